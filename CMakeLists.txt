@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.18)
+project(shifttg VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+# Without -fcx-limited-range every complex product is a library call that checks for NaN.
+add_compile_options(-O2 -Wall -Wextra -fcx-limited-range -fno-math-errno)
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
+find_library(P4EST_LIBRARY p4est)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/support/*.cxx src/kernels/*.cxx src/mesh/*.cxx src/operator/*.cxx
+  src/shift/*.cxx src/coarse/*.cxx src/cycle/*.cxx src/assembled/*.cxx src/pc/*.cxx src/ksp/*.cxx)
+add_library(shifttg_core OBJECT ${core_sources})
+target_include_directories(shifttg_core PUBLIC include src)
+target_link_libraries(shifttg_core PUBLIC PkgConfig::PETSC MPI::MPI_CXX cmumps zmumps)
+if(P4EST_LIBRARY)
+  target_compile_definitions(shifttg_core PUBLIC SHIFTTG_HAVE_P4EST)
+  target_link_libraries(shifttg_core PUBLIC p4est sc)
+endif()
+set_source_files_properties(src/kernels/avx2.cxx PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+set_source_files_properties(src/kernels/avx512.cxx PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512vl;-mavx512dq;-mfma")
+
+add_library(shifttg SHARED)
+target_link_libraries(shifttg PUBLIC shifttg_core)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS tests/*.cxx)
+foreach(source ${test_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(test_${name} EXCLUDE_FROM_ALL ${source})
+  target_include_directories(test_${name} PRIVATE tests)
+  target_link_libraries(test_${name} PRIVATE shifttg_core)
+endforeach()

@@ -1,0 +1,39 @@
+// The two sides of set-up: a source of operators builds a Hierarchy to the user's Settings, and the PC cycles on it.
+#pragma once
+
+#include "coarse/matrix.hpp"
+#include "cycle/level.hpp"
+
+#include <memory>
+#include <optional>
+#include <petscshifttg.h>
+#include <string>
+#include <vector>
+
+namespace shifttg
+{
+
+class Shift;
+
+/// What the user asked for. An empty value leaves the choice to set-up.
+struct Settings {
+  PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO; ///< AUTO becomes PAPER, before a builder sees it, if a shift is set
+  std::shared_ptr<const Shift> shift;                 ///< what PAPER shifts by; a builder always gets one
+  int levels = 2;
+  std::optional<int> smoothingSteps;
+  std::optional<double> damping, coarseRatio;
+  PCShiftTGPrecision precision = PC_SHIFTTG_PRECISION_AUTO;
+  PCShiftTGCoarseSolver coarseSolver = PC_SHIFTTG_COARSE_AUTO;
+  double memoryLimit = 0; ///< bytes over all ranks; 0 for what is free
+};
+
+/// Levels from the finest down, and the matrix below the last.
+template <class Real>
+struct Hierarchy {
+  std::vector<std::unique_ptr<Level<Real>>> levels;
+  SparseMatrix coarse;
+  PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_MATCHED; ///< the one that was built
+  std::vector<std::string> notes;                        ///< lines for -ksp_view: what was used, why, and what would help
+};
+
+} // namespace shifttg

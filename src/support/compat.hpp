@@ -1,0 +1,47 @@
+// Every difference between the supported PETSc versions, 3.18 and later.
+#pragma once
+
+#include <petscdmplex.h>
+#include <petscksp.h>
+
+#if PETSC_VERSION_LT(3, 19, 0)
+#define PETSC_SUCCESS 0
+#endif
+
+namespace shifttg::compat
+{
+
+#if PETSC_VERSION_LT(3, 23, 0)
+using OptionItems = PetscOptionItems *;
+#else
+using OptionItems = PetscOptionItems;
+#endif
+
+/// Makes a container delete the T that it points to.
+template <class T>
+PetscErrorCode deleteWithContainer(PetscContainer container)
+{
+#if PETSC_VERSION_LT(3, 23, 0)
+  return PetscContainerSetUserDestroy(container, [](void *pointer) -> PetscErrorCode {
+    delete static_cast<T *>(pointer);
+    return PETSC_SUCCESS;
+  });
+#else
+  return PetscContainerSetCtxDestroy(container, [](void **pointer) -> PetscErrorCode {
+    delete static_cast<T *>(*pointer);
+    return PETSC_SUCCESS;
+  });
+#endif
+}
+
+/// An interpolated unit box of quadrilaterals or hexahedra, held by rank 0.
+inline PetscErrorCode createBoxMesh(MPI_Comm comm, PetscInt dim, const PetscInt cells[], DM *dm)
+{
+#if PETSC_VERSION_LT(3, 22, 0)
+  return DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, nullptr, nullptr, nullptr, PETSC_TRUE, dm);
+#else
+  return DMPlexCreateBoxMesh(comm, dim, PETSC_FALSE, cells, nullptr, nullptr, nullptr, PETSC_TRUE, 0, PETSC_TRUE, dm);
+#endif
+}
+
+} // namespace shifttg::compat
