@@ -1,0 +1,169 @@
+#include "shift/map.hpp"
+
+#include "support/error.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+namespace shifttg
+{
+namespace
+{
+
+using Document = nlohmann::ordered_json;
+
+constexpr const char *formatName = "shifttg-map";
+constexpr int formatVersion = 1;
+constexpr std::uintmax_t largestFile = 16 << 20;
+
+/// Takes checked values from a parsed file.
+class MapReader
+{
+public:
+  explicit MapReader(std::string name) : name_(std::move(name)) {}
+
+  template <class... Parts>
+  void require(bool condition, const Parts &...cause) const
+  {
+    if (!condition) fail(PETSC_ERR_FILE_UNEXPECTED, "Cannot use the shift map ", name_, ": ", cause...);
+  }
+
+  [[nodiscard]] const Document &member(const Document &object, const char *key) const
+  {
+    require(object.is_object() && object.contains(key), "\"", key, "\" is missing");
+    return object[key];
+  }
+
+  [[nodiscard]] double number(const Document &object, const char *key) const
+  {
+    const Document &value = member(object, key);
+    require(value.is_number(), "\"", key, "\" must be a number");
+    return value.get<double>();
+  }
+
+  [[nodiscard]] double positive(const Document &object, const char *key) const
+  {
+    const double value = number(object, key);
+    require(value > 0, "\"", key, "\" must be positive");
+    return value;
+  }
+
+  [[nodiscard]] int count(const Document &object, const char *key) const
+  {
+    const double value = positive(object, key);
+    require(value == std::floor(value) && value < 1e6, "\"", key, "\" must be a small whole number");
+    return static_cast<int>(value);
+  }
+
+  [[nodiscard]] Interval interval(const Document &object, const char *key) const
+  {
+    const Document &pair = member(object, key);
+    require(pair.is_array() && pair.size() == 2 && pair[0].is_number() && pair[1].is_number() && pair[0] <= pair[1], "\"", key,
+            "\" must be [lowest, highest]");
+    return {pair[0].get<double>(), pair[1].get<double>()};
+  }
+
+  [[nodiscard]] ShiftMap map(const Document &entry) const
+  {
+    const Document &dims = member(entry, "dims"), &weights = member(entry, "weights");
+    require(dims.is_array() && !dims.empty() &&
+                std::all_of(dims.begin(), dims.end(), [](const Document &dim) { return dim == 2 || dim == 3; }),
+            "\"dims\" must list 2, 3 or both");
+    ShiftMap map{{dims.get<std::vector<int>>(), count(entry, "order"), interval(entry, "levels"), interval(entry, "kh"),
+                  positive(entry, "domain_size"), count(entry, "smoothing_steps"), positive(entry, "damping")},
+                 {number(weights, "kc0"), number(weights, "kc1"), number(weights, "alpha0"), positive(weights, "alpha1")},
+                 std::nullopt};
+    if (entry.contains("real_shift")) {
+      const Document &real = entry["real_shift"];
+      map.real = RealShiftWeights{number(real, "beta0"), number(real, "beta1"), number(real, "sigma")};
+    }
+    return map;
+  }
+
+private:
+  std::string name_;
+};
+
+} // namespace
+
+double SigmaWeights::sigma(double k, double level) const
+{
+  const double excess = k - kc1 * std::exp(kc0 * level);
+  return excess > 0 ? 2 - std::exp(-alpha1 * std::exp(alpha0 * level) * excess) : 1;
+}
+
+double RealShiftWeights::shift(double k, double level) const { return beta1 * std::exp(beta0 * level) * std::pow(k, sigma); }
+
+std::vector<ShiftMap> publishedMaps()
+{
+  // Sampled in 2D; the paper applies the same weights in 3D.
+  const auto map = [](int order, SigmaWeights weights) {
+    return ShiftMap{{{2, 3}, order, {4, 10}, {3.0 * order / 16, 3.0 * order / 4}, 1, 3, 2.0 / 3}, weights, std::nullopt};
+  };
+  return {map(1, {0.4592788619853418, 2.5790032999702346, -0.6261637288068426, 1.7580549857142198}),
+          map(2, {0.5736926870738827, 2.5729974893966001, -0.6615199737374460, 1.5966386518185063}),
+          map(3, {0.6305770719029798, 2.4284320222555804, -0.4465407372367102, 0.1287828338493968})};
+}
+
+const ShiftMap &nearestMap(const std::vector<ShiftMap> &maps, int dim, int order)
+{
+  const auto distance = [&](const ShiftMap &map) {
+    const std::vector<int> &dims = map.range.dims;
+    return 2 * std::abs(map.range.order - order) + (std::find(dims.begin(), dims.end(), dim) == dims.end() ? 1 : 0);
+  };
+  return *std::min_element(maps.begin(), maps.end(), [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
+}
+
+std::vector<ShiftMap> parseMaps(const std::string &contents, const std::string &name)
+{
+  const MapReader reader(name);
+  const Document document = Document::parse(contents, nullptr, false);
+  reader.require(!document.is_discarded(), "it is not valid JSON");
+  reader.require(document.is_object() && document.contains("format") && document["format"] == formatName,
+                 "its \"format\" is not \"", formatName, "\"; shifttg-train writes such files");
+  const int version = reader.count(document, "version");
+  reader.require(version <= formatVersion, "it has format version ", version, ", and this release reads up to ", formatVersion);
+  const Document &entries = reader.member(document, "maps");
+  reader.require(entries.is_array() && !entries.empty(), "\"maps\" must be a list of at least one map");
+  std::vector<ShiftMap> maps;
+  for (const Document &entry : entries) maps.push_back(reader.map(entry));
+  return maps;
+}
+
+std::string readMapFile(const std::string &path)
+{
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error)
+    fail(PETSC_ERR_FILE_OPEN, "Cannot read the shift map ", path, ": ", error.message(),
+         ". A map is \"paper\", \"lfa\" or a file from shifttg-train");
+  MapReader(path).require(size <= largestFile, "it is far too large to be one");
+  std::string contents(size, '\0');
+  if (!std::ifstream(path, std::ios::binary).read(contents.data(), static_cast<std::streamsize>(size)))
+    fail(PETSC_ERR_FILE_READ, "Cannot read the shift map ", path);
+  return contents;
+}
+
+nlohmann::ordered_json mapDocument(const std::vector<ShiftMap> &maps)
+{
+  Document entries = Document::array();
+  for (const auto &[range, weights, real] : maps) {
+    Document entry{
+        {"dims", range.dims},
+        {"order", range.order},
+        {"levels", {range.levels.lower, range.levels.upper}},
+        {"kh", {range.kh.lower, range.kh.upper}},
+        {"domain_size", range.domainSize},
+        {"smoothing_steps", range.smoothingSteps},
+        {"damping", range.damping},
+        {"weights", {{"kc0", weights.kc0}, {"kc1", weights.kc1}, {"alpha0", weights.alpha0}, {"alpha1", weights.alpha1}}}};
+    if (real) entry["real_shift"] = {{"beta0", real->beta0}, {"beta1", real->beta1}, {"sigma", real->sigma}};
+    entries.push_back(std::move(entry));
+  }
+  return {{"format", formatName}, {"version", formatVersion}, {"maps", entries}};
+}
+
+} // namespace shifttg
