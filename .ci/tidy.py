@@ -1,0 +1,81 @@
+#!/usr/bin/env python3
+"""Runs clang-tidy on the C and C++ sources under the given paths, or on all. Needs a configured build directory.
+
+clang-tidy spends most of its time in the headers of PETSc and the standard library, so it is given one file a directory.
+"""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("SHIFTTG_BUILD", "build")
+
+
+def preprocessor_flags() -> list[str]:
+    """The include paths and definitions of all targets together."""
+    flags: dict[str, None] = {}
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        words = shlex.split(entry["command"].replace(" -isystem ", " -isystem"))
+        flags.update(dict.fromkeys(word for word in words if word.startswith(("-I", "-D", "-isystem"))))
+    return list(flags)
+
+
+def is_program(source: Path) -> bool:
+    return source.relative_to(ROOT).parts[0] != "src"
+
+
+def batches(paths: list[Path]) -> list[list[Path]]:
+    groups: dict[Path, list[Path]] = defaultdict(list)
+    for path in paths:
+        for source in [path] if path.is_file() else sorted([*path.rglob("*.cxx"), *path.rglob("*.c")]):
+            if source.suffix == ".c" or source.parent.name == "kernels":
+                groups[source].append(source)
+            elif is_program(source) and re.search(r"^namespace shifttg", source.read_text(), re.MULTILINE):
+                groups[source].append(source)
+            elif source.suffix == ".cxx":
+                groups[source.parent].append(source)
+    return sorted(groups.values(), key=lambda batch: -sum(source.stat().st_size for source in batch))
+
+
+def joined(batch: list[Path]) -> str:
+    """One translation unit. Programs each get a namespace, and so their headers must come before it."""
+    if not is_program(batch[0]):
+        return "".join(f'#include "{source}"\n' for source in batch)
+    headers = [line for source in batch for line in source.read_text().splitlines() if line.startswith("#include")]
+    bodies = [f'namespace program{n} {{\n#include "{source}"\n}}' for n, source in enumerate(batch)]
+    return "\n".join(headers + bodies)
+
+
+def passes(batch: list[Path], flags: list[str]) -> bool:
+    flags = [*flags, f"-I{batch[0].parent}", "-std=c99" if batch[0].suffix == ".c" else "-std=c++17"]
+    if batch[0].name.startswith("avx"):
+        flags.append("-march=skylake-avx512" if "512" in batch[0].name else "-march=haswell")
+    with tempfile.NamedTemporaryFile("w", suffix=".cxx", dir=BUILD) as unit:
+        unit.write(joined(batch))
+        unit.flush()
+        source = unit.name if len(batch) > 1 else str(batch[0])
+        command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", source, "--", *flags]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+    if result.returncode != 0:
+        print(result.stdout or result.stderr, flush=True)
+    return result.returncode == 0
+
+
+def main() -> int:
+    paths = [Path(word).resolve() for word in sys.argv[1:]] or [ROOT / name for name in ("src", "tests", "examples")]
+    flags = preprocessor_flags()
+    with ThreadPoolExecutor(int(os.environ.get("JOBS", "1"))) as pool:
+        results = list(pool.map(lambda batch: passes(batch, flags), batches(paths)))
+    return 0 if results and all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,41 @@
+# Each directory src/tools/NAME is the program shifttg-NAME.
+pkg_check_modules(PICTURES REQUIRED IMPORTED_TARGET libpng freetype2 zlib)
+pkg_check_modules(HDF5 REQUIRED IMPORTED_TARGET hdf5)
+find_library(SHIFTTG_SEGYIO segyio)
+
+shifttg_sources(sources io tools/common)
+shifttg_internal_library(shifttg_io STATIC ${sources})
+target_link_libraries(shifttg_io PUBLIC PkgConfig::PICTURES PkgConfig::HDF5)
+target_compile_definitions(shifttg_io PUBLIC SHIFTTG_VERSION="${PROJECT_VERSION}")
+if(SHIFTTG_SEGYIO)
+  target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_SEGYIO})
+  target_compile_definitions(shifttg_io PUBLIC SHIFTTG_HAVE_SEGYIO)
+endif()
+
+# The tools find their data in ../share/shifttg from their own directory, here as when installed.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/share ${PROJECT_BINARY_DIR}/share/shifttg SYMBOLIC)
+
+set(SHIFTTG_TOOL_NAMES)
+foreach(name solve train lfa spectrum reproduce)
+  shifttg_sources(sources tools/${name})
+  if(NOT sources)
+    continue()
+  endif()
+  if(name MATCHES "lfa|spectrum" AND NOT SLEPC_FOUND)
+    message(WARNING "shifttg-${name} is left out: it needs SLEPc. Set SLEPC_DIR to build it.")
+    continue()
+  endif()
+  list(APPEND SHIFTTG_TOOL_NAMES ${name})
+  # An archive, so that tests can call the parts of a tool; their own main() keeps the tool's out.
+  set_source_files_properties(src/tools/${name}/main.cxx PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  shifttg_internal_library(shifttg_${name} STATIC ${sources})
+  target_link_libraries(shifttg_${name} PUBLIC shifttg_io)
+  if(name MATCHES "lfa|spectrum")
+    target_link_libraries(shifttg_${name} PUBLIC PkgConfig::SLEPC)
+  endif()
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cxx CONTENT "")
+  add_executable(shifttg-${name} ${PROJECT_BINARY_DIR}/empty.cxx)
+  # The API comes from the shared library. The archive after it supplies only the helpers that are not exported.
+  target_link_libraries(shifttg-${name} PRIVATE shifttg_${name} shifttg_io shifttg shifttg_core)
+endforeach()

@@ -1,0 +1,74 @@
+"""Fixtures for the tests that run programs. SHIFTTG_BUILD names the build directory, and MPIEXEC the launcher."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = (ROOT / os.environ.get("SHIFTTG_BUILD", "build")).resolve()
+MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+# Slow builds, such as the sanitizers', stretch every time-out.
+PATIENCE = float(os.environ.get("SHIFTTG_PATIENCE", "1"))
+
+
+def run_command(*command, ranks=1, status=0, timeout=120, cwd=None, env=None):
+    """Runs a command to its end and checks its exit status, unless that is None. Returns the CompletedProcess."""
+    words = [str(word) for word in command]
+    if ranks > 1:
+        words = [*MPIEXEC, "-n", str(ranks), *words]
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(words, cwd=cwd, env={**os.environ, **(env or {})}, text=True, errors="replace", **pipes) as process:
+        try:
+            stdout, stderr = process.communicate(timeout=timeout * PATIENCE)
+        except subprocess.TimeoutExpired:
+            # A launcher that is killed outright leaves its ranks running.
+            process.terminate()
+            try:
+                process.wait(timeout=10)
+            finally:
+                process.kill()
+            pytest.fail(f"{shlex.join(words)} did not end within {timeout * PATIENCE:g} s")
+    transcript = f"{shlex.join(words)} ended with status {process.returncode}\n{stdout}\n{stderr}"
+    assert "Sanitizer" not in stderr and "runtime error:" not in stderr, transcript
+    assert status is None or process.returncode == status, transcript
+    return subprocess.CompletedProcess(words, process.returncode, stdout, stderr)
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The top of the source tree."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def build():
+    """The build directory."""
+    return BUILD
+
+
+@pytest.fixture(scope="session")
+def run():
+    """run(program, *arguments, ranks=1, status=0, timeout=120, cwd=None, env=None)"""
+    return run_command
+
+
+@pytest.fixture
+def tool(tmp_path):
+    """tool("solve", "-level", 5, ranks=2, status=0) runs shifttg-solve in the test's tmp_path."""
+
+    def run_tool(name, *arguments, **options):
+        return run_command(BUILD / "bin" / f"shifttg-{name}", *arguments, **{"cwd": tmp_path, **options})
+
+    return run_tool
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The directory of public models and meshes, which the project does not ship. Skips the test without it."""
+    directory = Path(os.environ.get("SHIFTTG_DATA", ROOT.parent / "shared" / "data"))
+    if not directory.is_dir():
+        pytest.skip(f"the public data sets are not in {directory}")
+    return directory
