@@ -8,6 +8,7 @@
 #error "shifttg needs a double-precision PETSc configured with --with-scalar-type=complex"
 #endif
 
+#include <petscshifttg/hints.h>
 #include <petscshifttg/ksp.h>
 #include <petscshifttg/mat.h>
 #include <petscshifttg/pc.h>
