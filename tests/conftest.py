@@ -1,6 +1,7 @@
 """Fixtures for the tests that run programs. SHIFTTG_BUILD names the build directory, and MPIEXEC the launcher."""
 
 import os
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -12,6 +13,8 @@ BUILD = (ROOT / os.environ.get("SHIFTTG_BUILD", "build")).resolve()
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 # Slow builds, such as the sanitizers', stretch every time-out.
 PATIENCE = float(os.environ.get("SHIFTTG_PATIENCE", "1"))
+if (BUILD / "lib" / "libyield.so").exists():
+    MPIEXEC += ["-genv", "LD_PRELOAD", str(BUILD / "lib" / "libyield.so")]
 
 
 def run_command(*command, ranks=1, status=0, timeout=120, cwd=None, env=None):
@@ -47,6 +50,18 @@ def root():
 def build():
     """The build directory."""
     return BUILD
+
+
+@pytest.fixture(scope="session")
+def mpiexec():
+    """The launcher with its options, as one string."""
+    return shlex.join(MPIEXEC)
+
+
+@pytest.fixture(scope="session")
+def petsc_dir():
+    """The directory of the PETSc that the build uses."""
+    return Path(re.search(r"^PETSC_PREFIX:INTERNAL=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1])
 
 
 @pytest.fixture(scope="session")

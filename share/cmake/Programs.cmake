@@ -35,6 +35,13 @@ foreach(source ${sources})
   target_link_libraries(${target} PRIVATE shifttg_core)
 endforeach()
 
+file(STRINGS ${SHIFTTG_PETSCCONF} mpich REGEX "define PETSC_(HAVE|PKG)_MPICH")
+if(mpich AND NOT SHIFTTG_SANITIZE)
+  add_library(yield MODULE EXCLUDE_FROM_ALL tests/support/yield.c)
+  target_link_libraries(yield PRIVATE ${CMAKE_DL_LIBS})
+  add_dependencies(tests yield)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS examples/*.c examples/*.cxx)
 foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)

@@ -1,0 +1,66 @@
+# Drives the set-up, CMake and the tests. `make help` lists the targets, and docs/install.md the variables.
+BUILD       ?= build
+PREFIX      ?= /usr/local
+JOBS        ?= $(shell getconf _NPROCESSORS_ONLN)
+DATA        ?= ../shared/data/velocity
+SIZE        ?= quick
+CMAKE_FLAGS ?=
+ARGS        ?=
+
+VERSION := $(shell awk '/^project/ {print $$3}' CMakeLists.txt)
+ENV     := . $(abspath $(BUILD))/env.sh &&
+TESTING := $(ENV) . share/scripts/test-environment.sh &&
+COMPILE := $(ENV) cmake --build $(BUILD) --parallel $(JOBS) --target
+SOURCES  = $(shell find include src tests examples -name '*.[ch]' -o -name '*.[ch]pp' -o -name '*.cxx')
+NEEDS   := $(filter test lint,$(MAKECMDGOALS:bench=test))
+
+.PHONY: all setup run test install dist bench reproduce lint format clean help
+.NOTPARALLEL:
+
+all: setup ## build the plugin and the tools
+	@$(COMPILE) all
+
+setup: ## install what is missing, and configure
+	@bash share/scripts/setup.sh $(BUILD) $(NEEDS)
+	@$(ENV) if [ ! -f $(BUILD)/CMakeFiles/cmake.check_cache ] || [ ! -f $(BUILD)/cmake_install.cmake ] || [ -n '$(CMAKE_FLAGS)' ]; then \
+	  if command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi; \
+	  cmake -S . -B $(BUILD) --log-level=WARNING -DSHIFTTG_UNITY=ON $(CMAKE_FLAGS) || { rm -f $(BUILD)/cmake_install.cmake; exit 1; }; \
+	fi
+
+run: setup ## solve the built-in wedge and draw it in wedge.png
+	@$(COMPILE) shifttg-solve
+	@$(ENV) $(BUILD)/bin/shifttg-solve -output wedge.png $(ARGS)
+
+test: setup ## run the tests; ARGS goes to pytest, as in ARGS='-k harness'
+	@$(COMPILE) all tests examples
+	@$(TESTING) "$$SHIFTTG_PYTHON" -m pytest -n $(JOBS) $(ARGS)
+
+install: all ## install under PREFIX
+	@$(ENV) cmake --install $(BUILD) --prefix '$(PREFIX)'
+
+dist: ## pack the last commit as a source archive in the build directory
+	@mkdir -p $(BUILD)
+	git archive --prefix=shifttg-$(VERSION)/ -o $(BUILD)/shifttg-$(VERSION).tar.gz HEAD
+
+bench: setup ## measure shifttg against the direct solver and others
+	@$(COMPILE) all benchmarks
+	@$(ENV) "$$SHIFTTG_PYTHON" tests/bench/run.py $(ARGS)
+
+reproduce: all ## print the paper's tables beside ours
+	@$(ENV) $(BUILD)/bin/shifttg-reproduce -data '$(DATA)' -size $(SIZE) -results $(BUILD)/reproduce $(ARGS)
+
+lint: setup ## check format and style
+	@clang-format --dry-run --Werror $(SOURCES)
+	@shellcheck .ci/run share/scripts/*.sh
+	@flake8
+	@mypy
+	@SHIFTTG_BUILD=$(BUILD) JOBS=$(JOBS) python3 .ci/tidy.py
+
+format: ## format the C and C++ sources
+	@clang-format -i $(SOURCES)
+
+clean: ## remove the build directory
+	@if [ -f $(BUILD)/stack ] || [ -f $(BUILD)/CMakeCache.txt ]; then rm -rf $(BUILD); fi
+
+help:
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' makefile | expand -t 12

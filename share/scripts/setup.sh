@@ -1,0 +1,164 @@
+#!/usr/bin/env bash
+# setup.sh BUILD_DIRECTORY [test] [lint]
+# Chooses a PETSc, installs what is missing, and writes BUILD_DIRECTORY/env.sh. docs/install.md has the rules.
+set -euo pipefail
+
+scripts=$(dirname "$0")
+build=$1
+purposes=" ${*:2} "
+stack=${STACK:-}
+conda_prefix=${SHIFTTG_CONDA_PREFIX:-${XDG_CACHE_HOME:-$HOME/.cache}/shifttg/petsc-3.24}
+
+say() { echo "shifttg: $*" >&2; }
+die() { say "$@"; exit 1; }
+have() { command -v "$1" >/dev/null; }
+for_purpose() { [[ $purposes == *" $1 "* ]]; }
+
+apt_install() {
+  local package missing=() root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    have sudo || die "ask an administrator to run: apt-get install ${missing[*]}
+Or, without root: make STACK=conda"
+    root=(sudo)
+  fi
+  say "installing with ${root[*]:+sudo }apt-get: ${missing[*]}"
+  "${root[@]}" apt-get update -qq || say "could not refresh apt's lists; trying with the old ones"
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >"$build/apt.log" ||
+    die "apt-get failed; see $build/apt.log"
+}
+
+# What every PETSc but conda-forge's needs beside it.
+apt_install_with() {
+  local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev libpng-dev zlib1g-dev libfreetype-dev fonts-dejavu-core
+    libsegyio-dev "$@")
+  if for_purpose test; then packages+=(git python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-pil); fi
+  apt_install "${packages[@]}"
+}
+
+use_debian() {
+  local width=$1
+  have apt-get || die "STACK=$stack needs apt-get"
+  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev)
+  apt_install_with "${packages[@]}"
+  petsc_dir=/usr/lib/petscdir/petsc$width-complex
+  slepc_dir=/usr/lib/slepcdir/slepc$width-complex
+  for_purpose test || return 0
+  # PETSc's test harness is packaged with its examples, under a name with the release in it.
+  local release
+  release=$(sed -n 's/^Version: \([0-9]*\.[0-9]*\).*/\1/p' "$petsc_dir/lib/pkgconfig/petsc.pc")
+  apt_install "libpetsc$release-dev-examples" python3-petsc4py-complex
+}
+
+use_conda() {
+  local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json libpng zlib
+    freetype fonts-conda-forge cmake ninja pkg-config)
+  have c++ || packages+=(c-compiler cxx-compiler)
+  if for_purpose test; then packages+=(petsc4py 'fenics-dolfinx=0.10' pytest pytest-xdist scipy h5py pillow); fi
+  petsc_dir=$conda_prefix
+  slepc_dir=$conda_prefix
+  local list=$conda_prefix/shifttg-packages.txt
+  if [[ -f $list ]] && ! printf '%s\n' "${packages[@]}" | grep -qvxFf "$list"; then return; fi
+  manager=$(command -v micromamba || command -v mamba || command -v conda) ||
+    die "PETSc comes from conda-forge here, and that needs micromamba, mamba or conda on the PATH. Install one, or set PETSC_DIR."
+  local action=create
+  [[ -d $conda_prefix/conda-meta ]] && action=install
+  say "installing from conda-forge into $conda_prefix: ${packages[*]}"
+  # Every request names the complex PETSc, or the solver may put a real one in its place.
+  "$manager" "$action" -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" >"$build/conda.log" ||
+    die "$manager failed; see $build/conda.log"
+  printf '%s\n' "${packages[@]}" >"$list"
+}
+
+use_given() {
+  local conf=$petsc_dir/${petsc_arch:+$petsc_arch/}include/petscconf.h
+  [[ -f $conf ]] || die "there is no PETSc in $petsc_dir: $conf does not exist. Check PETSC_DIR and PETSC_ARCH."
+  bash "$scripts/check-petsc.sh" "$conf"
+  if [[ -z $slepc_dir && -f $petsc_dir/$petsc_arch/include/slepcconf.h ]]; then slepc_dir=$petsc_dir/$petsc_arch; fi
+  have apt-get || return 0
+  if grep -q PETSC_HAVE_HDF5 "$conf"; then apt_install_with; else apt_install_with libhdf5-dev; fi
+}
+
+# The first usable PETSc in the active conda environment or known to pkg-config.
+find_petsc() {
+  local prefix
+  for prefix in "${CONDA_PREFIX:-}" "$(pkg-config --variable=prefix petsc 2>/dev/null)"; do
+    if [[ -n $prefix ]] && bash "$scripts/check-petsc.sh" "$prefix/include/petscconf.h" 2>/dev/null; then
+      echo "$prefix"
+      return
+    fi
+  done
+}
+
+choose_stack() {
+  petsc_dir=${PETSC_DIR:-} petsc_arch=${PETSC_ARCH:-} slepc_dir=${SLEPC_DIR:-}
+  if [[ -z $stack$petsc_dir && -f $build/stack ]]; then IFS='|' read -r stack petsc_dir petsc_arch slepc_dir <"$build/stack"; fi
+  if [[ -z $stack$petsc_dir ]]; then petsc_dir=$(find_petsc) petsc_arch=; fi
+  if [[ -z $stack ]]; then
+    case $petsc_dir in
+      "") if have apt-get; then stack=debian; else stack=conda; fi ;;
+      *) stack=given ;;
+    esac
+    # Debian's own complex PETSc, under any of its names, gets the packages that go with it.
+    if [[ $petsc_dir -ef /usr/lib/petscdir/petsc-complex ]]; then stack=debian; fi
+    if [[ $petsc_dir -ef /usr/lib/petscdir/petsc64-complex ]]; then stack=debian64; fi
+  fi
+  [[ $stack == given ]] || petsc_arch=
+}
+
+# The first Python that can run the tests.
+find_python() {
+  local python
+  for python in "$petsc_dir/bin/python3" /usr/bin/python3; do
+    if "$python" -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("pytest"))' 2>/dev/null; then
+      echo "$python"
+      return
+    fi
+  done
+  echo python3
+}
+
+write_environment() {
+  local prefix=$petsc_dir${petsc_arch:+/$petsc_arch} cc cxx launcher
+  cc=${CC:-$(command -v cc || echo cc)}
+  cxx=${CXX:-$(command -v c++ || echo c++)}
+  launcher=$(sed -n 's/^MPIEXEC *= *//p' "$prefix/lib/petsc/conf/petscvariables")
+  cat <<END
+# Written by share/scripts/setup.sh. Source it to use this build, its PETSc and its mpiexec from a shell.
+export PETSC_DIR='$petsc_dir' PETSC_ARCH='$petsc_arch'
+$(if [[ -n $slepc_dir ]]; then echo "export SLEPC_DIR='$slepc_dir'"; fi)
+export SHIFTTG_BUILD='$(cd "$build" && pwd)' SHIFTTG_PYTHON='$(find_python)' MPIEXEC='${MPIEXEC:-$launcher}'
+export PATH="\$SHIFTTG_BUILD/bin:$prefix/bin:\$PATH"
+export PYTHONPATH="$prefix/lib/python3/dist-packages\${PYTHONPATH:+:\$PYTHONPATH}"
+export CC='$cc' CXX='$cxx' PKG_CONFIG='$(command -v pkg-config || echo pkg-config)'
+# The ranks are the parallelism: BLAS threads beside them only compete for their cores.
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+END
+  # conda-forge's MPI wrappers otherwise ask for conda-forge's compilers.
+  if [[ -d $prefix/conda-meta && $cc != *mpi* ]]; then echo "export MPICH_CC='$cc' MPICH_CXX='$cxx' OMPI_CC='$cc' OMPI_CXX='$cxx'"; fi
+  if ((EUID == 0)); then echo "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"; fi
+}
+
+mkdir -p "$build"
+choose_stack
+case $stack in
+  debian) use_debian "" ;;
+  debian64) use_debian 64 ;;
+  conda) use_conda ;;
+  given) use_given ;;
+  *) die "STACK must be debian, debian64 or conda, not $stack" ;;
+esac
+if for_purpose lint && have apt-get; then apt_install clang-format clang-tidy flake8 mypy shellcheck python3-numpy; fi
+
+# CMake caches the libraries that it found, so another PETSc needs a new configuration.
+choice="$stack|$petsc_dir|$petsc_arch|$slepc_dir"
+if [[ $choice != "$(cat "$build/stack" 2>/dev/null)" ]]; then
+  say "using the PETSc in $petsc_dir${petsc_arch:+/$petsc_arch}"
+  rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" "$build/lib/libyield.so"
+  echo "$choice" >"$build/stack"
+fi
+write_environment >"$build/env.sh.new"
+mv "$build/env.sh.new" "$build/env.sh"
