@@ -1,0 +1,27 @@
+// What the user says about a model file.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace shifttg::io
+{
+
+/// The order of an array's indices: [x][z] and [x][y][z], or the reverse.
+enum class Layout { XZ, ZX };
+
+struct ModelRequest {
+  explicit ModelRequest(std::string optionName, std::string file = "") : option(std::move(optionName)), path(std::move(file)) {}
+
+  std::string option; ///< such as "-model"; messages name the options that begin with it
+  std::string path;
+  std::vector<std::int64_t> shape; ///< NX,NZ or NX,NY,NZ, whatever the layout
+  std::optional<Layout> layout;
+  std::optional<std::string> dataset; ///< of an HDF5 or .npz file
+  std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be
+};
+
+} // namespace shifttg::io

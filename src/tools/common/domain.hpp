@@ -1,0 +1,29 @@
+// Where a problem lives.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string>
+
+namespace shifttg::tools
+{
+
+/// Coordinates beyond the dimension are 0.
+using Point = std::array<double, 3>;
+
+/// The box, or the box around a mesh, without any PML.
+struct Domain {
+  int dim = 2;
+  Point lower{}, upper{};
+  /// Depth is the last coordinate in the physical setting. In the paper's it runs down the y axis from the top.
+  bool depthLast = false;
+  std::string lengthUnit; ///< empty in the paper's setting
+
+  [[nodiscard]] int depthAxis() const { return depthLast ? dim - 1 : 1; }
+  /// The axis along which a 2D model is extruded.
+  [[nodiscard]] int crossAxis() const { return depthLast ? 1 : 2; }
+  [[nodiscard]] double extent(int axis) const { return upper.at(axis) - lower.at(axis); }
+  [[nodiscard]] double longestSide() const { return std::max({extent(0), extent(1), extent(2)}); }
+};
+
+} // namespace shifttg::tools

@@ -1,0 +1,67 @@
+// The Helmholtz problem that the options describe: its operator at each frequency, and its right-hand sides.
+#pragma once
+
+#include "support/handle.hpp"
+#include "tools/common/domain.hpp"
+#include "tools/common/problem_options.hpp"
+
+#include <memory>
+
+namespace shifttg::tools
+{
+
+class Medium;
+class MeshFile;
+
+class Problem
+{
+public:
+  /// Reads and checks the models, the mesh and the sources. Collective.
+  Problem(MPI_Comm comm, ProblemOptions options);
+  Problem(const Problem &) = delete;
+  Problem &operator=(const Problem &) = delete;
+  ~Problem();
+
+  [[nodiscard]] const ProblemOptions &options() const { return options_; }
+  [[nodiscard]] const Domain &domain() const;
+  [[nodiscard]] const Medium &medium() const { return *medium_; }
+  [[nodiscard]] PetscInt order() const { return order_; }
+  /// The paper's setting has one: kmax / 2 pi.
+  [[nodiscard]] const std::vector<double> &frequencies() const { return frequencies_; }
+  /// `dim` coordinates each; none for an incident wave.
+  [[nodiscard]] const std::vector<double> &sources() const { return sources_; }
+  /// The number of right-hand sides.
+  [[nodiscard]] std::size_t sourceCount() const;
+  /// What was understood, as lines for the user.
+  [[nodiscard]] std::vector<std::string> description() const;
+  /// The mesh at one frequency, as a line for the user.
+  [[nodiscard]] std::string meshDescription(std::size_t frequency) const;
+  /// The cells of the box along each axis, without PML; empty for a mesh from a file.
+  [[nodiscard]] std::vector<PetscInt> cells(std::size_t frequency) const;
+
+  /// Refuses the job if any frequency cannot fit in memory. Collective.
+  void requireMemory() const;
+  /// The operator, with its medium sampled. It must not outlive the problem, nor be used once a later one is made. Collective.
+  OwnedMat createOperator(std::size_t frequency = 0);
+  /// Sets b to one right-hand side. Collective.
+  void load(Mat A, std::size_t source, Vec b) const;
+  /// Adds the incident wave to a scattered field. Collective.
+  void addIncidentWave(Mat A, Vec u) const;
+
+  /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective.
+  [[nodiscard]] std::vector<double> readPoints(const std::string &path, const std::string &what) const;
+
+private:
+  void placeSources();
+  [[nodiscard]] OwnedMat createMesh(std::size_t frequency) const;
+  void setMedium(Mat A, std::size_t frequency);
+
+  MPI_Comm comm_;
+  ProblemOptions options_;
+  std::unique_ptr<MeshFile> mesh_;
+  std::unique_ptr<Medium> medium_;
+  PetscInt order_;
+  std::vector<double> frequencies_, sources_;
+};
+
+} // namespace shifttg::tools

@@ -1,0 +1,78 @@
+#include "tools/common/solver.hpp"
+
+#include <algorithm>
+#include <petscshifttg.h>
+
+namespace shifttg::tools
+{
+namespace
+{
+
+bool optionGiven(const char *name)
+{
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, name, &given));
+  return given;
+}
+
+/// PETSc's GMRES restarts after 30 iterations and tests the preconditioned residual, which suits no wave problem.
+void setGmresDefaults(KSP ksp)
+{
+  constexpr PetscInt longestCycle = 2000; // its Hessenberg matrix is allocated whole
+  PetscInt iterations = 0;
+  check(KSPGetTolerances(ksp, nullptr, nullptr, nullptr, &iterations));
+  if (!optionGiven("-ksp_gmres_restart")) check(KSPGMRESSetRestart(ksp, std::clamp<PetscInt>(iterations, 1, longestCycle)));
+  if (!optionGiven("-ksp_pc_side") && !optionGiven("-ksp_norm_type")) check(KSPSetPCSide(ksp, PC_RIGHT));
+}
+
+} // namespace
+
+bool isOfType(PetscObject object, const char *type)
+{
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(object, type, &same));
+  return same;
+}
+
+OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
+{
+  OwnedKSP ksp;
+  PC pc = nullptr;
+  check(KSPCreate(comm, ksp.out()));
+  check(KSPGetPC(ksp, &pc));
+  if (!optionGiven("-ksp_type")) check(KSPSetType(ksp, KSPSHIFTTG));
+  if (!optionGiven("-pc_type")) check(PCSetType(pc, PCSHIFTTG));
+  check(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, 500));
+  if (configure) configure(ksp);
+  check(KSPSetFromOptions(ksp));
+  if (isOfType(asObject(ksp.get()), KSPGMRES) || isOfType(asObject(ksp.get()), KSPFGMRES)) setGmresDefaults(ksp);
+  const bool direct = isOfType(asObject(pc), PCLU) || isOfType(asObject(pc), PCCHOLESKY);
+  if (direct && !optionGiven("-pc_factor_mat_solver_type")) check(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+  return ksp;
+}
+
+void setUpSolver(KSP ksp, Mat A)
+{
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  OwnedMat matrix = OwnedMat::share(A);
+  if (!isOfType(asObject(pc), PCSHIFTTG) && !isOfType(asObject(pc), PCNONE) && !isOfType(asObject(pc), PCJACOBI)) {
+    check(MatShiftTGAssemble(A, matrix.out()));
+    check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
+  }
+  check(KSPSetOperators(ksp, matrix, matrix));
+  check(KSPSetUp(ksp));
+  check(KSPSetUpOnBlocks(ksp));
+}
+
+double relativeResidual(Mat A, Vec b, Vec x, Vec work)
+{
+  PetscReal residual = 0, load = 0;
+  check(MatMult(A, x, work));
+  check(VecAXPY(work, -1, b));
+  check(VecNorm(work, NORM_2, &residual));
+  check(VecNorm(b, NORM_2, &load));
+  return residual == 0 ? 0 : residual / load;
+}
+
+} // namespace shifttg::tools

@@ -1,0 +1,22 @@
+// A KSP with the programs' defaults: this plugin, 1e-8, no restart and at most 500 iterations.
+#pragma once
+
+#include "support/handle.hpp"
+
+#include <functional>
+
+namespace shifttg::tools
+{
+
+/// Reads the -ksp_ and -pc_ options. `configure` may set other defaults before they are read. Collective.
+OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure = {});
+
+/// Gives the solver the operator, assembled if its preconditioner needs entries, and sets it up. Collective.
+void setUpSolver(KSP ksp, Mat A);
+
+/// |b - A x| / |b|, and 0 if both are 0. `work` is overwritten. Collective.
+double relativeResidual(Mat A, Vec b, Vec x, Vec work);
+
+bool isOfType(PetscObject object, const char *type);
+
+} // namespace shifttg::tools

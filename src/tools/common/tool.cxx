@@ -1,0 +1,166 @@
+#include "tools/common/tool.hpp"
+
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+#include <dlfcn.h>
+#include <fstream>
+#include <petscshifttg.h>
+#include <sys/resource.h>
+#include <thread>
+
+namespace shifttg::tools
+{
+namespace
+{
+
+/// On one host, Open MPI otherwise spends longer on a daemon and on probing networks than a small solve takes.
+void shortenMpiStartUp()
+{
+  const char *ranks = std::getenv("OMPI_COMM_WORLD_SIZE"), *ranksHere = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  const bool launched = ranks || std::getenv("PMIX_RANK") || std::getenv("PMI_RANK") || std::getenv("SLURM_PROCID");
+  if (!launched) setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!launched || (ranks && ranksHere && std::string(ranks) == ranksHere)) setenv("OMPI_MCA_pml", "ob1", 0);
+}
+
+/// The ranks are the parallelism, unless the user has asked for threads.
+void useOneBlasThread()
+{
+  if (std::getenv("OPENBLAS_NUM_THREADS") || std::getenv("OMP_NUM_THREADS")) return;
+  for (const char *name : {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"})
+    if (void *setter = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(setter)(1);
+}
+
+/// Takes the request for help away from PETSc, whose own list of options would bury the program's.
+bool takeHelpRequest(std::vector<char *> &arguments)
+{
+  const auto asks = [](std::string_view word) { return word == "-help" || word == "--help" || word == "-h"; };
+  const auto end = std::remove_if(arguments.begin() + 1, arguments.end(), asks);
+  const bool wanted = end != arguments.end();
+  arguments.erase(end, arguments.end());
+  return wanted;
+}
+
+/// PETSc passes over a word that follows no option, such as the second in "-source 0.5 0.5".
+void refuseStrayWords(const std::vector<char *> &arguments)
+{
+  bool valueMayFollow = false;
+  for (std::size_t i = 1; arguments[i]; ++i) {
+    PetscBool isName = PETSC_FALSE;
+    check(PetscOptionsValidKey(arguments[i], &isName));
+    if (!isName && !valueMayFollow)
+      fail(PETSC_ERR_USER_INPUT, "'", arguments[i], "' belongs to no option; lists are written with commas and no spaces");
+    valueMayFollow = isName;
+  }
+}
+
+PetscErrorCode keepQuiet(MPI_Comm, int, const char *, const char *, PetscErrorCode code, PetscErrorType, const char *, void *)
+{
+  return code;
+}
+
+/// Whether every rank gets here soon. If not, the others are waiting for this one in some collective call.
+bool allRanksArrive(MPI_Comm comm)
+{
+  constexpr double patienceSeconds = 10;
+  MPI_Request request = MPI_REQUEST_NULL;
+  int arrived = 0;
+  MPI_Ibarrier(comm, &request);
+  for (const Stopwatch wait; !arrived && wait.seconds() < patienceSeconds;
+       std::this_thread::sleep_for(std::chrono::milliseconds(1)))
+    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
+  return arrived != 0;
+}
+
+ExitStatus reportFailure(MPI_Comm comm, const char *program, const char *message)
+{
+  const bool together = allRanksArrive(comm);
+  (void)std::fflush(stdout);
+  if (!together || rankOf(comm) == 0) (void)std::fprintf(stderr, "%s: error: %s\n", program, message);
+  if (!together) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(ExitStatus::BadInput));
+  return ExitStatus::BadInput;
+}
+
+ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::function<ExitStatus(Options &)> &body)
+{
+  Options options(takeHelpRequest(arguments));
+  int count = static_cast<int>(arguments.size());
+  arguments.push_back(nullptr);
+  char **words = arguments.data();
+  check(PetscPushErrorHandler(keepQuiet, nullptr));
+  check(PetscInitialize(&count, &words, nullptr, nullptr));
+  // To be stopped by a queue or a closed pipe is no crash, which is what PETSc would call it.
+  for (const int number : {SIGTERM, SIGPIPE, SIGHUP}) (void)std::signal(number, SIG_DFL);
+  refuseStrayWords(arguments);
+  check(PetscShiftTGInitializePackage());
+  if (options.helpWanted()) check(PetscPrintf(PETSC_COMM_WORLD, "%s", info.help));
+  ExitStatus status = ExitStatus::Success;
+  try {
+    status = body(options);
+  } catch (const HelpWasShown &) {
+    status = ExitStatus::Success;
+  }
+  check(PetscFinalize());
+  return status;
+}
+
+} // namespace
+
+int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus(Options &)> &body)
+{
+  shortenMpiStartUp();
+  useOneBlasThread();
+  MPI_Init(&argc, &argv);
+  // Failures meet on a communicator of their own, so that they never match a call of the ranks that go on.
+  MPI_Comm failures = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
+  std::vector<char *> arguments(argv, argv + argc);
+  ExitStatus status = ExitStatus::Success;
+  try {
+    status = runInPetsc(arguments, info, body);
+  } catch (const std::bad_alloc &) {
+    status = reportFailure(failures, info.name, "out of memory");
+  } catch (const std::exception &error) {
+    status = reportFailure(failures, info.name, error.what());
+  }
+  MPI_Comm_free(&failures);
+  MPI_Finalize();
+  return static_cast<int>(status);
+}
+
+void onRoot(MPI_Comm comm, const std::function<void()> &work)
+{
+  collectively(comm, [&] {
+    if (rankOf(comm) == 0) work();
+  });
+}
+
+void say(MPI_Comm comm, const std::string &line)
+{
+  check(PetscPrintf(comm, "%s\n", line.c_str()));
+  (void)std::fflush(PETSC_STDOUT);
+}
+
+void Progress::update(const std::string &line)
+{
+  if (sinceLine_.seconds() < interval_) return;
+  say(comm_, text("  [", io::secondsText(sinceStart_.seconds()), "] ", line));
+  sinceLine_ = {};
+}
+
+double peakMemoryBytes(MPI_Comm comm)
+{
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  auto kibibytes = static_cast<double>(usage.ru_maxrss);
+  // Linux carries ru_maxrss over from the parent process, but not this figure.
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:") status >> kibibytes;
+  return allReduce(comm, 1024 * kibibytes, MPI_SUM);
+}
+
+} // namespace shifttg::tools

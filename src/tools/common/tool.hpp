@@ -1,0 +1,58 @@
+// What every program shares: start-up, errors, progress, time and memory.
+#pragma once
+
+#include "tools/common/options.hpp"
+
+#include <chrono>
+#include <functional>
+
+namespace shifttg::tools
+{
+
+enum class ExitStatus { Success = 0, BadInput = 1, NotConverged = 2 };
+
+struct ToolInfo {
+  const char *name;
+  const char *help; ///< what the program does, and sample commands: the top of its -help text
+};
+
+/// The whole of main(). It starts PETSc with one BLAS thread a rank, registers the plugin, and runs `body`.
+/// Any exception becomes one line on the standard error and exit status 1, on any number of ranks.
+int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus(Options &)> &body);
+
+/// Runs `work` on rank 0, and throws its error on every rank. Collective.
+void onRoot(MPI_Comm comm, const std::function<void()> &work);
+
+/// One line on the standard output of rank 0, at once.
+void say(MPI_Comm comm, const std::string &line);
+
+class Stopwatch
+{
+public:
+  [[nodiscard]] double seconds() const
+  {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// Lines that show long work going on. Short work prints none. Not collective.
+class Progress
+{
+public:
+  explicit Progress(MPI_Comm comm, double secondsBetweenLines = 3) : comm_(comm), interval_(secondsBetweenLines) {}
+  /// Prints the line, with the time so far, unless the last one is recent.
+  void update(const std::string &line);
+
+private:
+  MPI_Comm comm_;
+  double interval_;
+  Stopwatch sinceStart_, sinceLine_;
+};
+
+/// The sum over the ranks of each one's largest resident size. Collective.
+double peakMemoryBytes(MPI_Comm comm);
+
+} // namespace shifttg::tools
