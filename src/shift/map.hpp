@@ -1,7 +1,6 @@
 // Shift maps: the four-parameter exponent sigma(k, level), the published weights, and the file that holds trained ones.
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -55,7 +54,15 @@ const ShiftMap &nearestMap(const std::vector<ShiftMap> &maps, int dim, int order
 std::vector<ShiftMap> parseMaps(const std::string &contents, const std::string &name);
 /// Reads on the calling rank.
 std::string readMapFile(const std::string &path);
-/// The document that parseMaps() reads. Readers ignore any keys that are added to it.
-nlohmann::ordered_json mapDocument(const std::vector<ShiftMap> &maps);
+
+/// How a map came about, for those who read its file.
+struct TrainingRecord {
+  std::string command;
+  int samples;
+  double rmsError, heldOutError;
+};
+
+/// What parseMaps() reads.
+std::string formatMap(const ShiftMap &map, const TrainingRecord &record);
 
 } // namespace shifttg

@@ -1,5 +1,6 @@
 #include "shift/shift.hpp"
 
+#include "shift/fourier/critical.hpp"
 #include "shift/map.hpp"
 #include "support/mpi.hpp"
 
@@ -119,6 +120,7 @@ std::shared_ptr<const Shift> makeImaginaryShift(MPI_Comm comm, const ShiftReques
   if (request.imaginary) return std::make_shared<FixedShift>(*request.imaginary);
   const std::string source = request.map.value_or("");
   if (source.empty() || source == "paper") return std::make_shared<MappedShift>(publishedMaps(), "the published map", request);
+  if (source == "lfa") return fourier::makeCriticalShift(request.smoothingSteps, request.damping);
   std::string contents;
   collectively(comm, [&] {
     if (rankOf(comm) == 0) contents = readMapFile(source);
