@@ -1,5 +1,8 @@
 # Each directory src/tools/NAME is the program shifttg-NAME.
-pkg_check_modules(PICTURES REQUIRED IMPORTED_TARGET libpng freetype2 zlib)
+find_package(ZLIB REQUIRED)
+# Not through pkg-config, which would ask for the headers of everything that cairo can draw on.
+find_library(SHIFTTG_CAIRO cairo REQUIRED)
+find_path(SHIFTTG_CAIRO_INCLUDE cairo/cairo.h REQUIRED)
 find_library(SHIFTTG_SEGYIO segyio)
 
 # PETSc's own HDF5 if it has one: two in one process would clash.
@@ -16,8 +19,8 @@ endif()
 
 shifttg_sources(sources io tools/common)
 shifttg_internal_library(shifttg_io STATIC ${sources})
-target_link_libraries(shifttg_io PUBLIC PkgConfig::PICTURES ${HDF5_LINK_LIBRARIES})
-target_include_directories(shifttg_io SYSTEM PUBLIC ${HDF5_INCLUDE_DIRS})
+target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_CAIRO} ZLIB::ZLIB ${HDF5_LINK_LIBRARIES})
+target_include_directories(shifttg_io SYSTEM PUBLIC ${SHIFTTG_CAIRO_INCLUDE} ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(shifttg_io PUBLIC SHIFTTG_VERSION="${PROJECT_VERSION}")
 if(SHIFTTG_SEGYIO)
   target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_SEGYIO})

@@ -33,9 +33,9 @@ Or, without root: make STACK=conda"
 
 # What every PETSc but conda-forge's needs beside it.
 apt_install_with() {
-  local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev libpng-dev zlib1g-dev libfreetype-dev fonts-dejavu-core
+  local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev zlib1g-dev libcairo2-dev fonts-dejavu-core
     libsegyio-dev "$@")
-  if for_purpose test; then packages+=(git python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-pil); fi
+  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio}); fi
   apt_install "${packages[@]}"
 }
 
@@ -54,8 +54,8 @@ use_debian() {
 }
 
 use_conda() {
-  local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json libpng zlib
-    freetype fonts-conda-forge cmake ninja pkg-config)
+  local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json zlib
+    cairo fonts-conda-forge cmake ninja pkg-config)
   have c++ || packages+=(c-compiler cxx-compiler)
   if for_purpose test; then packages+=(petsc4py 'fenics-dolfinx=0.10' pytest pytest-xdist scipy h5py pillow); fi
   petsc_dir=$conda_prefix

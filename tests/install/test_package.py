@@ -36,7 +36,7 @@ def test_library_is_versioned_and_needs_no_file_formats(prefix, run):
     dynamic = run("readelf", "--dynamic", prefix / "lib" / "libshifttg.so").stdout
     soname = re.search(r"soname: \[(libshifttg\.so\.\d+)\]", dynamic)[1]
     assert (prefix / "lib" / soname).exists()
-    assert not re.search("libpng|libhdf5|libfreetype|libslepc", dynamic)
+    assert not re.search("libcairo|libhdf5|libslepc", dynamic)
 
 
 def test_nothing_points_into_the_source_or_the_build(prefix, run, root, build):
