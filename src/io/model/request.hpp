@@ -18,7 +18,8 @@ struct ModelRequest {
 
   std::string option; ///< such as "-model"; messages name the options that begin with it
   std::string path;
-  std::vector<std::int64_t> shape; ///< NX,NZ or NX,NY,NZ, whatever the layout
+  std::vector<std::int64_t> shape;       ///< NX,NZ or NX,NY,NZ, whatever the layout
+  std::vector<std::int64_t> likelyShape; ///< used in place of `shape` if the file has just that many samples
   std::optional<Layout> layout;
   std::optional<std::string> dataset; ///< of an HDF5 or .npz file
   std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "support/handle.hpp"
-#include "tools/common/domain.hpp"
-#include "tools/common/problem_options.hpp"
+#include "tools/common/box_plan.hpp"
 
 #include <memory>
 
@@ -36,6 +35,8 @@ public:
   [[nodiscard]] std::vector<std::string> description() const;
   /// The mesh at one frequency, as a line for the user.
   [[nodiscard]] std::string meshDescription(std::size_t frequency) const;
+  /// The real wavenumber where the model has this velocity.
+  [[nodiscard]] double wavenumber(std::size_t frequency, double velocity) const;
   /// The cells of the box along each axis, without PML; empty for a mesh from a file.
   [[nodiscard]] std::vector<PetscInt> cells(std::size_t frequency) const;
 
@@ -47,13 +48,19 @@ public:
   void load(Mat A, std::size_t source, Vec b) const;
   /// Adds the incident wave to a scattered field. Collective.
   void addIncidentWave(Mat A, Vec u) const;
+  /// Refuses a point that lies in a hole of the mesh. Collective.
+  void requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const;
 
   /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective.
   [[nodiscard]] std::vector<double> readPoints(const std::string &path, const std::string &what) const;
 
 private:
   void placeSources();
+  void aimIncidentWave();
+  [[nodiscard]] Point incidentWavevector() const;
+  [[nodiscard]] BoxPlan plan(std::size_t frequency) const;
   [[nodiscard]] OwnedMat createMesh(std::size_t frequency) const;
+  void setBoundaries(Mat A) const;
   void setMedium(Mat A, std::size_t frequency);
 
   MPI_Comm comm_;
@@ -61,7 +68,16 @@ private:
   std::unique_ptr<MeshFile> mesh_;
   std::unique_ptr<Medium> medium_;
   PetscInt order_;
+  std::complex<double> kmax_; // in the paper's setting
   std::vector<double> frequencies_, sources_;
+  std::size_t current_ = 0; // the frequency of the last operator
+
+  /// A plane wave in the medium of the corner where it enters.
+  struct IncidentWave {
+    Point direction;
+    double velocity, density;
+  };
+  std::optional<IncidentWave> incident_;
 };
 
 } // namespace shifttg::tools

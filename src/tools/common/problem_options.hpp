@@ -51,6 +51,10 @@ struct ProblemOptions {
 
   /// Whether k = 2 pi F / v, as against the paper's k = kmax v / max(v).
   [[nodiscard]] bool physical() const { return !frequencies.empty(); }
+  [[nodiscard]] SourceType sourceKind() const
+  {
+    return sourceType.value_or(physical() ? SourceType::Point : SourceType::Gaussian);
+  }
 };
 
 /// Also refuses options that contradict each other. It reads no file.

@@ -1,0 +1,85 @@
+#include "io/model/array.hpp"
+
+#include "io/file.hpp"
+#include "io/text/lines.hpp"
+#include "io/words.hpp"
+
+#include <algorithm>
+
+namespace shifttg::io
+{
+namespace
+{
+
+bool looksLikeRsf(std::string_view start)
+{
+  const std::string_view header = start.substr(0, start.find('\x04'));
+  return looksLikeText(header.substr(0, 512)) && contains(header, "n1=") && contains(header, "in=");
+}
+
+/// The names that such an array usually has, the likeliest first.
+std::vector<std::string> usualNames(const ModelRequest &request)
+{
+  if (request.option == "-density") return {"rho", "density", "den"};
+  if (request.option == "-quality") return {"q", "qp", "quality"};
+  return {"vp", "velocity", "vel", "v", "c", "sound_speed", "slowness", "m", "model"};
+}
+
+} // namespace
+
+StoredArray openArray(const ByteSource &source, const ModelRequest &request)
+{
+  if (source.size == 0) fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is empty");
+  if (request.type) return openRaw(source, request);
+  const std::string start = source.bytesAt(0, 1 << 16);
+  std::string extension = extensionOf(source.name);
+  if (extension == ".gz") extension = extensionOf(source.name.substr(0, source.name.size() - 3));
+  constexpr std::string_view hdf5 = "\x89HDF\r\n\x1a\n";
+  if (startsWith(start, "\x93NUMPY")) return openNpy(source);
+  if (startsWith(start, "PK\x03\x04")) return openNpz(source, request);
+  // MATLAB puts 512 bytes of its own in front.
+  if (startsWith(start, hdf5) || source.bytesAt(512, hdf5.size()) == hdf5) return openHdf5(source, request);
+  if (startsWith(start, "MATLAB") || startsWith(start, "CDF\x01") || startsWith(start, "CDF\x02"))
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name,
+         " is a classic MATLAB or netCDF file; save it as version 7.3 or netCDF-4, which are HDF5");
+  if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5")
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not begin as a ", extension, " file does");
+  if (extension == ".rsf" || looksLikeRsf(start)) return openRsf(source);
+  if (extension == ".sgy" || extension == ".segy" || looksLikeSegy(source)) return openSegy(source);
+  if (extension == ".txt" || extension == ".csv" || extension == ".tsv" || looksLikeText(start))
+    return openTextGrid(source, request);
+  return openRaw(source, request);
+}
+
+std::int64_t sampleCount(const std::string &name, const std::vector<std::int64_t> &shape)
+{
+  std::int64_t count = 1;
+  for (const std::int64_t size : shape) {
+    if (size < 1) fail(PETSC_ERR_FILE_UNEXPECTED, name, ": a shape of ", join(shape, " x "), " holds no samples");
+    if (size > mostSamples / count)
+      fail(PETSC_ERR_FILE_UNEXPECTED, name, ": a shape of ", join(shape, " x "), " is beyond the limit of 2^40 samples");
+    count *= size;
+  }
+  return count;
+}
+
+std::string chooseDataset(const std::string &name, const std::vector<std::string> &datasets, const ModelRequest &request)
+{
+  if (datasets.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, name, " holds no array that could be a model");
+  if (request.dataset) {
+    const std::string wanted = request.dataset->substr(startsWith(*request.dataset, "/") ? 1 : 0);
+    if (std::find(datasets.begin(), datasets.end(), wanted) != datasets.end()) return wanted;
+    fail(PETSC_ERR_USER_INPUT, name, " has no model called '", wanted, "'; ", request.option, "_dataset can be ",
+         join(datasets, ", "));
+  }
+  if (datasets.size() == 1) return datasets.front();
+  for (const std::string &usual : usualNames(request)) {
+    const auto isUsual = [&](const std::string &path) { return lowerCase(path.substr(path.rfind('/') + 1)) == usual; };
+    const auto matches = std::count_if(datasets.begin(), datasets.end(), isUsual);
+    if (matches == 1) return *std::find_if(datasets.begin(), datasets.end(), isUsual);
+    if (matches > 1) break;
+  }
+  fail(PETSC_ERR_USER_INPUT, name, " holds several arrays; pick one with ", request.option, "_dataset: ", join(datasets, ", "));
+}
+
+} // namespace shifttg::io

@@ -1,0 +1,190 @@
+// A dataset of an HDF5 file, which netCDF-4 and MATLAB 7.3 files are too.
+#include "io/hdf5_handle.hpp"
+#include "io/model/array.hpp"
+#include "io/words.hpp"
+
+#include <algorithm>
+
+namespace shifttg::io
+{
+namespace
+{
+
+std::vector<std::int64_t> extentOf(hid_t space)
+{
+  std::vector<hsize_t> sizes(std::max(H5Sget_simple_extent_ndims(space), 0));
+  H5Sget_simple_extent_dims(space, sizes.data(), nullptr);
+  return {sizes.begin(), sizes.end()};
+}
+
+class Hdf5Model
+{
+public:
+  explicit Hdf5Model(const ByteSource &source)
+      : damaged_(source.name + " is truncated or damaged: HDF5 cannot read it"), file_(open(source))
+  {
+  }
+
+  [[nodiscard]] Hdf5Handle owned(hid_t id) const { return {id, damaged_}; }
+  [[nodiscard]] Hdf5Handle dataset(const std::string &path) const { return owned(H5Dopen2(file_, path.c_str(), H5P_DEFAULT)); }
+  [[nodiscard]] std::vector<std::int64_t> shapeOf(hid_t dataset) const { return extentOf(owned(H5Dget_space(dataset))); }
+
+  /// The datasets of real numbers with at least `fewestAxes` axes longer than 1.
+  [[nodiscard]] std::vector<std::string> datasets(int fewestAxes) const
+  {
+    std::vector<std::string> links, found;
+    const H5L_iterate_t collect = [](hid_t, const char *name, const H5L_info_t *link, void *names) -> herr_t {
+      if (link->type == H5L_TYPE_HARD) static_cast<std::vector<std::string> *>(names)->emplace_back(name);
+      return 0;
+    };
+    if (H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, collect, &links) < 0) fail(PETSC_ERR_FILE_READ, damaged_);
+    for (const std::string &path : links) {
+      const Hdf5Handle object = owned(H5Oopen(file_, path.c_str(), H5P_DEFAULT));
+      if (H5Iget_type(object) != H5I_DATASET) continue;
+      const H5T_class_t kind = H5Tget_class(owned(H5Dget_type(object)));
+      const auto shape = shapeOf(object);
+      const auto axes = std::count_if(shape.begin(), shape.end(), [](std::int64_t size) { return size > 1; });
+      if ((kind == H5T_FLOAT || kind == H5T_INTEGER) && axes >= fewestAxes) found.push_back(path);
+    }
+    return found;
+  }
+
+  /// Up to three numbers under a name: an attribute of the dataset or the file, or a dataset beside it.
+  [[nodiscard]] std::vector<double> numbers(const std::string &path, const char *name) const
+  {
+    std::vector<double> values(3);
+    const auto countIn = [&](hid_t space) {
+      const hssize_t count = H5Sget_simple_extent_npoints(owned(space));
+      values.resize(count > 0 && count <= 3 ? count : 0);
+      return !values.empty();
+    };
+    for (const char *owner : {path.c_str(), "/"}) {
+      if (H5Aexists_by_name(file_, owner, name, H5P_DEFAULT) <= 0) continue;
+      const Hdf5Handle attribute = owned(H5Aopen_by_name(file_, owner, name, H5P_DEFAULT, H5P_DEFAULT));
+      if (countIn(H5Aget_space(attribute)) && H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()) >= 0) return values;
+    }
+    const hid_t id = H5Dopen2(file_, (path.substr(0, path.rfind('/') + 1) + name).c_str(), H5P_DEFAULT);
+    if (id < 0) return {};
+    const Hdf5Handle beside = owned(id);
+    if (countIn(H5Dget_space(beside)) && H5Dread(beside, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) >= 0)
+      return values;
+    return {};
+  }
+
+  /// The strings in an attribute, if it is short.
+  [[nodiscard]] std::vector<std::string> strings(hid_t dataset, const char *name) const
+  {
+    if (H5Aexists(dataset, name) <= 0) return {};
+    const Hdf5Handle attribute = owned(H5Aopen(dataset, name, H5P_DEFAULT)), type = owned(H5Aget_type(attribute));
+    const hssize_t count = H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute)));
+    const std::size_t width = H5Tget_size(type);
+    if (H5Tget_class(type) != H5T_STRING || count < 1 || count > 8 || width > 256) return {};
+    std::vector<std::string> words;
+    if (H5Tis_variable_str(type) > 0) {
+      std::vector<char *> pointers(count);
+      if (H5Aread(attribute, type, pointers.data()) < 0) return {};
+      for (char *pointer : pointers) {
+        words.emplace_back(pointer ? pointer : "");
+        H5free_memory(pointer);
+      }
+    } else if (std::string bytes(count * width, '\0'); H5Aread(attribute, type, bytes.data()) >= 0) {
+      for (hssize_t i = 0; i < count; ++i)
+        words.push_back(bytes.substr(i * width, std::min(width, bytes.find('\0', i * width) - i * width)));
+    }
+    return words;
+  }
+
+private:
+  [[nodiscard]] Hdf5Handle open(const ByteSource &source) const
+  {
+    constexpr std::int64_t largestImage = std::int64_t{1} << 31;
+    silenceHdf5();
+    const Hdf5Handle access = owned(H5Pcreate(H5P_FILE_ACCESS));
+    if (source.plainFile) return owned(H5Fopen(source.name.c_str(), H5F_ACC_RDONLY, access));
+    if (source.size > largestImage)
+      fail(PETSC_ERR_FILE_READ, source.name, " unpacks to more than 2 GiB of HDF5; unpack it first");
+    std::string image = source.bytesAt(0, source.size);
+    H5Pset_fapl_core(access, 1 << 20, false);
+    H5Pset_file_image(access, image.data(), image.size());
+    return owned(H5Fopen((source.name + " in memory").c_str(), H5F_ACC_RDONLY, access));
+  }
+
+  std::string damaged_;
+  Hdf5Handle file_;
+};
+
+/// Reads slabs of whole rows of the first long axis, so that HDF5 is called seldom.
+SampleReader hdf5Reader(const std::shared_ptr<const Hdf5Model> &file, const std::string &path,
+                        const std::vector<std::int64_t> &shape)
+{
+  constexpr std::int64_t slabSamples = 1 << 21;
+  const std::size_t axis = std::find_if(shape.begin(), shape.end(), [](std::int64_t size) { return size > 1; }) - shape.begin();
+  const std::int64_t rowSamples = sampleCount(path, shape) / shape.at(axis);
+  const auto dataset = std::make_shared<Hdf5Handle>(file->dataset(path));
+  return [=, slab = std::vector<double>(), slabStart = std::int64_t{0}](std::int64_t first, std::size_t count,
+                                                                        double *values) mutable {
+    for (const std::int64_t end = first + static_cast<std::int64_t>(count); first < end;) {
+      if (first >= slabStart + static_cast<std::int64_t>(slab.size())) {
+        std::vector<hsize_t> start(shape.size()), sizes(shape.begin(), shape.end());
+        start[axis] = first / rowSamples;
+        sizes[axis] = std::min(std::max<std::int64_t>(slabSamples / rowSamples, 1), shape[axis] - first / rowSamples);
+        slabStart = first / rowSamples * rowSamples;
+        slab.resize(sizes[axis] * rowSamples);
+        const Hdf5Handle stored = file->owned(H5Dget_space(*dataset));
+        const Hdf5Handle memory = file->owned(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
+        H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), nullptr, sizes.data(), nullptr);
+        if (H5Dread(*dataset, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, slab.data()) < 0)
+          fail(PETSC_ERR_FILE_READ, "HDF5 cannot read the dataset '", path,
+               "': it is damaged, or compressed by a filter that is not installed");
+      }
+      const std::int64_t run = std::min(end, slabStart + static_cast<std::int64_t>(slab.size())) - first;
+      values = std::copy_n(slab.begin() + (first - slabStart), run, values);
+      first += run;
+    }
+  };
+}
+
+/// Seismic codes save `n` and `d` beside a model, with depth last. Column-major languages reverse the array but not those.
+void readGridFacts(const Hdf5Model &file, const std::string &path, StoredArray &array)
+{
+  const std::size_t axes = array.shape.size();
+  const std::vector<double> sizes = file.numbers(path, "n");
+  const bool reversed = std::equal(sizes.begin(), sizes.end(), array.shape.rbegin(), array.shape.rend()) &&
+                        !std::equal(sizes.begin(), sizes.end(), array.shape.begin(), array.shape.end());
+  if (reversed && array.axisNames.empty())
+    array.axisNames = axes == 2 ? std::vector<std::string>{"z", "x"} : std::vector<std::string>{"z", "y", "x"};
+  for (const char *name : {"spacing", "d"})
+    if (array.spacing.empty()) array.spacing = file.numbers(path, name);
+  // Which of dx and dz belongs to which index is not stated, so they count only if they agree.
+  if (const auto dx = file.numbers(path, "dx"); array.spacing.empty() && dx == file.numbers(path, "dz")) array.spacing = dx;
+  if (array.spacing.size() == 1) array.spacing.resize(axes, array.spacing.front());
+  if (reversed) std::reverse(array.spacing.begin(), array.spacing.end());
+}
+
+} // namespace
+
+StoredArray openHdf5(const ByteSource &source, const ModelRequest &request)
+{
+  const auto file = std::make_shared<const Hdf5Model>(source);
+  const std::string path =
+      chooseDataset(source.name, file->datasets(request.shape.empty() || !file->datasets(2).empty() ? 2 : 1), request);
+  const Hdf5Handle dataset = file->dataset(path);
+  StoredArray array;
+  array.format = "HDF5, dataset " + quotedExcerpt(path);
+  array.name = path;
+  array.shape = file->shapeOf(dataset);
+  // HDF5 makes up what was never written, so its shape is only a header's word. No filter packs more tightly than this.
+  constexpr std::int64_t mostSamplesInByte = 2048;
+  const auto storedBytes = static_cast<std::int64_t>(std::min<hsize_t>(H5Dget_storage_size(dataset), source.size));
+  if (sampleCount(source.name, array.shape) / mostSamplesInByte >= storedBytes)
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not hold the ", join(array.shape, " x "), " samples of its dataset ",
+         quotedExcerpt(path));
+  array.axisNames = file->strings(dataset, "DIMENSION_LABELS");
+  for (const char *name : {"unit", "units"})
+    for (const std::string &unit : file->strings(dataset, name)) array.unit = unit;
+  readGridFacts(*file, path, array);
+  array.open = [file, path, shape = array.shape] { return hdf5Reader(file, path, shape); };
+  return array;
+}
+
+} // namespace shifttg::io

@@ -1,0 +1,115 @@
+#include "io/model/model_file.hpp"
+
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace shifttg::io
+{
+namespace
+{
+
+/// How much the mean of a slice varies along an axis, given each slice's sum.
+double variationOf(const std::vector<double> &sums)
+{
+  const auto count = static_cast<double>(sums.size());
+  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / count;
+  double squares = 0;
+  for (const double sum : sums) squares += (sum / mean - 1) * (sum / mean - 1);
+  return std::sqrt(squares / count);
+}
+
+} // namespace
+
+ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity) : path_(request.path)
+{
+  collectively(comm, [&] {
+    array_ = openArray(fileSource(path_), request);
+    ModelRequest completed = request;
+    const bool likely =
+        !request.likelyShape.empty() && sampleCount(path_, request.likelyShape) == sampleCount(path_, array_.shape);
+    if (likely) completed.shape = request.likelyShape;
+    shape_ = resolveShape(path_, array_, completed);
+    if (auto doubt = doubtShape(path_, array_, completed)) warnings_.push_back(std::move(*doubt));
+  });
+  survey(comm, request, quantity);
+}
+
+void ModelFile::survey(MPI_Comm comm, const ModelRequest &request, const std::string &quantity)
+{
+  const int fast = shape_.storageOrder[2];
+  std::array<std::vector<double>, 3> sums;
+  double min = HUGE_VAL, max = 0;
+  collectively(comm, [&] {
+    for (int axis = 0; axis < 3; ++axis) sums.at(axis).resize(shape_.size.at(axis));
+    forEachRun(share(rankOf(comm), rankCount(comm)), [&](const Index3 &start, const std::vector<double> &run) {
+      double total = 0, *along = sums.at(fast).data();
+      auto place = static_cast<std::uint64_t>(sampleNumber(start));
+      for (std::size_t i = 0; i < run.size(); ++i) {
+        if (!(run[i] > 1e-30 && run[i] < 1e30)) {
+          Index3 index = start;
+          index.at(fast) += static_cast<std::int64_t>(i);
+          refuseSample(index, run[i], quantity);
+        }
+        min = std::min(min, run[i]), max = std::max(max, run[i]);
+        total += run[i], along[i] += run[i];
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, &run[i], sizeof bits);
+        checksum_ += (bits ^ bits >> 32) * (2 * place++ + 1);
+      }
+      for (const int axis : {shape_.storageOrder[0], shape_.storageOrder[1]}) sums.at(axis)[start.at(axis)] += total;
+    });
+  });
+  min_ = allReduce(comm, min, MPI_MIN), max_ = allReduce(comm, max, MPI_MAX);
+  checkMpi(MPI_Allreduce(MPI_IN_PLACE, &checksum_, 1, MPI_UINT64_T, MPI_SUM, comm));
+  for (std::vector<double> &slices : sums) allReduce(comm, slices.data(), slices.size(), MPI_SUM);
+  // The earth is layered: it changes more with depth than along the surface.
+  if (shape_.assumed && warnings_.empty() && variationOf(sums[0]) > 1.5 * variationOf(sums[2]) + 0.01)
+    warnings_.push_back(text(path_,
+                             " looks transposed: it changes more along x than with depth. If its first index is depth, give ",
+                             request.option, "_layout zx; if not, ", request.option, "_layout xz ends this warning"));
+}
+
+void ModelFile::refuseSample(const Index3 &index, double value, const std::string &quantity) const
+{
+  const std::string indices = shape_.dim == 2 ? text("sample (x, z) = (", index[0], ", ", index[2], ")")
+                                              : text("sample (x, y, z) = (", join(index, ", "), ")");
+  const std::string found = std::isnan(value) ? "NaN" : value == 0 ? "zero" : text(value < 0 ? "negative, " : "", value);
+  fail(PETSC_ERR_FILE_UNEXPECTED, path_, ", ", array_.locate ? array_.locate(sampleNumber(index)) : indices, ": the ", quantity,
+       " is ", found, "; it must be positive and finite everywhere (read as ", array_.format, ")");
+}
+
+std::int64_t ModelFile::sampleNumber(const Index3 &index) const
+{
+  std::int64_t number = 0;
+  for (const int axis : shape_.storageOrder) number = number * shape_.size.at(axis) + index.at(axis);
+  return number;
+}
+
+Window ModelFile::share(int part, int parts) const
+{
+  const int slow = shape_.storageOrder[0];
+  Window window{{}, shape_.size};
+  window.first.at(slow) = shape_.size.at(slow) * part / parts;
+  window.last.at(slow) = shape_.size.at(slow) * (part + 1) / parts;
+  return window;
+}
+
+void ModelFile::forEachRun(const Window &window, const RunVisitor &visit) const
+{
+  if (window.empty()) return;
+  const auto [slow, middle, fast] = shape_.storageOrder;
+  const SampleReader read = array_.open();
+  std::vector<double> run(window.last.at(fast) - window.first.at(fast));
+  Index3 index = window.first;
+  for (; index.at(slow) < window.last.at(slow); ++index.at(slow))
+    for (index.at(middle) = window.first.at(middle); index.at(middle) < window.last.at(middle); ++index.at(middle)) {
+      read(sampleNumber(index), run.size(), run.data());
+      visit(index, run);
+    }
+}
+
+} // namespace shifttg::io

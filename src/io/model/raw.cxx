@@ -1,0 +1,62 @@
+// Floats with no header, whose width and byte order show only in their values.
+#include "io/model/samples.hpp"
+#include "io/words.hpp"
+
+#include <cmath>
+
+namespace shifttg::io
+{
+namespace
+{
+
+/// Near 1 if the bytes, read as this type, could be a material's property. Bytes read wrongly are tiny, huge or erratic.
+double plausibility(std::string bytes, SampleType type)
+{
+  std::vector<double> values(bytes.size() / type.width);
+  type.decode(bytes.data(), values.size(), values.data());
+  double score = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double size = std::abs(values[i]), before = std::abs(values[i > 0 ? i - 1 : i]);
+    if (size > 1e-10 && size < 1e10) score += size < 100 * before && before < 100 * size ? 1 : 0.5;
+  }
+  return values.empty() ? 0 : score / static_cast<double>(values.size());
+}
+
+SampleType guessRawType(const ByteSource &source, const ModelRequest &request)
+{
+  constexpr std::int64_t probeBytes = 1 << 17;
+  const std::string probe =
+      source.bytesAt(0, probeBytes) + source.bytesAt(source.size / 16 * 8, source.size > probeBytes ? probeBytes : 0);
+  SampleType best{SampleType::Kind::Ieee, 4, false};
+  double bestScore = 0;
+  for (const int width : {4, 8})
+    for (const bool bigEndian : {false, true}) {
+      const SampleType type{SampleType::Kind::Ieee, width, bigEndian};
+      // Pairs of sound float32 values can pass for float64, but not the other way round.
+      const double score = source.size % width ? 0 : plausibility(probe, type) * (width == 4 ? 1 : 0.9);
+      if (score > 0.5 && score == bestScore)
+        fail(PETSC_ERR_USER_INPUT, source.name, " makes sense in both byte orders; give ", request.option, "_type float",
+             8 * width, "le or float", 8 * width, "be");
+      if (score > bestScore) best = type, bestScore = score;
+    }
+  return best;
+}
+
+} // namespace
+
+StoredArray openRaw(const ByteSource &source, const ModelRequest &request)
+{
+  const SampleType type =
+      request.type ? SampleType{SampleType::Kind::Ieee, contains(*request.type, "64") ? 8 : 4, contains(*request.type, "be")}
+                   : guessRawType(source, request);
+  if (source.size % type.width != 0)
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated or in an unknown format: its ", countText(source.size),
+         " bytes are no whole number of ", type.width, "-byte floats");
+  StoredArray array;
+  array.format = "raw " + type.name();
+  array.shape = {source.size / type.width};
+  array.open = binarySamples(source, 0, type);
+  return array;
+}
+
+} // namespace shifttg::io

@@ -1,0 +1,137 @@
+// Madagascar's RSF and SEPlib's format before it: a history of key=value pairs, with the samples behind it or in another file.
+#include "io/model/samples.hpp"
+#include "io/units.hpp"
+#include "io/words.hpp"
+
+#include <cmath>
+#include <filesystem>
+#include <map>
+
+namespace shifttg::io
+{
+namespace
+{
+
+class RsfHeader
+{
+public:
+  RsfHeader(std::string name, std::string_view history) : name_(std::move(name))
+  {
+    bool inQuotes = false;
+    for (std::size_t start = 0, i = 0; i <= history.size(); ++i) {
+      const char c = i < history.size() ? history[i] : '\n';
+      if (c == '"' || c == '\n') inQuotes = c == '"' && !inQuotes;
+      if (inQuotes || !std::isspace(static_cast<unsigned char>(c))) continue;
+      add(history.substr(start, i - start));
+      start = i + 1;
+    }
+  }
+
+  [[nodiscard]] std::string word(const std::string &key) const
+  {
+    const auto found = values_.find(key);
+    return found == values_.end() ? "" : found->second;
+  }
+
+  [[nodiscard]] double number(const std::string &key, double fallback) const
+  {
+    if (word(key).empty()) return fallback;
+    const auto value = toNumber(word(key));
+    if (!value || !(std::abs(*value) < 1e15))
+      fail(PETSC_ERR_FILE_UNEXPECTED, name_, ": ", key, "=", quotedExcerpt(word(key)), " is not a usable number");
+    return *value;
+  }
+
+private:
+  /// Each program appends to the history, so the last of a key counts.
+  void add(std::string_view pair)
+  {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string_view::npos) return;
+    std::string_view value = pair.substr(equals + 1);
+    if (value.size() >= 2 && (value.front() == '"' || value.front() == '\'') && value.back() == value.front())
+      value = value.substr(1, value.size() - 2);
+    values_[std::string(pair.substr(0, equals))] = value;
+  }
+
+  std::string name_;
+  std::map<std::string, std::string> values_;
+};
+
+SampleType rsfType(const std::string &name, const std::string &format)
+{
+  using Kind = SampleType::Kind;
+  static const std::map<std::string, std::pair<Kind, int>> types{{"float", {Kind::Ieee, 4}},
+                                                                 {"double", {Kind::Ieee, 8}},
+                                                                 {"int", {Kind::Signed, 4}},
+                                                                 {"short", {Kind::Signed, 2}},
+                                                                 {"uchar", {Kind::Unsigned, 1}}};
+  const bool xdr = startsWith(format, "xdr_");
+  const auto found = types.find(format.substr(format.find('_') + 1));
+  if (found == types.end() || !(xdr || startsWith(format, "native_")))
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, " has data_format=", quotedExcerpt(format), "; a model needs real numbers");
+  return {found->second.first, found->second.second, xdr};
+}
+
+/// A download keeps the path on the machine that wrote it, so the header's own directory is tried too.
+ByteSource rsfBinary(const std::string &header, const std::string &named)
+{
+  namespace fs = std::filesystem;
+  const fs::path directory = fs::path(header).parent_path(), path(named);
+  for (const fs::path &candidate : {directory / path, directory / path.filename(), path, fs::path(header + "@")})
+    for (const char *suffix : {"", ".gz"})
+      if (std::error_code ignored; fs::is_regular_file(candidate.string() + suffix, ignored))
+        return fileSource(candidate.string() + suffix);
+  fail(PETSC_ERR_FILE_OPEN, header, " keeps its samples in ", quotedExcerpt(path.filename().string()),
+       ", which is missing; put that file beside it");
+}
+
+} // namespace
+
+StoredArray openRsf(const ByteSource &source)
+{
+  constexpr std::string_view endOfHeader = "\x0c\x0c\x04";
+  const std::string start = source.bytesAt(0, 1 << 20);
+  const std::size_t end = start.find(endOfHeader);
+  const RsfHeader header(source.name, std::string_view(start).substr(0, end));
+  if (header.word("n1").empty() || header.word("in").empty())
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is no RSF header: it lacks n1= or in=");
+  const bool inside = header.word("in") == "stdin";
+  if (inside && end == std::string::npos)
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated: no samples follow its header");
+
+  StoredArray array;
+  for (int axis = 9; axis >= 1; --axis) {
+    const auto size = static_cast<std::int64_t>(header.number(text("n", axis), 1));
+    if (size == 1) continue;
+    array.shape.push_back(size);
+    array.axisNames.push_back(header.word(text("label", axis)));
+    array.spacing.push_back(std::abs(header.number(text("d", axis), 0)));
+    for (const char *key : {"label", "unit"})
+      array.lengthUnit = lengthUnitCalled(header.word(text(key, axis))).value_or(array.lengthUnit);
+  }
+  array.unit = header.word("unit");
+  array.name = header.word("label");
+
+  const auto offset = static_cast<std::int64_t>(inside ? end + endOfHeader.size() : 0);
+  const ByteSource samples = inside ? source : rsfBinary(source.name, header.word("in"));
+  const std::string format = header.word("data_format").empty() ? "native_float" : header.word("data_format");
+  if (startsWith(format, "ascii_")) {
+    ModelRequest list("-model");
+    list.shape = array.shape;
+    const StoredArray values = openTextGrid(partOf(samples, offset, samples.size - offset), list);
+    if (sampleCount(source.name, values.shape) != sampleCount(source.name, array.shape))
+      fail(PETSC_ERR_FILE_UNEXPECTED, samples.name, " does not hold the ", join(array.shape, " x "),
+           " values that its header states");
+    array.format = "RSF text";
+    array.open = values.open;
+    return array;
+  }
+  const SampleType type = rsfType(source.name, format);
+  requireSamples(samples, offset, type, array.shape);
+  array.format = "RSF " + type.name();
+  array.open = binarySamples(samples, offset, type);
+  return array;
+}
+
+} // namespace shifttg::io

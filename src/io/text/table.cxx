@@ -1,0 +1,196 @@
+#include "io/text/table.hpp"
+
+#include "io/text/lines.hpp"
+#include "io/words.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace shifttg::io
+{
+namespace
+{
+
+using Fields = std::vector<std::string_view>;
+
+bool isDigit(char c) { return c >= '0' && c <= '9'; }
+
+/// Whether the marks in a field stand where thousands separators would, as in 1,500 or 12,500.25.
+bool groupsThousands(std::string_view field, char mark)
+{
+  if (!field.empty() && (field[0] == '-' || field[0] == '+')) field.remove_prefix(1);
+  const std::string_view whole = field.substr(0, field.find(mark == ',' ? '.' : ','));
+  if (whole.size() < 5 || whole[0] == '0' || whole.size() % 4 == 0 || contains(field.substr(whole.size()), {&mark, 1}))
+    return false;
+  for (std::size_t i = 0; i < whole.size(); ++i)
+    if ((whole.size() - i) % 4 == 0 ? whole[i] != mark : !isDigit(whole[i])) return false;
+  return true;
+}
+
+std::optional<double> numberIn(std::string_view field, char decimalMark)
+{
+  const char other = decimalMark == '.' ? ',' : '.';
+  const bool grouped = field.find(other) != std::string_view::npos;
+  if (decimalMark == '.' && !grouped) return toNumber(field);
+  if (grouped && !groupsThousands(field, other)) return std::nullopt;
+  std::string plain(field);
+  plain.erase(std::remove(plain.begin(), plain.end(), other), plain.end());
+  std::replace(plain.begin(), plain.end(), ',', '.');
+  return toNumber(plain);
+}
+
+std::size_t countNumbers(const Fields &fields)
+{
+  return std::count_if(fields.begin(), fields.end(),
+                       [](std::string_view field) { return numberIn(field, '.') || numberIn(field, ','); });
+}
+
+struct RowForm {
+  char separator = ' ';
+  std::size_t width = 1, numbers = 1;
+};
+
+/// Taken from the end of the file, where titles do not mislead. The very last line of a wrapped list may be short.
+RowForm formOfRows(const std::vector<Line> &lines)
+{
+  constexpr int linesToTry = 20;
+  Fields fields;
+  int tried = 0;
+  for (auto line = lines.rbegin(); line != lines.rend() && tried < linesToTry; ++line) {
+    if (line->content.empty()) continue;
+    ++tried;
+    const char separator = separatorOf(line->content);
+    splitFields(line->content, separator, fields);
+    const std::size_t numbers = countNumbers(fields);
+    if (numbers > 1 && 3 * numbers >= fields.size()) return {separator, fields.size(), numbers};
+  }
+  return {};
+}
+
+/// A title or header. A row with a mistyped number is neither: it has the rows' width, and other numbers.
+bool isHeading(const Fields &fields, const RowForm &form)
+{
+  const std::size_t numbers = countNumbers(fields);
+  const auto isWord = [](std::string_view field) { return !field.empty() && countNumbers({field}) == 0; };
+  if (numbers == 0)
+    return form.width > 1 || fields.size() > 1 || fields.empty() || !isDigit(fields[0].empty() ? ' ' : fields[0][0]);
+  const auto words = static_cast<std::size_t>(std::count_if(fields.begin(), fields.end(), isWord));
+  if (fields.size() == form.width || words <= form.width - form.numbers) return false;
+  return isWord(fields[0]) || words > numbers;
+}
+
+/// The first fields that settle, or leave open, which of '.' and ',' is the decimal mark.
+struct MarkEvidence {
+  struct Sighting {
+    std::int64_t line = 0;
+    std::string_view field;
+  };
+  Sighting point, comma, openPoint, openComma;
+
+  void add(std::int64_t line, std::string_view field)
+  {
+    if (field.find_first_of(".,") == std::string_view::npos) return;
+    const bool withPoint = numberIn(field, '.').has_value(), withComma = numberIn(field, ',').has_value();
+    if (!withPoint && !withComma) return;
+    Sighting &sighting = withPoint != withComma ? (withPoint ? point : comma) : contains(field, ".") ? openPoint : openComma;
+    if (sighting.line == 0) sighting = {line, field};
+  }
+};
+
+char decimalMarkOf(const std::string &name, const Line *first, const Line *last, char separator)
+{
+  const auto hasComma = [](const Line &line) { return contains(line.content, ","); };
+  const auto hasQuote = [](const Line &line) { return contains(line.content, "\""); };
+  if (separator == ',' ? std::none_of(first, last, hasQuote) : separator != ';' && std::none_of(first, last, hasComma))
+    return '.';
+  MarkEvidence seen;
+  Fields fields;
+  for (const Line *line = first; line != last; ++line) {
+    splitFields(line->content, separator, fields);
+    for (const std::string_view field : fields) seen.add(line->number, field);
+  }
+  if (seen.point.line && seen.comma.line)
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, ", line ", seen.comma.line, ": ", quotedExcerpt(seen.comma.field),
+         " has a decimal comma, but ", quotedExcerpt(seen.point.field), " on line ", seen.point.line, " has a decimal point");
+  if (seen.point.line || seen.comma.line) return seen.point.line ? '.' : ',';
+  // Spreadsheets separate by semicolons because the comma is their decimal mark.
+  if (separator == ';' && seen.openComma.line) return ',';
+  const auto &open = seen.openComma.line || separator != ';' ? seen.openComma : seen.openPoint;
+  if (open.line)
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, ", line ", open.line, ": the mark in ", quotedExcerpt(open.field),
+         " could separate decimals or thousands; save the file with decimal points, commas between fields and no thousands "
+         "separators");
+  return '.';
+}
+
+std::vector<std::string> headerFields(const Line &line, char separator)
+{
+  std::string_view words = line.content;
+  if (words.empty()) words = line.comment.substr(std::min(line.comment.find_first_not_of(" \t#%!/"), line.comment.size()));
+  Fields fields;
+  splitFields(words,
+              separator == ' ' && contains(words, "\t")  ? '\t'
+              : separator == ' ' && contains(words, ",") ? ','
+                                                         : separator,
+              fields);
+  std::vector<std::string> header;
+  for (const std::string_view field : fields) {
+    const bool unit = !header.empty() && (startsWith(field, "(") || startsWith(field, "["));
+    if (unit) header.back() += field;
+    else header.emplace_back(field);
+  }
+  return header;
+}
+
+} // namespace
+
+Table::Table(const ByteSource &source, bool oneColumn) : name_(source.name)
+{
+  const std::string text = plainText(source);
+  if (contains(text, {"\0", 1})) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " is not a text file; save it as CSV");
+  const std::vector<Line> lines = linesOf(text);
+  const RowForm form = oneColumn ? RowForm{';'} : formOfRows(lines);
+  Fields fields;
+  const Line *first = lines.data(), *last = first + lines.size();
+  for (; first != last; ++first) {
+    splitFields(first->content, form.separator, fields);
+    if (!isHeading(fields, form)) break;
+    if (!first->content.empty() || header_.empty() || first[-1].content.empty()) header_ = headerFields(*first, form.separator);
+  }
+  if (first == last) fail(PETSC_ERR_FILE_UNEXPECTED, name_, source.size == 0 ? " is empty" : " holds no numbers");
+  const char decimalMark = decimalMarkOf(name_, first, last, form.separator);
+  for (const Line *line = first; line != last; ++line) {
+    splitFields(line->content, form.separator, fields);
+    // Files that were joined repeat their header.
+    if (fields.empty() || std::equal(fields.begin(), fields.end(), header_.begin(), header_.end())) continue;
+    for (std::size_t column = 0; column < fields.size(); ++column)
+      append(column, fields[column], numberIn(fields[column], decimalMark));
+    rowStarts_.push_back(values_.size());
+    lineNumbers_.push_back(line->number);
+  }
+  if (lineNumbers_.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " holds no numbers");
+}
+
+void Table::append(std::size_t column, std::string_view field, std::optional<double> number)
+{
+  if (column == columns_.size()) columns_.emplace_back();
+  Column &summary = columns_[column];
+  values_.push_back(number.value_or(std::nan("")));
+  summary.hasNumbers = summary.hasNumbers || number;
+  if (number || summary.firstBadRow) return;
+  summary.firstBadRow = rowCount();
+  summary.firstBadField = field;
+}
+
+void Table::requireNumbers(std::size_t column) const
+{
+  const Column &summary = columns_[column];
+  if (!summary.firstBadRow) return;
+  if (summary.firstBadField.empty())
+    fail(PETSC_ERR_FILE_UNEXPECTED, where(*summary.firstBadRow), "field ", column + 1, " is empty");
+  fail(PETSC_ERR_FILE_UNEXPECTED, where(*summary.firstBadRow), quotedExcerpt(summary.firstBadField), " is not a number");
+}
+
+std::string Table::where(std::size_t row) const { return text(name_, ", line ", lineNumber(row), ": "); }
+
+} // namespace shifttg::io

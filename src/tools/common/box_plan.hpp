@@ -1,0 +1,33 @@
+// The cells, layers and sides of the box.
+#pragma once
+
+#include "tools/common/domain.hpp"
+#include "tools/common/problem_options.hpp"
+
+namespace shifttg::tools
+{
+
+/// The smallest and largest real wavenumber in the domain.
+struct WavenumberRange {
+  double min, max;
+};
+
+struct BoxPlan {
+  std::array<PetscInt64, 3> cells{1, 1, 1};
+  std::array<PetscInt, 6> pml{}; ///< in cells, for xmin, xmax, ymin, ...
+  double cellSize = 0;           ///< the longest edge
+
+  [[nodiscard]] std::array<PetscInt64, 3> cellsWithPml() const;
+};
+
+/// The condition on xmin, xmax, ymin, ... Refuses a name that is no side of the box.
+std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain &domain);
+/// What the user calls a side: top, left and so on.
+std::string sideName(const Domain &domain, int side);
+
+BoxPlan planBox(const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k);
+
+/// By how much the elements' wavenumber falls short of the true one, relative to it, for a wave along an axis.
+double dispersionError(PetscInt order, double kh);
+
+} // namespace shifttg::tools

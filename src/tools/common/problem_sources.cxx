@@ -1,0 +1,157 @@
+// The problem's right-hand sides, and the points that the user gives.
+#include "io/text/points.hpp"
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+#include "tools/common/medium.hpp"
+#include "tools/common/problem.hpp"
+
+#include <cmath>
+#include <petscshifttg.h>
+
+namespace shifttg::tools
+{
+namespace
+{
+
+/// The paper's 2 exp(-1000 |x - centre|^2) on the unit box, scaled with the domain.
+struct Gaussian {
+  const double *centre;
+  double side;
+
+  static PetscErrorCode evaluate(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
+  {
+    constexpr double negligible = 50;
+    const auto [centre, side] = *static_cast<const Gaussian *>(context);
+    const double height = 2 / (side * side), sharpness = 1000 / (side * side);
+    for (PetscInt i = 0; i < count; ++i, points += dim) {
+      double exponent = 0;
+      for (PetscInt a = 0; a < dim; ++a) exponent += sharpness * (points[a] - centre[a]) * (points[a] - centre[a]);
+      values[i] = exponent < negligible ? height * std::exp(-exponent) : 0;
+    }
+    return PETSC_SUCCESS;
+  }
+};
+
+std::string pointText(const double *point, int dim)
+{
+  std::vector<std::string> coordinates;
+  for (int a = 0; a < dim; ++a) coordinates.push_back(io::roundedText(point[a], 10));
+  return "(" + io::join(coordinates, ", ") + ")";
+}
+
+/// Takes a point that rounding has put just outside onto the boundary, and refuses one further out.
+void confine(const Domain &domain, double *point, const std::string &what)
+{
+  for (int a = 0; a < domain.dim; ++a) {
+    const double inside = std::clamp(point[a], domain.lower.at(a), domain.upper.at(a));
+    if (std::abs(inside - point[a]) > 1e-7 * domain.extent(a))
+      fail(PETSC_ERR_USER_INPUT, what, " at ", pointText(point, domain.dim), " is outside the domain, which reaches from ",
+           pointText(domain.lower.data(), domain.dim), " to ", pointText(domain.upper.data(), domain.dim),
+           domain.lengthUnit.empty() ? "" : " ", domain.lengthUnit);
+    point[a] = inside;
+  }
+}
+
+void requireCoordinates(const char *option, const std::vector<double> &values, int dim)
+{
+  if (static_cast<int>(values.size()) != dim)
+    fail(PETSC_ERR_USER_INPUT, option, " needs ", dim, " coordinates in a ", dim, "D problem, not ", values.size(),
+         values.size() == 3 ? "; -dim 3 makes it 3D" : "");
+}
+
+} // namespace
+
+std::size_t Problem::sourceCount() const { return incident_ ? 1 : sources_.size() / domain().dim; }
+
+std::vector<double> Problem::readPoints(const std::string &path, const std::string &what) const
+{
+  const int dim = domain().dim;
+  io::PointList points;
+  collectively(comm_, [&] {
+    if (rankOf(comm_) != 0) return;
+    points = io::readPointList(io::fileSource(path), dim, domain().lengthUnit);
+    for (std::size_t i = 0; i < points.lineNumbers.size(); ++i)
+      confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));
+  });
+  broadcast(comm_, points.coordinates, 0);
+  return points.coordinates;
+}
+
+void Problem::requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const
+{
+  if (!mesh_ || points.empty()) return;
+  const int dim = domain().dim;
+  const std::size_t count = points.size() / dim;
+  OwnedVec zero;
+  check(MatCreateVecs(A, zero.out(), nullptr));
+  std::vector<PetscScalar> values(count);
+  const auto inside = std::make_unique<PetscBool[]>(count);
+  check(MatShiftTGEvaluate(A, zero, static_cast<PetscInt>(count), points.data(), values.data(), inside.get()));
+  for (std::size_t i = 0; i < count; ++i)
+    if (!inside[i])
+      fail(PETSC_ERR_USER_INPUT, "the ", what, " at ", pointText(&points[i * dim], dim), " is outside the mesh ", *options_.mesh);
+}
+
+void Problem::placeSources()
+{
+  const Domain &box = domain();
+  if (options_.sourcesFile) sources_ = readPoints(*options_.sourcesFile, "source");
+  else if (!options_.source.empty()) {
+    sources_ = options_.source;
+    requireCoordinates("-source", sources_, box.dim);
+    confine(box, sources_.data(), "the source");
+  } else {
+    // The paper's lies a little above the centre.
+    for (int a = 0; a < box.dim; ++a)
+      sources_.push_back(box.lower.at(a) + (a == 1 && !box.depthLast ? 0.55 : 0.5) * box.extent(a));
+  }
+}
+
+void Problem::aimIncidentWave()
+{
+  const Domain &box = domain();
+  requireCoordinates("-incident_wave", options_.incidentDirection, box.dim);
+  Point direction{}, entry{};
+  std::copy(options_.incidentDirection.begin(), options_.incidentDirection.end(), direction.begin());
+  const double length = std::hypot(direction[0], direction[1], direction[2]);
+  if (!(length > 0)) fail(PETSC_ERR_USER_INPUT, "-incident_wave needs a direction that is not zero");
+  for (int a = 0; a < box.dim; ++a) {
+    direction.at(a) /= length;
+    entry.at(a) = direction.at(a) < 0 ? box.upper.at(a) : box.lower.at(a);
+  }
+  collectively(comm_, [&] {
+    incident_ = {direction, medium_->velocity().valueAt(entry), medium_->density() ? medium_->density()->valueAt(entry) : 1};
+  });
+}
+
+Point Problem::incidentWavevector() const
+{
+  Point wavevector = incident_.value().direction;
+  for (double &component : wavevector) component *= wavenumber(current_, incident_->velocity);
+  return wavevector;
+}
+
+void Problem::load(Mat A, std::size_t source, Vec b) const
+{
+  check(VecZeroEntries(b));
+  if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector().data(), incident_->density, b));
+  const double *centre = &sources_.at(source * domain().dim);
+  if (options_.sourceKind() == SourceType::Point) return check(MatShiftTGAddPointLoad(A, centre, 1, b));
+  Gaussian gaussian{centre, domain().longestSide()};
+  check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
+}
+
+void Problem::addIncidentWave(Mat A, Vec u) const
+{
+  const int dim = domain().dim;
+  const Point wavevector = incidentWavevector();
+  PetscInt count = 0;
+  check(VecGetLocalSize(u, &count));
+  std::vector<double> nodes(static_cast<std::size_t>(count) * dim);
+  check(MatShiftTGGetNodes(A, nodes.data()));
+  const VecWriter values(u);
+  for (std::size_t i = 0; i < nodes.size() / dim; ++i)
+    values[i] += std::polar(1.0, std::inner_product(wavevector.begin(), wavevector.begin() + dim, &nodes[i * dim], 0.0));
+}
+
+} // namespace shifttg::tools
