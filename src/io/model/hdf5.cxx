@@ -88,8 +88,8 @@ public:
         H5free_memory(pointer);
       }
     } else if (std::string bytes(count * width, '\0'); H5Aread(attribute, type, bytes.data()) >= 0) {
-      for (hssize_t i = 0; i < count; ++i)
-        words.push_back(bytes.substr(i * width, std::min(width, bytes.find('\0', i * width) - i * width)));
+      for (std::size_t start = 0; start < bytes.size(); start += width)
+        words.push_back(bytes.substr(start, std::min(width, bytes.find(char{}, start) - start)));
     }
     return words;
   }

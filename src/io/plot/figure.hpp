@@ -31,10 +31,10 @@ struct Series {
   std::vector<double> x, y;
   std::string label; ///< for the legend; empty for no entry
   Style style = Style::Line;
-  std::optional<int> color; ///< a place in the palette, or `black`; by default the series' place in its panel
+  std::optional<int> color; ///< a place in the palette, `black` or `white`; by default the series' place in its panel
   double size = 1;          ///< scales markers and line widths
 
-  static constexpr int black = -1;
+  static constexpr int black = -1, white = -2;
 };
 
 enum class Colormap {
@@ -66,6 +66,9 @@ struct Figure {
   int columns = 1;
   int panelWidth = 560, panelHeight = 400; ///< of the area inside the axes, in pixels
 };
+
+/// Such as "10³", for labels.
+std::string powerOfTen(int exponent);
 
 /// Whole or not at all. Not collective.
 void writePng(const std::string &path, const Figure &figure);

@@ -17,14 +17,6 @@ std::string label(double value)
   return (value < 0 ? "−" : "") + std::string(digits.data());
 }
 
-std::string powerOfTen(int exponent)
-{
-  static const std::array<const char *, 10> raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-  std::string power = exponent < 0 ? "10⁻" : "10";
-  for (const char digit : std::to_string(std::abs(exponent))) power += raised.at(digit - '0');
-  return power;
-}
-
 std::vector<Tick> evenTicks(double low, double high, double count)
 {
   const double rough = (high - low) / std::max(count, 2.0), decade = std::pow(10, std::floor(std::log10(rough)));
@@ -50,6 +42,14 @@ Color blend(const std::array<Color, N> &stops, double fraction)
 }
 
 } // namespace
+
+std::string powerOfTen(int exponent)
+{
+  static const std::array<const char *, 10> raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  std::string power = exponent < 0 ? "10⁻" : "10";
+  for (const char digit : std::to_string(std::abs(exponent))) power += raised.at(digit - '0');
+  return power;
+}
 
 void Span::include(double value, bool logarithmic)
 {
@@ -127,6 +127,7 @@ Color colorAt(Colormap map, double fraction)
 Color paletteColor(int place)
 {
   constexpr std::array<Color, 8> palette{0x1668b0, 0xd9570f, 0x159a6a, 0xb8479a, 0xe8a800, 0x55b0e6, 0x7a5230, 0x808080};
+  if (place == Series::white) return paper;
   return place < 0 ? ink : palette[place % palette.size()];
 }
 

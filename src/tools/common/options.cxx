@@ -16,16 +16,6 @@ using io::startsWith;
 
 std::string nameIn(const std::string &usage) { return usage.substr(0, usage.find(' ')); }
 
-/// The option's value, which may be empty, if it is given.
-std::optional<std::string> lookUp(const std::string &name)
-{
-  const char *value = nullptr;
-  PetscBool given = PETSC_FALSE;
-  check(PetscOptionsFindPair(nullptr, nullptr, name.c_str(), &value, &given));
-  if (!given) return std::nullopt;
-  return value ? value : "";
-}
-
 std::int64_t parseInteger(const std::string &name, const std::string &word, Limits limits)
 {
   const double value = parseReal(name, word, {std::max(limits.min, -2147483647.0), std::min(limits.max, 2147483647.0)});
@@ -108,6 +98,15 @@ bool petscMayReadLater(const std::string &name)
 
 } // namespace
 
+std::optional<std::string> optionText(const std::string &name)
+{
+  const char *value = nullptr;
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsFindPair(nullptr, nullptr, name.c_str(), &value, &given));
+  if (!given) return std::nullopt;
+  return value ? value : "";
+}
+
 double parseReal(const std::string &name, const std::string &word, Limits limits)
 {
   const std::optional<double> value = io::toNumber(word);
@@ -175,7 +174,7 @@ void Options::describe(const std::string &usage, const std::string &help)
 std::optional<bool> Options::flag(const std::string &usage, const std::string &help)
 {
   describe(usage, help);
-  const auto word = lookUp(nameIn(usage));
+  const auto word = optionText(nameIn(usage));
   if (!word) return std::nullopt;
   if (word->empty()) return true;
   const std::string answer = parseChoice(nameIn(usage), *word, {"true", "false", "yes", "no", "on", "off", "1", "0"});
@@ -185,7 +184,7 @@ std::optional<bool> Options::flag(const std::string &usage, const std::string &h
 std::optional<std::string> Options::string(const std::string &usage, const std::string &help)
 {
   describe(usage, help);
-  auto word = lookUp(nameIn(usage));
+  auto word = optionText(nameIn(usage));
   if (word && word->empty()) fail(PETSC_ERR_USER_INPUT, nameIn(usage), " needs a value: ", usage);
   return word;
 }
@@ -235,7 +234,7 @@ std::vector<std::pair<std::string, std::string>> Options::family(const std::stri
   for (const std::string &name : unreadOptions()) {
     if (!startsWith(io::lowerCase(name), prefix)) continue;
     known_.push_back(name);
-    members.emplace_back(name.substr(prefix.size()), lookUp(name).value_or(""));
+    members.emplace_back(name.substr(prefix.size()), optionText(name).value_or(""));
   }
   return members;
 }

@@ -60,6 +60,9 @@ private:
   std::vector<std::string> known_;
 };
 
+/// An option's value, which may be empty, if it is given.
+std::optional<std::string> optionText(const std::string &name);
+
 /// For values inside an option's text; `name` is the option, for the message.
 double parseReal(const std::string &name, const std::string &word, Limits limits = {});
 /// Such as 50, or 50+2i.

@@ -29,6 +29,7 @@ public:
   [[nodiscard]] const std::vector<double> &frequencies() const { return frequencies_; }
   /// `dim` coordinates each; none for an incident wave.
   [[nodiscard]] const std::vector<double> &sources() const { return sources_; }
+  [[nodiscard]] std::vector<double> source(std::size_t index) const;
   /// The number of right-hand sides.
   [[nodiscard]] std::size_t sourceCount() const;
   /// What was understood, as lines for the user.

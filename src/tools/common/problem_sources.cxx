@@ -63,6 +63,13 @@ void requireCoordinates(const char *option, const std::vector<double> &values, i
 
 std::size_t Problem::sourceCount() const { return incident_ ? 1 : sources_.size() / domain().dim; }
 
+std::vector<double> Problem::source(std::size_t index) const
+{
+  if (incident_) return {};
+  const double *first = &sources_.at(index * domain().dim);
+  return {first, first + domain().dim};
+}
+
 std::vector<double> Problem::readPoints(const std::string &path, const std::string &what) const
 {
   const int dim = domain().dim;

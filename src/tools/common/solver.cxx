@@ -8,12 +8,7 @@ namespace shifttg::tools
 namespace
 {
 
-bool optionGiven(const char *name)
-{
-  PetscBool given = PETSC_FALSE;
-  check(PetscOptionsHasName(nullptr, nullptr, name, &given));
-  return given;
-}
+bool optionGiven(const char *name) { return optionText(name).has_value(); }
 
 /// PETSc's GMRES restarts after 30 iterations and tests the preconditioned residual, which suits no wave problem.
 void setGmresDefaults(KSP ksp)
@@ -49,6 +44,21 @@ OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
   const bool direct = isOfType(asObject(pc), PCLU) || isOfType(asObject(pc), PCCHOLESKY);
   if (direct && !optionGiven("-pc_factor_mat_solver_type")) check(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
   return ksp;
+}
+
+OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
+{
+  options.section("The solver");
+  options.describe("-ksp_type TYPE", "the Krylov method; gmres and fgmres do not restart either (shifttg)");
+  options.describe("-pc_type TYPE",
+                   "the preconditioner; `-ksp_type preonly -pc_type cholesky` is MUMPS's direct solve (shifttg)");
+  options.describe("-ksp_rtol R", "the relative residual to reach (1e-8)");
+  options.describe("-ksp_max_it N", "the most iterations (500)");
+  options.describe("-ksp_monitor", "print the residual at each iteration");
+  options.describe("-ksp_view", "print what the solver chose, and why");
+  options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; PETSc's list of these options follows\n");
+  if (options.helpWanted()) check(PetscOptionsSetValue(nullptr, "-help", nullptr));
+  return createSolver(comm);
 }
 
 void setUpSolver(KSP ksp, Mat A)

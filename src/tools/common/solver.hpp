@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/handle.hpp"
+#include "tools/common/options.hpp"
 
 #include <functional>
 
@@ -10,6 +11,9 @@ namespace shifttg::tools
 
 /// Reads the -ksp_ and -pc_ options. `configure` may set other defaults before they are read. Collective.
 OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure = {});
+
+/// The same for a program whose user picks the solver: with -help, it lists the solver's options. Collective.
+OwnedKSP readSolverOptions(MPI_Comm comm, Options &options);
 
 /// Gives the solver the operator, assembled if its preconditioner needs entries, and sets it up. Collective.
 void setUpSolver(KSP ksp, Mat A);

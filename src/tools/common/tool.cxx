@@ -57,6 +57,13 @@ void refuseStrayWords(const std::vector<char *> &arguments)
   }
 }
 
+bool isReadAtExit(const std::string &name)
+{
+  const auto prefixes = {"-log_",      "-malloc_",         "-memory_view", "-options_", "-objects_dump",
+                         "-citations", "-get_total_flops", "-nox",         "-mpidump",  "-use_gpu_aware_mpi"};
+  return std::any_of(prefixes.begin(), prefixes.end(), [&](const char *prefix) { return io::startsWith(name, prefix); });
+}
+
 PetscErrorCode keepQuiet(MPI_Comm, int, const char *, const char *, PetscErrorCode code, PetscErrorType, const char *, void *)
 {
   return code;
@@ -100,6 +107,9 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
   ExitStatus status = ExitStatus::Success;
   try {
     status = body(options);
+    // Options::finish() let these pass, since PETSc might yet have read them.
+    for (const std::string &name : unreadOptions())
+      if (!isReadAtExit(name)) warn(PETSC_COMM_WORLD, "the option " + name + " had no effect");
   } catch (const HelpWasShown &) {
     status = ExitStatus::Success;
   }

@@ -1,0 +1,252 @@
+#include "tools/solve/frequency.hpp"
+
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+#include "tools/common/solver.hpp"
+#include "tools/common/tool.hpp"
+
+#include <cmath>
+#include <petscshifttg.h>
+
+namespace shifttg::tools
+{
+namespace
+{
+
+/// The loads and solutions of some sources, as the columns of two dense matrices.
+class Batch
+{
+public:
+  Batch(Mat A, std::size_t size)
+  {
+    PetscInt rows = 0;
+    check(MatGetLocalSize(A, &rows, nullptr));
+    for (OwnedMat *columns : {&loads_, &solutions_})
+      check(MatCreateDense(commOf(A), rows, PETSC_DECIDE, PETSC_DETERMINE, static_cast<PetscInt>(size), nullptr, columns->out()));
+  }
+
+  /// Calls `work` with one source's load and solution.
+  void with(std::size_t column, const std::function<void(Vec, Vec)> &work) const
+  {
+    Vec b = nullptr, x = nullptr;
+    const auto place = static_cast<PetscInt>(column);
+    const auto restore = [&] {
+      check(MatDenseRestoreColumnVec(loads_, place, &b));
+      check(MatDenseRestoreColumnVec(solutions_, place, &x));
+    };
+    check(MatDenseGetColumnVec(loads_, place, &b));
+    check(MatDenseGetColumnVec(solutions_, place, &x));
+    try {
+      work(b, x);
+    } catch (...) {
+      // A matrix with a column on loan cannot be destroyed, and would report that in place of the real error.
+      restore();
+      throw;
+    }
+    restore();
+  }
+
+  void solveTogether(KSP ksp) const { check(KSPMatSolve(ksp, loads_, solutions_)); }
+
+private:
+  OwnedMat loads_, solutions_;
+};
+
+double secondsForProduct(Mat A, Vec x, Vec y, PetscInt products)
+{
+  checkMpi(MPI_Barrier(commOf(A)));
+  const Stopwatch watch;
+  for (PetscInt i = 0; i < products; ++i) check(MatMult(A, x, y));
+  return allReduce(commOf(A), watch.seconds(), MPI_MAX) / static_cast<double>(products);
+}
+
+class FrequencyRun
+{
+public:
+  FrequencyRun(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs,
+               const std::vector<double> &receivers)
+      : comm_(commOf(ksp.get())), problem_(problem), frequency_(frequency), outputs_(outputs), receivers_(receivers),
+        ksp_(std::move(ksp))
+  {
+  }
+
+  FrequencyResult run()
+  {
+    setUp();
+    const std::size_t sources = problem_.sourceCount(), batches = (sources - 1) / largestBatch() + 1;
+    for (std::size_t batch = 0; batch < batches; ++batch) solveBatch(sources * batch / batches, sources * (batch + 1) / batches);
+    if (outputs_.benchmarkProducts > 0) benchmark();
+    return std::move(result_);
+  }
+
+private:
+  io::FrequencyFigures &figures() { return result_.entry.figures; }
+
+  void setUp()
+  {
+    const Stopwatch watch;
+    A_ = problem_.createOperator(frequency_);
+    problem_.requireInMesh(A_, problem_.sources(), "source");
+    problem_.requireInMesh(A_, receivers_, "receiver");
+    describeMesh();
+    setUpSolver(ksp_, A_);
+    result_.setupSeconds = allReduce(comm_, watch.seconds(), MPI_MAX);
+    PC pc = nullptr;
+    PetscInt coarse = 0;
+    check(KSPGetPC(ksp_, &pc));
+    if (isOfType(asObject(pc), PCSHIFTTG)) check(PCShiftTGGetCoarseSize(pc, &coarse));
+    figures().coarseUnknowns = coarse;
+    check(KSPGetTolerances(ksp_, &relativeTolerance_, &absoluteTolerance_, nullptr, nullptr));
+    const auto monitor = [](KSP, PetscInt iteration, PetscReal norm, void *self) {
+      return guarded(PETSC_COMM_SELF, [&] { static_cast<FrequencyRun *>(self)->showIteration(iteration, norm); });
+    };
+    check(KSPMonitorSet(ksp_, monitor, this, nullptr));
+    progress_.update("the solver is set up");
+  }
+
+  void describeMesh()
+  {
+    PetscInt unknowns = 0;
+    PetscReal kh = 0, kmax = 0;
+    check(MatGetSize(A_, &unknowns, nullptr));
+    check(MatShiftTGGetResolution(A_, &kh, &kmax));
+    const double frequency = problem_.frequencies()[frequency_], radians = kmax * problem_.domain().longestSide();
+    figures() = {frequency,
+                 unknowns,
+                 0,
+                 0,
+                 0,
+                 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh,
+                 radians * dispersionError(problem_.order(), kh)};
+    const bool physical = problem_.options().physical();
+    std::string label = physical ? io::roundedText(frequency, 6) + " Hz" : "k " + io::roundedText(kmax, 5);
+    label.resize(std::max<std::size_t>(label.size(), 9), ' ');
+    say(comm_, text(label, " ", problem_.meshDescription(frequency_), ": ", io::countText(unknowns), " unknowns\n          ",
+                    io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
+                    io::roundedText(figures().pointsPerWavelength, 3), " points each"));
+    if (physical && radians < 1)
+      warn(comm_, "the model is far smaller than a wavelength; if its spacing is not in " + problem_.domain().lengthUnit +
+                      ", give -length_unit");
+  }
+
+  void showIteration(PetscInt iteration, PetscReal norm)
+  {
+    if (iteration == 0) firstNorm_ = norm;
+    else progress_.update(text(batchName_, "iteration ", iteration, ", residual ", io::roundedText(norm / firstNorm_, 2)));
+  }
+
+  /// The solver keeps its own work within bounds; this bounds the loads and solutions.
+  [[nodiscard]] std::size_t largestBatch() const
+  {
+    constexpr double mostSources = 32, shareOfMemory = 0.15;
+    if (problem_.sourceCount() == 1 || !solvesBlocks()) return 1;
+    PetscLogDouble available = 0;
+    check(PetscShiftTGGetAvailableMemory(comm_, &available));
+    const double bytesASource = 2.0 * sizeof(PetscScalar) * static_cast<double>(result_.entry.figures.unknowns);
+    return static_cast<std::size_t>(
+        allReduce(comm_, std::clamp(shareOfMemory * available / bytesASource, 1.0, mostSources), MPI_MIN));
+  }
+
+  /// Other types take a block's columns one by one, and tell only of the last.
+  [[nodiscard]] bool solvesBlocks() const
+  {
+    return isOfType(asObject(ksp_.get()), KSPSHIFTTG) || isOfType(asObject(ksp_.get()), KSPPREONLY);
+  }
+
+  void solveBatch(std::size_t first, std::size_t last)
+  {
+    const std::size_t size = last - first;
+    if (problem_.sourceCount() > 1)
+      batchName_ = text(size > 1 ? text("sources ", first, " to ") : "source ", last - 1, " of ", problem_.sourceCount(), ": ");
+    const Batch batch(A_, size);
+    for (std::size_t i = 0; i < size; ++i) batch.with(i, [&](Vec b, Vec) { problem_.load(A_, first + i, b); });
+    const Stopwatch watch;
+    if (size > 1) batch.solveTogether(ksp_);
+    else batch.with(0, [&](Vec b, Vec x) { check(KSPSolve(ksp_, b, x)); });
+    result_.solveSeconds += allReduce(comm_, watch.seconds(), MPI_MAX);
+    noteOutcome();
+    if (last == problem_.sourceCount()) ksp_.reset();
+    OwnedVec work;
+    check(MatCreateVecs(A_, work.out(), nullptr));
+    for (std::size_t i = 0; i < size; ++i)
+      batch.with(i, [&](Vec b, Vec x) {
+        checkSolution(first + i, b, x, work);
+        record(first + i, x);
+      });
+    if (last < problem_.sourceCount()) progress_.update(batchName_ + "done");
+  }
+
+  void noteOutcome()
+  {
+    PetscInt iterations = 0;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    check(KSPGetConvergedReason(ksp_, &reason));
+    figures().iterations = std::max<std::int64_t>(figures().iterations, iterations);
+    if (reason >= 0 || !result_.failure.empty()) return;
+    const bool ranOut = iterations > 0 && std::string_view(KSPConvergedReasons[reason]).find("_IT") != std::string_view::npos;
+    result_.failure = ranOut ? text("-ksp_max_it stopped it after ", iterations, " iterations")
+                             : text("the solver stopped with ", KSPConvergedReasons[reason]);
+  }
+
+  void checkSolution(std::size_t source, Vec b, Vec x, Vec work)
+  {
+    // A Krylov method's own estimate of the residual may be a little low.
+    constexpr double slack = 1.5;
+    PetscReal load = 0;
+    check(VecNorm(b, NORM_2, &load));
+    if (load == 0 && problem_.sources().empty())
+      warn(comm_, "nothing scatters the incident wave: the medium is uniform, with no free or rigid boundary");
+    else if (load == 0) warn(comm_, text("source ", source, " excites nothing, as on a free surface; move it below the surface"));
+    const double residual = relativeResidual(A_, b, x, work);
+    if (std::isnan(residual) || residual > figures().relativeResidual) figures().relativeResidual = residual;
+    if (result_.failure.empty() && !(residual * load <= slack * std::max(relativeTolerance_ * load, absoluteTolerance_)))
+      result_.failure = text("the true residual is above -ksp_rtol ", relativeTolerance_, ", whatever the solver reports");
+    if (source == 0 && outputs_.report && outputs_.benchmarkProducts == 0)
+      result_.applySeconds = secondsForProduct(A_, x, work, 1);
+  }
+
+  void record(std::size_t source, Vec u)
+  {
+    if (outputs_.totalField) problem_.addIncidentWave(A_, u);
+    if (!outputs_.receiverData.empty()) {
+      std::vector<PetscScalar> values(receivers_.size() / problem_.domain().dim);
+      check(MatShiftTGEvaluate(A_, u, static_cast<PetscInt>(values.size()), receivers_.data(), values.data(), nullptr));
+      if (rankOf(comm_) == 0) result_.entry.values.insert(result_.entry.values.end(), values.begin(), values.end());
+    }
+    const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {frequency_, source});
+    writeField(paths, problem_, {frequency_, source}, receivers_, A_, u);
+    result_.files.insert(result_.files.end(), paths.begin(), paths.end());
+  }
+
+  void benchmark()
+  {
+    OwnedVec x, y;
+    check(MatCreateVecs(A_, x.out(), y.out()));
+    check(VecSetRandom(x, nullptr));
+    check(MatMult(A_, x, y)); // touches y
+    result_.applySeconds = secondsForProduct(A_, x, y, outputs_.benchmarkProducts);
+  }
+
+  MPI_Comm comm_;
+  Problem &problem_;
+  std::size_t frequency_;
+  const OutputOptions &outputs_;
+  const std::vector<double> &receivers_;
+  OwnedMat A_;
+  OwnedKSP ksp_;
+  PetscReal relativeTolerance_ = 0, absoluteTolerance_ = 0, firstNorm_ = 1;
+  Progress progress_{PETSC_COMM_WORLD};
+  std::string batchName_;
+  FrequencyResult result_;
+};
+
+} // namespace
+
+FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs,
+                               const std::vector<double> &receivers)
+{
+  return FrequencyRun(problem, frequency, std::move(ksp), outputs, receivers).run();
+}
+
+} // namespace shifttg::tools

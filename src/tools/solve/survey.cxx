@@ -1,0 +1,239 @@
+#include "tools/solve/survey.hpp"
+
+#include "io/file.hpp"
+#include "io/report.hpp"
+#include "io/survey/receiver_data.hpp"
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+#include "tools/common/medium.hpp"
+#include "tools/common/tool.hpp"
+
+#include <cmath>
+#include <filesystem>
+#include <petscshifttg.h>
+
+namespace shifttg::tools
+{
+namespace
+{
+
+/// Everything that a frequency's results depend on, given a solver that converges.
+std::string identityOf(const Problem &problem, const OutputOptions &outputs, const std::vector<double> &receivers)
+{
+  const ProblemOptions &p = problem.options();
+  std::ostringstream identity;
+  identity.precision(17);
+  const auto add = [&](const auto &...values) { ((identity << values << ' '), ...); };
+  add(io::join(problem.description(), "\n"), problem.medium().checksum(), problem.medium().velocity().extremes().max,
+      p.density.path, p.quality.path);
+  add(problem.order(), p.level.value_or(0), io::join(p.cells, ","), p.pointsPerWavelength.value_or(0), p.adapt,
+      p.pmlCells.value_or(0));
+  add(p.refinements.value_or(0), static_cast<int>(p.sourceKind()), outputs.totalField, outputs.receiverData.empty(),
+      outputs.shownSource);
+  if (p.mesh) add(*p.mesh, std::filesystem::last_write_time(*p.mesh).time_since_epoch().count());
+  for (const MaterialChoice &material : p.materials) add(material.region, material.value, material.density);
+  for (const std::vector<double> *list : {&problem.sources(), &receivers, &p.incidentDirection, &p.spacing, &p.extent}) {
+    for (const double value : *list) add(value);
+    add(';');
+  }
+  for (const char *name : {"-ksp_rtol", "-ksp_atol"}) add(optionText(name).value_or(""));
+  return identity.str();
+}
+
+bool isClosedCavity(const ProblemOptions &options)
+{
+  const auto absorbs = [](BoundaryKind kind) { return kind == BoundaryKind::Absorbing || kind == BoundaryKind::Pml; };
+  const auto open = [&](const BoundaryChoice &choice) { return absorbs(choice.kind); };
+  return !absorbs(options.defaultBoundary) && std::none_of(options.boundaries.begin(), options.boundaries.end(), open) &&
+         options.quality.path.empty() && options.kmax.value_or(0).imag() == 0;
+}
+
+std::string outcomeText(const FrequencyResult &result)
+{
+  const io::FrequencyFigures &figures = result.entry.figures;
+  return text(figures.iterations, figures.iterations == 1 ? " iteration" : " iterations", ", relative residual ",
+              io::roundedText(figures.relativeResidual, 2));
+}
+
+io::Report reportOn(const FrequencyResult &result)
+{
+  const io::FrequencyFigures &figures = result.entry.figures;
+  io::Report report;
+  report.setInteger("unknowns", figures.unknowns);
+  report.setInteger("coarse_unknowns", figures.coarseUnknowns);
+  report.setInteger("iterations", figures.iterations);
+  report.setFlag("converged", result.failure.empty());
+  report.setNumber("relative_residual", figures.relativeResidual);
+  report.setNumber("setup_seconds", result.setupSeconds);
+  report.setNumber("solve_seconds", result.solveSeconds);
+  report.setNumber("apply_seconds", result.applySeconds);
+  report.setNumber("points_per_wavelength", figures.pointsPerWavelength);
+  report.setNumber("phase_error", figures.phaseError);
+  return report;
+}
+
+} // namespace
+
+Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs)
+    : comm_(comm), problem_(problem), outputs_(outputs),
+      receivers_(outputs.receivers ? problem.readPoints(*outputs.receivers, "receiver") : std::vector<double>()),
+      finished_(problem.frequencies().size()), results_(finished_.size())
+{
+  if (static_cast<std::size_t>(outputs.shownSource) >= problem.sourceCount())
+    fail(PETSC_ERR_USER_INPUT, "-output_source is ", outputs.shownSource, ", but the sources are numbered from 0 to ",
+         problem.sourceCount() - 1);
+  if (outputs.receivers && outputs.receiverData.empty())
+    warn(comm, "the receivers' values are not saved without -receivers_output FILE");
+  const std::size_t valueCount =
+      outputs.receiverData.empty() ? 0 : problem.sourceCount() * (receivers_.size() / problem.domain().dim);
+  const double bytes = 2.0 * sizeof(PetscScalar) * static_cast<double>(valueCount) * static_cast<double>(finished_.size());
+  PetscLogDouble available = 0;
+  check(PetscShiftTGGetAvailableMemory(PETSC_COMM_SELF, &available));
+  onRoot(comm, [&] {
+    if (bytes > available)
+      fail(PETSC_ERR_MEM, "the receiver data need ", io::bytesText(bytes), " of memory, and ", io::bytesText(available),
+           " is available; split the sources");
+    const std::vector<std::string> &files = outputs.receiverData.empty() ? outputs.fields : outputs.receiverData;
+    if (files.empty() || !problem.options().physical() || std::filesystem::is_other(files.front()) ||
+        io::startsWith(files.front(), "/dev/"))
+      return;
+    journal_.emplace(files.front() + ".journal", identityOf(problem, outputs, receivers_), valueCount);
+    if (outputs.resume) resume();
+  });
+  broadcast(comm, finished_, 0);
+}
+
+void Survey::resume()
+{
+  const std::vector<double> &frequencies = problem_.frequencies();
+  std::vector<std::string> taken;
+  for (io::JournalEntry &entry : journal_->resume()) {
+    const std::size_t index = std::find(frequencies.begin(), frequencies.end(), entry.figures.frequency) - frequencies.begin();
+    if (index == frequencies.size() || isFinished(index)) continue;
+    // A file that is missing, or whose name does not say which frequency it holds, must be written again.
+    bool whole = true;
+    for (std::size_t source = 0; source < problem_.sourceCount(); ++source)
+      for (const std::string &path : fieldPaths(outputs_, problem_, {index, source}))
+        whole = whole && std::filesystem::exists(path);
+    const auto unnamed = [](const std::string &name) { return !io::contains(name, "{frequency}"); };
+    if (!whole || (index + 1 == frequencies.size() && std::any_of(outputs_.fields.begin(), outputs_.fields.end(), unnamed)))
+      continue;
+    finished_[index] = 1;
+    taken.push_back(io::exactText(frequencies[index]));
+    results_[index].entry = std::move(entry);
+  }
+  if (taken.empty()) return;
+  say(PETSC_COMM_SELF, text("Resuming  ", io::join(taken, ", "), " Hz already finished, from ", journal_->path()));
+  writeReceivers();
+}
+
+void Survey::add(std::size_t frequency, FrequencyResult result)
+{
+  if (finished_.size() > 1)
+    say(comm_, text("          ", outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
+  finished_[frequency] = 1;
+  const FrequencyResult &added = results_[frequency] = std::move(result);
+  onRoot(comm_, [&] {
+    if (journal_ && finished_.size() > 1 && added.failure.empty()) journal_->add(added.entry);
+    writeReceivers();
+  });
+}
+
+void Survey::writeReceivers() const
+{
+  io::ReceiverData data{problem_.domain().dim, problem_.sourceCount(), problem_.sources(), receivers_, {}, {}};
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    if (!isFinished(i)) continue;
+    data.frequencies.push_back(problem_.frequencies()[i]);
+    data.values.insert(data.values.end(), results_[i].entry.values.begin(), results_[i].entry.values.end());
+  }
+  for (const std::string &path : outputs_.receiverData) io::writeReceiverData(path, data);
+}
+
+FrequencyResult Survey::total() const
+{
+  FrequencyResult all;
+  io::FrequencyFigures &worst = all.entry.figures;
+  worst.pointsPerWavelength = HUGE_VAL;
+  all.files = outputs_.receiverData;
+  for (const FrequencyResult &result : results_) {
+    const io::FrequencyFigures &figures = result.entry.figures;
+    worst.unknowns = std::max(worst.unknowns, figures.unknowns);
+    worst.coarseUnknowns = std::max(worst.coarseUnknowns, figures.coarseUnknowns);
+    worst.iterations = std::max(worst.iterations, figures.iterations);
+    if (std::isnan(figures.relativeResidual) || figures.relativeResidual > worst.relativeResidual)
+      worst.relativeResidual = figures.relativeResidual;
+    worst.pointsPerWavelength = std::min(worst.pointsPerWavelength, figures.pointsPerWavelength);
+    worst.phaseError = std::max(worst.phaseError, figures.phaseError);
+    all.setupSeconds += result.setupSeconds, all.solveSeconds += result.solveSeconds;
+    all.applySeconds = std::max(all.applySeconds, result.applySeconds);
+    if (all.failure.empty() && !result.failure.empty())
+      all.failure = (results_.size() > 1 ? text("at ", figures.frequency, " Hz, ") : "") + result.failure;
+    all.files.insert(all.files.end(), result.files.begin(), result.files.end());
+  }
+  if (outputs_.report) all.files.push_back(*outputs_.report);
+  return all;
+}
+
+void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes) const
+{
+  io::Report report = reportOn(all);
+  report.setInteger("peak_memory_bytes", std::llround(peakBytes));
+  report.setNumber("total_seconds", totalSeconds);
+  report.setInteger("dim", problem_.domain().dim);
+  report.setInteger("order", problem_.order());
+  report.setInteger("sources", static_cast<std::int64_t>(problem_.sourceCount()));
+  report.setInteger("ranks", rankCount(comm_));
+  for (const FrequencyResult &result : results_) {
+    io::Report part = reportOn(result);
+    part.setNumber("frequency", result.entry.figures.frequency);
+    report.append("frequencies", part);
+  }
+  report.write(*outputs_.report);
+}
+
+void Survey::summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const
+{
+  constexpr std::size_t mostNames = 6;
+  const auto line = [](const auto &...parts) { say(PETSC_COMM_SELF, text(parts...)); };
+  const std::size_t solves = problem_.sourceCount() * results_.size();
+  const double phaseError = all.entry.figures.phaseError;
+  line(all.failure.empty() ? "Converged " : "Stopped   ", solves > 1 ? text(solves, " solves in at most ") : "",
+       outcomeText(all));
+  line("Accuracy  estimated phase error of the slowest wave across the domain: ", io::roundedText(phaseError, 2), " rad",
+       phaseError > 0.5 ? "; a higher -order or a finer mesh lowers it" : "");
+  line("Cost      set-up ", io::secondsText(all.setupSeconds), ", solve ", io::secondsText(all.solveSeconds), ", ",
+       io::secondsText(totalSeconds), " in all; ", io::bytesText(peakBytes), " on ", rankCount(comm_),
+       rankCount(comm_) == 1 ? " rank" : " ranks");
+  if (outputs_.benchmarkProducts > 0 && all.applySeconds > 0)
+    line("Product   ", io::secondsText(all.applySeconds), ", ",
+         io::roundedText(1e-6 * static_cast<double>(all.entry.figures.unknowns) / all.applySeconds, 3),
+         " million unknowns a second");
+  std::vector<std::string> names = all.files;
+  names.resize(std::min(names.size(), mostNames));
+  if (!names.empty())
+    line("Wrote     ", io::join(names, ", "),
+         all.files.size() > mostNames ? text(" and ", all.files.size() - mostNames, " more") : "");
+  if (solves > 1 && !outputs_.fields.empty() && !io::contains(io::join(outputs_.fields, ","), "{"))
+    line("          The field is that of source ", outputs_.shownSource, results_.size() > 1 ? " at the last frequency" : "",
+         "; {source} and {frequency} in its name give a file for each");
+  if (all.failure.empty()) return;
+  (void)std::fprintf(stderr, "shifttg-solve: not converged: %s%s\n", all.failure.c_str(),
+                     isClosedCavity(problem_.options())
+                         ? ". No boundary absorbs, so this may be near a resonance, where the matrix is singular; add -quality"
+                         : "");
+}
+
+bool Survey::close(double totalSeconds)
+{
+  const double peakBytes = peakMemoryBytes(comm_);
+  const FrequencyResult all = total();
+  onRoot(comm_, [&] {
+    if (outputs_.report) writeReport(all, totalSeconds, peakBytes);
+    if (journal_ && all.failure.empty()) journal_->remove();
+    summarise(all, totalSeconds, peakBytes);
+  });
+  return all.failure.empty();
+}
+
+} // namespace shifttg::tools

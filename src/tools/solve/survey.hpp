@@ -1,0 +1,39 @@
+// The results of a whole run, frequency by frequency: kept on disk as they come, and summed up at the end.
+#pragma once
+
+#include "tools/solve/frequency.hpp"
+
+namespace shifttg::tools
+{
+
+class Survey
+{
+public:
+  /// Reads the receivers, and takes up what an interrupted run of the same survey finished. Collective.
+  Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs);
+
+  [[nodiscard]] const std::vector<double> &receivers() const { return receivers_; }
+  [[nodiscard]] bool isFinished(std::size_t frequency) const { return finished_[frequency] != 0; }
+  /// Collective.
+  void add(std::size_t frequency, FrequencyResult result);
+  /// Writes the report and the summary, and returns whether every source converged. Collective.
+  bool close(double totalSeconds);
+
+private:
+  void resume();
+  void writeReceivers() const;
+  [[nodiscard]] FrequencyResult total() const;
+  void writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
+  void summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
+
+  MPI_Comm comm_;
+  const Problem &problem_;
+  const OutputOptions &outputs_;
+  std::vector<double> receivers_;
+  std::vector<char> finished_;
+  // These two are complete only on rank 0.
+  std::vector<FrequencyResult> results_;
+  std::optional<io::Journal> journal_;
+};
+
+} // namespace shifttg::tools
