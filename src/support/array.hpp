@@ -46,7 +46,7 @@ public:
 
 private:
   struct Free {
-    void operator()(T *entries) const { std::free(entries); }
+    void operator()(T *entries) const { std::free(entries); } // NOLINT(cppcoreguidelines-no-malloc)
   };
   std::unique_ptr<T, Free> entries_;
   std::size_t size_ = 0;

@@ -17,6 +17,21 @@ using OptionItems = PetscOptionItems *;
 using OptionItems = PetscOptionItems;
 #endif
 
+#if PETSC_VERSION_LT(3, 24, 0)
+using ShellOperation = void (*)();
+#else
+using ShellOperation = PetscErrorCodeFn *;
+#endif
+
+inline PetscErrorCode setShellMatApplyTranspose([[maybe_unused]] PC pc, [[maybe_unused]] PetscErrorCode (*apply)(PC, Mat, Mat))
+{
+#if PETSC_VERSION_LT(3, 24, 0)
+  return PETSC_SUCCESS;
+#else
+  return PCShellSetMatApplyTranspose(pc, apply);
+#endif
+}
+
 /// Makes a container delete the T that it points to.
 template <class T>
 PetscErrorCode deleteWithContainer(PetscContainer container)

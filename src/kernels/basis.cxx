@@ -1,0 +1,79 @@
+#include "kernels/basis.hpp"
+
+#include <array>
+#include <cmath>
+
+namespace shifttg
+{
+
+Quadrature gaussRule(int points)
+{
+  Quadrature rule;
+  for (int i = 0; i < points; ++i) {
+    double x = -std::cos(M_PI * (i + 0.75) / (points + 0.5)), slope = 1;
+    for (int newton = 0; newton < 8; ++newton) {
+      double legendre = 1, previous = 0;
+      for (int n = 1; n <= points; ++n) {
+        const double next = ((2 * n - 1) * x * legendre - (n - 1) * previous) / n;
+        previous = legendre;
+        legendre = next;
+      }
+      slope = points * (x * legendre - previous) / (x * x - 1);
+      x -= legendre / slope;
+    }
+    rule.points.push_back((x + 1) / 2);
+    rule.weights.push_back(1 / ((1 - x * x) * slope * slope));
+  }
+  return rule;
+}
+
+const Lagrange &Lagrange::ofOrder(int order)
+{
+  static const double inner = (1 - 1 / std::sqrt(5.0)) / 2;
+  static const std::array<Lagrange, maxOrder> bases{Lagrange({0, 1}), Lagrange({0, 0.5, 1}), Lagrange({0, inner, 1 - inner, 1})};
+  return bases.at(order - 1);
+}
+
+double Lagrange::value(int i, double x) const
+{
+  double product = 1;
+  for (int j = 0; j < size(); ++j)
+    if (j != i) product *= (x - nodes_[j]) / (nodes_[i] - nodes_[j]);
+  return product;
+}
+
+double Lagrange::slope(int i, double x) const
+{
+  double sum = 0;
+  for (int m = 0; m < size(); ++m) {
+    if (m == i) continue;
+    double product = 1 / (nodes_[i] - nodes_[m]);
+    for (int j = 0; j < size(); ++j)
+      if (j != i && j != m) product *= (x - nodes_[j]) / (nodes_[i] - nodes_[j]);
+    sum += product;
+  }
+  return sum;
+}
+
+std::vector<double> nodePositions(int cells, int order)
+{
+  std::vector<double> positions;
+  for (int cell = 0; cell < cells; ++cell)
+    for (int i = 0; i < order; ++i) positions.push_back((cell + Lagrange::ofOrder(order).node(i)) / cells);
+  positions.push_back(1);
+  return positions;
+}
+
+Quadrature compositeRule(int cells, int points)
+{
+  const Quadrature single = gaussRule(points);
+  Quadrature rule;
+  for (int cell = 0; cell < cells; ++cell)
+    for (int q = 0; q < points; ++q) {
+      rule.points.push_back((cell + single.points[q]) / cells);
+      rule.weights.push_back(single.weights[q]);
+    }
+  return rule;
+}
+
+} // namespace shifttg

@@ -1,0 +1,59 @@
+#include "kernels/basis.hpp"
+#include "kernels/kernels.hpp"
+
+#include <cstdlib>
+#include <string_view>
+
+namespace shifttg::kernels
+{
+namespace
+{
+
+const InstructionSet &chooseInstructionSet()
+{
+#ifdef __x86_64__
+  const char *variable = std::getenv("SHIFTTG_KERNELS");
+  const std::string_view limit = variable ? variable : "";
+  if (limit == "generic" || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return generic;
+  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq");
+  return wide && limit != "avx2" ? avx512 : avx2;
+#else
+  return generic;
+#endif
+}
+
+} // namespace
+
+const InstructionSet &instructionSet()
+{
+  static const InstructionSet &chosen = chooseInstructionSet();
+  return chosen;
+}
+
+template <class Real>
+CellMatrices<Real> cellMatrices(int order)
+{
+  const int n = order + 1;
+  const Quadrature rule = gaussRule(n);
+  const Lagrange &nodal = Lagrange::ofOrder(order);
+  const Lagrange collocated(rule.points);
+  const auto gradient = [&](int q, int r) { return collocated.slope(r, rule.points[q]); };
+  const auto divergence = [&](int q, int r) { return gradient(r, q) * rule.weights[r] / rule.weights[q]; };
+  CellMatrices<Real> matrices{};
+  for (int i = 0; i < n; ++i)
+    for (int j = 0; j < n; ++j) {
+      double laplacian = 0;
+      for (int q = 0; q < n; ++q) laplacian += divergence(i, q) * gradient(q, j);
+      matrices.trial[i * n + j] = static_cast<Real>(nodal.value(j, rule.points[i]));
+      matrices.test[i * n + j] = static_cast<Real>(nodal.value(i, rule.points[j]) * rule.weights[j]);
+      matrices.gradient[i * n + j] = static_cast<Real>(gradient(i, j));
+      matrices.divergence[i * n + j] = static_cast<Real>(divergence(i, j));
+      matrices.laplacian[i * n + j] = static_cast<Real>(laplacian);
+    }
+  return matrices;
+}
+
+template CellMatrices<float> cellMatrices(int);
+template CellMatrices<double> cellMatrices(int);
+
+} // namespace shifttg::kernels

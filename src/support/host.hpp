@@ -1,0 +1,24 @@
+// What the machines that the ranks run on have to give.
+#pragma once
+
+#include <petscsys.h>
+#include <string>
+
+namespace shifttg
+{
+
+constexpr double gibibyte = 1024.0 * 1024 * 1024;
+
+/// Bytes that the ranks can still allocate, summed over their hosts, within any limit on the job. Collective.
+double availableMemory(MPI_Comm comm);
+
+/// Bytes that the ranks now hold. Collective.
+double residentMemory(MPI_Comm comm);
+
+/// As "1.2 GiB" or "340 MiB".
+std::string describeBytes(double bytes);
+
+/// Keeps OpenBLAS to one thread in a run of several ranks, if the user has not chosen a number.
+void limitBlasThreads();
+
+} // namespace shifttg
