@@ -1,0 +1,124 @@
+#include "mesh/box.hpp"
+
+#include "kernels/kernels.hpp"
+#include "mesh/plex.hpp"
+#include "support/mpi.hpp"
+
+#include <cmath>
+
+namespace shifttg
+{
+namespace
+{
+
+/// Large patches have little skeleton. But their planes must fit in cache, and each rank needs enough of them to fill
+/// its batches and to get an even share.
+int patchLength(const Box &box, int order, int ranks)
+{
+  int length = box.dim == 2 ? (order == 1 ? 64 : 32) : (order == 1 ? 16 : 8);
+  const auto cells = static_cast<double>(box.cells[0]) * box.cells[1] * box.cells[2];
+  const int shortest = order == 1 ? 8 : 4;
+  while (length > shortest && cells / std::pow(length, box.dim) < 4.0 * kernels::lanes * ranks) length /= 2;
+  return length;
+}
+
+} // namespace
+
+Box Box::from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], const PetscReal upper[], const PetscInt pml[])
+{
+  if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
+  if (!cells) fail(PETSC_ERR_ARG_NULL, "The box needs its cell counts");
+  constexpr PetscInt most = 1 << 26;
+  Box box{static_cast<int>(dim), {1, 1, 1}, {Point{}, Point{}}, {}};
+  for (int axis = 0; axis < dim; ++axis) {
+    if (cells[axis] < 1 || cells[axis] > most)
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The box must have from 1 to ", most, " cells along ", "xyz"[axis], ", not ", cells[axis]);
+    box.cells[axis] = static_cast<int>(cells[axis]);
+    box.bounds.lower[axis] = lower ? lower[axis] : 0;
+    box.bounds.upper[axis] = upper ? upper[axis] : 1;
+    if (!(box.cellSize(axis) > 0 && std::isfinite(box.cellSize(axis))))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The box has no extent along ", "xyz"[axis], ": it goes from ", box.bounds.lower[axis],
+           " to ", box.bounds.upper[axis]);
+  }
+  for (int side = 0; pml && side < 2 * dim; ++side) {
+    if (pml[side] < 0 || pml[side] > most) fail(PETSC_ERR_ARG_OUTOFRANGE, "A PML cannot be ", pml[side], " cells thick");
+    box.layerCells[side] = static_cast<int>(pml[side]);
+  }
+  return box;
+}
+
+Division::Division(const Box &box, int axis, int length)
+{
+  const double size = box.cellSize(axis);
+  const auto append = [&](double start, int count, int layer) {
+    for (int done = 0; done < count; done += length) {
+      edges.push_back(start + done * size);
+      cells.push_back(std::min(length, count - done));
+      layers.push_back(static_cast<std::uint8_t>(layer));
+    }
+  };
+  const int before = box.layerCells[2 * axis], after = box.layerCells[2 * axis + 1];
+  append(box.bounds.lower[axis] - before * size, before, 1 << 2 * axis);
+  append(box.bounds.lower[axis], box.cells[axis], 0);
+  append(box.bounds.upper[axis], after, 2 << 2 * axis);
+  edges.push_back(box.bounds.upper[axis] + after * size);
+}
+
+void nameSides(PatchMesh &mesh)
+{
+  for (int side = 0; side < 2 * mesh.dim; ++side) {
+    mesh.boundaryNames.push_back(text("xyz"[side / 2], side % 2 ? "max" : "min"));
+    mesh.groups.push_back({mesh.boundaryNames.back()});
+  }
+}
+
+void describeAsBox(const Box &box, PatchMesh &mesh)
+{
+  nameSides(mesh);
+  mesh.domain = box.bounds;
+  mesh.cartesian = true;
+  for (int side = 0; side < 2 * box.dim; ++side) mesh.layerThickness[side] = box.layerCells[side] * box.cellSize(side / 2);
+}
+
+PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
+{
+  const int dim = box.dim, length = patchLength(box, order, rankCount(comm));
+  double unknowns = 1;
+  for (int axis = 0; axis < dim; ++axis)
+    unknowns *= static_cast<double>(box.cells[axis] + box.layerCells[2 * axis] + box.layerCells[2 * axis + 1]) * order + 1;
+  if (unknowns > static_cast<double>(PETSC_MAX_INT))
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "The box has ", unknowns, " unknowns, more than this PETSc's indices can count");
+  std::vector<Division> divisions;
+  std::array<PetscInt, 3> counts{};
+  for (int axis = 0; axis < dim; ++axis) counts[axis] = divisions.emplace_back(box, axis, length).size();
+
+  // The DMPlex gives the topology. A cell's centre in it tells which patch of the box it is.
+  const auto indexOf = [&](const Point &centre) {
+    return gridOf(dim, [&](int axis) { return static_cast<int>(centre[axis] * static_cast<double>(counts[axis])); });
+  };
+  const auto cellsOf = [&](const Extent &index) {
+    return gridOf(dim, [&](int axis) { return divisions[axis].cells[index[axis]]; });
+  };
+  OwnedDM plex;
+  check(compat::createBoxMesh(comm, dim, counts.data(), plex.out()));
+  plex = distributeCells(plex, [&](const Point &centre) { return static_cast<double>(product(cellsOf(indexOf(centre)))); });
+  PatchMesh mesh = readCells(plex).mesh;
+  mesh.comm = comm;
+
+  for (Patch &patch : mesh.patches) {
+    const Extent index = indexOf(patch.position(dim, {0.5, 0.5, 0.5}));
+    patch.cells = cellsOf(index);
+    for (int axis = 0; axis < dim; ++axis) {
+      const Division &division = divisions[axis];
+      for (int corner = 0; corner < 1 << dim; ++corner)
+        patch.corners[corner][axis] = division.edges[index[axis] + (corner >> axis & 1)];
+      patch.layers |= division.layers[index[axis]];
+      if (index[axis] == 0) patch.boundary[2 * axis] = 2 * axis;
+      if (index[axis] == division.size() - 1) patch.boundary[2 * axis + 1] = 2 * axis + 1;
+    }
+  }
+  describeAsBox(box, mesh);
+  return mesh;
+}
+
+} // namespace shifttg
