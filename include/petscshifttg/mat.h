@@ -22,7 +22,7 @@ typedef PetscErrorCode MatShiftTGCellSizeFn(PetscInt dim, const PetscReal lower[
 
 typedef enum {
   MAT_SHIFTTG_ABSORBING, /* du/dn - i k u = g; the default */
-  MAT_SHIFTTG_DIRICHLET, /* u is given, 0 on a free surface; its rows stay in the matrix as those of the identity */
+  MAT_SHIFTTG_DIRICHLET, /* u is given, 0 on a free surface; its rows stay in the matrix, with a diagonal entry alone */
   MAT_SHIFTTG_RIGID      /* du/dn = g */
 } MatShiftTGBoundaryType;
 

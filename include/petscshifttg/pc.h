@@ -79,5 +79,7 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes);
 PETSC_EXTERN PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp);
 /* The unknowns of the coarsest level; 0 before set-up. */
 PETSC_EXTERN PetscErrorCode PCShiftTGGetCoarseSize(PC pc, PetscInt *unknowns);
+/* y = S x for the matrix S that the cycle inverts: the matrix-free operator with its shift for `paper`, else the PC's own. Collective. */
+PETSC_EXTERN PetscErrorCode PCShiftTGMultShifted(PC pc, Vec x, Vec y);
 
 #endif

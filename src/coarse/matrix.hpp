@@ -19,6 +19,17 @@ struct SparseMatrix {
   std::vector<std::complex<double>> values;
   /// Empty, or for each local unknown a key: eliminating in increasing order of keys gives little fill.
   std::vector<PetscInt64> eliminationKeys;
+  /// Empty, or `dim` coordinates for each local unknown.
+  std::vector<double> positions{};
+  int dim = 0;
+
+  void reserve(std::size_t entries);
+  void add(PetscInt row, PetscInt column, std::complex<double> value)
+  {
+    rows.push_back(row);
+    columns.push_back(column);
+    values.push_back(value);
+  }
 };
 
 /// The matrix as a MATAIJ, both triangles of it.

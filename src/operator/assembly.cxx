@@ -1,0 +1,210 @@
+#include "operator/assembly.hpp"
+
+#include "mesh/halo.hpp"
+#include "support/tune.hpp"
+
+#include <algorithm>
+
+namespace shifttg
+{
+namespace
+{
+
+using kernels::lanes;
+
+/// Calls put(row, column, value) with local numbers, none of them hanging, for the entries of a batch's pairs that `wanted` accepts.
+template <class Wanted, class Put>
+void forEachEntry(const Space &space, std::size_t b, const std::vector<Scalar> &pairs, Wanted wanted, Put put)
+{
+  const int n = space.order() + 1, used = space.batch(b).used;
+  const Extent nodes = space.nodes(b);
+  std::vector<std::size_t> numbers(product(nodes) * lanes);
+  forEach(nodes, [&](const Extent &node) {
+    for (int lane = 0; lane < used; ++lane) numbers[flatIndex(node, nodes) * lanes + lane] = space.localNumber(b, lane, node);
+  });
+  std::array<std::vector<std::pair<int, int>>, 3> lines{{{{0, 0}}, {{0, 0}}, {{0, 0}}}};
+  for (int axis = 0; axis < space.dim(); ++axis)
+    for (int first = 0; first + 1 < nodes[axis]; first += n - 1)
+      for (int pair = 1; pair < n * n; ++pair) lines[axis].emplace_back(first + pair / n, first + pair % n);
+
+  const auto expand = [&](std::size_t number, auto visit) {
+    if (!space.hangs(number)) return visit(number, 1.0);
+    const auto hanging = static_cast<std::int32_t>(number - space.innerCount());
+    auto share = std::lower_bound(space.constraints().begin(), space.constraints().end(), hanging,
+                                  [](const Constraint &c, std::int32_t node) { return c.hanging < node; });
+    for (; share != space.constraints().end() && share->hanging == hanging; ++share)
+      visit(space.innerCount() + share->independent, share->weight);
+  };
+  const Scalar *value = pairs.data();
+  forEach(gridOf(3, [&](int axis) { return static_cast<int>(lines[axis].size()); }), [&](const Extent &pair) {
+    const std::size_t *rows =
+        &numbers[lanes * flatIndex(gridOf(3, [&](int axis) { return lines[axis][pair[axis]].first; }), nodes)];
+    const std::size_t *columns =
+        &numbers[lanes * flatIndex(gridOf(3, [&](int axis) { return lines[axis][pair[axis]].second; }), nodes)];
+    for (int lane = 0; lane < used; ++lane)
+      expand(rows[lane], [&](std::size_t row, double rowWeight) {
+        expand(columns[lane], [&](std::size_t column, double columnWeight) {
+          if (wanted(row, column)) put(row, column, rowWeight * columnWeight * value[lane]);
+        });
+      });
+    value += lanes;
+  });
+}
+
+bool hasHangingNodes(const Space &space, std::size_t b)
+{
+  for (int lane = 0; lane < space.batch(b).used; ++lane)
+    for (const Entity &entity : space.patch(b, lane).entities)
+      if (entity.hangingAxes) return true;
+  return false;
+}
+
+/// For each entry of a batch's grid, the component of G / rho of largest size, with Gershgorin's allowance for skew.
+class LargestMetric
+{
+public:
+  void measure(TermSource &terms, std::size_t b, const Space &space)
+  {
+    for (auto &axis : diagonal_) axis.clear();
+    terms.metric(b, [&](int a, int c, const double *grid, Grain grain, Scalar scale) {
+      grain_ = grain;
+      const std::size_t count =
+          lanes * (grain == Grain::Patch ? 1 : product(grain == Grain::Cell ? space.cells(b) : space.points(b)));
+      diagonal_[a].resize(count);
+      diagonal_[c].resize(count);
+      for (std::size_t i = 0; i < count; ++i)
+        if (a == c) diagonal_[a][i] += scale * grid[i];
+        else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
+    });
+    for (int axis = 1; axis < space.dim(); ++axis)
+      for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
+        Scalar &largest = diagonal_[0][i];
+        if (std::norm(diagonal_[axis][i]) > std::norm(largest)) largest = diagonal_[axis][i];
+      }
+  }
+  [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
+  [[nodiscard]] Grain grain() const { return grain_; }
+
+private:
+  std::array<std::vector<Scalar>, 3> diagonal_;
+  Grain grain_ = Grain::Patch;
+};
+
+} // namespace
+
+SparseMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const PairIntegrals &integrals)
+{
+  // Ranks learn which of their ghosts are fixed from the owners.
+  Halo<float> halo(space);
+  {
+    const std::vector<std::complex<float>> ones(space->localSize(), 1);
+    halo.spread(ones.data(), fixed.nodes);
+  }
+  const auto isFree = [&, inner = space->innerCount()](std::size_t number) {
+    return number < inner || halo.values()[number - inner].real() != 0;
+  };
+
+  SparseMatrix matrix{space->comm(), static_cast<PetscInt>(space->localSize()), true, {}, {}, {}, {}};
+  collectively(space->comm(), [&] {
+    const Integrator shapes(*space, *space);
+    std::size_t entries = fixed.nodes.size();
+    for (std::size_t b = 0; b < space->batchCount(); ++b)
+      entries += (product(shapes.extent(b, Rows::Pairs)) + product(space->nodes(b))) / 2 * space->batch(b).used;
+    matrix.reserve(entries + entries / 16);
+    std::vector<Scalar> pairs;
+    for (std::size_t b = 0; b < space->batchCount(); ++b) {
+      pairs.assign(product(shapes.extent(b, Rows::Pairs)) * lanes, 0);
+      integrals(b, pairs);
+      forEachEntry(
+          *space, b, pairs, [&](std::size_t row, std::size_t column) { return row <= column && isFree(row) && isFree(column); },
+          [&](std::size_t row, std::size_t column, Scalar value) {
+            matrix.add(space->globalNumber(row), space->globalNumber(column), value);
+          });
+    }
+    for (const std::int32_t node : fixed.nodes) {
+      const PetscInt number = space->globalNumber(space->innerCount() + node);
+      matrix.add(number, number, fixed.diagonal);
+    }
+  });
+  return matrix;
+}
+
+SparseMatrix assembleGalerkin(const Space &source, const Coefficients<double> &coefficients,
+                              const std::shared_ptr<const Space> &target, const std::vector<std::int32_t> &targetDirichletNodes)
+{
+  TermSource terms(source, coefficients);
+  Integrator integrator(source, *target);
+  return assemblePairs(target, {targetDirichletNodes, coefficients.dirichletDiagonal},
+                       [&](std::size_t b, std::vector<Scalar> &pairs) {
+                         terms.all(b, [&](const Term &term) { integrator.accumulate(b, term, Rows::Pairs, pairs); });
+                       });
+}
+
+void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal)
+{
+  TermSource terms(*space, coefficients);
+  Integrator integrator(*space, *space);
+  Halo<double> halo(space);
+  halo.clearSums();
+  std::fill_n(diagonal, space->localSize(), Scalar());
+  std::vector<Scalar> sums;
+  for (std::size_t b = 0; b < space->batchCount(); ++b) {
+    // A hanging node brings entries from off the patch's diagonal onto the matrix's.
+    const Rows rows = hasHangingNodes(*space, b) ? Rows::Pairs : Rows::Diagonal;
+    sums.assign(product(integrator.extent(b, rows)) * lanes, 0);
+    terms.all(b, [&](const Term &term) { integrator.accumulate(b, term, rows, sums); });
+    if (rows == Rows::Diagonal) halo.addBatch(b, sums.data(), diagonal);
+    else
+      forEachEntry(*space, b, sums, std::equal_to<>(), [&](std::size_t row, std::size_t, Scalar value) {
+        (row < space->innerCount() ? diagonal[row] : halo.sums()[row - space->innerCount()]) += value;
+      });
+  }
+  halo.collectInto(diagonal);
+  for (const std::int32_t node : coefficients.dirichletNodes)
+    diagonal[space->innerCount() + node] = coefficients.dirichletDiagonal;
+}
+
+template <class Real>
+void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
+                         std::complex<Real> *diagonal)
+{
+  TermSource terms(*space, coefficients);
+  Integrator integrator(*space, *space);
+  Halo<Real> halo(space);
+  halo.clearSums();
+  std::fill_n(diagonal, space->localSize(), std::complex<Real>());
+  LargestMetric metric;
+  std::vector<Scalar> sums;
+  std::vector<std::complex<Real>> rounded;
+  for (std::size_t b = 0; b < space->batchCount(); ++b) {
+    sums.assign(product(space->nodes(b)) * lanes, 0);
+    metric.measure(terms, b, *space);
+    for (int axis = 0; axis < space->dim(); ++axis) {
+      const double *part =
+          integrator.integrate(b, Term::stiffness(metric.complexGrid(), metric.grain(), 1, axis, axis), Rows::Diagonal, 2);
+      kernels::best<double>().add(sums.size(), reinterpret_cast<const Scalar *>(part), sums.data());
+    }
+    // Losses make the diagonal safer. The real mass would make it smaller, and singular where the wave is not resolved.
+    const auto addLosses = [&](const Term &term) {
+      if (term.scale.imag() != 0) integrator.accumulate(b, term, Rows::Diagonal, sums);
+    };
+    if (coefficients.batches[b].lossy && (TUNE("PMLMASS", 0) || coefficients.batches[b].kind != kernels::Metric::Stretched))
+      terms.mass(b, addLosses);
+    terms.boundary(b, addLosses);
+    if (coefficients.batches[b].kind == kernels::Metric::Stretched)
+      for (auto &s : sums) s *= TUNE("PMLUNDER", 1);
+    rounded.assign(sums.begin(), sums.end());
+    halo.addBatch(b, rounded.data(), diagonal);
+  }
+  // By Cauchy and Schwarz, absolute weights bound what a hanging node passes on.
+  for (const Constraint &c : space->constraints())
+    if (c.weight < 0) halo.sums()[c.independent] -= static_cast<Real>(2 * c.weight) * halo.sums()[c.hanging];
+  halo.collectInto(diagonal);
+  for (const std::int32_t node : coefficients.dirichletNodes)
+    diagonal[space->innerCount() + node] = static_cast<Real>(coefficients.dirichletDiagonal);
+}
+
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, std::complex<float> *);
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, std::complex<double> *);
+
+} // namespace shifttg

@@ -1,0 +1,91 @@
+#include "operator/transfer.hpp"
+
+#include "kernels/basis.hpp"
+
+#include <algorithm>
+
+namespace shifttg
+{
+namespace
+{
+
+LineOperator interpolationLine(int fineCells, int fineOrder, int coarseCells, int coarseOrder)
+{
+  const Lagrange &basis = Lagrange::ofOrder(coarseOrder);
+  LineOperator line{coarseCells * coarseOrder + 1, {}};
+  for (const double position : nodePositions(fineCells, fineOrder)) {
+    const int cell = std::min(static_cast<int>(position * coarseCells), coarseCells - 1);
+    auto &row = line.rows.emplace_back();
+    for (int i = 0; i < basis.size(); ++i)
+      if (const double weight = basis.value(i, position * coarseCells - cell); std::abs(weight) > 1e-12)
+        row[cell * coarseOrder + i] = weight;
+  }
+  return line;
+}
+
+} // namespace
+
+template <class Real>
+Transfer<Real>::Transfer(std::shared_ptr<const Space> fine, Halo<Real> &fineHalo, const std::vector<std::int32_t> &fineFixed,
+                         std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
+    : fine_(std::move(fine)), coarse_(std::move(coarse)), fineHalo_(fineHalo), coarseHalo_(coarse_),
+      coarseFixed_(std::move(coarseFixed)), shares_(fine_->ownedCount()), up_(fine_->batchCount()), down_(up_.size())
+{
+  for (std::size_t b = 0; b < fine_->batchCount(); ++b) {
+    for (int axis = 0; axis < fine_->dim(); ++axis) {
+      const int fineCells = fine_->cells(b)[axis], coarseCells = coarse_->cells(b)[axis];
+      const auto [line, isNew] = lines_.try_emplace({fineCells, coarseCells});
+      if (isNew) {
+        const LineOperator interpolation = interpolationLine(fineCells, fine_->order(), coarseCells, coarse_->order());
+        line->second = {BandMatrix<Real>(interpolation), BandMatrix<Real>(interpolation.transposed())};
+      }
+      up_[b][axis] = &line->second[0];
+      down_[b][axis] = &line->second[1];
+    }
+    const Extent nodes = fine_->nodes(b);
+    grid_.reserve(std::max(product(nodes), product(coarse_->nodes(b))) * kernels::lanes);
+    const std::size_t shared = product(nodes) - product(gridOf(fine_->dim(), [&](int axis) { return nodes[axis] - 2; }));
+    std::for_each_n(fine_->batch(b).skeleton, shared * kernels::lanes, [&](std::size_t node) {
+      if (node < shares_.size()) ++shares_[node];
+    });
+  }
+  for (Real &share : shares_) share = 1 / share;
+  for (const std::int32_t node : fineFixed) shares_[node] = 0;
+}
+
+template <class Real>
+void Transfer<Real>::addInterpolated(const Complex *coarse, Complex *fine)
+{
+  coarseHalo_.spread(coarse, coarseFixed_);
+  fineHalo_.clearSums();
+  for (std::size_t b = 0; b < fine_->batchCount(); ++b) {
+    coarseHalo_.readBatch(b, coarse, grid_.data());
+    const Real *result = product_(fine_->dim(), up_[b], 2 * kernels::lanes, reinterpret_cast<Real *>(grid_.data()));
+    fineHalo_.addBatch(b, reinterpret_cast<const Complex *>(result), fine);
+  }
+  Complex *skeleton = fine + fine_->innerCount();
+  for (std::size_t i = 0; i < shares_.size(); ++i) skeleton[i] += shares_[i] * fineHalo_.sums()[i];
+}
+
+template <class Real>
+void Transfer<Real>::restrict(const Complex *fine, Complex *coarse)
+{
+  const Complex *skeleton = fine + fine_->innerCount();
+  Complex *values = fineHalo_.values();
+  for (std::size_t i = 0; i < shares_.size(); ++i) values[i] = shares_[i] * skeleton[i];
+  std::fill(values + shares_.size(), values + fine_->skeletonSize(), Complex());
+  std::fill_n(coarse, coarse_->localSize(), Complex());
+  coarseHalo_.clearSums();
+  for (std::size_t b = 0; b < fine_->batchCount(); ++b) {
+    fineHalo_.readBatch(b, fine, grid_.data());
+    const Real *result = product_(fine_->dim(), down_[b], 2 * kernels::lanes, reinterpret_cast<Real *>(grid_.data()));
+    coarseHalo_.addBatch(b, reinterpret_cast<const Complex *>(result), coarse);
+  }
+  coarseHalo_.collectInto(coarse);
+  for (const std::int32_t node : coarseFixed_) coarse[coarse_->innerCount() + node] = 0;
+}
+
+template class Transfer<float>;
+template class Transfer<double>;
+
+} // namespace shifttg
