@@ -1,14 +1,14 @@
 // What a cycle is made of. It does not know where its operators come from.
 #pragma once
 
+#include "coarse/solver.hpp"
+
 #include <complex>
 #include <cstddef>
 #include <petscviewer.h>
 
 namespace shifttg
 {
-
-enum class Transpose : bool { No, Yes };
 
 /// A level's smoother and its transfers to the next coarser level, on this rank's part of each vector. All calls are collective.
 template <class Real>
@@ -25,19 +25,6 @@ public:
   /// Adds the interpolated correction to x, and smooths.
   virtual void ascend(Transpose transpose, const Complex *b, Complex *x, const Complex *coarseCorrection) = 0;
   /// A line or two for -ksp_view, on an ASCII viewer.
-  virtual void view(PetscViewer viewer) const = 0;
-};
-
-/// An approximate inverse of a level's matrix: a coarse solver, or a cycle.
-template <class Real>
-class Inverse
-{
-public:
-  using Complex = std::complex<Real>;
-  virtual ~Inverse() = default;
-
-  /// Replaces `columns` right-hand sides, whose local parts follow each other in `block`, by the solutions. Collective.
-  virtual void solve(Transpose transpose, int columns, Complex *block) = 0;
   virtual void view(PetscViewer viewer) const = 0;
 };
 

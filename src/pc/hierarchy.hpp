@@ -15,6 +15,11 @@ namespace shifttg
 
 class Shift;
 
+constexpr int paperSteps = 3;
+constexpr double paperDamping = 2.0 / 3;
+/// What a typical solve adds to the set-up: the Krylov basis, and the vectors of the KSP and the cycle.
+constexpr double krylovBytesPerUnknown = 400;
+
 /// What the user asked for. An empty value leaves the choice to set-up.
 struct Settings {
   PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO; ///< AUTO becomes PAPER, before a builder sees it, if a shift is set

@@ -1,0 +1,51 @@
+// MUMPS, called directly: PETSc's interface has neither single precision nor an ordering given on several ranks.
+#pragma once
+
+#include "coarse/solver.hpp"
+
+namespace shifttg
+{
+
+/// What the analysis expects of a full-rank factorisation, over all ranks.
+struct FactorEstimate {
+  double bytes, operations, entries;
+};
+
+template <class Real>
+class Mumps final : public CoarseSolver<Real>
+{
+public:
+  using Complex = std::complex<Real>;
+
+  /// Takes the matrix and analyses its pattern. With a tolerance above 0 the factors are block low-rank. All methods are collective.
+  Mumps(const SparseMatrix &matrix, double lowRankTolerance);
+  ~Mumps() override;
+
+  /// Takes new values if the pattern and the tolerance are the same, and says whether they are.
+  bool update(const SparseMatrix &matrix, double lowRankTolerance);
+  [[nodiscard]] FactorEstimate estimate() const;
+  /// Throws FactorizationFailure, or an error with the memory needed.
+  void factor();
+  /// The workspace beyond the analysis's estimate, in percent, that the next factorisation starts with.
+  void setWorkspaceMargin(int percent);
+
+  void solve(Transpose transpose, int columns, Complex *block) override;
+  void view(PetscViewer viewer) const override;
+
+private:
+  struct Instance;
+  void takeValues(const SparseMatrix &matrix);
+  void analyse(const SparseMatrix &matrix);
+  void requireAccuracy();
+  [[noreturn]] void reportError(const char *phase) const;
+
+  MPI_Comm comm_;
+  std::unique_ptr<Instance> instance_;
+  double tolerance_, scale_ = 1;
+  int localSize_, factorisations_ = 0;
+  std::vector<int> counts_, starts_; ///< of each rank's part of a vector
+  std::vector<int> rows_, columns_;
+  std::vector<Complex> values_, gathered_;
+};
+
+} // namespace shifttg

@@ -1,0 +1,130 @@
+#include "cycle/matched.hpp"
+
+#include "operator/assembly.hpp"
+#include "shift/matching.hpp"
+#include "support/tune.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+using kernels::lanes;
+
+class MatchedAssembler
+{
+public:
+  MatchedAssembler(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse)
+      : fine_(fine), coarse_(coarse), dim_(fine.dim()), corners_(1 << dim_), terms_(fine, coefficients), integrator_(fine, coarse)
+  {
+    for (std::size_t j = 0; j < CellStencil().weights.size(); ++j) {
+      CellStencil unit;
+      unit.weights[j] = 1;
+      for (int row = 0; row < corners_; ++row)
+        for (int column = row; column < corners_; ++column)
+          if (const double value = unit.entry(dim_, row, column).real(); value != 0)
+            shapes_[j].emplace_back(row * corners_ + column, value);
+    }
+  }
+
+  void operator()(std::size_t b, std::vector<Scalar> &pairs)
+  {
+    cells_ = coarse_.cells(b);
+    pairExtent_ = integrator_.extent(b, Rows::Pairs);
+    Point ratio{1, 1, 1};
+    for (int axis = 0; axis < dim_; ++axis) ratio[axis] = static_cast<double>(fine_.cells(b)[axis]) / cells_[axis];
+    gatherMeans(b, ratio, pairs);
+    addCells(b, matchers_.try_emplace(ratio, dim_, fine_.order(), ratio).first->second, pairs);
+    terms_.boundary(b, [&](const Term &term) { addBoundary(b, term, pairs); });
+  }
+
+private:
+  [[nodiscard]] std::size_t pairOf(const Extent &cell, int row, int column) const
+  {
+    return flatIndex(gridOf(3, [&](int axis) { return 3 * cell[axis] + 2 * (row >> axis & 1) + (column >> axis & 1); }),
+                     pairExtent_);
+  }
+
+  /// Also adds the Galerkin mass matrix, which knows where in a cell the medium changes.
+  void gatherMeans(std::size_t b, const Point &ratio, std::vector<Scalar> &pairs)
+  {
+    means_.assign(product(cells_) * lanes, {});
+    terms_.mass(b, [&](const Term &term) {
+      if (TUNE("VARIATION", 1)) integrator_.accumulate(b, term, Rows::Pairs, pairs);
+      const double *sums = integrator_.integrate(b, term, Rows::Cells);
+      for (std::size_t i = 0; i < means_.size(); ++i) means_[i].mass -= term.scale * sums[i];
+    });
+    terms_.metric(b, [&](int a, int c, const double *grid, Grain grain, Scalar scale) {
+      const double *sums = integrator_.integrate(b, {grid, grain, 1, {}}, Rows::Cells);
+      const Scalar factor = scale / (ratio[a] * ratio[c]);
+      for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[a == c ? a : dim_ + a + c - 1] += factor * sums[i];
+    });
+  }
+
+  void addCells(std::size_t b, DispersionMatcher &matcher, std::vector<Scalar> &pairs)
+  {
+    const CellStencil meanMass = blendedCell(dim_, {{}, TUNE("VARIATION", 1)}, {1.0 / 6, 1.0 / 6, 1.0 / 6});
+    std::vector<std::size_t> offsets;
+    for (int entry = 0; entry < corners_ * corners_; ++entry)
+      offsets.push_back(pairOf({}, entry / corners_, entry % corners_) * lanes);
+    transmission_.assign(means_.size(), 0);
+    forEach(cells_, [&](const Extent &cell) {
+      for (int lane = 0; lane < coarse_.batch(b).used; ++lane) {
+        const std::size_t at = flatIndex(cell, cells_) * lanes + lane;
+        const MatchedCell matched = matcher(means_[at]);
+        transmission_[at] = matched.transmission;
+        std::array<Scalar, 64> upper;
+        for (std::size_t j = 0; j < shapes_.size(); ++j) {
+          const Scalar weight = matched.stencil.weights[j] - means_[at].mass * meanMass.weights[j].real();
+          if (weight == 0.0) continue;
+          for (const auto &[entry, value] : shapes_[j]) upper[entry] += value * weight;
+        }
+        Scalar *first = &pairs[pairOf(cell, 0, 0) * lanes + lane];
+        for (int row = 0; row < corners_; ++row)
+          for (int column = 0; column < corners_; ++column)
+            first[offsets[row * corners_ + column]] += upper[std::min(row, column) * corners_ + std::max(row, column)];
+      }
+    });
+  }
+
+  /// A wave's flux on the coarse level is the fine one's times the transmission, whatever its direction. So the absorbing
+  /// term that reflects as the fine one does is lumped, and has that factor.
+  void addBoundary(std::size_t b, const Term &term, std::vector<Scalar> &pairs)
+  {
+    int across = 0;
+    while (term.factors[across] == Factor::ValueValue) ++across;
+    const int end = term.factors[across] == Factor::HighEnd ? 1 : 0;
+    const double *sums = integrator_.integrate(b, term, Rows::Cells);
+    Extent face = cells_;
+    face[across] = 1;
+    forEach(face, [&](Extent cell) {
+      cell[across] = end * (cells_[across] - 1);
+      for (int lane = 0; lane < lanes; ++lane) {
+        const Scalar share = term.scale * (*sums++ * transmission_[flatIndex(cell, cells_) * lanes + lane] * 2 / corners_);
+        for (int corner = 0; corner < corners_; ++corner)
+          if ((corner >> across & 1) == end) pairs[pairOf(cell, corner, corner) * lanes + lane] += share;
+      }
+    });
+  }
+
+  const Space &fine_, &coarse_;
+  int dim_, corners_;
+  TermSource terms_;
+  Integrator integrator_;
+  std::map<Point, DispersionMatcher> matchers_;
+  std::array<std::vector<std::pair<int, double>>, 14> shapes_; ///< the upper triangle of each weight's cell matrix
+  Extent cells_{}, pairExtent_{};
+  std::vector<CellMeans> means_;
+  std::vector<double> transmission_;
+};
+
+} // namespace
+
+SparseMatrix assembleMatched(const Space &fine, const Coefficients<double> &coefficients,
+                             const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &coarseDirichletNodes)
+{
+  MatchedAssembler assembler(fine, coefficients, *coarse);
+  return assemblePairs(coarse, {coarseDirichletNodes, coefficients.dirichletDiagonal}, std::ref(assembler));
+}
+
+} // namespace shifttg

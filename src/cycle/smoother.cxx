@@ -1,0 +1,67 @@
+#include "cycle/smoother.hpp"
+
+#include "kernels/basis.hpp"
+#include "support/tune.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace shifttg
+{
+
+/// A cell's eigenvectors extend to the whole mesh by reflection, so power iteration on one cell gives the exact bound.
+double largestEigenvalue(int dim, int order)
+{
+  const int n = order + 1, size = dim == 2 ? n * n : n * n * n;
+  const Quadrature rule = gaussRule(n);
+  const Lagrange &basis = Lagrange::ofOrder(order);
+  std::vector<double> mass(n * n), stiffness(n * n), cell(size * size);
+  for (int i = 0; i < n * n; ++i)
+    for (int q = 0; q < n; ++q) {
+      mass[i] += rule.weights[q] * basis.value(i / n, rule.points[q]) * basis.value(i % n, rule.points[q]);
+      stiffness[i] += rule.weights[q] * basis.slope(i / n, rule.points[q]) * basis.slope(i % n, rule.points[q]);
+    }
+  for (int entry = 0; entry < size * size; ++entry) {
+    double masses = 1;
+    for (int axis = 0, i = entry / size, j = entry % size; axis < dim; ++axis, i /= n, j /= n) {
+      const int pair = i % n * n + j % n;
+      cell[entry] = cell[entry] * mass[pair] + masses * stiffness[pair];
+      masses *= mass[pair];
+    }
+  }
+  std::vector<double> x(size), y(size);
+  x[0] = 1;
+  double growth = 0;
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    growth = 0;
+    for (int i = 0; i < size; ++i) {
+      y[i] = 0;
+      for (int j = 0; j < size; ++j) y[i] += cell[i * size + j] * x[j];
+      y[i] /= cell[i * size + i];
+      growth = std::max(growth, std::abs(y[i]));
+    }
+    std::transform(y.begin(), y.end(), x.begin(), [&](double value) { return value / growth; });
+  }
+  return growth;
+}
+
+std::vector<double> chebyshevWeights(int steps, double lower, double upper)
+{
+  // Roots from the two ends in turn keep the intermediate iterates, and so the rounding errors, small.
+  std::vector<double> weights;
+  for (int step = 0; step < steps; ++step) {
+    const int root = step % 2 == 0 ? step / 2 : steps - 1 - step / 2;
+    weights.push_back(2 / (upper + lower + (upper - lower) * std::cos(M_PI * (root + 0.5) / steps)));
+  }
+  return weights;
+}
+
+std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping)
+{
+  const double upper = TUNE("UPPER", 1.0) * largestEigenvalue(dim, order);
+  const int count = steps.value_or(static_cast<int>(std::ceil(ratio * order * 1.3)));
+  if (damping) return std::vector<double>(count, *damping);
+  return chebyshevWeights(count, upper / TUNE("RANGE", 8), upper);
+}
+
+} // namespace shifttg

@@ -1,0 +1,210 @@
+#include "ksp/batch.hpp"
+
+#include "support/mpi.hpp"
+
+#include <algorithm>
+#include <petsc/private/kspimpl.h>
+
+namespace shifttg
+{
+namespace
+{
+
+/// Lends an array to a Vec.
+class Placed
+{
+public:
+  Placed(Vec vector, const PetscScalar *entries) : vector_(vector) { check(VecPlaceArray(vector, entries)); }
+  Placed(const Placed &) = delete;
+  Placed &operator=(const Placed &) = delete;
+  ~Placed() { (void)VecResetArray(vector_); }
+  operator Vec() const { return vector_; }
+
+private:
+  Vec vector_;
+};
+
+Mat systemMatrix(KSP ksp)
+{
+  Mat A = nullptr;
+  check(PCGetOperators(ksp->pc, &A, nullptr));
+  return A;
+}
+
+std::size_t localRows(KSP ksp)
+{
+  PetscInt rows = 0;
+  check(MatGetLocalSize(systemMatrix(ksp), &rows, nullptr));
+  return rows;
+}
+
+} // namespace
+
+BatchSolver::BatchSolver(KSP ksp) : ksp_(ksp), comm_(commOf(ksp)), pool_(localRows(ksp))
+{
+  in_ = emptyVector(systemMatrix(ksp));
+  out_ = emptyVector(systemMatrix(ksp));
+}
+
+/// Makes the KSP look as if it were solving this column alone, to its convergence test and its monitors.
+void BatchSolver::show(Column &column)
+{
+  shown_ = &column;
+  ksp_->vec_rhs = column.system->b;
+  ksp_->vec_sol = column.system->x;
+  ksp_->its = column.system->iterations;
+  ksp_->rnorm = column.system->residualNorm;
+  ksp_->reason = column.system->reason;
+  ksp_->rnorm0 = column.firstNorm;
+  ksp_->ttol = column.tolerance;
+}
+
+void BatchSolver::test(Column &column, double norm)
+{
+  System &system = *column.system;
+  system.residualNorm = norm;
+  system.reason = KSP_CONVERGED_ITERATING;
+  show(column);
+  if (std::isfinite(norm)) {
+    check(ksp_->converged(ksp_, system.iterations, norm, &system.reason, ksp_->cnvP));
+  } else {
+    PCFailedReason failure = PC_NOERROR;
+    check(PCGetFailedReason(ksp_->pc, &failure));
+    system.reason = onAnyRank(comm_, failure != PC_NOERROR) ? KSP_DIVERGED_PC_FAILED : KSP_DIVERGED_NANORINF;
+  }
+  if (!system.reason && norm == 0) system.reason = KSP_CONVERGED_ATOL;
+  if (!system.reason && system.iterations >= ksp_->max_it) system.reason = KSP_DIVERGED_ITS;
+  column.firstNorm = ksp_->rnorm0;
+  column.tolerance = ksp_->ttol;
+}
+
+double BatchSolver::trueResidual(const Column &column, PetscScalar *residual)
+{
+  const Placed r(in_, residual);
+  PetscReal norm = 0;
+  if (column.system->iterations == 0 && ksp_->guess_zero) {
+    check(VecCopy(column.system->b, r));
+  } else {
+    check(KSP_MatMult(ksp_, systemMatrix(ksp_), column.system->x, r));
+    check(VecAYPX(r, -1, column.system->b));
+  }
+  check(VecNorm(r, NORM_2, &norm));
+  return norm;
+}
+
+void BatchSolver::begin(Column &column, PetscScalar *work)
+{
+  column.startNorm = trueResidual(column, work);
+  test(column, column.startNorm);
+  if (column.system->reason) return;
+  // A user's own test may ask for more than this. Then the true residual is not met, and a restart reaches it.
+  const double expected = column.tolerance > 0 ? column.tolerance : std::max(ksp_->rtol * column.startNorm, ksp_->abstol);
+  column.target = settings_.compact ? expected : 0;
+  collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, column.target); });
+}
+
+void BatchSolver::precondition(std::size_t count)
+{
+  MatNullSpace nullSpace = nullptr;
+  check(MatGetNullSpace(systemMatrix(ksp_), &nullSpace));
+  if (count == 1 || ksp_->transpose_solve || nullSpace) {
+    for (std::size_t i = 0; i < count; ++i)
+      check(KSP_PCApply(ksp_, Placed(in_, slot(inputs_, i)), Placed(out_, slot(outputs_, i))));
+    return;
+  }
+  const auto asMatrix = [&](ComplexArray<double> &block) {
+    OwnedMat dense;
+    check(MatCreateDense(comm_, static_cast<PetscInt>(pool_.size()), PETSC_DECIDE, PETSC_DETERMINE, static_cast<PetscInt>(count),
+                         block.data(), dense.out()));
+    check(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
+    return dense;
+  };
+  check(PCMatApply(ksp_->pc, asMatrix(inputs_), asMatrix(outputs_)));
+}
+
+void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
+{
+  System &system = *column.system;
+  Arnoldi &arnoldi = column.arnoldi;
+  collectively(comm_, [&] { arnoldi.keepDirection(z); });
+  check(KSP_MatMult(ksp_, systemMatrix(ksp_), Placed(out_, z), Placed(in_, work)));
+  arnoldi.extend(work);
+  ++system.iterations;
+  test(column, arnoldi.residualNorm());
+  const bool full = settings_.restart > 0 && arnoldi.steps() >= static_cast<std::size_t>(settings_.restart);
+  if (!system.reason && !full && !arnoldi.exhausted()) return;
+
+  arnoldi.addCorrection(VecWriter(system.x).data());
+  arnoldi.clear();
+  if (system.reason < 0 || system.reason == KSP_CONVERGED_ITS) return;
+  const double before = std::exchange(column.startNorm, trueResidual(column, work));
+  test(column, column.startNorm);
+  // The whole space brought nothing: the tolerance is below what rounding allows, or the matrix is singular.
+  if (!system.reason && !full && !(column.startNorm < 0.9 * before)) system.reason = KSP_DIVERGED_BREAKDOWN;
+  if (!system.reason) collectively(comm_, [&] { arnoldi.start(work, column.startNorm, column.target); });
+}
+
+/// Monitors follow the column that is furthest from its tolerance.
+void BatchSolver::monitor(std::vector<Column> &columns)
+{
+  const auto lag = [](const Column &column) {
+    return column.system->residualNorm / std::max(column.tolerance, PETSC_MACHINE_EPSILON * column.startNorm + 1e-300);
+  };
+  show(*std::max_element(columns.begin(), columns.end(), [&](const Column &a, const Column &b) { return lag(a) < lag(b); }));
+  check(KSPLogResidualHistory(ksp_, ksp_->rnorm));
+  check(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
+}
+
+void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &systems)
+{
+  // The KSP's own vectors come back even if a monitor or the operator fails.
+  const auto restore = [this, b = ksp_->vec_rhs, x = ksp_->vec_sol](BatchSolver *) {
+    ksp_->vec_rhs = b;
+    ksp_->vec_sol = x;
+    shown_ = nullptr;
+  };
+  const std::unique_ptr<BatchSolver, decltype(restore)> restorer(this, restore);
+  settings_ = settings;
+  collectively(comm_, [&] {
+    inputs_.reserve(systems.size() * pool_.size() + 1);
+    outputs_.reserve(systems.size() * pool_.size() + 1);
+  });
+  std::vector<Column> active;
+  for (System &system : systems) active.push_back({&system, Arnoldi(comm_, pool_)});
+  for (std::size_t i = 0; i < active.size(); ++i) begin(active[i], slot(inputs_, i));
+  while (true) {
+    monitor(active);
+    for (std::size_t i = active.size(); i-- > 0;) {
+      if (!active[i].system->reason) continue;
+      if (i + 1 < active.size()) {
+        std::copy_n(slot(inputs_, active.size() - 1), pool_.size(), slot(inputs_, i));
+        std::swap(active[i], active.back());
+      }
+      active.pop_back();
+    }
+    shown_ = nullptr;
+    if (active.empty()) return;
+    precondition(active.size());
+    for (std::size_t i = 0; i < active.size(); ++i) advance(active[i], slot(inputs_, i), slot(outputs_, i));
+  }
+}
+
+void BatchSolver::buildSolution(Vec solution) const
+{
+  check(VecCopy(ksp_->vec_sol, solution));
+  if (shown_) shown_->arnoldi.addCorrection(VecWriter(solution).data());
+}
+
+OwnedVec emptyVector(Mat A)
+{
+  PetscInt local = 0, global = 0;
+  check(MatGetLocalSize(A, &local, nullptr));
+  check(MatGetSize(A, &global, nullptr));
+  OwnedVec vector;
+  if (rankCount(commOf(A)) == 1) check(VecCreateSeqWithArray(commOf(A), 1, local, nullptr, vector.out()));
+  else check(VecCreateMPIWithArray(commOf(A), 1, local, global, nullptr, vector.out()));
+  return vector;
+}
+
+} // namespace shifttg

@@ -1,0 +1,65 @@
+// Flexible GMRES on several right-hand sides in step.
+#pragma once
+
+#include "ksp/arnoldi.hpp"
+#include "support/handle.hpp"
+
+namespace shifttg
+{
+
+struct KrylovSettings {
+  PetscInt restart = 0;
+  bool compact = true;
+  double batchMemory = 0; ///< bytes over all ranks; 0 for a share of what is free
+};
+
+/// One system: its vectors, and how its solve went.
+struct System {
+  Vec b, x;
+  PetscInt iterations = 0;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscReal residualNorm = 0;
+};
+
+/// A vector with the layout of a matrix's rows, and no entries until VecPlaceArray() lends it some.
+OwnedVec emptyVector(Mat A);
+
+/// Each column has its own Krylov space, convergence test and restarts. They share the applications of the preconditioner.
+class BatchSolver
+{
+public:
+  /// For vectors with the layout of the KSP's operator. Collective, like every method.
+  explicit BatchSolver(KSP ksp);
+
+  void solve(const KrylovSettings &settings, std::vector<System> &systems);
+  /// The present iterate of the column that the KSP is being shown, for KSPBuildSolution().
+  void buildSolution(Vec solution) const;
+  [[nodiscard]] std::size_t localSize() const { return pool_.size(); }
+
+private:
+  struct Column {
+    System *system;
+    Arnoldi arnoldi;
+    PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
+    double target = 0, startNorm = 0;
+  };
+
+  void show(Column &column);
+  void test(Column &column, double norm);
+  double trueResidual(const Column &column, PetscScalar *residual);
+  void begin(Column &column, PetscScalar *work);
+  void precondition(std::size_t count);
+  void advance(Column &column, PetscScalar *work, PetscScalar *z);
+  void monitor(std::vector<Column> &columns);
+  PetscScalar *slot(ComplexArray<double> &block, std::size_t i) { return block.data() + i * pool_.size(); }
+
+  KSP ksp_;
+  MPI_Comm comm_;
+  KrylovSettings settings_;
+  VectorPool pool_;
+  ComplexArray<double> inputs_, outputs_;
+  OwnedVec in_, out_; ///< without entries of their own
+  const Column *shown_ = nullptr;
+};
+
+} // namespace shifttg

@@ -1,0 +1,214 @@
+// KSPSHIFTTG as a PETSc type, and its C functions.
+#include "ksp/type.hpp"
+
+#include "ksp/batch.hpp"
+#include "support/host.hpp"
+#include "support/mpi.hpp"
+#include "support/options.hpp"
+#include "support/tune.hpp"
+
+#include <algorithm>
+#include <petsc/private/kspimpl.h>
+#include <petscshifttg.h>
+
+namespace shifttg
+{
+namespace
+{
+
+struct KspState {
+  KrylovSettings settings;
+  std::unique_ptr<BatchSolver> solver;
+  OwnedVec builtSolution;
+};
+
+KspState &kspState(KSP ksp) { return *static_cast<KspState *>(ksp->data); }
+
+PetscErrorCode kspSetUp(KSP ksp)
+{
+  return guarded(commOf(ksp), [&] {
+    PetscBool scaled = PETSC_FALSE;
+    check(PCGetDiagonalScale(ksp->pc, &scaled));
+    if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
+    kspState(ksp).solver.reset();
+    kspState(ksp).solver = std::make_unique<BatchSolver>(ksp);
+  });
+}
+
+/// The KSP reports the most iterations, and the reason of the first column that failed or else of the slowest.
+void reportSystems(KSP ksp, const std::vector<System> &systems)
+{
+  const System &worst = *std::max_element(systems.begin(), systems.end(), [](const System &a, const System &b) {
+    return std::pair(a.reason < 0, a.iterations) < std::pair(b.reason < 0, b.iterations);
+  });
+  ksp->reason = worst.reason;
+  ksp->rnorm = worst.residualNorm;
+  ksp->its = 0;
+  for (const System &system : systems) ksp->its = std::max(ksp->its, system.iterations);
+}
+
+PetscErrorCode kspSolve(KSP ksp)
+{
+  return guarded(commOf(ksp), [&] {
+    std::vector<System> systems{{ksp->vec_rhs, ksp->vec_sol}};
+    kspState(ksp).solver->solve(kspState(ksp).settings, systems);
+    reportSystems(ksp, systems);
+  });
+}
+
+/// How many columns fit in memory if each takes `iterations`.
+PetscInt batchWidth(KSP ksp, double budget, PetscInt rows, PetscInt iterations)
+{
+  const KrylovSettings &settings = kspState(ksp).settings;
+  const PetscInt kept = settings.restart > 0 ? std::min(settings.restart, iterations) : iterations;
+  const double column = static_cast<double>(rows) * (96 + (settings.compact ? 16 : 32) * static_cast<double>(kept));
+  const double widest = TUNE("WIDTH", 16); // more gain nothing in the coarse solve
+  return static_cast<PetscInt>(std::clamp(budget / column, 1.0, widest));
+}
+
+PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
+{
+  return guarded(commOf(ksp), [&] {
+    KspState &state = kspState(ksp);
+    PetscInt rows = 0, columns = 0, strideB = 0, strideX = 0;
+    check(MatGetSize(B, &rows, &columns));
+    check(MatDenseGetLDA(B, &strideB));
+    check(MatDenseGetLDA(X, &strideX));
+    const DenseReader b(B);
+    const DenseWriter x(X);
+    const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : availableMemory(commOf(ksp)) / 4;
+    PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, 25));
+    std::vector<System> done;
+    for (PetscInt first = 0; first < columns;) {
+      const PetscInt left = columns - first, batches = (left - 1) / batchWidth(ksp, budget, rows, expected) + 1;
+      std::vector<OwnedVec> vectors;
+      std::vector<System> systems;
+      const auto columnOf = [&](const PetscScalar *block, std::size_t stride) {
+        check(VecPlaceArray(vectors.emplace_back(emptyVector(B)), block + first * stride));
+        return vectors.back().get();
+      };
+      for (const PetscInt end = first + (left - 1) / batches + 1; first < end; ++first)
+        systems.push_back({columnOf(b.data(), strideB), columnOf(x.data(), strideX)});
+      state.solver->solve(state.settings, systems);
+      for (const OwnedVec &vector : vectors) check(VecResetArray(vector));
+      done.insert(done.end(), systems.begin(), systems.end());
+      reportSystems(ksp, done);
+      expected = std::max<PetscInt>(ksp->its, 1);
+    }
+    if (ksp->errorifnotconverged && ksp->reason < 0)
+      fail(PETSC_ERR_NOT_CONVERGED, "KSPMatSolve() has not converged, reason ", KSPConvergedReasons[ksp->reason]);
+  });
+}
+
+PetscErrorCode kspBuildSolution(KSP ksp, Vec given, Vec *result)
+{
+  return guarded(commOf(ksp), [&] {
+    KspState &state = kspState(ksp);
+    if (!state.solver || !ksp->vec_sol) fail(PETSC_ERR_ARG_WRONGSTATE, "There is no solution to build before a solve");
+    if (!given && !state.builtSolution) check(VecDuplicate(ksp->vec_sol, state.builtSolution.out()));
+    Vec solution = given ? given : state.builtSolution.get();
+    state.solver->buildSolution(solution);
+    if (result) *result = solution;
+  });
+}
+
+PetscErrorCode kspSetFromOptions(KSP ksp, compat::OptionItems items)
+{
+  return guarded(commOf(ksp), [&] {
+    const KrylovSettings &now = kspState(ksp).settings;
+    OptionSection options(items, "KSPSHIFTTG options");
+    if (const auto restart = options.integer("-ksp_shifttg_restart", "Iterations before a restart (0: never)",
+                                             "KSPShiftTGSetRestart", now.restart))
+      check(KSPShiftTGSetRestart(ksp, *restart));
+    if (const auto compact = options.flag("-ksp_shifttg_compact", "Keep the basis in single precision where the tolerance allows",
+                                          "KSPShiftTGSetCompact", now.compact))
+      check(KSPShiftTGSetCompact(ksp, *compact));
+    if (const auto memory = options.real("-ksp_shifttg_batch_memory",
+                                         "GiB over all ranks for a batch of right-hand sides (0: a quarter of what is free)",
+                                         "KSPShiftTGSetBatchMemory", now.batchMemory / gibibyte))
+      check(KSPShiftTGSetBatchMemory(ksp, *memory));
+  });
+}
+
+PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
+{
+  return guarded(commOf(ksp), [&] {
+    PetscBool ascii = PETSC_FALSE;
+    check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
+    const KrylovSettings &settings = kspState(ksp).settings;
+    const std::string line =
+        text("  flexible GMRES, ", settings.restart ? text("restart after ", settings.restart) : "no restart", ", basis in ",
+             settings.compact ? "single precision where the tolerance allows" : "double precision");
+    if (ascii) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+  });
+}
+
+PetscErrorCode kspReset(KSP ksp)
+{
+  kspState(ksp).solver.reset();
+  kspState(ksp).builtSolution.reset();
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode kspDestroy(KSP ksp)
+{
+  delete static_cast<KspState *>(std::exchange(ksp->data, nullptr));
+  return PETSC_SUCCESS;
+}
+
+/// As with PetscTryMethod(), nothing happens to a KSP of another type.
+template <class Change>
+PetscErrorCode changeKrylovSetting(KSP ksp, Change change, const char *function = __builtin_FUNCTION())
+{
+  const auto body = [&] {
+    if (!ksp) fail(PETSC_ERR_ARG_NULL, "The KSP is null");
+    if (ksp->ops->solve == kspSolve) change(kspState(ksp).settings);
+  };
+  return guarded(commOf(ksp), body, function);
+}
+
+} // namespace
+
+PetscErrorCode createKsp(KSP ksp)
+{
+  return guarded(commOf(ksp), [&] {
+    check(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, PC_RIGHT, 3));
+    check(KSPSetSupportedNorm(ksp, KSP_NORM_NONE, PC_RIGHT, 1));
+    ksp->data = new KspState;
+    ksp->ops->setup = kspSetUp;
+    ksp->ops->solve = kspSolve;
+    ksp->ops->matsolve = kspMatSolve;
+    ksp->ops->buildsolution = kspBuildSolution;
+    ksp->ops->buildresidual = KSPBuildResidualDefault;
+    ksp->ops->setfromoptions = kspSetFromOptions;
+    ksp->ops->view = kspView;
+    ksp->ops->reset = kspReset;
+    ksp->ops->destroy = kspDestroy;
+  });
+}
+
+} // namespace shifttg
+
+using namespace shifttg;
+
+PetscErrorCode KSPShiftTGSetRestart(KSP ksp, PetscInt restart)
+{
+  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+    if (restart < 0) fail(PETSC_ERR_ARG_OUTOFRANGE, "The restart length must not be negative; 0 is no restart");
+    settings.restart = restart;
+  });
+}
+
+PetscErrorCode KSPShiftTGSetCompact(KSP ksp, PetscBool compact)
+{
+  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) { settings.compact = compact; });
+}
+
+PetscErrorCode KSPShiftTGSetBatchMemory(KSP ksp, PetscReal gibibytes)
+{
+  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+    if (!(gibibytes >= 0))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The memory for a batch must not be negative; 0 is a share of what is free");
+    settings.batchMemory = gibibytes * gibibyte;
+  });
+}

@@ -1,0 +1,165 @@
+// The C functions of PCSHIFTTG.
+#include "cycle/matrix_free.hpp"
+#include "pc/invalidate.hpp"
+#include "pc/state.hpp"
+#include "support/host.hpp"
+
+#include <cmath>
+
+using namespace shifttg;
+
+const char *const PCShiftTGVariants[] = {"auto", "paper", "matched", "PCShiftTGVariant", "PC_SHIFTTG_VARIANT_", nullptr};
+const char *const PCShiftTGPrecisions[] = {"auto", "single", "double", "PCShiftTGPrecision", "PC_SHIFTTG_PRECISION_", nullptr};
+const char *const PCShiftTGCoarseSolvers[] = {
+    "auto", "direct", "lowrank", "schwarz", "ksp", "PCShiftTGCoarseSolver", "PC_SHIFTTG_COARSE_", nullptr};
+
+namespace
+{
+
+/// As with PetscTryMethod(), nothing happens to a PC of another type.
+template <class Change>
+PetscErrorCode changeSetting(PC pc, Change change, const char *function = __builtin_FUNCTION())
+{
+  const auto body = [&] {
+    PcState *state = findState(pc);
+    if (!state) return;
+    change(*state);
+    invalidate(pc);
+  };
+  return guarded(commOf(pc), body, function);
+}
+
+PcState &requireState(PC pc)
+{
+  PcState *state = findState(pc);
+  if (!state) fail(PETSC_ERR_ARG_WRONG, "The PC is not of type shifttg");
+  return *state;
+}
+
+template <class Value>
+Value within(Value value, double least, double most, const char *what)
+{
+  const auto number = static_cast<double>(value);
+  if (!(number >= least && number <= most))
+    fail(PETSC_ERR_ARG_OUTOFRANGE, what, " must be from ", least, " to ", most, ", not ", number);
+  return value;
+}
+
+template <class Value, class Given>
+std::optional<Value> unlessDefault(Given value, double least, double most, const char *what)
+{
+  if (value == static_cast<Given>(PETSC_DEFAULT)) return std::nullopt;
+  return static_cast<Value>(within(value, least, most, what));
+}
+
+} // namespace
+
+PetscErrorCode PCShiftTGSetVariant(PC pc, PCShiftTGVariant variant)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.variant = within(variant, 0, PC_SHIFTTG_VARIANT_MATCHED, "The variant"); });
+}
+
+PetscErrorCode PCShiftTGGetVariant(PC pc, PCShiftTGVariant *variant)
+{
+  return guarded(commOf(pc), [&] {
+    const PcState &state = requireState(pc);
+    *variant = state.built.cycle ? state.built.variant : state.settings.variant;
+  });
+}
+
+PetscErrorCode PCShiftTGSetSigmaMap(PC pc, const char source[])
+{
+  return changeSetting(pc, [&](PcState &state) {
+    state.shiftRequest.map = source && *source ? source : "paper";
+    state.shiftRequest.imaginary.reset();
+  });
+}
+
+PetscErrorCode PCShiftTGSetShift(PC pc, PetscReal scale, PetscReal sigma)
+{
+  return changeSetting(pc, [&](PcState &state) {
+    state.shiftRequest.imaginary = {within(scale, 0, 1e30, "The shift's scale"),
+                                    within(sigma, 0, 4, "The shift's exponent sigma")};
+    state.shiftRequest.map.reset();
+  });
+}
+
+PetscErrorCode PCShiftTGSetRealShift(PC pc, PetscReal scale, PetscReal sigma)
+{
+  return changeSetting(pc, [&](PcState &state) {
+    state.shiftRequest.real = {within(scale, -1e30, 1e30, "The real shift's scale"),
+                               within(sigma, 0, 4, "The real shift's exponent sigma")};
+  });
+}
+
+PetscErrorCode PCShiftTGSetLevels(PC pc, PetscInt levels)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.levels = static_cast<int>(within(levels, 2, 20, "The number of levels")); });
+}
+
+PetscErrorCode PCShiftTGSetSmoother(PC pc, PetscInt steps, PetscReal damping)
+{
+  return changeSetting(pc, [&](PcState &state) {
+    const auto weight = unlessDefault<double>(damping, 1e-3, 2, "The damping");
+    state.settings.smoothingSteps = unlessDefault<int>(steps, 1, 50, "The number of smoothing steps");
+    state.settings.damping = weight;
+  });
+}
+
+PetscErrorCode PCShiftTGSetPrecision(PC pc, PCShiftTGPrecision precision)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.precision = within(precision, 0, PC_SHIFTTG_PRECISION_DOUBLE, "The precision"); });
+}
+
+PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.coarseRatio = unlessDefault<double>(ratio, 0.25, 16, "The coarse ratio"); });
+}
+
+PetscErrorCode PCShiftTGSetCoarseSolver(PC pc, PCShiftTGCoarseSolver solver)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.coarseSolver = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver"); });
+}
+
+PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes)
+{
+  return changeSetting(
+      pc, [&](PcState &state) { state.settings.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB"); });
+}
+
+PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp)
+{
+  return guarded(commOf(pc), [&] {
+    PcState &state = requireState(pc);
+    if (!state.coarseKsp) invalidate(pc);
+    *ksp = coarseKspOf(pc, state);
+  });
+}
+
+PetscErrorCode PCShiftTGGetCoarseSize(PC pc, PetscInt *unknowns)
+{
+  return guarded(commOf(pc), [&] { *unknowns = requireState(pc).built.coarseSize; });
+}
+
+PetscErrorCode PCShiftTGMultShifted(PC pc, Vec x, Vec y)
+{
+  return guarded(commOf(pc), [&] {
+    PcState::Built &built = requireState(pc).built;
+    Mat matrix = nullptr;
+    check(PCSetUp(pc));
+    check(PCGetOperators(pc, nullptr, &matrix));
+    if (built.variant != PC_SHIFTTG_VARIANT_PAPER) return check(MatMult(matrix, x, y));
+    const Discretization &discretization = discretizationOf(matrix);
+    const auto &space = discretization.space();
+    requireLayout(*space, x);
+    requireLayout(*space, y);
+    if (!built.shifted)
+      built.shifted = std::make_unique<Operator<double>>(space, shiftedCoefficients(discretization, space, *built.shift));
+    built.shifted->apply({kernels::Outcome::Product, VecReader(x).data(), VecWriter(y).data()});
+  });
+}

@@ -1,0 +1,142 @@
+// From the user's settings and operator to a cycle.
+#include "assembled/build.hpp"
+#include "cycle/matrix_free.hpp"
+#include "pc/state.hpp"
+#include "support/events.hpp"
+#include "support/host.hpp"
+#include "support/mpi.hpp"
+
+#include <petsc/private/pcimpl.h>
+
+namespace shifttg
+{
+namespace
+{
+
+/// Settles the variant, and reads or computes the shift.
+Settings resolveSettings(PC pc, const PcState &state)
+{
+  Settings settings = state.settings;
+  ShiftRequest request = state.shiftRequest;
+  const bool shifted = request.map || request.imaginary || request.real;
+  if (settings.variant == PC_SHIFTTG_VARIANT_MATCHED && (shifted || settings.levels != 2))
+    fail(PETSC_ERR_ARG_INCOMP, "The variant matched has ", shifted ? "no shift" : "two levels",
+         "; leave out -pc_shifttg_variant, or ", shifted ? "the shift's options" : "-pc_shifttg_levels");
+  if (shifted || settings.levels != 2) settings.variant = PC_SHIFTTG_VARIANT_PAPER;
+  if (settings.variant == PC_SHIFTTG_VARIANT_PAPER && settings.coarseRatio)
+    fail(PETSC_ERR_ARG_INCOMP, "The variant paper always halves the mesh; -pc_shifttg_coarse_ratio is for matched");
+  if (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && state.coarseKsp) settings.coarseSolver = PC_SHIFTTG_COARSE_KSP;
+  request.smoothingSteps = settings.smoothingSteps.value_or(paperSteps);
+  request.damping = settings.damping.value_or(paperDamping);
+  settings.shift = makeShift(commOf(pc), request);
+  return settings;
+}
+
+std::string whyVariant(PCShiftTGVariant asked, PCShiftTGVariant built, bool shifted)
+{
+  if (asked != PC_SHIFTTG_VARIANT_AUTO) return "as asked";
+  if (built == PC_SHIFTTG_VARIANT_MATCHED) return "chosen because it needs the fewest iterations";
+  return shifted ? "chosen because a shift or more levels were asked for" : "chosen because the matrix allows no matching";
+}
+
+KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
+{
+  KSP ksp = coarseKspOf(pc, state);
+  PC inner = nullptr;
+  PetscBool cholesky = PETSC_FALSE;
+  check(KSPGetPC(ksp, &inner));
+  if (std::exchange(state.coarseKspFromOptions, false)) check(KSPSetFromOptions(ksp));
+  check(PetscObjectTypeCompare(asObject(inner), PCCHOLESKY, &cholesky));
+  if (cholesky && !symmetric) check(PCSetType(inner, PCLU));
+  MatSolverType package = nullptr;
+  PetscBool factors = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(asObject(inner), &factors, PCCHOLESKY, PCLU, ""));
+  if (factors) check(PCFactorGetMatSolverType(inner, &package));
+  if (factors && !package) check(PCFactorSetMatSolverType(inner, MATSOLVERMUMPS));
+  return ksp;
+}
+
+template <class Real>
+void buildCycle(PC pc, PcState &state, const Settings &settings)
+{
+  MPI_Comm comm = commOf(pc);
+  auto *old = dynamic_cast<VCycle<Real> *>(state.built.cycle.get());
+  std::unique_ptr<CoarseSolver<Real>> previous = old ? old->takeCoarseSolver() : nullptr;
+  state.built = {};
+
+  Hierarchy<Real> hierarchy;
+  {
+    Discretization *discretization = findDiscretization(pc->pmat);
+    if (discretization) discretization->matrixFree();
+    const LoggedEvent event(Event::Levels);
+    hierarchy =
+        discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
+  }
+  PetscInt fineSize = 0;
+  check(MatGetSize(pc->pmat, &fineSize, nullptr));
+  const PetscInt coarseSize = allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
+  const bool byKsp = settings.coarseSolver == PC_SHIFTTG_COARSE_KSP;
+  const CoarseRequest request{settings.coarseSolver, settings.memoryLimit, static_cast<double>(fineSize) * krylovBytesPerUnknown,
+                              byKsp ? preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric) : nullptr};
+  auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), hierarchy.notes);
+  hierarchy.notes.insert(hierarchy.notes.begin(), text("variant ", PCShiftTGVariants[hierarchy.variant], ", ",
+                                                       whyVariant(state.settings.variant, hierarchy.variant,
+                                                                  settings.variant == PC_SHIFTTG_VARIANT_PAPER)));
+  state.built = {std::make_unique<VCycle<Real>>(comm, std::move(hierarchy.levels), std::move(solver)),
+                 hierarchy.variant,
+                 coarseSize,
+                 std::move(hierarchy.notes),
+                 settings.shift,
+                 nullptr};
+}
+
+} // namespace
+
+KSP coarseKspOf(PC pc, PcState &state)
+{
+  if (state.coarseKsp) return state.coarseKsp;
+  const char *prefix = nullptr;
+  PC inner = nullptr;
+  check(KSPCreate(commOf(pc), state.coarseKsp.out()));
+  KSP ksp = state.coarseKsp;
+  check(PetscObjectIncrementTabLevel(asObject(ksp), asObject(pc), 1));
+  check(PetscObjectSetOptions(asObject(ksp), asObject(pc)->options));
+  check(PCGetOptionsPrefix(pc, &prefix));
+  check(KSPSetOptionsPrefix(ksp, prefix));
+  check(KSPAppendOptionsPrefix(ksp, "shifttg_coarse_"));
+  check(KSPSetType(ksp, KSPPREONLY));
+  check(KSPGetPC(ksp, &inner));
+  check(PCSetType(inner, PCCHOLESKY));
+  check(PCFactorSetMatSolverType(inner, MATSOLVERMUMPS));
+  return ksp;
+}
+
+void setUpCycle(PC pc, PcState &state)
+{
+  const Settings settings = resolveSettings(pc, state);
+  const bool automatic = settings.precision == PC_SHIFTTG_PRECISION_AUTO;
+  pc->failedreason = PC_NOERROR;
+  try {
+    std::string singleFailure;
+    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
+      try {
+        buildCycle<float>(pc, state, settings);
+        return;
+      } catch (const FactorizationFailure &failure) {
+        if (!automatic) throw;
+        singleFailure = failure.what();
+      }
+    }
+    buildCycle<double>(pc, state, settings);
+    if (!singleFailure.empty()) state.built.notes.push_back("single precision was given up. " + singleFailure);
+  } catch (const FactorizationFailure &failure) {
+    if (pc->erroriffailure) throw;
+    state.built.notes = {text("set-up failed. ", failure.what())};
+    warn(commOf(pc),
+         text(failure.what(),
+              ". The problem has no unique solution if a closed domain without losses is at a resonance, or at k = 0."));
+    pc->failedreason = PC_FACTOR_NUMERIC_ZEROPIVOT;
+  }
+}
+
+} // namespace shifttg

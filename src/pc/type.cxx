@@ -1,0 +1,133 @@
+// PCSHIFTTG as a PETSc type, built on PCSHELL.
+#include "assembled/build.hpp"
+#include "pc/invalidate.hpp"
+#include "pc/state.hpp"
+
+#include <petsc/private/pcimpl.h>
+
+namespace shifttg
+{
+namespace
+{
+
+// PCShellGetContext() refuses a PC whose type has another name, so the state is composed on it.
+constexpr const char *stateKey = "shifttg_state";
+
+PetscErrorCode pcSetUp(PC pc)
+{
+  return guarded(commOf(pc), [&] {
+    static PetscBool cited = PETSC_FALSE;
+    check(PetscCitationsRegister(
+        "@misc{shifttg-method,\n"
+        "  author = {Drzisga and K{\\\"o}ppl and Wohlmuth},\n"
+        "  title  = {Semi matrix-free twogrid preconditioners for the {H}elmholtz equation with near optimal shifts}\n}\n",
+        &cited));
+    setUpCycle(pc, *findState(pc));
+  });
+}
+
+/// After a failed set-up the result is infinite, which every KSP turns into KSP_DIVERGED_PC_FAILED.
+void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
+{
+  if (Cycle *cycle = findState(pc)->built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
+  PetscInt size = 0;
+  check(MatGetLocalSize(pc->pmat, &size, nullptr));
+  for (int column = 0; column < columns; ++column) std::fill_n(x[column], size, std::numeric_limits<double>::infinity());
+  pc->failedreason = PC_FACTOR_NUMERIC_ZEROPIVOT;
+}
+
+template <Transpose How>
+PetscErrorCode pcApply(PC pc, Vec b, Vec x)
+{
+  return guarded(commOf(pc), [&] { applyCycle(pc, How, 1, {VecReader(b).data(), 0}, {VecWriter(x).data(), 0}); });
+}
+
+template <Transpose How>
+PetscErrorCode pcMatApply(PC pc, Mat B, Mat X)
+{
+  return guarded(commOf(pc), [&] {
+    PetscInt columns = 0, strideB = 0, strideX = 0;
+    check(MatGetSize(B, nullptr, &columns));
+    check(MatDenseGetLDA(B, &strideB));
+    check(MatDenseGetLDA(X, &strideX));
+    const DenseReader b(B);
+    const DenseWriter x(X);
+    constexpr PetscInt together = 32; // more gain nothing in the coarse solve, and take memory
+    for (PetscInt first = 0; first < columns; first += together)
+      applyCycle(pc, How, std::min(together, columns - first),
+                 {b.data() + first * static_cast<std::size_t>(strideB), static_cast<std::size_t>(strideB)},
+                 {x.data() + first * static_cast<std::size_t>(strideX), static_cast<std::size_t>(strideX)});
+  });
+}
+
+PetscErrorCode pcView(PC pc, PetscViewer viewer)
+{
+  return guarded(commOf(pc), [&] {
+    PetscBool ascii = PETSC_FALSE;
+    check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
+    if (!ascii) return;
+    const PcState &state = *findState(pc);
+    if (state.built.notes.empty())
+      check(PetscViewerASCIIPrintf(viewer, "variant %s, not yet set up\n", PCShiftTGVariants[state.settings.variant]));
+    for (const std::string &note : state.built.notes) check(PetscViewerASCIIPrintf(viewer, "%s\n", note.c_str()));
+    if (state.built.cycle) state.built.cycle->view(viewer);
+  });
+}
+
+PetscErrorCode pcReset(PC pc)
+{
+  return guarded(commOf(pc), [&] {
+    PcState &state = *findState(pc);
+    state.built = {};
+    if (state.coarseKsp) check(KSPReset(state.coarseKsp));
+    // KSPSetOperators() with another size, and PCSetType(), also come here; hints given before any set-up must outlive those.
+    if (pc->setupcalled) forgetHints(pc);
+  });
+}
+
+PetscErrorCode pcSetCoordinates(PC pc, PetscInt dim, PetscInt count, PetscReal coordinates[])
+{
+  return guarded(commOf(pc), [&] { storeCoordinates(pc, dim, count, coordinates); });
+}
+
+PetscErrorCode pcDestroy(PC pc)
+{
+  return guarded(PETSC_COMM_SELF, [&] {
+    forgetHints(pc);
+    check(PetscObjectCompose(asObject(pc), stateKey, nullptr));
+    check(PetscObjectComposeFunction(asObject(pc), "PCSetCoordinates_C", nullptr));
+  });
+}
+
+} // namespace
+
+PcState *findState(PC pc)
+{
+  if (!pc) fail(PETSC_ERR_ARG_NULL, "The PC is null");
+  return attached<PcState>(asObject(pc), stateKey);
+}
+
+// KSPSolve() always calls PCSetUp(), which compares this with the matrix's state.
+void invalidate(PC pc) { pc->matstate = -1; }
+
+PetscErrorCode createPc(PC pc)
+{
+  return guarded(commOf(pc), [&] {
+    check(PCSetType(pc, PCSHELL));
+    attach(asObject(pc), stateKey, std::make_unique<PcState>());
+    check(PCShellSetName(pc, "twogrid for the Helmholtz equation"));
+    check(PCShellSetSetUp(pc, pcSetUp));
+    check(PCShellSetApply(pc, pcApply<Transpose::No>));
+    check(PCShellSetApplyTranspose(pc, pcApply<Transpose::Yes>));
+    check(PCShellSetMatApply(pc, pcMatApply<Transpose::No>));
+    check(compat::setShellMatApplyTranspose(pc, pcMatApply<Transpose::Yes>));
+    check(PCShellSetView(pc, pcView));
+    check(PCShellSetDestroy(pc, pcDestroy));
+    check(PetscObjectComposeFunction(asObject(pc), "PCSetCoordinates_C", pcSetCoordinates));
+    pc->ops->setfromoptions = setPcFromOptions;
+    pc->ops->reset = pcReset;
+    check(PetscObjectChangeTypeName(asObject(pc), PCSHIFTTG));
+  });
+}
+
+} // namespace shifttg
