@@ -67,7 +67,7 @@ std::string chooseDataset(const std::string &name, const std::vector<std::string
 {
   if (datasets.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, name, " holds no array that could be a model");
   if (request.dataset) {
-    const std::string wanted = request.dataset->substr(startsWith(*request.dataset, "/") ? 1 : 0);
+    std::string wanted = request.dataset->substr(startsWith(*request.dataset, "/") ? 1 : 0);
     if (std::find(datasets.begin(), datasets.end(), wanted) != datasets.end()) return wanted;
     fail(PETSC_ERR_USER_INPUT, name, " has no model called '", wanted, "'; ", request.option, "_dataset can be ",
          join(datasets, ", "));

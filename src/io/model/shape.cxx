@@ -75,6 +75,7 @@ std::vector<Shape> fittingShapes(const StoredArray &array, std::int64_t count, s
   rows.resize(std::min<std::size_t>(rows.size(), 4));
   std::vector<Shape> shapes;
   for (const auto &entry : rows) {
+    if (entry.first > 0.3 * rows.front().first) break; // far less likely than the first
     const std::int64_t row = entry.second, rest = count / row, side = std::llround(std::sqrt(rest));
     const std::vector<std::int64_t> sides = properDivisors(rest);
     if (dim != 3) shapes.push_back({rest, row});
@@ -111,8 +112,8 @@ std::optional<int> axisNamed(const std::string &label)
 /// The model's axis for each index, if the names say where depth is.
 std::optional<std::vector<int>> namedAxes(const std::vector<std::string> &names)
 {
-  std::vector<int> axes;
-  for (const std::string &name : names) axes.push_back(axisNamed(name).value_or(-1));
+  std::vector<int> axes(names.size());
+  std::transform(names.begin(), names.end(), axes.begin(), [](const std::string &name) { return axisNamed(name).value_or(-1); });
   if (std::count(axes.begin(), axes.end(), 2) != 1) return std::nullopt;
   std::vector<int *> across;
   for (int &axis : axes)
@@ -206,7 +207,7 @@ std::optional<std::string> doubtShape(const std::string &name, const StoredArray
   if (request.shape.empty() || squeezed(array).shape.size() > 1) return std::nullopt;
   const Shape given = request.layout == Layout::ZX ? reversedShape(request.shape) : request.shape;
   const Roughness roughness(array, sampleCount(name, given));
-  if (roughness.dip(given.back()) > 1.2 || roughness.dip(given.front()) < 2) return std::nullopt;
+  if (roughness.dip(given.front()) < 2 || roughness(given.back()) <= 2 * roughness(given.front())) return std::nullopt;
   return text(name, " is far smoother with its sizes the other way round: try ", request.option, "_shape ",
               join(reversedShape(request.shape), ","), ", or ", request.option, "_layout ",
               request.layout == Layout::ZX ? "xz" : "zx");

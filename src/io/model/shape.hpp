@@ -26,7 +26,7 @@ struct GridShape {
 };
 
 /// Refuses a shape that does not fit the file, or a missing one, with those that do fit.
-GridShape resolveShape(const std::string &name, const StoredArray &array, const ModelRequest &request);
+GridShape resolveShape(const std::string &name, const StoredArray &stored, const ModelRequest &request);
 
 /// For a plain list of samples: a warning if another shape than the given one makes a far smoother model.
 std::optional<std::string> doubtShape(const std::string &name, const StoredArray &array, const ModelRequest &request);

@@ -44,15 +44,24 @@ std::string_view unquoted(std::string_view field)
 
 bool isBlank(char c) { return c == ' ' || c == '\t'; }
 
+/// What a spreadsheet saves for a formula that failed: it is a bad value, and must not hide its row as a comment would.
+bool isFormulaError(std::string_view field)
+{
+  const auto errors = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#NV", "#WERT!"};
+  return std::any_of(errors.begin(), errors.end(), [&](const char *error) { return startsWith(field, error); });
+}
+
 /// Where a comment begins: at '#' after a blank or a separator, or at another language's mark on a line of its own.
 std::size_t commentStart(std::string_view line)
 {
-  for (const char *mark : {"#", "\"#", "%", "!", "//"})
-    if (startsWith(trimmed(line), mark)) return 0;
+  const std::string_view start = trimmed(line).substr(startsWith(trimmed(line), "\"") ? 1 : 0);
+  for (const char *mark : {"#", "%", "!", "//", "```"})
+    if (startsWith(start, mark) && !isFormulaError(start)) return 0;
   bool inQuotes = false;
   for (std::size_t i = 0; i < line.size(); ++i) {
     if (line[i] == '"') inQuotes = !inQuotes;
-    if (line[i] == '#' && !inQuotes && !std::isalpha(static_cast<unsigned char>(line[i - 1]))) return i;
+    if (line[i] == '#' && !inQuotes && !isFormulaError(line.substr(i)) && !std::isalpha(static_cast<unsigned char>(line[i - 1])))
+      return i;
   }
   return line.size();
 }

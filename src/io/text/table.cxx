@@ -15,11 +15,11 @@ using Fields = std::vector<std::string_view>;
 
 bool isDigit(char c) { return c >= '0' && c <= '9'; }
 
-/// Whether the marks in a field stand where thousands separators would, as in 1,500 or 12,500.25.
+/// Whether the marks in a field stand where thousands separators would, as in 1,500, 1 500 or 12,500.25.
 bool groupsThousands(std::string_view field, char mark)
 {
   if (!field.empty() && (field[0] == '-' || field[0] == '+')) field.remove_prefix(1);
-  const std::string_view whole = field.substr(0, field.find(mark == ',' ? '.' : ','));
+  const std::string_view whole = field.substr(0, field.find_first_of(mark == ' ' ? ".," : mark == ',' ? "." : ","));
   if (whole.size() < 5 || whole[0] == '0' || whole.size() % 4 == 0 || contains(field.substr(whole.size()), {&mark, 1}))
     return false;
   for (std::size_t i = 0; i < whole.size(); ++i)
@@ -29,7 +29,8 @@ bool groupsThousands(std::string_view field, char mark)
 
 std::optional<double> numberIn(std::string_view field, char decimalMark)
 {
-  const char other = decimalMark == '.' ? ',' : '.';
+  const char other = contains(field, " ") ? ' ' : decimalMark == '.' ? ',' : '.';
+  if (other == ' ' && contains(field, decimalMark == '.' ? "," : ".")) return std::nullopt;
   const bool grouped = field.find(other) != std::string_view::npos;
   if (decimalMark == '.' && !grouped) return toNumber(field);
   if (grouped && !groupsThousands(field, other)) return std::nullopt;

@@ -152,8 +152,8 @@ std::vector<std::string> unreadOptions()
   PetscInt count = 0;
   char **names = nullptr, **values = nullptr;
   check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
-  std::vector<std::string> unread;
-  for (PetscInt i = 0; i < count; ++i) unread.push_back(text("-", names[i]));
+  std::vector<std::string> unread(count);
+  for (PetscInt i = 0; i < count; ++i) unread[i] = text("-", names[i]);
   check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
   return unread;
 }

@@ -34,8 +34,8 @@ struct Gaussian {
 
 std::string pointText(const double *point, int dim)
 {
-  std::vector<std::string> coordinates;
-  for (int a = 0; a < dim; ++a) coordinates.push_back(io::roundedText(point[a], 10));
+  std::vector<std::string> coordinates(dim);
+  for (int a = 0; a < dim; ++a) coordinates[a] = io::roundedText(point[a], 10);
   return "(" + io::join(coordinates, ", ") + ")";
 }
 
