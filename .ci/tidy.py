@@ -36,7 +36,7 @@ def batches(paths: list[Path]) -> list[list[Path]]:
     groups: dict[Path, list[Path]] = defaultdict(list)
     for path in paths:
         for source in [path] if path.is_file() else sorted([*path.rglob("*.cxx"), *path.rglob("*.c")]):
-            if source.suffix == ".c" or source.parent.name == "kernels":
+            if source.suffix == ".c":
                 groups[source].append(source)
             elif is_program(source) and re.search(r"^namespace shifttg", source.read_text(), re.MULTILINE):
                 groups[source].append(source)
@@ -56,8 +56,6 @@ def joined(batch: list[Path]) -> str:
 
 def passes(batch: list[Path], flags: list[str]) -> bool:
     flags = [*flags, f"-I{batch[0].parent}", "-std=c99" if batch[0].suffix == ".c" else "-std=c++17"]
-    if batch[0].name.startswith("avx"):
-        flags.append("-march=skylake-avx512" if "512" in batch[0].name else "-march=haswell")
     with tempfile.NamedTemporaryFile("w", suffix=".cxx", dir=BUILD) as unit:
         unit.write(joined(batch))
         unit.flush()

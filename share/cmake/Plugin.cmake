@@ -2,21 +2,28 @@
 shifttg_sources(plugin_sources support mesh operator shift coarse cycle assembled pc ksp)
 
 # The kernels are one set of templates, compiled for each instruction set and chosen at run time.
-file(GLOB kernel_sources CONFIGURE_DEPENDS src/kernels/*.cxx)
-if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  list(FILTER kernel_sources EXCLUDE REGEX "/avx[^/]*$")
+shifttg_sources(kernel_sources kernels)
+list(FILTER kernel_sources EXCLUDE REGEX "/(generic|avx2|avx512)\\.cxx$")
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS "${SHIFTTG_OPTIMIZE_KERNELS}")
+set(instruction_sets generic)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
 endif()
-foreach(source ${kernel_sources})
-  set(flags ${SHIFTTG_OPTIMIZE_KERNELS})
-  if(source MATCHES "/avx2[^/]*$")
-    list(APPEND flags -mavx2 -mfma)
-  elseif(source MATCHES "/avx512[^/]*$")
-    list(APPEND flags -mavx512f -mavx512vl -mavx512dq -mfma)
-  endif()
-  set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${flags}")
+set(avx2_flags -mavx2 -mfma)
+set(avx512_flags -mavx512f -mavx512vl -mavx512dq -mfma)
+if(SHIFTTG_SANITIZE)
+  # Every access is still checked. The checks left out make the unrolled code take six times as long to compile.
+  set(sanitizer_flags -fno-sanitize=null,alignment,pointer-overflow,object-size,vptr,bounds
+    -fno-sanitize-address-use-after-scope --param=asan-instrumentation-with-call-threshold=0)
+endif()
+# The widest come last, because the linker keeps the first copy of an inline function that several objects have.
+foreach(name ${instruction_sets})
+  list(APPEND kernel_sources src/kernels/${name}.cxx)
+  set(flags ${SHIFTTG_OPTIMIZE_KERNELS} ${${name}_flags} ${sanitizer_flags})
+  set_source_files_properties(src/kernels/${name}.cxx PROPERTIES COMPILE_OPTIONS "${flags}" SKIP_UNITY_BUILD_INCLUSION ON)
 endforeach()
 
-shifttg_internal_library(shifttg_objects OBJECT ${kernel_sources} ${plugin_sources})
+shifttg_internal_library(shifttg_objects OBJECT ${plugin_sources} ${kernel_sources})
 
 add_library(shifttg_core STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:shifttg_objects>)
 target_link_libraries(shifttg_core PUBLIC shifttg_headers ${SHIFTTG_PRIVATE_LIBRARIES})
