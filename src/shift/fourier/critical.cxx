@@ -1,5 +1,6 @@
 #include "shift/fourier/critical.hpp"
 
+#include "kernels/basis.hpp"
 #include "shift/fourier/factor.hpp"
 #include "support/error.hpp"
 
@@ -12,7 +13,6 @@ namespace shifttg::fourier
 namespace
 {
 
-constexpr int highestOrder = 3;
 constexpr double nodesPerOctave = 4;
 /// Longer waves and smaller shifts than these matter only on domains of a million wavelengths.
 constexpr double smallestKh = 1.0 / 1024, smallestRelativeShift = 1e-7;
@@ -36,9 +36,8 @@ public:
 
   [[nodiscard]] std::string rangeWarning(double /*kmin*/, double kmax, const ShiftContext &context) const override
   {
-    if (context.order > highestOrder)
-      return text("Fourier analysis covers orders 1 to ", highestOrder, "; order ", context.order,
-                  " gets the shift of the highest");
+    if (context.order > maxOrder)
+      return text("Fourier analysis covers orders 1 to ", maxOrder, "; order ", context.order, " gets the shift of the highest");
     if (kmax > 0 && !node(context, static_cast<int>(std::floor(tablePosition(kmax, context)))))
       return text("Fourier analysis finds that the twogrid diverges at k h = ", kmax * context.cellSize,
                   " even with the shift k^2, which it then takes; refine the mesh or lower -pc_shifttg_damping");
@@ -54,7 +53,7 @@ private:
   /// log(epsilon / k^2), or none if the twogrid diverges at k^2.
   [[nodiscard]] std::optional<double> node(const ShiftContext &context, int index) const
   {
-    const int order = std::min(context.order, highestOrder);
+    const int order = std::min(context.order, maxOrder);
     const auto [entry, isNew] = nodes_.try_emplace({context.dim, order, index});
     if (isNew) {
       const Twogrid twogrid = paperTwogrid(context.dim, order, smoothingSteps_, damping_);

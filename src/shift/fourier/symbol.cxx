@@ -1,11 +1,11 @@
 #include "shift/fourier/symbol.hpp"
 
-#include "support/error.hpp"
+#include "kernels/basis.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <petscdt.h>
+#include <tuple>
 
 namespace shifttg::fourier
 {
@@ -15,56 +15,29 @@ namespace
 /// The dominant eigenvalue stands well apart, so this many steps give it to several digits for any symbol.
 constexpr int arnoldiSteps = 16;
 
-std::vector<double> lobattoNodes(int order)
-{
-  std::vector<double> nodes(order + 1), weights(order + 1);
-  check(PetscDTGaussLobattoLegendreQuadrature(order + 1, PETSCGAUSSLOBATTOLEGENDRE_VIA_NEWTON, nodes.data(), weights.data()));
-  for (double &node : nodes) node = (node + 1) / 2;
-  return nodes;
-}
-
-struct Sample {
-  double value, slope;
-};
-
-Sample lagrange(const std::vector<double> &nodes, int i, double x)
-{
-  Sample sample{1, 0};
-  for (int j = 0; j < static_cast<int>(nodes.size()); ++j) {
-    if (j == i) continue;
-    const double gap = nodes[i] - nodes[j];
-    sample = {sample.value * (x - nodes[j]) / gap, (sample.slope * (x - nodes[j]) + sample.value) / gap};
-  }
-  return sample;
-}
-
 /// The stiffness and mass matrices of a row of unit cells.
 std::pair<Matrix, Matrix> assembleLine(int order, int cells)
 {
-  const std::vector<double> nodes = lobattoNodes(order);
-  std::vector<double> points(order + 1), weights(order + 1);
-  check(PetscDTGaussQuadrature(order + 1, 0, 1, points.data(), weights.data()));
+  const Lagrange &basis = Lagrange::ofOrder(order);
+  const auto [points, weights] = gaussRule(order + 1);
   Matrix stiffness(cells * order + 1, cells * order + 1), mass = stiffness;
   for (int first = 0; first < cells * order; first += order)
     for (int q = 0; q <= order; ++q)
       for (int i = 0; i <= order; ++i)
         for (int j = 0; j <= order; ++j) {
-          const Sample test = lagrange(nodes, i, points[q]), trial = lagrange(nodes, j, points[q]);
-          stiffness(first + i, first + j) += weights[q] * test.slope * trial.slope;
-          mass(first + i, first + j) += weights[q] * test.value * trial.value;
+          stiffness(first + i, first + j) += weights[q] * basis.slope(i, points[q]) * basis.slope(j, points[q]);
+          mass(first + i, first + j) += weights[q] * basis.value(i, points[q]) * basis.value(j, points[q]);
         }
   return {stiffness, mass};
 }
 
 Matrix interpolateLine(const Twogrid &twogrid)
 {
-  const std::vector<double> fine = lobattoNodes(twogrid.order), coarse = lobattoNodes(twogrid.coarseOrder);
-  Matrix interpolation(twogrid.ratio * twogrid.order + 1, twogrid.coarseOrder + 1);
-  for (int i = 0; i < interpolation.rows(); ++i) {
-    const int cell = i / twogrid.order;
-    const double x = (cell + fine[i % twogrid.order]) / twogrid.ratio;
-    for (int j = 0; j < interpolation.columns(); ++j) interpolation(i, j) = lagrange(coarse, j, x).value;
-  }
+  const std::vector<double> nodes = nodePositions(twogrid.ratio, twogrid.order);
+  Matrix interpolation(static_cast<int>(nodes.size()), twogrid.coarseOrder + 1);
+  for (int i = 0; i < interpolation.rows(); ++i)
+    for (int j = 0; j < interpolation.columns(); ++j)
+      interpolation(i, j) = Lagrange::ofOrder(twogrid.coarseOrder).value(j, nodes[i]);
   return interpolation;
 }
 
@@ -120,7 +93,7 @@ Symbol::Symbol(Twogrid twogrid, Complex lambda)
   const Matrix restriction = adjoint(interpolation_);
   coarse_ = {restriction * fine_.stiffness * interpolation_, restriction * fine_.mass * interpolation_};
   Axis diagonal{diagonalOf(fine_.stiffness), diagonalOf(fine_.mass)};
-  diagonal.stiffness.add(-lambda_ / static_cast<double>(twogrid_.dim), diagonal.mass);
+  if (!twogrid_.stiffnessDiagonal) diagonal.stiffness.add(-lambda_ / static_cast<double>(twogrid_.dim), diagonal.mass);
   inverseDiagonal_ = multiply(Axes(twogrid_.dim, diagonal), Vector(power(diagonal.mass.rows(), twogrid_.dim), 1));
   for (Complex &entry : inverseDiagonal_) entry = 1.0 / entry;
 }

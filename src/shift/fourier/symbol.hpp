@@ -20,6 +20,7 @@ struct Twogrid {
   std::vector<double> stepWeights; ///< the damping of each Jacobi step, before and again after the coarse correction
   /// The symbol of a Q1 coarse matrix for a given k^2 h^2, in place of the Galerkin product.
   std::function<Complex(const Phase &, Complex)> coarseSymbol;
+  bool stiffnessDiagonal = false; ///< whether Jacobi leaves the mass term out of its diagonal
 };
 
 /// The published cycle: Q_p on cells twice as wide, and equally damped steps.
