@@ -56,9 +56,21 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.describe("-ksp_max_it N", "the most iterations (500)");
   options.describe("-ksp_monitor", "print the residual at each iteration");
   options.describe("-ksp_view", "print what the solver chose, and why");
-  options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; PETSc's list of these options follows\n");
-  if (options.helpWanted()) check(PetscOptionsSetValue(nullptr, "-help", nullptr));
-  return createSolver(comm);
+  options.describe("-ksp_shifttg_restart N", "restart after N iterations (never)");
+  options.describe("-ksp_shifttg_compact BOOL", "keep the basis in single precision where the tolerance allows (true)");
+  options.describe("-ksp_shifttg_batch_memory GIB", "the memory for sources that are solved together (a share of what is free)");
+  options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; all the preconditioner's options follow\n");
+  OwnedKSP ksp = createSolver(comm);
+  if (options.helpWanted()) {
+    // The KSP's own list would be hundreds of lines of viewers.
+    OwnedPC pc;
+    check(PCCreate(comm, pc.out()));
+    check(PCSetType(pc, PCSHIFTTG));
+    check(PetscOptionsSetValue(nullptr, "-help", nullptr));
+    check(PCSetFromOptions(pc));
+    check(PetscOptionsClearValue(nullptr, "-help"));
+  }
+  return ksp;
 }
 
 void setUpSolver(KSP ksp, Mat A)
