@@ -1,0 +1,12 @@
+// The paper's comparison of the best sampled shifts on growing squares with the critical exponent of Fourier analysis.
+#pragma once
+
+#include "tools/reproduce/plan.hpp"
+
+namespace shifttg::reproduce
+{
+
+/// Prints a table for each level, and draws domains.png. Collective.
+void compareGrowingDomains(const Plan &plan);
+
+} // namespace shifttg::reproduce
