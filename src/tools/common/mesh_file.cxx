@@ -51,6 +51,8 @@ std::set<PetscInt64> valuesOf(MPI_Comm comm, DM dm, const char *labelName)
 OwnedDM readPlex(MPI_Comm comm, const std::string &path, bool gmsh, PetscBool interpolate)
 {
   OwnedDM dm;
+  // The operator has no periodic condition: sides that Gmsh only meshed alike stay boundaries.
+  if (gmsh) check(PetscOptionsSetValue(nullptr, "-dm_plex_gmsh_periodic", "0"));
   try {
     check(gmsh ? DMPlexCreateGmshFromFile(comm, path.c_str(), interpolate, dm.out())
                : DMPlexCreateFromFile(comm, path.c_str(), "plex", interpolate, dm.out()));

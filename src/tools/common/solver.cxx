@@ -60,17 +60,16 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.describe("-ksp_shifttg_compact BOOL", "keep the basis in single precision where the tolerance allows (true)");
   options.describe("-ksp_shifttg_batch_memory GIB", "the memory for sources that are solved together (a share of what is free)");
   options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; all the preconditioner's options follow\n");
-  OwnedKSP ksp = createSolver(comm);
   if (options.helpWanted()) {
     // The KSP's own list would be hundreds of lines of viewers.
     OwnedPC pc;
+    check(PetscOptionsSetValue(nullptr, "-help", nullptr));
     check(PCCreate(comm, pc.out()));
     check(PCSetType(pc, PCSHIFTTG));
-    check(PetscOptionsSetValue(nullptr, "-help", nullptr));
     check(PCSetFromOptions(pc));
     check(PetscOptionsClearValue(nullptr, "-help"));
   }
-  return ksp;
+  return createSolver(comm);
 }
 
 void setUpSolver(KSP ksp, Mat A)
