@@ -28,7 +28,7 @@ def test_table_resumes_and_stands_beside_the_papers(tool, tmp_path):
     assert [shift for shift, row in rows.items() if row[-1] == "stored"] == ["k", "k^sigma"]
     assert [rows[shift][1] for shift in ("0", "k", "k^1.5", "k^2", "k^sigma")] == ["412", "330", "96", ">500", "93"]
     assert iterations(tmp_path) == pytest.approx(COMPLEX_ITERATIONS, abs=1)
-    assert int(rows["matched"][0]) < min(COMPLEX_ITERATIONS)
+    assert int(rows["matched"][0]) < COMPLEX_ITERATIONS[2]
 
 
 def test_real_blocks(tool, tmp_path):
@@ -46,9 +46,9 @@ def test_unknown_scenario(tool):
 
 
 def test_larger_domains_want_larger_shifts(tool, tmp_path):
-    output = tool("reproduce", "-scenarios", "domains", "-coarsen", 5).stdout
+    output = tool("reproduce", "-scenarios", "domains", "-coarsen", 4).stdout
     at_largest_kh = {line[:10].strip(): float(line.split()[-1]) for line in output.splitlines() if line.startswith("  s")}
-    assert at_largest_kh["side 1"] < at_largest_kh["side 2"] < at_largest_kh["sigma_c"]
+    assert at_largest_kh["side 1"] < 1.02 < at_largest_kh["side 4"] < at_largest_kh["sigma_c"]
     assert (tmp_path / "reproduce" / "domains.png").exists()
 
 

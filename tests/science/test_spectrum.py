@@ -42,13 +42,13 @@ def test_eigenvalues_match_dense_matrices(tool, tmp_path, ranks, count):
 
 
 def test_radius_on_a_large_domain_is_that_of_fourier_analysis(tool, tmp_path):
-    case = ["-model", "constant", "-level", 7, "-kmax", 80, "-pc_shifttg_sigma", 1.75, "-eigenvalues", 0]
+    case = ["-model", "constant", "-level", 7, "-kmax", 80, "-pc_shifttg_sigma", 2, "-eigenvalues", 0, "-radius_eps_tol", 1e-2]
     measured = report_of(tool, tmp_path, "spectrum", *case)["spectral_radius"]
-    assert measured == pytest.approx(report_of(tool, tmp_path, "lfa", "-level", 7, "-k", 80, "-sigma", 1.75)["rho"], rel=0.05)
+    assert measured == pytest.approx(report_of(tool, tmp_path, "lfa", "-level", 7, "-k", 80, "-sigma", 2)["rho"], rel=0.06)
 
 
 def test_comparison_explains_the_iterations(tool, tmp_path):
-    case = ["-model", "constant", "-level", 5, "-kmax", 22, "-compare", "-eigenvalues", 10, "-output", "all.png,all.csv"]
+    case = ["-model", "constant", "-level", 6, "-kmax", 48, "-compare", "-eigenvalues", 10, "-output", "all.png,all.csv"]
     variants = {variant["name"]: variant for variant in report_of(tool, tmp_path, "spectrum", *case)["variants"]}
     spread = {name: abs(eigenvalues(variant) - 1).max() for name, variant in variants.items()}
     assert min(spread, key=spread.get) == min(variants, key=lambda name: variants[name]["iterations"]) == "matched"

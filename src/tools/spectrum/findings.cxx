@@ -58,7 +58,7 @@ plot::Panel spectrumPanel(const Findings &findings, int color)
   panel.series.push_back(circleAroundOne(1, plot::Style::Dashed, plot::Series::black, "|λ − 1| = 1"));
   if (!findings.eigenvalues.empty())
     panel.series.push_back(
-        circleAroundOne(std::abs(findings.eigenvalues.back() - 1.0), plot::Style::Line, color, "holds all other λ"));
+        circleAroundOne(std::abs(findings.eigenvalues.back() - 1.0), plot::Style::Line, color, "bounds the others"));
   panel.series.push_back(eigenvalueSeries(findings, color));
   panel.series.push_back({{0}, {0}, "origin", plot::Style::Stars, plot::Series::black});
   return panel;
@@ -105,7 +105,7 @@ std::string summary(const Findings &findings)
     lines += text("\n  ", findings.eigenvalues.size(), " eigenvalues of the preconditioned operator lie ",
                   io::roundedText(std::abs(findings.eigenvalues.back() - 1.0), 3), " to ",
                   io::roundedText(std::abs(findings.eigenvalues.front() - 1.0), 3), " from 1, and at least ",
-                  io::roundedText(smallestModulus(findings), 3), " from 0; all others are closer to 1");
+                  io::roundedText(smallestModulus(findings), 3), " from 0; the others lie closer to 1");
   return lines;
 }
 

@@ -19,6 +19,9 @@ using Residuals = std::function<Numbers(const Numbers &)>;
 double dot(const Numbers &a, const Numbers &b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 double squaredLength(const Numbers &values) { return dot(values, values); }
 
+/// Close to `value` while that is small, and never beyond the bound.
+double bounded(double value, double bound) { return bound * std::tanh(value / bound); }
+
 std::vector<Numbers> jacobianColumns(const Residuals &residuals, const Numbers &point)
 {
   const double step = 1e-6;
@@ -121,11 +124,13 @@ SigmaWeights fitSigma(const std::vector<Sample> &samples, int order)
   const WeightedErrors errors(samples);
   const SigmaWeights published = nearestMap(publishedMaps(), 2, order).weights;
   // The unknowns are well scaled and almost independent: the logarithms of kc and alpha at the mean level, relative to
-  // the published map's, and the changes of their slopes.
+  // the published map's, and the changes of their slopes. The bounds keep sane what the samples leave open.
   const auto weightsAt = [&](const Numbers &x) {
-    const double kcSlope = errors.spanLevels() ? x[2] : 0, alphaSlope = errors.spanLevels() ? x[3] : 0;
-    return SigmaWeights{published.kc0 + kcSlope, published.kc1 * std::exp(x[0] - kcSlope * errors.meanLevel()),
-                        published.alpha0 + alphaSlope, published.alpha1 * std::exp(x[1] - alphaSlope * errors.meanLevel())};
+    const double kcSlope = errors.spanLevels() ? bounded(x[2], 0.3) : 0,
+                 alphaSlope = errors.spanLevels() ? bounded(x[3], 0.7) : 0;
+    return SigmaWeights{published.kc0 + kcSlope, published.kc1 * std::exp(bounded(x[0], 10) - kcSlope * errors.meanLevel()),
+                        published.alpha0 + alphaSlope,
+                        published.alpha1 * std::exp(bounded(x[1], 10) - alphaSlope * errors.meanLevel())};
   };
   std::vector<Numbers> starts;
   for (const double kc : {0.1, -0.3, -1.0, 0.5})
@@ -139,7 +144,7 @@ RealShiftWeights fitRealShift(const std::vector<Sample> &samples, int order)
   const WeightedErrors errors(samples);
   // The start is the form of the dispersion error, k^2 (k h)^(2 order).
   const auto weightsAt = [&](const Numbers &x) {
-    const double power = 2 * order + x[1], slope = errors.spanLevels() ? x[2] : 0;
+    const double power = 2 * order + bounded(x[1], 2 * order + 2), slope = errors.spanLevels() ? bounded(x[2], 1) : 0;
     const double scale = x[0] * std::exp(-slope * errors.meanLevel()) / std::pow(order, power);
     return RealShiftWeights{slope - power * std::log(2.0), scale, 2 + power};
   };

@@ -133,6 +133,9 @@ tools::ExitStatus run(tools::Options &options, const std::string &command)
   const Request request = readRequest(options);
   const std::vector<Sample> samples = collectSamples(request);
   const int order = request.setting.order;
+  if (std::count_if(samples.begin(), samples.end(), [](const Sample &sample) { return sample.sigma > 1.02; }) < fewestSamples)
+    warn(PETSC_COMM_WORLD, "hardly any sample gains from a shift above k, so the map says little about harder problems; "
+                           "add higher -levels or more -samples");
   ShiftMap map{rangeOf(request, samples), fitSigma(samples, order), std::nullopt};
   if (request.setting.realShift) map.real = fitRealShift(samples, order);
   const TrainingRecord record{command, static_cast<int>(samples.size()), rmsError(map.weights, samples),

@@ -131,7 +131,8 @@ Sample optimiseShift(const Setting &setting, Sample sample)
       sample.realShift = share * sample.k * sample.k;
     }
   }
-  sample.sigma = best.at;
+  // The search never reaches the end of its bracket, and a fit would take the gap for a trend.
+  sample.sigma = best.at < 1 + sigmaTolerance ? 1 : best.at;
   sample.rate = best.value;
   return sample;
 }
