@@ -9,7 +9,7 @@ namespace shifttg
 {
 
 template <class Real>
-KspSolver<Real>::KspSolver(OwnedKSP ksp, std::string title) : ksp_(std::move(ksp)), title_(std::move(title))
+KspSolver<Real>::KspSolver(OwnedKSP ksp, std::string title, bool detailed) : ksp_(std::move(ksp)), title_(std::move(title)), detailed_(detailed)
 {
   const LoggedEvent event(Event::CoarseFactor);
   Mat matrix = nullptr;
@@ -36,6 +36,10 @@ void KspSolver<Real>::solve(Transpose transpose, int columns, Complex *block)
     check(VecZeroEntries(solution_));
     check(transpose == Transpose::Yes ? KSPSolveTranspose(ksp_, right_, solution_) : KSPSolve(ksp_, right_, solution_));
     std::copy_n(VecReader(solution_).data(), size, block);
+    PetscInt iterations = 0;
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    iterations_ += iterations;
+    ++solves_;
   }
 }
 
@@ -44,7 +48,8 @@ void KspSolver<Real>::view(PetscViewer viewer) const
 {
   PetscInt size = 0;
   check(VecGetSize(right_, &size));
-  check(PetscViewerASCIIPrintf(viewer, "%s\n", text(size, " coarse unknowns, ", title_).c_str()));
+  check(PetscViewerASCIIPrintf(viewer, "%s\n", text(size, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_, " solves").c_str()));
+  if (!detailed_) return;
   check(PetscViewerASCIIPushTab(viewer));
   check(KSPView(ksp_, viewer));
   check(PetscViewerASCIIPopTab(viewer));

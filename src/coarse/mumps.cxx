@@ -172,6 +172,12 @@ void Mumps<Real>::setWorkspaceMargin(int percent)
 }
 
 template <class Real>
+int Mumps<Real>::workspaceMargin() const
+{
+  return instance_->control(14);
+}
+
+template <class Real>
 void Mumps<Real>::factor()
 {
   const LoggedEvent event(Event::CoarseFactor);
@@ -184,10 +190,8 @@ void Mumps<Real>::factor()
     check(PetscInfo(nullptr, "MUMPS lacked workspace; trying again with a margin of %d%%\n", mumps.control(14)));
   }
   ++factorisations_;
-  requireAccuracy();
 }
 
-/// One solve shows whether rounding has ruined the factors.
 template <class Real>
 void Mumps<Real>::requireAccuracy()
 {
@@ -253,7 +257,7 @@ void Mumps<Real>::view(PetscViewer viewer) const
 {
   const Instance &mumps = *instance_;
   const std::string line =
-      text(mumps.n, " coarse unknowns, MUMPS ", mumps.sym ? "LDL^T" : "LU",
+      text(mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
            tolerance_ > 0 ? text(" in low-rank blocks to ", tolerance_) : "",
            mumps.icntl[6] == 1 ? ", geometric nested dissection; " : "; ", describeBytes(1e6 * mumps.information(22)),
            factorisations_ > 1 ? text("; one analysis for ", factorisations_, " factorisations") : "");

@@ -24,10 +24,14 @@ public:
   /// Takes new values if the pattern and the tolerance are the same, and says whether they are.
   bool update(const SparseMatrix &matrix, double lowRankTolerance);
   [[nodiscard]] FactorEstimate estimate() const;
+  [[nodiscard]] bool lowRank() const { return tolerance_ > 0; }
   /// Throws FactorizationFailure, or an error with the memory needed.
   void factor();
   /// The workspace beyond the analysis's estimate, in percent, that the next factorisation starts with.
   void setWorkspaceMargin(int percent);
+  [[nodiscard]] int workspaceMargin() const;
+  /// Throws FactorizationFailure if one solve shows that rounding has ruined the factors.
+  void requireAccuracy();
 
   void solve(Transpose transpose, int columns, Complex *block) override;
   void view(PetscViewer viewer) const override;
@@ -36,7 +40,6 @@ private:
   struct Instance;
   void takeValues(const SparseMatrix &matrix);
   void analyse(const SparseMatrix &matrix);
-  void requireAccuracy();
   [[noreturn]] void reportError(const char *phase) const;
 
   MPI_Comm comm_;

@@ -1,6 +1,5 @@
 #include "cycle/matched.hpp"
 
-#include "operator/assembly.hpp"
 #include "shift/matching.hpp"
 #include "support/tune.hpp"
 
@@ -120,11 +119,9 @@ private:
 
 } // namespace
 
-SparseMatrix assembleMatched(const Space &fine, const Coefficients<double> &coefficients,
-                             const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &coarseDirichletNodes)
+PairIntegrals matchedIntegrals(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse)
 {
-  MatchedAssembler assembler(fine, coefficients, *coarse);
-  return assemblePairs(coarse, {coarseDirichletNodes, coefficients.dirichletDiagonal}, std::ref(assembler));
+  return [assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse)](std::size_t b, std::vector<Scalar> &pairs) { (*assembler)(b, pairs); };
 }
 
 } // namespace shifttg

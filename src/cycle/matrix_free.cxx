@@ -1,5 +1,6 @@
 #include "cycle/matrix_free.hpp"
 
+#include "cycle/condensation.hpp"
 #include "cycle/fused_level.hpp"
 #include "cycle/matched.hpp"
 #include "cycle/plan.hpp"
@@ -85,7 +86,7 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
     addLevel(hierarchy, space, coefficients, std::move(diagonal), weights, coarse, fixed);
     hierarchy.coarse = {};
     if (level + 1 == settings.levels || !canHalve(*coarse))
-      hierarchy.coarse = assembleGalerkin(*space, *coefficients, coarse, fixed);
+      hierarchy.coarse = assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, galerkinIntegrals(*space, *coefficients, *coarse));
     space = coarse;
   }
   describeUnknowns(*space, hierarchy.coarse);
@@ -114,14 +115,21 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
   const auto [ratio, phase] = coarseningOf(*space, *coarse, coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
-  hierarchy.coarse =
-      same ? assembleGalerkin(*space, *coefficients, coarse, fixed) : assembleMatched(*space, *coefficients, coarse, fixed);
-  describeUnknowns(*coarse, hierarchy.coarse);
-
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, diagonal.data());
   addLevel(hierarchy, space, coefficients, std::move(diagonal),
            matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping), coarse, fixed);
+
+  const PairIntegrals integrals = (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse);
+  if (plan.condense) {
+    hierarchy.levels.push_back(std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal}, integrals, hierarchy.coarse));
+    const std::vector<PetscInt64> keys = eliminationKeys(*coarse);
+    hierarchy.coarse.eliminationKeys.assign(keys.end() - static_cast<std::ptrdiff_t>(coarse->ownedCount()), keys.end());
+    hierarchy.condensedFrom = coarse->globalSize();
+  } else {
+    hierarchy.coarse = assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, integrals);
+    describeUnknowns(*coarse, hierarchy.coarse);
+  }
 
   if (same)
     hierarchy.notes.emplace_back("coarse level: the fine one itself, since the mesh has no coarser one that carries the wave; "

@@ -23,7 +23,7 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
             const double r = (patch.stretchedAxes() >> axis & 1) ? ratio[axis] / TUNE("PMLFINER", 1) : ratio[axis];
             return std::clamp(static_cast<int>(std::ceil(patch.cells[axis] / r - 1e-6)), 1, patch.cells[axis] * order);
           },
-          settings.coarseRatio ? "as asked" : "the coarsest that pays"};
+          fine.dim() == 2 && TUNE("CONDENSE", 1) && settings.coarseSolver <= PC_SHIFTTG_COARSE_DIRECT, settings.coarseRatio ? "as asked" : "the coarsest that pays"};
 }
 
 double leastMemory(int dim, int order, double cells, double kh)

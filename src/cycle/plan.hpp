@@ -9,6 +9,7 @@ namespace shifttg
 
 struct CoarsePlan {
   Space::Resolution resolution;
+  bool condense;      ///< eliminate the patches' inner nodes before the direct solver
   std::string reason; ///< for -ksp_view
 };
 

@@ -61,7 +61,7 @@ std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optio
   const double upper = TUNE("UPPER", 1.0) * largestEigenvalue(dim, order);
   const int count = steps.value_or(static_cast<int>(std::ceil(ratio * order * 1.3)));
   if (damping) return std::vector<double>(count, *damping);
-  return chebyshevWeights(count, upper / TUNE("RANGE", 8), upper);
+  return chebyshevWeights(count, upper / (TUNE("RANGE", 0) ? TUNE("RANGE", 0) : std::max(2.0, 0.8 * ratio * ratio * order * order)), upper);
 }
 
 } // namespace shifttg

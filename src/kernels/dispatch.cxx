@@ -1,5 +1,5 @@
 #include "kernels/basis.hpp"
-#include "kernels/kernels.hpp"
+#include "kernels/fronts.hpp"
 
 #include <cstdlib>
 #include <string_view>
@@ -29,6 +29,21 @@ const InstructionSet &instructionSet()
   static const InstructionSet &chosen = chooseInstructionSet();
   return chosen;
 }
+
+template <class Real>
+const FrontKernels<Real> &bestFronts()
+{
+#ifdef __x86_64__
+  const FrontSet &set = &instructionSet() == &avx512 ? avx512Fronts : &instructionSet() == &avx2 ? avx2Fronts : genericFronts;
+#else
+  const FrontSet &set = genericFronts;
+#endif
+  if constexpr (sizeof(Real) == sizeof(float)) return set.single;
+  else return set.twice;
+}
+
+template const FrontKernels<float> &bestFronts();
+template const FrontKernels<double> &bestFronts();
 
 template <class Real>
 CellMatrices<Real> cellMatrices(int order)

@@ -73,7 +73,8 @@ void BatchSolver::test(Column &column, double norm)
     system.reason = onAnyRank(comm_, failure != PC_NOERROR) ? KSP_DIVERGED_PC_FAILED : KSP_DIVERGED_NANORINF;
   }
   if (!system.reason && norm == 0) system.reason = KSP_CONVERGED_ATOL;
-  if (!system.reason && system.iterations >= ksp_->max_it) system.reason = KSP_DIVERGED_ITS;
+  if (!system.reason && system.iterations >= ksp_->max_it)
+    system.reason = ksp_->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_DIVERGED_ITS;
   column.firstNorm = ksp_->rnorm0;
   column.tolerance = ksp_->ttol;
 }

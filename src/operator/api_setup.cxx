@@ -192,7 +192,6 @@ PetscErrorCode MatShiftTGAssemble(Mat A, Mat *aij)
   return guarded(commOf(A), [&] {
     if (!aij) fail(PETSC_ERR_ARG_NULL, "The pointer for the new matrix is null");
     const Operator<double> &matrixFree = discretizationOf(A).matrixFree();
-    const Coefficients<double> &coefficients = *matrixFree.coefficients();
-    *aij = toAij(assembleGalerkin(*matrixFree.space(), coefficients, matrixFree.space(), coefficients.dirichletNodes)).release();
+    *aij = toAij(assembleOperator(matrixFree.space(), *matrixFree.coefficients())).release();
   });
 }

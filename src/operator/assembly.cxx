@@ -12,9 +12,9 @@ namespace
 
 using kernels::lanes;
 
-/// Calls put(row, column, value) with local numbers, none of them hanging, for the entries of a batch's pairs that `wanted` accepts.
-template <class Wanted, class Put>
-void forEachEntry(const Space &space, std::size_t b, const std::vector<Scalar> &pairs, Wanted wanted, Put put)
+/// Calls put(row, column, value) with local numbers, on one triangle of a batch's pairs.
+template <class Put>
+void forEachEntry(const Space &space, std::size_t b, const std::vector<Scalar> &pairs, Put put)
 {
   const int n = space.order() + 1, used = space.batch(b).used;
   const Extent nodes = space.nodes(b);
@@ -27,26 +27,13 @@ void forEachEntry(const Space &space, std::size_t b, const std::vector<Scalar> &
     for (int first = 0; first + 1 < nodes[axis]; first += n - 1)
       for (int pair = 1; pair < n * n; ++pair) lines[axis].emplace_back(first + pair / n, first + pair % n);
 
-  const auto expand = [&](std::size_t number, auto visit) {
-    if (!space.hangs(number)) return visit(number, 1.0);
-    const auto hanging = static_cast<std::int32_t>(number - space.innerCount());
-    auto share = std::lower_bound(space.constraints().begin(), space.constraints().end(), hanging,
-                                  [](const Constraint &c, std::int32_t node) { return c.hanging < node; });
-    for (; share != space.constraints().end() && share->hanging == hanging; ++share)
-      visit(space.innerCount() + share->independent, share->weight);
-  };
   const Scalar *value = pairs.data();
   forEach(gridOf(3, [&](int axis) { return static_cast<int>(lines[axis].size()); }), [&](const Extent &pair) {
     const std::size_t *rows =
         &numbers[lanes * flatIndex(gridOf(3, [&](int axis) { return lines[axis][pair[axis]].first; }), nodes)];
     const std::size_t *columns =
         &numbers[lanes * flatIndex(gridOf(3, [&](int axis) { return lines[axis][pair[axis]].second; }), nodes)];
-    for (int lane = 0; lane < used; ++lane)
-      expand(rows[lane], [&](std::size_t row, double rowWeight) {
-        expand(columns[lane], [&](std::size_t column, double columnWeight) {
-          if (wanted(row, column)) put(row, column, rowWeight * columnWeight * value[lane]);
-        });
-      });
+    for (int lane = 0; lane < used && rows <= columns; ++lane) put(rows[lane], columns[lane], value[lane]);
     value += lanes;
   });
 }
@@ -76,11 +63,18 @@ public:
         if (a == c) diagonal_[a][i] += scale * grid[i];
         else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
     });
-    for (int axis = 1; axis < space.dim(); ++axis)
-      for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
-        Scalar &largest = diagonal_[0][i];
-        if (std::norm(diagonal_[axis][i]) > std::norm(largest)) largest = diagonal_[axis][i];
+    for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
+      Scalar sum;
+      double sizes = 0, largest = 0;
+      for (int axis = 0; axis < space.dim(); ++axis) {
+        const double size = std::sqrt(std::norm(diagonal_[axis][i]));
+        sum += diagonal_[axis][i];
+        sizes += size;
+        largest = std::max(largest, size);
       }
+      const double aligned = std::sqrt(std::norm(sum));
+      diagonal_[0][i] = sum * (largest / aligned * (1 + TUNE("PMLUNDER", 2.5) * (sizes / aligned - 1)));
+    }
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
   [[nodiscard]] Grain grain() const { return grain_; }
@@ -94,50 +88,35 @@ private:
 
 SparseMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const PairIntegrals &integrals)
 {
-  // Ranks learn which of their ghosts are fixed from the owners.
-  Halo<float> halo(space);
-  {
-    const std::vector<std::complex<float>> ones(space->localSize(), 1);
-    halo.spread(ones.data(), fixed.nodes);
-  }
-  const auto isFree = [&, inner = space->innerCount()](std::size_t number) {
-    return number < inner || halo.values()[number - inner].real() != 0;
-  };
-
-  SparseMatrix matrix{space->comm(), static_cast<PetscInt>(space->localSize()), true, {}, {}, {}, {}};
+  EntrySink sink(space, fixed, EntrySink::Unknowns::All);
   collectively(space->comm(), [&] {
     const Integrator shapes(*space, *space);
     std::size_t entries = fixed.nodes.size();
     for (std::size_t b = 0; b < space->batchCount(); ++b)
       entries += (product(shapes.extent(b, Rows::Pairs)) + product(space->nodes(b))) / 2 * space->batch(b).used;
-    matrix.reserve(entries + entries / 16);
+    sink.reserve(entries);
     std::vector<Scalar> pairs;
     for (std::size_t b = 0; b < space->batchCount(); ++b) {
       pairs.assign(product(shapes.extent(b, Rows::Pairs)) * lanes, 0);
       integrals(b, pairs);
-      forEachEntry(
-          *space, b, pairs, [&](std::size_t row, std::size_t column) { return row <= column && isFree(row) && isFree(column); },
-          [&](std::size_t row, std::size_t column, Scalar value) {
-            matrix.add(space->globalNumber(row), space->globalNumber(column), value);
-          });
-    }
-    for (const std::int32_t node : fixed.nodes) {
-      const PetscInt number = space->globalNumber(space->innerCount() + node);
-      matrix.add(number, number, fixed.diagonal);
+      forEachEntry(*space, b, pairs, [&](std::size_t row, std::size_t column, Scalar value) { sink.addSymmetric(row, column, value); });
     }
   });
-  return matrix;
+  return sink.finish();
 }
 
-SparseMatrix assembleGalerkin(const Space &source, const Coefficients<double> &coefficients,
-                              const std::shared_ptr<const Space> &target, const std::vector<std::int32_t> &targetDirichletNodes)
+PairIntegrals galerkinIntegrals(const Space &source, const Coefficients<double> &coefficients, const Space &target)
 {
-  TermSource terms(source, coefficients);
-  Integrator integrator(source, *target);
-  return assemblePairs(target, {targetDirichletNodes, coefficients.dirichletDiagonal},
-                       [&](std::size_t b, std::vector<Scalar> &pairs) {
-                         terms.all(b, [&](const Term &term) { integrator.accumulate(b, term, Rows::Pairs, pairs); });
-                       });
+  const auto terms = std::make_shared<TermSource>(source, coefficients);
+  const auto integrator = std::make_shared<Integrator>(source, target);
+  return [=](std::size_t b, std::vector<Scalar> &pairs) {
+    terms->all(b, [&](const Term &term) { integrator->accumulate(b, term, Rows::Pairs, pairs); });
+  };
+}
+
+SparseMatrix assembleOperator(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients)
+{
+  return assemblePairs(space, {coefficients.dirichletNodes, coefficients.dirichletDiagonal}, galerkinIntegrals(*space, coefficients, *space));
 }
 
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal)
@@ -155,8 +134,10 @@ void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficien
     terms.all(b, [&](const Term &term) { integrator.accumulate(b, term, rows, sums); });
     if (rows == Rows::Diagonal) halo.addBatch(b, sums.data(), diagonal);
     else
-      forEachEntry(*space, b, sums, std::equal_to<>(), [&](std::size_t row, std::size_t, Scalar value) {
-        (row < space->innerCount() ? diagonal[row] : halo.sums()[row - space->innerCount()]) += value;
+      forEachEntry(*space, b, sums, [&](std::size_t i, std::size_t j, Scalar entry) {
+        spreadSymmetric(*space, i, j, entry, [&](std::size_t row, std::size_t column, Scalar value) {
+          if (row == column) (row < space->innerCount() ? diagonal[row] : halo.sums()[row - space->innerCount()]) += value;
+        });
       });
   }
   halo.collectInto(diagonal);
@@ -191,8 +172,6 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     if (coefficients.batches[b].lossy && (TUNE("PMLMASS", 0) || coefficients.batches[b].kind != kernels::Metric::Stretched))
       terms.mass(b, addLosses);
     terms.boundary(b, addLosses);
-    if (coefficients.batches[b].kind == kernels::Metric::Stretched)
-      for (auto &s : sums) s *= TUNE("PMLUNDER", 1);
     rounded.assign(sums.begin(), sums.end());
     halo.addBatch(b, rounded.data(), diagonal);
   }

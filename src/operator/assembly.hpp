@@ -1,7 +1,7 @@
 // From the integrals of node pairs in each batch to a sparse matrix, and to its diagonal.
 #pragma once
 
-#include "coarse/matrix.hpp"
+#include "operator/entries.hpp"
 #include "operator/integrals.hpp"
 
 namespace shifttg
@@ -10,18 +10,14 @@ namespace shifttg
 /// Fills [pair][lanes], which starts at 0, for one batch; see Rows::Pairs.
 using PairIntegrals = std::function<void(std::size_t batch, std::vector<Scalar> &pairs)>;
 
-/// The owned skeleton nodes whose rows and columns hold a diagonal entry alone.
-struct FixedNodes {
-  const std::vector<std::int32_t> &nodes;
-  double diagonal;
-};
-
 /// A symmetric matrix on a space, with hanging nodes eliminated. Collective.
 SparseMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const PairIntegrals &integrals);
 
-/// The matrix of A's form in the basis of `target`: A itself on its own space, and P^T A P on a nested one. Collective.
-SparseMatrix assembleGalerkin(const Space &source, const Coefficients<double> &coefficients,
-                              const std::shared_ptr<const Space> &target, const std::vector<std::int32_t> &targetDirichletNodes);
+/// A's form in the basis of `target`: A itself on its own space, and P^T A P on a nested one. The arguments must outlive the result.
+PairIntegrals galerkinIntegrals(const Space &source, const Coefficients<double> &coefficients, const Space &target);
+
+/// A itself. Collective.
+SparseMatrix assembleOperator(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients);
 
 /// The diagonal of A. Collective.
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal);

@@ -12,10 +12,9 @@ LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sides
 {
   // What is left of a wave that crosses the layer head on and comes back. Oblique waves are damped less.
   const double reflection = TUNE("PMLR", 1e-5);
-  constexpr double strongest = 30;
+  const double ramp = TUNE("PMLRAMP", 0.5);
   for (int side = 0; side < sidesOfBox; ++side)
-    meanDamping_[side] =
-        -std::log(reflection) / std::max(2 * longestWave[side] * mesh.layerThickness[side], -std::log(reflection) / strongest);
+    meanDamping_[side] = std::min(TUNE("PMLCAP", 3), -std::log(reflection) / (2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2)));
 }
 
 std::vector<Scalar> LayerProfile::stretch(const Patch &patch, int axis, int cells) const
@@ -27,8 +26,8 @@ std::vector<Scalar> LayerProfile::stretch(const Patch &patch, int axis, int cell
     const double start = patch.corners[0][axis], size = (patch.corners[1 << axis][axis] - start) / cells;
     const auto depth = [&](int edge) { return std::abs(start + edge * size - inner) / mesh_.layerThickness[side]; };
     for (int cell = 0; cell < cells; ++cell) {
-      const double from = depth(cell), to = depth(cell + 1); // the mean of 3 depth^2 between them
-      factors[cell] += Scalar(TUNE("PMLRE", 0), 1) * meanDamping_[side] * (from * from + from * to + to * to);
+      const double t = std::min(1.0, (depth(cell) + depth(cell + 1)) / 2 / TUNE("PMLRAMP", 0.5)), damping = meanDamping_[side] * t * t * (3 - 2 * t);
+      factors[cell] = Scalar(std::max(std::sqrt(std::max(1 - TUNE("PMLROT", 1) * damping * damping, 0.0)), damping / std::tan(TUNE("PMLANGLE", 40) * M_PI / 180)), damping);
     }
   }
   return factors;

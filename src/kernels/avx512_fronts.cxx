@@ -1,0 +1,3 @@
+#include "kernels/elimination.hpp"
+
+const shifttg::kernels::FrontSet shifttg::kernels::avx512Fronts{frontKernels<float, 64>, frontKernels<double, 64>};

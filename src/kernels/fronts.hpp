@@ -1,0 +1,48 @@
+// Multifrontal L D L^T of the inner nodes of a batch of patches, one patch in each SIMD lane.
+#pragma once
+
+#include "kernels/kernels.hpp"
+
+namespace shifttg::kernels
+{
+
+/// A dense symmetric matrix on some nodes of a patch, stored as its lower triangle row by row.
+struct Front {
+  int pivots, size; ///< the first `pivots` of its nodes are eliminated
+  const int *nodes;
+  int sourceCount;
+  const int *sources; ///< pairs: an entry of the front, and the entry of the patch's matrix that adds to it
+  int inheritedCount;
+  const int *inherited; ///< the entry of the front that each one on top of the stack of Schur complements adds to
+};
+
+/// Fronts in the order of elimination. Every array of values has `lanes` of them for each entry.
+struct Fronts {
+  const Front *first;
+  int count;
+  std::size_t factorEntries, largestFront, mostPivots;
+};
+
+template <class Real>
+struct FrontKernels {
+  using Complex = std::complex<Real>;
+  /// Leaves the last front's Schur complement at the bottom of `stack`. Lanes cannot pivot apart, so a pivot below its lane's
+  /// `smallest` is replaced by that, as damping. `work` holds largestFront + 2 mostPivots entries.
+  void (*factor)(const Fronts &, const Complex *matrix, const Real *smallest, Complex *factors, Complex *stack, Complex *work);
+  /// Solves with L and D on a grid of nodes, leaving the right-hand side of the Schur complement on its boundary.
+  void (*forward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
+  /// Solves with L^T, given the solution on the boundary.
+  void (*backward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
+};
+
+struct FrontSet {
+  FrontKernels<float> single;
+  FrontKernels<double> twice;
+};
+extern const FrontSet genericFronts, avx2Fronts, avx512Fronts;
+
+/// Those of instructionSet().
+template <class Real>
+const FrontKernels<Real> &bestFronts();
+
+} // namespace shifttg::kernels
