@@ -1,0 +1,71 @@
+#include "assembled/given.hpp"
+
+#include "support/handle.hpp"
+
+namespace shifttg::assembled
+{
+
+ShellSystem readShell(Mat matrix)
+{
+  PetscBool hasDiagonal = PETSC_FALSE;
+  check(MatHasOperation(matrix, MATOP_GET_DIAGONAL, &hasDiagonal));
+  if (!hasDiagonal)
+    fail(PETSC_ERR_SUP, "The smoother needs the matrix's diagonal: give the MATSHELL MATOP_GET_DIAGONAL, or an assembled Pmat");
+  PetscInt first = 0, end = 0;
+  OwnedVec in, out;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  check(MatCreateVecs(matrix, in.out(), out.out()));
+  check(MatGetDiagonal(matrix, out));
+  ShellSystem shell{matrix, 1, std::vector<Scalar>(end - first), std::vector<char>(end - first)};
+  std::copy_n(VecReader(out).data(), end - first, shell.diagonal.begin());
+  requireNonzeroDiagonal(commOf(matrix), shell.diagonal, first, "the matrix");
+
+  const auto probe = [&](PetscInt i) { return Scalar(2 + noise(2 * (first + i)), noise(2 * (first + i) + 1)); };
+  {
+    const VecWriter values(in);
+    for (PetscInt i = 0; i < end - first; ++i) values[i] = probe(i);
+  }
+  check(MatMult(matrix, in, out));
+  const VecReader image(out);
+  for (PetscInt i = 0; i < end - first; ++i)
+    shell.fixed[i] = static_cast<char>(std::abs(image[i] / shell.diagonal[i] - probe(i)) < 1e-6);
+  shell.scale = commonScaleOf(commOf(matrix), shell.diagonal, shell.fixed);
+  return shell;
+}
+
+GivenCoarseLevel readCoarseLevel(const Hints &hints, const std::vector<char> &fixed, Scalar scale)
+{
+  if (!hints.interpolation)
+    fail(PETSC_ERR_ARG_WRONGSTATE, "A coarse matrix needs the interpolation from its space: call PCShiftTGSetInterpolation()");
+  Interpolation interpolation = readInterpolation(hints.interpolation, static_cast<Index>(fixed.size()));
+  const Index coarseRows = interpolation.halo.owned();
+  collectively(interpolation.halo.comm(), [&] {
+    PetscInt rows = 0, columns = 0;
+    check(MatGetLocalSize(hints.coarse, &rows, &columns));
+    if (rows != coarseRows || columns != rows)
+      fail(PETSC_ERR_ARG_SIZ, "The coarse matrix is ", rows, " x ", columns, " on a rank where the interpolation has ",
+           coarseRows, " columns");
+  });
+
+  GivenCoarseLevel level{{{}, {}, {}, "the given interpolation and coarse matrix"},
+                         readMatrix(hints.coarse, "the coarse matrix")};
+  if (hints.nodes) {
+    level.space.points = coarsePoints(interpolation, hints.nodes->points);
+    level.space.points.resize(coarseRows);
+  }
+  Matrix &coarse = level.matrix;
+  requireNonzeroDiagonal(coarse.halo.comm(), diagonalOf(coarse), coarse.halo.first(), "the coarse matrix");
+  const std::vector<char> coarseFixed = coarse.halo.extend(findFixedRows(coarse));
+  coarse.removeIf([&](Index row, Index column, Scalar) { return row != column && (coarseFixed[row] || coarseFixed[column]); });
+  for (Index row = 0; row < coarseRows; ++row)
+    for (std::size_t e = coarse.start[row]; e < coarse.start[row + 1]; ++e)
+      coarse.value[e] = coarseFixed[row] ? 1 : scale * coarse.value[e];
+  const std::vector<char> columnFixed =
+      interpolation.halo.extend(std::vector<char>(coarseFixed.begin(), coarseFixed.begin() + coarseRows));
+  interpolation.removeIf([&](Index row, Index column, double) { return fixed[row] || columnFixed[column]; });
+  level.space.ratio = ratioOf(interpolation, hints.nodes ? std::max(hints.nodes->dim, 1) : 2);
+  level.space.interpolation = std::move(interpolation);
+  return level;
+}
+
+} // namespace shifttg::assembled

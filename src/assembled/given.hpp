@@ -1,0 +1,23 @@
+// The route of an application that brings its own coarse matrix, as one with a MATSHELL must.
+#pragma once
+
+#include "assembled/hints.hpp"
+#include "assembled/space.hpp"
+#include "assembled/symbols.hpp"
+
+namespace shifttg::assembled
+{
+
+/// Reads a shell's diagonal, and finds its Dirichlet rows with one product. Collective.
+ShellSystem readShell(Mat matrix);
+
+struct GivenCoarseLevel {
+  CoarseSpace space;
+  Matrix matrix;
+};
+
+/// The hints' interpolation and coarse matrix in the user's numbering, the matrix times `scale`. Neither takes part at a
+/// fixed unknown of either level. Collective.
+GivenCoarseLevel readCoarseLevel(const Hints &hints, const std::vector<char> &fixed, Scalar scale);
+
+} // namespace shifttg::assembled

@@ -1,0 +1,216 @@
+#include "assembled/nodes.hpp"
+
+#include "support/handle.hpp"
+
+#include <limits>
+#include <map>
+#include <petscdmda.h>
+#include <petscfe.h>
+
+namespace shifttg::assembled
+{
+namespace
+{
+
+template <class Object>
+bool hasType(Object object, const char *type)
+{
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(asObject(object), type, &same));
+  return same == PETSC_TRUE;
+}
+
+/// Evenly spaced, whatever the DMDA's coordinates: the matching reads any stretching or mapping from the matrix.
+std::optional<Nodes> nodesOfGrid(DM dm, Index rows)
+{
+  DMDALocalInfo grid;
+  check(DMDAGetLocalInfo(dm, &grid));
+  if (onAnyRank(commOf(dm), grid.dof != 1 || grid.xm * grid.ym * grid.zm != rows)) return std::nullopt;
+  Vec given = nullptr;
+  check(DMGetCoordinates(dm, &given));
+  const std::array<PetscInt, 3> counts{grid.mx, grid.my, grid.mz};
+  std::array<double, 3> lower{}, upper{}, step{};
+  if (given) check(DMGetBoundingBox(dm, lower.data(), upper.data()));
+  const double longest = *std::max_element(counts.begin(), counts.end());
+  for (int a = 0; a < 3; ++a)
+    step[a] = upper[a] > lower[a] ? (upper[a] - lower[a]) / std::max<PetscInt>(counts[a] - 1, 1) : 1 / std::max(longest - 1, 1.0);
+  std::vector<double> coordinates;
+  coordinates.reserve(3 * static_cast<std::size_t>(rows));
+  for (PetscInt k = grid.zs; k < grid.zs + grid.zm; ++k)
+    for (PetscInt j = grid.ys; j < grid.ys + grid.ym; ++j)
+      for (PetscInt i = grid.xs; i < grid.xs + grid.xm; ++i)
+        coordinates.insert(coordinates.end(), {i * step[0], j * step[1], k * step[2]});
+  return nodesFromCoordinates(commOf(dm), coordinates, rows, "the DMDA");
+}
+
+bool hasOneLagrangeField(DM dm)
+{
+  PetscInt fields = 0, components = 0;
+  check(DMGetNumFields(dm, &fields));
+  if (fields != 1) return false;
+  PetscObject discretisation = nullptr;
+  PetscClassId id = 0;
+  check(DMGetField(dm, 0, nullptr, &discretisation));
+  if (discretisation) check(PetscObjectGetClassId(discretisation, &id));
+  if (id != PETSCFE_CLASSID) return false;
+  auto *element = reinterpret_cast<PetscFE>(discretisation);
+  PetscDualSpace dual = nullptr;
+  check(PetscFEGetNumComponents(element, &components));
+  check(PetscFEGetDualSpace(element, &dual));
+  return components == 1 && hasType(dual, PETSCDUALSPACELAGRANGE);
+}
+
+/// Interpolates the coordinates, two at a time as the real and imaginary parts of a field.
+std::optional<Nodes> nodesOfPlex(DM dm, Index rows)
+{
+  if (!hasOneLagrangeField(dm)) return std::nullopt;
+  OwnedVec field;
+  PetscInt size = 0, dim = 0;
+  check(DMCreateGlobalVector(dm, field.out()));
+  check(VecGetLocalSize(field, &size));
+  check(DMGetCoordinateDim(dm, &dim));
+  if (onAnyRank(commOf(dm), size != rows)) return std::nullopt;
+
+  using Function = PetscErrorCode (*)(PetscInt, PetscReal, const PetscReal[], PetscInt, PetscScalar *, void *);
+  Function pair = [](PetscInt, PetscReal, const PetscReal x[], PetscInt, PetscScalar *u, void *context) -> PetscErrorCode {
+    const auto [axis, axes] = *static_cast<std::array<PetscInt, 2> *>(context);
+    *u = Scalar(x[axis], axis + 1 < axes ? x[axis + 1] : 0);
+    return PETSC_SUCCESS;
+  };
+  std::vector<double> coordinates(3 * static_cast<std::size_t>(rows));
+  for (PetscInt axis = 0; axis < dim; axis += 2) {
+    std::array<PetscInt, 2> request{axis, dim};
+    void *context = &request;
+    check(DMProjectFunction(dm, 0, &pair, &context, INSERT_VALUES, field));
+    const VecReader values(field);
+    for (std::size_t i = 0; i < static_cast<std::size_t>(rows); ++i) {
+      coordinates[3 * i + axis] = values[i].real();
+      if (axis == 0) coordinates[3 * i + 1] = values[i].imag();
+    }
+  }
+  return nodesFromCoordinates(commOf(dm), coordinates, rows, "the DMPlex and its PetscFE");
+}
+
+/// The distances from the diagonal, above 1, at which most rows have an entry.
+std::vector<PetscInt> commonOffsets(const Matrix &matrix)
+{
+  std::vector<PetscInt> offsets;
+  const PetscInt stride = matrix.halo.total() / 500 + 1;
+  PetscInt sampled = 0;
+  for (PetscInt block = 0; block < matrix.rows(); block += stride) {
+    const auto row = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
+    if (row >= matrix.rows() || matrix.start[row + 1] - matrix.start[row] < 2) continue;
+    ++sampled;
+    matrix.forRow(row, [&](Index column, Scalar) { offsets.push_back(matrix.halo.global(column) - matrix.halo.global(row)); });
+  }
+  sampled = allReduce(matrix.halo.comm(), sampled, MPI_SUM);
+  std::map<PetscInt, PetscInt> counts;
+  for (const PetscInt offset : gather(matrix.halo.comm(), offsets)) ++counts[offset];
+  offsets.clear();
+  for (const auto &[offset, count] : counts)
+    if (offset > 1 && 2 * count > sampled) offsets.push_back(offset);
+  return offsets;
+}
+
+/// Points numbered line by line and plane by plane.
+struct Numbering {
+  PetscInt line, plane, total;
+
+  [[nodiscard]] std::array<PetscInt, 3> counts() const { return {line, plane / line, total / plane}; }
+  [[nodiscard]] std::array<PetscInt, 3> place(PetscInt i) const { return {i % line, i % plane / line, i / plane}; }
+};
+
+/// Whether every entry joins points a few steps apart, or does so across a periodic boundary.
+bool fitsPattern(const Numbering &grid, const Matrix &matrix)
+{
+  constexpr PetscInt reach = 4;
+  const std::array<PetscInt, 3> counts = grid.counts();
+  if (counts[0] <= 2 * reach || counts[1] <= 2 * reach) return false;
+  std::vector<std::array<Index, 3>> places(matrix.halo.size());
+  for (Index i = 0; i < matrix.halo.size(); ++i) {
+    const std::array<PetscInt, 3> place = grid.place(matrix.halo.global(i));
+    std::copy(place.begin(), place.end(), places[i].begin());
+  }
+  bool fits = true;
+  for (Index row = 0; row < matrix.rows() && fits; ++row)
+    matrix.forRow(row, [&](Index column, Scalar) {
+      for (int a = 0; a < 3; ++a) {
+        const PetscInt steps = std::abs(places[row][a] - places[column][a]);
+        fits = fits && std::min(steps, counts[a] - steps) <= reach;
+      }
+    });
+  return !onAnyRank(matrix.halo.comm(), !fits);
+}
+
+} // namespace
+
+Box boundingBox(MPI_Comm comm, const std::vector<Point> &points)
+{
+  Box box;
+  box.lower.fill(std::numeric_limits<double>::max());
+  box.upper.fill(std::numeric_limits<double>::lowest());
+  for (const Point &point : points)
+    for (int a = 0; a < 3; ++a) {
+      box.lower[a] = std::min(box.lower[a], point[a]);
+      box.upper[a] = std::max(box.upper[a], point[a]);
+    }
+  allReduce(comm, box.lower.data(), 3, MPI_MIN);
+  allReduce(comm, box.upper.data(), 3, MPI_MAX);
+  return box;
+}
+
+Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates, Index rows, std::string source)
+{
+  const std::size_t given = allReduce(comm, rows ? static_cast<int>(coordinates.size() / rows) : 0, MPI_MAX);
+  collectively(comm, [&] {
+    if (given < 1 || given > 3 || coordinates.size() != given * rows)
+      fail(PETSC_ERR_ARG_SIZ, "The node positions from ", source, " have ", coordinates.size(), " coordinates on a rank with ",
+           rows, " rows; give 1, 2 or 3 for each row that the rank owns");
+    if (!std::all_of(coordinates.begin(), coordinates.end(), [](double x) { return std::isfinite(x); }))
+      fail(PETSC_ERR_FP, "The node positions from ", source, " hold NaN or infinity");
+  });
+  Nodes nodes{0, std::vector<Point>(rows), {}, std::move(source)};
+  for (Index i = 0; i < rows; ++i) std::copy_n(&coordinates[given * i], given, nodes.points[i].begin());
+  const Box box = boundingBox(comm, nodes.points);
+  std::array<int, 3> axes{};
+  for (int a = 0; a < 3; ++a)
+    if (box.side(a) > 1e-10 * box.longestSide()) axes[nodes.dim++] = a;
+  for (int a = 0; a < nodes.dim; ++a) nodes.box.upper[a] = box.side(axes[a]);
+  for (Point &point : nodes.points) {
+    const Point offset = point - box.lower;
+    for (int a = 0; a < 3; ++a) point[a] = a < nodes.dim ? offset[axes[a]] : 0;
+  }
+  return nodes;
+}
+
+std::optional<Nodes> nodesFromDM(DM dm, Index rows)
+{
+  if (dm && hasType(dm, DMDA)) return nodesOfGrid(dm, rows);
+  if (dm && hasType(dm, DMPLEX)) return nodesOfPlex(dm, rows);
+  return std::nullopt;
+}
+
+std::optional<Nodes> nodesFromPattern(const Matrix &matrix)
+{
+  const PetscInt total = matrix.halo.total();
+  std::vector<PetscInt> strides = commonOffsets(matrix);
+  strides.erase(std::remove_if(strides.begin(), strides.end(), [&](PetscInt s) { return total % s != 0; }), strides.end());
+  strides.push_back(total);
+  for (const PetscInt line : strides)
+    for (const PetscInt plane : strides) {
+      const Numbering grid{line, plane, total};
+      if (plane % line != 0 || !fitsPattern(grid, matrix)) continue;
+      const std::array<PetscInt, 3> counts = grid.counts();
+      const double step = 1.0 / (*std::max_element(counts.begin(), counts.end()) - 1);
+      std::vector<double> coordinates;
+      coordinates.reserve(3 * static_cast<std::size_t>(matrix.rows()));
+      for (Index row = 0; row < matrix.rows(); ++row)
+        for (const PetscInt index : grid.place(matrix.halo.global(row))) coordinates.push_back(index * step);
+      return nodesFromCoordinates(matrix.halo.comm(), coordinates, matrix.rows(),
+                                  text("the sparsity pattern, which is that of a ", counts[0], " x ", counts[1],
+                                       counts[2] > 1 ? text(" x ", counts[2]) : "", " grid"));
+    }
+  return std::nullopt;
+}
+
+} // namespace shifttg::assembled

@@ -1,0 +1,22 @@
+// Adds a shift to k^2 in an application's matrix.
+#pragma once
+
+#include "assembled/hints.hpp"
+#include "assembled/survey.hpp"
+
+#include <functional>
+
+namespace shifttg::assembled
+{
+
+/// The number to add to k^2, for the time factor exp(-i omega t).
+using ShiftOf = std::function<Scalar(double k)>;
+
+/// Subtracts the shift times the mass matrix, conjugated if the matrix has the other time convention. The hints' mass matrix
+/// and wavenumbers go before the survey's. Returns what it used, for -ksp_view. Collective.
+std::string addShift(System &system, const Survey &survey, const Hints &hints, const ShiftOf &shift);
+
+/// Whether `pmat` absorbs more or less than `amat` does, as a shifted copy of it would. Collective.
+bool isShiftedCopy(Mat pmat, Mat amat);
+
+} // namespace shifttg::assembled

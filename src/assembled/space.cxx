@@ -1,0 +1,246 @@
+#include "assembled/space.hpp"
+
+#include "support/handle.hpp"
+
+namespace shifttg::assembled
+{
+namespace
+{
+
+bool isUnit(double weight) { return std::abs(weight - 1) < 1e-6; }
+
+/// Numbers keys in the order in which they first appear.
+class KeyTable
+{
+public:
+  explicit KeyTable(std::size_t expected) { rehash(expected); }
+
+  Index operator()(PetscInt64 key)
+  {
+    Index &slot = slotOf(key);
+    if (slot >= 0) return slot;
+    slot = static_cast<Index>(keys_.size());
+    keys_.push_back(key);
+    if (2 * keys_.size() > slots_.size()) rehash(2 * keys_.size());
+    return static_cast<Index>(keys_.size()) - 1;
+  }
+  [[nodiscard]] const std::vector<PetscInt64> &keys() const { return keys_; }
+
+private:
+  Index &slotOf(PetscInt64 key)
+  {
+    // Runs of eight keys stay together, and so in one cache line.
+    const auto bits = static_cast<std::uint64_t>(key);
+    std::size_t place = ((bits >> 3U) * 0x9E3779B97F4A7C15U >> 24U << 3U) + (bits & 7U);
+    for (;; place += 9) {
+      Index &slot = slots_[place & (slots_.size() - 1)];
+      if (slot < 0 || keys_[slot] == key) return slot;
+    }
+  }
+  void rehash(std::size_t expected)
+  {
+    std::size_t size = 16;
+    while (size < 2 * expected) size *= 2;
+    slots_.assign(size, -1);
+    for (std::size_t i = 0; i < keys_.size(); ++i) slotOf(keys_[i]) = static_cast<Index>(i);
+  }
+
+  std::vector<PetscInt64> keys_;
+  std::vector<Index> slots_;
+};
+
+/// Replaces each key's value by the least that any rank has for that key.
+void takeLeast(MPI_Comm comm, const std::vector<PetscInt64> &keys, std::vector<PetscInt64> &values)
+{
+  const int ranks = rankCount(comm);
+  if (ranks == 1) return;
+  const auto judgeOf = [&](PetscInt64 key) { return key / 64 % ranks; };
+  PerRank<std::array<PetscInt64, 2>> offers(ranks);
+  for (std::size_t i = 0; i < keys.size(); ++i) offers[judgeOf(keys[i])].push_back({keys[i], values[i]});
+  offers = sendToEach(comm, offers);
+  KeyTable table(keys.size());
+  std::vector<PetscInt64> least;
+  PerRank<PetscInt64> verdicts(ranks);
+  for (int r = 0; r < ranks; ++r)
+    for (const auto &[key, value] : offers[r]) {
+      const std::size_t slot = verdicts[r].emplace_back(table(key));
+      if (slot == least.size()) least.push_back(value);
+      least[slot] = std::min(least[slot], value);
+    }
+  for (auto &list : verdicts)
+    for (PetscInt64 &slot : list) slot = least[slot];
+  verdicts = sendToEach(comm, verdicts);
+  std::vector<std::size_t> next(ranks);
+  for (std::size_t i = 0; i < keys.size(); ++i) values[i] = verdicts[judgeOf(keys[i])][next[judgeOf(keys[i])]++];
+}
+
+/// A weighted mean of points.
+struct Centroid {
+  Point sum{};
+  double weight = 0;
+
+  void add(const Point &point, double share) { *this += {share * point, std::abs(share)}; }
+  Centroid &operator+=(const Centroid &other)
+  {
+    sum += other.sum;
+    weight += other.weight;
+    return *this;
+  }
+  [[nodiscard]] Point mean() const { return weight > 0 ? 1 / weight * sum : Point{}; }
+};
+
+} // namespace
+
+NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char> &fixed)
+{
+  // The lowest rank that uses a key owns it, unless some rank bars it.
+  constexpr PetscInt64 barred = -1, unknown = std::numeric_limits<PetscInt64>::max();
+  const int rank = rankOf(comm);
+  KeyTable table(rows.rows() / 4);
+  std::vector<PetscInt64> owners;
+  for (Index row = 0; row < rows.rows(); ++row)
+    for (std::size_t e = rows.start[row]; e < rows.start[row + 1]; ++e) {
+      const std::size_t slot = rows.column[e] = table(rows.column[e]);
+      if (slot == owners.size()) owners.push_back(unknown);
+      if (!fixed[row]) owners[slot] = std::min<PetscInt64>(owners[slot], rank);
+      else if (isUnit(rows.value[e])) owners[slot] = barred;
+    }
+  takeLeast(comm, table.keys(), owners);
+
+  const Partition partition(comm, static_cast<Index>(std::count(owners.begin(), owners.end(), rank)));
+  NumberedRows numbered;
+  std::vector<PetscInt64> numbers(owners.size(), unknown);
+  for (std::size_t slot = 0; slot < owners.size(); ++slot)
+    if (owners[slot] == rank) {
+      numbers[slot] = partition.first() + static_cast<PetscInt64>(numbered.keys.size());
+      numbered.keys.push_back(table.keys()[slot]);
+    }
+  takeLeast(comm, table.keys(), numbers);
+
+  rows.removeIf([&](Index row, PetscInt64 slot, double) { return fixed[row] || numbers[slot] == unknown; });
+  GlobalRows<double> global{std::move(rows.start), {}, std::move(rows.value)};
+  global.column.reserve(rows.column.size());
+  for (const PetscInt64 slot : rows.column) global.column.push_back(static_cast<PetscInt>(numbers[slot]));
+  numbered.interpolation = localise(std::move(global), partition);
+  return numbered;
+}
+
+Interpolation readInterpolation(Mat interpolation, Index rows)
+{
+  PetscInt givenRows = 0, total = 0, columns = 0;
+  PetscBool shell = PETSC_FALSE;
+  check(MatGetLocalSize(interpolation, &givenRows, nullptr));
+  check(MatGetSize(interpolation, &total, &columns));
+  check(PetscObjectTypeCompare(asObject(interpolation), MATSHELL, &shell));
+  if (shell) fail(PETSC_ERR_ARG_WRONG, "The interpolation must be an assembled matrix, not a MATSHELL");
+  collectively(commOf(interpolation), [&] {
+    if (givenRows != rows)
+      fail(PETSC_ERR_ARG_SIZ, "The interpolation has ", givenRows, " rows on a rank where the matrix has ", rows,
+           total < columns ? ". It looks like a restriction: give its transpose" : "");
+  });
+  Matrix entries = readMatrix(interpolation, "the interpolation");
+  entries.removeIf([](Index, Index, Scalar weight) { return std::norm(weight) < 1e-24; });
+  Interpolation real{{std::move(entries.start), std::move(entries.column), {}}, std::move(entries.halo)};
+  real.value.reserve(entries.value.size());
+  collectively(commOf(interpolation), [&] {
+    for (const Scalar weight : entries.value) {
+      if (std::abs(weight.imag()) > 1e-12) fail(PETSC_ERR_ARG_WRONG, "The interpolation must be real, but holds ", weight);
+      real.value.push_back(weight.real());
+    }
+  });
+  if (!onAnyRank(commOf(interpolation), !real.value.empty())) fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
+  return real;
+}
+
+std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::vector<Point> &fine)
+{
+  const Halo &halo = interpolation.halo;
+  const auto gatherCentroids = [&](auto &&addRow) {
+    std::vector<Centroid> centroids(halo.size());
+    for (Index row = 0; row < interpolation.rows(); ++row) addRow(row, centroids);
+    halo.accumulate(centroids.data());
+    halo.fetch(centroids.data());
+    return centroids;
+  };
+  // In nested spaces each coarse node is a fine one.
+  const std::vector<Centroid> nodal = gatherCentroids([&](Index row, std::vector<Centroid> &centroids) {
+    interpolation.forRow(row, [&](Index column, double weight) {
+      if (isUnit(weight)) centroids[column].add(fine[row], 1);
+    });
+  });
+  std::vector<Point> points(halo.size());
+  std::transform(nodal.begin(), nodal.end(), points.begin(), [](const Centroid &centroid) { return centroid.mean(); });
+  const bool nested =
+      std::all_of(interpolation.column.begin(), interpolation.column.end(), [&](Index c) { return nodal[c].weight > 0; });
+  if (!onAnyRank(halo.comm(), !nested)) return points;
+
+  // The others follow by least squares, from the rows that interpolate constants and so have lost no column.
+  for (int sweep = 0; sweep < 40; ++sweep) {
+    const std::vector<Centroid> moves = gatherCentroids([&](Index row, std::vector<Centroid> &centroids) {
+      Point miss = fine[row];
+      double sum = 0;
+      interpolation.forRow(row, [&](Index column, double weight) {
+        miss += -weight * points[column];
+        sum += weight;
+      });
+      if (sweep > 0 && !isUnit(sum)) return;
+      interpolation.forRow(row, [&](Index column, double weight) {
+        if (sweep > 0) centroids[column].add(miss, weight);
+        else centroids[column].add(fine[row], weight * weight);
+      });
+    });
+    for (Index i = 0; i < halo.size(); ++i)
+      if (nodal[i].weight == 0) points[i] += (sweep > 0 ? 1.6 : 1) * moves[i].mean();
+  }
+  return points;
+}
+
+double ratioOf(const Interpolation &interpolation, int dim)
+{
+  PetscInt64 used = 0;
+  for (Index row = 0; row < interpolation.rows(); ++row) used += interpolation.start[row + 1] > interpolation.start[row] ? 1 : 0;
+  const auto fine = static_cast<double>(allReduce(interpolation.halo.comm(), used, MPI_SUM));
+  return std::pow(fine / std::max<PetscInt>(interpolation.halo.total(), 1), 1.0 / dim);
+}
+
+CoarseSpace givenSpace(const Interpolation &interpolation, const System &system, const Nodes *nodes, const Survey &survey)
+{
+  // Fine nodes deep in a PML become coarse unknowns, with keys after the user's.
+  const Halo &coarse = interpolation.halo;
+  const PetscInt64 firstAdded = static_cast<PetscInt64>(coarse.total()) + system.matrix.halo.first();
+  KeyedRows rows;
+  rows.reserve(interpolation.rows(), interpolation.column.size());
+  for (Index row = 0; row < interpolation.rows(); ++row) {
+    const std::size_t first = interpolation.start[row];
+    const bool nodal = interpolation.start[row + 1] == first + 1 && isUnit(interpolation.value[first]);
+    if (survey.stretchedAxis[row] != unstretched && !nodal) rows.add(firstAdded + row, 1);
+    else interpolation.forRow(row, [&](Index column, double weight) { rows.add(coarse.global(column), weight); });
+    rows.endRow();
+  }
+  NumberedRows numbered = numberColumns(system.comm(), std::move(rows), system.fixed);
+  CoarseSpace space{std::move(numbered.interpolation), {}, {}, "the given interpolation", ratioOf(interpolation, survey.dim)};
+  if (!nodes) return space;
+  const std::vector<Point> points = coarsePoints(interpolation, nodes->points);
+  for (const PetscInt64 key : numbered.keys)
+    space.points.push_back(key < coarse.total() ? points[coarse.local(static_cast<PetscInt>(key))]
+                                                : nodes->points[key - firstAdded]);
+  return space;
+}
+
+CoarseSpace wholeSpace(const System &system, const Nodes *nodes)
+{
+  const Partition &partition = system.matrix.halo;
+  GlobalRows<double> identity;
+  for (Index row = 0; row < partition.owned(); ++row) {
+    identity.add(partition.first() + row, 1);
+    identity.endRow();
+  }
+  return {localise(std::move(identity), partition),
+          nodes ? nodes->points : std::vector<Point>(),
+          {},
+          "the whole fine space",
+          1,
+          true};
+}
+
+} // namespace shifttg::assembled

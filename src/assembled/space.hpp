@@ -1,0 +1,55 @@
+// Coarse spaces: the user's, a grid laid over the nodes, aggregates, or the fine space itself.
+#pragma once
+
+#include "assembled/survey.hpp"
+
+namespace shifttg::assembled
+{
+
+/// A coarse node's place in an overlaid grid. A node that is not on the grid has a negative first index.
+using GridPlace = std::array<Index, 3>;
+
+struct CoarseSpace {
+  Interpolation interpolation;                  ///< its rows are empty at fixed unknowns
+  std::vector<Point> points;                    ///< of the owned coarse nodes, if the fine ones' are known
+  std::optional<std::vector<GridPlace>> places; ///< likewise, for an overlaid grid
+  std::string description;
+  double ratio = 1;   ///< the size of a coarse cell over the spacing of the fine nodes
+  bool whole = false; ///< nothing is coarsened, so the coarse solve is exact
+};
+
+/// An interpolation whose coarse unknowns are known by keys that all ranks agree on.
+using KeyedRows = Rows<PetscInt64, double>;
+
+struct NumberedRows {
+  Interpolation interpolation;
+  std::vector<PetscInt64> keys; ///< of the owned coarse unknowns, each of which this rank's rows use
+};
+
+// All of the following are collective.
+
+/// Numbers the coarse unknowns that free rows use, leaving out those that sit on a fixed one.
+NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char> &fixed);
+
+/// Checks the user's interpolation against a matrix with `rows` rows here.
+Interpolation readInterpolation(Mat interpolation, Index rows);
+
+/// The positions of the coarse nodes, ghosts included, that the interpolation takes to the fine nodes' positions.
+std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::vector<Point> &fine);
+
+/// The typical ratio of the coarse to the fine spacing, from the count of unknowns.
+double ratioOf(const Interpolation &interpolation, int dim);
+
+CoarseSpace givenSpace(const Interpolation &interpolation, const System &system, const Nodes *nodes, const Survey &survey);
+CoarseSpace wholeSpace(const System &system, const Nodes *nodes);
+
+/// Multilinear functions on a grid whose cells are `ratio` times the fine spacing, or by default what the wave allows.
+CoarseSpace overlaidSpace(const System &system, const Nodes &nodes, const Survey &survey, std::optional<double> ratio);
+
+/// Reduces a Galerkin matrix on an overlaid grid to nearest neighbours, without changing its action on linear functions.
+void narrowStencil(Matrix &coarse, const CoarseSpace &space, bool symmetric);
+
+/// Smoothed aggregation.
+CoarseSpace aggregatedSpace(const System &system, const Survey &survey);
+
+} // namespace shifttg::assembled

@@ -1,0 +1,35 @@
+// What the rows of a matrix say about the wave and the mesh. A row of K - k^2 M sums to -k^2 times the lumped mass, and
+// its second moment about its node is the lumped mass.
+#pragma once
+
+#include "assembled/nodes.hpp"
+#include "assembled/system.hpp"
+
+namespace shifttg::assembled
+{
+
+constexpr signed char unstretched = -1;
+
+/// A row that sums to more than this share of its diagonal may have lost entries.
+constexpr double suspectRowSum = 0.02;
+
+struct Survey {
+  std::vector<double> wavenumber; ///< for each row; 0 where the row does not show it
+  std::vector<double> spacing;    ///< for each row, the distance to the nodes that it is coupled to most
+  std::vector<char> wraps;        ///< whether a row reaches across the domain, as on a periodic boundary
+  std::vector<char> truncated;    ///< whether it has lost entries to a Dirichlet boundary, so that its sum says nothing of k
+  /// For each row deep in a PML, the axis along which it is stretched most, and otherwise `unstretched`. No point smoother
+  /// damps what oscillates along that axis, so the coarse space has to keep it.
+  std::vector<signed char> stretchedAxis;
+  int dim = 2;
+  int order = 1;             ///< of Lagrange elements with rows this long
+  double kmin = 0, kmax = 0; ///< leaving out the few most extreme rows
+  double typicalSpacing = 0;
+  Point
+      speed{}; ///< of waves along each axis, relative to the mean; not 1 if the positions are stretched or the medium is anisotropic
+};
+
+/// Without nodes, lengths are those of a uniform mesh of the unit square. Collective.
+Survey surveyRows(const System &system, const Nodes *nodes);
+
+} // namespace shifttg::assembled
