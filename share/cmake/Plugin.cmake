@@ -3,7 +3,7 @@ shifttg_sources(plugin_sources support mesh operator shift coarse cycle assemble
 
 # The kernels are one set of templates, compiled for each instruction set and chosen at run time.
 shifttg_sources(kernel_sources kernels)
-list(FILTER kernel_sources EXCLUDE REGEX "/(generic|avx2|avx512)\\.cxx$")
+list(FILTER kernel_sources EXCLUDE REGEX "/(generic|avx2|avx512)[^/]*$")
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS "${SHIFTTG_OPTIMIZE_KERNELS}")
 set(instruction_sets generic)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -18,9 +18,10 @@ if(SHIFTTG_SANITIZE)
 endif()
 # The widest come last, because the linker keeps the first copy of an inline function that several objects have.
 foreach(name ${instruction_sets})
-  list(APPEND kernel_sources src/kernels/${name}.cxx)
+  file(GLOB sources CONFIGURE_DEPENDS src/kernels/${name}*.cxx)
+  list(APPEND kernel_sources ${sources})
   set(flags ${SHIFTTG_OPTIMIZE_KERNELS} ${${name}_flags} ${sanitizer_flags})
-  set_source_files_properties(src/kernels/${name}.cxx PROPERTIES COMPILE_OPTIONS "${flags}" SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}" SKIP_UNITY_BUILD_INCLUSION ON)
 endforeach()
 
 shifttg_internal_library(shifttg_objects OBJECT ${plugin_sources} ${kernel_sources})
