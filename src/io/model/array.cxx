@@ -45,7 +45,7 @@ StoredArray openArray(const ByteSource &source, const ModelRequest &request)
   if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5")
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not begin as a ", extension, " file does");
   if (extension == ".rsf" || looksLikeRsf(start)) return openRsf(source);
-  if (extension == ".sgy" || extension == ".segy" || looksLikeSegy(source)) return openSegy(source);
+  if (extension == ".sgy" || extension == ".segy" || looksLikeSegy(source)) return openSegy(source, request);
   if (extension == ".txt" || extension == ".csv" || extension == ".tsv" || looksLikeText(start))
     return openTextGrid(source, request);
   return openRaw(source, request);

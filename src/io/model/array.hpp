@@ -24,6 +24,7 @@ struct StoredArray {
   std::vector<std::string> axisNames;
   std::vector<double> spacing;
   std::string lengthUnit, unit, name;
+  std::optional<std::string> warning;
   /// Names a sample's place better than its indices do.
   std::function<std::string(std::int64_t)> locate;
 };
@@ -37,7 +38,7 @@ StoredArray openNpy(const ByteSource &source);
 StoredArray openNpz(const ByteSource &source, const ModelRequest &request);
 StoredArray openHdf5(const ByteSource &source, const ModelRequest &request);
 StoredArray openRsf(const ByteSource &source);
-StoredArray openSegy(const ByteSource &source);
+StoredArray openSegy(const ByteSource &source, const ModelRequest &request);
 /// Whether the binary header and the file's size agree.
 bool looksLikeSegy(const ByteSource &source);
 

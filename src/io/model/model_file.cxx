@@ -28,6 +28,7 @@ ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::stri
 {
   collectively(comm, [&] {
     array_ = openArray(fileSource(path_), request);
+    if (array_.warning) warnings_.push_back(*array_.warning);
     ModelRequest completed = request;
     const bool likely =
         !request.likelyShape.empty() && sampleCount(path_, request.likelyShape) == sampleCount(path_, array_.shape);

@@ -17,7 +17,8 @@ double plausibility(std::string bytes, SampleType type)
   double score = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const double size = std::abs(values[i]), before = std::abs(values[i > 0 ? i - 1 : i]);
-    if (size > 1e-10 && size < 1e10) score += size < 100 * before && before < 100 * size ? 1 : 0.5;
+    const bool smooth = size < 100 * before && before<100 * size, usual = size> 1e-2 && size < 2e4;
+    if (size > 1e-10 && size < 1e10) score += (smooth ? 1 : 0.5) * (usual ? 1 : 0.92) * (values[i] > 0 ? 1 : 0.8);
   }
   return values.empty() ? 0 : score / static_cast<double>(values.size());
 }

@@ -100,7 +100,7 @@ bool looksLikeSegy(const ByteSource &source)
   return layout && layout->fits(source);
 }
 
-StoredArray openSegy(const ByteSource &source)
+StoredArray openSegy(const ByteSource &source, const ModelRequest &request)
 {
   const auto layout = segyLayout(source);
   if (!layout)
@@ -115,7 +115,12 @@ StoredArray openSegy(const ByteSource &source)
   array.shape = {(source.size - layout->firstTrace) / layout->traceBytes(), layout->samples};
   array.reshapeable = true;
   array.open = binarySamples(source, layout->firstTrace, layout->type, {layout->samples, traceHeaderBytes});
-  findLines(source, *layout, array);
+  StoredArray cube = array;
+  findLines(source, *layout, cube);
+  if (!request.section) return cube;
+  if (cube.shape.size() == 3 && request.shape.empty())
+    array.warning = text(source.name, " has the line numbers of a cube of ", join(cube.shape, " x "),
+                         ", but the problem is 2D: its traces are taken as one line");
   return array;
 }
 

@@ -1,5 +1,6 @@
 #include "io/plot/canvas.hpp"
 
+#include "io/plot/png.hpp"
 #include "support/error.hpp"
 
 #include <array>
@@ -131,15 +132,12 @@ void Canvas::unclip() { cairo_reset_clip(cairo_.get()); }
 
 std::string Canvas::png() const
 {
-  cairo_status_t status = cairo_status(cairo_.get());
-  std::string bytes;
-  const auto append = [](void *closure, const unsigned char *data, unsigned int length) {
-    static_cast<std::string *>(closure)->append(data, data + length);
-    return CAIRO_STATUS_SUCCESS;
-  };
-  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_write_to_png_stream(surface_.get(), append, &bytes);
-  if (status != CAIRO_STATUS_SUCCESS) fail(PETSC_ERR_LIB, "cannot draw the picture: ", cairo_status_to_string(status));
-  return bytes;
+  if (const cairo_status_t status = cairo_status(cairo_.get()); status != CAIRO_STATUS_SUCCESS)
+    fail(PETSC_ERR_LIB, "cannot draw the picture: ", cairo_status_to_string(status));
+  cairo_surface_t *surface = surface_.get();
+  cairo_surface_flush(surface);
+  return encodePng(reinterpret_cast<const Color *>(cairo_image_surface_get_data(surface)), cairo_image_surface_get_width(surface),
+                   cairo_image_surface_get_height(surface));
 }
 
 } // namespace shifttg::plot

@@ -124,7 +124,9 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
         (options.physical() ? text(", ", rangeText(velocity_.extremes()), " ", domain_.lengthUnit, "/s") : ""));
     return;
   }
-  io::ModelFile file(comm, options.model, "velocity");
+  io::ModelRequest request = options.model;
+  request.section = options.dim ? *options.dim == 2 : meshBox ? meshBox->dim == 2 : options.source.size() == 2;
+  io::ModelFile file(comm, request, "velocity");
   for (const std::string &warning : file.warnings()) warn(comm, warning);
   setDomain(options, meshBox, &file);
   const io::VelocityUnit unit = velocityUnitOf(file, options);
@@ -148,6 +150,7 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
   else {
     // Such files nearly always come from the same source as the velocity's, and are shaped like it.
     io::ModelRequest alike = request;
+    alike.section = domain_.dim == 2;
     if (const io::ModelFile *model = velocity_.file(); model && request.shape.empty()) alike.likelyShape = model->shape().sizes();
     io::ModelFile file(comm, alike, quantity);
     for (const std::string &warning : file.warnings()) warn(comm, warning);
@@ -160,12 +163,12 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
   return property;
 }
 
-std::uint64_t Medium::checksum() const
+std::vector<const io::ModelFile *> Medium::files() const
 {
-  std::uint64_t sum = 0;
+  std::vector<const io::ModelFile *> list;
   for (const Property *property : {&velocity_, density_ ? &*density_ : nullptr, quality_ ? &*quality_ : nullptr})
-    sum = 31 * sum + (property && property->file() ? property->file()->checksum() : 0);
-  return sum;
+    if (property && property->file()) list.push_back(property->file());
+  return list;
 }
 
 void Medium::keep(const Point &lower, const Point &upper)

@@ -19,8 +19,7 @@ public:
   [[nodiscard]] const std::optional<Property> &density() const { return density_; }
   [[nodiscard]] const std::optional<Property> &quality() const { return quality_; }
   [[nodiscard]] const std::vector<std::string> &description() const { return description_; }
-  /// Changes when any model's samples do.
-  [[nodiscard]] std::uint64_t checksum() const;
+  [[nodiscard]] std::vector<const io::ModelFile *> files() const;
 
   /// Reads the part of each model that lies between two corners. Not collective.
   void keep(const Point &lower, const Point &upper);

@@ -153,6 +153,8 @@ void Problem::requireMemory() const
   constexpr double beyondAnyMachine = 1e15, leastBytesAnUnknown = 100;
   if (unknowns > beyondAnyMachine) needed = leastBytesAnUnknown * unknowns;
   else check(PetscShiftTGEstimateMemory(dim, order_, cells.data(), kh, &needed));
+  for (const io::ModelFile *file : medium_->files())
+    needed += sizeof(float) * static_cast<double>(io::sampleCount(file->path(), file->shape().sizes()));
   check(PetscShiftTGGetAvailableMemory(comm_, &available));
   if (needed > available)
     fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ", io::bytesText(needed),

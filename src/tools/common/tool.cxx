@@ -34,10 +34,10 @@ void useOneBlasThread()
     if (void *setter = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(setter)(1);
 }
 
-/// Takes the request for help away from PETSc, whose own list of options would bury the program's.
-bool takeHelpRequest(std::vector<char *> &arguments)
+/// Takes a request away from PETSc, which would answer it for itself: its own list of options would bury the program's.
+bool takeRequest(std::vector<char *> &arguments, std::initializer_list<std::string_view> spellings)
 {
-  const auto asks = [](std::string_view word) { return word == "-help" || word == "--help" || word == "-h"; };
+  const auto asks = [&](std::string_view word) { return std::find(spellings.begin(), spellings.end(), word) != spellings.end(); };
   const auto end = std::remove_if(arguments.begin() + 1, arguments.end(), asks);
   const bool wanted = end != arguments.end();
   arguments.erase(end, arguments.end());
@@ -93,7 +93,8 @@ ExitStatus reportFailure(MPI_Comm comm, const char *program, const char *message
 
 ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::function<ExitStatus(Options &)> &body)
 {
-  Options options(takeHelpRequest(arguments));
+  Options options(takeRequest(arguments, {"-help", "--help", "-h"}));
+  const bool versionWanted = takeRequest(arguments, {"-version", "--version"});
   int count = static_cast<int>(arguments.size());
   arguments.push_back(nullptr);
   char **words = arguments.data();
@@ -106,7 +107,10 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
   if (options.helpWanted()) check(PetscPrintf(PETSC_COMM_WORLD, "%s", info.help));
   ExitStatus status = ExitStatus::Success;
   try {
-    status = body(options);
+    if (versionWanted)
+      say(PETSC_COMM_WORLD, text(info.name, " " SHIFTTG_VERSION ", with PETSc ", PETSC_VERSION_MAJOR, ".", PETSC_VERSION_MINOR,
+                                 ".", PETSC_VERSION_SUBMINOR));
+    else status = body(options);
     // Options::finish() let these pass, since PETSc might yet have read them.
     for (const std::string &name : unreadOptions())
       if (!isReadAtExit(name)) warn(PETSC_COMM_WORLD, "the option " + name + " had no effect");

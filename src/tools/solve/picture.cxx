@@ -111,7 +111,7 @@ void scaleFieldColors(std::vector<plot::Panel> &panels)
   for (const plot::Panel &panel : panels)
     for (const float value : panel.image->values)
       if (std::isfinite(value)) sizes.push_back(std::abs(value));
-  const auto clipped = sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 99 / 100);
+  const auto clipped = sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 98 / 100);
   std::nth_element(sizes.begin(), clipped, sizes.end());
   const double limit = *clipped > 0 ? *clipped : 1;
   const int exponent = limit >= 0.01 && limit < 1e4 ? 0 : static_cast<int>(std::floor(std::log10(limit)));

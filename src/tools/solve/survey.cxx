@@ -24,12 +24,12 @@ std::string identityOf(const Problem &problem, const OutputOptions &outputs, con
   std::ostringstream identity;
   identity.precision(17);
   const auto add = [&](const auto &...values) { ((identity << values << ' '), ...); };
-  add(io::join(problem.description(), "\n"), problem.medium().checksum(), problem.medium().velocity().extremes().max,
-      p.density.path, p.quality.path);
+  add(io::join(problem.description(), "\n"), problem.medium().velocity().extremes().max, p.density.path, p.quality.path);
   add(problem.order(), p.level.value_or(0), io::join(p.cells, ","), p.pointsPerWavelength.value_or(0), p.adapt,
       p.pmlCells.value_or(0));
   add(p.refinements.value_or(0), static_cast<int>(p.sourceKind()), outputs.totalField, outputs.receiverData.empty(),
       outputs.shownSource);
+  for (const io::ModelFile *file : problem.medium().files()) add(file->checksum());
   if (p.mesh) add(*p.mesh, std::filesystem::last_write_time(*p.mesh).time_since_epoch().count());
   for (const MaterialChoice &material : p.materials) add(material.region, material.value, material.density);
   for (const std::vector<double> *list : {&problem.sources(), &receivers, &p.incidentDirection, &p.spacing, &p.extent}) {
