@@ -52,8 +52,9 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.describe("-ksp_type TYPE", "the Krylov method; gmres and fgmres do not restart either (shifttg)");
   options.describe("-pc_type TYPE",
                    "the preconditioner; `-ksp_type preonly -pc_type cholesky` is MUMPS's direct solve (shifttg)");
-  options.describe("-ksp_rtol R", "the relative residual to reach (1e-8)");
-  options.describe("-ksp_max_it N", "the most iterations (500)");
+  // PETSc reads these two again; its own message for a bad value would not name the option.
+  options.real("-ksp_rtol R", "the relative residual to reach (1e-8)", {0, 1});
+  options.integer("-ksp_max_it N", "the most iterations (500)", {0});
   options.describe("-ksp_monitor", "print the residual at each iteration");
   options.describe("-ksp_view", "print what the solver chose, and why");
   options.describe("-ksp_shifttg_restart N", "restart after N iterations (never)");
@@ -70,6 +71,16 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
     check(PetscOptionsClearValue(nullptr, "-help"));
   }
   return createSolver(comm);
+}
+
+std::vector<std::string> optionsOfOtherTypes(KSP ksp)
+{
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  std::vector<std::string> prefixes;
+  if (!isOfType(asObject(ksp), KSPSHIFTTG)) prefixes.emplace_back("-ksp_shifttg_");
+  if (!isOfType(asObject(pc), PCSHIFTTG)) prefixes.emplace_back("-pc_shifttg_");
+  return prefixes;
 }
 
 void setUpSolver(KSP ksp, Mat A)

@@ -15,6 +15,9 @@ OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure =
 /// The same for a program whose user picks the solver: with -help, it lists the solver's options. Collective.
 OwnedKSP readSolverOptions(MPI_Comm comm, Options &options);
 
+/// For Options::finish(): the prefixes of the plugin's options that the chosen solver does not read, which are no mistakes.
+std::vector<std::string> optionsOfOtherTypes(KSP ksp);
+
 /// Gives the solver the operator, assembled if its preconditioner needs entries, and sets it up. Collective.
 void setUpSolver(KSP ksp, Mat A);
 

@@ -26,7 +26,7 @@ ExitStatus solve(Options &options)
   const ProblemOptions problemOptions = readProblemOptions(options);
   const OutputOptions outputs = readOutputOptions(options);
   OwnedKSP ksp = readSolverOptions(comm, options);
-  options.finish();
+  options.finish(optionsOfOtherTypes(ksp));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
   checkOutputPaths(comm, outputs, problemOptions);
