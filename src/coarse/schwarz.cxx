@@ -23,8 +23,8 @@ std::vector<OwnedIS> splitUnknowns(const SparseMatrix &matrix, Mat aij, PetscInt
   if (onAnyRank(matrix.comm, matrix.localSize > 0 && matrix.positions.empty())) {
     IS *made = nullptr;
     check(PCASMCreateSubdomains(aij, count, &made));
-    for (PetscInt part = 0; part < count; ++part) parts[part] = OwnedIS::share(made[part]);
-    check(PCASMDestroySubdomains(count, made, nullptr));
+    for (PetscInt part = 0; part < count; ++part) *parts[part].out() = made[part];
+    check(PetscFree(made));
     return parts;
   }
   std::vector<Point> points(matrix.localSize);

@@ -25,13 +25,6 @@ constexpr double longFactorisation = 60, hopelessFactorisation = 3600;
 /// The analysis runs on one rank, and needs the whole pattern there.
 constexpr double mostAnalysedEntries = 1e9;
 
-/// The bytes that the coarse solver may take: the limit, or what is free, less the Krylov basis to come.
-double memoryBudget(MPI_Comm comm, const CoarseRequest &request)
-{
-  const double free = availableMemory(comm);
-  return (request.memoryLimit > 0 ? std::min(free, request.memoryLimit - residentMemory(comm)) : free) - request.reserved;
-}
-
 template <class Real>
 std::unique_ptr<Mumps<Real>> analysed(const SparseMatrix &matrix, double tolerance, std::unique_ptr<CoarseSolver<Real>> previous)
 {
@@ -67,7 +60,7 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
   }
 
   const auto *old = dynamic_cast<const Mumps<Real> *>(previous.get());
-  const double reused = old ? old->estimate().bytes : 0, budget = memoryBudget(comm, request) + reused;
+  const double reused = old ? old->estimate().bytes : 0, budget = memoryAtHand(comm, request.memoryLimit) - request.reserved + reused;
   const bool automatic = kind == PC_SHIFTTG_COARSE_AUTO;
   if (automatic && allReduce(comm, static_cast<double>(matrix.values.size()), MPI_SUM) > mostAnalysedEntries) {
     notes.emplace_back("coarse solver: the matrix is too large for one factorisation");

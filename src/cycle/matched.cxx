@@ -1,7 +1,6 @@
 #include "cycle/matched.hpp"
 
 #include "shift/matching.hpp"
-#include "support/tune.hpp"
 
 namespace shifttg
 {
@@ -49,7 +48,7 @@ private:
   {
     means_.assign(product(cells_) * lanes, {});
     terms_.mass(b, [&](const Term &term) {
-      if (TUNE("VARIATION", 1)) integrator_.accumulate(b, term, Rows::Pairs, pairs);
+      integrator_.accumulate(b, term, Rows::Pairs, pairs);
       const double *sums = integrator_.integrate(b, term, Rows::Cells);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].mass -= term.scale * sums[i];
     });
@@ -62,7 +61,7 @@ private:
 
   void addCells(std::size_t b, DispersionMatcher &matcher, std::vector<Scalar> &pairs)
   {
-    const CellStencil meanMass = blendedCell(dim_, {{}, TUNE("VARIATION", 1)}, {1.0 / 6, 1.0 / 6, 1.0 / 6});
+    const CellStencil meanMass = blendedCell(dim_, {{}, 1}, {1.0 / 6, 1.0 / 6, 1.0 / 6});
     std::vector<std::size_t> offsets;
     for (int entry = 0; entry < corners_ * corners_; ++entry)
       offsets.push_back(pairOf({}, entry / corners_, entry % corners_) * lanes);

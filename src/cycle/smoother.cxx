@@ -1,7 +1,6 @@
 #include "cycle/smoother.hpp"
 
 #include "kernels/basis.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -58,10 +57,12 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
 
 std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping)
 {
-  const double upper = TUNE("UPPER", 1.0) * largestEigenvalue(dim, order);
-  const int count = steps.value_or(static_cast<int>(std::ceil(ratio * order * 1.3)));
+  const double nodes = ratio * order, upper = largestEigenvalue(dim, order);
+  const int count = steps.value_or(std::max(3, static_cast<int>(std::lround(0.7 * nodes))));
   if (damping) return std::vector<double>(count, *damping);
-  return chebyshevWeights(count, upper / (TUNE("RANGE", 0) ? TUNE("RANGE", 0) : std::max(2.0, 0.8 * ratio * ratio * order * order)), upper);
+  // Interpolation leaves errors near the coarse grid's own period, well above the lowest that it misses. A wider interval
+  // would also amplify the indefinite long waves more.
+  return chebyshevWeights(count, upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes), upper);
 }
 
 } // namespace shifttg

@@ -13,8 +13,8 @@ double largestEigenvalue(int dim, int order);
 /// The steps whose product is the Chebyshev polynomial that is smallest between two eigenvalues.
 std::vector<double> chebyshevWeights(int steps, double lower, double upper);
 
-/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial over the eigenvalues that a coarse
-/// cell of `ratio` fine cells cannot represent. `steps` and `damping` override its length and its weights.
+/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for a coarse
+/// cell of `ratio` fine cells. `steps` and `damping` override its length and its weights.
 std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps = {},
                                     std::optional<double> damping = {});
 

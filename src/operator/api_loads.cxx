@@ -222,7 +222,7 @@ PetscErrorCode MatShiftTGAddPointLoad(Mat A, const PetscReal point[], PetscScala
   return guarded(commOf(A), [&] {
     if (!point) fail(PETSC_ERR_ARG_NULL, "The point is null");
     Load load(A, b);
-    const Locator &locator = load.discretization.locator();
+    Locator &locator = load.discretization.locator();
     const auto location = locator.find(toPoint(load.dim, point));
     const int rank = rankOf(load.space.comm()), nobody = rankCount(load.space.comm());
     const int finder = allReduce(load.space.comm(), location ? rank : nobody, MPI_MIN);

@@ -1,7 +1,6 @@
 #include "operator/assembly.hpp"
 
 #include "mesh/halo.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 
@@ -46,7 +45,7 @@ bool hasHangingNodes(const Space &space, std::size_t b)
   return false;
 }
 
-/// For each entry of a batch's grid, the component of G / rho of largest size, with Gershgorin's allowance for skew.
+/// For each entry of a batch's grid, a bound on G / rho: its largest component, with Gershgorin's allowance for skew.
 class LargestMetric
 {
 public:
@@ -72,8 +71,9 @@ public:
         sizes += size;
         largest = std::max(largest, size);
       }
+      // Where a PML turns the components apart, eigenvalues leave the real axis, and the smoother must take shorter steps.
       const double aligned = std::sqrt(std::norm(sum));
-      diagonal_[0][i] = sum * (largest / aligned * (1 + TUNE("PMLUNDER", 2.5) * (sizes / aligned - 1)));
+      diagonal_[0][i] = sum * (largest / aligned * (1 + 6 * (sizes / aligned - 1)));
     }
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
@@ -169,7 +169,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     const auto addLosses = [&](const Term &term) {
       if (term.scale.imag() != 0) integrator.accumulate(b, term, Rows::Diagonal, sums);
     };
-    if (coefficients.batches[b].lossy && (TUNE("PMLMASS", 0) || coefficients.batches[b].kind != kernels::Metric::Stretched))
+    if (coefficients.batches[b].lossy && coefficients.batches[b].kind != kernels::Metric::Stretched)
       terms.mass(b, addLosses);
     terms.boundary(b, addLosses);
     rounded.assign(sums.begin(), sums.end());

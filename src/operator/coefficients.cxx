@@ -56,6 +56,7 @@ public:
     resolution.kmin = allReduce(space_.comm(), resolution.kmin, MPI_MIN);
     resolution.kmax = allReduce(space_.comm(), resolution.kmax, MPI_MAX);
     allReduce(space_.comm(), resolution.phase.data(), 3, MPI_MAX);
+    for (int axis = 0; axis < dim_; ++axis) resolution.stretch[axis] = profile.longestStretch(axis);
     result_.dirichletDiagonal = allReduce(space_.comm(), largestRow_, MPI_MAX);
   }
 

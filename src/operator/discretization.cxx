@@ -74,7 +74,7 @@ Operator<double> &Discretization::matrixFree()
   return *operator_;
 }
 
-const Locator &Discretization::locator()
+Locator &Discretization::locator()
 {
   if (!locator_) locator_ = std::make_unique<Locator>(space_);
   return *locator_;

@@ -20,7 +20,7 @@ public:
   Medium &changeMedium();
   /// Collective, since it samples the medium if that has changed.
   Operator<double> &matrixFree();
-  const Locator &locator();
+  Locator &locator();
 
 private:
   std::shared_ptr<const Space> space_;

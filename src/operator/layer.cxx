@@ -1,21 +1,32 @@
 #include "operator/layer.hpp"
 
-#include "support/tune.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 namespace shifttg
 {
+namespace
+{
+
+/// The share of a layer over which the damping rises to its full strength.
+constexpr double ramp = 0.5;
+
+/// A stretch with this imaginary part. It turns by 45 degrees at most, and only then grows longer. Turned further, as in the
+/// usual 1 + i sigma, the stiffness along and across the layer would have opposite signs, and any point smoother would diverge.
+Scalar stretchWith(double damping) { return {std::max(std::sqrt(std::max(1 - damping * damping, 0.0)), damping), damping}; }
+
+} // namespace
 
 LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sidesOfBox> &longestWave) : mesh_(mesh)
 {
   // What is left of a wave that crosses the layer head on and comes back. Oblique waves are damped less.
-  const double reflection = TUNE("PMLR", 1e-5);
-  const double ramp = TUNE("PMLRAMP", 0.5);
+  constexpr double reflection = 1e-5, strongest = 3;
   for (int side = 0; side < sidesOfBox; ++side)
-    meanDamping_[side] = std::min(TUNE("PMLCAP", 3), -std::log(reflection) / (2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2)));
+    if (mesh.layerThickness[side] > 0)
+      damping_[side] = -std::log(reflection) / std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2), -std::log(reflection) / strongest);
 }
+
+double LayerProfile::longestStretch(int axis) const { return std::abs(stretchWith(std::max(damping_[2 * axis], damping_[2 * axis + 1]))); }
 
 std::vector<Scalar> LayerProfile::stretch(const Patch &patch, int axis, int cells) const
 {
@@ -24,10 +35,9 @@ std::vector<Scalar> LayerProfile::stretch(const Patch &patch, int axis, int cell
     if (!(patch.layers >> side & 1)) continue;
     const double inner = side % 2 ? mesh_.domain.upper[axis] : mesh_.domain.lower[axis];
     const double start = patch.corners[0][axis], size = (patch.corners[1 << axis][axis] - start) / cells;
-    const auto depth = [&](int edge) { return std::abs(start + edge * size - inner) / mesh_.layerThickness[side]; };
     for (int cell = 0; cell < cells; ++cell) {
-      const double t = std::min(1.0, (depth(cell) + depth(cell + 1)) / 2 / TUNE("PMLRAMP", 0.5)), damping = meanDamping_[side] * t * t * (3 - 2 * t);
-      factors[cell] = Scalar(std::max(std::sqrt(std::max(1 - TUNE("PMLROT", 1) * damping * damping, 0.0)), damping / std::tan(TUNE("PMLANGLE", 40) * M_PI / 180)), damping);
+      const double rise = std::min(1.0, std::abs(start + (cell + 0.5) * size - inner) / (ramp * mesh_.layerThickness[side]));
+      factors[cell] = stretchWith(damping_[side] * rise * rise * (3 - 2 * rise));
     }
   }
   return factors;

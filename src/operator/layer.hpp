@@ -15,10 +15,12 @@ public:
 
   /// The factor on the size of each of a patch's `cells` cells along an axis.
   [[nodiscard]] std::vector<Scalar> stretch(const Patch &patch, int axis, int cells) const;
+  /// The largest modulus of any such factor along an axis.
+  [[nodiscard]] double longestStretch(int axis) const;
 
 private:
   const PatchMesh &mesh_;
-  std::array<double, sidesOfBox> meanDamping_{};
+  std::array<double, sidesOfBox> damping_{};
 };
 
 } // namespace shifttg

@@ -24,11 +24,12 @@ std::optional<Point> referenceOf(int dim, const Patch &patch, const Point &point
     bool inside = true;
     for (int axis = 0; axis < dim; ++axis) {
       const double next = reference[axis] + dot(jacobian.cofactor(axis), miss) / jacobian.determinant();
-      change = std::max(change, std::abs(next - reference[axis]));
       inside = inside && next >= -locationSlack && next <= 1 + locationSlack;
-      reference[axis] = std::clamp(next, 0.0, 1.0); // outside, the map may fold
+      const double kept = std::clamp(next, 0.0, 1.0); // outside, the map may fold
+      change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
     }
-    if (inside && change < 2 * locationSlack) return reference;
+    if (inside && change < locationSlack) return reference;
+    if (!inside && change < 1e-3 * locationSlack) break;
   }
   return std::nullopt;
 }
@@ -67,15 +68,20 @@ Extent Locator::bucketOf(const Point &point) const
   });
 }
 
-std::optional<Location> Locator::find(const Point &point) const
+std::optional<Location> Locator::find(const Point &point)
 {
   if (!bounds_.contains(point)) return std::nullopt;
-  for (const std::size_t c : members_[flatIndex(bucketOf(point), buckets_)]) {
+  const auto tryCandidate = [&](std::size_t c) -> std::optional<Location> {
     const Candidate &candidate = candidates_[c];
-    if (!candidate.bounds.contains(point)) continue;
-    if (const auto reference = referenceOf(space_->dim(), space_->patch(candidate.batch, candidate.lane), point))
-      return Location{candidate.batch, candidate.lane, *reference};
-  }
+    if (!candidate.bounds.contains(point)) return std::nullopt;
+    const auto reference = referenceOf(space_->dim(), space_->patch(candidate.batch, candidate.lane), point);
+    if (!reference) return std::nullopt;
+    last_ = c;
+    return Location{candidate.batch, candidate.lane, *reference};
+  };
+  if (const auto location = tryCandidate(last_)) return location;
+  for (const std::size_t c : members_[flatIndex(bucketOf(point), buckets_)])
+    if (const auto location = tryCandidate(c)) return location;
   return std::nullopt;
 }
 

@@ -20,7 +20,8 @@ class Locator
 public:
   explicit Locator(std::shared_ptr<const Space> space);
 
-  [[nodiscard]] std::optional<Location> find(const Point &point) const;
+  /// The patch of the last point is tried first, since points tend to come in rows.
+  std::optional<Location> find(const Point &point);
   /// Calls visit(local number, value) for each basis function of the cell at a location.
   void forEachBasisFunction(const Location &location, const std::function<void(std::size_t, double)> &visit) const;
 
@@ -34,6 +35,7 @@ private:
 
   std::shared_ptr<const Space> space_;
   std::vector<Candidate> candidates_;
+  std::size_t last_ = 0;
   Bounds bounds_;
   Extent buckets_{1, 1, 1};
   std::vector<std::vector<std::size_t>> members_;

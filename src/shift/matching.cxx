@@ -1,6 +1,5 @@
 #include "shift/matching.hpp"
 
-#include "support/tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -121,7 +120,7 @@ FineWave fineWave(int dim, int order, const Phases &ratio, const CellMeans &unit
     transfers *= ratio[a] == std::round(ratio[a]) ? mass / std::pow(sincSquared(fine / 2), 2) : mass;
     wave.slope += g(a, a) * 2 * (ratio[a] * wave.phase[a] * std::sin(fine) / (mass * mass) - exact[a] * exact[a]);
   }
-  wave.slope *= transfers * TUNE("AMP", 1);
+  wave.slope *= transfers;
   return wave;
 }
 
@@ -283,7 +282,7 @@ DispersionMatcher::Fit DispersionMatcher::fit(const Key &key) const
   }
 
   // An error in the wavenumber grows with each radian that the wave travels, and one in the slope does not.
-  const double radiansAcross = TUNE("PHASEW", 300);
+  constexpr double radiansAcross = 300;
   const double amplitude = wanted / reached;
   SmallFit problem;
   for (const Conditions &condition : conditions) {

@@ -57,11 +57,13 @@ double availableMemory(MPI_Comm comm)
   return allReduce(comm, share, MPI_SUM);
 }
 
-double residentMemory(MPI_Comm comm)
+double memoryAtHand(MPI_Comm comm, double limit)
 {
-  PetscLogDouble bytes = 0;
-  check(PetscMemoryGetCurrentUsage(&bytes));
-  return allReduce(comm, bytes, MPI_SUM);
+  const double free = availableMemory(comm);
+  if (limit == 0) return free;
+  PetscLogDouble resident = 0;
+  check(PetscMemoryGetCurrentUsage(&resident));
+  return std::min(free, limit - allReduce(comm, resident, MPI_SUM));
 }
 
 std::string describeBytes(double bytes)
