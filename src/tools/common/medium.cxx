@@ -71,7 +71,8 @@ std::string lengthUnitOf(const ProblemOptions &options, const io::ModelFile &fil
   const double slowest = 1000 * std::min(unit.velocity(file.min()), unit.velocity(file.max()));
   const double wavelengthsIfMetres =
       domain.longestSide() * *std::max_element(options.frequencies.begin(), options.frequencies.end()) / slowest;
-  return wavelengthsIfMetres < 0.5 ? "km" : "m";
+  const double spacing = domain.extent(0) / static_cast<double>(file.shape().size[0] - 1);
+  return spacing < 1 && wavelengthsIfMetres < 0.5 ? "km" : "m";
 }
 
 } // namespace
