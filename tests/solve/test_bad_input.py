@@ -1,0 +1,82 @@
+"""Bad input gets status 1 and one line that names the cause, and damages nothing."""
+
+import gzip
+
+import formats
+import numpy as np
+import pytest
+
+MODEL = formats.layered(60, 25)
+
+
+def spoilt(value):
+    model = MODEL.copy()
+    model[50, 7] = value
+    return model
+
+
+FILES = {
+    "model.bin": MODEL.astype("<f4").tobytes(),
+    "empty.bin": b"",
+    "cut.npy": formats.saved(np.save, MODEL)[:-9],
+    "huge.npy": formats.saved(np.save, MODEL).replace(b"(60, 25), }        ", b"(600000, 250000), }"),
+    "cut.sgy": formats.segy(MODEL)[:-50],
+    "cut.bin.gz": gzip.compress(MODEL.tobytes())[:-50],
+    "cut.h5": formats.hdf5(vp=MODEL)[:-50],
+    "two.h5": formats.hdf5(a=MODEL, b=MODEL),
+    "nan.npy": formats.saved(np.save, spoilt(np.nan)),
+    "zero.sgy": formats.segy(spoilt(0)),
+    "negative.txt": ("# title\n" + formats.text(spoilt(-2), " ")).encode(),
+    "vague.npy": formats.saved(np.save, 1000 / MODEL),
+    "points.txt": b"x y\n0.5 0.5\n0.5 1.5\n",
+    "map.json": b"{",
+    "cut.msh": b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n$EndNodes\n",
+    "kept.csv": b"earlier results",
+}
+
+CASES = [
+    ("-model model.bin -model_shape 60,26", "likeliest first: 60,25"),
+    ("-model nan.npy", "(x, z) = (50, 7): the velocity is NaN"),
+    ("-receivers points.txt -receivers_output kept.csv", "line 3: the receiver at (0.5, 1.5) is outside"),
+    ("-mesh cut.msh -kmax 5", "cannot read the mesh cut.msh"),
+    ("-output missing/u.png -level 12", "cannot write missing/u.png"),
+    ("-level 4 -pc_shifttg_sigma_map map.json -report kept.csv", "map.json"),
+    # The cases above run on several ranks.
+    ("-model model.bin", "give -model_shape"),
+    ("-model missing.bin", "missing.bin: No such file"),
+    ("-model empty.bin", "is empty"),
+    ("-model cut.npy", "truncated"),
+    ("-model huge.npy", "truncated"),
+    ("-model cut.sgy", "truncated"),
+    ("-model cut.bin.gz", "truncated"),
+    ("-model cut.h5", "truncated"),
+    ("-model two.h5", "-model_dataset: a, b"),
+    ("-model zero.sgy", "velocity is zero"),
+    ("-model negative.txt", "line 52, value 8: the velocity is negative"),
+    ("-model vague.npy -model_spacing 10 -frequency 5", "-model_unit s/km or s2/km2"),
+    ("-model vague.npy -frequency 5", "-model_spacing"),
+    ("-levle 5", "did you mean -level?"),
+    ("-pc_shifttg_varient paper", "unknown option -pc_shifttg_varient"),
+    ("-ksp_type nonsense", "nonsense"),
+    ("-order 4", "at most 3"),
+    ("-kmax 1O", "needs a number"),
+    ("-kmax 10 -frequency 5", "exclude each other"),
+    ("-source 0.5 0.5", "belongs to no option"),
+    ("-source 0.5,-0.1", "outside the domain"),
+    ("-bc_tpo free", "no side 'tpo'"),
+    ("-output u.jpg", "must end in"),
+    ("-model nan.npy -output nan.npy", "would replace an input"),
+    ("-dim 3 -level 14", "of memory"),
+]
+
+
+@pytest.mark.parametrize("case", [pytest.param(i, marks=[pytest.mark.smoke] if i in (1, 3, 13) else []) for i in range(len(CASES))])
+def test_one_plain_message(tool, tmp_path, case):
+    options, cause = CASES[case]
+    formats.write(tmp_path, FILES)
+    done = tool("solve", *options.split(), ranks=2 + case % 2 if case < 6 else 1, status=1, timeout=9)
+    ours = [line for line in done.stderr.splitlines() if "shifttg" in line]
+    assert len(ours) == 1 and cause in ours[0], done.stderr
+    assert "PETSC ERROR" not in done.stderr and "MPI_ABORT" not in done.stderr.upper()
+    assert case < 6 or done.stderr == ours[0] + "\n"
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == FILES
