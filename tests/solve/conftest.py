@@ -24,7 +24,8 @@ def solve(tool, tmp_path):
             np.savetxt(tmp_path / "receivers.txt", receivers)
             words += ["-receivers", "receivers.txt", "-receivers_output", "data.csv"]
         done = tool("solve", *words, "-report", "report.json", **options)
-        result = SimpleNamespace(report=json.loads((tmp_path / "report.json").read_text()), stdout=done.stdout, stderr=done.stderr)
+        report = json.loads((tmp_path / "report.json").read_text())
+        result = SimpleNamespace(report=report, stdout=done.stdout, stderr=done.stderr)
         if receivers is not None:
             result.table = np.genfromtxt(tmp_path / "data.csv", delimiter=",", names=True, ndmin=1)
             result.values = result.table["real"] + 1j * result.table["imag"]

@@ -38,14 +38,18 @@ def test_the_papers_setting(solve, tmp_path, difference, case):
     report = result.report
     assert report["converged"] is True and 0 < report["relative_residual"] <= 1e-8
     assert 0 < report["coarse_unknowns"] < report["unknowns"] == (order * 2**level + 1) ** dim
-    assert all(report[key] > 0 for key in ("iterations", "setup_seconds", "solve_seconds", "apply_seconds", "peak_memory_bytes"))
+    for key in ("iterations", "setup_seconds", "solve_seconds", "apply_seconds", "peak_memory_bytes"):
+        assert report[key] > 0
 
 
-@pytest.mark.parametrize("solver", ["-ksp_type preonly -pc_type cholesky", "-pc_type lu", "-ksp_type fgmres", "-ksp_type gmres -pc_type none"])
+@pytest.mark.parametrize("solver", [
+    "-ksp_type preonly -pc_type cholesky", "-pc_type lu", "-ksp_type fgmres", "-ksp_type gmres -pc_type none",
+])
 def test_other_solvers(solve, difference, solver):
     *_, expected = REFERENCE[0]
     points = [(0.2, 0.3), (0.93, 1.0)]
-    result = solve("-level 5 -kmax 18", solver, sources=[(0.3, 0.3), (0.45, 0.6)], receivers=points, ranks=2 if "lu" in solver else 1)
+    sources = [(0.3, 0.3), (0.45, 0.6)]
+    result = solve("-level 5 -kmax 18", solver, sources=sources, receivers=points, ranks=2 if "lu" in solver else 1)
     assert difference(result.values[2:], expected) < 1e-6
 
 

@@ -70,7 +70,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", [pytest.param(i, marks=[pytest.mark.smoke] if i in (1, 3, 13) else []) for i in range(len(CASES))])
+@pytest.mark.parametrize("case", [pytest.param(i, marks=pytest.mark.smoke) if i in (1, 3, 13) else i for i in range(len(CASES))])
 def test_one_plain_message(tool, tmp_path, case):
     options, cause = CASES[case]
     formats.write(tmp_path, FILES)

@@ -28,9 +28,12 @@ def test_one_model_gives_one_answer(solve, tmp_path, difference):
         "squared.h5": formats.hdf5(attributes={"units": "s^2/km^2"}, m=(1000 / MODEL.T) ** 2, n=MODEL.shape, d=[25.0, 25.0]),
     }
     formats.write(tmp_path, files)
-    for ranks, options in enumerate([f"-model km.sgy {SURVEY}", f"-model slowness.bin -model_shape 41,21 -model_layout zx {SURVEY}",
-                                     "-model squared.h5 -frequency 6 -bc pml -bc_top free"]):
-        assert difference(solve(options, receivers=POINTS, ranks=ranks + 1).values, expected) < 1e-6, options
+    for ranks, options in [
+        (1, f"-model km.sgy {SURVEY}"),
+        (2, f"-model slowness.bin -model_shape 41,21 -model_layout zx {SURVEY}"),
+        (3, "-model squared.h5 -frequency 6 -bc pml -bc_top free"),
+    ]:
+        assert difference(solve(options, receivers=POINTS, ranks=ranks).values, expected) < 1e-6, options
     in_km = solve("-model km.sgy -model_spacing 0.025 -frequency 6 -bc pml -bc_top free", receivers=np.divide(POINTS, 1000))
     assert difference(in_km.values, expected) < 1e-6 and "0 to 1 km" in in_km.stdout
 
@@ -63,7 +66,8 @@ def test_fields_hold_the_solution_at_full_order(solve, tmp_path, difference, cel
     dim, extent = len(cells), [100 * n for n in cells]
     axes = [np.linspace(0, length, 3 * n + 1) for n, length in zip(cells, extent)]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), -1)
-    options = f"-frequency 3 -cells {','.join(map(str, cells))} -model_extent {','.join(map(str, extent))} -bc_left pml -pml_cells 2"
+    options = f"-frequency 3 -cells {','.join(map(str, cells))} -model_extent {','.join(map(str, extent))}"
+    options += " -bc_left pml -pml_cells 2"
     expected = solve(options, "-output u.npy,u.h5,u.vtu,u.png", receivers=grid.reshape(-1, dim), ranks=ranks).values
     field = np.load(tmp_path / "u.npy")
     assert field.shape == grid.shape[:-1] and difference(field, expected) < 1e-12
