@@ -12,8 +12,14 @@ namespace
 
 using OwnedCoarsen = Handle<MatCoarsen, MatCoarsenDestroy>;
 
+/// Nothing corrects the dispersion on aggregates, so they may span less of a wave than matched cells do.
+constexpr double largestAggregatePhase = 1.15;
+
+/// Aggregates are about 2 or 3 nodes across.
+enum class Aggregates { Small, Large };
+
 /// For each row, the local row that its aggregate grew from; -1 at fixed unknowns.
-std::vector<Index> aggregate(const System &system)
+std::vector<Index> aggregate(const System &system, Aggregates size)
 {
   const Matrix &matrix = system.matrix;
   std::vector<Index> roots(matrix.rows());
@@ -27,7 +33,8 @@ std::vector<Index> aggregate(const System &system)
       if (column != row) strongest = std::max(strongest, std::norm(value));
     });
     matrix.forRow(row, [&](Index column, Scalar value) {
-      if (column < matrix.rows() && (column == row || std::norm(value) >= 0.04 * strongest)) columns.push_back(column);
+      if (column < matrix.rows() && (column == row || std::norm(value) >= (size == Aggregates::Large ? 0.04 : 0.3) * strongest))
+        columns.push_back(column);
     });
     std::sort(columns.begin() + starts.back(), columns.end());
     starts.push_back(static_cast<PetscInt>(columns.size()));
@@ -40,13 +47,14 @@ std::vector<Index> aggregate(const System &system)
   check(MatCoarsenCreate(PETSC_COMM_SELF, coarsen.out()));
   check(MatCoarsenSetType(coarsen, MATCOARSENMIS));
   OwnedMat square;
-  check(MatMatMult(graph, graph, MAT_INITIAL_MATRIX, PETSC_DEFAULT, square.out()));
-  check(MatCoarsenSetAdjacency(coarsen, square));
+  if (size == Aggregates::Large) check(MatMatMult(graph, graph, MAT_INITIAL_MATRIX, PETSC_DEFAULT, square.out()));
+  check(MatCoarsenSetAdjacency(coarsen, square ? square : graph));
   check(MatCoarsenSetStrictAggs(coarsen, PETSC_TRUE));
   check(MatCoarsenApply(coarsen));
   for (Index root = 0; root < matrix.rows(); ++root)
     for (const PetscCDIntNd *member = coarsen.get()->agg_lists->array[root]; member; member = member->next)
       if (!system.fixed[member->gid]) roots[member->gid] = root;
+  if (size == Aggregates::Small) return roots;
   // A root claims all that is free within two steps; its neighbours go back to it from earlier roots.
   for (Index root = 0; root < matrix.rows(); ++root)
     if (coarsen.get()->agg_lists->array[root] && roots[root] == root)
@@ -102,8 +110,11 @@ Interpolation smoothColumns(const Interpolation &interpolation, const System &sy
 
 CoarseSpace aggregatedSpace(const System &system, const Survey &survey)
 {
+  const double phase = survey.kmax * survey.typicalSpacing;
+  if (phase > 0.7 * largestAggregatePhase) return wholeSpace(system, nullptr);
+  const Aggregates size = 3 * phase <= largestAggregatePhase ? Aggregates::Large : Aggregates::Small;
   std::vector<Index> roots;
-  collectively(system.comm(), [&] { roots = aggregate(system); });
+  collectively(system.comm(), [&] { roots = aggregate(system, size); });
   KeyedRows tentative;
   for (const Index root : roots) {
     if (root >= 0) tentative.add(system.matrix.halo.global(root), 1);

@@ -14,7 +14,8 @@ namespace
 constexpr PetscInt fewestWorthCoarsening = 400;
 constexpr double resolvedPhase = 2.3; ///< k H beyond which a coarse level cannot carry the wave
 constexpr const char *positionsWouldHelp =
-    "node positions would help most: call PCSetCoordinates(), compose \"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
+    "no node positions, so the coarse dispersion is not matched. They would help most: call PCSetCoordinates(), compose "
+    "\"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
 
 /// The local size of a matrix that can be a scalar Helmholtz operator.
 Index checkedRows(Mat matrix)

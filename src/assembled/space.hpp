@@ -49,7 +49,7 @@ CoarseSpace overlaidSpace(const System &system, const Nodes &nodes, const Survey
 /// Reduces a Galerkin matrix on an overlaid grid to nearest neighbours, without changing its action on linear functions.
 void narrowStencil(Matrix &coarse, const CoarseSpace &space, bool symmetric);
 
-/// Smoothed aggregation.
+/// Smoothed aggregation, or the whole space if the wave is too short for it.
 CoarseSpace aggregatedSpace(const System &system, const Survey &survey);
 
 } // namespace shifttg::assembled

@@ -92,12 +92,16 @@ Scalar commonScaleOf(MPI_Comm comm, const std::vector<Scalar> &diagonal, const s
   }
   angles = sortedSample(comm, angles);
   if (angles.empty()) return 1;
-  // Absorbing layers and boundaries turn the diagonal each by its own angle; the interior shares one.
-  const std::size_t window = angles.size() / 8;
-  std::size_t densest = 0;
-  for (std::size_t i = 0; i + window < angles.size(); ++i)
-    if (angles[i + window] - angles[i] < angles[densest + window] - angles[densest]) densest = i;
-  return std::polar(1 / quantile(comm, sizes, 0.5), -std::arg(mean) - angles[densest + window / 2]);
+  // Absorbing layers and boundaries turn the diagonal by angles of their own, but the interior is the largest group.
+  constexpr double tolerance = 0.01;
+  std::size_t best = 0, bestCount = 0;
+  for (std::size_t first = 0, end = 0; first < angles.size(); ++first) {
+    while (end < angles.size() && angles[end] - angles[first] < tolerance) ++end;
+    if (end - first <= bestCount) continue;
+    best = first;
+    bestCount = end - first;
+  }
+  return std::polar(1 / quantile(comm, sizes, 0.5), -std::arg(mean) - angles[best + bestCount / 2]);
 }
 
 double asymmetricShare(const Matrix &matrix, const std::vector<Scalar> &scale)

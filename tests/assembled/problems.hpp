@@ -58,6 +58,28 @@ struct Problem {
   std::vector<char> onBoundary;
 };
 
+/// The same matrix and nodes with unknown i at place[i].
+inline Problem renumbered(const Problem &problem, const std::vector<PetscInt> &place)
+{
+  const std::size_t n = place.size();
+  Problem result{problem.dim, {n, n}, {}, {}, problem.nodes, {}};
+  for (std::size_t i = 0; i < n; ++i) {
+    result.nodes[place[i]] = problem.nodes[i];
+    for (const auto &[column, value] : problem.matrix.rows[i]) result.matrix(place[i], place[column]) = value;
+  }
+  return result;
+}
+
+/// The same in an order that follows no grid.
+inline Problem scrambled(const Problem &problem)
+{
+  std::vector<PetscInt> place(problem.nodes.size());
+  std::iota(place.begin(), place.end(), 0);
+  for (std::size_t i = 0; i + 8 < place.size(); ++i)
+    std::swap(place[i], place[i + static_cast<int>(4 * (assembled::noise(i) + 1))]);
+  return renumbered(problem, place);
+}
+
 // ---- Finite elements ----
 
 struct Mesh {

@@ -15,9 +15,9 @@ inline PetscInt shareOf(PetscInt total, bool emptyRank)
   return rank < 0 ? 0 : total / ranks + (rank < total % ranks ? 1 : 0);
 }
 
-inline OwnedMat toMat(const Entries &entries, bool emptyRank = false)
+inline OwnedMat toMat(const Entries &entries, PetscInt rows, PetscInt ownedColumns)
 {
-  const PetscInt rows = shareOf(static_cast<PetscInt>(entries.rows.size()), emptyRank), first = sumBelow(PETSC_COMM_WORLD, rows);
+  const PetscInt first = sumBelow(PETSC_COMM_WORLD, rows);
   std::vector<PetscInt> starts{0}, columns;
   std::vector<PetscScalar> values;
   for (PetscInt row = first; row < first + rows; ++row) {
@@ -31,11 +31,16 @@ inline OwnedMat toMat(const Entries &entries, bool emptyRank = false)
   }
   OwnedMat matrix;
   check(MatCreate(PETSC_COMM_WORLD, matrix.out()));
-  check(MatSetSizes(matrix, rows, shareOf(entries.columns, emptyRank), PETSC_DETERMINE, PETSC_DETERMINE));
+  check(MatSetSizes(matrix, rows, ownedColumns, PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetType(matrix, MATAIJ));
   check(MatSeqAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
   check(MatMPIAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
   return matrix;
+}
+
+inline OwnedMat toMat(const Entries &entries, bool emptyRank = false)
+{
+  return toMat(entries, shareOf(static_cast<PetscInt>(entries.rows.size()), emptyRank), shareOf(entries.columns, emptyRank));
 }
 
 /// The positions of the rows of `matrix` that this rank owns.
