@@ -65,10 +65,9 @@ tools::ExitStatus run(tools::Options &options, const char *program)
     if (error) fail(PETSC_ERR_FILE_OPEN, "Cannot make the directory ", plan.resultsDirectory.string(), ": ", error.message());
   });
 
-  tools::say(PETSC_COMM_WORLD, plan.realBlocks
-                                   ? "Iterations of GMRES on real 2 x 2 blocks, as in the paper."
-                                   : "Iterations of complex GMRES. The paper's, on real 2 x 2 blocks, takes about twice "
-                                     "as many: see -real_blocks.");
+  tools::say(PETSC_COMM_WORLD,
+             plan.realBlocks ? "Iterations of GMRES on real 2 x 2 blocks, as in the paper."
+                             : "Iterations of complex GMRES. The paper's, on real 2 x 2 blocks, needs more: see -real_blocks.");
   bool complete = true;
   for (const std::string &scenario : scenarios) {
     if (!selects(chosen, scenario)) continue;
