@@ -1,7 +1,7 @@
 // The hierarchy for an application's own matrix.
 #pragma once
 
-#include "pc/hierarchy.hpp"
+#include "cycle/hierarchy.hpp"
 
 namespace shifttg
 {

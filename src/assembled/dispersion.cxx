@@ -18,15 +18,15 @@ std::vector<double> cellSizes(const Matrix &coarse, const std::vector<Point> &po
 {
   std::vector<double> sizes(coarse.rows());
   for (Index row = 0; row < coarse.rows(); ++row) {
-    double weights = 0, inverseSquares = 0;
+    double weights = 0, squares = 0;
     coarse.forRow(row, [&](Index column, Scalar value) {
+      if (column == row) return;
       const Point offset = points[column] - points[row];
-      const double squared = dot(offset, offset), weight = std::abs(value.real()) + std::abs(value.imag());
-      if (squared == 0) return;
+      const double weight = std::abs(value.real()) + std::abs(value.imag());
       weights += weight;
-      inverseSquares += weight / squared;
+      squares += weight * dot(offset, offset);
     });
-    sizes[row] = inverseSquares > 0 ? std::sqrt(weights / inverseSquares) : 0;
+    sizes[row] = weights > 0 ? std::sqrt(squares / weights) : 0;
   }
   return sizes;
 }
@@ -70,11 +70,12 @@ public:
     std::vector<double> phases, weights(coarse_.rows());
     for (Index row = 0; row < coarse_.rows(); ++row) {
       if (wavenumber_[row][0] == 0) continue;
-      phases.push_back(wavenumber_[row].mean() * sizes[row] / directions_.unit());
-      weights[row] = std::pow(phases.back(), 4) * stiffness_[row];
+      const double phase = wavenumber_[row].mean() * sizes[row] / directions_.unit();
+      weights[row] = std::pow(std::max(phase, 1e-2), 4) * std::max(stiffness_[row], 1e-12F);
+      if (imaginaryShare(coarse_, row) < 0.1) phases.push_back(phase);
     }
     shareAnisotropy(coarse_.halo.extend(std::move(weights)));
-    std::vector<double> scale = fitRows();
+    std::vector<double> scale = fitRows(sizes);
     scale = coarse_.halo.extend(std::move(scale));
     for (Index row = 0; row < coarse_.rows(); ++row)
       for (std::size_t e = coarse_.start[row]; e < coarse_.start[row + 1]; ++e)
@@ -96,6 +97,7 @@ private:
       if (column != row) stiffness -= value.real();
     });
     stiffness_[row] = static_cast<float>(std::max(stiffness, std::abs(coarse_.at(row, row).real())));
+    if (imaginaryShare(coarse_, row) > 0.5) return; // deep in a PML, the real parts describe no wave
     const Lanes<Dim> k = rootOf(near), y = k * k;
     const double phase = k.max() * std::sqrt(longest) / directions_.unit();
     if (!(phase > 1e-2 && phase < largestSeriesPhase)) return;
@@ -121,6 +123,13 @@ private:
     for (Index row = 0; row < rows && !matters; ++row)
       matters = (mismatch_[row] * mismatch_[row]).mean() > 1e-4F * (excess_[row] * excess_[row]).mean();
     if (!onAnyRank(coarse_.halo.comm(), matters)) return;
+    // The mismatch also scatters waves backwards. Moving half of its mean to the diagonal cancels most of that; moving
+    // none, or all, takes up to half as many iterations again on Delaunay meshes.
+    for (Index row = 0; row < rows; ++row) {
+      const float share = mismatch_[row].mean() / 2;
+      excess_[row] += share;
+      mismatch_[row] -= share;
+    }
     std::vector<Lanes<Dim>> bend(coarse_.halo.size()), smooth = mismatch_;
     for (const float damping : {0.53F, 1.6F, 0.65F, 1.0F}) {
       for (Index row = 0; row < rows; ++row)
@@ -162,7 +171,7 @@ private:
 
   /// Returns the factor for each row and column that gives the symbol its slope across the resonance: interpolation and
   /// restriction each damp the wave, and the fit has added to the mass.
-  std::vector<double> fitRows()
+  std::vector<double> fitRows(const std::vector<double> &sizes)
   {
     EnergyTerms terms(coarse_);
     RowFit<Dim> fit(directions_);
@@ -172,8 +181,11 @@ private:
       if (wavenumber_[row][0] == 0 || stiffness_[row] == 0) continue;
       spokes.clear();
       coarse_.forRow(row, [&](Index column, Scalar) {
-        const float freedom = std::min(2.5F * stiffness_[column] / stiffness_[row], 1.0F);
-        if (column != row) spokes.push_back({column, points_[column] - points_[row], freedom});
+        // Only a huge weight would do anything between two nodes that nearly coincide.
+        const Point offset = points_[column] - points_[row];
+        const auto length = static_cast<float>(4 * dot(offset, offset) / (sizes[row] * sizes[row]));
+        if (column != row)
+          spokes.push_back({column, offset, std::min({2.5F * stiffness_[column] / stiffness_[row], length, 1.0F})});
       });
       const float added = fit.apply(row, spokes, wavenumber_[row], 0.0F - excess_[row], terms);
       const auto &[symbol, spread] = fine_[row];

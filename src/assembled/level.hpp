@@ -3,7 +3,7 @@
 
 #include "assembled/space.hpp"
 #include "assembled/symbols.hpp"
-#include "pc/hierarchy.hpp"
+#include "cycle/hierarchy.hpp"
 
 namespace shifttg::assembled
 {

@@ -45,16 +45,22 @@ std::optional<GridLines> tensorLines(const System &system, const Nodes &nodes)
   return lines;
 }
 
-/// The size of a coarse cell for fine nodes this far apart.
-double coarseSize(double spacing, const Survey &survey, bool wholeMultiple)
+/// The size of a coarse cell on the lines of a grid with this spacing.
+double alignedSize(double spacing, const Survey &survey)
 {
   const double phase = std::max(survey.kmax * spacing, 1e-10);
   double ratio = std::clamp(preferredPhase / phase, 2.0, largestRatio);
-  if (!wholeMultiple) return spacing * std::min(ratio, largestPhase / phase);
   // Whole elements keep the stencil narrow.
   if (survey.order > 1 && survey.order * phase <= largestPhase)
     ratio = survey.order * std::max(std::floor(ratio / survey.order), 1.0);
   return spacing * (2 * phase <= largestPhase ? std::floor(ratio) : 1);
+}
+
+/// Cells that cut through the mesh and its boundary need to be a little smaller.
+double unalignedSize(const Survey &survey)
+{
+  const double phase = std::max(survey.kmax * survey.typicalSpacing, 1e-10);
+  return survey.typicalSpacing * std::min(std::clamp(0.9 * preferredPhase / phase, 1.7, 3.0), largestPhase / phase);
 }
 
 /// For each line, whether a PML stretches the axis at much of it.
@@ -69,6 +75,7 @@ std::vector<char> linesInLayers(MPI_Comm comm, const std::vector<double> &lines,
   allReduce(comm, counts.data(), counts.size(), MPI_SUM);
   const PetscInt64 perLine = allReduce<PetscInt64>(comm, nodes.points.size(), MPI_SUM) / static_cast<PetscInt64>(lines.size());
   std::vector<char> inLayer;
+  inLayer.reserve(counts.size());
   for (const PetscInt64 count : counts) inLayer.push_back(static_cast<char>(6 * count > perLine));
   return inLayer;
 }
@@ -107,7 +114,7 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
     spacing[a] = gaps[gaps.size() / 2] / survey.speed[a];
   }
   const double finest = *std::min_element(spacing.begin(), spacing.begin() + nodes.dim);
-  const double size = ratio ? *ratio * finest : coarseSize(finest, survey, true);
+  const double size = ratio ? *ratio * finest : alignedSize(finest, survey);
   Overlay overlay;
   overlay.aligned = true;
   for (int a = 0; a < nodes.dim; ++a) {
@@ -121,10 +128,10 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
 
 Overlay uniformOverlay(const Nodes &nodes, const Survey &survey, std::optional<double> ratio)
 {
-  const double size = ratio ? *ratio * survey.typicalSpacing : coarseSize(survey.typicalSpacing, survey, false);
+  const double size = ratio ? *ratio * survey.typicalSpacing : unalignedSize(survey);
   Overlay overlay;
   overlay.ratio = size / survey.typicalSpacing;
-  overlay.widestSpacing = size / 1.3;
+  overlay.widestSpacing = size / 1.05;
   if (overlay.ratio < 1.4) overlay.ratio = 1;
   for (int a = 0; a < nodes.dim; ++a) {
     const double cells = std::clamp(std::ceil(nodes.box.side(a) / (size * survey.speed[a])), 1.0, 1e6);

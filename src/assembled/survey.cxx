@@ -61,16 +61,7 @@ Point measureRow(const Matrix &matrix, const std::vector<Point> &points, const B
 /// The second moments xx, yy, zz, xy, yz and zx of a row.
 using Tensor = std::array<std::complex<float>, 6>;
 
-bool hasComplexCoupling(const Matrix &matrix, Index row)
-{
-  double real = 0, imaginary = 0;
-  matrix.forRow(row, [&](Index column, Scalar value) {
-    if (column == row) return;
-    real += std::abs(value.real());
-    imaginary += std::abs(value.imag());
-  });
-  return imaginary > 0.15 * real;
-}
+bool hasComplexCoupling(const Matrix &matrix, Index row) { return imaginaryShare(matrix, row) > 0.13; }
 
 signed char stretchedAxisOf(const Tensor &moments, int dim)
 {
@@ -139,6 +130,17 @@ void summarise(const System &system, const Nodes *nodes, Survey &survey)
 }
 
 } // namespace
+
+double imaginaryShare(const Matrix &matrix, Index row)
+{
+  double real = 0, imaginary = 0;
+  matrix.forRow(row, [&](Index column, Scalar value) {
+    if (column == row) return;
+    real += std::abs(value.real());
+    imaginary += std::abs(value.imag());
+  });
+  return imaginary > 0 ? imaginary / (real + imaginary) : 0;
+}
 
 Survey surveyRows(const System &system, const Nodes *nodes)
 {

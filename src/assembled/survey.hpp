@@ -32,4 +32,7 @@ struct Survey {
 /// Without nodes, lengths are those of a uniform mesh of the unit square. Collective.
 Survey surveyRows(const System &system, const Nodes *nodes);
 
+/// The imaginary parts' share in a row's entries off the diagonal. A PML makes it large.
+double imaginaryShare(const Matrix &matrix, Index row);
+
 } // namespace shifttg::assembled

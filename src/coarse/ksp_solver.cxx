@@ -9,7 +9,8 @@ namespace shifttg
 {
 
 template <class Real>
-KspSolver<Real>::KspSolver(OwnedKSP ksp, std::string title, bool detailed) : ksp_(std::move(ksp)), title_(std::move(title)), detailed_(detailed)
+KspSolver<Real>::KspSolver(OwnedKSP ksp, std::string title, bool detailed)
+    : ksp_(std::move(ksp)), title_(std::move(title)), detailed_(detailed)
 {
   const LoggedEvent event(Event::CoarseFactor);
   Mat matrix = nullptr;
@@ -48,7 +49,9 @@ void KspSolver<Real>::view(PetscViewer viewer) const
 {
   PetscInt size = 0;
   check(VecGetSize(right_, &size));
-  check(PetscViewerASCIIPrintf(viewer, "%s\n", text(size, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_, " solves").c_str()));
+  check(PetscViewerASCIIPrintf(
+      viewer, "%s\n",
+      text(size, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_, " solves").c_str()));
   if (!detailed_) return;
   check(PetscViewerASCIIPushTab(viewer));
   check(KSPView(ksp_, viewer));

@@ -31,9 +31,11 @@ std::vector<OwnedIS> splitUnknowns(const SparseMatrix &matrix, Mat aij, PetscInt
   for (std::size_t i = 0; i < points.size(); ++i) std::copy_n(&matrix.positions[i * matrix.dim], matrix.dim, points[i].begin());
   std::vector<std::vector<PetscInt>> members(count);
   PetscInt unknown = sumBelow(matrix.comm, matrix.localSize);
-  for (const int part : partitionPoints(points, std::vector<double>(points.size(), 1), static_cast<int>(count))) members[part].push_back(unknown++);
+  for (const int part : partitionPoints(points, std::vector<double>(points.size(), 1), static_cast<int>(count)))
+    members[part].push_back(unknown++);
   for (PetscInt part = 0; part < count; ++part)
-    check(ISCreateGeneral(PETSC_COMM_SELF, static_cast<PetscInt>(members[part].size()), members[part].data(), PETSC_COPY_VALUES, parts[part].out()));
+    check(ISCreateGeneral(PETSC_COMM_SELF, static_cast<PetscInt>(members[part].size()), members[part].data(), PETSC_COPY_VALUES,
+                          parts[part].out()));
   return parts;
 }
 
@@ -184,7 +186,9 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(SparseMatrix matrix, PetscInt su
   check(KSPSetUp(ksp));
   factorSubdomains<Real>(pc, aij, symmetric, keys);
   const PetscInt count = allReduce(commOf(pc), static_cast<PetscInt>(parts.size()), MPI_SUM);
-  return std::make_unique<KspSolver<Real>>(std::move(ksp), text("solved to ", tolerance, " by overlapping Schwarz on ", count, " subdomains with absorbing edges"), false);
+  return std::make_unique<KspSolver<Real>>(
+      std::move(ksp), text("solved to ", tolerance, " by overlapping Schwarz on ", count, " subdomains with absorbing edges"),
+      false);
 }
 
 template std::unique_ptr<CoarseSolver<float>> makeSchwarz(SparseMatrix, PetscInt);

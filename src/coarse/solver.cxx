@@ -47,7 +47,9 @@ PetscInt subdomainSize(double budget, double unknowns)
 } // namespace
 
 template <class Real>
-std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const CoarseRequest &request, std::unique_ptr<CoarseSolver<Real>> previous, std::vector<std::string> &notes)
+std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const CoarseRequest &request,
+                                                     std::unique_ptr<CoarseSolver<Real>> previous,
+                                                     std::vector<std::string> &notes)
 {
   MPI_Comm comm = matrix.comm;
   PCShiftTGCoarseSolver kind = request.kind;
@@ -60,7 +62,8 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
   }
 
   const auto *old = dynamic_cast<const Mumps<Real> *>(previous.get());
-  const double reused = old ? old->estimate().bytes : 0, budget = memoryAtHand(comm, request.memoryLimit) - request.reserved + reused;
+  const double reused = old ? old->estimate().bytes : 0,
+               budget = memoryAtHand(comm, request.memoryLimit) - request.reserved + reused;
   const bool automatic = kind == PC_SHIFTTG_COARSE_AUTO;
   if (automatic && allReduce(comm, static_cast<double>(matrix.values.size()), MPI_SUM) > mostAnalysedEntries) {
     notes.emplace_back("coarse solver: the matrix is too large for one factorisation");
@@ -75,14 +78,17 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
       kind = full.bytes <= budget && seconds < longFactorisation                      ? PC_SHIFTTG_COARSE_DIRECT
              : lowRankShare * full.bytes <= budget && seconds < hopelessFactorisation ? PC_SHIFTTG_COARSE_LOWRANK
                                                                                       : PC_SHIFTTG_COARSE_SCHWARZ;
-      notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ", describeBytes(full.bytes), " and ", std::ceil(seconds),
-                           " s, and ", describeBytes(std::max(budget, 0.0)), " is at hand for them"));
+      notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ",
+                           describeBytes(full.bytes), " and ", std::ceil(seconds), " s, and ",
+                           describeBytes(std::max(budget, 0.0)), " is at hand for them"));
     } else if (const double needed = (compress ? lowRankShare : 1) * full.bytes; needed > budget + request.reserved) {
-      fail(PETSC_ERR_MEM, "The coarse factorisation does not fit: it needs about ", describeBytes(needed), ", and ", describeBytes(std::max(budget + request.reserved, 0.0)),
+      fail(PETSC_ERR_MEM, "The coarse factorisation does not fit: it needs about ", describeBytes(needed), ", and ",
+           describeBytes(std::max(budget + request.reserved, 0.0)),
            " is at hand. Use more memory, or -pc_shifttg_coarse_solver schwarz");
     }
     if (kind != PC_SHIFTTG_COARSE_SCHWARZ) {
-      if (compress != (kind == PC_SHIFTTG_COARSE_LOWRANK)) mumps = analysed<Real>(matrix, compress ? 0 : lowRankTolerance, std::move(mumps));
+      if (compress != (kind == PC_SHIFTTG_COARSE_LOWRANK))
+        mumps = analysed<Real>(matrix, compress ? 0 : lowRankTolerance, std::move(mumps));
       matrix = {};
       mumps->factor();
       mumps->requireAccuracy();
@@ -94,7 +100,9 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
   return makeSchwarz<Real>(std::move(matrix), subdomainSize<Real>(budget, unknowns));
 }
 
-template std::unique_ptr<CoarseSolver<float>> makeCoarseSolver(SparseMatrix, const CoarseRequest &, std::unique_ptr<CoarseSolver<float>>, std::vector<std::string> &);
-template std::unique_ptr<CoarseSolver<double>> makeCoarseSolver(SparseMatrix, const CoarseRequest &, std::unique_ptr<CoarseSolver<double>>, std::vector<std::string> &);
+template std::unique_ptr<CoarseSolver<float>> makeCoarseSolver(SparseMatrix, const CoarseRequest &,
+                                                               std::unique_ptr<CoarseSolver<float>>, std::vector<std::string> &);
+template std::unique_ptr<CoarseSolver<double>>
+makeCoarseSolver(SparseMatrix, const CoarseRequest &, std::unique_ptr<CoarseSolver<double>>, std::vector<std::string> &);
 
 } // namespace shifttg

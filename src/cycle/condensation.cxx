@@ -18,7 +18,8 @@ struct Condensation<Real>::Scratch {
 };
 
 template <class Real>
-Condensation<Real>::Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, const PairIntegrals &integrals, SparseMatrix &skeleton)
+Condensation<Real>::Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, const PairIntegrals &integrals,
+                                 SparseMatrix &skeleton)
     : space_(std::move(space)), fixed_(fixed.nodes), halo_(space_)
 {
   EntrySink sink(space_, fixed, EntrySink::Unknowns::Skeleton);
@@ -55,18 +56,22 @@ void Condensation<Real>::factorBatch(std::size_t b, Scratch &scratch, EntrySink 
   const double scale = scales_.emplace_back(std::isnormal(sizes[0]) ? std::ldexp(1.0, -std::ilogb(sizes[0]) / 2) : 1);
   // Replacing a small pivot errs by its size, and keeping it by the unit roundoff over its size.
   std::array<Real, lanes> smallest{};
-  for (int lane = 0; lane < lanes; ++lane) smallest[lane] = lane < used ? static_cast<Real>(scale * std::sqrt(sizes[lane] * std::numeric_limits<Real>::epsilon())) : 1;
+  for (int lane = 0; lane < lanes; ++lane)
+    smallest[lane] = lane < used ? static_cast<Real>(scale * std::sqrt(sizes[lane] * std::numeric_limits<Real>::epsilon())) : 1;
   scratch.matrix.reserve(count);
   scratch.stack.reserve(tree.stackEntries() * lanes);
   kernels::best<Real>().narrow(count, scale, scratch.pairs.data(), scratch.matrix.data());
-  kernels::bestFronts<Real>().factor(tree.fronts(), scratch.matrix.data(), smallest.data(), factors_.data() + firstFactor_[b], scratch.stack.data(), work_.data());
+  kernels::bestFronts<Real>().factor(tree.fronts(), scratch.matrix.data(), smallest.data(), factors_.data() + firstFactor_[b],
+                                     scratch.stack.data(), work_.data());
 
   std::vector<std::size_t> numbers(tree.ring().size());
   for (int lane = 0; lane < used; ++lane) {
-    std::transform(tree.ring().begin(), tree.ring().end(), numbers.begin(), [&](const Extent &node) { return space_->localNumber(b, lane, node); });
+    std::transform(tree.ring().begin(), tree.ring().end(), numbers.begin(),
+                   [&](const Extent &node) { return space_->localNumber(b, lane, node); });
     const Complex *entry = scratch.stack.data() + lane;
     for (std::size_t i = 0; i < numbers.size(); ++i)
-      for (std::size_t j = 0; j <= i; ++j, entry += lanes) sink.addSymmetric(numbers[i], numbers[j], Scalar(*entry) * (1 / scale));
+      for (std::size_t j = 0; j <= i; ++j, entry += lanes)
+        sink.addSymmetric(numbers[i], numbers[j], Scalar(*entry) * (1 / scale));
   }
 }
 
@@ -80,7 +85,8 @@ void Condensation<Real>::descend(Transpose, const Complex *b, Complex *x, Comple
   halo_.clearSums();
   for (std::size_t batch = 0; batch < space_->batchCount(); ++batch) {
     halo_.readBatch(batch, b, grid_.data());
-    kernels::bestFronts<Real>().forward(trees_[batch]->fronts(), factors_.data() + firstFactor_[batch], grid_.data(), work_.data());
+    kernels::bestFronts<Real>().forward(trees_[batch]->fronts(), factors_.data() + firstFactor_[batch], grid_.data(),
+                                        work_.data());
     halo_.addBatch(batch, grid_.data(), x);
   }
   halo_.collectInto(x);
@@ -95,10 +101,12 @@ void Condensation<Real>::ascend(Transpose, const Complex *, Complex *x, const Co
   halo_.spread(x, fixed_);
   for (std::size_t batch = space_->batchCount(); batch-- > 0;) {
     // The factors are those of the scaled matrix, which changes D alone.
-    Complex *first = x + space_->batch(batch).interior, *last = x + (batch + 1 < space_->batchCount() ? space_->batch(batch + 1).interior : space_->innerCount());
+    Complex *first = x + space_->batch(batch).interior,
+            *last = x + (batch + 1 < space_->batchCount() ? space_->batch(batch + 1).interior : space_->innerCount());
     std::for_each(first, last, [scale = static_cast<Real>(scales_[batch])](Complex &entry) { entry *= scale; });
     halo_.readBatch(batch, x, grid_.data());
-    kernels::bestFronts<Real>().backward(trees_[batch]->fronts(), factors_.data() + firstFactor_[batch], grid_.data(), work_.data());
+    kernels::bestFronts<Real>().backward(trees_[batch]->fronts(), factors_.data() + firstFactor_[batch], grid_.data(),
+                                         work_.data());
     std::fill(first, last, Complex());
     halo_.addBatch(batch, grid_.data(), x);
   }
@@ -108,7 +116,8 @@ template <class Real>
 void Condensation<Real>::view(PetscViewer viewer) const
 {
   const double bytes = allReduce(space_->comm(), static_cast<double>(factors_.size() * sizeof(Complex)), MPI_SUM);
-  const std::string line = text(space_->globalSize(), " coarse unknowns, of which those inside patches are eliminated first; ", describeBytes(bytes));
+  const std::string line =
+      text(space_->globalSize(), " coarse unknowns, of which those inside patches are eliminated first; ", describeBytes(bytes));
   check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
 }
 

@@ -19,7 +19,8 @@ public:
   using Complex = std::complex<Real>;
 
   /// Factors the patches of a matrix, and leaves the Schur complement in `skeleton`. Collective.
-  Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, const PairIntegrals &integrals, SparseMatrix &skeleton);
+  Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, const PairIntegrals &integrals,
+               SparseMatrix &skeleton);
 
   [[nodiscard]] std::size_t localSize() const override { return space_->localSize(); }
   [[nodiscard]] std::size_t coarseLocalSize() const override { return space_->ownedCount(); }

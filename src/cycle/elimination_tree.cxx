@@ -43,7 +43,8 @@ std::vector<Extent> EliminationTree::dissect(const Extent &lower, const Extent &
 }
 
 /// An entry of the matrix goes to the front that first eliminates one of its nodes, and to the last front if none does.
-void EliminationTree::addFront(const std::vector<Extent> &nodes, int pivots, bool whole, const std::vector<std::vector<Extent>> &children)
+void EliminationTree::addFront(const std::vector<Extent> &nodes, int pivots, bool whole,
+                               const std::vector<std::vector<Extent>> &children)
 {
   const int size = static_cast<int>(nodes.size());
   std::vector<int> &numbers = lists_.emplace_back(), &sources = lists_.emplace_back(), &inherited = lists_.emplace_back();
@@ -62,7 +63,8 @@ void EliminationTree::addFront(const std::vector<Extent> &nodes, int pivots, boo
       for (const int earlier : places) inherited.push_back(packedEntry(places.back(), earlier));
     }
   }
-  fronts_.push_back({pivots, size, numbers.data(), static_cast<int>(sources.size() / 2), sources.data(), static_cast<int>(inherited.size()), inherited.data()});
+  fronts_.push_back({pivots, size, numbers.data(), static_cast<int>(sources.size() / 2), sources.data(),
+                     static_cast<int>(inherited.size()), inherited.data()});
   const std::size_t entries = packedEntry(size, 0), schur = packedEntry(size - pivots, 0);
   all_.factorEntries += entries - schur;
   all_.largestFront = std::max(all_.largestFront, entries);

@@ -120,7 +120,9 @@ private:
 
 PairIntegrals matchedIntegrals(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse)
 {
-  return [assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse)](std::size_t b, std::vector<Scalar> &pairs) { (*assembler)(b, pairs); };
+  return [assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse)](std::size_t b, std::vector<Scalar> &pairs) {
+    (*assembler)(b, pairs);
+  };
 }
 
 } // namespace shifttg

@@ -8,6 +8,7 @@
 #include "operator/assembly.hpp"
 #include "shift/shift.hpp"
 #include "support/mpi.hpp"
+#include "support/tune.hpp"
 
 #include <cmath>
 
@@ -43,12 +44,12 @@ void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
 
 template <class Real>
 void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &space,
-              const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal,
-              std::vector<double> weights, const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
+              const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Smoother smoother,
+              const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
 {
   hierarchy.levels.push_back(
       std::make_unique<FusedLevel<Real>>(std::make_unique<Operator<Real>>(space, inPrecision<Real>(coefficients)),
-                                         std::move(diagonal), std::move(weights), coarse, fixed));
+                                         std::move(diagonal), std::move(smoother), coarse, fixed));
 }
 
 void describeUnknowns(const Space &coarse, SparseMatrix &matrix)
@@ -83,10 +84,11 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
     computeDiagonal(space, *coefficients, exact.data());
     std::copy(exact.begin(), exact.end(), diagonal.begin());
     const std::vector<double> weights(settings.smoothingSteps.value_or(paperSteps), settings.damping.value_or(paperDamping));
-    addLevel(hierarchy, space, coefficients, std::move(diagonal), weights, coarse, fixed);
+    addLevel(hierarchy, space, coefficients, std::move(diagonal), {weights, {}}, coarse, fixed);
     hierarchy.coarse = {};
     if (level + 1 == settings.levels || !canHalve(*coarse))
-      hierarchy.coarse = assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, galerkinIntegrals(*space, *coefficients, *coarse));
+      hierarchy.coarse =
+          assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, galerkinIntegrals(*space, *coefficients, *coarse));
     space = coarse;
   }
   describeUnknowns(*space, hierarchy.coarse);
@@ -104,6 +106,15 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   return hierarchy;
 }
 
+Smoother smootherFor(const Space &space, double ratio, const Settings &settings)
+{
+  Smoother smoother{
+      matchedSmoother(space.dim(), space.order(), ratio * TUNE("ROUGH", 1), settings.smoothingSteps, settings.damping), {}};
+  for (int sweep = 0; sweep < TUNE("SWEEPS", 2) && space.topology().mesh().hasLayers(); ++sweep)
+    smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());
+  return smoother;
+}
+
 template <class Real>
 Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &settings)
 {
@@ -117,12 +128,12 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, diagonal.data());
-  addLevel(hierarchy, space, coefficients, std::move(diagonal),
-           matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping), coarse, fixed);
+  addLevel(hierarchy, space, coefficients, std::move(diagonal), smootherFor(*space, ratio, settings), coarse, fixed);
 
   const PairIntegrals integrals = (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse);
   if (plan.condense) {
-    hierarchy.levels.push_back(std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal}, integrals, hierarchy.coarse));
+    hierarchy.levels.push_back(std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
+                                                                    integrals, hierarchy.coarse));
     const std::vector<PetscInt64> keys = eliminationKeys(*coarse);
     hierarchy.coarse.eliminationKeys.assign(keys.end() - static_cast<std::ptrdiff_t>(coarse->ownedCount()), keys.end());
     hierarchy.condensedFrom = coarse->globalSize();

@@ -1,8 +1,8 @@
 // The levels that the matrix-free operator supplies.
 #pragma once
 
+#include "cycle/hierarchy.hpp"
 #include "operator/discretization.hpp"
-#include "pc/hierarchy.hpp"
 
 namespace shifttg
 {

@@ -17,23 +17,31 @@ constexpr double easyPhase = 1.4, steepestPhase = 2.4;
 constexpr double widestInNodes = 8;
 
 /// Bytes for the single-precision factors of a grid, with their matrix.
-double factorBytes(int dim, double unknowns) { return unknowns * (dim == 2 ? 35 * std::log2(unknowns + 2) : 130 * std::cbrt(unknowns) + 500); }
+double factorBytes(int dim, double unknowns)
+{
+  return unknowns * (dim == 2 ? 35 * std::log2(unknowns + 2) : 130 * std::cbrt(unknowns) + 500);
+}
 
 /// The cells of a patch along an axis, for a coarse cell as wide as `widest` times the widest fine one.
 class Coarsening
 {
 public:
-  Coarsening(const Space &fine, const WaveResolution &resolution, double widest) : order_(fine.order()), stretch_(resolution.stretch)
+  Coarsening(const Space &fine, const WaveResolution &resolution, double widest)
+      : order_(fine.order()), stretch_(resolution.stretch)
   {
     const bool cartesian = fine.topology().mesh().cartesian && resolution.largestPhase() > 0;
     for (int axis = 0; axis < fine.dim(); ++axis) {
       // Narrow cells are coarsened more, so that coarse cells come out nearly square.
-      const double ratio = std::min(cartesian ? widest * resolution.largestPhase() / resolution.phase[axis] : widest, widestInNodes / order_);
+      const double ratio =
+          std::min(cartesian ? widest * resolution.largestPhase() / resolution.phase[axis] : widest, widestInNodes / order_);
       const double nested = std::exp2(std::floor(std::log2(ratio)));
       ratio_[axis] = nested > 0.8 * ratio ? nested : ratio; // a nested grid has fewer aliases
     }
   }
-  Coarsening(const Space &fine, const WaveResolution &resolution, const Point &ratio) : order_(fine.order()), ratio_(ratio), stretch_(resolution.stretch) {}
+  Coarsening(const Space &fine, const WaveResolution &resolution, const Point &ratio)
+      : order_(fine.order()), ratio_(ratio), stretch_(resolution.stretch)
+  {
+  }
 
   int operator()(const Patch &patch, int axis) const
   {
@@ -47,7 +55,8 @@ public:
   {
     double cells = 0;
     for (std::size_t b = 0; b < fine.batchCount(); ++b)
-      cells += static_cast<double>(fine.batch(b).used * product(gridOf(fine.dim(), [&](int axis) { return (*this)(fine.patch(b, 0), axis); })));
+      cells += static_cast<double>(fine.batch(b).used *
+                                   product(gridOf(fine.dim(), [&](int axis) { return (*this)(fine.patch(b, 0), axis); })));
     return allReduce(fine.comm(), cells, MPI_SUM);
   }
 
@@ -65,7 +74,8 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
   const double budget = memoryAtHand(fine.comm(), settings.memoryLimit) - krylovBytesPerUnknown * unknowns;
   const auto fits = [&](double cells) { return factorBytes(dim, cells) <= budget; };
   const auto plan = [&](const Coarsening &coarsening, const char *reason) {
-    const bool direct = settings.coarseSolver == PC_SHIFTTG_COARSE_DIRECT || (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && fits(coarsening.cellsOn(fine)));
+    const bool direct = settings.coarseSolver == PC_SHIFTTG_COARSE_DIRECT ||
+                        (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && fits(coarsening.cellsOn(fine)));
     return CoarsePlan{coarsening, dim == 2 && direct, reason};
   };
   if (const auto ratio = settings.coarseRatio) return plan({fine, resolution, Point{*ratio, *ratio, *ratio}}, "as asked");

@@ -1,8 +1,8 @@
 // How coarse the matched level is.
 #pragma once
 
+#include "cycle/hierarchy.hpp"
 #include "operator/coefficients.hpp"
-#include "pc/hierarchy.hpp"
 
 namespace shifttg
 {

@@ -7,6 +7,11 @@
 namespace shifttg
 {
 
+struct Smoother {
+  std::vector<double> weights;
+  std::vector<double> layerWeights; ///< of further steps in a PML alone
+};
+
 /// The largest eigenvalue of D^-1 K for Q_p on cubes, with D the diagonal of the stiffness matrix K.
 double largestEigenvalue(int dim, int order);
 

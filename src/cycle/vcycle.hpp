@@ -2,7 +2,7 @@
 #pragma once
 
 #include "coarse/solver.hpp"
-#include "pc/hierarchy.hpp"
+#include "cycle/hierarchy.hpp"
 #include "support/array.hpp"
 
 namespace shifttg

@@ -16,15 +16,18 @@ class Elimination
   using Complex = std::complex<Real>;
 
 public:
-  static void factor(const Fronts &fronts, const Complex *matrix, const Real *smallest, Complex *factors, Complex *stack, Complex *work)
+  static void factor(const Fronts &fronts, const Complex *matrix, const Real *smallest, Complex *factors, Complex *stack,
+                     Complex *work)
   {
     Complex *dense = work + 2 * fronts.mostPivots * lanes;
     for (const Front *front = fronts.first; front != fronts.first + fronts.count; ++front) {
       stack -= front->inheritedCount * lanes;
       for (int i = 0; i < triangle(front->size) * lanes; i += S::width) S::store(dense + i, Pack{});
-      for (int i = 0; i < front->sourceCount; ++i) addEntry(matrix + front->sources[2 * i + 1] * lanes, dense + front->sources[2 * i] * lanes);
+      for (int i = 0; i < front->sourceCount; ++i)
+        addEntry(matrix + front->sources[2 * i + 1] * lanes, dense + front->sources[2 * i] * lanes);
       for (int i = 0; i < front->inheritedCount; ++i) addEntry(stack + i * lanes, dense + front->inherited[i] * lanes);
-      for (int lane = 0; lane < lanes; lane += S::width) eliminate(*front, dense + lane, smallest + lane, factors + lane, stack + lane, work + lane);
+      for (int lane = 0; lane < lanes; lane += S::width)
+        eliminate(*front, dense + lane, smallest + lane, factors + lane, stack + lane, work + lane);
       factors += rowStart(*front, front->size) * lanes;
       stack += triangle(front->size - front->pivots) * lanes;
     }
@@ -74,7 +77,10 @@ private:
   static constexpr int ahead = 48; ///< entries that are fetched before their turn
 
   static int triangle(int size) { return size * (size + 1) / 2; }
-  static int rowStart(const Front &front, int row) { return row < front.pivots ? triangle(row) : triangle(front.pivots) + (row - front.pivots) * front.pivots; }
+  static int rowStart(const Front &front, int row)
+  {
+    return row < front.pivots ? triangle(row) : triangle(front.pivots) + (row - front.pivots) * front.pivots;
+  }
 
   SHIFTTG_INLINE static void addEntry(const Complex *from, Complex *to)
   {
@@ -112,7 +118,8 @@ private:
   }
 
   /// Row by row. `scaled` holds the present row of L D.
-  static void eliminate(const Front &front, const Complex *dense, const Real *smallest, Complex *factors, Complex *schur, Complex *scaled)
+  static void eliminate(const Front &front, const Complex *dense, const Real *smallest, Complex *factors, Complex *schur,
+                        Complex *scaled)
   {
     for (int i = 0; i < front.size; ++i) {
       Complex *row = factors + rowStart(front, i) * lanes;
@@ -134,6 +141,7 @@ private:
 };
 
 template <class Real, int Bytes>
-constexpr FrontKernels<Real> frontKernels{Elimination<Real, Bytes>::factor, Elimination<Real, Bytes>::forward, Elimination<Real, Bytes>::backward};
+constexpr FrontKernels<Real> frontKernels{Elimination<Real, Bytes>::factor, Elimination<Real, Bytes>::forward,
+                                          Elimination<Real, Bytes>::backward};
 
 } // namespace shifttg::kernels

@@ -126,6 +126,7 @@ struct PatchMesh {
   std::vector<std::vector<std::string>> groups;        ///< sets of names that this rank's boundaries and regions answer to
   std::vector<std::string> boundaryNames, regionNames; ///< those of all ranks
 
+  [[nodiscard]] bool hasLayers() const { return layerThickness != decltype(layerThickness){}; }
   [[nodiscard]] bool inGroup(int group, const std::string &name) const;
 };
 

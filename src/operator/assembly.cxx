@@ -1,6 +1,7 @@
 #include "operator/assembly.hpp"
 
 #include "mesh/halo.hpp"
+#include "support/tune.hpp"
 
 #include <algorithm>
 
@@ -60,7 +61,7 @@ public:
       diagonal_[c].resize(count);
       for (std::size_t i = 0; i < count; ++i)
         if (a == c) diagonal_[a][i] += scale * grid[i];
-        else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
+        else diagonal_[a][i] += TUNE("SKEW", 1) * std::abs(grid[i]), diagonal_[c][i] += TUNE("SKEW", 1) * std::abs(grid[i]);
     });
     for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
       Scalar sum;
@@ -73,7 +74,7 @@ public:
       }
       // Where a PML turns the components apart, eigenvalues leave the real axis, and the smoother must take shorter steps.
       const double aligned = std::sqrt(std::norm(sum));
-      diagonal_[0][i] = sum * (largest / aligned * (1 + 6 * (sizes / aligned - 1)));
+      diagonal_[0][i] = sum * (largest / aligned * (1 + TUNE("PMLUNDER", 6) * (sizes / aligned - 1)));
     }
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
@@ -99,7 +100,8 @@ SparseMatrix assemblePairs(const std::shared_ptr<const Space> &space, const Fixe
     for (std::size_t b = 0; b < space->batchCount(); ++b) {
       pairs.assign(product(shapes.extent(b, Rows::Pairs)) * lanes, 0);
       integrals(b, pairs);
-      forEachEntry(*space, b, pairs, [&](std::size_t row, std::size_t column, Scalar value) { sink.addSymmetric(row, column, value); });
+      forEachEntry(*space, b, pairs,
+                   [&](std::size_t row, std::size_t column, Scalar value) { sink.addSymmetric(row, column, value); });
     }
   });
   return sink.finish();
@@ -116,7 +118,8 @@ PairIntegrals galerkinIntegrals(const Space &source, const Coefficients<double> 
 
 SparseMatrix assembleOperator(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients)
 {
-  return assemblePairs(space, {coefficients.dirichletNodes, coefficients.dirichletDiagonal}, galerkinIntegrals(*space, coefficients, *space));
+  return assemblePairs(space, {coefficients.dirichletNodes, coefficients.dirichletDiagonal},
+                       galerkinIntegrals(*space, coefficients, *space));
 }
 
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal)
@@ -169,8 +172,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     const auto addLosses = [&](const Term &term) {
       if (term.scale.imag() != 0) integrator.accumulate(b, term, Rows::Diagonal, sums);
     };
-    if (coefficients.batches[b].lossy && coefficients.batches[b].kind != kernels::Metric::Stretched)
-      terms.mass(b, addLosses);
+    if (coefficients.batches[b].lossy && coefficients.batches[b].kind != kernels::Metric::Stretched) terms.mass(b, addLosses);
     terms.boundary(b, addLosses);
     rounded.assign(sums.begin(), sums.end());
     halo.addBatch(b, rounded.data(), diagonal);

@@ -26,7 +26,7 @@ struct BatchStorage {
 /// How well the mesh resolves the waves, over all ranks.
 struct WaveResolution {
   double kmin = Bounds::far, kmax = 0;
-  Point phase{}; ///< the largest Re k times cell size along each axis of the patches
+  Point phase{};   ///< the largest Re k times cell size along each axis of the patches
   Point stretch{}; ///< how much longer a PML makes its cells along each axis, at most
   [[nodiscard]] double largestPhase() const { return std::max({phase[0], phase[1], phase[2]}); }
 };

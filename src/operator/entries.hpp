@@ -22,7 +22,8 @@ void forEachIndependent(const Space &space, std::size_t number, Visit &&visit)
   if (!space.hangs(number)) return visit(number, 1.0);
   const auto hanging = static_cast<std::int32_t>(number - space.innerCount());
   const std::vector<Constraint> &all = space.constraints();
-  auto share = std::lower_bound(all.begin(), all.end(), hanging, [](const Constraint &c, std::int32_t node) { return c.hanging < node; });
+  auto share =
+      std::lower_bound(all.begin(), all.end(), hanging, [](const Constraint &c, std::int32_t node) { return c.hanging < node; });
   for (; share != all.end() && share->hanging == hanging; ++share) visit(space.innerCount() + share->independent, share->weight);
 }
 

@@ -23,10 +23,14 @@ LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sides
   constexpr double reflection = 1e-5, strongest = 3;
   for (int side = 0; side < sidesOfBox; ++side)
     if (mesh.layerThickness[side] > 0)
-      damping_[side] = -std::log(reflection) / std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2), -std::log(reflection) / strongest);
+      damping_[side] = -std::log(reflection) / std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2),
+                                                        -std::log(reflection) / strongest);
 }
 
-double LayerProfile::longestStretch(int axis) const { return std::abs(stretchWith(std::max(damping_[2 * axis], damping_[2 * axis + 1]))); }
+double LayerProfile::longestStretch(int axis) const
+{
+  return std::abs(stretchWith(std::max(damping_[2 * axis], damping_[2 * axis + 1])));
+}
 
 std::vector<Scalar> LayerProfile::stretch(const Patch &patch, int axis, int cells) const
 {

@@ -21,6 +21,22 @@ Operator<Real>::Operator(std::shared_ptr<const Space> space, std::shared_ptr<con
     work_.reserve(2 * (space_->order() + 1) * product(nodes) / nodes[space_->dim() - 1] * kernels::lanes);
   }
   packFaces();
+  if (space_->topology().mesh().hasLayers()) findLayerNodes();
+}
+
+template <class Real>
+void Operator<Real>::findLayerNodes()
+{
+  const Topology &topology = space_->topology();
+  std::vector<PetscInt64> inDomain(topology.entityCount());
+  for (const Patch &patch : topology.mesh().patches)
+    for (const Entity &entity : patch.entities)
+      if (entity.id >= 0 && !patch.layers) inDomain[entity.id] = 1;
+  topology.combine(inDomain, MPI_MAX);
+  for (std::size_t entity = 0; entity < inDomain.size(); ++entity)
+    if (const auto [first, count] = space_->entityNodes(entity);
+        !inDomain[entity] && static_cast<std::size_t>(first) < space_->ownedCount())
+      layerRuns_.emplace_back(first, count);
 }
 
 /// Absorbing boundary cells of all patches fill the lanes together.
@@ -60,11 +76,12 @@ void Operator<Real>::packFaces()
 }
 
 template <class Real>
-void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed)
+void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach)
 {
   const auto runPhase = [&](int phase) {
     for (const std::size_t b : phases_[phase])
-      kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
+      if (reach == Reach::All || space_->patch(b, 0).layers)
+        kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
   };
   const std::size_t perGroup = product(cubeOf(space_->dim(), space_->order() + 1)) / (space_->order() + 1) * kernels::lanes;
   halo_.beginSpread(pass.x, fixed);
@@ -78,7 +95,9 @@ void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std:
   halo_.endCollect();
   for (const std::int32_t node : fixed)
     halo_.sums()[node] = static_cast<Real>(coefficients_->dirichletDiagonal) * pass.x[space_->innerCount() + node];
-  kernels::best<Real>().finish(pass, space_->innerCount(), space_->ownedCount(), halo_.sums());
+  const auto finish = kernels::best<Real>().finish;
+  if (reach == Reach::All) return finish(pass, space_->innerCount(), space_->ownedCount(), halo_.sums());
+  for (const auto &[first, count] : layerRuns_) finish(pass, space_->innerCount() + first, count, halo_.sums() + first);
 }
 
 template class Operator<float>;

@@ -17,9 +17,11 @@ public:
   Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients);
 
   /// Collective.
-  void apply(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes); }
+  void apply(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::All); }
   /// The same as if no node were fixed.
-  void applyUnconstrained(const kernels::Pass<Real> &pass) { run(pass, {}); }
+  void applyUnconstrained(const kernels::Pass<Real> &pass) { run(pass, {}, Reach::All); }
+  /// The same on the nodes that only patches of a PML touch, leaving the rest of y as it is.
+  void applyInLayers(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::Layers); }
 
   [[nodiscard]] const std::shared_ptr<const Space> &space() const { return space_; }
   [[nodiscard]] const std::shared_ptr<const Coefficients<Real>> &coefficients() const { return coefficients_; }
@@ -27,8 +29,11 @@ public:
   [[nodiscard]] Halo<Real> &halo() { return halo_; }
 
 private:
+  enum class Reach { All, Layers };
+
   void packFaces();
-  void run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed);
+  void findLayerNodes();
+  void run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach);
 
   std::shared_ptr<const Space> space_;
   std::shared_ptr<const Coefficients<Real>> coefficients_;
@@ -39,6 +44,7 @@ private:
   std::array<std::vector<std::size_t>, 3> phases_;
   std::vector<std::int32_t> faceNodes_;
   std::vector<Complex> faceCoefficients_;
+  std::vector<std::pair<std::size_t, std::size_t>> layerRuns_; ///< of owned skeleton nodes: the first, and how many
   ComplexArray<Real> work_;
 };
 

@@ -76,7 +76,8 @@ void buildCycle(PC pc, PcState &state, const Settings &settings)
   check(MatGetSize(pc->pmat, &fineSize, nullptr));
   const PetscInt coarseSize = std::max(hierarchy.condensedFrom, allReduce(comm, hierarchy.coarse.localSize, MPI_SUM));
   const bool byKsp = settings.coarseSolver == PC_SHIFTTG_COARSE_KSP;
-  const CoarseRequest request{hierarchy.condensedFrom ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit, static_cast<double>(fineSize) * krylovBytesPerUnknown,
+  const CoarseRequest request{hierarchy.condensedFrom ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit,
+                              static_cast<double>(fineSize) * krylovBytesPerUnknown,
                               byKsp ? preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric) : nullptr};
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), hierarchy.notes);
   hierarchy.notes.insert(hierarchy.notes.begin(), text("variant ", PCShiftTGVariants[hierarchy.variant], ", ",

@@ -70,7 +70,8 @@ public:
   {
     const Document &dims = member(entry, "dims"), &weights = member(entry, "weights");
     require(dims.is_array() && !dims.empty() &&
-                std::all_of(dims.begin(), dims.end(), [](const Document &dim) { return dim.is_number_integer() && dim >= 2 && dim <= 3; }),
+                std::all_of(dims.begin(), dims.end(),
+                            [](const Document &dim) { return dim.is_number_integer() && dim >= 2 && dim <= 3; }),
             "\"dims\" must list 2, 3 or both");
     ShiftMap map{{dims.get<std::vector<int>>(), count(entry, "order"), interval(entry, "levels"), interval(entry, "kh"),
                   positive(entry, "domain_size"), count(entry, "smoothing_steps"), positive(entry, "damping")},
@@ -150,14 +151,15 @@ std::string readMapFile(const std::string &path)
 std::string formatMap(const ShiftMap &map, const TrainingRecord &record)
 {
   const auto &[range, weights, real] = map;
-  Document entry{{"dims", range.dims},
-                 {"order", range.order},
-                 {"levels", {range.levels.lower, range.levels.upper}},
-                 {"kh", {range.kh.lower, range.kh.upper}},
-                 {"domain_size", range.domainSize},
-                 {"smoothing_steps", range.smoothingSteps},
-                 {"damping", range.damping},
-                 {"weights", {{"kc0", weights.kc0}, {"kc1", weights.kc1}, {"alpha0", weights.alpha0}, {"alpha1", weights.alpha1}}}};
+  Document entry{
+      {"dims", range.dims},
+      {"order", range.order},
+      {"levels", {range.levels.lower, range.levels.upper}},
+      {"kh", {range.kh.lower, range.kh.upper}},
+      {"domain_size", range.domainSize},
+      {"smoothing_steps", range.smoothingSteps},
+      {"damping", range.damping},
+      {"weights", {{"kc0", weights.kc0}, {"kc1", weights.kc1}, {"alpha0", weights.alpha0}, {"alpha1", weights.alpha1}}}};
   if (real) entry["real_shift"] = {{"beta0", real->beta0}, {"beta1", real->beta1}, {"sigma", real->sigma}};
   entry["training"] = {{"command", record.command},
                        {"samples", record.samples},

@@ -1,6 +1,5 @@
 #include "shift/matching.hpp"
 
-
 #include <algorithm>
 #include <cmath>
 #include <cstring>

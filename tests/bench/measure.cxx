@@ -1,0 +1,217 @@
+// One measurement of one method, in a process of its own so that its peak memory is its own. run.py drives it.
+#include "coarse/mumps.hpp"
+#include "cycle/matrix_free.hpp"
+#include "io/report.hpp"
+#include "operator/assembly.hpp"
+#include "operator/transfer.hpp"
+#include "shift/shift.hpp"
+#include "support/mpi.hpp"
+#include "tools/common/problem.hpp"
+#include "tools/common/solver.hpp"
+#include "tools/common/tool.hpp"
+
+using namespace shifttg;
+using namespace shifttg::tools;
+
+namespace
+{
+
+/// Seconds until the last rank is done.
+double timed(const std::function<void()> &work)
+{
+  checkMpi(MPI_Barrier(PETSC_COMM_WORLD));
+  const Stopwatch watch;
+  work();
+  return allReduce(PETSC_COMM_WORLD, watch.seconds(), MPI_MAX);
+}
+
+double fastestOf(int repeats, const std::function<void()> &work)
+{
+  double best = timed(work);
+  while (--repeats > 0) best = std::min(best, timed(work));
+  return best;
+}
+
+OwnedVec vectorFor(Mat A)
+{
+  OwnedVec v;
+  check(MatCreateVecs(A, v.out(), nullptr));
+  check(VecZeroEntries(v));
+  return v;
+}
+
+/// The interpolation as a matrix. Coarse nodes of one colour lie so far apart that one product gives all their columns.
+OwnedMat assembledInterpolation(const std::shared_ptr<const Space> &fine, const std::shared_ptr<const Space> &coarse,
+                                PetscInt cells)
+{
+  const int dim = fine->dim(), period = 2 * fine->order() + 1;
+  Halo<double> halo(fine);
+  Transfer<double> transfer(fine, halo, {}, coarse, {});
+  std::vector<double> positions(dim * coarse->localSize());
+  positionsOfUnknowns(*coarse, positions.data());
+  std::vector<Scalar> probe(coarse->localSize()), image(fine->localSize()), numbered(image.size());
+  OwnedMat P;
+  const auto most = static_cast<PetscInt>(product(cubeOf(dim, fine->order() + 1)));
+  check(MatCreateAIJ(fine->comm(), static_cast<PetscInt>(image.size()), static_cast<PetscInt>(probe.size()), PETSC_DETERMINE,
+                     PETSC_DETERMINE, most, nullptr, most, nullptr, P.out()));
+  forEach(cubeOf(dim, period), [&](const Extent &colour) {
+    for (auto *result : {&image, &numbered}) {
+      for (std::size_t i = 0; i < probe.size(); ++i) {
+        probe[i] = result == &image ? 1.0 : static_cast<double>(coarse->globalNumber(i));
+        for (int axis = 0; axis < dim; ++axis)
+          if (std::lround(positions[dim * i + axis] * static_cast<double>(cells) / 2 * fine->order()) % period != colour[axis])
+            probe[i] = 0;
+      }
+      std::fill(result->begin(), result->end(), 0);
+      transfer.addInterpolated(probe.data(), result->data());
+    }
+    for (std::size_t i = 0; i < image.size(); ++i)
+      if (image[i] != 0.0)
+        check(MatSetValue(P, fine->globalNumber(i), static_cast<PetscInt>(std::llround((numbered[i] / image[i]).real())),
+                          image[i], INSERT_VALUES));
+  });
+  check(MatAssemblyBegin(P, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(P, MAT_FINAL_ASSEMBLY));
+  return P;
+}
+
+/// The published method from PETSc's own parts. Returns the time that went into finding P, which a user's code would have at hand.
+double setUpStockMultigrid(KSP ksp, Mat A, PetscInt cells)
+{
+  Discretization &discretization = discretizationOf(A);
+  const auto &fine = discretization.space();
+  const auto coarse = std::make_shared<const Space>(fine->sharedTopology(), fine->order(),
+                                                    [](const Patch &patch, int axis) { return patch.cells[axis] / 2; });
+  OwnedMat plain, P;
+  check(MatShiftTGAssemble(A, plain.out()));
+  const OwnedMat shifted = toAij(assembleOperator(fine, *shiftedCoefficients(discretization, fine, *makeShift(commOf(A), {}))));
+  const double probing = timed([&] { P = assembledInterpolation(fine, coarse, cells); });
+  PC pc = nullptr;
+  check(PetscOptionsInsertString(nullptr,
+                                 "-pc_use_amat 0 -pc_mg_galerkin pmat -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 3 "
+                                 "-mg_levels_ksp_richardson_scale 0.666666666667 -mg_levels_pc_type jacobi "
+                                 "-mg_coarse_pc_type cholesky -mg_coarse_pc_factor_mat_solver_type mumps"));
+  check(KSPSetType(ksp, KSPFGMRES));
+  check(KSPGMRESSetRestart(ksp, 500));
+  check(KSPSetOperators(ksp, plain, shifted));
+  check(KSPGetPC(ksp, &pc));
+  check(PCSetType(pc, PCMG));
+  check(PCMGSetLevels(pc, 2, nullptr));
+  check(PCMGSetInterpolation(pc, 1, P));
+  check(PCSetFromOptions(pc));
+  check(KSPSetUp(ksp));
+  return probing;
+}
+
+/// MUMPS on the whole matrix with the ordering that the plugin gives its coarse level, and no second copy of the matrix.
+std::unique_ptr<Mumps<double>> factorWhole(Mat A)
+{
+  const Operator<double> &matrixFree = discretizationOf(A).matrixFree();
+  SparseMatrix matrix = assembleOperator(matrixFree.space(), *matrixFree.coefficients());
+  matrix.eliminationKeys = eliminationKeys(*matrixFree.space());
+  discretizationOf(A).changeMedium(); // frees the coefficients
+  auto mumps = std::make_unique<Mumps<double>>(matrix, 0);
+  matrix = {};
+  mumps->factor();
+  return mumps;
+}
+
+/// Point sources along a line under the surface.
+OwnedMat surveyLoads(Mat A, PetscInt sources)
+{
+  PetscInt rows = 0;
+  OwnedMat B;
+  check(MatGetLocalSize(A, &rows, nullptr));
+  check(MatCreateDense(commOf(A), rows, PETSC_DECIDE, PETSC_DETERMINE, sources, nullptr, B.out()));
+  for (PetscInt s = 0; s < sources; ++s) {
+    Vec b = nullptr;
+    const Point source{(static_cast<double>(s) + 0.5) / static_cast<double>(sources), 0.8946, 0.5};
+    check(MatDenseGetColumnVec(B, s, &b));
+    check(MatShiftTGAddPointLoad(A, source.data(), 1, b));
+    check(MatDenseRestoreColumnVec(B, s, &b));
+  }
+  check(MatAssemblyBegin(B, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(B, MAT_FINAL_ASSEMBLY));
+  return B;
+}
+
+void measureProducts(Mat A, io::Report &report)
+{
+  OwnedMat aij;
+  check(MatShiftTGAssemble(A, aij.out()));
+  const OwnedVec x = vectorFor(A), y = vectorFor(A);
+  check(VecSetRandom(x, nullptr));
+  report.setNumber("product_seconds", fastestOf(20, [&] { check(MatMult(A, x, y)); }));
+  report.setNumber("aij_seconds", fastestOf(5, [&] { check(MatMult(aij, x, y)); }));
+  // What a product must move: x, y and the coefficients, once each.
+  const Coefficients<double> &coefficients = *discretizationOf(A).matrixFree().coefficients();
+  const std::size_t reals = 4 * discretizationOf(A).space()->localSize() + coefficients.mass.size() + coefficients.metric.size();
+  report.setNumber("product_bytes", allReduce(commOf(A), 8.0 * static_cast<double>(reals), MPI_SUM));
+  ComplexArray<double> from(std::size_t{1} << 24), to(from.size());
+  std::fill(from.begin(), from.end(), 1);
+  std::fill(to.begin(), to.end(), 1);
+  const double streaming = fastestOf(5, [&] { kernels::best<double>().add(from.size(), from.data(), to.data()); });
+  report.setNumber("bytes_per_second", 48.0 * static_cast<double>(from.size()) * rankCount(commOf(A)) / streaming);
+  report.setText("kernels", kernels::instructionSet().name);
+}
+
+ExitStatus measure(Options &options)
+{
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  const std::string method =
+      options.choice("-method", {"ksp", "multigrid", "dissection", "product"}, "What to measure").value_or("ksp");
+  const PetscInt survey = options.integer("-survey N", "Also solve N point sources together").value_or(0);
+  const auto path = options.string("-report FILE", "Where the figures go");
+  Problem problem(comm, readProblemOptions(options));
+  OwnedKSP ksp = readSolverOptions(comm, options);
+  options.finish();
+
+  io::Report report;
+  OwnedMat A;
+  std::unique_ptr<Mumps<double>> direct;
+  double setUp = timed([&] { A = problem.createOperator(); }), uncounted = 0;
+  PetscInt unknowns = 0, iterations = 0;
+  check(MatGetSize(A, &unknowns, nullptr));
+  report.setInteger("unknowns", unknowns);
+  if (method == "product") {
+    measureProducts(A, report);
+  } else {
+    const OwnedVec b = vectorFor(A), x = vectorFor(A);
+    problem.load(A, 0, b);
+    setUp += timed([&] {
+      if (method == "dissection") direct = factorWhole(A);
+      else if (method == "multigrid") uncounted = setUpStockMultigrid(ksp, A, problem.cells(0).front());
+      else setUpSolver(ksp, A);
+    });
+    const auto solveOne = [&](Vec load) {
+      if (!direct) return check(KSPSolve(ksp, load, x));
+      check(VecCopy(load, x));
+      direct->solve(Transpose::No, 1, VecWriter(x).data());
+    };
+    report.setNumber("setup_seconds", setUp - uncounted);
+    report.setNumber("solve_seconds", timed([&] { solveOne(b); }));
+    report.setNumber("peak_memory_bytes", peakMemoryBytes(comm));
+    check(KSPGetIterationNumber(ksp, &iterations));
+    report.setInteger("iterations", iterations);
+    report.setNumber("relative_residual", relativeResidual(A, b, x, vectorFor(A)));
+    if (survey > 0) {
+      const OwnedMat B = surveyLoads(A, survey), X = surveyLoads(A, survey);
+      check(MatGetColumnVector(B, b, survey / 2));
+      report.setNumber("alone_seconds", fastestOf(3, [&] { solveOne(b); }));
+      const double together = timed([&] {
+        direct ? direct->solve(Transpose::No, static_cast<int>(survey), DenseWriter(X).data()) : check(KSPMatSolve(ksp, B, X));
+      });
+      report.setNumber("together_seconds", together / static_cast<double>(survey));
+    }
+  }
+  onRoot(comm, [&] { report.write(path.value_or("/dev/stdout")); });
+  return ExitStatus::Success;
+}
+
+} // namespace
+
+int main(int argc, char **argv)
+{
+  return runTool(argc, argv, {"bench_measure", "Measures one method on the problem that shifttg-solve's options describe."},
+                 measure);
+}

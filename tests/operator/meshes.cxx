@@ -1,0 +1,217 @@
+// The operator on distorted, unstructured and adaptive meshes.
+#include "operator/cases.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+#ifdef SHIFTTG_HAVE_P4EST
+#include "mesh/p4est.hpp"
+#endif
+
+using namespace shifttg;
+using namespace shifttg::test;
+
+namespace
+{
+
+enum class Cells { Boxes, Simplices };
+
+/// The corners of a cell, the first axis fastest, after a random rotation or reflection of the cube.
+std::array<int, 8> turnedCorners(int dim, std::mt19937 &random)
+{
+  std::array<int, 3> axes{0, 1, 2};
+  std::shuffle(axes.begin(), axes.begin() + dim, random);
+  const int flips = static_cast<int>(random() % (1U << dim));
+  std::array<int, 8> corners{};
+  for (int corner = 0; corner < 1 << dim; ++corner)
+    for (int axis = 0; axis < dim; ++axis) corners[corner] |= ((corner ^ flips) >> axis & 1) << axes[axis];
+  return corners;
+}
+
+/// n^dim cells of the unit box on rank 0, with moved vertices, in every orientation. `fold` pushes one vertex through its neighbours.
+OwnedDM distortedMesh(int dim, int n, Cells kind, bool fold = false)
+{
+  std::mt19937 random(7);
+  std::vector<PetscReal> coordinates;
+  std::vector<PetscInt> cells;
+  const int side = n + 1, vertices = PetscGlobalRank ? 0 : dim == 2 ? side * side : side * side * side;
+  for (int v = 0; v < vertices; ++v) {
+    const std::array<int, 3> at{v % side, v / side % side, v / side / side};
+    for (int axis = 0; axis < dim; ++axis) {
+      const double shift = fold && v == side + 1 ? 1.7 : static_cast<double>(random() % 1000) / 2500 - 0.2;
+      coordinates.push_back((at[axis] + (at[axis] % n ? shift : 0)) / n);
+    }
+    if (*std::max_element(at.begin(), at.end()) == n) continue;
+    const auto vertex = [&](int corner) { return v + (corner & 1) + (corner >> 1 & 1) * side + (corner >> 2) * side * side; };
+    if (kind == Cells::Boxes) {
+      const auto corners = turnedCorners(dim, random);
+      for (const int corner : dim == 2 ? std::vector{0, 1, 3, 2} : std::vector{0, 2, 3, 1, 4, 5, 7, 6})
+        cells.push_back(vertex(corners[corner]));
+      continue;
+    }
+    std::array<int, 3> path{0, 1, 2};
+    do
+      for (int step = 0, corner = 0; step <= dim; corner |= 1 << path[step++ % dim]) cells.push_back(vertex(corner));
+    while (std::next_permutation(path.begin(), path.begin() + dim));
+  }
+  const int corners = kind == Cells::Boxes ? 1 << dim : dim + 1;
+  OwnedDM dm;
+  check(DMPlexCreateFromCellListPetsc(PETSC_COMM_WORLD, dim, static_cast<PetscInt>(cells.size()) / corners, vertices, corners,
+                                      PETSC_TRUE, cells.data(), dim, coordinates.data(), dm.out()));
+  return dm;
+}
+
+OwnedMat onPlex(DM dm, PetscInt order, PetscInt refinements)
+{
+  OwnedMat A;
+  check(MatCreateShiftTGPlex(dm, order, refinements, A.out()));
+  return A;
+}
+
+/// Cells that are small only near one corner, so that faces, edges and both halves of each hang somewhere.
+PetscErrorCode smallNearCorner(PetscInt dim, const PetscReal lower[], const PetscReal[], PetscReal *size, void *finest)
+{
+  *size = *static_cast<double *>(finest) * (std::accumulate(lower, lower + dim, 0.0) < 0.3 ? 1 : 4);
+  return PETSC_SUCCESS;
+}
+
+OwnedMat cornerForest(PetscInt dim, PetscInt order, PetscInt cells, PetscInt pml = 0)
+{
+  const std::array<PetscInt, 3> counts{cells, cells, cells};
+  const std::array<PetscInt, 6> layers{pml, 0, 0, 0, 0, 0};
+  double finest = 1.0 / static_cast<double>(cells);
+  OwnedMat A;
+  check(MatCreateShiftTGForest(PETSC_COMM_WORLD, dim, order, counts.data(), nullptr, nullptr, layers.data(), smallNearCorner,
+                               &finest, A.out()));
+  return A;
+}
+
+void matchesAssembly(Mat A, const std::string &what)
+{
+  Function k = wedge(5), density = [](const Position &x) { return 1 + x[0] + x[1] * x[1]; };
+  check(MatShiftTGSetWavenumber(A, evaluate, &k));
+  expectSameAsAssembled(A, what);
+  check(MatShiftTGSetDensity(A, evaluate, &density));
+  check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_DIRICHLET));
+  expectSameAsAssembled(A, what + " with density");
+}
+
+void bothVariantsAgree(Mat A, const std::string &what)
+{
+  // Ten points a wavelength in the largest cell.
+  PetscReal kh = 0;
+  PetscInt order = 0;
+  check(MatShiftTGSetConstantWavenumber(A, 1));
+  check(MatShiftTGGetResolution(A, &kh, nullptr));
+  check(MatShiftTGGetDiscretization(A, nullptr, &order));
+  Function k = wedge(0.6 * static_cast<double>(order) / kh);
+  check(MatShiftTGSetWavenumber(A, evaluate, &k));
+  const OwnedVec b = pointLoad(A, {0.21, 0.17, 0.13});
+  Solver matched(A), paper(A, "-pc_shifttg_variant paper");
+  expectBelow(relativeDistance(matched.solve(b), paper.solve(b)), 1e-5, what, ": the distance between the variants' solutions");
+  expectBelow(matched.iterations(), 25, what, ": the iterations of matched");
+}
+
+void labelsNameBoundariesAndRegions()
+{
+  // Two layers of fluid between a fixed side and a rigid one: u is cos(k (1 - x)) in the right one, and continues with its flux.
+  const std::array<PetscInt, 2> cells{4, 2};
+  OwnedDM dm;
+  check(compat::createBoxMesh(PETSC_COMM_WORLD, 2, cells.data(), dm.out()));
+  check(DMCreateLabel(dm, "heavy"));
+  PetscInt first = 0, end = 0;
+  check(DMPlexGetHeightStratum(dm, 0, &first, &end));
+  for (PetscInt cell = first; cell < end; ++cell)
+    if (cell % 4 >= 2) check(DMSetLabelValue(dm, "heavy", cell, 1));
+  const OwnedMat A = onPlex(dm, 3, 2);
+  constexpr double left = 5, right = 3, density = 2.5;
+  Function exact = [](const Position &x) {
+    if (x[0] > 0.5) return std::cos(right * (1 - x[0]));
+    return std::cos(right / 2) * std::cos(left * (x[0] - 0.5)) +
+           right / (density * left) * std::sin(right / 2) * std::sin(left * (x[0] - 0.5));
+  };
+  check(MatShiftTGSetConstantWavenumber(A, left));
+  check(MatShiftTGSetMaterial(A, "heavy", right, density));
+  check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
+  check(MatShiftTGSetBoundary(A, "4", MAT_SHIFTTG_DIRICHLET)); // PETSc's number for the side x = 0
+  const OwnedVec b = zeroVector(A);
+  check(MatShiftTGAddDirichletLoad(A, "4", evaluate, &exact, b));
+  expectBelow(errorAgainst(A, Solver(A, "-ksp_rtol 1e-11").solve(b), exact), 1e-5, "the error with materials");
+  expectError([&] { return MatShiftTGSetMaterial(A, "light", 1, 1); }, "no region named \"light\"; it has heavy");
+  expectError([&] { return MatShiftTGSetBoundary(A, "9", MAT_SHIFTTG_RIGID); }, "no boundary named \"9\"");
+}
+
+#ifdef SHIFTTG_HAVE_P4EST
+/// Trees that meet with turned axes, refined in no pattern.
+template <int Dim>
+void userForestConverges(typename P4est<Dim>::Connectivity *trees, PetscInt order)
+{
+  using Api = P4est<Dim>;
+  auto *forest = Api::newForest(PETSC_COMM_WORLD, trees, 0, nullptr, nullptr);
+  const auto refine = [](typename Api::Forest *, p4est_topidx_t tree, typename Api::Quadrant *quadrant) -> int {
+    return quadrant->level == 0 ? tree % 3 == 0 : Dim == 2 && quadrant->level == 1 && quadrant->x > quadrant->y;
+  };
+  Api::refine(forest, 1, refine, nullptr);
+  Api::balance(forest, Api::allNeighbours, nullptr);
+  Api::partition(forest, 0, nullptr);
+  const auto mesh = [&](int halvings) {
+    OwnedMat A;
+    check(MatCreateShiftTGP4est(Dim, order, forest, (order == 1 ? 2 : 1) + halvings, A.out()));
+    return A;
+  };
+  expectOptimalOrder(mesh, Dim, order, 1, "a user's forest");
+  matchesAssembly(mesh(-1), text("a user's forest in ", Dim, "D, Q", order));
+  Api::destroyForest(forest);
+  Api::destroyConnectivity(trees);
+}
+
+void forestsWork()
+{
+  const OwnedMat graded = cornerForest(2, 2, 64, 8);
+  PetscInt adapted = 0;
+  check(MatGetSize(graded, &adapted, nullptr));
+  expectBelow(static_cast<double>(adapted), 129.0 * 129 / 2, "the unknowns of the forest");
+  bothVariantsAgree(graded, "a forest");
+  matchesAssembly(graded, "a forest with a PML");
+  bothVariantsAgree(cornerForest(3, 2, 16), "a forest in 3D");
+  for (PetscInt order = 1; order <= 3; ++order) {
+    userForestConverges<2>(p4est_connectivity_new_star(), order);
+    userForestConverges<3>(p8est_connectivity_new_rotcubes(), order);
+  }
+}
+#else
+void forestsWork()
+{
+  expectError([] { cornerForest(2, 1, 32); }, "has no p4est");
+}
+#endif
+
+} // namespace
+
+int main(int argc, char **argv)
+{
+  return run(argc, argv, [] {
+    forEachElement([](PetscInt dim, PetscInt order) {
+      const OwnedDM boxes = distortedMesh(static_cast<int>(dim), dim == 2 ? 5 : 3, Cells::Boxes);
+      expectOptimalOrder([&](int halvings) { return onPlex(boxes, order, (order == 1) + halvings); }, dim, order, 3,
+                         "a distorted mesh");
+      matchesAssembly(onPlex(boxes, order, dim == 2 ? 2 : order < 3), text("a distorted mesh in ", dim, "D, Q", order));
+    });
+    for (const int dim : {2, 3}) {
+      const OwnedDM simplices = distortedMesh(dim, dim == 2 ? 4 : 2, Cells::Simplices);
+      expectOptimalOrder([&](int halvings) { return onPlex(simplices, 2, halvings); }, dim, 2, 3, "split simplices");
+      bothVariantsAgree(onPlex(simplices, dim == 2 ? 2 : 1, dim == 2 ? 2 : 1), text("split simplices in ", dim, "D"));
+    }
+    expectError([] { onPlex(distortedMesh(2, 5, Cells::Boxes, true), 1, 0); }, "is inverted");
+    expectError([] { onPlex(distortedMesh(2, 5, Cells::Simplices, true), 1, 0); }, "is inverted");
+    labelsNameBoundariesAndRegions();
+    forestsWork();
+  });
+}
+
+/*TEST
+
+  test:
+    nsize: {{1 2 3}}
+
+TEST*/

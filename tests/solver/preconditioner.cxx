@@ -1,0 +1,218 @@
+// PCSHIFTTG on the matrix-free operator: its options, its life cycle and its failures.
+#include "coarse/mumps.hpp"
+#include "operator/cases.hpp"
+#include "support/mpi.hpp"
+
+#include <fstream>
+
+using namespace shifttg;
+using namespace shifttg::test;
+
+namespace
+{
+
+/// What -ksp_view says of the PC; on rank 0.
+std::string viewOf(PC pc)
+{
+  const std::string path = text("view-", rankCount(PETSC_COMM_WORLD), ".txt");
+  Handle<PetscViewer, PetscViewerDestroy> viewer;
+  check(PetscViewerASCIIOpen(PETSC_COMM_WORLD, path.c_str(), viewer.out()));
+  check(PCView(pc, viewer));
+  viewer.reset();
+  std::string view;
+  if (PetscGlobalRank == 0) {
+    view = text(std::ifstream(path).rdbuf());
+    (void)std::remove(path.c_str());
+  }
+  broadcast(PETSC_COMM_WORLD, view, 0);
+  return view;
+}
+
+void expectInView(PC pc, const std::string &fragment)
+{
+  const std::string view = viewOf(pc);
+  expect(view.find(fragment) != std::string::npos, "the view lacks \"", fragment, "\":\n", view);
+}
+
+/// Layers with a fast body in them, at a given k h.
+Function saltBody(double kmax)
+{
+  return [=](const Position &x) {
+    return kmax * (std::hypot(x[0] - 0.5, 2 * (x[1] - 0.4)) < 0.25 ? 0.33 : 0.5 + 0.125 * std::floor(5 * x[1] - 1e-9));
+  };
+}
+
+void iterationsStayLow(PetscInt dim, PetscInt order, PetscInt cells, int most)
+{
+  const OwnedMat A = unitBox(dim, order, cells);
+  Function k = saltBody(0.6 * static_cast<double>(cells * order));
+  check(MatShiftTGSetWavenumber(A, evaluate, &k));
+  Solver solver(A);
+  solver.solve(pointLoad(A, {0.54, 0.89, 0.5}));
+  expectBelow(solver.iterations(), most, dim, "D Q", order, " on ", cells, " cells: the iterations");
+}
+
+void cellsNeedNotBeSquare()
+{
+  const std::array<PetscInt, 2> cells{157, 43};
+  OwnedMat A;
+  check(MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, cells.data(), nullptr, Position{2, 1}.data(), nullptr, A.out()));
+  check(MatShiftTGSetConstantWavenumber(A, 25));
+  Solver solver(A);
+  solver.solve(pointLoad(A, {0.54, 0.89}));
+  expectBelow(solver.iterations(), 12, "the iterations on cells that are not square");
+}
+
+void everyOptionSolves(Mat A)
+{
+  const OwnedVec b = pointLoad(A, {0.54, 0.89}), truth = Solver(A, "-ksp_rtol 1e-11").solve(b);
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"", "variant matched, chosen because"},
+      {"-ksp_type fgmres -pc_shifttg_variant matched -pc_shifttg_precision double", "cycle in double precision"},
+      {"-pc_shifttg_sigma 1.5 -pc_shifttg_precision single", "variant paper, chosen because a shift"},
+      {"-pc_shifttg_levels 3 -pc_shifttg_sigma 2 -pc_shifttg_shift_scale 0.5", "289 unknowns factored"},
+      {"-pc_shifttg_real_sigma 1 -pc_shifttg_real_shift_scale -0.5", "3 Jacobi steps damped by 0.666"},
+      {"-pc_shifttg_smoothing_steps 2 -pc_shifttg_damping 0.8 -pc_shifttg_coarse_ratio 2", "2 Jacobi steps damped by 0.8"},
+      {"-pc_shifttg_coarse_ratio 1", "the fine one itself"},
+      {"-pc_shifttg_coarse_solver lowrank", "low-rank"},
+      {"-pc_shifttg_coarse_solver schwarz", "overlapping Schwarz"},
+      {"-shifttg_coarse_pc_type lu", "type: lu"},
+      {"-shifttg_coarse_mat_mumps_icntl_14 50", "type: cholesky"}};
+  for (const auto &[options, fragment] : cases) {
+    Solver solver(A, options);
+    expectBelow(relativeDistance(solver.solve(b), truth), 1e-6, options, ": the solution's error");
+    expectInView(solver.pc(), fragment);
+  }
+  expectError([&] { Solver(A, "-pc_shifttg_levels 1"); }, "number of levels must be from 2");
+  expectError([&] { Solver(A, "-pc_shifttg_sigma_map -pc_shifttg_sigma 1"); }, "not both");
+  expectError([&] { Solver(A, "-pc_shifttg_variant matched -pc_shifttg_sigma 1").solve(b); }, "matched has no shift");
+}
+
+/// x^T B y = y^T B x, and the transposed cycle is the same one.
+void cycleIsSymmetric(Mat A, const std::string &options)
+{
+  const Solver solver(A, options + " -pc_shifttg_precision double");
+  const OwnedVec x = randomVector(A, 1), y = randomVector(A, 2), image = zeroVector(A);
+  PetscScalar forth, back;
+  check(PCApply(solver.pc(), y, image));
+  check(VecTDot(x, image, &forth));
+  check(PCApplyTranspose(solver.pc(), x, image));
+  check(VecTDot(y, image, &back));
+  expectBelow(std::abs(forth / back - 1.0), 1e-9, options, ": the cycle's asymmetry");
+}
+
+void followsTheOperator()
+{
+  const OwnedMat A = unitBox(2, 1, 64);
+  const OwnedVec b = randomVector(A);
+  check(MatShiftTGSetConstantWavenumber(A, 35));
+  Solver solver(A, "-pc_shifttg_coarse_ratio 2");
+  solver.solve(b);
+  check(MatShiftTGSetConstantWavenumber(A, 25));
+  solver.solve(b);
+  expectBelow(solver.iterations(), 10, "the iterations after k has changed");
+  expectInView(solver.pc(), "one analysis for 2 factorisations");
+
+  PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
+  PetscInt coarse = 0;
+  check(PCShiftTGSetCoarseRatio(solver.pc(), PETSC_DEFAULT));
+  check(PCShiftTGSetShift(solver.pc(), 1, 1));
+  solver.solve(b);
+  check(PCShiftTGGetVariant(solver.pc(), &variant));
+  expect(variant == PC_SHIFTTG_VARIANT_PAPER, "a setter did not bring a new set-up");
+  check(KSPReset(solver.ksp()));
+  check(PCShiftTGGetCoarseSize(solver.pc(), &coarse));
+  expect(coarse == 0, "a reset left ", coarse, " coarse unknowns");
+  check(KSPSetOperators(solver.ksp(), A, A));
+  check(PCSetType(solver.pc(), PCJACOBI));
+  check(PCShiftTGSetLevels(solver.pc(), 3));
+  check(PCSetType(solver.pc(), PCSHIFTTG));
+  solver.solve(b);
+  expectInView(solver.pc(), "variant matched");
+}
+
+void closedCavity()
+{
+  const OwnedMat A = unitBox(2, 2, 32);
+  check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
+  check(MatShiftTGSetConstantWavenumber(A, 10 * M_PI + 1e-3)); // four modes resonate at 10 pi
+  const OwnedVec b = pointLoad(A, {0.54, 0.89}), x = zeroVector(A);
+  Solver(A).solve(b);
+
+  check(MatShiftTGSetConstantWavenumber(A, 1e-3));
+  Solver nearlySingular(A, "-ksp_rtol 1e-4");
+  nearlySingular.solve(b);
+  expectInView(nearlySingular.pc(), "single precision was given up");
+
+  check(MatShiftTGSetConstantWavenumber(A, 0));
+  const Solver singular(A);
+  check(KSPSolve(singular.ksp(), b, x));
+  expect(singular.reason() < 0, "a singular problem ended with ", KSPConvergedReasons[singular.reason()]);
+}
+
+void memoryLimitSteersTheChoice()
+{
+  const OwnedMat A = unitBox(3, 1, 24);
+  check(MatShiftTGSetConstantWavenumber(A, 14));
+  Solver solver(A, "-pc_shifttg_memory_limit 0.001");
+  solver.solve(pointLoad(A, {0.54, 0.89, 0.5}));
+  expectInView(solver.pc(), "overlapping Schwarz");
+  expectError([&] { return PCSetUp(Solver(A, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_solver direct").pc()); },
+              "it needs about");
+}
+
+/// With a zero diagonal, pivots are put off until the factors outgrow the analysis's estimate.
+void workspaceFailureIsRetried()
+{
+  constexpr PetscInt side = 40, size = side * side;
+  SparseMatrix matrix;
+  matrix.comm = PETSC_COMM_SELF;
+  matrix.localSize = size;
+  matrix.symmetric = true;
+  std::vector<std::complex<double>> block(size);
+  for (PetscInt i = 0; i < size; ++i) {
+    matrix.eliminationKeys.push_back((i % side + i / side) % 2 * size + i);
+    for (const PetscInt j : {i, i + 1, i + side}) {
+      if (j >= size || (j == i + 1 && j % side == 0)) continue;
+      matrix.add(i, j, j == i ? std::complex(0.0, 1e-4) : 1);
+      block[i] += matrix.values.back();
+      if (j != i) block[j] += matrix.values.back();
+    }
+  }
+  Mumps<double> mumps(matrix, 0);
+  mumps.setWorkspaceMargin(0);
+  mumps.factor();
+  expect(mumps.workspaceMargin() > 0, "the case did not make MUMPS run out of workspace");
+  mumps.solve(Transpose::No, 1, block.data());
+  for (const std::complex<double> &entry : block) expectBelow(std::abs(entry - 1.0), 1e-7, "the error after a retry");
+}
+
+} // namespace
+
+int main(int argc, char **argv)
+{
+  return run(argc, argv, [] {
+    for (const PetscInt cells : {64, 127}) iterationsStayLow(2, 1, cells, 12);
+    iterationsStayLow(2, 2, 48, 12);
+    iterationsStayLow(2, 3, 32, 15);
+    for (PetscInt order = 1; order <= 3; ++order) iterationsStayLow(3, order, 24 / order, 20);
+    cellsNeedNotBeSquare();
+    const OwnedMat A = unitBox(2, 1, 64);
+    Function k = wedge(30);
+    check(MatShiftTGSetWavenumber(A, evaluate, &k));
+    check(MatShiftTGSetBoundary(A, "ymax", MAT_SHIFTTG_DIRICHLET));
+    everyOptionSolves(A);
+    for (const char *options : {"-pc_shifttg_variant matched", "-pc_shifttg_levels 3"}) cycleIsSymmetric(A, options);
+    followsTheOperator();
+    closedCavity();
+    memoryLimitSteersTheChoice();
+    workspaceFailureIsRetried();
+  });
+}
+
+/*TEST
+
+  test:
+    nsize: {{1 2 3}}
+
+TEST*/
