@@ -65,6 +65,12 @@ def petsc_dir():
 
 
 @pytest.fixture(scope="session")
+def has_p4est():
+    """Whether the build has forests."""
+    return "SHIFTTG_HAVE_P4EST" in (BUILD / "compile_commands.json").read_text()
+
+
+@pytest.fixture(scope="session")
 def run():
     """run(program, *arguments, ranks=1, status=0, timeout=120, cwd=None, env=None)"""
     return run_command

@@ -4,11 +4,12 @@ import importlib.util
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
+from scipy.special import h1vp, hankel1, jv, jvp
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-CHECKED_BELOW = {"dmda", "petscfe", "sweep", "gradient", "resonances"}
-OTHERS = sorted(source.stem for source in EXAMPLES.glob("*.c*") if source.stem not in CHECKED_BELOW)
 
 
 def figures(result):
@@ -89,7 +90,25 @@ def test_fenicsx(script):
     assert result["error"] < 0.01  # the direct solver leaves 0.009
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-@pytest.mark.parametrize("name", OTHERS)
-def test_example_runs(name, ranks, run, build, tmp_path):
-    assert run(build / "bin" / f"example_{name}", ranks=ranks, cwd=tmp_path).stdout
+def test_point_source_is_focused_whatever_the_solver(example):
+    ours, published = example("point_source"), example("point_source", "-pc_shifttg_variant", "paper", ranks=1)
+    assert ours == pytest.approx(published, rel=1e-6)
+    assert ours["amplitude behind the lens"] > 1.5 * abs(hankel1(0, 60 * 0.8)) / 4
+
+
+def test_scattering_matches_its_series(example, tmp_path):
+    k, inside, density, radius, n = 80, 110, 1.5, 0.15, np.arange(-40, 41)
+    flux, value = inside / density * jvp(n, inside * radius), k * jv(n, inside * radius)
+    weights = (flux * jv(n, k * radius) - value * jvp(n, k * radius)) / (value * h1vp(n, k * radius) - flux * hankel1(n, k * radius))
+    exact = abs(np.sum(1j**n * weights * hankel1(n, k * 0.5)))
+    assert example("scattering")["scattered amplitude behind the disc"] == pytest.approx(exact, rel=0.02)
+    assert np.asarray(Image.open(tmp_path / "scattering.ppm")).std() > 20
+
+
+def test_forest_gives_the_uniform_answer_with_fewer_unknowns(example, has_p4est, tmp_path):
+    if not has_p4est:
+        pytest.skip("this build has no p4est")
+    uniform, forest = example("forest", "-uniform"), example("forest")
+    assert forest["unknowns"] < 0.6 * uniform["unknowns"]
+    assert forest["amplitude at depth"] == pytest.approx(uniform["amplitude at depth"], rel=1e-3)
+    assert np.asarray(Image.open(tmp_path / "forest.ppm")).std() > 20

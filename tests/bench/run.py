@@ -1,0 +1,196 @@
+"""Measures shifttg beside its peers, and prints the ratios as Markdown tables. Run it on a quiet machine."""
+
+import argparse
+import json
+import math
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import plot
+
+HERE = Path(__file__).resolve().parent
+BUILD = Path(os.environ.get("SHIFTTG_BUILD", "build"))
+MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" / "marmvz.bin"
+# Each is tried, and the direct solver is credited with the best time and the best memory of any.
+DIRECT = {"MUMPS, geometric ordering": "-method dissection", "MUMPS, own ordering": "-ksp_type preonly -pc_type cholesky"}
+ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid"}
+
+
+@dataclass(frozen=True)
+class Case:
+    dim: int
+    order: int
+    cells: int
+    kmax: float
+
+    def scaled(self, factor):
+        """The same k h on another mesh, of an even number of cells."""
+        cells = max(2 * round(self.cells * factor / 2), 4)
+        return Case(self.dim, self.order, cells, self.kmax * cells / self.cells)
+
+    @property
+    def name(self):
+        return f"{self.dim}D Q{self.order}"
+
+
+def at_level(dim, level):
+    return Case(dim, 1, 2**level, 600 * 2 ** (level - 10))
+
+
+PLANE = [at_level(2, 10), Case(2, 2, 512, 625), Case(2, 3, 342, 635)]
+SPACE = [at_level(3, 7), Case(3, 2, 48, 56), Case(3, 3, 24, 42)]
+
+
+class Bench:
+    def __init__(self, arguments):
+        self.arguments = arguments
+        self.model = ["-model", str(MARMOUSI), "-model_shape", "737,240"] if MARMOUSI.exists() else ["-model", "wedge"]
+
+    def sized(self, case):
+        return case.scaled(2 ** -self.arguments.coarsen)
+
+    def measure(self, case, options="", ranks=None, repeats=1):
+        """The figures of the fastest of some runs, each in processes of its own."""
+        source = "0.5421,0.8946" + ",0.5" * (case.dim - 2)
+        command = [*MPIEXEC, "-n", ranks or self.arguments.ranks, BUILD / "bin" / "bench_measure", *self.model]
+        command += ["-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
+        command += ["-kmax", case.kmax, "-source", source, *options.split()]
+        runs = []
+        with tempfile.TemporaryDirectory() as scratch:
+            for _ in range(repeats):
+                result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True)
+                if result.returncode:
+                    sys.exit(f"{shlex.join(map(str, command))} failed:\n{result.stderr}")
+                figures = json.loads(Path(scratch, "r.json").read_text())
+                if not figures.get("relative_residual", 0) <= 1.01e-8:
+                    sys.exit(f"{shlex.join(map(str, command))} left a residual of {figures['relative_residual']}")
+                runs.append({"seconds": figures.get("setup_seconds", 0) + figures.get("solve_seconds", 0), **figures})
+        return min(runs, key=lambda run: run["seconds"])
+
+    def solvers(self):
+        """Time and memory of a whole solve, set-up included."""
+        header("case", "unknowns", "method", "iterations", "seconds", "MiB", "time ÷ ours", "memory ÷ ours")
+        drawn = {}
+        for case in map(self.sized, [*PLANE, at_level(3, 6)]):
+            ours = self.measure(case, repeats=3)
+            found = {}
+            for method, options in {"shifttg": None, **DIRECT, **ITERATIVE}.items():
+                run = found[method] = self.measure(case, options) if options else ours
+                row(case.name, f"{run['unknowns']:,}", method, "" if method in DIRECT else run["iterations"], run["seconds"],
+                    mebibytes(run), run["seconds"] / ours["seconds"], run["peak_memory_bytes"] / ours["peak_memory_bytes"])
+            best = {key: min(found[method][key] for method in DIRECT) for key in ("seconds", "peak_memory_bytes")}
+            drawn[case.name] = {"shifttg": ours, "MUMPS at its best": best, **{method: found[method] for method in ITERATIVE}}
+        plot.draw(drawn, self.arguments.plot)
+        print(f"\nThe plot is {self.arguments.plot}.")
+
+    def products(self):
+        """One product in double precision on one rank, in million unknowns a second."""
+        mfem = build_mfem_product()
+        header("case", "shifttg", "AIJ", "ours ÷ AIJ", "% of bandwidth", "MFEM", "ours ÷ MFEM")
+        for case in map(self.sized, PLANE + SPACE):
+            run = self.measure(case, "-method product", ranks=1)
+            ours, millions = run["product_seconds"], run["unknowns"] / 1e6
+            peer = mfem and float(subprocess.check_output([mfem, *map(str, (case.dim, case.order, case.cells))]))
+            row(case.name, millions / ours, millions / run["aij_seconds"], run["aij_seconds"] / ours,
+                round(100 * run["product_bytes"] / ours / run["bytes_per_second"]), *([millions / peer, peer / ours] if mfem else "--"))
+        for dim, order, cells, refinements in ((2, 2, 32, 4), (2, 3, 21, 4), (3, 2, 10, 2), (3, 3, 6, 2)):
+            case = Case(dim, order, cells, 10)
+            run = self.measure(case, f"-method product -distorted {max(refinements - self.arguments.coarsen, 0)}", ranks=1)
+            ours, millions = run["product_seconds"], run["unknowns"] / 1e6
+            row(f"{case.name}, distorted", millions / ours, millions / run["aij_seconds"], run["aij_seconds"] / ours,
+                round(100 * run["product_bytes"] / ours / run["bytes_per_second"]), *"--")
+        print(f"\nKernels: {run['kernels']}. Bandwidth: {run['bytes_per_second'] / 1e9:.1f} GB/s.")
+
+    def survey(self):
+        """Seconds a source after the set-up, for one source and for 32 together."""
+        header("case", "method", "alone", "together", "alone ÷ together")
+        for case, methods in ((PLANE[0], {"shifttg": "", "MUMPS": "-method dissection"}), (at_level(3, 6), {"shifttg": ""})):
+            for method, options in methods.items():
+                run = self.measure(self.sized(case), f"{options} -survey 32")
+                row(case.name, method, run["alone_seconds"], run["together_seconds"], run["alone_seconds"] / run["together_seconds"])
+
+    def ranks(self):
+        """Seconds of a whole solve on one rank and on two."""
+        header("case", "unknowns", "1 rank", "2 ranks", "speed-up")
+        for case in map(self.sized, [*PLANE, at_level(3, 7)]):
+            one, two = (self.measure(case, ranks=ranks, repeats=3) for ranks in (1, 2))
+            row(case.name, f"{one['unknowns']:,}", one["seconds"], two["seconds"], one["seconds"] / two["seconds"])
+
+    def growth(self):
+        """The same k h on ten times the unknowns."""
+        header("case", "unknowns", "iterations", "seconds", "MiB", "time grows by", "memory grows by")
+        for case in map(self.sized, [PLANE[0], at_level(3, 6)]):
+            small, large = self.measure(case, repeats=3), self.measure(case.scaled(10 ** (1 / case.dim)))
+            row(case.name, f"{small['unknowns']:,}", small["iterations"], small["seconds"], mebibytes(small), "", "")
+            row(case.name, f"{large['unknowns']:,}", large["iterations"], large["seconds"], mebibytes(large),
+                large["seconds"] / small["seconds"], large["peak_memory_bytes"] / small["peak_memory_bytes"])
+
+    def levels(self):
+        """3D Q1 from level 5 to level 8, and Q2 at level 7."""
+        header("case", "unknowns", "coarse unknowns", "iterations", "set-up, s", "solve, s", "MiB")
+        for case in map(self.sized, [*(at_level(3, level) for level in range(5, 9)), Case(3, 2, 128, 150)]):
+            run = self.measure(case)
+            row(case.name, f"{run['unknowns']:,}", f"{run['coarse_unknowns']:,}", run["iterations"], run["setup_seconds"],
+                run["solve_seconds"], mebibytes(run))
+
+    def messages(self):
+        """What all ranks send through PETSc during the solve of 3D Q1 at level 7. Ranks may outnumber the cores."""
+        header("coarse solver", "ranks", "iterations", "messages", "MiB sent")
+        for solver in ("direct", "schwarz"):
+            for ranks in (1, 2, 4, 8, 16):
+                run = self.measure(self.sized(at_level(3, 7)), f"-pc_shifttg_coarse_solver {solver}", ranks=ranks)
+                row(solver, ranks, run["iterations"], f"{run['messages']:,.0f}", run["message_bytes"] / 2**20)
+
+
+def build_mfem_product():
+    """The program that times MFEM, if MFEM_DIR names an installation."""
+    if "MFEM_DIR" not in os.environ:
+        return None
+    prefix, program = Path(os.environ["MFEM_DIR"]), BUILD / "bin" / "bench_mfem"
+    libraries = [f"-l{name}" for name in ("mfem", "mpi") if (prefix / "lib" / f"lib{name}.so").exists()]
+    subprocess.run([os.environ.get("CXX", "c++"), "-O2", HERE / "mfem" / "product.cxx", "-o", program, f"-I{prefix}/include",
+                    f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", *libraries], check=True)
+    return program
+
+
+def mebibytes(run):
+    return f"{run['peak_memory_bytes'] / 2**20:,.0f}"
+
+
+def row(*cells):
+    def shown(cell):
+        return f"{cell:.{max(2 - math.floor(math.log10(cell)), 0)}f}" if isinstance(cell, float) and cell > 0 else str(cell)
+
+    print("| " + " | ".join(map(shown, cells)) + " |", flush=True)
+
+
+def header(*titles):
+    row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def main():
+    usual, long = ["solvers", "products", "survey", "ranks", "growth"], ["levels", "messages"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' and '.join(long)}")
+    parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")
+    parser.add_argument("--coarsen", type=int, default=0, help="halve the cells along each axis this many times (0)")
+    parser.add_argument("--plot", default=str(BUILD / "bench.png"))
+    arguments = parser.parse_args()
+    for part in set(arguments.parts) - {*usual, *long}:
+        parser.error(f"there is no part named {part}")
+    bench = Bench(arguments)
+    print(f"Model: {'Marmousi' if MARMOUSI.exists() else f'the wedge, since there is no {MARMOUSI}'}. Ranks: {arguments.ranks}.")
+    for part in arguments.parts or usual:
+        print(f"\n{getattr(bench, part).__doc__}\n")
+        getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
