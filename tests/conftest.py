@@ -15,6 +15,10 @@ MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 PATIENCE = float(os.environ.get("SHIFTTG_PATIENCE", "1"))
 if (BUILD / "lib" / "libyield.so").exists():
     MPIEXEC += ["-genv", "LD_PRELOAD", str(BUILD / "lib" / "libyield.so")]
+# Ranks that wait give up their core. Each worker keeps to its own cores, or they would give it to another's long computation.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    cores, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
+    os.sched_setaffinity(0, cores[int(os.environ["PYTEST_XDIST_WORKER"][2:]) % len(cores) :: workers])
 
 
 def run_command(*command, ranks=1, status=0, timeout=120, cwd=None, env=None):

@@ -1,6 +1,9 @@
 #include "cycle/matched.hpp"
 
+#include "cycle/straightening.hpp"
 #include "shift/matching.hpp"
+
+#include <optional>
 
 namespace shifttg
 {
@@ -31,6 +34,7 @@ public:
     pairExtent_ = integrator_.extent(b, Rows::Pairs);
     Point ratio{1, 1, 1};
     for (int axis = 0; axis < dim_; ++axis) ratio[axis] = static_cast<double>(fine_.cells(b)[axis]) / cells_[axis];
+    curved_ = fine_.topology().batches()[b].metric == kernels::Metric::Curved;
     gatherMeans(b, ratio, pairs);
     addCells(b, matchers_.try_emplace(ratio, dim_, fine_.order(), ratio).first->second, pairs);
     terms_.boundary(b, [&](const Term &term) { addBoundary(b, term, pairs); });
@@ -52,10 +56,20 @@ private:
       const double *sums = integrator_.integrate(b, term, Rows::Cells);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].mass -= term.scale * sums[i];
     });
+    if (curved_) return gatherBuoyancy(b, ratio);
     terms_.metric(b, [&](int a, int c, const double *grid, Grain grain, Scalar scale) {
       const double *sums = integrator_.integrate(b, {grid, grain, 1, {}}, Rows::Cells);
       const Scalar factor = scale / (ratio[a] * ratio[c]);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[a == c ? a : dim_ + a + c - 1] += factor * sums[i];
+    });
+  }
+
+  void gatherBuoyancy(std::size_t b, const Point &ratio)
+  {
+    buoyancy_.assign(means_.size(), 1);
+    terms_.buoyancy(b, [&](const Term &term) {
+      const double *sums = integrator_.integrate(b, term, Rows::Cells);
+      for (std::size_t i = 0; i < means_.size(); ++i) buoyancy_[i] = sums[i] / (ratio[0] * ratio[1] * ratio[2]);
     });
   }
 
@@ -69,14 +83,20 @@ private:
     forEach(cells_, [&](const Extent &cell) {
       for (int lane = 0; lane < coarse_.batch(b).used; ++lane) {
         const std::size_t at = flatIndex(cell, cells_) * lanes + lane;
+        std::optional<StraightenedCell> straight;
+        if (curved_) {
+          straight.emplace(dim_, coarse_.patch(b, lane), cells_, cell);
+          for (std::size_t c = 0; c < means_[at].metric.size(); ++c) means_[at].metric[c] = buoyancy_[at] * straight->metric()[c];
+        }
         const MatchedCell matched = matcher(means_[at]);
         transmission_[at] = matched.transmission;
-        std::array<Scalar, 64> upper;
+        CornerMatrix upper;
         for (std::size_t j = 0; j < shapes_.size(); ++j) {
           const Scalar weight = matched.stencil.weights[j] - means_[at].mass * meanMass.weights[j].real();
           if (weight == 0.0) continue;
           for (const auto &[entry, value] : shapes_[j]) upper[entry] += value * weight;
         }
+        if (straight) straight->bendBack(upper);
         Scalar *first = &pairs[pairOf(cell, 0, 0) * lanes + lane];
         for (int row = 0; row < corners_; ++row)
           for (int column = 0; column < corners_; ++column)
@@ -113,7 +133,8 @@ private:
   std::array<std::vector<std::pair<int, double>>, 14> shapes_; ///< the upper triangle of each weight's cell matrix
   Extent cells_{}, pairExtent_{};
   std::vector<CellMeans> means_;
-  std::vector<double> transmission_;
+  std::vector<double> transmission_, buoyancy_;
+  bool curved_ = false;
 };
 
 } // namespace

@@ -8,7 +8,6 @@
 #include "operator/assembly.hpp"
 #include "shift/shift.hpp"
 #include "support/mpi.hpp"
-#include "support/tune.hpp"
 
 #include <cmath>
 
@@ -106,13 +105,12 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   return hierarchy;
 }
 
-Smoother smootherFor(const Space &space, double ratio, const Settings &settings)
+/// A PML's steps are short, so it gets more of them. But each also amplifies the long waves, and a very coarse level
+/// cannot take that back where the layer's cells are long too.
+int extraSweepsInLayers(const WaveResolution &resolution, double coarsePhase)
 {
-  Smoother smoother{
-      matchedSmoother(space.dim(), space.order(), ratio * TUNE("ROUGH", 1), settings.smoothingSteps, settings.damping), {}};
-  for (int sweep = 0; sweep < TUNE("SWEEPS", 2) && space.topology().mesh().hasLayers(); ++sweep)
-    smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());
-  return smoother;
+  const double stretch = *std::max_element(resolution.stretch.begin(), resolution.stretch.end());
+  return stretch > 1.5 && coarsePhase > 1.8 ? 0 : 2;
 }
 
 template <class Real>
@@ -127,8 +125,11 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const auto [ratio, phase] = coarseningOf(*space, *coarse, coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   ComplexArray<Real> diagonal(space->localSize());
-  computeSafeDiagonal(space, *coefficients, diagonal.data());
-  addLevel(hierarchy, space, coefficients, std::move(diagonal), smootherFor(*space, ratio, settings), coarse, fixed);
+  computeSafeDiagonal(space, *coefficients, plan.elongation, diagonal.data());
+  Smoother smoother{matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping, plan.elongation), {}};
+  for (int sweep = space->topology().mesh().hasLayers() ? extraSweepsInLayers(coefficients->resolution, phase) : 0; sweep > 0; --sweep)
+    smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());
+  addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(smoother), coarse, fixed);
 
   const PairIntegrals integrals = (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse);
   if (plan.condense) {

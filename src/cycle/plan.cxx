@@ -15,11 +15,23 @@ namespace
 constexpr double easyPhase = 1.4, steepestPhase = 2.4;
 /// The most fine nodes across a coarse cell, where the waves are long: the smoother must do the rest.
 constexpr double widestInNodes = 8;
+/// Smoothing steps grow with the elongation of the cells, up to this one.
+constexpr double mostElongation = 10;
 
 /// Bytes for the single-precision factors of a grid, with their matrix.
 double factorBytes(int dim, double unknowns)
 {
   return unknowns * (dim == 2 ? 35 * std::log2(unknowns + 2) : 130 * std::cbrt(unknowns) + 500);
+}
+
+/// The root mean square over all patches, which leaves a few slivers to the Krylov method. Collective.
+template <class Measure>
+double typical(const PatchMesh &mesh, Measure measure)
+{
+  std::array<double, 2> sums{0, static_cast<double>(mesh.patches.size())};
+  for (const Patch &patch : mesh.patches) sums[0] += std::pow(measure(patch), 2);
+  allReduce(mesh.comm, sums.data(), 2, MPI_SUM);
+  return std::sqrt(sums[0] / sums[1]);
 }
 
 /// The cells of a patch along an axis, for a coarse cell as wide as `widest` times the widest fine one.
@@ -45,8 +57,12 @@ public:
 
   int operator()(const Patch &patch, int axis) const
   {
-    // A PML's cells are long across the layer, and no point smoother reaches what oscillates that way.
-    const double ratio = ratio_[axis] / ((patch.stretchedAxes() >> axis & 1) ? std::max(1.0, 0.8 * stretch_[axis]) : 1);
+    double ratio = ratio_[axis];
+    if ((patch.stretchedAxes() >> axis & 1) && stretch_[axis] > 1.1) {
+      // A PML's cells are long across the layer, and no point smoother reaches what oscillates that way.
+      ratio /= stretch_[axis] * stretch_[axis];
+      if (ratio * order_ < 1.6) ratio = 1.0 / order_;
+    }
     return std::clamp(static_cast<int>(std::ceil(patch.cells[axis] / ratio - 1e-6)), 1, patch.cells[axis] * order_);
   }
 
@@ -72,11 +88,16 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
   const int dim = fine.dim();
   const auto unknowns = static_cast<double>(fine.globalSize());
   const double budget = memoryAtHand(fine.comm(), settings.memoryLimit) - krylovBytesPerUnknown * unknowns;
+  // A Cartesian mesh gets square coarse cells, whatever its own are.
+  const PatchMesh &mesh = fine.topology().mesh();
+  const double elongation = mesh.cartesian ? 1 : typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(dim), mostElongation); });
+  // No compact stencil matches every direction on a sheared cell, and what is left falls only with the square of its size.
+  const double finestPhase = easyPhase / (1 + 1.2 * typical(mesh, [&](const Patch &patch) { return patch.shear(dim); }));
   const auto fits = [&](double cells) { return factorBytes(dim, cells) <= budget; };
   const auto plan = [&](const Coarsening &coarsening, const char *reason) {
     const bool direct = settings.coarseSolver == PC_SHIFTTG_COARSE_DIRECT ||
                         (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && fits(coarsening.cellsOn(fine)));
-    return CoarsePlan{coarsening, dim == 2 && direct, reason};
+    return CoarsePlan{coarsening, dim == 2 && direct, elongation, reason};
   };
   if (const auto ratio = settings.coarseRatio) return plan({fine, resolution, Point{*ratio, *ratio, *ratio}}, "as asked");
 
@@ -85,7 +106,7 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
   const char *reason = "fine enough for few iterations";
   constexpr int steps = 10;
   for (int step = 0;; ++step) {
-    const double phase = easyPhase + (steepestPhase - easyPhase) * step / steps;
+    const double phase = finestPhase + (steepestPhase - finestPhase) * step / steps;
     const Coarsening coarsening(fine, resolution, std::min(phase / resolution.largestPhase(), widestInNodes));
     const double cells = coarsening.cellsOn(fine);
     if (step == steps || (cells <= affordable && fits(cells))) return plan(coarsening, reason);

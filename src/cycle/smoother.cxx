@@ -55,14 +55,14 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
   return weights;
 }
 
-std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping)
+std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping, double elongation)
 {
   const double nodes = ratio * order, upper = largestEigenvalue(dim, order);
-  const int count = steps.value_or(std::max(3, static_cast<int>(std::lround(0.7 * nodes))));
+  const int count = steps.value_or(static_cast<int>(std::lround(elongation * std::max(3.0, 0.7 * nodes))));
   if (damping) return std::vector<double>(count, *damping);
   // Interpolation leaves errors near the coarse grid's own period, well above the lowest that it misses. A wider interval
   // would also amplify the indefinite long waves more.
-  return chebyshevWeights(count, upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes), upper);
+  return chebyshevWeights(count, upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes) / (elongation * elongation), upper);
 }
 
 } // namespace shifttg

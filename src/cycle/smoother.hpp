@@ -19,8 +19,9 @@ double largestEigenvalue(int dim, int order);
 std::vector<double> chebyshevWeights(int steps, double lower, double upper);
 
 /// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for a coarse
-/// cell of `ratio` fine cells. `steps` and `damping` override its length and its weights.
+/// cell of `ratio` fine cells. `steps` and `damping` override its length and its weights. On cells of some `elongation`,
+/// errors that oscillate along the long way have eigenvalues smaller by its square.
 std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps = {},
-                                    std::optional<double> damping = {});
+                                    std::optional<double> damping = {}, double elongation = 1);
 
 } // namespace shifttg

@@ -50,6 +50,7 @@ public:
         setEntities(element, patch);
         setHanging(nodes_->face_code[element], patch);
         setBoundary(tree, quadrant, patch);
+        if (patch.handedness(Dim) < 0) mirror(patch);
         finish(tree, patch);
       }
     }
@@ -93,6 +94,18 @@ private:
                 (Dim == 3 && (code >> (6 + axis) & 1) && away == 1 << axis);
       if (hangs) patch.entities[flatIndex(slot, {3, 3, 3})].hangingAxes = static_cast<std::uint8_t>(away);
     });
+  }
+
+  /// p4est allows left-handed trees. Reversing the first axis makes their patches right-handed.
+  static void mirror(Patch &patch)
+  {
+    for (int corner = 0; corner < 1 << Dim; corner += 2) std::swap(patch.corners[corner], patch.corners[corner + 1]);
+    for (std::size_t slot = 0; slot < patch.entities.size(); slot += 3) {
+      std::swap(patch.entities[slot], patch.entities[slot + 2]);
+      patch.entities[slot + 1].orientation ^= 1;
+    }
+    std::swap(patch.boundary[0], patch.boundary[1]);
+    patch.child ^= 1;
   }
 
   void setBoundary(p4est_topidx_t tree, const typename Api::Quadrant &quadrant, Patch &patch) const

@@ -114,6 +114,32 @@ Bounds Patch::bounds(int dim) const
   return box;
 }
 
+double Patch::shear(int dim) const
+{
+  const auto edges = jacobian(dim, {0.5, 0.5, 0.5}).columns;
+  double largest = 0;
+  for (int a = 0; a < dim; ++a)
+    for (int b = 0; b < a; ++b) largest = std::max(largest, std::abs(dot(edges[a], edges[b])) / (norm(edges[a]) * norm(edges[b])));
+  return largest;
+}
+
+double Patch::elongation(int dim) const
+{
+  // Gershgorin's bounds on J^T J and its inverse.
+  const Jacobian edges = jacobian(dim, {0.5, 0.5, 0.5});
+  double longest = 0, steepest = 0;
+  for (int a = 0; a < dim; ++a) {
+    double length = 0, slope = 0;
+    for (int b = 0; b < dim; ++b) {
+      length += std::abs(dot(edges.columns[a], edges.columns[b])) / (cells[a] * cells[b]);
+      slope += std::abs(dot(edges.cofactor(a), edges.cofactor(b))) * cells[a] * cells[b];
+    }
+    longest = std::max(longest, length);
+    steepest = std::max(steepest, slope);
+  }
+  return std::sqrt(longest * steepest) / std::abs(edges.determinant());
+}
+
 bool Patch::affine(int dim) const
 {
   for (int axis = 0; axis < dim; ++axis) {

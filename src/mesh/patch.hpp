@@ -109,6 +109,10 @@ struct Patch {
   [[nodiscard]] int handedness(int dim) const;
   /// A bit for each axis that a PML stretches.
   [[nodiscard]] int stretchedAxes() const { return ((layers & 3) ? 1 : 0) | ((layers & 12) ? 2 : 0) | ((layers & 48) ? 4 : 0); }
+  /// The largest cosine between two axes, at its centre.
+  [[nodiscard]] double shear(int dim) const;
+  /// Roughly the condition number of its cells' Jacobian: 1 for a square, 1.7 for a rhombus of 60 degrees.
+  [[nodiscard]] double elongation(int dim) const;
   /// The longest edge of a cell along an axis.
   [[nodiscard]] double cellSize(int dim, int axis) const;
 };

@@ -1,7 +1,6 @@
 #include "operator/assembly.hpp"
 
 #include "mesh/halo.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 
@@ -61,7 +60,7 @@ public:
       diagonal_[c].resize(count);
       for (std::size_t i = 0; i < count; ++i)
         if (a == c) diagonal_[a][i] += scale * grid[i];
-        else diagonal_[a][i] += TUNE("SKEW", 1) * std::abs(grid[i]), diagonal_[c][i] += TUNE("SKEW", 1) * std::abs(grid[i]);
+        else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
     });
     for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
       Scalar sum;
@@ -74,7 +73,7 @@ public:
       }
       // Where a PML turns the components apart, eigenvalues leave the real axis, and the smoother must take shorter steps.
       const double aligned = std::sqrt(std::norm(sum));
-      diagonal_[0][i] = sum * (largest / aligned * (1 + TUNE("PMLUNDER", 6) * (sizes / aligned - 1)));
+      diagonal_[0][i] = sum * (largest / aligned * (1 + 4 * (sizes / aligned - 1)));
     }
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
@@ -150,7 +149,7 @@ void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficien
 
 template <class Real>
 void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
-                         std::complex<Real> *diagonal)
+                         double elongation, std::complex<Real> *diagonal)
 {
   TermSource terms(*space, coefficients);
   Integrator integrator(*space, *space);
@@ -158,7 +157,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
   halo.clearSums();
   std::fill_n(diagonal, space->localSize(), std::complex<Real>());
   LargestMetric metric;
-  std::vector<Scalar> sums;
+  std::vector<Scalar> sums, others;
   std::vector<std::complex<Real>> rounded;
   for (std::size_t b = 0; b < space->batchCount(); ++b) {
     sums.assign(product(space->nodes(b)) * lanes, 0);
@@ -168,12 +167,22 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
           integrator.integrate(b, Term::stiffness(metric.complexGrid(), metric.grain(), 1, axis, axis), Rows::Diagonal, 2);
       kernels::best<double>().add(sums.size(), reinterpret_cast<const Scalar *>(part), sums.data());
     }
-    // Losses make the diagonal safer. The real mass would make it smaller, and singular where the wave is not resolved.
-    const auto addLosses = [&](const Term &term) {
-      if (term.scale.imag() != 0) integrator.accumulate(b, term, Rows::Diagonal, sums);
+    // A smoother that is long enough for elongated cells would amplify the long waves in rounder ones.
+    for (int lane = 0; lane < lanes && elongation > 1; ++lane)
+      if (const double shortfall = elongation / space->patch(b, lane).elongation(space->dim()); shortfall > 1)
+        for (std::size_t i = lane; i < sums.size(); i += lanes) sums[i] *= shortfall * shortfall;
+    // Of the other terms, D takes what lengthens it or turns it; in a PML that is not just their imaginary part. The rest
+    // would shorten it, and make it singular where the wave is not resolved.
+    const auto addSafePart = [&](const auto &forEachTerm) {
+      others.assign(sums.size(), 0);
+      forEachTerm([&](const Term &term) { integrator.accumulate(b, term, Rows::Diagonal, others); });
+      for (std::size_t i = 0; i < sums.size(); ++i) {
+        const Scalar share = others[i] / sums[i];
+        sums[i] *= Scalar(1 + std::max(share.real(), 0.0), share.imag());
+      }
     };
-    if (coefficients.batches[b].lossy && coefficients.batches[b].kind != kernels::Metric::Stretched) terms.mass(b, addLosses);
-    terms.boundary(b, addLosses);
+    if (coefficients.batches[b].lossy) addSafePart([&](const auto &visit) { terms.mass(b, visit); });
+    if (!coefficients.batches[b].absorbing.empty()) addSafePart([&](const auto &visit) { terms.boundary(b, visit); });
     rounded.assign(sums.begin(), sums.end());
     halo.addBatch(b, rounded.data(), diagonal);
   }
@@ -185,7 +194,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     diagonal[space->innerCount() + node] = static_cast<Real>(coefficients.dirichletDiagonal);
 }
 
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, std::complex<float> *);
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, std::complex<double> *);
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double, std::complex<float> *);
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double, std::complex<double> *);
 
 } // namespace shifttg

@@ -49,6 +49,8 @@ public:
         for (int lane = 0; lane < lanes; ++lane)
           if (result_.batches[b].kind == Metric::Stretched) stretchPatch(b, lane, profile);
       forEachBoundarySide(space_, [&](std::size_t b, int lane, int side) {
+        // Nothing is left to absorb behind a layer, and the term would stand 135 degrees from its stiffness, beyond any smoother.
+        if (space_.patch(b, lane).layers >> side & 1) return;
         if (medium_.conditionAt(mesh_, space_.patch(b, lane), side) == MAT_SHIFTTG_ABSORBING) sampleSide(b, lane, side, profile);
       });
     });

@@ -109,17 +109,24 @@ void Integrator::accumulate(std::size_t b, const Term &term, Rows rows, std::vec
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += scale * values[i];
 }
 
+const double *TermSource::asGrid(std::size_t b, const double *byPoint)
+{
+  const std::vector<std::int32_t> &byCell = grids_.of(b).byCell;
+  grid_.resize(byCell.size() * lanes);
+  for (std::size_t i = 0; i < byCell.size(); ++i) std::memcpy(&grid_[i * lanes], byPoint + byCell[i] * lanes, lanes * sizeof(double));
+  return grid_.data();
+}
+
 void TermSource::mass(std::size_t b, const Visit &visit)
 {
   const kernels::BatchCoefficients<double> stored = coefficients_.of(b);
-  const std::vector<std::int32_t> &byCell = grids_.of(b).byCell;
-  grid_.resize(byCell.size() * lanes);
-  for (const auto &[part, scale] : {std::pair(stored.mass, Scalar(-1)), std::pair(stored.imaginaryMass, Scalar(0, -1))}) {
-    if (!part) continue;
-    for (std::size_t i = 0; i < byCell.size(); ++i)
-      std::memcpy(&grid_[i * lanes], part + byCell[i] * lanes, lanes * sizeof(double));
-    visit(Term::mass(grid_.data(), scale));
-  }
+  visit(Term::mass(asGrid(b, stored.mass), -1));
+  if (stored.imaginaryMass) visit(Term::mass(asGrid(b, stored.imaginaryMass), {0, -1}));
+}
+
+void TermSource::buoyancy(std::size_t b, const Visit &visit)
+{
+  if (const double *stored = coefficients_.of(b).buoyancy) visit(Term::mass(asGrid(b, stored), 1));
 }
 
 void TermSource::metric(std::size_t b, const std::function<void(int, int, const double *, Grain, Scalar)> &visit)

@@ -66,12 +66,16 @@ public:
   }
 
   void mass(std::size_t b, const Visit &visit);
+  /// 1 / rho, unless it is 1. It is no term of A.
+  void buoyancy(std::size_t b, const Visit &visit);
   /// Calls visit(a, c, grid, grain, scale) for the real and any imaginary part of each component of G / rho, with a <= c.
   void metric(std::size_t b, const std::function<void(int, int, const double *, Grain, Scalar)> &visit);
   void boundary(std::size_t b, const Visit &visit) const;
   void all(std::size_t b, const Visit &visit);
 
 private:
+  const double *asGrid(std::size_t b, const double *byPoint);
+
   const Space &space_;
   const Coefficients<double> &coefficients_;
   PointGrids grids_;

@@ -10,6 +10,8 @@ namespace
 
 /// The share of a layer over which the damping rises to its full strength.
 constexpr double ramp = 0.5;
+/// Up to here, a stretch is hardly longer than 1.
+constexpr double dampingWithoutGrowth = 0.75;
 
 /// A stretch with this imaginary part. It turns by 45 degrees at most, and only then grows longer. Turned further, as in the
 /// usual 1 + i sigma, the stiffness along and across the layer would have opposite signs, and any point smoother would diverge.
@@ -19,12 +21,15 @@ Scalar stretchWith(double damping) { return {std::max(std::sqrt(std::max(1 - dam
 
 LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sidesOfBox> &longestWave) : mesh_(mesh)
 {
-  // What is left of a wave that crosses the layer head on and comes back. Oblique waves are damped less.
-  constexpr double reflection = 1e-5, strongest = 3;
-  for (int side = 0; side < sidesOfBox; ++side)
-    if (mesh.layerThickness[side] > 0)
-      damping_[side] = -std::log(reflection) / std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2),
-                                                        -std::log(reflection) / strongest);
+  // What is left of the longest wave after it has crossed the layer head on and come back. Oblique waves are damped less.
+  // Damping that makes the cells longer needs a finer coarse level, which in 3D is too dear for the last two digits.
+  constexpr double wanted = 1e-5, strongest = 3;
+  const double tolerated = mesh.dim == 2 ? wanted : 1e-3;
+  for (int side = 0; side < sidesOfBox; ++side) {
+    if (mesh.layerThickness[side] == 0) continue;
+    const double radians = std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2), 1e-10);
+    damping_[side] = std::min(std::clamp(dampingWithoutGrowth, -std::log(tolerated) / radians, -std::log(wanted) / radians), strongest);
+  }
 }
 
 double LayerProfile::longestStretch(int axis) const

@@ -214,14 +214,22 @@ MatchedCell DispersionMatcher::operator()(const CellMeans &means)
   Key key{};
   double longest = 0;
   Phases squaredPhase{};
+  std::array<std::complex<double>, 3> squares{};
+  Phases blend = blend_, turned{};
+  bool damped = false;
   for (int a = 0; a < dim_; ++a) {
-    // The real part of the phase a cell, which a PML's stretch leaves as it is.
-    const std::complex<double> square = means.mass / means.metric[a];
-    squaredPhase[a] = square.imag() == 0 ? std::max(square.real(), 0.0) : (std::sqrt(std::norm(square)) + square.real()) / 2;
+    // Along an axis that a PML has turned by 45 degrees, waves die before they go out of phase, and nothing needs matching.
+    squares[a] = means.mass / means.metric[a];
+    squaredPhase[a] = std::max(squares[a].real(), 0.0);
     longest = std::max(longest, squaredPhase[a]);
+    if (squares[a].imag() == 0) continue;
+    damped = true;
+    turned[a] = 1 - squaredPhase[a] / std::sqrt(std::norm(squares[a]));
+    // There the shortest waves matter, and they want nearly the Galerkin mass.
+    blend[a] += (std::max(0.15, blend[a]) - blend[a]) * turned[a];
   }
   constexpr double negligible = 0.05 * 0.05;
-  if (longest < negligible) return {blendedCell(dim_, means, blend_), 1};
+  if (longest < negligible) return {blendedCell(dim_, means, blend), 1};
   const double capped = std::min(1.0, largestPhase * largestPhase / longest);
   for (int b = 0; b < dim_; ++b) {
     key[b] = roundedForKey(1 / std::max(capped * squaredPhase[b], 1e-3 * negligible));
@@ -236,9 +244,21 @@ MatchedCell DispersionMatcher::operator()(const CellMeans &means)
     found = fits_.emplace(key, fit(key)).first;
   }
   const Fit &fitted = found->second;
-  MatchedCell cell{blendedCell(dim_, means, blend_), fitted.transmission};
+  MatchedCell cell{blendedCell(dim_, means, blend), fitted.transmission};
+  CellStencil remainder;
+  for (std::size_t j = 0; j < fitted.remainder.size(); ++j) remainder.weights[j] = fitted.remainder[j] * means.mass;
+  for (int a = 0; a < dim_ && damped; ++a) {
+    // A difference along the axis sees the true phase, not the fit's. And waves that run along a layer may have any profile
+    // across it, so what matches them must have the same mass factor across as the rest of the cell.
+    const std::complex<double> truePhase = 1.0 / (static_cast<double>(key[a]) * squares[a]);
+    for (int mask = 0; mask < 1 << dim_; ++mask)
+      if (mask >> a & 1) remainder.weights[mask] *= truePhase;
+  }
+  for (int a = 0; a < dim_ && damped; ++a)
+    for (int mask = 0; mask < 1 << dim_; ++mask)
+      if (mask >> a & 1) remainder.weights[mask] -= turned[a] * blend[a] * remainder.weights[mask ^ 1 << a];
   for (std::size_t j = 0; j < fitted.remainder.size(); ++j)
-    cell.stencil.weights[j] = fitted.amplitude * cell.stencil.weights[j] + fitted.remainder[j] * means.mass;
+    cell.stencil.weights[j] = fitted.amplitude * cell.stencil.weights[j] + remainder.weights[j];
   return cell;
 }
 

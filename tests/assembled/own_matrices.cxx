@@ -277,7 +277,7 @@ void unusableInput()
 {
   const Problem good = differences(2, 30, uniform(2));
   const auto refuses = [](const Solver &solver, const char *fragment) {
-    expectError([&] { return KSPSetUp(solver.ksp); }, fragment);
+    expectError([&] { return PCSetUp(solver.pc); }, fragment);
   };
   Problem bad = good;
   bad.matrix(700, 700) = 0;

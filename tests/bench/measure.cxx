@@ -10,6 +10,8 @@
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
 
+#include <random>
+
 using namespace shifttg;
 using namespace shifttg::tools;
 
@@ -135,6 +137,33 @@ OwnedMat surveyLoads(Mat A, PetscInt sources)
   return B;
 }
 
+/// A DMPlex of the unit box without a single affine cell.
+OwnedMat onDistortedMesh(Problem &problem, PetscInt refinements)
+{
+  OwnedDM dm;
+  OwnedMat A;
+  Vec coordinates = nullptr;
+  PetscInt count = 0;
+  const PetscInt cells = problem.cells(0).front();
+  check(compat::createBoxMesh(PETSC_COMM_WORLD, problem.domain().dim, std::array{cells, cells, cells}.data(), dm.out()));
+  check(DMGetCoordinatesLocal(dm, &coordinates));
+  check(VecGetLocalSize(coordinates, &count));
+  std::minstd_rand random;
+  std::uniform_real_distribution<double> shift(-0.15 / static_cast<double>(cells), 0.15 / static_cast<double>(cells));
+  std::for_each_n(VecWriter(coordinates).data(), count, [&](PetscScalar &x) { x += shift(random); });
+  check(MatCreateShiftTGPlex(dm, problem.order(), refinements, A.out()));
+  check(MatShiftTGSetConstantWavenumber(A, 10));
+  return A;
+}
+
+/// The messages and the bytes that all ranks have sent through PETSc.
+std::array<double, 2> trafficSoFar()
+{
+  std::array<double, 2> sent{petsc_isend_ct + petsc_send_ct, petsc_isend_len + petsc_send_len};
+  allReduce(PETSC_COMM_WORLD, sent.data(), sent.size(), MPI_SUM);
+  return sent;
+}
+
 void measureProducts(Mat A, io::Report &report)
 {
   OwnedMat aij;
@@ -161,6 +190,7 @@ ExitStatus measure(Options &options)
   const std::string method =
       options.choice("-method", {"ksp", "multigrid", "dissection", "product"}, "What to measure").value_or("ksp");
   const PetscInt survey = options.integer("-survey N", "Also solve N point sources together").value_or(0);
+  const auto distorted = options.integer("-distorted R", "Distort the cells, and refine them R times");
   const auto path = options.string("-report FILE", "Where the figures go");
   Problem problem(comm, readProblemOptions(options));
   OwnedKSP ksp = readSolverOptions(comm, options);
@@ -169,7 +199,7 @@ ExitStatus measure(Options &options)
   io::Report report;
   OwnedMat A;
   std::unique_ptr<Mumps<double>> direct;
-  double setUp = timed([&] { A = problem.createOperator(); }), uncounted = 0;
+  double setUp = timed([&] { A = distorted ? onDistortedMesh(problem, *distorted) : problem.createOperator(); }), uncounted = 0;
   PetscInt unknowns = 0, iterations = 0;
   check(MatGetSize(A, &unknowns, nullptr));
   report.setInteger("unknowns", unknowns);
@@ -189,7 +219,16 @@ ExitStatus measure(Options &options)
       direct->solve(Transpose::No, 1, VecWriter(x).data());
     };
     report.setNumber("setup_seconds", setUp - uncounted);
+    const auto before = trafficSoFar();
     report.setNumber("solve_seconds", timed([&] { solveOne(b); }));
+    const auto after = trafficSoFar();
+    report.setNumber("messages", after[0] - before[0]);
+    report.setNumber("message_bytes", after[1] - before[1]);
+    PC pc = nullptr;
+    PetscInt coarse = 0;
+    check(KSPGetPC(ksp, &pc));
+    if (isOfType(asObject(pc), PCSHIFTTG)) check(PCShiftTGGetCoarseSize(pc, &coarse));
+    report.setInteger("coarse_unknowns", coarse);
     report.setNumber("peak_memory_bytes", peakMemoryBytes(comm));
     check(KSPGetIterationNumber(ksp, &iterations));
     report.setInteger("iterations", iterations);

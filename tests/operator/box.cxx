@@ -44,6 +44,7 @@ void agreesWithReference(const Reference &reference)
   expectBelow(std::abs(valueAt(A, solver.solve(spread), {0.83, 0.71, 0.66}) / reference.fromGaussian - 1.0), 1e-8, what,
               ": the error for a Gaussian");
   for (std::size_t s = 0; s < shifts.size(); ++s) {
+    if (s == 0 && reference.level < 4) continue; // below the map's range, of which it would warn
     Solver paper(A, shifts[s]);
     paper.solve(point);
     expectBelow(std::abs(paper.iterations() - reference.iterations[s]), 1, what, " with ", shifts[s],

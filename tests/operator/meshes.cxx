@@ -88,7 +88,7 @@ OwnedMat cornerForest(PetscInt dim, PetscInt order, PetscInt cells, PetscInt pml
 
 void matchesAssembly(Mat A, const std::string &what)
 {
-  Function k = wedge(5), density = [](const Position &x) { return 1 + x[0] + x[1] * x[1]; };
+  Function k = wedge(5), density = [](const Position &x) { return 2 + std::sin(x[0] + 2 * x[1]); };
   check(MatShiftTGSetWavenumber(A, evaluate, &k));
   expectSameAsAssembled(A, what);
   check(MatShiftTGSetDensity(A, evaluate, &density));
@@ -107,7 +107,7 @@ void bothVariantsAgree(Mat A, const std::string &what)
   Function k = wedge(0.6 * static_cast<double>(order) / kh);
   check(MatShiftTGSetWavenumber(A, evaluate, &k));
   const OwnedVec b = pointLoad(A, {0.21, 0.17, 0.13});
-  Solver matched(A), paper(A, "-pc_shifttg_variant paper");
+  Solver matched(A), paper(A, "-pc_shifttg_sigma 1.5");
   expectBelow(relativeDistance(matched.solve(b), paper.solve(b)), 1e-5, what, ": the distance between the variants' solutions");
   expectBelow(matched.iterations(), 25, what, ": the iterations of matched");
 }

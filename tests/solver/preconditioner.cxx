@@ -139,15 +139,21 @@ void closedCavity()
   const OwnedVec b = pointLoad(A, {0.54, 0.89}), x = zeroVector(A);
   Solver(A).solve(b);
 
-  check(MatShiftTGSetConstantWavenumber(A, 1e-3));
-  Solver nearlySingular(A, "-ksp_rtol 1e-4");
-  nearlySingular.solve(b);
-  expectInView(nearlySingular.pc(), "single precision was given up");
-
   check(MatShiftTGSetConstantWavenumber(A, 0));
   const Solver singular(A);
   check(KSPSolve(singular.ksp(), b, x));
   expect(singular.reason() < 0, "a singular problem ended with ", KSPConvergedReasons[singular.reason()]);
+}
+
+void fallsBackToDouble()
+{
+  const OwnedMat A = unitBox(2, 1, 32);
+  Function beyondSingle = [](const Position &x) { return x[0] < 0.5 ? 1 : 1e50; };
+  check(MatShiftTGSetConstantWavenumber(A, 15));
+  check(MatShiftTGSetDensity(A, evaluate, &beyondSingle));
+  Solver solver(A);
+  solver.solve(pointLoad(A, {0.24, 0.89}));
+  expectInView(solver.pc(), "single precision was given up");
 }
 
 void memoryLimitSteersTheChoice()
@@ -205,6 +211,7 @@ int main(int argc, char **argv)
     for (const char *options : {"-pc_shifttg_variant matched", "-pc_shifttg_levels 3"}) cycleIsSymmetric(A, options);
     followsTheOperator();
     closedCavity();
+    fallsBackToDouble();
     memoryLimitSteersTheChoice();
     workspaceFailureIsRetried();
   });

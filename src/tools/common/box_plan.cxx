@@ -43,7 +43,7 @@ PetscInt64 coarsenable(double cells)
 
 PetscInt defaultPmlCells(PetscInt order, double longestWavelengthInCells)
 {
-  constexpr double fewestNodes = 8, mostNodes = 36;
+  constexpr double fewestNodes = 8, mostNodes = 48;
   const auto p = static_cast<double>(order);
   return static_cast<PetscInt>(coarsenable(std::clamp(longestWavelengthInCells, fewestNodes / p, mostNodes / p)));
 }
