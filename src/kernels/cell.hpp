@@ -98,16 +98,19 @@ struct PointOperator {
   SHIFTTG_INLINE static void rectangular(const Real *laplacian, const Pack *g, const Pack *u, Pack *r)
   {
     T::axes([&](auto axis) SHIFTTG_INLINE {
-      if constexpr (N == 2) {
-        const Pack factor = laplacian[0] * g[axis()];
-        T::template lines<axis()>([&](int first, int stride) SHIFTTG_INLINE {
-          const Pack jump = u[first] - u[first + stride];
-          r[first] += factor * jump;
-          r[first + stride] -= factor * jump;
-        });
-      } else {
-        T::template sweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
-      }
+      T::template sweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
+    });
+  }
+
+  /// The same for Q1, where a sweep is a difference. `g` includes the 1-D matrix's one value.
+  SHIFTTG_INLINE static void jumps(const Pack *g, const Pack *u, Pack *r)
+  {
+    T::axes([&](auto axis) SHIFTTG_INLINE {
+      T::template lines<axis()>([&](int first, int stride) SHIFTTG_INLINE {
+        const Pack jump = u[first] - u[first + stride];
+        r[first] += g[axis()] * jump;
+        r[first + stride] -= g[axis()] * jump;
+      });
     });
   }
 

@@ -40,8 +40,10 @@ public:
       for (std::size_t i = 0; i < entries; i += S::width) S::store(out[k] + i, Pack{});
       if (k < Order) continue;
       const std::size_t firstCell = (plane / Order - 1) * layerCells;
-      if (simple) layer<true>(matrices, batch, coefficients, firstCell, in, out);
-      else layer<false>(matrices, batch, coefficients, firstCell, in, out);
+      const Upcoming upcoming(pass, reader.nextEntry(), writer.nextEntry());
+      if (!simple) layer<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      else if constexpr (Order == 1) linearLayer(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      else layer<true>(matrices, batch, coefficients, firstCell, in, out, upcoming);
       for (int done = 0; done < (plane + 1 == reader.planes() ? N : Order); ++done)
         writer.write(out[done], skeleton.sums, [&](std::size_t first, std::size_t count, const Complex *product) SHIFTTG_INLINE {
           Streams<Real, Bytes>::finish(pass, first, count, product);
@@ -100,10 +102,86 @@ private:
     for (int i = 0; i < entries; i += line) __builtin_prefetch(values + ahead + i);
   }
 
+  /// The parts of the vectors that are next in turn. They are fetched during the arithmetic, which leaves the memory idle.
+  class Upcoming
+  {
+  public:
+    Upcoming(const Pass<Real> &pass, std::size_t read, std::size_t written)
+        : x_(pass.x + read), y_(pass.y + written), b_(pass.b ? pass.b + written : y_), scaling_(pass.scaling ? pass.scaling + written : y_)
+    {
+    }
+    /// Fetches the next cell's share.
+    SHIFTTG_INLINE void fetch()
+    {
+      constexpr int line = 64 / sizeof(Complex);
+      for (int i = 0; i < Order * Order * (Dim == 3 ? Order : 1) * lanes; i += line, at_ += line) {
+        __builtin_prefetch(x_ + at_, 0, 2);
+        __builtin_prefetch(y_ + at_, 0, 2);
+        if (b_ == y_) continue;
+        __builtin_prefetch(b_ + at_, 0, 2);
+        __builtin_prefetch(scaling_ + at_, 0, 2);
+      }
+    }
+
+  private:
+    const Complex *x_, *y_, *b_, *scaling_;
+    std::size_t at_ = 0;
+  };
+
+  /// Q1 on rectangles. Neighbours in a row share a face, so each face is taken to its Gauss points and back just once.
+  __attribute__((noinline)) static void linearLayer(const CellMatrices<Real> &matrices, const BatchNodes &batch,
+                                                    const BatchCoefficients<Real> &stored, std::size_t cell,
+                                                    Complex *const *inPlanes, Complex *const *outPlanes, Upcoming upcoming)
+  {
+    using F = Tensor<S, Dim - 1, 2>;
+    const Complex *in[2] = {inPlanes[0], inPlanes[1]};
+    Complex *out[2] = {outPlanes[0], outPlanes[1]};
+    const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across + 1) * lanes;
+    const Real ratio = T::ratioOf(matrices), factor = T::leftOut(matrices);
+    const Real *const realMass = stored.mass, *const imaginaryMass = stored.imaginaryMass;
+    for (int row = 0; row < rows; ++row, cell += across)
+      for (int lane = 0; lane < lanes; lane += S::width) {
+        Pack g[Dim], left[F::size], sum[F::size] = {};
+        for (int a = 0; a < Dim; ++a) g[a] = matrices.laplacian[0] * S::loadReal(stored.metric + a * lanes + lane);
+        const auto offset = [&](int i, int column) SHIFTTG_INLINE { return (row + (Dim == 3 ? i % 2 : 0)) * rowEntries + column * lanes + lane; };
+        const auto read = [&](int column, Pack *face) SHIFTTG_INLINE {
+          F::points([&](int i) SHIFTTG_INLINE { face[i] = S::load(in[i / (Dim - 1)] + offset(i, column)); });
+          F::transform(nullptr, ratio, face);
+        };
+        const auto write = [&](int column, Pack *face) SHIFTTG_INLINE {
+          F::transform(nullptr, ratio, face);
+          F::points([&](int i) SHIFTTG_INLINE {
+            Complex *total = out[i / (Dim - 1)] + offset(i, column);
+            S::store(total, S::load(total) + factor * face[i]);
+          });
+        };
+        read(0, left);
+        for (int column = 0; column < across; ++column) {
+          const std::size_t point = (cell + column) * cellEntries + lane;
+          if (column % S::parts == 0) upcoming.fetch();
+          // The next row's, in the order of memory.
+          prefetch(realMass + (cell + across) * cellEntries + (lane / S::width * across + column) * (cellEntries / S::parts), cellEntries / S::parts);
+          Pack right[F::size], u[T::size], r[T::size];
+          read(column + 1, right);
+          F::points([&](int i) SHIFTTG_INLINE {
+            u[2 * i] = left[i] + ratio * right[i];
+            u[2 * i + 1] = right[i] + ratio * left[i];
+            left[i] = right[i];
+          });
+          Points::mass(realMass + point, imaginaryMass ? imaginaryMass + point : nullptr, u, r);
+          Points::jumps(g, u, r);
+          F::points([&](int i) SHIFTTG_INLINE { sum[i] += r[2 * i] + ratio * r[2 * i + 1]; });
+          write(column, sum);
+          F::points([&](int i) SHIFTTG_INLINE { sum[i] = r[2 * i + 1] + ratio * r[2 * i]; });
+        }
+        write(across, sum);
+      }
+  }
+
   template <bool Simple>
   __attribute__((noinline)) static void layer(const CellMatrices<Real> &shared, const BatchNodes &batch,
                                               const BatchCoefficients<Real> &stored, std::size_t cell, Complex *const *inPlanes,
-                                              Complex *const *outPlanes)
+                                              Complex *const *outPlanes, Upcoming upcoming)
   {
     // Local copies tell the compiler that no store changes them.
     const CellMatrices<Real> matrices = shared;
@@ -123,6 +201,7 @@ private:
     for (int row = 0; row < rows; ++row)
       for (int column = 0; column < across; ++column, ++cell) {
         prefetch(c.mass + cell * cellEntries, cellEntries);
+        if constexpr (sizeof(Real) == sizeof(float)) upcoming.fetch(); // in double the arithmetic is the limit
         S::template repeat<S::parts, false>([&](int part) SHIFTTG_INLINE {
           const int lane = part * S::width, corner = Order * (row * rowEntries + column * lanes) + lane;
           const std::size_t point = cell * cellEntries + lane;

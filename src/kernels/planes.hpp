@@ -20,6 +20,7 @@ public:
   }
 
   [[nodiscard]] int rowLength() const { return rowLength_; }
+  [[nodiscard]] std::size_t nextEntry() const { return interior_; }
   [[nodiscard]] int planes() const { return lastPlane_ + 1; }
   [[nodiscard]] std::size_t planeEntries() const { return static_cast<std::size_t>(rowLength_) * rows_ * lanes; }
 

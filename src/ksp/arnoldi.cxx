@@ -33,7 +33,7 @@ void Arnoldi::start(Scalar *work, double norm, double target)
   exhausted_ = false;
   right_ = {norm};
   norms_ = {1};
-  overlaps_ = {{}};
+  overlaps_.clear();
   StoredVector &first = basis_.emplace_back(pool_->take(storageNow()));
   forEachChunk(pool_->size(), [&](std::size_t at, std::size_t count) {
     first.store(at, count, 1 / norm, work + at);
@@ -73,18 +73,24 @@ void Arnoldi::keepDirection(Scalar *z)
   if (size > 0) kept.store(0, size, 1, z);
 }
 
-/// The coefficients of w in the normalised basis, and w's norm.
-std::vector<Arnoldi::Scalar> Arnoldi::project(const Scalar *w, double &norm) const
+/// The coefficients of w in the normalised basis, and w's norm. The same pass finds the newest vector's overlaps.
+std::vector<Arnoldi::Scalar> Arnoldi::project(const Scalar *w, double &norm)
 {
   const std::size_t known = basis_.size();
-  std::vector<Scalar> dots(known + 1);
+  std::vector<Scalar> dots(2 * known), newest;
   forEachChunk(pool_->size(), [&](std::size_t at, std::size_t count) {
-    for (std::size_t i = 0; i < known; ++i) dots[i] += basis_[i].dot(at, count, w + at);
-    dots[known] += squaredNorm(count, w + at);
+    newest.resize(count);
+    basis_.back().load(at, count, newest.data());
+    for (std::size_t i = 0; i < known; ++i) {
+      dots[i] += basis_[i].dot(at, count, w + at);
+      dots[known + i] += i + 1 < known ? basis_[i].dot(at, count, newest.data()) : squaredNorm(count, w + at);
+    }
   });
   allReduce(comm_, dots.data(), dots.size(), MPI_SUM);
-  norm = std::sqrt(dots[known].real());
-  dots.pop_back();
+  norm = std::sqrt(dots.back().real());
+  overlaps_.emplace_back();
+  for (std::size_t i = 0; i + 1 < known; ++i) overlaps_.back().push_back(dots[known + i] / (norms_[i] * norms_.back()));
+  dots.resize(known);
   for (std::size_t i = 0; i < known; ++i) dots[i] /= norms_[i];
   std::vector<Scalar> coefficients = dots;
   for (std::size_t j = 0; j < known; ++j)
@@ -107,21 +113,17 @@ void Arnoldi::extend(Scalar *work)
     return;
   }
   collectively(comm_, [&] { basis_.push_back(pool_->take(storageNow())); });
-  std::vector<Scalar> dots(known + 1);
+  double squares = 0;
   forEachChunk(pool_->size(), [&](std::size_t at, std::size_t count) {
     Scalar *w = work + at;
     for (std::size_t i = 0; i < known; ++i) basis_[i].addTo(at, count, -column[i] / norms_[i], w);
     basis_.back().store(at, count, 1 / length, w);
     basis_.back().load(at, count, w);
-    for (std::size_t i = 0; i <= known; ++i) dots[i] += basis_[i].dot(at, count, w);
+    squares += squaredNorm(count, w);
   });
-  allReduce(comm_, dots.data(), dots.size(), MPI_SUM);
-  const double left = std::sqrt(dots[known].real());
-  dots.pop_back();
+  const double left = std::sqrt(allReduce(comm_, squares, MPI_SUM));
   exhausted_ = left < 1e-12;
-  for (std::size_t i = 0; i < known && !exhausted_; ++i) dots[i] /= norms_[i] * left;
   norms_.push_back(left);
-  overlaps_.push_back(std::move(dots));
   column.emplace_back(left * length);
   addColumn(std::move(column));
   check(PetscLogFlops(24.0 * static_cast<double>(known * pool_->size())));

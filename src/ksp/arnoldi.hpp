@@ -11,7 +11,7 @@ namespace shifttg
 /// Rounding a new basis vector perturbs the solution's residual by the unit roundoff times the residual at that step. So once
 /// the residual is within a factor 10^6 of its target, single precision is enough, with no restart and no lost iteration.
 ///
-/// Vectors are neither normalised nor exactly orthogonal. Their Gram matrix is measured as each is written, and corrects the next
+/// Vectors are neither normalised nor exactly orthogonal. Their Gram matrix is measured in the pass that projects, and corrects that
 /// projection: this is as stable as two passes of classical Gram-Schmidt, in half the memory traffic.
 class Arnoldi
 {
@@ -38,7 +38,7 @@ public:
 
 private:
   [[nodiscard]] Storage storageNow() const;
-  [[nodiscard]] std::vector<Scalar> project(const Scalar *w, double &norm) const;
+  std::vector<Scalar> project(const Scalar *w, double &norm);
   void addColumn(std::vector<Scalar> column);
 
   MPI_Comm comm_;

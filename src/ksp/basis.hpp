@@ -50,7 +50,7 @@ private:
 template <class Body>
 void forEachChunk(std::size_t size, Body &&body)
 {
-  constexpr std::size_t chunk = 1024;
+  constexpr std::size_t chunk = 512;
   for (std::size_t first = 0; first < size; first += chunk) body(first, std::min(chunk, size - first));
 }
 
