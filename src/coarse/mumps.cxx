@@ -4,7 +4,6 @@
 #include "support/events.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 #include <cmumps_c.h>
@@ -120,11 +119,6 @@ void Mumps<Real>::analyse(const SparseMatrix &matrix)
   mumps.control(1) = mumps.control(2) = mumps.control(3) = mumps.control(4) = 0; // silent
   mumps.control(18) = 3;                                                         // entries on any rank
   mumps.control(28) = 1;                                                         // some builds' parallel analysis fails silently
-  mumps.control(13) = TUNE("ICNTL13", 0);
-  mumps.control(8) = TUNE("ICNTL8", 77);
-  mumps.realControl(1) = TUNE("CNTL1", 0.01);
-  if (TUNE("KEEP1", 0)) mumps.keep[0] = TUNE("KEEP1", 0);
-  if (TUNE("ICNTL58", 0)) mumps.control(58) = TUNE("ICNTL58", 0);
   mumps.n = starts_.back();
   mumps.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
   mumps.irn_loc = rows_.data();
@@ -139,6 +133,7 @@ void Mumps<Real>::analyse(const SparseMatrix &matrix)
   if (!onAnyRank(comm_, matrix.eliminationKeys.size() != static_cast<std::size_t>(localSize_))) {
     places = orderingFrom(comm_, matrix.eliminationKeys);
     mumps.control(7) = 1;
+    mumps.control(58) = 2; // symbolic factorisation by column counts
     mumps.perm_in = places.data();
   }
   const bool analysed = mumps.run(Instance::Analyse);
@@ -156,6 +151,7 @@ bool Mumps<Real>::update(const SparseMatrix &matrix, double lowRankTolerance)
                          matrix.symmetric == (instance_->sym != 0) && same(matrix.rows, rows_) && same(matrix.columns, columns_);
   if (onAnyRank(matrix.comm, !unchanged)) return false;
   takeValues(matrix);
+  ++factorisations_;
   return true;
 }
 
@@ -178,10 +174,12 @@ int Mumps<Real>::workspaceMargin() const
 }
 
 template <class Real>
-void Mumps<Real>::factor()
+void Mumps<Real>::factor(Pivoting pivoting)
 {
   const LoggedEvent event(Event::CoarseFactor);
   Instance &mumps = *instance_;
+  mumps.realControl(1) = pivoting == Pivoting::Yes ? 0.01F : 0;
+  mumps.control(8) = pivoting == Pivoting::Yes ? 77 : 0; // scaling
   // Pivots that are put off make the factors larger than the analysis expects.
   constexpr int widestMargin = 5000;
   while (!mumps.run(Instance::Factor)) {
@@ -189,11 +187,28 @@ void Mumps<Real>::factor()
     mumps.control(14) = 2 * std::max(mumps.control(14), 20);
     check(PetscInfo(nullptr, "MUMPS lacked workspace; trying again with a margin of %d%%\n", mumps.control(14)));
   }
-  ++factorisations_;
 }
 
 template <class Real>
-void Mumps<Real>::requireAccuracy()
+void Mumps<Real>::factorAndCheck()
+{
+  constexpr bool single = std::is_same_v<Real, float>;
+  // Pivoting takes a fifth of the time, and is rarely needed. Low-rank factors are too rough to tell.
+  try {
+    if (!lowRank()) {
+      factor(Pivoting::No);
+      if (testResidual() < (single ? 5e-3 : 1e-8)) return;
+    }
+  } catch (const FactorizationFailure &) {
+    check(PetscInfo(nullptr, "A pivot was zero; trying again with pivoting\n"));
+  }
+  factor(Pivoting::Yes);
+  if (const double error = testResidual(); !(error < (lowRank() ? 10 : single ? 0.05 : 0.5)))
+    throw FactorizationFailure(text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
+}
+
+template <class Real>
+double Mumps<Real>::testResidual()
 {
   std::minstd_rand random(starts_[rankOf(comm_)] + 1);
   std::vector<Complex> right(localSize_);
@@ -213,9 +228,7 @@ void Mumps<Real>::requireAccuracy()
   const double error =
       std::sqrt(kernels::best<double>().dot(residual.size(), residual.data(), residual.data()).real() / starts_.back());
   check(PetscInfo(nullptr, "The coarse factors solve a test system to %g\n", error));
-  if (onAnyRank(comm_, !(error < (tolerance_ > 0 ? 10 : std::is_same_v<Real, float> ? 0.05 : 0.5))))
-    throw FactorizationFailure(
-        text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
+  return allReduce(comm_, std::isfinite(error) ? error : HUGE_VAL, MPI_MAX);
 }
 
 template <class Real>

@@ -11,6 +11,8 @@ struct FactorEstimate {
   double bytes, operations, entries;
 };
 
+enum class Pivoting : bool { No, Yes };
+
 template <class Real>
 class Mumps final : public CoarseSolver<Real>
 {
@@ -26,12 +28,12 @@ public:
   [[nodiscard]] FactorEstimate estimate() const;
   [[nodiscard]] bool lowRank() const { return tolerance_ > 0; }
   /// Throws FactorizationFailure, or an error with the memory needed.
-  void factor();
+  void factor(Pivoting pivoting = Pivoting::Yes);
+  /// Factors in the quickest way that one solve shows to be accurate. Throws FactorizationFailure if there is none.
+  void factorAndCheck();
   /// The workspace beyond the analysis's estimate, in percent, that the next factorisation starts with.
   void setWorkspaceMargin(int percent);
   [[nodiscard]] int workspaceMargin() const;
-  /// Throws FactorizationFailure if one solve shows that rounding has ruined the factors.
-  void requireAccuracy();
 
   void solve(Transpose transpose, int columns, Complex *block) override;
   void view(PetscViewer viewer) const override;
@@ -39,13 +41,15 @@ public:
 private:
   struct Instance;
   void takeValues(const SparseMatrix &matrix);
+  /// The relative residual of a solve with a random right-hand side.
+  double testResidual();
   void analyse(const SparseMatrix &matrix);
   [[noreturn]] void reportError(const char *phase) const;
 
   MPI_Comm comm_;
   std::unique_ptr<Instance> instance_;
   double tolerance_, scale_ = 1;
-  int localSize_, factorisations_ = 0;
+  int localSize_, factorisations_ = 1;
   std::vector<int> counts_, starts_; ///< of each rank's part of a vector
   std::vector<int> rows_, columns_;
   std::vector<Complex> values_, gathered_;

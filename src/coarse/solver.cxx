@@ -90,8 +90,7 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
       if (compress != (kind == PC_SHIFTTG_COARSE_LOWRANK))
         mumps = analysed<Real>(matrix, compress ? 0 : lowRankTolerance, std::move(mumps));
       matrix = {};
-      mumps->factor();
-      mumps->requireAccuracy();
+      mumps->factorAndCheck();
       return mumps;
     }
   }

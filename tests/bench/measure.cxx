@@ -105,7 +105,7 @@ double setUpStockMultigrid(KSP ksp, Mat A, PetscInt cells)
   return probing;
 }
 
-/// MUMPS on the whole matrix with the ordering that the plugin gives its coarse level, and no second copy of the matrix.
+/// MUMPS on the whole matrix with the ordering and the short cuts of the plugin's coarse level, and no second copy of the matrix.
 std::unique_ptr<Mumps<double>> factorWhole(Mat A)
 {
   const Operator<double> &matrixFree = discretizationOf(A).matrixFree();
@@ -114,7 +114,7 @@ std::unique_ptr<Mumps<double>> factorWhole(Mat A)
   discretizationOf(A).changeMedium(); // frees the coefficients
   auto mumps = std::make_unique<Mumps<double>>(matrix, 0);
   matrix = {};
-  mumps->factor();
+  mumps->factor(Pivoting::No);
   return mumps;
 }
 
@@ -170,8 +170,14 @@ void measureProducts(Mat A, io::Report &report)
   check(MatShiftTGAssemble(A, aij.out()));
   const OwnedVec x = vectorFor(A), y = vectorFor(A);
   check(VecSetRandom(x, nullptr));
-  report.setNumber("product_seconds", fastestOf(20, [&] { check(MatMult(A, x, y)); }));
-  report.setNumber("aij_seconds", fastestOf(5, [&] { check(MatMult(aij, x, y)); }));
+  // In turns, so that both see the same moods of the machine.
+  double ours = HUGE_VAL, theirs = HUGE_VAL;
+  for (int turn = 0; turn < 15; ++turn) {
+    ours = std::min(ours, fastestOf(3, [&] { check(MatMult(A, x, y)); }));
+    theirs = std::min(theirs, fastestOf(1, [&] { check(MatMult(aij, x, y)); }));
+  }
+  report.setNumber("product_seconds", ours);
+  report.setNumber("aij_seconds", theirs);
   // What a product must move: x, y and the coefficients, once each.
   const Coefficients<double> &coefficients = *discretizationOf(A).matrixFree().coefficients();
   const std::size_t reals = 4 * discretizationOf(A).space()->localSize() + coefficients.mass.size() + coefficients.metric.size();

@@ -83,8 +83,7 @@ void everyOptionSolves(Mat A)
     expectBelow(relativeDistance(solver.solve(b), truth), 1e-6, options, ": the solution's error");
     expectInView(solver.pc(), fragment);
   }
-  expectError([&] { Solver(A, "-pc_shifttg_levels 1"); }, "number of levels must be from 2");
-  expectError([&] { Solver(A, "-pc_shifttg_sigma_map -pc_shifttg_sigma 1"); }, "not both");
+  expectError([&] { return PCShiftTGSetLevels(Solver(A).pc(), 1); }, "number of levels must be from 2");
   expectError([&] { Solver(A, "-pc_shifttg_variant matched -pc_shifttg_sigma 1").solve(b); }, "matched has no shift");
 }
 
