@@ -3,6 +3,7 @@ project(shifttg VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "A twogrid Helmholtz s
 
 option(SHIFTTG_TOOLS "Build the command-line tools" ON)
 option(SHIFTTG_P4EST "Use p4est, if there is one for PETSc's MPI" ON)
+option(SHIFTTG_WIDE_KERNELS "On x86-64, also compile the kernels for AVX2 and AVX-512" ON)
 option(SHIFTTG_UNITY "Compile each directory as one file: a faster first build, slower rebuilds" OFF)
 option(SHIFTTG_WERROR "Treat warnings as errors" OFF)
 option(SHIFTTG_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

@@ -12,7 +12,7 @@ ENV     := . $(abspath $(BUILD))/env.sh &&
 TESTING := $(ENV) . share/scripts/test-environment.sh &&
 COMPILE := $(ENV) cmake --build $(BUILD) --parallel $(JOBS) --target
 SOURCES  = $(shell find include src tests examples -name '*.[ch]' -o -name '*.[ch]pp' -o -name '*.cxx')
-NEEDS   := $(filter test lint,$(MAKECMDGOALS:bench=test))
+NEEDS   := $(filter test lint bench,$(MAKECMDGOALS))
 
 .PHONY: all setup run test install dist bench reproduce lint format clean help
 .NOTPARALLEL:
@@ -32,7 +32,7 @@ run: setup ## solve the built-in wedge and draw it in wedge.png
 	@$(ENV) $(BUILD)/bin/shifttg-solve -output wedge.png $(ARGS)
 
 test: setup ## run the tests; ARGS goes to pytest, as in ARGS='-k harness'
-	@$(COMPILE) all tests examples
+	@$(COMPILE) all tests examples benchmarks
 	@$(TESTING) "$$SHIFTTG_PYTHON" -m pytest -n $(JOBS) $(ARGS)
 
 install: all ## install under PREFIX

@@ -25,6 +25,8 @@ def preprocessor_flags() -> list[str]:
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace(" -isystem ", " -isystem"))
         flags.update(dict.fromkeys(word for word in words if word.startswith(("-I", "-D", "-isystem"))))
+    if "MFEM_DIR" in os.environ:
+        flags[f"-isystem{os.environ['MFEM_DIR']}/include"] = None
     return list(flags)
 
 
@@ -36,6 +38,8 @@ def batches(paths: list[Path]) -> list[list[Path]]:
     groups: dict[Path, list[Path]] = defaultdict(list)
     for path in paths:
         for source in [path] if path.is_file() else sorted([*path.rglob("*.cxx"), *path.rglob("*.c")]):
+            if source.parent.name == "mfem" and "MFEM_DIR" not in os.environ:
+                continue
             if source.suffix == ".c":
                 groups[source].append(source)
             elif is_program(source) and re.search(r"^namespace shifttg", source.read_text(), re.MULTILINE):

@@ -40,7 +40,8 @@ static inline PetscErrorCode Draw(Mat A, Vec u, PetscReal limit, const unsigned 
   FILE *file;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc4(2 * PIXELS * PIXELS, &points, PIXELS * PIXELS, &values, PIXELS * PIXELS, &marked, 3 * PIXELS * PIXELS, &colours));
+  PetscCall(PetscMalloc4(2 * PIXELS * PIXELS, &points, PIXELS * PIXELS, &values, PIXELS * PIXELS, &marked, 3 * PIXELS * PIXELS,
+                         &colours));
   for (int row = 0, i = 0; row < PIXELS; row++)
     for (int column = 0; column < PIXELS; column++) {
       points[i++] = (column + 0.5) / PIXELS;
@@ -56,7 +57,9 @@ static inline PetscErrorCode Draw(Mat A, Vec u, PetscReal limit, const unsigned 
   }
   PetscCall(PetscFOpen(PETSC_COMM_WORLD, path, "wb", &file));
   PetscCall(PetscFPrintf(PETSC_COMM_WORLD, file, "P6 %d %d 255\n", PIXELS, PIXELS));
-  if (file) PetscCheck(fwrite(colours, 3 * PIXELS, PIXELS, file) == PIXELS, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s", path);
+  if (file)
+    PetscCheck(fwrite(colours, 3 * PIXELS, PIXELS, file) == PIXELS, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s",
+               path);
   PetscCall(PetscFClose(PETSC_COMM_WORLD, file));
   PetscCall(PetscFree4(points, values, marked, colours));
   PetscFunctionReturn(0);

@@ -1,6 +1,7 @@
-static const char help[] = "A source in slow sediment over ever faster rock, on a p4est forest whose cells follow the wavelength.\n"
-                           "Draws the field and the quadrants in forest.ppm.\n"
-                           "  mpiexec -n 2 ./forest\n\n";
+static const char help[] =
+    "A source in slow sediment over ever faster rock, on a p4est forest whose cells follow the wavelength.\n"
+    "Draws the field and the quadrants in forest.ppm.\n"
+    "  mpiexec -n 2 ./forest\n\n";
 
 #include "field.h"
 
@@ -25,7 +26,8 @@ static PetscErrorCode CellSize(PetscInt dim, const PetscReal lower[], const Pets
 }
 
 /* A patch is a quadrant, with a grid of cells in it. */
-static PetscErrorCode Outline(PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal points[], const PetscScalar u[], void *lines)
+static PetscErrorCode Outline(PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal points[],
+                              const PetscScalar u[], void *lines)
 {
   const PetscReal *last = &points[dim * ((cells[0] * order + 1) * (cells[1] * order + 1) - 1)];
 
@@ -61,7 +63,8 @@ int main(int argc, char **argv)
 
   PetscCall(MatGetSize(A, &unknowns, NULL));
   PetscCall(MatShiftTGEvaluate(A, u, 1, below, &value, NULL));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\namplitude at depth: %.8g\n", unknowns, (double)PetscAbsScalar(value)));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unknowns: %" PetscInt_FMT "\namplitude at depth: %.8g\n", unknowns,
+                        (double)PetscAbsScalar(value)));
   PetscCall(MatShiftTGVisitPatches(A, u, Outline, lines));
   PetscCall(Draw(A, u, 0.05, lines, "forest.ppm"));
 

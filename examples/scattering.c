@@ -9,7 +9,8 @@ static const PetscReal radius = 0.15;
 static PetscErrorCode Disc(PetscInt dim, PetscInt n, const PetscReal points[], PetscScalar values[], void *ctx)
 {
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < n; i++) values[i] = ((PetscReal *)ctx)[PetscHypotReal(points[dim * i] - 0.4, points[dim * i + 1] - 0.5) < radius];
+  for (PetscInt i = 0; i < n; i++)
+    values[i] = ((PetscReal *)ctx)[PetscHypotReal(points[dim * i] - 0.4, points[dim * i + 1] - 0.5) < radius];
   PetscFunctionReturn(0);
 }
 

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -17,8 +18,10 @@ if (BUILD / "lib" / "libyield.so").exists():
     MPIEXEC += ["-genv", "LD_PRELOAD", str(BUILD / "lib" / "libyield.so")]
 # Ranks that wait give up their core. Each worker keeps to its own cores, or they would give it to another's long computation.
 if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ["OMPI_MCA_orte_tmpdir_base"] = tempfile.mkdtemp()  # serial runs of Open MPI would share a directory
     cores, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
-    os.sched_setaffinity(0, cores[int(os.environ["PYTEST_XDIST_WORKER"][2:]) % len(cores) :: workers])
+    first = int(os.environ["PYTEST_XDIST_WORKER"][2:]) % len(cores)
+    os.sched_setaffinity(0, cores[first::workers])
 
 
 def run_command(*command, ranks=1, status=0, timeout=120, cwd=None, env=None):

@@ -4,6 +4,7 @@ The harness writes the scripts that run a test and judge its output. The program
 """
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -36,7 +37,10 @@ def harness(generator, run, mpiexec, tmp_path):
         staged = tmp_path / "src" / area / "tests"
         (staged / "output").mkdir(parents=True)
         (staged / "makefile").touch()
-        shutil.copy(source, staged)
+        text = source.read_text()
+        if ranks := os.environ.get("SHIFTTG_TEST_RANKS"):
+            text = re.sub(r"nsize: \{\{.*\}\}", f"nsize: {ranks}", text)
+        (staged / source.name).write_text(text)
         for expected in source.parent.glob("output/*"):
             shutil.copy(expected, staged / "output")
         scripts = tmp_path / "run" / area / "tests"
@@ -77,3 +81,12 @@ def test_failures_stray_output_and_timeouts_fail(body, passes, harness, tmp_path
     program.write_text(f"#!/bin/sh\n{body}\n")
     program.chmod(0o755)
     assert passed(harness(source, program, timeout=1 if "sleep" in body else TIMEOUT)) == passes
+
+
+@pytest.mark.parametrize("kernels", ["generic", "avx2"])
+def test_narrower_kernels(kernels, run, build):
+    run(build / "bin" / "test_box", env={"SHIFTTG_KERNELS": kernels})
+
+
+def test_pml_at_full_size(run, build):
+    run(build / "bin" / "test_physics", "-large")

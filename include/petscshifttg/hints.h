@@ -5,7 +5,8 @@
 
    The setters are logically collective, keep a reference to their argument, and take effect at the next set-up. NULL
    takes a hint back. Each hint can instead be composed on the matrix under the name beside its setter, by
-   PetscObjectCompose() or by A.compose(name, object) in petsc4py. A setter overrides what is composed. */
+   PetscObjectCompose() or by A.compose(name, object) in petsc4py. A setter overrides what is composed.
+   Compose before the first solve: composing alone brings no new set-up. */
 #ifndef PETSCSHIFTTG_HINTS_H
 #define PETSCSHIFTTG_HINTS_H
 

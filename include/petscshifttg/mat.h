@@ -59,6 +59,8 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGForest(MPI_Comm comm, PetscInt dim, 
 
   Note:
   `forest` is a fully balanced p4est_t for `dim` = 2 or p8est_t for `dim` = 3, with vertices. It is only read, and only here.
+  The boundary names "xmin" to "zmax" stand for faces 0 to 5 of each tree, in that tree's own axes. Refine the forest
+  itself until it has a few dozen quadrants for each rank, and leave no more than 5 refinements in 2D, or 3 in 3D, to this call.
 @*/
 PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, void *forest, PetscInt refinements, Mat *A);
 
@@ -114,7 +116,8 @@ PETSC_EXTERN PetscErrorCode MatShiftTGAddBoundaryLoad(Mat A, const char boundary
 /* The values of u on the Dirichlet parts of a named boundary, or of all (NULL). A node that two calls share keeps the later value. */
 PETSC_EXTERN PetscErrorCode MatShiftTGAddDirichletLoad(Mat A, const char boundary[], MatShiftTGFieldFn *values, void *ctx, Vec b);
 /* The load whose solution is the field scattered from exp(i wavevector . x), a wave in a background of this density, by the
-   medium's departures from that background and by its Dirichlet and rigid boundaries. */
+   medium's departures from that background and by its Dirichlet and rigid boundaries. These must end inside the domain:
+   one that reaches an absorbing boundary or a PML is cut off there, with a warning. */
 PETSC_EXTERN PetscErrorCode MatShiftTGAddIncidentWave(Mat A, const PetscReal wavevector[], PetscReal density, Vec b);
 
 /* ---- Solutions ---- */

@@ -17,6 +17,7 @@ foreach(source ${sources})
   else()
     set(target test_${name})
     shifttg_program(tests ${target} ${source})
+    target_compile_options(${target} PRIVATE -Og) # their time goes to the library
   endif()
   target_include_directories(${target} PRIVATE tests)
   # A program links the tools whose headers it includes.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# setup.sh BUILD_DIRECTORY [test] [lint]
+# setup.sh BUILD_DIRECTORY [test] [lint] [bench]
 # Chooses a PETSc, installs what is missing, and writes BUILD_DIRECTORY/env.sh. docs/install.md has the rules.
 set -euo pipefail
 
@@ -35,7 +35,8 @@ Or, without root: make STACK=conda"
 apt_install_with() {
   local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev zlib1g-dev libcairo2-dev fonts-dejavu-core
     libsegyio-dev "$@")
-  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio}); fi
+  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio,matplotlib}); fi
+  if for_purpose bench; then packages+=(python3-{pytest,matplotlib}); fi
   apt_install "${packages[@]}"
 }
 
@@ -58,6 +59,7 @@ use_conda() {
     cairo fonts-conda-forge cmake ninja pkg-config)
   have c++ || packages+=(c-compiler cxx-compiler)
   if for_purpose test; then packages+=(petsc4py 'fenics-dolfinx=0.10' pytest pytest-xdist scipy h5py pillow); fi
+  if for_purpose bench; then packages+=(pytest matplotlib-base); fi
   petsc_dir=$conda_prefix
   slepc_dir=$conda_prefix
   local list=$conda_prefix/shifttg-packages.txt

@@ -136,10 +136,20 @@ private:
       note("Pmat is shifted, and is used as it is",
            nodes() && !paper_ ? "; with node positions, Pmat = Amat would be faster" : "");
     else if (paper_) shiftAsAsked(system, survey);
+    if (!paper_ && (hints_.mass || hints_.wavenumbers))
+      note("the mass matrix and wavenumbers are not used: they serve only a shift");
+    if (!hints_.nodes && hints_.interpolation && !paper_ && survey.kmax > 100)
+      warn(system.comm(),
+           "without node positions the coarse level cannot be matched, and many wavelengths will take many iterations");
 
     for (int level = 2;; ++level) {
       auto [space, coarse] = coarsen(system, survey, level == 2);
       note("coarse space: ", space.description);
+      if (nodes() && !hints_.interpolation &&
+          16 * std::pow(space.ratio, survey.dim) * static_cast<double>(coarse.halo.total()) <
+              static_cast<double>(system.matrix.halo.total()))
+        warn(system.comm(),
+             "the nodes fill few cells of the coarse grid. Are their positions given point by point, in the order of the rows?");
       if (nodes() && !paper_ && !space.whole)
         noteMatched(matchDispersion(coarse, system.matrix, survey, {space.interpolation, nodes()->points, space.points}));
       hierarchy_.levels.push_back(makeLevel<Real>(system, survey, space, settings_));
@@ -184,9 +194,14 @@ private:
     if (!reason) {
       const std::optional<double> ratio = paper_ && !settings_.coarseRatio ? 2 : settings_.coarseRatio;
       CoarseSpace space = nodes() ? overlaidSpace(system, *nodes(), survey, ratio) : aggregatedSpace(system, survey);
-      if (!space.whole) return space;
-      reason = nodes() && ratio ? "the coarse ratio leaves nothing to coarsen" : "the wave is too short for a coarser mesh";
+      if (!space.whole && space.interpolation.halo.total() > 0) return space;
+      reason = !space.whole       ? "a coarser mesh would have only Dirichlet nodes"
+               : nodes() && ratio ? "the coarse ratio leaves nothing to coarsen"
+                                  : "the wave is too short for a coarser mesh";
     }
+    constexpr PetscInt dearToFactorise = 100000;
+    if (system.matrix.halo.total() > dearToFactorise && nodes() == (hints_.nodes ? &*hints_.nodes : nullptr))
+      warn(system.comm(), text("the whole matrix is factorised: ", reason, nodes() ? "" : ". Node positions would help"));
     CoarseSpace space = wholeSpace(system, nodes());
     space.description += text(", so the matrix itself is factorised: ", reason);
     return space;

@@ -50,6 +50,9 @@ public:
         coarse_(interpolation_.halo.size())
   {
     for (Index i = 0; i < rows_; ++i) inverse_[i] = Complex(rowScale[i] / diagonal[i]);
+    const auto outOfRange = [](Complex entry) { return !std::isnormal(std::abs(entry.real()) + std::abs(entry.imag())); };
+    if (onAnyRank(halo_.comm(), std::any_of(inverse_.begin(), inverse_.end(), outOfRange)))
+      throw FactorizationFailure("The diagonal is beyond the range of this precision");
     if (jacobi_) smoothing_ = chooseSmoothing(*jacobi_, halo_, restrained_, space.ratio, settings);
     for (auto *work : {&load_, &iterate_, &spare_}) *work = ComplexArray<Real>(jacobi_ ? jacobi_->workSize() : halo_.size());
   }

@@ -175,6 +175,8 @@ Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates
   std::array<int, 3> axes{};
   for (int a = 0; a < 3; ++a)
     if (box.side(a) > 1e-10 * box.longestSide()) axes[nodes.dim++] = a;
+  if (nodes.dim == 0 && allReduce<PetscInt64>(comm, rows, MPI_SUM) > 1)
+    fail(PETSC_ERR_ARG_WRONG, "The node positions from ", nodes.source, " are all the same");
   for (int a = 0; a < nodes.dim; ++a) nodes.box.upper[a] = box.side(axes[a]);
   for (Point &point : nodes.points) {
     const Point offset = point - box.lower;

@@ -15,6 +15,8 @@ public:
   /// Sets up a KSP that has its operators. -ksp_view shows `title`, and the KSP's own view if `detailed`. Collective.
   KspSolver(OwnedKSP ksp, std::string title, bool detailed);
   void solve(Transpose transpose, int columns, Complex *block) override;
+  [[nodiscard]] bool iterative() const override { return true; }
+  [[nodiscard]] double reusableBytes() const override { return HUGE_VAL; } // unknown
   void view(PetscViewer viewer) const override;
 
 private:

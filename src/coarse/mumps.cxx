@@ -49,11 +49,14 @@ bool lacksMemory(int status) { return status == -5 || status == -7 || status == 
 std::vector<int> orderingFrom(MPI_Comm comm, const std::vector<PetscInt64> &localKeys)
 {
   const std::vector<PetscInt64> keys = gather(comm, localKeys, 0);
-  std::vector<std::pair<PetscInt64, int>> sorted(keys.size());
-  for (std::size_t i = 0; i < keys.size(); ++i) sorted[i] = {keys[i], static_cast<int>(i)};
-  std::sort(sorted.begin(), sorted.end());
-  std::vector<int> places(keys.size());
-  for (std::size_t i = 0; i < keys.size(); ++i) places[sorted[i].second] = static_cast<int>(i) + 1;
+  std::vector<int> places;
+  collectively(comm, [&] {
+    std::vector<std::pair<PetscInt64, int>> sorted(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) sorted[i] = {keys[i], static_cast<int>(i)};
+    std::sort(sorted.begin(), sorted.end());
+    places.resize(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) places[sorted[i].second] = static_cast<int>(i) + 1;
+  });
   return places;
 }
 
@@ -158,7 +161,7 @@ bool Mumps<Real>::update(const SparseMatrix &matrix, double lowRankTolerance)
 template <class Real>
 FactorEstimate Mumps<Real>::estimate() const
 {
-  return {1e6 * instance_->information(17), instance_->rinfog[0], instance_->count(20)};
+  return {1e6 * instance_->information(17), instance_->rinfog[0]};
 }
 
 template <class Real>
@@ -204,31 +207,53 @@ void Mumps<Real>::factorAndCheck()
   }
   factor(Pivoting::Yes);
   if (const double error = testResidual(); !(error < (lowRank() ? 10 : single ? 0.05 : 0.5)))
-    throw FactorizationFailure(text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
+    throw FactorizationFailure(
+        text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
 }
 
 template <class Real>
 double Mumps<Real>::testResidual()
 {
-  std::minstd_rand random(starts_[rankOf(comm_)] + 1);
+  const int first = starts_[rankOf(comm_)];
+  std::minstd_rand random(first + 1);
   std::vector<Complex> right(localSize_);
   for (Complex &entry : right) entry = random() >> 15 & 1 ? 1 : -1;
   std::vector<Complex> solution = right;
   solve(Transpose::No, 1, solution.data());
-  solution = gather(comm_, solution);
-  std::vector<std::complex<double>> residual(solution.size());
+
+  // Each rank needs the solution only where it has entries.
+  std::vector<PetscInt> touched;
+  for (const std::vector<int> *indices : {&rows_, &columns_})
+    for (const int index : *indices)
+      if (index <= first || index > first + localSize_) touched.push_back(index - 1);
+  std::sort(touched.begin(), touched.end());
+  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+  const auto place = [&](int index) -> std::ptrdiff_t {
+    if (index > first && index <= first + localSize_) return index - 1 - first;
+    return localSize_ + (std::lower_bound(touched.begin(), touched.end(), index - 1) - touched.begin());
+  };
+  OwnedLayout layout;
+  OwnedSF ghosts;
+  check(PetscLayoutCreateFromSizes(comm_, localSize_, PETSC_DECIDE, 1, layout.out()));
+  check(PetscSFCreate(comm_, ghosts.out()));
+  check(PetscSFSetGraphLayout(ghosts, layout, static_cast<PetscInt>(touched.size()), nullptr, PETSC_COPY_VALUES, touched.data()));
+  std::vector<PetscScalar> x(solution.begin(), solution.end()), residual(localSize_ + touched.size());
+  x.resize(residual.size());
+  check(PetscSFBcastBegin(ghosts, MPIU_SCALAR, x.data(), x.data() + localSize_, MPI_REPLACE));
+  check(PetscSFBcastEnd(ghosts, MPIU_SCALAR, x.data(), x.data() + localSize_, MPI_REPLACE));
   for (std::size_t i = 0; i < values_.size(); ++i) {
-    const int row = rows_[i] - 1, column = columns_[i] - 1;
-    const std::complex<double> value = std::complex<double>(values_[i]) / scale_;
-    residual[row] += value * std::complex<double>(solution[column]);
-    if (instance_->sym && row != column) residual[column] += value * std::complex<double>(solution[row]);
+    const auto row = place(rows_[i]), column = place(columns_[i]);
+    const PetscScalar value = PetscScalar(values_[i]) * (1 / scale_);
+    residual[row] += value * x[column];
+    if (instance_->sym && row != column) residual[column] += value * x[row];
   }
-  for (int i = 0; i < localSize_; ++i) residual[starts_[rankOf(comm_)] + i] -= right[i];
-  allReduce(comm_, residual.data(), residual.size(), MPI_SUM);
-  const double error =
-      std::sqrt(kernels::best<double>().dot(residual.size(), residual.data(), residual.data()).real() / starts_.back());
+  check(PetscSFReduceBegin(ghosts, MPIU_SCALAR, residual.data() + localSize_, residual.data(), MPIU_SUM));
+  check(PetscSFReduceEnd(ghosts, MPIU_SCALAR, residual.data() + localSize_, residual.data(), MPIU_SUM));
+  double squares = 0;
+  for (int i = 0; i < localSize_; ++i) squares += std::norm(residual[i] - PetscScalar(right[i]));
+  const double error = std::sqrt(allReduce(comm_, squares, MPI_SUM) / starts_.back());
   check(PetscInfo(nullptr, "The coarse factors solve a test system to %g\n", error));
-  return allReduce(comm_, std::isfinite(error) ? error : HUGE_VAL, MPI_MAX);
+  return error;
 }
 
 template <class Real>
@@ -250,7 +275,10 @@ void Mumps<Real>::solve(Transpose transpose, int columns, Complex *block)
   const std::size_t size = starts_.back();
   const bool alone = counts_.size() == 1;
   MPI_Datatype type = mpiType<Complex>();
-  if (!alone && rankOf(comm_) == 0 && gathered_.size() < columns * size) gathered_.resize(columns * size);
+  if (!alone && columns > gatheredColumns_) {
+    collectively(comm_, [&] { gathered_.resize(rankOf(comm_) == 0 ? columns * size : 0); });
+    gatheredColumns_ = columns;
+  }
   const auto whole = [&](int column) { return gathered_.empty() ? nullptr : &gathered_[column * size]; };
   const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
   for (int column = 0; column < columns && !alone; ++column)

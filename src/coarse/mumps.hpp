@@ -8,7 +8,7 @@ namespace shifttg
 
 /// What the analysis expects of a full-rank factorisation, over all ranks.
 struct FactorEstimate {
-  double bytes, operations, entries;
+  double bytes, operations;
 };
 
 enum class Pivoting : bool { No, Yes };
@@ -36,6 +36,7 @@ public:
   [[nodiscard]] int workspaceMargin() const;
 
   void solve(Transpose transpose, int columns, Complex *block) override;
+  [[nodiscard]] double reusableBytes() const override { return estimate().bytes; }
   void view(PetscViewer viewer) const override;
 
 private:
@@ -49,7 +50,7 @@ private:
   MPI_Comm comm_;
   std::unique_ptr<Instance> instance_;
   double tolerance_, scale_ = 1;
-  int localSize_, factorisations_ = 1;
+  int localSize_, factorisations_ = 1, gatheredColumns_ = 0;
   std::vector<int> counts_, starts_; ///< of each rank's part of a vector
   std::vector<int> rows_, columns_;
   std::vector<Complex> values_, gathered_;

@@ -4,7 +4,6 @@
 #include "coarse/mumps.hpp"
 #include "mesh/bisection.hpp"
 #include "support/mpi.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 
@@ -169,13 +168,13 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(SparseMatrix matrix, PetscInt su
   matrix = {};
 
   // The outer iteration gains about one digit a step, so a more exact coarse solve would be wasted.
-  const double tolerance = TUNE("INNERTOL", 0.05);
-  const PetscInt mostSteps = 100, overlap = TUNE("OVERLAP", 2);
+  constexpr double tolerance = 0.05;
+  constexpr PetscInt mostSteps = 100, overlap = 2;
   OwnedKSP ksp;
   PC pc = nullptr;
   std::vector<IS> subdomains(parts.begin(), parts.end());
   check(KSPCreate(commOf(aij.get()), ksp.out()));
-  check(KSPSetOptionsPrefix(ksp, "shifttg_schwarz_"));
+  check(KSPSetOptionsPrefix(ksp, "shifttg_schwarz_")); // keeps the user's -sub_ options from the subdomains
   check(KSPSetOperators(ksp, aij, aij));
   check(KSPSetType(ksp, KSPSHIFTTG));
   check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, mostSteps));

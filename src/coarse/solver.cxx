@@ -5,7 +5,6 @@
 #include "coarse/schwarz.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
-#include "support/tune.hpp"
 
 #include <cmath>
 
@@ -15,7 +14,7 @@ namespace
 {
 
 /// Errors of this size in the factors are below those of the matching.
-#define lowRankTolerance TUNE("BLR", 1e-4)
+constexpr double lowRankTolerance = 1e-4;
 /// What low-rank blocks leave of a large 3D factorisation's memory, at most.
 constexpr double lowRankShare = 0.7;
 /// Real operations a second that a rank reaches in large fronts, for the estimate of time.
@@ -41,7 +40,7 @@ PetscInt subdomainSize(double budget, double unknowns)
   constexpr double smallest = 2000, largest = 100000;
   // Bytes for each unknown of a cube of s: 130 s^(1/3) in single precision with the overlap, and 1500 for matrices and vectors.
   const double side = (budget / unknowns - 1500) / (130.0 * sizeof(Real) / sizeof(float));
-  return static_cast<PetscInt>(std::clamp(std::pow(side, 3), smallest, TUNE("SUBSIZE", largest)));
+  return static_cast<PetscInt>(std::clamp(std::pow(side, 3), smallest, largest));
 }
 
 } // namespace
@@ -62,8 +61,7 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const 
   }
 
   const auto *old = dynamic_cast<const Mumps<Real> *>(previous.get());
-  const double reused = old ? old->estimate().bytes : 0,
-               budget = memoryAtHand(comm, request.memoryLimit) - request.reserved + reused;
+  const double budget = memoryAtHand(comm, request.memoryLimit) + request.reusable - request.reserved;
   const bool automatic = kind == PC_SHIFTTG_COARSE_AUTO;
   if (automatic && allReduce(comm, static_cast<double>(matrix.values.size()), MPI_SUM) > mostAnalysedEntries) {
     notes.emplace_back("coarse solver: the matrix is too large for one factorisation");

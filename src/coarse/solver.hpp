@@ -20,6 +20,10 @@ public:
 
   /// Replaces `columns` right-hand sides, whose local parts follow each other in `block`, by the solutions. Collective.
   virtual void solve(Transpose transpose, int columns, Complex *block) = 0;
+  /// Whether it stops at a tolerance, and so is no linear operator.
+  [[nodiscard]] virtual bool iterative() const { return false; }
+  /// Bytes over all ranks that the next set-up frees or uses again.
+  [[nodiscard]] virtual double reusableBytes() const = 0;
   /// A line or two for -ksp_view, on an ASCII viewer.
   virtual void view(PetscViewer viewer) const = 0;
 };
@@ -33,6 +37,7 @@ struct CoarseRequest {
   PCShiftTGCoarseSolver kind;
   double memoryLimit; ///< bytes over all ranks for the whole process; 0 for what is free
   double reserved;    ///< bytes that the fine level's solve is yet to take
+  double reusable;    ///< bytes in use that are at hand all the same
   KSP ksp;            ///< for PC_SHIFTTG_COARSE_KSP
 };
 

@@ -29,7 +29,8 @@ struct Settings {
   std::optional<double> damping, coarseRatio;
   PCShiftTGPrecision precision = PC_SHIFTTG_PRECISION_AUTO;
   PCShiftTGCoarseSolver coarseSolver = PC_SHIFTTG_COARSE_AUTO;
-  double memoryLimit = 0; ///< bytes over all ranks; 0 for what is free
+  double memoryLimit = 0;   ///< bytes over all ranks; 0 for what is free
+  double memoryToReuse = 0; ///< bytes that an earlier set-up and solve hold, and that this one takes over
 };
 
 /// Levels from the finest down, and the matrix below the last.

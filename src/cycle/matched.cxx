@@ -76,9 +76,9 @@ private:
   void addCells(std::size_t b, DispersionMatcher &matcher, std::vector<Scalar> &pairs)
   {
     const CellStencil meanMass = blendedCell(dim_, {{}, 1}, {1.0 / 6, 1.0 / 6, 1.0 / 6});
-    std::vector<std::size_t> offsets;
+    std::array<std::size_t, 64> offsets{};
     for (int entry = 0; entry < corners_ * corners_; ++entry)
-      offsets.push_back(pairOf({}, entry / corners_, entry % corners_) * lanes);
+      offsets[entry] = pairOf({}, entry / corners_, entry % corners_) * lanes;
     transmission_.assign(means_.size(), 0);
     forEach(cells_, [&](const Extent &cell) {
       for (int lane = 0; lane < coarse_.batch(b).used; ++lane) {

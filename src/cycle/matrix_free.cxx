@@ -46,9 +46,10 @@ void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &sp
               const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Smoother smoother,
               const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
 {
-  hierarchy.levels.push_back(
-      std::make_unique<FusedLevel<Real>>(std::make_unique<Operator<Real>>(space, inPrecision<Real>(coefficients)),
-                                         std::move(diagonal), std::move(smoother), coarse, fixed));
+  std::shared_ptr<const Coefficients<Real>> rounded;
+  collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
+  hierarchy.levels.push_back(std::make_unique<FusedLevel<Real>>(std::make_unique<Operator<Real>>(space, rounded),
+                                                                std::move(diagonal), std::move(smoother), coarse, fixed));
 }
 
 void describeUnknowns(const Space &coarse, SparseMatrix &matrix)
@@ -126,8 +127,10 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, plan.elongation, diagonal.data());
-  Smoother smoother{matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping, plan.elongation), {}};
-  for (int sweep = space->topology().mesh().hasLayers() ? extraSweepsInLayers(coefficients->resolution, phase) : 0; sweep > 0; --sweep)
+  Smoother smoother{
+      matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping, plan.elongation), {}};
+  for (int sweep = space->topology().mesh().hasLayers() ? extraSweepsInLayers(coefficients->resolution, phase) : 0; sweep > 0;
+       --sweep)
     smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());
   addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(smoother), coarse, fixed);
 

@@ -87,10 +87,12 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
 {
   const int dim = fine.dim();
   const auto unknowns = static_cast<double>(fine.globalSize());
-  const double budget = memoryAtHand(fine.comm(), settings.memoryLimit) - krylovBytesPerUnknown * unknowns;
+  const double budget =
+      memoryAtHand(fine.comm(), settings.memoryLimit) + settings.memoryToReuse - krylovBytesPerUnknown * unknowns;
   // A Cartesian mesh gets square coarse cells, whatever its own are.
   const PatchMesh &mesh = fine.topology().mesh();
-  const double elongation = mesh.cartesian ? 1 : typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(dim), mostElongation); });
+  const double elongation =
+      mesh.cartesian ? 1 : typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(dim), mostElongation); });
   // No compact stencil matches every direction on a sheared cell, and what is left falls only with the square of its size.
   const double finestPhase = easyPhase / (1 + 1.2 * typical(mesh, [&](const Patch &patch) { return patch.shear(dim); }));
   const auto fits = [&](double cells) { return factorBytes(dim, cells) <= budget; };

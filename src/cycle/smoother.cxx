@@ -55,7 +55,8 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
   return weights;
 }
 
-std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping, double elongation)
+std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping,
+                                    double elongation)
 {
   const double nodes = ratio * order, upper = largestEigenvalue(dim, order);
   const int count = steps.value_or(static_cast<int>(std::lround(elongation * std::max(3.0, 0.7 * nodes))));

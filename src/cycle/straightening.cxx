@@ -75,7 +75,8 @@ void StraightenedCell::bendBack(CornerMatrix &matrix) const
   CornerMatrix half{};
   for (int i = 0; i < corners_; ++i)
     for (int k = 0; k < corners_; ++k)
-      for (int j = 0; j < corners_; ++j) half[i * corners_ + j] += matrix[std::min(i, k) * corners_ + std::max(i, k)] * map_[k][j];
+      for (int j = 0; j < corners_; ++j)
+        half[i * corners_ + j] += matrix[std::min(i, k) * corners_ + std::max(i, k)] * map_[k][j];
   matrix = {};
   for (int k = 0; k < corners_; ++k)
     for (int i = 0; i < corners_; ++i)

@@ -21,6 +21,12 @@ namespace fs = std::filesystem;
   fail(PETSC_ERR_FILE_WRITE, "cannot write ", path, ": ", std::strerror(cause));
 }
 
+/// Such as /dev/stdout, which is a regular file when the shell has sent it to one.
+bool isStream(const std::string &path)
+{
+  return path.rfind("/dev/std", 0) == 0 || path.rfind("/dev/fd/", 0) == 0 || path.rfind("/proc/", 0) == 0;
+}
+
 } // namespace
 
 std::string lowerCase(std::string_view text)
@@ -42,7 +48,7 @@ PendingFile::PendingFile(const std::string &path) : target_(path), temporary_(pa
   if (fs::exists(status)) {
     if (access(path.c_str(), W_OK) != 0) failToWrite(path, errno);
     // Renaming would replace a device, a pipe or a link, where the user means what is behind it.
-    if (!fs::is_regular_file(status)) return;
+    if (!fs::is_regular_file(status) || isStream(path)) return;
     if (const fs::path resolved = fs::canonical(path, ignored); !resolved.empty()) target_ = resolved.string();
   }
   temporary_ = text(target_, ".part", getpid());
@@ -64,7 +70,7 @@ void PendingFile::commit()
 }
 
 FileWriter::FileWriter(const std::string &path, std::string name)
-    : file_(std::fopen(path.c_str(), fs::is_regular_file(path) ? "r+b" : "ab")), name_(std::move(name))
+    : file_(std::fopen(path.c_str(), fs::is_regular_file(path) && !isStream(path) ? "r+b" : "ab")), name_(std::move(name))
 {
   if (!file_) failToWrite(name_, errno);
 }

@@ -48,7 +48,19 @@ std::optional<VelocityUnit> velocityUnitCalled(const std::string &spelling)
 {
   std::string name = lowerCase(spelling);
   name.erase(std::remove_if(name.begin(), name.end(), [](char c) { return c == '^' || c == '*' || c == ' '; }), name.end());
-  if (const std::size_t place = name.find("sec"); place != std::string::npos) name.erase(place + 1, 2);
+  using Spelling = std::pair<std::string_view, const char *>;
+  for (const auto &[longer, shorter] : {Spelling{"kilo", "k"},
+                                        {"meters", "m"},
+                                        {"metres", "m"},
+                                        {"meter", "m"},
+                                        {"metre", "m"},
+                                        {"feet", "ft"},
+                                        {"per", "/"},
+                                        {"second", "s"},
+                                        {"sec", "s"},
+                                        {".s-1", "/s"},
+                                        {"s-1", "/s"}})
+    if (const std::size_t place = name.find(longer); place != std::string::npos) name.replace(place, longer.size(), shorter);
   for (const VelocityUnit &unit : velocityUnits())
     if (unit.name == name) return unit;
   return std::nullopt;

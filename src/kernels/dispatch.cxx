@@ -11,7 +11,7 @@ namespace
 
 const InstructionSet &chooseInstructionSet()
 {
-#ifdef __x86_64__
+#ifdef SHIFTTG_WIDE_KERNELS
   const char *variable = std::getenv("SHIFTTG_KERNELS");
   const std::string_view limit = variable ? variable : "";
   if (limit == "generic" || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return generic;
@@ -33,7 +33,7 @@ const InstructionSet &instructionSet()
 template <class Real>
 const FrontKernels<Real> &bestFronts()
 {
-#ifdef __x86_64__
+#ifdef SHIFTTG_WIDE_KERNELS
   const FrontSet &set = &instructionSet() == &avx512 ? avx512Fronts : &instructionSet() == &avx2 ? avx2Fronts : genericFronts;
 #else
   const FrontSet &set = genericFronts;

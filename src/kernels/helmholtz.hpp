@@ -107,7 +107,8 @@ private:
   {
   public:
     Upcoming(const Pass<Real> &pass, std::size_t read, std::size_t written)
-        : x_(pass.x + read), y_(pass.y + written), b_(pass.b ? pass.b + written : y_), scaling_(pass.scaling ? pass.scaling + written : y_)
+        : x_(pass.x + read), y_(pass.y + written), b_(pass.b ? pass.b + written : y_),
+          scaling_(pass.scaling ? pass.scaling + written : y_)
     {
     }
     /// Fetches the next cell's share.
@@ -143,7 +144,8 @@ private:
       for (int lane = 0; lane < lanes; lane += S::width) {
         Pack g[Dim], left[F::size], sum[F::size] = {};
         for (int a = 0; a < Dim; ++a) g[a] = matrices.laplacian[0] * S::loadReal(stored.metric + a * lanes + lane);
-        const auto offset = [&](int i, int column) SHIFTTG_INLINE { return (row + (Dim == 3 ? i % 2 : 0)) * rowEntries + column * lanes + lane; };
+        const auto offset = [&](int i, int column)
+                                SHIFTTG_INLINE { return (row + (Dim == 3 ? i % 2 : 0)) * rowEntries + column * lanes + lane; };
         const auto read = [&](int column, Pack *face) SHIFTTG_INLINE {
           F::points([&](int i) SHIFTTG_INLINE { face[i] = S::load(in[i / (Dim - 1)] + offset(i, column)); });
           F::transform(nullptr, ratio, face);
@@ -160,7 +162,8 @@ private:
           const std::size_t point = (cell + column) * cellEntries + lane;
           if (column % S::parts == 0) upcoming.fetch();
           // The next row's, in the order of memory.
-          prefetch(realMass + (cell + across) * cellEntries + (lane / S::width * across + column) * (cellEntries / S::parts), cellEntries / S::parts);
+          prefetch(realMass + (cell + across) * cellEntries + (lane / S::width * across + column) * (cellEntries / S::parts),
+                   cellEntries / S::parts);
           Pack right[F::size], u[T::size], r[T::size];
           read(column + 1, right);
           F::points([&](int i) SHIFTTG_INLINE {

@@ -100,7 +100,7 @@ void BatchSolver::begin(Column &column, PetscScalar *work)
   if (column.system->reason) return;
   // A user's own test may ask for more than this. Then the true residual is not met, and a restart reaches it.
   const double expected = column.tolerance > 0 ? column.tolerance : std::max(ksp_->rtol * column.startNorm, ksp_->abstol);
-  column.target = settings_.compact ? expected : 0;
+  column.target = settings_.compact && ksp_->normtype != KSP_NORM_NONE ? expected : 0;
   collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, column.target); });
 }
 
@@ -142,7 +142,8 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);
   // The whole space brought nothing: the tolerance is below what rounding allows, or the matrix is singular.
-  if (!system.reason && !full && !(column.startNorm < 0.9 * before)) system.reason = KSP_DIVERGED_BREAKDOWN;
+  if (!system.reason && !full && !(column.startNorm < 0.9 * before))
+    system.reason = ksp_->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN;
   if (!system.reason) collectively(comm_, [&] { arnoldi.start(work, column.startNorm, column.target); });
 }
 
@@ -157,7 +158,7 @@ void BatchSolver::monitor(std::vector<Column> &columns)
   check(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
 }
 
-void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &systems)
+void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &systems, double mostSteps)
 {
   // The KSP's own vectors come back even if a monitor or the operator fails.
   const auto restore = [this, b = ksp_->vec_rhs, x = ksp_->vec_sol](BatchSolver *) {
@@ -171,8 +172,21 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &sys
     inputs_.reserve(systems.size() * pool_.size() + 1);
     outputs_.reserve(systems.size() * pool_.size() + 1);
   });
-  std::vector<Column> active;
-  for (System &system : systems) active.push_back({&system, Arnoldi(comm_, pool_)});
+  std::vector<Column> waiting;
+  waiting.reserve(systems.size());
+  for (System &system : systems) waiting.push_back({&system, Arnoldi(comm_, pool_)});
+  for (std::size_t width = waiting.size(); !waiting.empty();) {
+    std::vector<Column> active(std::make_move_iterator(waiting.end() - static_cast<std::ptrdiff_t>(width)),
+                               std::make_move_iterator(waiting.end()));
+    waiting.erase(waiting.end() - static_cast<std::ptrdiff_t>(width), waiting.end());
+    const std::size_t all = waiting.size() + width;
+    iterate(active, waiting, mostSteps);
+    width = std::min(all - waiting.size(), waiting.size()); // as many as have just finished
+  }
+}
+
+void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &waiting, double mostSteps)
+{
   for (std::size_t i = 0; i < active.size(); ++i) begin(active[i], slot(inputs_, i));
   while (true) {
     monitor(active);
@@ -186,6 +200,13 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &sys
     }
     shown_ = nullptr;
     if (active.empty()) return;
+    for (Column *last = &active.back();
+         active.size() > 1 && static_cast<double>(active.size() * last->arnoldi.steps()) > mostSteps; last = &active.back()) {
+      last->arnoldi.addCorrection(VecWriter(last->system->x).data());
+      last->arnoldi.clear();
+      waiting.push_back(std::move(*last));
+      active.pop_back();
+    }
     precondition(active.size());
     for (std::size_t i = 0; i < active.size(); ++i) advance(active[i], slot(inputs_, i), slot(outputs_, i));
   }
@@ -199,12 +220,13 @@ void BatchSolver::buildSolution(Vec solution) const
 
 OwnedVec emptyVector(Mat A)
 {
-  PetscInt local = 0, global = 0;
+  PetscInt local = 0, global = 0, block = 1;
+  check(MatGetBlockSize(A, &block));
   check(MatGetLocalSize(A, &local, nullptr));
   check(MatGetSize(A, &global, nullptr));
   OwnedVec vector;
-  if (rankCount(commOf(A)) == 1) check(VecCreateSeqWithArray(commOf(A), 1, local, nullptr, vector.out()));
-  else check(VecCreateMPIWithArray(commOf(A), 1, local, global, nullptr, vector.out()));
+  if (rankCount(commOf(A)) == 1) check(VecCreateSeqWithArray(commOf(A), block, local, nullptr, vector.out()));
+  else check(VecCreateMPIWithArray(commOf(A), block, local, global, nullptr, vector.out()));
   return vector;
 }
 

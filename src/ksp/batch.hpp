@@ -31,10 +31,10 @@ public:
   /// For vectors with the layout of the KSP's operator. Collective, like every method.
   explicit BatchSolver(KSP ksp);
 
-  void solve(const KrylovSettings &settings, std::vector<System> &systems);
+  /// Whenever the columns hold more than `mostSteps` together, one gives up its Krylov space and waits for the others.
+  void solve(const KrylovSettings &settings, std::vector<System> &systems, double mostSteps = HUGE_VAL);
   /// The present iterate of the column that the KSP is being shown, for KSPBuildSolution().
   void buildSolution(Vec solution) const;
-  [[nodiscard]] std::size_t localSize() const { return pool_.size(); }
 
 private:
   struct Column {
@@ -50,6 +50,7 @@ private:
   void begin(Column &column, PetscScalar *work);
   void precondition(std::size_t count);
   void advance(Column &column, PetscScalar *work, PetscScalar *z);
+  void iterate(std::vector<Column> &active, std::vector<Column> &waiting, double mostSteps);
   void monitor(std::vector<Column> &columns);
   PetscScalar *slot(ComplexArray<double> &block, std::size_t i) { return block.data() + i * pool_.size(); }
 

@@ -5,7 +5,6 @@
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 #include "support/options.hpp"
-#include "support/tune.hpp"
 
 #include <algorithm>
 #include <petsc/private/kspimpl.h>
@@ -56,20 +55,27 @@ PetscErrorCode kspSolve(KSP ksp)
   });
 }
 
-/// How many columns fit in memory if each takes `iterations`.
-PetscInt batchWidth(KSP ksp, double budget, PetscInt rows, PetscInt iterations)
+/// The steps, of all columns together, that a batch has memory for.
+double stepsThatFit(const KrylovSettings &settings, double budget, PetscInt rows)
 {
-  const KrylovSettings &settings = kspState(ksp).settings;
+  return budget / (static_cast<double>(std::max<PetscInt>(rows, 1)) * (settings.compact ? 16 : 32));
+}
+
+/// How many columns fit if each takes `iterations`.
+PetscInt batchWidth(const KrylovSettings &settings, double steps, PetscInt iterations)
+{
+  constexpr double workVectorsInSteps = 6, widest = 16; // more gain nothing in the coarse solve
   const PetscInt kept = settings.restart > 0 ? std::min(settings.restart, iterations) : iterations;
-  const double column = static_cast<double>(rows) * (96 + (settings.compact ? 16 : 32) * static_cast<double>(kept));
-  const double widest = TUNE("WIDTH", 16); // more gain nothing in the coarse solve
-  return static_cast<PetscInt>(std::clamp(budget / column, 1.0, widest));
+  return static_cast<PetscInt>(std::clamp(steps / (workVectorsInSteps + static_cast<double>(kept)), 1.0, widest));
 }
 
 PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
 {
   return guarded(commOf(ksp), [&] {
     KspState &state = kspState(ksp);
+    if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
+    Mat A = nullptr;
+    check(PCGetOperators(ksp->pc, &A, nullptr));
     PetscInt rows = 0, columns = 0, strideB = 0, strideX = 0;
     check(MatGetSize(B, &rows, &columns));
     check(MatDenseGetLDA(B, &strideB));
@@ -77,19 +83,20 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     const DenseReader b(B);
     const DenseWriter x(X);
     const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : availableMemory(commOf(ksp)) / 4;
+    const double steps = stepsThatFit(state.settings, budget, rows);
     PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, 25));
     std::vector<System> done;
     for (PetscInt first = 0; first < columns;) {
-      const PetscInt left = columns - first, batches = (left - 1) / batchWidth(ksp, budget, rows, expected) + 1;
+      const PetscInt left = columns - first, batches = (left - 1) / batchWidth(state.settings, steps, expected) + 1;
       std::vector<OwnedVec> vectors;
       std::vector<System> systems;
       const auto columnOf = [&](const PetscScalar *block, std::size_t stride) {
-        check(VecPlaceArray(vectors.emplace_back(emptyVector(B)), block + first * stride));
+        check(VecPlaceArray(vectors.emplace_back(emptyVector(A)), block + first * stride));
         return vectors.back().get();
       };
       for (const PetscInt end = first + (left - 1) / batches + 1; first < end; ++first)
         systems.push_back({columnOf(b.data(), strideB), columnOf(x.data(), strideX)});
-      state.solver->solve(state.settings, systems);
+      state.solver->solve(state.settings, systems, steps);
       for (const OwnedVec &vector : vectors) check(VecResetArray(vector));
       done.insert(done.end(), systems.begin(), systems.end());
       reportSystems(ksp, done);

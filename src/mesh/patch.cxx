@@ -119,7 +119,8 @@ double Patch::shear(int dim) const
   const auto edges = jacobian(dim, {0.5, 0.5, 0.5}).columns;
   double largest = 0;
   for (int a = 0; a < dim; ++a)
-    for (int b = 0; b < a; ++b) largest = std::max(largest, std::abs(dot(edges[a], edges[b])) / (norm(edges[a]) * norm(edges[b])));
+    for (int b = 0; b < a; ++b)
+      largest = std::max(largest, std::abs(dot(edges[a], edges[b])) / (norm(edges[a]) * norm(edges[b])));
   return largest;
 }
 

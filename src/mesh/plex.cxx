@@ -39,6 +39,18 @@ OwnedDM withFacesAndEdges(DM dm)
   return interpolated;
 }
 
+OwnedDM transformed(DM dm, DMPlexTransformType type)
+{
+  Handle<DMPlexTransform, DMPlexTransformDestroy> transform;
+  OwnedDM result;
+  check(DMPlexTransformCreate(commOf(dm), transform.out()));
+  check(DMPlexTransformSetDM(transform, dm));
+  check(DMPlexTransformSetType(transform, type));
+  check(DMPlexTransformSetUp(transform));
+  check(DMPlexTransformApply(transform, dm, result.out()));
+  return result;
+}
+
 OwnedDM asBoxes(DM dm)
 {
   PetscInt first = 0, end = 0;
@@ -54,15 +66,14 @@ OwnedDM asBoxes(DM dm)
              "; only triangles, quadrilaterals, tetrahedra and hexahedra are supported");
     }
   });
-  if (!onAnyRank(commOf(dm), simplices)) return OwnedDM::share(dm);
-  Handle<DMPlexTransform, DMPlexTransformDestroy> transform;
-  OwnedDM boxes;
-  check(DMPlexTransformCreate(commOf(dm), transform.out()));
-  check(DMPlexTransformSetDM(transform, dm));
-  check(DMPlexTransformSetType(transform, DMPLEXREFINETOBOX));
-  check(DMPlexTransformSetUp(transform));
-  check(DMPlexTransformApply(transform, dm, boxes.out()));
-  return boxes;
+  return onAnyRank(commOf(dm), simplices) ? transformed(dm, DMPLEXREFINETOBOX) : OwnedDM::share(dm);
+}
+
+/// Patches must fit in cache, and be enough to fill every rank's batches.
+bool hasTooLargePatches(MPI_Comm comm, PetscInt dim, double patches, int refinements)
+{
+  const int most = dim == 2 ? 5 : 3, least = dim == 2 ? 3 : 2;
+  return refinements > most || (refinements > least && patches < 32.0 * rankCount(comm));
 }
 
 /// Turns a point's labels into a group of names.
@@ -169,6 +180,8 @@ PatchMesh plexMesh(DM dm, int refinements)
   if (refinements < 0 || refinements > 12 ||
       std::ldexp(cells, refinements * static_cast<int>(dim)) > static_cast<double>(PETSC_MAX_INT))
     fail(PETSC_ERR_ARG_OUTOFRANGE, "Cannot refine a mesh of ", cells, " cells ", refinements, " times");
+  for (double patches = cells; hasTooLargePatches(comm, dim, patches, refinements); patches *= 1 << dim, --refinements)
+    plex = transformed(plex, DMPLEXREFINEREGULAR);
   if (!onAnyRank(comm, rankOf(comm) > 0 && end > first)) plex = distributeCells(plex, [](const Point &) { return 1.0; });
 
   PlexPatches read = readCells(plex);

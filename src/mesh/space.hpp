@@ -54,7 +54,6 @@ public:
   [[nodiscard]] std::size_t skeletonSize() const { return skeletonSize_; }
   [[nodiscard]] std::size_t localSize() const { return innerCount_ + ownedCount_; }
   [[nodiscard]] PetscInt globalSize() const { return rankStarts_.back(); }
-  [[nodiscard]] PetscInt firstUnknown() const { return firstUnknown_; }
 
   /// A node's local number: its entry in the vector if it is an inner one, else innerCount() plus its skeleton index.
   [[nodiscard]] std::size_t localNumber(std::size_t b, int lane, const Extent &node) const;

@@ -183,6 +183,33 @@ void gatherContrast(Load &load, const PlaneWave &wave)
   }
 }
 
+/// Whether the wave meets anything but its background at an open boundary, or in a PML. Collective.
+bool scattersBeyondDomain(Load &load, const PlaneWave &wave)
+{
+  const Medium &medium = load.discretization.medium();
+  const double k = norm(wave.wavevector);
+  std::vector<double> points;
+  MediumSamples samples;
+  bool found = false;
+  collectively(load.space.comm(), [&] {
+    forEachBoundarySide(load.space, [&](std::size_t b, int lane, int side) {
+      const Patch &patch = load.space.patch(b, lane);
+      const MatShiftTGBoundaryType type = medium.conditionAt(load.discretization.mesh(), patch, side);
+      if (type != MAT_SHIFTTG_ABSORBING) {
+        const bool alongLayer = patch.layers && !(patch.layers >> side & 1);
+        found = found || (alongLayer && (type == MAT_SHIFTTG_DIRICHLET || wave.wavevector[side / 2] != 0));
+        return;
+      }
+      patch.positions(load.dim, load.grids.of(b, side).lines, points);
+      medium.sample(load.discretization.mesh(), patch, points, samples);
+      for (std::size_t i = 0; i < samples.wavenumber.size(); ++i)
+        found =
+            found || std::abs(samples.wavenumber[i] - k) > 1e-3 * k || std::abs(samples.buoyancyAt(i) / wave.buoyancy - 1) > 1e-3;
+    });
+  });
+  return onAnyRank(load.space.comm(), found);
+}
+
 bool isDirichlet(MatShiftTGBoundaryType type) { return type == MAT_SHIFTTG_DIRICHLET; }
 
 } // namespace
@@ -242,7 +269,8 @@ PetscErrorCode MatShiftTGAddBoundaryLoad(Mat A, const char boundary[], MatShiftT
     if (!g) fail(PETSC_ERR_ARG_NULL, "The boundary function is null");
     Load load(A, b);
     const SideFilter chosen = sidesNamed(load.discretization, boundary, std::not_fn(isDirichlet));
-    if (boundary) requireSomeSide(load.space, chosen, boundary, "absorbing or rigid");
+    const auto reachable = [&](const Patch &patch, int side) { return !patch.layers && chosen(patch, side); };
+    requireSomeSide(load.space, reachable, boundary, "absorbing or rigid, and without a PML");
     const auto flux = [&](const std::vector<double> &points, const std::vector<double> &normals, std::vector<Scalar> &values) {
       check(g(load.dim, static_cast<PetscInt>(values.size()), points.data(), normals.data(), values.data(), ctx));
     };
@@ -269,6 +297,9 @@ PetscErrorCode MatShiftTGAddIncidentWave(Mat A, const PetscReal wavevector[], Pe
     if (!(density > 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The background density must be positive, not ", density);
     Load load(A, b);
     const PlaneWave wave{load.dim, toPoint(load.dim, wavevector), 1 / density};
+    if (scattersBeyondDomain(load, wave))
+      warn(commOf(A), "what scatters the incident wave reaches an open boundary, and is cut off there: the field is not that of "
+                      "a layer or a wall that goes on. The medium must be the wave's background all along such boundaries");
     const auto cancelFlux = [&](const std::vector<double> &points, const std::vector<double> &normals,
                                 std::vector<Scalar> &values) {
       for (std::size_t i = 0; i < values.size(); ++i)

@@ -148,8 +148,8 @@ void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficien
 }
 
 template <class Real>
-void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
-                         double elongation, std::complex<Real> *diagonal)
+void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, double elongation,
+                         std::complex<Real> *diagonal)
 {
   TermSource terms(*space, coefficients);
   Integrator integrator(*space, *space);
@@ -194,7 +194,9 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     diagonal[space->innerCount() + node] = static_cast<Real>(coefficients.dirichletDiagonal);
 }
 
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double, std::complex<float> *);
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double, std::complex<double> *);
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double,
+                                  std::complex<float> *);
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double,
+                                  std::complex<double> *);
 
 } // namespace shifttg

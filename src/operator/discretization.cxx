@@ -45,6 +45,15 @@ PetscErrorCode shellView(Mat A, PetscViewer viewer)
   });
 }
 
+template <class... Arguments>
+PetscErrorCode refuseChange(Mat A, Arguments...)
+{
+  return guarded(commOf(A), [] {
+    fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to change or copy. Use MatShiftTGSetBoundary() and the other "
+                        "setters, or MatShiftTGAssemble()");
+  });
+}
+
 template <class Function>
 void setShellOperation(Mat A, MatOperation operation, Function *function)
 {
@@ -104,6 +113,11 @@ OwnedMat createShell(PatchMesh mesh, int order)
   setShellOperation(A, MATOP_MULT_TRANSPOSE, shellMult);
   setShellOperation(A, MATOP_GET_DIAGONAL, shellDiagonal);
   setShellOperation(A, MATOP_VIEW, shellView);
+  for (const MatOperation operation : {MATOP_ZERO_ROWS, MATOP_ZERO_ROWS_COLUMNS})
+    setShellOperation(A, operation, refuseChange<PetscInt, const PetscInt *, PetscScalar, Vec, Vec>);
+  for (const MatOperation operation : {MATOP_SHIFT, MATOP_SCALE}) setShellOperation(A, operation, refuseChange<PetscScalar>);
+  setShellOperation(A, MATOP_DIAGONAL_SET, refuseChange<Vec, InsertMode>);
+  setShellOperation(A, MATOP_DUPLICATE, refuseChange<MatDuplicateOption, Mat *>);
   check(MatSetOption(A, MAT_SYMMETRIC, PETSC_TRUE));
   check(MatSetOption(A, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   return A;

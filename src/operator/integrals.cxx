@@ -113,7 +113,8 @@ const double *TermSource::asGrid(std::size_t b, const double *byPoint)
 {
   const std::vector<std::int32_t> &byCell = grids_.of(b).byCell;
   grid_.resize(byCell.size() * lanes);
-  for (std::size_t i = 0; i < byCell.size(); ++i) std::memcpy(&grid_[i * lanes], byPoint + byCell[i] * lanes, lanes * sizeof(double));
+  for (std::size_t i = 0; i < byCell.size(); ++i)
+    std::memcpy(&grid_[i * lanes], byPoint + byCell[i] * lanes, lanes * sizeof(double));
   return grid_.data();
 }
 

@@ -28,7 +28,8 @@ LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sides
   for (int side = 0; side < sidesOfBox; ++side) {
     if (mesh.layerThickness[side] == 0) continue;
     const double radians = std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2), 1e-10);
-    damping_[side] = std::min(std::clamp(dampingWithoutGrowth, -std::log(tolerated) / radians, -std::log(wanted) / radians), strongest);
+    damping_[side] =
+        std::min(std::clamp(dampingWithoutGrowth, -std::log(tolerated) / radians, -std::log(wanted) / radians), strongest);
   }
 }
 

@@ -79,9 +79,13 @@ template <class Real>
 void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach)
 {
   const auto runPhase = [&](int phase) {
-    for (const std::size_t b : phases_[phase])
-      if (reach == Reach::All || space_->patch(b, 0).layers)
-        kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
+    for (const std::size_t b : phases_[phase]) {
+      if (reach != Reach::All && !space_->patch(b, 0).layers) continue;
+      kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
+      // Three sweeps an axis, each a real row of order + 1 times complex numbers: those of a rectangular cell.
+      check(PetscLogFlops(12.0 * space_->dim() * (space_->order() + 1) *
+                          static_cast<double>(product(space_->points(b)) * space_->batch(b).used)));
+    }
   };
   const std::size_t perGroup = product(cubeOf(space_->dim(), space_->order() + 1)) / (space_->order() + 1) * kernels::lanes;
   halo_.beginSpread(pass.x, fixed);

@@ -35,7 +35,7 @@ Settings resolveSettings(PC pc, const PcState &state)
 std::string whyVariant(PCShiftTGVariant asked, PCShiftTGVariant built, bool shifted)
 {
   if (asked != PC_SHIFTTG_VARIANT_AUTO) return "as asked";
-  if (built == PC_SHIFTTG_VARIANT_MATCHED) return "chosen because it needs the fewest iterations";
+  if (built == PC_SHIFTTG_VARIANT_MATCHED) return "chosen because no shift was asked for, and it needs fewer iterations";
   return shifted ? "chosen because a shift or more levels were asked for" : "chosen because the matrix allows no matching";
 }
 
@@ -57,12 +57,18 @@ KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
 }
 
 template <class Real>
-void buildCycle(PC pc, PcState &state, const Settings &settings)
+void buildCycle(PC pc, PcState &state, Settings settings)
 {
   MPI_Comm comm = commOf(pc);
   auto *old = dynamic_cast<VCycle<Real> *>(state.built.cycle.get());
   std::unique_ptr<CoarseSolver<Real>> previous = old ? old->takeCoarseSolver() : nullptr;
   state.built = {};
+  PetscInt fineSize = 0;
+  check(MatGetSize(pc->pmat, &fineSize, nullptr));
+  const double krylovBytes = static_cast<double>(fineSize) * krylovBytesPerUnknown, resident = residentMemory(comm);
+  if (!state.residentAtFirst) state.residentAtFirst = resident;
+  settings.memoryToReuse =
+      std::clamp(resident - *state.residentAtFirst, 0.0, krylovBytes + (previous ? previous->reusableBytes() : 0));
 
   Hierarchy<Real> hierarchy;
   {
@@ -72,20 +78,21 @@ void buildCycle(PC pc, PcState &state, const Settings &settings)
     hierarchy =
         discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
   }
-  PetscInt fineSize = 0;
-  check(MatGetSize(pc->pmat, &fineSize, nullptr));
   const PetscInt coarseSize = std::max(hierarchy.condensedFrom, allReduce(comm, hierarchy.coarse.localSize, MPI_SUM));
   const bool byKsp = settings.coarseSolver == PC_SHIFTTG_COARSE_KSP;
   const CoarseRequest request{hierarchy.condensedFrom ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit,
-                              static_cast<double>(fineSize) * krylovBytesPerUnknown,
+                              krylovBytes, settings.memoryToReuse,
                               byKsp ? preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric) : nullptr};
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), hierarchy.notes);
   hierarchy.notes.insert(hierarchy.notes.begin(), text("variant ", PCShiftTGVariants[hierarchy.variant], ", ",
                                                        whyVariant(state.settings.variant, hierarchy.variant,
                                                                   settings.variant == PC_SHIFTTG_VARIANT_PAPER)));
+  const bool iterative = solver->iterative() && !byKsp;
   state.built = {std::make_unique<VCycle<Real>>(comm, std::move(hierarchy.levels), std::move(solver)),
                  hierarchy.variant,
                  coarseSize,
+                 std::is_same_v<Real, float>,
+                 iterative,
                  std::move(hierarchy.notes),
                  settings.shift,
                  nullptr};
@@ -112,6 +119,23 @@ KSP coarseKspOf(PC pc, PcState &state)
   return ksp;
 }
 
+void suitCycleTo(KSP ksp, PC pc, PcState &state)
+{
+  PetscBool flexible = PETSC_FALSE, once = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(asObject(ksp), &flexible, KSPSHIFTTG, KSPFGMRES, KSPPIPEFGMRES, KSPGCR, KSPPIPEGCR, KSPFCG,
+                                  KSPPIPEFCG, KSPFBCGS, KSPFBCGSR, KSPRICHARDSON, ""));
+  check(PetscObjectTypeCompare(asObject(ksp), KSPPREONLY, &once));
+  if (flexible) return;
+  // Behind KSPPREONLY stands an outer method that cannot be seen from here.
+  state.needsLinearCycle = true;
+  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) setUpCycle(pc, state);
+  if (once || !(state.built.single || state.built.iterative)) return;
+  KSPType type = nullptr;
+  check(KSPGetType(ksp, &type));
+  fail(PETSC_ERR_ARG_INCOMP, "A cycle ", state.built.iterative ? "with Schwarz's coarse solve" : "in single precision",
+       " is not a linear operator, so ", type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
+}
+
 void setUpCycle(PC pc, PcState &state)
 {
   const Settings settings = resolveSettings(pc, state);
@@ -119,7 +143,8 @@ void setUpCycle(PC pc, PcState &state)
   pc->failedreason = PC_NOERROR;
   try {
     std::string singleFailure;
-    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
+    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER && !state.needsLinearCycle
+                  : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
       try {
         buildCycle<float>(pc, state, settings);
         return;
@@ -129,6 +154,8 @@ void setUpCycle(PC pc, PcState &state)
       }
     }
     buildCycle<double>(pc, state, settings);
+    if (automatic && state.needsLinearCycle)
+      state.built.notes.emplace_back("double precision, since the KSP is not flexible; shifttg or fgmres would be faster");
     if (!singleFailure.empty()) state.built.notes.push_back("single precision was given up. " + singleFailure);
   } catch (const FactorizationFailure &failure) {
     if (pc->erroriffailure) throw;

@@ -22,8 +22,20 @@ PetscErrorCode pcSetUp(PC pc)
         "  author = {Drzisga and K{\\\"o}ppl and Wohlmuth},\n"
         "  title  = {Semi matrix-free twogrid preconditioners for the {H}elmholtz equation with near optimal shifts}\n}\n",
         &cited));
-    setUpCycle(pc, *findState(pc));
+    try {
+      setUpCycle(pc, *findState(pc));
+    } catch (...) {
+      invalidate(pc); // PETSc has already taken the operator for set up
+      throw;
+    }
   });
+}
+
+PetscErrorCode pcPreSolve(PC pc, KSP ksp, Vec, Vec)
+{
+  const PetscErrorCode code = guarded(commOf(pc), [&] { suitCycleTo(ksp, pc, *findState(pc)); });
+  if (code != PETSC_SUCCESS) --pc->presolvedone; // no PCPostSolve() will follow
+  return code;
 }
 
 /// After a failed set-up the result is infinite, which every KSP turns into KSP_DIVERGED_PC_FAILED.
@@ -79,6 +91,8 @@ PetscErrorCode pcReset(PC pc)
   return guarded(commOf(pc), [&] {
     PcState &state = *findState(pc);
     state.built = {};
+    state.residentAtFirst.reset();
+    state.needsLinearCycle = false;
     if (state.coarseKsp) check(KSPReset(state.coarseKsp));
     // KSPSetOperators() with another size, and PCSetType(), also come here; hints given before any set-up must outlive those.
     if (pc->setupcalled) forgetHints(pc);
@@ -117,6 +131,7 @@ PetscErrorCode createPc(PC pc)
     attach(asObject(pc), stateKey, std::make_unique<PcState>());
     check(PCShellSetName(pc, "twogrid for the Helmholtz equation"));
     check(PCShellSetSetUp(pc, pcSetUp));
+    check(PCShellSetPreSolve(pc, pcPreSolve));
     check(PCShellSetApply(pc, pcApply<Transpose::No>));
     check(PCShellSetApplyTranspose(pc, pcApply<Transpose::Yes>));
     check(PCShellSetMatApply(pc, pcMatApply<Transpose::No>));

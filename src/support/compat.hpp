@@ -32,6 +32,9 @@ inline PetscErrorCode setShellMatApplyTranspose([[maybe_unused]] PC pc, [[maybe_
 #endif
 }
 
+/// Before there was a KSPMatSolveTranspose(), KSPMatSolve() left this flag as the last solve had set it.
+constexpr bool matSolveKeepsTransposeFlag = PETSC_VERSION_LT(3, 19, 0);
+
 /// Makes a container delete the T that it points to.
 template <class T>
 PetscErrorCode deleteWithContainer(PetscContainer container)

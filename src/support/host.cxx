@@ -57,13 +57,17 @@ double availableMemory(MPI_Comm comm)
   return allReduce(comm, share, MPI_SUM);
 }
 
+double residentMemory(MPI_Comm comm)
+{
+  PetscLogDouble resident = 0;
+  check(PetscMemoryGetCurrentUsage(&resident));
+  return allReduce(comm, resident, MPI_SUM);
+}
+
 double memoryAtHand(MPI_Comm comm, double limit)
 {
   const double free = availableMemory(comm);
-  if (limit == 0) return free;
-  PetscLogDouble resident = 0;
-  check(PetscMemoryGetCurrentUsage(&resident));
-  return std::min(free, limit - allReduce(comm, resident, MPI_SUM));
+  return limit == 0 ? free : std::min(free, limit - residentMemory(comm));
 }
 
 std::string describeBytes(double bytes)

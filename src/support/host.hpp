@@ -11,6 +11,8 @@ constexpr double gibibyte = 1024.0 * 1024 * 1024;
 
 /// Bytes that the ranks can still allocate, summed over their hosts, within any limit on the job. Collective.
 double availableMemory(MPI_Comm comm);
+/// The bytes that the ranks hold now. Collective.
+double residentMemory(MPI_Comm comm);
 
 /// The same, but no more than takes the ranks to `limit` bytes in all, unless that is 0. Collective.
 double memoryAtHand(MPI_Comm comm, double limit);

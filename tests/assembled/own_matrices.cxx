@@ -80,6 +80,9 @@ void traitsOfAMatrix(int dim)
   variant("Dirichlet penalty", 3, [&](PetscInt i, PetscInt j, PetscScalar &a) {
     if (top(i) && i == j) a = 1e20;
   });
+  variant("huge Dirichlet penalty", 3, [&](PetscInt i, PetscInt j, PetscScalar &a) {
+    if (top(i) && i == j) a = 1e60;
+  }).expectView("single precision was given up");
   variant("swirling convection", 3, [&](PetscInt i, PetscInt j, PetscScalar &a) {
     if (std::abs(i - j) == 1) a *= 1 + 0.05 * static_cast<double>(j - i) * (base.nodes[i][1] - 0.5);
   }).expectView("not symmetric");

@@ -317,7 +317,7 @@ enum class Sides { GhostPoint, OneSided, Layer, Periodic };
 inline Problem differences(int dim, PetscInt points, const Medium &medium, Sides sides = Sides::GhostPoint)
 {
   const std::array<PetscInt, 3> stride{1, points, points * points};
-  const auto n = static_cast<std::size_t>(stride[dim - 1] * points);
+  const auto n = static_cast<std::size_t>(stride[dim - 1]) * points;
   const double h = 1.0 / (points - 1), layer = sides == Sides::Layer ? 12 * h : 0;
   Problem problem{dim, {n, n}, {}, {}, std::vector<Position>(n), std::vector<char>(n)};
   for (PetscInt row = 0; row < static_cast<PetscInt>(n); ++row) {

@@ -1,6 +1,5 @@
 """The iteration counts that the manual promises, at the sizes it states."""
 import re
-import subprocess
 
 import pytest
 
@@ -13,11 +12,12 @@ def test_many_wavelengths(run, build, cases):
 
 
 def test_unmodified_petsc_tutorial(run, build, petsc_dir, tmp_path):
-    sources = [path for base in (petsc_dir, petsc_dir / "share/petsc/examples") for path in base.glob("src/ksp/ksp/tutorials/ex11.c")]
+    bases = (petsc_dir, petsc_dir / "share/petsc/examples")
+    sources = [path for base in bases for path in base.glob("src/ksp/ksp/tutorials/ex11.c")]
     if not sources:
         pytest.skip("this PETSc has no tutorials")
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", petsc_dir / "lib/pkgconfig/PETSc.pc"], text=True).split()
-    subprocess.run(["mpicc", sources[0], "-o", tmp_path / "ex11", *flags, "-lm"], check=True)
+    flags = run("pkg-config", "--cflags", "--libs", petsc_dir / "lib/pkgconfig/PETSc.pc").stdout.split()
+    run("mpicc", sources[0], "-o", tmp_path / "ex11", *flags, "-lm")
     result = run(tmp_path / "ex11", "-n", 200, "-sigma1", 2500, "-norandom", "-dll_append", build / "lib" / "libshifttg.so",
                  "-pc_type", "shifttg", "-ksp_type", "fgmres", "-ksp_rtol", 1e-8, ranks=2)
     error, iterations = re.search(r"Norm of error (\S+) iterations (\d+)", result.stdout).groups()

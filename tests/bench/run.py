@@ -97,14 +97,11 @@ class Bench:
             run = self.measure(case, "-method product", ranks=1)
             ours, millions = run["product_seconds"], run["unknowns"] / 1e6
             peer = mfem and float(subprocess.check_output([mfem, *map(str, (case.dim, case.order, case.cells))]))
-            row(case.name, millions / ours, millions / run["aij_seconds"], run["aij_seconds"] / ours,
-                round(100 * run["product_bytes"] / ours / run["bytes_per_second"]), *([millions / peer, peer / ours] if mfem else "--"))
+            row(case.name, *product_cells(run), *([millions / peer, peer / ours] if mfem else "--"))
         for dim, order, cells, refinements in ((2, 2, 32, 4), (2, 3, 21, 4), (3, 2, 10, 2), (3, 3, 6, 2)):
             case = Case(dim, order, cells, 10)
             run = self.measure(case, f"-method product -distorted {max(refinements - self.arguments.coarsen, 0)}", ranks=1)
-            ours, millions = run["product_seconds"], run["unknowns"] / 1e6
-            row(f"{case.name}, distorted", millions / ours, millions / run["aij_seconds"], run["aij_seconds"] / ours,
-                round(100 * run["product_bytes"] / ours / run["bytes_per_second"]), *"--")
+            row(f"{case.name}, distorted", *product_cells(run), *"--")
         print(f"\nKernels: {run['kernels']}. Bandwidth: {run['bytes_per_second'] / 1e9:.1f} GB/s.")
 
     def survey(self):
@@ -113,7 +110,8 @@ class Bench:
         for case, methods in ((PLANE[0], {"shifttg": "", "MUMPS": "-method dissection"}), (at_level(3, 6), {"shifttg": ""})):
             for method, options in methods.items():
                 run = self.measure(self.sized(case), f"{options} -survey 32")
-                row(case.name, method, run["alone_seconds"], run["together_seconds"], run["alone_seconds"] / run["together_seconds"])
+                alone, together = run["alone_seconds"], run["together_seconds"]
+                row(case.name, method, alone, together, alone / together)
 
     def ranks(self):
         """Seconds of a whole solve on one rank and on two."""
@@ -157,6 +155,11 @@ def build_mfem_product():
     subprocess.run([os.environ.get("CXX", "c++"), "-O2", HERE / "mfem" / "product.cxx", "-o", program, f"-I{prefix}/include",
                     f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", *libraries], check=True)
     return program
+
+
+def product_cells(run):
+    ours, theirs, millions = run["product_seconds"], run["aij_seconds"], run["unknowns"] / 1e6
+    return millions / ours, millions / theirs, theirs / ours, round(100 * run["product_bytes"] / ours / run["bytes_per_second"])
 
 
 def mebibytes(run):

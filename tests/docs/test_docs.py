@@ -32,7 +32,7 @@ def known_options(run, build, tmp_path_factory):
     texts.append(run(build / "bin" / "example_dmda", "-ksp_type", "shifttg", "-help", cwd=directory).stdout)
     known = {option for text in texts for option in OPTION.findall(text)}
     linked = run("ldd", *build.glob("bin/shifttg-*")).stdout
-    for file in (*set(re.findall(r"=> (\S*lib(?:petsc|slepc)\S*)", linked)), *ROOT.glob("examples/*.c*")):
+    for file in (*set(re.findall(r"=> (\S*lib(?:petsc|slepc)\S*)", linked)), *ROOT.glob("examples/*.c*"), *ROOT.glob("tests/*/*.cxx")):
         known |= {option.decode() for option in re.findall(rb'-([a-z][a-z0-9_]+)["\0]', Path(file).read_bytes())}
     return known
 
@@ -76,7 +76,7 @@ def readme_commands():
     return [lines for lines in commands if lines]
 
 
-@pytest.mark.parametrize("lines", readme_commands(), ids=lambda lines: lines[-1][:60])
+@pytest.mark.parametrize("lines", readme_commands(), ids=[lines[-1][:60] for lines in readme_commands()])
 def test_readme_commands_run(lines, run, build, mpiexec, tmp_path, request):
     """Each block runs as it is written, in a directory with the build, the examples and the public files that it names."""
     script = "\n".join(lines)

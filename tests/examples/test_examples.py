@@ -99,7 +99,8 @@ def test_point_source_is_focused_whatever_the_solver(example):
 def test_scattering_matches_its_series(example, tmp_path):
     k, inside, density, radius, n = 80, 110, 1.5, 0.15, np.arange(-40, 41)
     flux, value = inside / density * jvp(n, inside * radius), k * jv(n, inside * radius)
-    weights = (flux * jv(n, k * radius) - value * jvp(n, k * radius)) / (value * h1vp(n, k * radius) - flux * hankel1(n, k * radius))
+    edge = k * radius
+    weights = (flux * jv(n, edge) - value * jvp(n, edge)) / (value * h1vp(n, edge) - flux * hankel1(n, edge))
     exact = abs(np.sum(1j**n * weights * hankel1(n, k * 0.5)))
     assert example("scattering")["scattered amplitude behind the disc"] == pytest.approx(exact, rel=0.02)
     assert np.asarray(Image.open(tmp_path / "scattering.ppm")).std() > 20

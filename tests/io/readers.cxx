@@ -44,6 +44,10 @@ void readsPointsAsPeopleSaveThem()
            "Survey of 2024, line 7\n\nx z\n  1200.5   10  # first\n% a comment\n\n-3 +0.25\n"s,
            "R1,1200.5,10\nR2,-3,0.25\n"s,
            ",depth,x,note\n0,10,1200.5,a\n1,0.25,-3,\n"s,
+           "# depth 10 m, x from 1200\n1200.5,10\n-3,0.25\n"s,
+           "# columns: z x\n10 1200.5\n0.25 -3\n"s,
+           "Depth,Distance\n10,1200.5\n0.25,-3\n"s,
+           "zrec,xrec\nm,m\n10,1200.5\n0.25,-3\n"s,
            "# z x\n10 1200.5\n0.25 -3\n"s,
            "\xff\xfe"
            "1\0"
@@ -64,7 +68,8 @@ void readsPointsAsPeopleSaveThem()
            "5\0"s,
        })
     expect(pointsIn(contents) == expected, "misread: ", contents);
-  expect(pointsIn("x (km) z (m)\n1.5 20\n", "m") == std::vector{1500.0, 20.0}, "a header's units are not converted");
+  for (const char *header : {"x (km) z (m)", "x km z m", "x (kilometres)\tz", "x z\n(km) (m)"})
+    expect(pointsIn(text(header, "\n1.5 20\n"), "m") == std::vector{1500.0, 20.0}, "these units are not converted: ", header);
 }
 
 void refusesPointsByLine()
@@ -74,6 +79,8 @@ void refusesPointsByLine()
            {"x,y\n", "holds no numbers"},
            {"1 2\n3 4O\n5 6\n", "line 2: '4O' is not a number"},
            {"O.5,2\n3,4\n", "line 1: 'O.5' is not a number"},
+           {"100;50\n200;50\n300,50\n", "line 1"},
+           {"100m 50m\n200 50\n", "line 1"},
            {"1 2\n3\n5 6\n", "line 2"},
            {"1 2 3\n4 5 6\n", "line 1: 3 numbers where a point has 2"},
            {"x,y,z\n1,2,3\n", "names 3 coordinates"},

@@ -126,6 +126,8 @@ void refusesBadInput()
   expectError([&] { pointLoad(A, {0.5, 1.01}); }, "(0.5, 1.01) is outside the mesh");
   expectError([&] { valueAt(A, b, {std::nan(""), 0.5}); }, "outside the mesh");
   expectError([&] { valueAt(A, zeroVector(unitBox(2, 1, 8)), {0.5, 0.5}); }, "does not have the operator's layout");
+  expectError([&] { return MatZeroRows(A, 0, nullptr, 1, nullptr, nullptr); }, "no entries to change");
+  expectError([&] { return MatShift(A, 1); }, "no entries to change");
 }
 
 } // namespace

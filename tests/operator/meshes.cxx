@@ -123,7 +123,7 @@ void labelsNameBoundariesAndRegions()
   check(DMPlexGetHeightStratum(dm, 0, &first, &end));
   for (PetscInt cell = first; cell < end; ++cell)
     if (cell % 4 >= 2) check(DMSetLabelValue(dm, "heavy", cell, 1));
-  const OwnedMat A = onPlex(dm, 3, 2);
+  const OwnedMat A = onPlex(dm, 3, 4); // so few cells are refined as a DMPlex first
   constexpr double left = 5, right = 3, density = 2.5;
   Function exact = [](const Position &x) {
     if (x[0] > 0.5) return std::cos(right * (1 - x[0]));

@@ -41,6 +41,12 @@ def test_absent_model_is_skipped_with_its_source(tool):
     assert "BP statics is skipped" in output and "https://wiki.seg.org/" in output
 
 
+def test_results_hold_only_for_their_solver_options(tool):
+    tool("reproduce", *WEDGE, "-shifts", "map", "-ksp_max_it", 3, status=None)
+    assert "stored" not in tool("reproduce", *WEDGE, "-shifts", "map").stdout
+    assert "leave out" in tool("reproduce", *WEDGE, "-pc_shifttg_sigma", 1, status=1).stderr
+
+
 def test_unknown_scenario(tool):
     assert "foothills" in tool("reproduce", "-scenarios", "foothill", status=1).stderr
 

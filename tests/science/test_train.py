@@ -78,6 +78,7 @@ def test_resumed_parallel_run_equals_a_serial_one(tool, tmp_path):
         assert serial == resumed
     refused = tool("train", *SMALL, "-order", 2, "-samples_file", "serial.csv", status=1, ranks=2)
     assert refused.stderr.count("sampled with -order 1, not 2") == 1
+    assert "-kh_range" in tool("train", *SMALL, "-kh_range", "0.2,0.3", "-samples_file", "serial.csv", status=1).stderr
     assert (tmp_path / "serial.csv").read_text() == "".join(lines)
 
 
@@ -93,6 +94,12 @@ def test_trained_real_shift_saves_iterations(tool, tmp_path):
     assert "outside" not in warnings
     assert trained <= iterations(tool, tmp_path, *case, "-pc_shifttg_sigma_map")[0] - 3
     assert "k h falls to" in iterations(tool, tmp_path, "-level", 6, "-kmax", 10, "-pc_shifttg_sigma_map", "map.json")[1]
+
+
+def test_shipped_trained_map_is_as_good_as_the_published_one(tool, tmp_path, root):
+    for level, kmax in ((5, 22), (7, 90)):
+        case = ["-level", level, "-kmax", kmax, "-pc_shifttg_sigma_map"]
+        assert iterations(tool, tmp_path, *case, root / "share/maps/q1-2d.json")[0] <= iterations(tool, tmp_path, *case)[0] + 2
 
 
 def test_shipped_published_map_is_the_built_in_one(tool, tmp_path, root):

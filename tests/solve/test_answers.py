@@ -90,15 +90,16 @@ def test_a_density_contrast_reflects_as_an_image_source(solve, tmp_path, differe
 
 def test_three_dimensions_with_a_free_surface(solve, difference):
     points = np.array([(50, 60, 120), (350, 250, 40), (200, 30, 280)])
-    options = "-model constant -frequency 5 -model_extent 400,300,300 -cells 6,4,4 -bc pml -pml_cells 3 -bc_top free -source 180,160,100"
+    options = "-model constant -frequency 5 -model_extent 400,300,300 -cells 6,4,4 -source 180,160,100"
+    options += " -bc pml -pml_cells 3 -bc_top free"
     distance, mirrored = (np.linalg.norm(points - (180, 160, depth), axis=1) for depth in (100, -100))
     k = 2 * np.pi * 5 / 1500
     expected = (np.exp(1j * k * distance) / distance - np.exp(1j * k * mirrored) / mirrored) / (4 * np.pi)
     assert difference(solve(options, receivers=points).values, expected) < 2e-2
 
 
-def test_a_forest_gives_the_uniform_answer_with_fewer_unknowns(solve, tool, tmp_path, difference):
-    if "no p4est" in tool("solve", "-level", 4, "-adapt", status=None).stderr:
+def test_a_forest_gives_the_uniform_answer_with_fewer_unknowns(solve, has_p4est, tmp_path, difference):
+    if not has_p4est:
         pytest.skip("this build has no p4est")
     model = np.full((81, 41), 6500.0)
     model[:, :8] = 1500
@@ -110,6 +111,21 @@ def test_a_forest_gives_the_uniform_answer_with_fewer_unknowns(solve, tool, tmp_
     assert difference(forest.values, uniform.values) < 1e-2
     assert forest.report["unknowns"] < 0.6 * uniform.report["unknowns"]
     assert np.all(np.load(tmp_path / "u.npy") != 0)
+
+
+def test_a_layer_that_reaches_the_boundary_is_no_scatterer(solve):
+    assert "cut off" in solve("-level 4 -kmax 8 -incident_wave 0,-1").stderr
+
+
+@pytest.mark.parametrize("order, kmax, most", [(1, 150, 10), (2, 312, 12), (3, 475, 15)])
+def test_marmousi_takes_few_iterations(solve, shared_data, order, kmax, most):
+    options = f"-model_shape 737,240 -level 8 -source 0.5421,0.8946 -order {order} -kmax {kmax} -model"
+    assert solve(options, shared_data / "velocity" / "marmvz.bin").report["iterations"] <= most
+
+
+def test_a_mesh_of_triangles_takes_few_iterations(solve, shared_data):
+    options = "-model constant -source_type point -order 2 -refine 2 -kmax 58 -mesh"
+    assert solve(options, shared_data / "meshes" / "square_bin_physnames.msh").report["iterations"] <= 15
 
 
 def write_annulus(path, radii, sectors):
@@ -154,7 +170,7 @@ def test_materials_and_boundaries_by_name(solve, tool, tmp_path, difference):
 
 
 @pytest.mark.parametrize("name, options", [
-    ("helmholtz.msh", "-kmax 40 -bc_5 rigid"),
+    ("helmholtz.msh", "-kmax 40 -refine 0 -bc_5 rigid"),
     ("square_quad.msh", "-kmax 40 -order 2 -bc_top free"),
     ("square_bin_physnames.msh", "-kmax 10 -refine 1 -bc_leftside rigid"),
     ("mesh-3d-box-innersphere.msh", "-kmax 4"),

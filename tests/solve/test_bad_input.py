@@ -29,6 +29,8 @@ FILES = {
     "negative.txt": ("# title\n" + formats.text(spoilt(-2), " ")).encode(),
     "vague.npy": formats.saved(np.save, 1000 / MODEL),
     "points.txt": b"x y\n0.5 0.5\n0.5 1.5\n",
+    "sized.txt": b"3 2\n1500 1600\n1500 1700\n1550 1800\n",
+    "upwards.rsf": b'n1=25 d1=-10 n2=60 d2=10 in="model.bin"',
     "map.json": b"{",
     "cut.msh": b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n$EndNodes\n",
     "kept.csv": b"earlier results",
@@ -41,6 +43,7 @@ CASES = [
     ("-mesh cut.msh -kmax 5", "cannot read the mesh cut.msh"),
     ("-output missing/u.png -level 12", "cannot write missing/u.png"),
     ("-level 4 -pc_shifttg_sigma_map map.json -report kept.csv", "map.json"),
+    ("-options_file nowhere.opts", "cannot read the options file"),
     # The cases above run on several ranks.
     ("-model model.bin", "give -model_shape"),
     ("-model missing.bin", "missing.bin: No such file"),
@@ -55,8 +58,11 @@ CASES = [
     ("-model negative.txt", "line 52, value 8: the velocity is negative"),
     ("-model vague.npy -model_spacing 10 -frequency 5", "-model_unit s/km or s2/km2"),
     ("-model vague.npy -frequency 5", "-model_spacing"),
+    ("-model sized.txt", "labels or a shape"),
+    ("-model upwards.rsf", "d1 is negative"),
     ("-levle 5", "did you mean -level?"),
     ("-pc_shifttg_varient paper", "unknown option -pc_shifttg_varient"),
+    ("-pc_shifttg_sigma_map -pc_shifttg_sigma 1", "not both"),
     ("-ksp_type nonsense", "nonsense"),
     ("-order 4", "at most 3"),
     ("-kmax 1O", "needs a number"),
@@ -70,11 +76,11 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", [pytest.param(i, marks=pytest.mark.smoke) if i in (1, 3, 13) else i for i in range(len(CASES))])
+@pytest.mark.parametrize("case", [pytest.param(i, marks=pytest.mark.smoke) if i in (1, 3, 14) else i for i in range(len(CASES))])
 def test_one_plain_message(tool, tmp_path, case):
     options, cause = CASES[case]
     formats.write(tmp_path, FILES)
-    done = tool("solve", *options.split(), ranks=2 + case % 2 if case < 6 else 1, status=1, timeout=9)
+    done = tool("solve", *options.split(), ranks=2 + case % 2 if case < 7 else 1, status=1, timeout=9)
     ours = [line for line in done.stderr.splitlines() if "shifttg" in line]
     assert len(ours) == 1 and cause in ours[0], done.stderr
     assert "PETSC ERROR" not in done.stderr and "MPI_ABORT" not in done.stderr.upper()

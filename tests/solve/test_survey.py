@@ -26,15 +26,23 @@ def test_one_model_gives_one_answer(solve, tmp_path, difference):
         "km.sgy": formats.segy(MODEL / 1000, 6),
         "slowness.bin": (1 / MODEL.T).astype(">f8").tobytes(),
         "squared.h5": formats.hdf5(attributes={"units": "s^2/km^2"}, m=(1000 / MODEL.T) ** 2, n=MODEL.shape, d=[25.0, 25.0]),
+        "packed.h5": formats.hdf5(attributes={"units": "m s-1", "scale_factor": 0.5, "add_offset": 1e3}, vp=2 * MODEL - 2e3),
+        "mixed.rsf": b'n1=21 d1=25 unit1=m\nn2=41 d2=0.025 label2="Distance (km)"\n# d1=5\nin="mixed.dat"',
+        "mixed.dat": MODEL.astype("<f4").tobytes(),
+        "numbered.csv": formats.text(np.r_[[np.r_[0, 1:22]], np.c_[1:42, MODEL]], ",").encode(),
     }
     formats.write(tmp_path, files)
     for ranks, options in [
         (1, f"-model km.sgy {SURVEY}"),
         (2, f"-model slowness.bin -model_shape 41,21 -model_layout zx {SURVEY}"),
+        (1, f"-model packed.h5 {SURVEY}"),
+        (1, f"-model numbered.csv {SURVEY}"),
         (3, "-model squared.h5 -frequency 6 -bc pml -bc_top free"),
     ]:
         assert difference(solve(options, receivers=POINTS, ranks=ranks).values, expected) < 1e-6, options
     in_km = solve("-model km.sgy -model_spacing 0.025 -frequency 6 -bc pml -bc_top free", receivers=np.divide(POINTS, 1000))
+    stated = solve("-model mixed.rsf -frequency 6 -bc pml -bc_top free", receivers=np.divide(POINTS, 1000))
+    assert difference(stated.values, expected) < 1e-6
     assert difference(in_km.values, expected) < 1e-6 and "0 to 1 km" in in_km.stdout
 
 

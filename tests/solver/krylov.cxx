@@ -34,6 +34,15 @@ void solvesTransposed(Mat aij)
   check(KSPSolveTranspose(solver.ksp(), b, x));
   check(MatMultTranspose(aij, x, back));
   expectBelow(relativeDistance(back, b), 1.01e-8, "the transposed residual");
+  PetscInt rows = 0;
+  OwnedMat B, X;
+  check(VecGetLocalSize(b, &rows));
+  for (OwnedMat *block : {&B, &X})
+    check(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, block->out()));
+  std::copy_n(VecReader(b).data(), rows, DenseWriter(B).data());
+  check(KSPMatSolve(solver.ksp(), B, X));
+  check(MatGetColumnVector(X, x, 0));
+  expectBelow(relativeDistance(productOf(aij, x), b), 1.01e-8, "the residual of a block after a transposed solve");
 }
 
 void honoursMonitorsTestsAndGuesses(Mat A)

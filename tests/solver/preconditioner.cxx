@@ -155,6 +155,15 @@ void fallsBackToDouble()
   expectInView(solver.pc(), "single precision was given up");
 }
 
+void otherKrylovMethodsGetALinearCycle(Mat A)
+{
+  const OwnedVec b = pointLoad(A, {0.54, 0.89});
+  Solver gmres(A, "-ksp_type gmres -ksp_pc_side right -ksp_rtol 1e-10");
+  gmres.solve(b);
+  expectInView(gmres.pc(), "the KSP is not flexible");
+  expectError([&] { Solver(A, "-ksp_type bcgs -pc_shifttg_coarse_solver schwarz").solve(b); }, "not a linear operator");
+}
+
 void memoryLimitSteersTheChoice()
 {
   const OwnedMat A = unitBox(3, 1, 24);
@@ -207,6 +216,7 @@ int main(int argc, char **argv)
     check(MatShiftTGSetWavenumber(A, evaluate, &k));
     check(MatShiftTGSetBoundary(A, "ymax", MAT_SHIFTTG_DIRICHLET));
     everyOptionSolves(A);
+    otherKrylovMethodsGetALinearCycle(A);
     for (const char *options : {"-pc_shifttg_variant matched", "-pc_shifttg_levels 3"}) cycleIsSymmetric(A, options);
     followsTheOperator();
     closedCavity();

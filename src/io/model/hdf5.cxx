@@ -183,7 +183,15 @@ StoredArray openHdf5(const ByteSource &source, const ModelRequest &request)
   for (const char *name : {"unit", "units"})
     for (const std::string &unit : file->strings(dataset, name)) array.unit = unit;
   readGridFacts(*file, path, array);
-  array.open = [file, path, shape = array.shape] { return hdf5Reader(file, path, shape); };
+  // netCDF packs values by these two attributes.
+  const std::vector<double> scales = file->numbers(path, "scale_factor"), offsets = file->numbers(path, "add_offset");
+  const double scale = scales.empty() ? 1 : scales[0], offset = offsets.empty() ? 0 : offsets[0];
+  array.open = [=, shape = array.shape]() -> SampleReader {
+    return [=, read = hdf5Reader(file, path, shape)](std::int64_t first, std::size_t count, double *values) {
+      read(first, count, values);
+      std::for_each_n(values, count, [&](double &value) { value = scale * value + offset; });
+    };
+  };
   return array;
 }
 

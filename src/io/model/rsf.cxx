@@ -19,6 +19,7 @@ public:
   {
     bool inQuotes = false;
     for (std::size_t start = 0, i = 0; i <= history.size(); ++i) {
+      if (i == start && i < history.size() && history[i] == '#') start = i = std::min(history.find('\n', i), history.size());
       const char c = i < history.size() ? history[i] : '\n';
       if (c == '"' || c == '\n') inQuotes = c == '"' && !inQuotes;
       if (inQuotes || !std::isspace(static_cast<unsigned char>(c))) continue;
@@ -73,6 +74,26 @@ SampleType rsfType(const std::string &name, const std::string &format)
   return {found->second.first, found->second.second, xdr};
 }
 
+/// Spacings are converted to the first unit that any axis states.
+void readAxis(const std::string &name, const RsfHeader &header, int axis, StoredArray &array)
+{
+  const double size = header.number(text("n", axis), 1), step = header.number(text("d", axis), 0);
+  if (size != std::floor(size)) fail(PETSC_ERR_FILE_UNEXPECTED, name, ": n", axis, "=", size, " is not a whole number");
+  if (size == 1) return;
+  const std::string label = header.word(text("label", axis)), stated = header.word(text("unit", axis));
+  if (step < 0)
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, ": d", axis, " is negative; reverse that axis, so that the surface comes first");
+  const std::size_t bracket = label.find('(') + 1;
+  auto unit = lengthUnitCalled(stated);
+  if (!unit) unit = lengthUnitCalled(label.substr(bracket, label.find(')') - bracket));
+  if (unit && array.lengthUnit.empty()) array.lengthUnit = *unit;
+  // Many programs leave the default of a time axis in place, so its spacing is not trusted.
+  const bool time = stated == "s" || stated == "ms";
+  array.shape.push_back(static_cast<std::int64_t>(size));
+  array.axisNames.push_back(label);
+  array.spacing.push_back(time ? 0 : unit ? step * *metresIn(*unit) / *metresIn(array.lengthUnit) : step);
+}
+
 /// A download keeps the path on the machine that wrote it, so the header's own directory is tried too.
 ByteSource rsfBinary(const std::string &header, const std::string &named)
 {
@@ -101,15 +122,7 @@ StoredArray openRsf(const ByteSource &source)
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated: no samples follow its header");
 
   StoredArray array;
-  for (int axis = 9; axis >= 1; --axis) {
-    const auto size = static_cast<std::int64_t>(header.number(text("n", axis), 1));
-    if (size == 1) continue;
-    array.shape.push_back(size);
-    array.axisNames.push_back(header.word(text("label", axis)));
-    array.spacing.push_back(std::abs(header.number(text("d", axis), 0)));
-    for (const char *key : {"label", "unit"})
-      array.lengthUnit = lengthUnitCalled(header.word(text(key, axis))).value_or(array.lengthUnit);
-  }
+  for (int axis = 9; axis >= 1; --axis) readAxis(source.name, header, axis, array);
   array.unit = header.word("unit");
   array.name = header.word("label");
 

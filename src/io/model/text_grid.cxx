@@ -1,6 +1,7 @@
 // A model as text: a row for each value of the first index, or a plain list.
 #include "io/model/array.hpp"
 #include "io/text/table.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -15,12 +16,35 @@ struct TextSamples {
   std::vector<std::int64_t> rowEnds, lineNumbers;
 };
 
-/// Data frames put the numbers 0, 1, 2, ... above the columns, and no model begins with 0.
+/// Data frames number their columns and rows from 0 or 1, as no model's values go.
+template <class At>
+bool countsUp(std::size_t count, At at)
+{
+  for (std::size_t i = 1; i < count; ++i)
+    if (at(i) != at(0) + static_cast<double>(i)) return false;
+  return count > 1 && (at(0) == 0 || (at(0) == 1 && count > 2));
+}
+
 bool hasColumnNumbers(const Table &table, std::size_t firstColumn)
 {
-  for (std::size_t column = firstColumn; column < table.width(0); ++column)
-    if (table.at(0, column) != static_cast<double>(column - firstColumn)) return false;
-  return table.rowCount() > 1 && table.width(0) > firstColumn + 1;
+  return table.rowCount() > 1 && table.width(0) > firstColumn &&
+         countsUp(table.width(0) - firstColumn, [&](std::size_t i) { return table.at(0, firstColumn + i); });
+}
+
+bool hasRowNumbers(const Table &table, std::size_t firstRow)
+{
+  return table.greatestWidth() > 1 &&
+         countsUp(table.rowCount() - firstRow, [&](std::size_t i) { return table.at(firstRow + i, 0); });
+}
+
+/// As in the header "velocity (ft/s)".
+std::string unitInHeader(const Table &table)
+{
+  for (const std::string &field : table.header()) {
+    const std::size_t start = field.find_first_of("([") + 1;
+    if (const auto unit = velocityUnitCalled(field.substr(start, field.find_first_of(")]") - start))) return unit->name;
+  }
+  return {};
 }
 
 /// A list with decimal commas reads as two columns.
@@ -37,7 +61,8 @@ Table tableFor(const ByteSource &source, const ModelRequest &request)
 StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
 {
   const Table table = tableFor(source, request);
-  const std::size_t firstColumn = hasColumnNumbers(table, 1) ? 1 : 0, firstRow = hasColumnNumbers(table, firstColumn) ? 1 : 0;
+  const std::size_t firstRow = hasColumnNumbers(table, 0) || (hasColumnNumbers(table, 1) && hasRowNumbers(table, 1)) ? 1 : 0;
+  const std::size_t firstColumn = hasRowNumbers(table, firstRow) ? 1 : 0;
   for (std::size_t column = firstColumn; column < table.greatestWidth(); ++column) table.requireNumbers(column);
   const auto samples = std::make_shared<TextSamples>();
   std::optional<std::size_t> raggedRow;
@@ -55,6 +80,7 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
 
   StoredArray array;
   array.format = "text";
+  array.unit = unitInHeader(table);
   // A long file of a few columns is a wrapped list, or holds coordinates: hardly a model that narrow.
   const bool list = raggedRow || (count / rows <= 4 && rows > 50);
   array.shape = list ? std::vector{count} : std::vector{rows, count / rows};

@@ -35,25 +35,32 @@ std::optional<int> axisCalled(const std::string &word)
   if (word == "depth") return 2;
   const bool prefixed = word.size() == 2 && contains("srg", word.substr(0, 1));
   if ((word.size() == 1 || prefixed) && word.back() >= 'x') return word.back() - 'x';
+  for (const char *suffix : {"s", "r", "src", "rec", "pos", "coord"})
+    if (word.size() > 1 && word.substr(1) == suffix && word.front() >= 'x') return word.front() - 'x';
   return std::nullopt;
 }
 
-/// In the order x, y, z; none unless the header names at least two.
+/// In the order x, y, z; none unless the header names at least two, or one of just two columns.
 std::vector<CoordinateColumn> namedColumns(const Table &table)
 {
   std::array<std::optional<CoordinateColumn>, 3> found;
+  std::optional<CoordinateColumn> unnamed;
   if (table.header().size() < table.width(0)) return {};
   for (std::size_t column = 0; column < table.header().size(); ++column) {
     std::optional<int> axis;
     std::string unit;
     for (const std::string &word : wordsIn(table.header()[column])) {
       if (!axis) axis = axisCalled(word);
-      if (metresIn(word)) unit = word;
+      unit = lengthUnitCalled(word).value_or(unit);
     }
-    if (!axis) continue;
+    if (!axis) {
+      unnamed = {column, unit};
+      continue;
+    }
     if (found.at(*axis) || column >= table.greatestWidth()) return {};
     found.at(*axis) = {column, unit};
   }
+  if (unnamed && table.header().size() == 2 && table.greatestWidth() == 2) found.at(found[0] ? 2 : 0) = unnamed;
   std::vector<CoordinateColumn> columns;
   for (const auto &column : found)
     if (column) columns.push_back(*column);

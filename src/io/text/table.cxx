@@ -1,6 +1,8 @@
 #include "io/text/table.hpp"
 
+#include "io/file.hpp"
 #include "io/text/lines.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -80,6 +82,19 @@ bool isHeading(const Fields &fields, const RowForm &form)
   return isWord(fields[0]) || words > numbers;
 }
 
+/// A line that was meant as a row, though it is not written as the last ones are. It must not pass for a title.
+bool isSpoiltRow(std::string_view content, const RowForm &form)
+{
+  Fields fields;
+  splitFields(content, separatorOf(content), fields);
+  if (form.numbers < 2 || fields.size() < form.numbers) return false;
+  const auto standsForNumber = [](std::string_view field) {
+    const std::size_t start = field.find_first_not_of("([+-.");
+    return field == "NA" || (start != std::string_view::npos && isDigit(field[start]));
+  };
+  return std::all_of(fields.end() - static_cast<std::ptrdiff_t>(form.numbers), fields.end(), standsForNumber);
+}
+
 /// The first fields that settle, or leave open, which of '.' and ',' is the decimal mark.
 struct MarkEvidence {
   struct Sighting {
@@ -124,10 +139,26 @@ char decimalMarkOf(const std::string &name, const Line *first, const Line *last,
   return '.';
 }
 
+bool isLengthUnit(std::string_view field)
+{
+  const std::size_t start = std::min(field.find_first_not_of("(["), field.size());
+  return lengthUnitCalled(std::string(field.substr(start, field.find_first_of(")]") - start))).has_value();
+}
+
+/// A comment names the columns only if it has a short name for each. Anything else is prose.
+bool namesColumns(const std::vector<std::string> &fields, const RowForm &form)
+{
+  const auto isName = [](const std::string &field) {
+    return std::count(field.begin(), field.end(), ' ') <= 1 && std::none_of(field.begin(), field.end(), isDigit);
+  };
+  return fields.size() == form.width && std::all_of(fields.begin(), fields.end(), isName);
+}
+
 std::vector<std::string> headerFields(const Line &line, char separator)
 {
   std::string_view words = line.content;
   if (words.empty()) words = line.comment.substr(std::min(line.comment.find_first_not_of(" \t#%!/"), line.comment.size()));
+  if (line.content.empty()) words = trimmed(words.substr(words.find(':') + 1)); // as in "columns: z x"
   Fields fields;
   splitFields(words,
               separator == ' ' && contains(words, "\t")  ? '\t'
@@ -136,8 +167,9 @@ std::vector<std::string> headerFields(const Line &line, char separator)
               fields);
   std::vector<std::string> header;
   for (const std::string_view field : fields) {
-    const bool unit = !header.empty() && (startsWith(field, "(") || startsWith(field, "["));
-    if (unit) header.back() += field;
+    const bool follows = !header.empty() && !isLengthUnit(header.back());
+    if (follows && (startsWith(field, "(") || startsWith(field, "[") || (separator == ' ' && isLengthUnit(field))))
+      header.back() += text(" ", field);
     else header.emplace_back(field);
   }
   return header;
@@ -155,8 +187,12 @@ Table::Table(const ByteSource &source, bool oneColumn) : name_(source.name)
   const Line *first = lines.data(), *last = first + lines.size();
   for (; first != last; ++first) {
     splitFields(first->content, form.separator, fields);
-    if (!isHeading(fields, form)) break;
-    if (!first->content.empty() || header_.empty() || first[-1].content.empty()) header_ = headerFields(*first, form.separator);
+    if (!isHeading(fields, form) || isSpoiltRow(first->content, form)) break;
+    std::vector<std::string> names = headerFields(*first, form.separator);
+    if (!names.empty() && names.size() == header_.size() && std::all_of(names.begin(), names.end(), isLengthUnit))
+      for (std::size_t column = 0; column < names.size(); ++column) header_[column] += " " + names[column];
+    else if (!first->content.empty() || (namesColumns(names, form) && (header_.empty() || first[-1].content.empty())))
+      header_ = std::move(names);
   }
   if (first == last) fail(PETSC_ERR_FILE_UNEXPECTED, name_, source.size == 0 ? " is empty" : " holds no numbers");
   const char decimalMark = decimalMarkOf(name_, first, last, form.separator);

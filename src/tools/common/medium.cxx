@@ -23,6 +23,12 @@ std::string fileText(const io::ModelFile &file)
 io::VelocityUnit velocityUnitOf(const io::ModelFile &file, const ProblemOptions &options)
 {
   if (const auto stated = io::velocityUnitCalled(options.velocityUnit.value_or(file.array().unit))) return *stated;
+  if (file.max() > 30 && file.max() > 50 * file.min())
+    fail(PETSC_ERR_USER_INPUT, file.path(), " holds values from ", rangeText({file.min(), file.max()}),
+         ": some may be coordinates, labels or a shape. Remove those, or give -model_unit if all are velocities");
+  if (!file.array().unit.empty())
+    warn(PETSC_COMM_WORLD, text(file.path(), " states the unit ", io::quotedExcerpt(file.array().unit),
+                                ", which is not known; check the range, or give -model_unit"));
   std::vector<io::VelocityUnit> units = io::plausibleVelocityUnits(file.min(), file.max());
   const std::string name = io::lowerCase(file.array().name);
   const auto contradictsName = [&](const io::VelocityUnit &unit) {
@@ -110,6 +116,12 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
   modelBox_ = domain_;
   if (meshBox) domain_.lower = meshBox->lower, domain_.upper = meshBox->upper;
   if (!extent) modelBox_ = domain_;
+  for (int a = 0; a < domain_.dim && file; ++a)
+    if (const double slack = 0.01 * domain_.extent(a);
+        domain_.lower.at(a) < modelBox_.lower.at(a) - slack || domain_.upper.at(a) > modelBox_.upper.at(a) + slack)
+      return warn(PETSC_COMM_WORLD,
+                  text("along ", "xyz"[a], " the mesh reaches from ", domain_.lower.at(a), " to ", domain_.upper.at(a),
+                       ", and the model from 0 to ", modelBox_.upper.at(a), "; beyond that its edge values are continued"));
 }
 
 void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const std::optional<Domain> &meshBox)
@@ -153,6 +165,9 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
     io::ModelRequest alike = request;
     alike.section = domain_.dim == 2;
     if (const io::ModelFile *model = velocity_.file(); model && request.shape.empty()) alike.likelyShape = model->shape().sizes();
+    if (const io::ModelFile *model = velocity_.file();
+        model && !request.layout && model->array().axisNames.empty() && io::startsWith(model->shape().indexOrder, "[z]"))
+      alike.layout = io::Layout::ZX;
     io::ModelFile file(comm, alike, quantity);
     for (const std::string &warning : file.warnings()) warn(comm, warning);
     if (file.shape().dim > domain_.dim) fail(PETSC_ERR_USER_INPUT, file.path(), " is a 3D model, but the problem is 2D");

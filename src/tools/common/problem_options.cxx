@@ -63,6 +63,8 @@ void readMedium(Options &options, ProblemOptions &problem)
     const std::string name = "-material_" + region;
     const std::vector<std::string> words = splitList(value);
     if (words.size() > 2) fail(PETSC_ERR_USER_INPUT, name, " takes VALUE or VALUE,DENSITY");
+    if (words.size() == 1 && !problem.density.path.empty())
+      fail(PETSC_ERR_USER_INPUT, name, " needs its own density beside -density: give VALUE,DENSITY");
     problem.materials.push_back(
         {region, parseComplex(name, words[0]), words.size() == 2 ? parseReal(name, words[1], positive) : 1});
     if (!(problem.materials.back().value.real() > 0)) fail(PETSC_ERR_USER_INPUT, name, " must be positive, not ", words[0]);

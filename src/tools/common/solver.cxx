@@ -46,6 +46,13 @@ OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
   return ksp;
 }
 
+void refuseShiftOptions(const char *chooser)
+{
+  for (const char *name : {"variant", "sigma", "sigma_map", "shift_scale", "real_sigma", "real_shift_scale", "levels"})
+    if (optionGiven(text("-pc_shifttg_", name).c_str()))
+      fail(PETSC_ERR_ARG_INCOMP, chooser, " picks the variant and the shift itself; leave out -pc_shifttg_", name);
+}
+
 OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
 {
   options.section("The solver");

@@ -26,4 +26,7 @@ double relativeResidual(Mat A, Vec b, Vec x, Vec work);
 
 bool isOfType(PetscObject object, const char *type);
 
+/// For a program in which `chooser` sets them.
+void refuseShiftOptions(const char *chooser);
+
 } // namespace shifttg::tools

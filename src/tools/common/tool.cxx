@@ -11,6 +11,7 @@
 #include <petscshifttg.h>
 #include <sys/resource.h>
 #include <thread>
+#include <unistd.h>
 
 namespace shifttg::tools
 {
@@ -22,7 +23,13 @@ void shortenMpiStartUp()
 {
   const char *ranks = std::getenv("OMPI_COMM_WORLD_SIZE"), *ranksHere = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
   const bool launched = ranks || std::getenv("PMIX_RANK") || std::getenv("PMI_RANK") || std::getenv("SLURM_PROCID");
-  if (!launched) setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!launched) {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // Such runs all have the same job number, and would remove each other's directory.
+    const char *temporary = std::getenv("TMPDIR");
+    setenv("OMPI_MCA_orte_top_session_dir",
+           text(temporary ? temporary : "/tmp", "/ompi.shifttg.", getuid(), ".", getpid()).c_str(), 0);
+  }
   if (!launched || (ranks && ranksHere && std::string(ranks) == ranksHere)) setenv("OMPI_MCA_pml", "ob1", 0);
 }
 
@@ -42,6 +49,16 @@ bool takeRequest(std::vector<char *> &arguments, std::initializer_list<std::stri
   const bool wanted = end != arguments.end();
   arguments.erase(end, arguments.end());
   return wanted;
+}
+
+/// PETSc would miss it on rank 0 alone, before the others can be told.
+std::optional<std::string> takeUnreadableOptionsFile(std::vector<char *> &arguments)
+{
+  const auto option = std::find(arguments.begin(), arguments.end() - 1, std::string_view("-options_file"));
+  if (option == arguments.end() - 1 || access(option[1], R_OK) == 0) return std::nullopt;
+  std::string path = option[1];
+  arguments.erase(option, option + 2);
+  return path;
 }
 
 /// PETSc passes over a word that follows no option, such as the second in "-source 0.5 0.5".
@@ -95,6 +112,7 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
 {
   Options options(takeRequest(arguments, {"-help", "--help", "-h"}));
   const bool versionWanted = takeRequest(arguments, {"-version", "--version"});
+  const auto unreadable = takeUnreadableOptionsFile(arguments);
   int count = static_cast<int>(arguments.size());
   arguments.push_back(nullptr);
   char **words = arguments.data();
@@ -102,6 +120,7 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
   check(PetscInitialize(&count, &words, nullptr, nullptr));
   // To be stopped by a queue or a closed pipe is no crash, which is what PETSc would call it.
   for (const int number : {SIGTERM, SIGPIPE, SIGHUP}) (void)std::signal(number, SIG_DFL);
+  if (unreadable) fail(PETSC_ERR_FILE_OPEN, "cannot read the options file ", *unreadable);
   refuseStrayWords(arguments);
   check(PetscShiftTGInitializePackage());
   if (options.helpWanted()) check(PetscPrintf(PETSC_COMM_WORLD, "%s", info.help));

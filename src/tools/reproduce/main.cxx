@@ -56,6 +56,7 @@ tools::ExitStatus run(tools::Options &options, const char *program)
   options.section("Files");
   plan.dataDirectory = options.string("-data DIR", "where the velocity models are (.)").value_or(".");
   plan.resultsDirectory = options.string("-results DIR", "where results are kept (reproduce)").value_or("reproduce");
+  tools::refuseShiftOptions("each row of a table");
   tools::createSolver(PETSC_COMM_WORLD);
   options.finish();
   plan.coarsening = static_cast<int>(coarsening.value_or(size == "full" ? 0 : quickCoarsening));

@@ -14,7 +14,8 @@ constexpr int resultsVersion = 1;
 
 std::string keyOf(const Run &run)
 {
-  return text(run.scenario, ',', run.order, ',', run.level, ',', io::exactText(run.kmax), ',', run.shift, ',', run.realBlocks);
+  return text(run.scenario, ',', run.order, ',', run.level, ',', io::exactText(run.kmax), ',', run.shift, ',', run.realBlocks,
+              ',', run.options);
 }
 
 } // namespace
@@ -23,8 +24,8 @@ Results::Results(std::string path) : path_(std::move(path))
 {
   for (const train::CsvRow &row : train::readCsv(path_)) {
     row.requireVersion(resultsVersion);
-    const Run run{row.word("scenario"), row.count("order"), row.count("level"),
-                  row.number("kmax"),   row.word("shift"),  row.count("real_blocks") != 0};
+    const Run run{row.word("scenario"),          row.count("order"), row.count("level"), row.number("kmax"), row.word("shift"),
+                  row.count("real_blocks") != 0, row.word("options")};
     measurements_[keyOf(run)] = {row.count("iterations"), row.count("converged") != 0, row.number("relative_residual"),
                                  row.number("seconds")};
   }
@@ -40,7 +41,8 @@ std::optional<Measurement> Results::find(const Run &run) const
 void Results::add(const Run &run, const Measurement &measurement)
 {
   measurements_[keyOf(run)] = measurement;
-  std::string contents = "scenario,order,level,kmax,shift,real_blocks,iterations,converged,relative_residual,seconds,version\n";
+  std::string contents =
+      "scenario,order,level,kmax,shift,real_blocks,options,iterations,converged,relative_residual,seconds,version\n";
   for (const auto &[key, m] : measurements_)
     contents += text(key, ',', m.iterations, ',', m.converged, ',', m.residual, ',', m.seconds, ',', resultsVersion, '\n');
   tools::onRoot(PETSC_COMM_WORLD, [&] { io::writeFile(path_, contents); });

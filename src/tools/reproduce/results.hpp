@@ -21,6 +21,7 @@ struct Run {
   double kmax;
   std::string shift;
   bool realBlocks;
+  std::string options; ///< of the solver, without commas
 };
 
 /// Collective on PETSC_COMM_WORLD.

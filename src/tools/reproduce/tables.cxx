@@ -143,6 +143,29 @@ bool endsOneRunOnly(const Error &error)
          (error.scope() == ErrorScope::AllRanks || rankCount(PETSC_COMM_WORLD) == 1);
 }
 
+/// Those that the user gave. A result holds only for them.
+std::string solverOptions()
+{
+  char *all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  std::istringstream words(all);
+  check(PetscFree(all));
+  std::string kept = "given";
+  bool relevant = false;
+  for (std::string word; words >> word;) {
+    if (word.size() > 1 && word[0] == '-' && std::isalpha(static_cast<unsigned char>(word[1])))
+      relevant = io::startsWith(word, "-ksp_") || io::startsWith(word, "-pc_") || io::startsWith(word, "-shifttg_");
+    std::replace_if(
+        word.begin(), word.end(),
+        [](char c) {
+          return io::contains(",;#\"", {&c, 1});
+        },
+        '_');
+    if (relevant) kept += " " + word;
+  }
+  return kept;
+}
+
 bool reproduceCase(const Plan &plan, Scenario scenario, const train::CsvRow &published, Results &results)
 {
   Run run{published.word("scenario"),
@@ -150,7 +173,8 @@ bool reproduceCase(const Plan &plan, Scenario scenario, const train::CsvRow &pub
           std::max(published.count("level") - plan.coarsening, 2),
           0,
           "",
-          plan.realBlocks};
+          plan.realBlocks,
+          solverOptions()};
   run.kmax = std::ldexp(published.number("kmax"), run.level - published.count("level"));
   scenario.problem.order = run.order;
   scenario.problem.level = run.level;

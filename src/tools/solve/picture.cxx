@@ -184,7 +184,10 @@ void writePicture(const std::string &path, const Problem &problem, Shot shot, co
     scaleFieldColors(fields);
     scaleMediumColors(figure.panels, problem, shot.frequency);
     // The model is not the medium where regions of a mesh have their own materials.
-    if (problem.medium().velocity().isConstant() || !problem.options().materials.empty()) figure.panels.clear();
+    if (problem.medium().velocity().isConstant() || !problem.options().materials.empty()) {
+      for (std::size_t i = 0; i < fields.size(); ++i) fields[i].series = figure.panels[i].series;
+      figure.panels.clear();
+    }
     figure.panels.insert(figure.panels.end(), fields.begin(), fields.end());
     figure.columns = domain.dim == 3 ? 3 : figure.panelWidth > 1.6 * figure.panelHeight ? 1 : 2;
     plot::writePng(path, figure);

@@ -28,7 +28,7 @@ std::string identityOf(const Problem &problem, const OutputOptions &outputs, con
   add(problem.order(), p.level.value_or(0), io::join(p.cells, ","), p.pointsPerWavelength.value_or(0), p.adapt,
       p.pmlCells.value_or(0));
   add(p.refinements.value_or(0), static_cast<int>(p.sourceKind()), outputs.totalField, outputs.receiverData.empty(),
-      outputs.shownSource);
+      outputs.shownSource, io::join(outputs.fields, ","));
   for (const io::ModelFile *file : problem.medium().files()) add(file->checksum());
   if (p.mesh) add(*p.mesh, std::filesystem::last_write_time(*p.mesh).time_since_epoch().count());
   for (const MaterialChoice &material : p.materials) add(material.region, material.value, material.density);
@@ -202,6 +202,8 @@ void Survey::summarise(const FrequencyResult &all, double totalSeconds, double p
        outcomeText(all));
   line("Accuracy  estimated phase error of the slowest wave across the domain: ", io::roundedText(phaseError, 2), " rad",
        phaseError > 0.5 ? "; a higher -order or a finer mesh lowers it" : "");
+  if (!problem_.medium().files().empty())
+    line("          detail of the model that is finer than a cell adds to that; more points a wavelength show how much");
   line("Cost      set-up ", io::secondsText(all.setupSeconds), ", solve ", io::secondsText(all.solveSeconds), ", ",
        io::secondsText(totalSeconds), " in all; ", io::bytesText(peakBytes), " on ", rankCount(comm_),
        rankCount(comm_) == 1 ? " rank" : " ranks");

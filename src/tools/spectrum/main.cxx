@@ -30,11 +30,7 @@ struct Candidate {
 
 std::vector<Candidate> comparedCandidates()
 {
-  for (const char *name : {"variant", "sigma", "sigma_map", "shift_scale", "real_sigma", "real_shift_scale", "levels"}) {
-    PetscBool given = PETSC_FALSE;
-    check(PetscOptionsHasName(nullptr, nullptr, text("-pc_shifttg_", name).c_str(), &given));
-    if (given) fail(PETSC_ERR_ARG_INCOMP, "-compare picks the variants and shifts itself; leave out -pc_shifttg_", name);
-  }
+  tools::refuseShiftOptions("-compare");
   return {{"no shift", [](PC pc) { return PCShiftTGSetShift(pc, 0, 1); }},
           {"k^1.5", [](PC pc) { return PCShiftTGSetShift(pc, 1, 1.5); }},
           {"k^2", [](PC pc) { return PCShiftTGSetShift(pc, 1, 2); }},

@@ -1,32 +1,23 @@
 #include "tools/train/csv.hpp"
 
+#include "io/file.hpp"
+#include "io/text/lines.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/tool.hpp"
 
 #include <cmath>
 #include <filesystem>
-#include <fstream>
 
 namespace shifttg::train
 {
 namespace
 {
 
-std::vector<std::string> cellsOf(const std::string &line)
-{
-  std::vector<std::string> cells;
-  std::istringstream stream(line + ',');
-  for (std::string cell; std::getline(stream, cell, ',');) cells.emplace_back(io::trimmed(cell));
-  return cells;
-}
-
 std::string contentsIfAny(const std::string &path)
 {
   if (!std::filesystem::exists(path)) return {};
-  std::ifstream file(path);
-  if (!file || !std::filesystem::is_regular_file(path)) fail(PETSC_ERR_FILE_OPEN, "Cannot read ", path);
-  return {std::istreambuf_iterator<char>(file), {}};
+  return io::plainText(io::fileSource(path));
 }
 
 } // namespace
@@ -65,17 +56,18 @@ std::vector<CsvRow> readCsv(const std::string &path)
   std::string contents;
   tools::onRoot(PETSC_COMM_WORLD, [&] { contents = contentsIfAny(path); });
   broadcast(PETSC_COMM_WORLD, contents, 0);
-  std::istringstream stream(contents);
   std::vector<std::string> header;
   std::vector<CsvRow> rows;
-  int lineNumber = 0;
-  for (std::string line; std::getline(stream, line);) {
-    const std::string place = text(path, ", line ", ++lineNumber);
-    if (io::trimmed(line).empty()) continue;
-    const std::vector<std::string> cells = cellsOf(line);
+  std::vector<std::string_view> cells;
+  char separator = ',';
+  for (const io::Line &line : io::linesOf(contents)) {
+    const std::string place = text(path, ", line ", line.number);
+    if (header.empty()) separator = io::separatorOf(line.content);
+    io::splitFields(line.content, separator, cells);
+    if (cells.empty()) continue;
     if (header.empty()) {
-      header = cells;
-      if (header.size() < 2) fail(PETSC_ERR_FILE_UNEXPECTED, place, ": this is no header of columns separated by commas");
+      for (const std::string_view cell : cells) header.push_back(io::lowerCase(cell));
+      if (header.size() < 2) fail(PETSC_ERR_FILE_UNEXPECTED, place, ": this is no header of columns");
       continue;
     }
     if (cells.size() != header.size())
@@ -84,6 +76,7 @@ std::vector<CsvRow> readCsv(const std::string &path)
     for (std::size_t i = 0; i < cells.size(); ++i) named[header[i]] = cells[i];
     rows.emplace_back(std::move(named), place);
   }
+  if (rows.empty() && !contents.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, path, " has no rows of values");
   return rows;
 }
 

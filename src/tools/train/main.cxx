@@ -105,6 +105,11 @@ std::vector<Sample> collectSamples(const Request &request)
   std::vector<Sample> samples;
   samples.reserve(request.samples);
   for (int i = 0; i < request.samples; ++i) samples.push_back(drawSample(request.setting, i, request.levels, request.kh));
+  for (const Sample &kept : set.samples())
+    if (kept.index < request.samples &&
+        (kept.level != samples[kept.index].level || std::abs(kept.k / samples[kept.index].k - 1) > 1e-9))
+      fail(PETSC_ERR_ARG_INCOMP, file,
+           " was not drawn with these -levels and -kh_range; give the same, or another file, or fit it as it is with -samples 0");
   set.complete(samples);
   samples.assign(set.samples().begin(), set.samples().begin() + request.samples);
   for (const int level : request.levels)
