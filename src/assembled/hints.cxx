@@ -1,8 +1,8 @@
 #include "assembled/hints.hpp"
 
 #include "assembled/build.hpp"
-#include "pc/invalidate.hpp"
 #include "support/handle.hpp"
+#include "support/invalidate.hpp"
 
 namespace shifttg
 {

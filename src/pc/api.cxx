@@ -1,8 +1,8 @@
 // The C functions of PCSHIFTTG.
 #include "cycle/matrix_free.hpp"
-#include "pc/invalidate.hpp"
 #include "pc/state.hpp"
 #include "support/host.hpp"
+#include "support/invalidate.hpp"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // PCSHIFTTG as a PETSc type, built on PCSHELL.
 #include "assembled/build.hpp"
-#include "pc/invalidate.hpp"
 #include "pc/state.hpp"
+#include "support/invalidate.hpp"
 
 #include <petsc/private/pcimpl.h>
 
@@ -120,9 +120,6 @@ PcState *findState(PC pc)
   if (!pc) fail(PETSC_ERR_ARG_NULL, "The PC is null");
   return attached<PcState>(asObject(pc), stateKey);
 }
-
-// KSPSolve() always calls PCSetUp(), which compares this with the matrix's state.
-void invalidate(PC pc) { pc->matstate = -1; }
 
 PetscErrorCode createPc(PC pc)
 {

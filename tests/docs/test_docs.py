@@ -11,7 +11,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PA
 
 OPTION = re.compile(r"(?<![\w)\]}/.*^-])-([a-z][a-z0-9_]+)(?![\w-])")
 # The prefixes of inner solvers, behind which any PETSc option may stand.
-PREFIX = re.compile(r"^(shifttg_coarse_|st_(?=ksp_|pc_)|fieldsplit_[a-z0-9]+_|sub_)+")
+PREFIX = re.compile(r"^(shifttg_coarse_|radius_|st_(?=ksp_|pc_)|fieldsplit_[a-z0-9]+_|sub_)+")
 OTHER_PROGRAMS = re.compile(r"^(make|cmake|cc|mpicc|pkg-config|apt-get|git|tar|curl|wget)\b")
 COMPILER_FLAGS = {"march", "lshifttg"}
 

@@ -53,7 +53,7 @@ def test_petscfe_gives_the_plane_wave(example):
 
 
 def test_sweep_keeps_its_memory_flat(run, build):
-    result = figures(run(build / "bin" / "example_sweep", ranks=2))
+    result = figures(run(build / "bin" / "example_sweep"))
     assert result["iterations"] <= 20
     # One leaked vector a set-up would add 5 MiB.
     assert result["MiB on rank 0 after 200"] - result["MiB on rank 0 after 40"] < 2

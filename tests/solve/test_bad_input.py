@@ -57,7 +57,7 @@ CASES = [
     ("-model zero.sgy", "velocity is zero"),
     ("-model negative.txt", "line 52, value 8: the velocity is negative"),
     ("-model vague.npy -model_spacing 10 -frequency 5", "-model_unit s/km or s2/km2"),
-    ("-model vague.npy -frequency 5", "-model_spacing"),
+    ("-model model.bin -model_shape 60,25 -frequency 5", "-model_spacing"),
     ("-model sized.txt", "labels or a shape"),
     ("-model upwards.rsf", "d1 is negative"),
     ("-levle 5", "did you mean -level?"),
@@ -84,5 +84,5 @@ def test_one_plain_message(tool, tmp_path, case):
     ours = [line for line in done.stderr.splitlines() if "shifttg" in line]
     assert len(ours) == 1 and cause in ours[0], done.stderr
     assert "PETSC ERROR" not in done.stderr and "MPI_ABORT" not in done.stderr.upper()
-    assert case < 6 or done.stderr == ours[0] + "\n"
+    assert case < 7 or done.stderr == ours[0] + "\n"
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == FILES

@@ -140,9 +140,9 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   io::ModelRequest request = options.model;
   request.section = options.dim ? *options.dim == 2 : meshBox ? meshBox->dim == 2 : options.source.size() == 2;
   io::ModelFile file(comm, request, "velocity");
+  const io::VelocityUnit unit = velocityUnitOf(file, options);
   for (const std::string &warning : file.warnings()) warn(comm, warning);
   setDomain(options, meshBox, &file);
-  const io::VelocityUnit unit = velocityUnitOf(file, options);
   if (options.physical()) domain_.lengthUnit = lengthUnitOf(options, file, unit, modelBox_);
   const std::string lengthUnit = options.physical() ? domain_.lengthUnit : unit.lengthUnit;
   description_.push_back("Model     " + fileText(file));

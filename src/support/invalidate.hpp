@@ -1,0 +1,11 @@
+#pragma once
+
+#include <petsc/private/pcimpl.h>
+
+namespace shifttg
+{
+
+/// Makes the next PCSetUp() start again, though the operator has not changed: it compares this with the matrix's state.
+inline void invalidate(PC pc) { pc->matstate = -1; }
+
+} // namespace shifttg
