@@ -134,7 +134,7 @@ void quietenP4est()
 struct Refinement {
   const CellSizeRule &rule;
   Bounds domain;
-  int patchCells;
+  const std::vector<Extent> &patchCells; ///< for each tree
   std::exception_ptr failure;
 };
 
@@ -149,7 +149,9 @@ int shouldRefine(typename P4est<Dim>::Forest *forest, p4est_topidx_t tree, typen
     const double allowed = refinement.rule({refinement.domain.nearest(box.lower), refinement.domain.nearest(box.upper)});
     if (!(allowed > 0))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The refinement rule gives the cell size ", allowed, " near ", describe(Dim, box.lower));
-    return box.longestSide() / refinement.patchCells > allowed * (1 + 1e-9);
+    for (int axis = 0; axis < Dim; ++axis)
+      if ((box.upper[axis] - box.lower[axis]) / refinement.patchCells[tree][axis] > allowed * (1 + 1e-9)) return 1;
+    return 0;
   } catch (...) {
     refinement.failure = std::current_exception();
     return 0;
@@ -160,13 +162,19 @@ template <int Dim>
 PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &rule)
 {
   using Api = P4est<Dim>;
-  const int patchCells = order == 1 && Dim == 2 ? 8 : order == 1 || Dim == 2 ? 4 : 2, treeCells = patchCells << coarsenings;
-  const auto wholeTrees = [&](double cells) { return static_cast<int>(std::ceil(cells / treeCells - 1e-9)) * treeCells; };
+  constexpr int finestPatches = 1 << coarsenings; // along a tree
+  // Small patches follow the medium more closely, and large ones are faster. A small 2D box can afford the first.
+  const bool large = Dim == 2 && static_cast<double>(box.cells[0]) * box.cells[1] * order * order > 1e6;
+  const int treeCells = finestPatches * (order == 1 ? 4 : 2) * (large ? 2 : 1);
+  const auto wholePatches = [&](double cells) {
+    return static_cast<int>(std::ceil(cells / finestPatches - 1e-9)) * finestPatches;
+  };
   std::vector<Division> divisions;
   for (int axis = 0; axis < Dim; ++axis) {
-    const double refined = static_cast<double>(wholeTrees(box.cells[axis])) / box.cells[axis];
-    box.cells[axis] = wholeTrees(box.cells[axis]);
-    for (const int side : {2 * axis, 2 * axis + 1}) box.layerCells[side] = wholeTrees(std::floor(box.layerCells[side] * refined));
+    const double refined = static_cast<double>(wholePatches(box.cells[axis])) / box.cells[axis];
+    box.cells[axis] = wholePatches(box.cells[axis]);
+    for (const int side : {2 * axis, 2 * axis + 1})
+      box.layerCells[side] = wholePatches(std::floor(box.layerCells[side] * refined));
     divisions.emplace_back(box, axis, treeCells);
   }
   const Extent trees = gridOf(Dim, [&](int axis) { return divisions[axis].size(); });
@@ -177,9 +185,13 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
 
   // A brick's vertices are at whole numbers, which tell each tree's place before they are moved to theirs in the box.
   std::vector<std::uint8_t> layers(brick->num_trees);
+  std::vector<Extent> patchCells(brick->num_trees, {1, 1, 1});
   for (p4est_topidx_t tree = 0; tree < brick->num_trees; ++tree)
-    for (int axis = 0; axis < Dim; ++axis)
-      layers[tree] |= divisions[axis].layers[std::lround(brick->vertices[3 * brick->tree_to_vertex[tree << Dim] + axis])];
+    for (int axis = 0; axis < Dim; ++axis) {
+      const auto place = std::lround(brick->vertices[3 * brick->tree_to_vertex[tree << Dim] + axis]);
+      layers[tree] |= divisions[axis].layers[place];
+      patchCells[tree][axis] = divisions[axis].cells[place] / finestPatches;
+    }
   for (p4est_topidx_t vertex = 0; vertex < brick->num_vertices; ++vertex)
     for (int axis = 0; axis < Dim; ++axis) {
       double &coordinate = brick->vertices[3 * vertex + axis];
@@ -196,7 +208,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
   Api::balance(forest.get(), Api::allNeighbours, nullptr);
   Api::partition(forest.get(), 0, nullptr);
   PatchMesh mesh = ForestReader<Dim>(forest.get()).read([&](p4est_topidx_t tree, Patch &patch) {
-    patch.cells = cubeOf(Dim, patchCells);
+    patch.cells = patchCells[tree];
     patch.layers = layers[tree];
   });
   describeAsBox(box, mesh);

@@ -11,6 +11,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import plot
 
 HERE = Path(__file__).resolve().parent
@@ -18,8 +19,9 @@ BUILD = Path(os.environ.get("SHIFTTG_BUILD", "build"))
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" / "marmvz.bin"
 # Each is tried, and the direct solver is credited with the best time and the best memory of any.
-DIRECT = {"MUMPS, geometric ordering": "-method dissection", "MUMPS, own ordering": "-ksp_type preonly -pc_type cholesky"}
+DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type preonly -pc_type cholesky"}
 ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid"}
+CROWDED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,20 @@ class Bench:
         return case.scaled(2 ** -self.arguments.coarsen)
 
     def measure(self, case, options="", ranks=None, repeats=1):
-        """The figures of the fastest of some runs, each in processes of its own."""
         source = "0.5421,0.8946" + ",0.5" * (case.dim - 2)
-        command = [*MPIEXEC, "-n", ranks or self.arguments.ranks, BUILD / "bin" / "bench_measure", *self.model]
-        command += ["-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
-        command += ["-kmax", case.kmax, "-source", source, *options.split()]
+        words = [*self.model, "-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
+        return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks, repeats)
+
+    def fastest(self, words, ranks=None, repeats=1):
+        """The figures of the fastest of some runs, each in processes of its own."""
+        ranks = ranks or self.arguments.ranks
+        command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / "bench_measure", *words]
+        crowded = CROWDED if ranks > os.cpu_count() else {}
         runs = []
         with tempfile.TemporaryDirectory() as scratch:
             for _ in range(repeats):
-                result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True)
+                result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True,
+                                        env={**os.environ, **crowded})
                 if result.returncode:
                     sys.exit(f"{shlex.join(map(str, command))} failed:\n{result.stderr}")
                 figures = json.loads(Path(scratch, "r.json").read_text())
@@ -131,18 +138,29 @@ class Bench:
 
     def levels(self):
         """3D Q1 from level 5 to level 8, and Q2 at level 7."""
-        header("case", "unknowns", "coarse unknowns", "iterations", "set-up, s", "solve, s", "MiB")
+        header(*SIZE_TITLES)
         for case in map(self.sized, [*(at_level(3, level) for level in range(5, 9)), Case(3, 2, 128, 150)]):
-            run = self.measure(case)
-            row(case.name, f"{run['unknowns']:,}", f"{run['coarse_unknowns']:,}", run["iterations"], run["setup_seconds"],
-                run["solve_seconds"], mebibytes(run))
+            row(case.name, *size_cells(self.measure(case)))
+
+    def dome(self):
+        """Folded layers and a salt dome, 3 x 3 x 2 km at 10.5 Hz, with a free surface and a PML."""
+        x, y, z = np.meshgrid(*(np.linspace(0, 1, count) for count in (121, 121, 81)), indexing="ij")
+        folded = z + 0.05 * np.sqrt(z) * (np.sin(9 * x + 2 * y) + np.cos(7 * y - 3 * x))
+        velocity = 1500 + 275 * np.floor(8 * folded).clip(0, 8)
+        velocity[(x - 0.55) ** 2 + (y - 0.45) ** 2 < 0.06 * (z - 0.3)] = 4500
+        with tempfile.TemporaryDirectory() as scratch:
+            np.save(f"{scratch}/dome.npy", velocity)
+            options = "-model_spacing 25 -bc pml -bc_top free -source 1000,1200,50".split()
+            run = self.fastest(["-model", f"{scratch}/dome.npy", "-frequency", 10.5 / 2**self.arguments.coarsen, *options])
+        header(*SIZE_TITLES)
+        row("3D Q3", *size_cells(run))
 
     def messages(self):
-        """What all ranks send through PETSc during the solve of 3D Q1 at level 7. Ranks may outnumber the cores."""
+        """What all ranks send through PETSc during the solve of 3D Q1 at level 6. Ranks may outnumber the cores."""
         header("coarse solver", "ranks", "iterations", "messages", "MiB sent")
         for solver in ("direct", "schwarz"):
             for ranks in (1, 2, 4, 8, 16):
-                run = self.measure(self.sized(at_level(3, 7)), f"-pc_shifttg_coarse_solver {solver}", ranks=ranks)
+                run = self.measure(self.sized(at_level(3, 6)), f"-pc_shifttg_coarse_solver {solver}", ranks=ranks)
                 row(solver, ranks, run["iterations"], f"{run['messages']:,.0f}", run["message_bytes"] / 2**20)
 
 
@@ -155,6 +173,14 @@ def build_mfem_product():
     subprocess.run([os.environ.get("CXX", "c++"), "-O2", HERE / "mfem" / "product.cxx", "-o", program, f"-I{prefix}/include",
                     f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", *libraries], check=True)
     return program
+
+
+SIZE_TITLES = ("case", "unknowns", "coarse unknowns", "iterations", "set-up, s", "solve, s", "MiB")
+
+
+def size_cells(run):
+    counts = (f"{run[key]:,}" for key in ("unknowns", "coarse_unknowns", "iterations"))
+    return *counts, run["setup_seconds"], run["solve_seconds"], mebibytes(run)
 
 
 def product_cells(run):
@@ -179,9 +205,9 @@ def header(*titles):
 
 
 def main():
-    usual, long = ["solvers", "products", "survey", "ranks", "growth"], ["levels", "messages"]
+    usual, long = ["solvers", "products", "survey", "ranks", "growth"], ["levels", "dome", "messages"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' and '.join(long)}")
+    parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")
     parser.add_argument("--coarsen", type=int, default=0, help="halve the cells along each axis this many times (0)")
     parser.add_argument("--plot", default=str(BUILD / "bench.png"))

@@ -167,13 +167,13 @@ void userForestConverges(typename P4est<Dim>::Connectivity *trees, PetscInt orde
 
 void forestsWork()
 {
-  const OwnedMat graded = cornerForest(2, 2, 64, 8);
+  const OwnedMat graded = cornerForest(2, 2, 60, 8);
   PetscInt adapted = 0;
   check(MatGetSize(graded, &adapted, nullptr));
-  expectBelow(static_cast<double>(adapted), 129.0 * 129 / 2, "the unknowns of the forest");
+  expectBelow(static_cast<double>(adapted), 121.0 * 121 / 2, "the unknowns of the forest");
   bothVariantsAgree(graded, "a forest");
   matchesAssembly(graded, "a forest with a PML");
-  bothVariantsAgree(cornerForest(3, 2, 16), "a forest in 3D");
+  bothVariantsAgree(cornerForest(3, 2, 12), "a forest in 3D");
   for (PetscInt order = 1; order <= 3; ++order) {
     userForestConverges<2>(p4est_connectivity_new_star(), order);
     userForestConverges<3>(p8est_connectivity_new_rotcubes(), order);

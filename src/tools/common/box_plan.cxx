@@ -41,11 +41,12 @@ PetscInt64 coarsenable(double cells)
   return static_cast<PetscInt64>(step * std::ceil(std::clamp(cells - 1e-9, 1.0, 1e15) / step));
 }
 
-PetscInt defaultPmlCells(PetscInt order, double longestWavelengthInCells)
+PetscInt defaultPmlCells(int dim, PetscInt order, double longestWavelengthInCells)
 {
   constexpr double fewestNodes = 8, mostNodes = 48;
   const auto p = static_cast<double>(order);
-  return static_cast<PetscInt>(coarsenable(std::clamp(longestWavelengthInCells, fewestNodes / p, mostNodes / p)));
+  const double step = dim == 2 ? 4 : 2; // a forest needs fours, which in 3D would cost the box too much
+  return static_cast<PetscInt>(step * std::ceil(std::clamp(longestWavelengthInCells, fewestNodes / p, mostNodes / p) / step));
 }
 
 std::optional<int> sideCalled(const Domain &domain, const std::string &name)
@@ -104,7 +105,7 @@ BoxPlan planBox(const ProblemOptions &options, const Domain &domain, PetscInt or
     plan.cellSize = std::max(plan.cellSize, size);
     for (const int side : {2 * axis, 2 * axis + 1})
       if (sides.at(side) == BoundaryKind::Pml)
-        plan.pml.at(side) = options.pmlCells.value_or(defaultPmlCells(order, 2 * PETSC_PI / (k.min * size)));
+        plan.pml.at(side) = options.pmlCells.value_or(defaultPmlCells(domain.dim, order, 2 * PETSC_PI / (k.min * size)));
   }
   return plan;
 }
