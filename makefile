@@ -36,7 +36,7 @@ test: setup ## run the tests; ARGS goes to pytest, as in ARGS='-k harness'
 	@$(TESTING) "$$SHIFTTG_PYTHON" -m pytest -n $(JOBS) $(ARGS)
 
 install: all ## install under PREFIX
-	@$(ENV) cmake --install $(BUILD) --prefix '$(PREFIX)'
+	@$(ENV) cmake --install $(BUILD) --prefix '$(PREFIX)' && echo 'Installed under $(PREFIX)'
 
 dist: ## pack the last commit as a source archive in the build directory
 	@mkdir -p $(BUILD)

@@ -1,5 +1,6 @@
 # The installed package. It finds its own files from where it lies, so it can be moved. One build serves one PETSc, so
 # that PETSc's and its MPI's paths are written into it, and users need not find them again.
+set(CMAKE_INSTALL_MESSAGE NEVER)
 install(TARGETS shifttg LIBRARY DESTINATION lib)
 install(DIRECTORY include/ DESTINATION include)
 install(DIRECTORY share/ DESTINATION share/shifttg REGEX "/share/(cmake|make|scripts)$" EXCLUDE)

@@ -25,6 +25,7 @@ foreach(name ${instruction_sets})
   set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}" SKIP_UNITY_BUILD_INCLUSION ON)
 endforeach()
 
+set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 shifttg_internal_library(shifttg_objects OBJECT ${plugin_sources} ${kernel_sources})
 
 add_library(shifttg_core STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:shifttg_objects>)

@@ -20,6 +20,7 @@ foreach(source ${sources})
     target_compile_options(${target} PRIVATE -Og) # their time goes to the library
   endif()
   target_include_directories(${target} PRIVATE tests)
+  shifttg_precompile(${target})
   # A program links the tools whose headers it includes.
   file(STRINGS ${source} includes REGEX "^#include")
   foreach(tool ${SHIFTTG_TOOL_NAMES})
