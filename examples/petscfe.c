@@ -75,9 +75,10 @@ int main(int argc, char **argv)
   Vec b, u, zero, load;
   KSP ksp;
 
-  /* Defaults, which the command line overrides. */
-  PetscCall(PetscOptionsInsertString(NULL, "-dm_plex_simplex 0 -dm_plex_box_faces 48,48 -petscspace_degree 2 -ksp_type fgmres "
-                                           "-pc_type shifttg -ksp_rtol 1e-8 -ksp_error_if_not_converged"));
+  /* Defaults, which the command line overrides. Debian's PT-Scotch crashes with 64-bit indices. */
+  PetscCall(PetscOptionsInsertString(
+      NULL, "-dm_plex_simplex 0 -dm_plex_box_faces 48,48 -petscspace_degree 2 -ksp_type fgmres "
+            "-petscpartitioner_type simple -pc_type shifttg -ksp_rtol 1e-8 -ksp_error_if_not_converged"));
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
   PetscCall(PetscShiftTGInitializePackage());
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-wavelengths", &wavelengths, NULL));

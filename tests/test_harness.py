@@ -63,8 +63,13 @@ def passed(report):
     return any(line.startswith(" ok ") for line in report) and not any(line.startswith(("not ok", "# retry")) for line in report)
 
 
-@pytest.mark.smoke
-@pytest.mark.parametrize("source", PROGRAMS, ids=[f"{source.parent.name}-{source.stem}" for source in PROGRAMS])
+def as_case(source):
+    marks = [] if source.stem in ("physics", "shifts") else [pytest.mark.smoke]
+    marks += [pytest.mark.dear] if source.stem in ("box", "meshes", "own_matrices") else []
+    return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
+
+
+@pytest.mark.parametrize("source", [as_case(source) for source in PROGRAMS])
 def test_program(source, harness, build):
     assert "/*TEST" in source.read_text(), f"{source} has no /*TEST*/ block"
     report = harness(source, build / "bin" / f"test_{source.stem}")

@@ -1,4 +1,4 @@
-// One number for each of a fixed set of directions, in loops that the compiler turns into vector instructions.
+// One number for each of a fixed set of directions, in vector registers.
 #pragma once
 
 #include "assembled/nodes.hpp"
@@ -10,12 +10,16 @@ template <int Dim>
 struct alignas(16) Lanes {
   /// Enough to resolve a dependence on direction of the sixth degree.
   static constexpr int count = Dim == 2 ? 8 : 32;
-  std::array<float, count> lane{};
+  typedef float Quad __attribute__((vector_size(16))); // NOLINT(modernize-use-using): GCC needs the typedef
+  Quad quads[count / 4]{};
 
   Lanes() = default;
-  Lanes(float value) { lane.fill(value); }
-  float &operator[](int i) { return lane[i]; }
-  float operator[](int i) const { return lane[i]; }
+  Lanes(float value)
+  {
+    for (Quad &quad : quads) quad += value;
+  }
+  float &operator[](int i) { return reinterpret_cast<float *>(quads)[i]; }
+  float operator[](int i) const { return reinterpret_cast<const float *>(quads)[i]; }
 
   template <class Function>
   static Lanes generate(Function &&function)
@@ -25,28 +29,38 @@ struct alignas(16) Lanes {
     for (int i = 0; i < count; ++i) result[i] = function(i);
     return result;
   }
-  friend Lanes operator+(const Lanes &a, const Lanes &b)
+  Lanes &operator+=(const Lanes &other)
   {
-    return generate([&](int i) { return a[i] + b[i]; });
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) quads[q] += other.quads[q];
+    return *this;
   }
-  friend Lanes operator-(const Lanes &a, const Lanes &b)
+  Lanes &operator-=(const Lanes &other)
   {
-    return generate([&](int i) { return a[i] - b[i]; });
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) quads[q] -= other.quads[q];
+    return *this;
   }
-  friend Lanes operator*(const Lanes &a, const Lanes &b)
+  friend Lanes operator+(Lanes a, const Lanes &b) { return a += b; }
+  friend Lanes operator-(Lanes a, const Lanes &b) { return a -= b; }
+  friend Lanes operator*(Lanes a, const Lanes &b)
   {
-    return generate([&](int i) { return a[i] * b[i]; });
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) a.quads[q] *= b.quads[q];
+    return a;
   }
-  Lanes &operator+=(const Lanes &other) { return *this = *this + other; }
-  Lanes &operator-=(const Lanes &other) { return *this = *this - other; }
   [[nodiscard]] float mean() const
   {
-    std::array<float, 4> sums{};
-    for (int i = 0; i < count; i += 4)
-      for (int j = 0; j < 4; ++j) sums[j] += lane[i + j];
+    Quad sums{};
+    for (const Quad &quad : quads) sums += quad;
     return (sums[0] + sums[1] + sums[2] + sums[3]) / count;
   }
-  [[nodiscard]] float max() const { return *std::max_element(lane.begin(), lane.end()); }
+  [[nodiscard]] float max() const
+  {
+    float largest = (*this)[0];
+    for (int i = 1; i < count; ++i) largest = std::max(largest, (*this)[i]);
+    return largest;
+  }
 };
 
 /// Unit vectors spread evenly over half of the circle or sphere.

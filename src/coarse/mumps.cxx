@@ -196,9 +196,10 @@ template <class Real>
 void Mumps<Real>::factorAndCheck()
 {
   constexpr bool single = std::is_same_v<Real, float>;
-  // Pivoting takes a fifth of the time, and is rarely needed. Low-rank factors are too rough to tell.
+  // Pivoting takes a fifth of the time, and only large 3D fronts often need it. Low-rank factors are too rough to tell.
+  constexpr double mostOperationsAtRisk = 5e10;
   try {
-    if (!lowRank()) {
+    if (!lowRank() && estimate().operations < mostOperationsAtRisk) {
       factor(Pivoting::No);
       if (testResidual() < (single ? 5e-3 : 1e-8)) return;
     }

@@ -18,9 +18,9 @@ constexpr double lowRankTolerance = 1e-4;
 /// What low-rank blocks leave of a large 3D factorisation's memory, at most.
 constexpr double lowRankShare = 0.7;
 /// Real operations a second that a rank reaches in large fronts, for the estimate of time.
-constexpr double operationsPerSecond = 6e10;
+constexpr double operationsPerSecond = 2.5e10;
 /// A factorisation that takes longer than this many seconds is worth compressing, or replacing.
-constexpr double longFactorisation = 60, hopelessFactorisation = 3600;
+constexpr double longFactorisation = 20, hopelessFactorisation = 3600;
 /// The analysis runs on one rank, and needs the whole pattern there.
 constexpr double mostAnalysedEntries = 1e9;
 

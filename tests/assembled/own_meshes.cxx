@@ -92,6 +92,9 @@ void plex(int dim)
   PetscInt points = 2 * cells + 1;
   OwnedDM dm, spread;
   check(compat::createBoxMesh(PETSC_COMM_WORLD, dim, std::array{cells, cells, cells}.data(), dm.out()));
+  PetscPartitioner partitioner = nullptr; // Debian's PT-Scotch crashes with 64-bit indices
+  check(DMPlexGetPartitioner(dm, &partitioner));
+  check(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
   check(DMPlexDistribute(dm, 0, nullptr, spread.out()));
   if (spread) dm = std::move(spread);
   Handle<PetscFE, PetscFEDestroy> element;
@@ -152,6 +155,6 @@ int main(int argc, char **argv)
 /*TEST
 
   test:
-    nsize: {{1 3}}
+    nsize: {{2 3}}
 
 TEST*/

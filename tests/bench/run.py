@@ -123,7 +123,7 @@ class Bench:
     def ranks(self):
         """Seconds of a whole solve on one rank and on two."""
         header("case", "unknowns", "1 rank", "2 ranks", "speed-up")
-        for case in map(self.sized, [*PLANE, at_level(3, 7)]):
+        for case in map(self.sized, [*PLANE, at_level(3, 6)]):
             one, two = (self.measure(case, ranks=ranks, repeats=3) for ranks in (1, 2))
             row(case.name, f"{one['unknowns']:,}", one["seconds"], two["seconds"], one["seconds"] / two["seconds"])
 
@@ -143,7 +143,7 @@ class Bench:
             row(case.name, *size_cells(self.measure(case)))
 
     def dome(self):
-        """Folded layers and a salt dome, 3 x 3 x 2 km at 10.5 Hz, with a free surface and a PML."""
+        """Folded layers and a salt dome, 3 x 3 x 2 km at 10.2 Hz, with a free surface and a PML."""
         x, y, z = np.meshgrid(*(np.linspace(0, 1, count) for count in (121, 121, 81)), indexing="ij")
         folded = z + 0.05 * np.sqrt(z) * (np.sin(9 * x + 2 * y) + np.cos(7 * y - 3 * x))
         velocity = 1500 + 275 * np.floor(8 * folded).clip(0, 8)
@@ -151,7 +151,7 @@ class Bench:
         with tempfile.TemporaryDirectory() as scratch:
             np.save(f"{scratch}/dome.npy", velocity)
             options = "-model_spacing 25 -bc pml -bc_top free -source 1000,1200,50".split()
-            run = self.fastest(["-model", f"{scratch}/dome.npy", "-frequency", 10.5 / 2**self.arguments.coarsen, *options])
+            run = self.fastest(["-model", f"{scratch}/dome.npy", "-frequency", 10.2 / 2**self.arguments.coarsen, *options])
         header(*SIZE_TITLES)
         row("3D Q3", *size_cells(run))
 

@@ -32,7 +32,8 @@ def known_options(run, build, tmp_path_factory):
     texts.append(run(build / "bin" / "example_dmda", "-ksp_type", "shifttg", "-help", cwd=directory).stdout)
     known = {option for text in texts for option in OPTION.findall(text)}
     linked = run("ldd", *build.glob("bin/shifttg-*")).stdout
-    for file in (*set(re.findall(r"=> (\S*lib(?:petsc|slepc)\S*)", linked)), *ROOT.glob("examples/*.c*"), *ROOT.glob("tests/*/*.cxx")):
+    programs = (*ROOT.glob("examples/*.c*"), *ROOT.glob("tests/*/*.cxx"))
+    for file in (*set(re.findall(r"=> (\S*lib(?:petsc|slepc)\S*)", linked)), *programs):
         known |= {option.decode() for option in re.findall(rb'-([a-z][a-z0-9_]+)["\0]', Path(file).read_bytes())}
     return known
 

@@ -39,13 +39,15 @@ def script(run, build, petsc_dir, tmp_path):
 
 @pytest.mark.smoke
 def test_dmda_gives_the_direct_solution(example):
-    ours = example("dmda")
-    direct = example("dmda", "-ksp_type", "preonly", "-pc_type", "lu", ranks=1)
+    size = ("-da_grid_x", 97, "-da_grid_y", 97, "-wavelengths", 8)
+    ours = example("dmda", *size)
+    direct = example("dmda", *size, "-ksp_type", "preonly", "-pc_type", "lu", ranks=1)
     assert ours["iterations"] <= 20
     assert ours["norm"] == pytest.approx(direct["norm"], rel=1e-6)
 
 
 @pytest.mark.smoke
+@pytest.mark.dear
 def test_petscfe_gives_the_plane_wave(example):
     result = example("petscfe")
     assert result["iterations"] <= 30
@@ -60,6 +62,7 @@ def test_sweep_keeps_its_memory_flat(run, build):
 
 
 @pytest.mark.smoke
+@pytest.mark.dear
 def test_adjoint_gradient_matches_finite_differences(example):
     result = example("gradient")
     assert abs(result["slope by differences"]) > 1e-3 * result["misfit"] > 0
