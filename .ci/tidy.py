@@ -25,8 +25,6 @@ def preprocessor_flags() -> list[str]:
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace(" -isystem ", " -isystem"))
         flags.update(dict.fromkeys(word for word in words if word.startswith(("-I", "-D", "-isystem"))))
-    if "MFEM_DIR" in os.environ:
-        flags[f"-isystem{os.environ['MFEM_DIR']}/include"] = None
     return list(flags)
 
 
@@ -59,6 +57,8 @@ def joined(batch: list[Path]) -> str:
 
 
 def passes(batch: list[Path], flags: list[str]) -> bool:
+    if batch[0].parent.name == "mfem":  # it brings its own MPI
+        flags = [f"-isystem{os.environ['MFEM_DIR']}/include"]
     flags = [*flags, f"-I{batch[0].parent}", "-std=c99" if batch[0].suffix == ".c" else "-std=c++17"]
     with tempfile.NamedTemporaryFile("w", suffix=".cxx", dir=BUILD) as unit:
         unit.write(joined(batch))

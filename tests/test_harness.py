@@ -64,8 +64,8 @@ def passed(report):
 
 
 def as_case(source):
-    marks = [] if source.stem in ("physics", "shifts") else [pytest.mark.smoke]
-    marks += [pytest.mark.dear] if source.stem in ("box", "meshes", "own_matrices") else []
+    marks = [] if source.stem in ("box", "physics", "shifts") else [pytest.mark.smoke]
+    marks += [pytest.mark.dear] if source.stem in ("meshes", "own_matrices") else []
     return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
 
 
