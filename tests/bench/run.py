@@ -88,10 +88,12 @@ class Bench:
             ours = self.measure(case, repeats=3)
             found = {}
             for method, options in {"shifttg": None, **DIRECT, **ITERATIVE}.items():
+                if case.dim == 3 and method == "MUMPS in PETSc":
+                    continue  # minutes more, for an ordering with more fill
                 run = found[method] = self.measure(case, options) if options else ours
                 row(case.name, f"{run['unknowns']:,}", method, "" if method in DIRECT else run["iterations"], run["seconds"],
                     mebibytes(run), run["seconds"] / ours["seconds"], run["peak_memory_bytes"] / ours["peak_memory_bytes"])
-            best = {key: min(found[method][key] for method in DIRECT) for key in ("seconds", "peak_memory_bytes")}
+            best = {key: min(found[method][key] for method in DIRECT.keys() & found) for key in ("seconds", "peak_memory_bytes")}
             drawn[case.name] = {"shifttg": ours, "MUMPS at its best": best, **{method: found[method] for method in ITERATIVE}}
         plot.draw(drawn, self.arguments.plot)
         print(f"\nThe plot is {self.arguments.plot}.")

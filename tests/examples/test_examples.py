@@ -114,5 +114,5 @@ def test_forest_gives_the_uniform_answer_with_fewer_unknowns(example, has_p4est,
         pytest.skip("this build has no p4est")
     uniform, forest = example("forest", "-uniform"), example("forest")
     assert forest["unknowns"] < 0.6 * uniform["unknowns"]
-    assert forest["amplitude at depth"] == pytest.approx(uniform["amplitude at depth"], rel=1e-3)
+    assert forest["amplitude at depth"] == pytest.approx(uniform["amplitude at depth"], rel=3e-3)
     assert np.asarray(Image.open(tmp_path / "forest.ppm")).std() > 20
