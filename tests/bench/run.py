@@ -20,7 +20,7 @@ MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" / "marmvz.bin"
 # Each is tried, and the direct solver is credited with the best time and the best memory of any.
 DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type preonly -pc_type cholesky"}
-ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid"}
+ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid -mg_coarse_mat_mumps_icntl_14 100"}
 CROWDED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
@@ -75,8 +75,8 @@ class Bench:
                 if result.returncode:
                     sys.exit(f"{shlex.join(map(str, command))} failed:\n{result.stderr}")
                 figures = json.loads(Path(scratch, "r.json").read_text())
-                if not figures.get("relative_residual", 0) <= 1.01e-8:
-                    sys.exit(f"{shlex.join(map(str, command))} left a residual of {figures['relative_residual']}")
+                if (residual := figures.get("relative_residual", 0)) is None or residual > 1.01e-8:
+                    sys.exit(f"{shlex.join(map(str, command))} left a residual of {residual}")
                 runs.append({"seconds": figures.get("setup_seconds", 0) + figures.get("solve_seconds", 0), **figures})
         return min(runs, key=lambda run: run["seconds"])
 
