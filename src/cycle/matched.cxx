@@ -106,9 +106,11 @@ private:
   }
 
   /// A wave's flux on the coarse level is the fine one's times the transmission, whatever its direction. So the absorbing
-  /// term that reflects as the fine one does is lumped, and has that factor.
+  /// term that reflects as the fine one does is lumped, and has that factor. But errors at the boundary itself are overcorrected by its
+  /// inverse, which on the coarsest grids costs more than some reflection does.
   void addBoundary(std::size_t b, const Term &term, std::vector<Scalar> &pairs)
   {
+    constexpr double leastTransmission = 0.65;
     int across = 0;
     while (term.factors[across] == Factor::ValueValue) ++across;
     const int end = term.factors[across] == Factor::HighEnd ? 1 : 0;
@@ -118,7 +120,8 @@ private:
     forEach(face, [&](Extent cell) {
       cell[across] = end * (cells_[across] - 1);
       for (int lane = 0; lane < lanes; ++lane) {
-        const Scalar share = term.scale * (*sums++ * transmission_[flatIndex(cell, cells_) * lanes + lane] * 2 / corners_);
+        const double transmission = std::max(transmission_[flatIndex(cell, cells_) * lanes + lane], leastTransmission);
+        const Scalar share = term.scale * (*sums++ * transmission * 2 / corners_);
         for (int corner = 0; corner < corners_; ++corner)
           if ((corner >> across & 1) == end) pairs[pairOf(cell, corner, corner) * lanes + lane] += share;
       }

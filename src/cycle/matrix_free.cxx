@@ -16,8 +16,8 @@ namespace shifttg
 namespace
 {
 
-/// The largest ratio of a coarse cell's size to a fine one's, and the largest k times coarse cell size. Collective.
-std::pair<double, double> coarseningOf(const Space &fine, const Space &coarse, const WaveResolution &resolution)
+/// Collective.
+CoarseCell coarseningOf(const Space &fine, const Space &coarse, const WaveResolution &resolution)
 {
   std::array<double, 2> largest{};
   for (std::size_t b = 0; b < fine.batchCount(); ++b)
@@ -99,7 +99,7 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   const std::string outside = settings.shift->rangeWarning(
       resolution.kmin, resolution.kmax, {finest.dim(), finest.order(), cellSize, discretization.mesh().domain.longestSide()});
   if (!outside.empty()) warn(finest.comm(), outside);
-  if (const double phase = coarseningOf(finest, *space, resolution).second / finest.order(); phase > 2 * M_PI / 3)
+  if (const double phase = coarseningOf(finest, *space, resolution).phase / finest.order(); phase > 2 * M_PI / 3)
     warn(finest.comm(),
          text("the coarsest mesh cannot resolve the shortest wave: it has ", perWavelength(phase),
               " points a wavelength. Expect many iterations; use fewer levels, a finer mesh or -pc_shifttg_variant matched."));
@@ -128,7 +128,8 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, plan.elongation, diagonal.data());
   Smoother smoother{
-      matchedSmoother(space->dim(), space->order(), ratio, settings.smoothingSteps, settings.damping, plan.elongation), {}};
+      matchedSmoother(space->dim(), space->order(), {ratio, phase}, settings.smoothingSteps, settings.damping, plan.elongation),
+      {}};
   for (int sweep = space->topology().mesh().hasLayers() ? extraSweepsInLayers(coefficients->resolution, phase) : 0; sweep > 0;
        --sweep)
     smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());

@@ -7,9 +7,11 @@
 
 namespace shifttg
 {
+namespace
+{
 
-/// A cell's eigenvectors extend to the whole mesh by reflection, so power iteration on one cell gives the exact bound.
-double largestEigenvalue(int dim, int order)
+/// The stiffness matrix of the unit cell, row by row.
+std::vector<double> cellStiffness(int dim, int order)
 {
   const int n = order + 1, size = dim == 2 ? n * n : n * n * n;
   const Quadrature rule = gaussRule(n);
@@ -28,6 +30,26 @@ double largestEigenvalue(int dim, int order)
       masses *= mass[pair];
     }
   }
+  return cell;
+}
+
+/// The eigenvalue of D^-1 A on the longest alias that interpolation adds to a wave with this phase a coarse cell.
+double aliasEigenvalue(int dim, int order, double ratio, double phase)
+{
+  const std::vector<double> cell = cellStiffness(dim, order);
+  const auto size = static_cast<std::size_t>(std::lround(std::sqrt(cell.size())));
+  double trace = 0;
+  for (std::size_t i = 0; i < size; ++i) trace += cell[i * size + i];
+  return (std::pow(2 * M_PI - phase, 2) - phase * phase) / (ratio * ratio * trace);
+}
+
+} // namespace
+
+/// A cell's eigenvectors extend to the whole mesh by reflection, so power iteration on one cell gives the exact bound.
+double largestEigenvalue(int dim, int order)
+{
+  const int n = order + 1, size = dim == 2 ? n * n : n * n * n;
+  const std::vector<double> cell = cellStiffness(dim, order);
   std::vector<double> x(size), y(size);
   x[0] = 1;
   double growth = 0;
@@ -55,15 +77,20 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
   return weights;
 }
 
-std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps, std::optional<double> damping,
-                                    double elongation)
+std::vector<double> matchedSmoother(int dim, int order, const CoarseCell &coarse, std::optional<int> steps,
+                                    std::optional<double> damping, double elongation)
 {
-  const double nodes = ratio * order, upper = largestEigenvalue(dim, order);
-  const int count = steps.value_or(static_cast<int>(std::lround(elongation * std::max(3.0, 0.7 * nodes))));
-  if (damping) return std::vector<double>(count, *damping);
+  const double nodes = coarse.ratio * order, upper = largestEigenvalue(dim, order);
   // Interpolation leaves errors near the coarse grid's own period, well above the lowest that it misses. A wider interval
   // would also amplify the indefinite long waves more.
-  return chebyshevWeights(count, upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes) / (elongation * elongation), upper);
+  double lower = upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes);
+  // The coarse correction of a resonant wave is huge, and so are its aliases. On a very coarse grid they are longer than that period.
+  constexpr double steepestPhase = 2.5, aliasDecay = 3.6; // the logarithm of what the steps take off them
+  lower = std::min(lower, aliasEigenvalue(dim, order, coarse.ratio, std::min(coarse.phase, steepestPhase)));
+  const double needed = std::max({3.0, 0.7 * nodes, aliasDecay / (2 * std::atanh(std::sqrt(lower / upper)))});
+  const int count = steps.value_or(static_cast<int>(std::lround(elongation * needed)));
+  if (damping) return std::vector<double>(count, *damping);
+  return chebyshevWeights(count, lower / (elongation * elongation), upper);
 }
 
 } // namespace shifttg

@@ -18,10 +18,16 @@ double largestEigenvalue(int dim, int order);
 /// The steps whose product is the Chebyshev polynomial that is smallest between two eigenvalues.
 std::vector<double> chebyshevWeights(int steps, double lower, double upper);
 
-/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for a coarse
-/// cell of `ratio` fine cells. `steps` and `damping` override its length and its weights. On cells of some `elongation`,
+/// The widest coarse cell.
+struct CoarseCell {
+  double ratio; ///< its size in fine cells
+  double phase; ///< the largest k times its size
+};
+
+/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for what the coarse
+/// level misses. `steps` and `damping` override its length and its weights. On cells of some `elongation`,
 /// errors that oscillate along the long way have eigenvalues smaller by its square.
-std::vector<double> matchedSmoother(int dim, int order, double ratio, std::optional<int> steps = {},
+std::vector<double> matchedSmoother(int dim, int order, const CoarseCell &coarse, std::optional<int> steps = {},
                                     std::optional<double> damping = {}, double elongation = 1);
 
 } // namespace shifttg

@@ -308,7 +308,11 @@ DispersionMatcher::Fit DispersionMatcher::fit(const Key &key) const
     problem.add(condition.value, -amplitude * applyBlended(condition.value), radiansAcross);
     problem.add(condition.slope, condition.target - amplitude * applyBlended(condition.slope), 1);
   }
-  return {problem.solve(), amplitude, wanted / (2 * static_cast<double>(conditions.size()))};
+  // The smoother amplifies the longest waves, so an error in their correction costs most. The common factor makes theirs exact.
+  StencilRow remainder = problem.solve();
+  const double gain = 1 / (amplitude - remainder[0]);
+  for (double &weight : remainder) weight *= gain;
+  return {remainder, gain * amplitude, gain * wanted / (2 * static_cast<double>(conditions.size()))};
 }
 
 } // namespace shifttg

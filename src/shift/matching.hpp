@@ -33,12 +33,12 @@ CellStencil blendedCell(int dim, const CellMeans &means, const std::array<double
 
 struct MatchedCell {
   CellStencil stencil;
-  double transmission; ///< the share of a wave's energy flux that interpolation and restriction pass on
+  double transmission; ///< a wave's energy flux in this cell, over that on the fine level
 };
 
 /// Fits the weights by least squares over directions, to two conditions. The symbol must vanish on the fine level's
-/// waves, or the correction would drift out of phase across the domain. Its slope there must be that of the fine symbol
-/// seen through the transfers, or the correction would have the wrong size.
+/// waves, or the correction would drift out of phase across the domain. Its slope there must follow that of the fine symbol
+/// seen through the transfers, or the correction would have the wrong size. The cell is then scaled to be exact on constants.
 class DispersionMatcher
 {
 public:

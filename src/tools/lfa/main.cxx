@@ -31,7 +31,7 @@ struct Request {
   std::optional<std::string> report;
 };
 
-fourier::Twogrid matchedTwogrid(int dim, int order, int ratio, std::optional<int> steps, std::optional<double> damping)
+fourier::Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, std::optional<int> steps, std::optional<double> damping)
 {
   const double size = ratio;
   const auto matcher = std::make_shared<DispersionMatcher>(dim, order, std::array{size, size, size});
@@ -40,7 +40,7 @@ fourier::Twogrid matchedTwogrid(int dim, int order, int ratio, std::optional<int
     std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
     return (*matcher)(means).stencil.symbol(dim, phase);
   };
-  return {dim, order, 1, ratio, matchedSmoother(dim, order, size, steps, damping), coarseSymbol, true};
+  return {dim, order, 1, ratio, matchedSmoother(dim, order, {size, size * kh}, steps, damping), coarseSymbol, true};
 }
 
 Case readCase(tools::Options &options)
@@ -61,7 +61,8 @@ Case readCase(tools::Options &options)
                    .value_or(std::ldexp(order, analysed.level - 1));
   const auto sigma = options.real("-sigma S", "the exponent of the shift (paper: the published map's; matched: 1)", {-10, 10});
   if (matched) {
-    analysed.twogrid = matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1), steps, damping);
+    analysed.twogrid =
+        matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1), std::ldexp(analysed.k, -analysed.level), steps, damping);
     analysed.title = text("Matched twogrid, Q", order, " in ", dim, "D, coarse ratio ", analysed.twogrid.ratio);
     // It has no shift, but an infinite grid needs some loss: this is about what absorbing sides give the unit box.
     analysed.sigma = sigma.value_or(1);
