@@ -2,14 +2,13 @@
 #pragma once
 
 #include "coarse/matrix.hpp"
+#include "support/blas.hpp"
 
 #include <memory>
 #include <petscshifttg.h>
 
 namespace shifttg
 {
-
-enum class Transpose : bool { No, Yes };
 
 template <class Real>
 class CoarseSolver

@@ -38,7 +38,7 @@ template <class Real>
 struct Hierarchy {
   std::vector<std::unique_ptr<Level<Real>>> levels;
   SparseMatrix coarse;
-  PetscInt condensedFrom = 0; ///< if `coarse` is a Schur complement, the unknowns of the level that it stands for
+  std::unique_ptr<Reduction<Real>> reduction;            ///< null, or what `coarse` is the Schur complement of
   PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_MATCHED; ///< the one that was built
   std::vector<std::string> notes;                        ///< lines for -ksp_view: what was used, why, and what would help
 };

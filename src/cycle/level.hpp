@@ -28,4 +28,22 @@ public:
   virtual void view(PetscViewer viewer) const = 0;
 };
 
+/// An exact elimination of most unknowns of the coarsest level, which leaves the rest to the coarse solver. In a block, this rank's
+/// parts of the columns follow each other. All calls are collective.
+template <class Real>
+class Reduction
+{
+public:
+  using Complex = std::complex<Real>;
+  virtual ~Reduction() = default;
+
+  [[nodiscard]] virtual PetscInt globalSize() const = 0;
+  [[nodiscard]] virtual std::size_t reducedLocalSize() const = 0;
+  /// Forward elimination in place, which gives the right-hand sides of the Schur complement.
+  virtual void reduce(int columns, Complex *block, Complex *reduced) = 0;
+  /// Back substitution in place, from its solutions.
+  virtual void expand(int columns, Complex *block, const Complex *reduced) = 0;
+  virtual void view(PetscViewer viewer) const = 0;
+};
+
 } // namespace shifttg

@@ -137,11 +137,8 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
 
   const PairIntegrals integrals = (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse);
   if (plan.condense) {
-    hierarchy.levels.push_back(std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
-                                                                    integrals, hierarchy.coarse));
-    const std::vector<PetscInt64> keys = eliminationKeys(*coarse);
-    hierarchy.coarse.eliminationKeys.assign(keys.end() - static_cast<std::ptrdiff_t>(coarse->ownedCount()), keys.end());
-    hierarchy.condensedFrom = coarse->globalSize();
+    hierarchy.reduction = std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
+                                                               integrals, hierarchy.coarse);
   } else {
     hierarchy.coarse = assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, integrals);
     describeUnknowns(*coarse, hierarchy.coarse);

@@ -97,9 +97,8 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
   const double finestPhase = easyPhase / (1 + 1.2 * typical(mesh, [&](const Patch &patch) { return patch.shear(dim); }));
   const auto fits = [&](double cells) { return factorBytes(dim, cells) <= budget; };
   const auto plan = [&](const Coarsening &coarsening, const char *reason) {
-    const bool direct = settings.coarseSolver == PC_SHIFTTG_COARSE_DIRECT ||
-                        (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && fits(coarsening.cellsOn(fine)));
-    return CoarsePlan{coarsening, dim == 2 && direct, elongation, reason};
+    const bool direct = settings.coarseSolver == PC_SHIFTTG_COARSE_DIRECT || settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO;
+    return CoarsePlan{coarsening, dim == 2 && direct && fits(coarsening.cellsOn(fine)), elongation, reason};
   };
   if (const auto ratio = settings.coarseRatio) return plan({fine, resolution, Point{*ratio, *ratio, *ratio}}, "as asked");
 

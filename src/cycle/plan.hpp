@@ -9,7 +9,7 @@ namespace shifttg
 
 struct CoarsePlan {
   Space::Resolution resolution;
-  bool condense;      ///< eliminate the patches' inner nodes before the direct solver
+  bool condense;      ///< eliminate each rank's own nodes before the direct solver
   double elongation;  ///< of the cells, as far as the smoother must allow for it
   std::string reason; ///< for -ksp_view
 };

@@ -32,8 +32,10 @@ private:
 } // namespace
 
 template <class Real>
-VCycle<Real>::VCycle(MPI_Comm comm, std::vector<std::unique_ptr<Level<Real>>> levels, std::unique_ptr<CoarseSolver<Real>> coarse)
-    : comm_(comm), levels_(std::move(levels)), coarse_(std::move(coarse)), rights_(levels_.size() + 1), solutions_(levels_.size())
+VCycle<Real>::VCycle(MPI_Comm comm, std::vector<std::unique_ptr<Level<Real>>> levels, std::unique_ptr<Reduction<Real>> reduction,
+                     std::unique_ptr<CoarseSolver<Real>> coarse)
+    : comm_(comm), levels_(std::move(levels)), reduction_(std::move(reduction)), coarse_(std::move(coarse)),
+      rights_(levels_.size() + 1), solutions_(levels_.size())
 {
 }
 
@@ -54,6 +56,7 @@ void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscSc
     collectively(comm_, [&] {
       for (std::size_t l = 0; l <= count; ++l) rights_[l].reserve(columns * stride(l));
       for (std::size_t l = 0; l < count; ++l) solutions_[l].reserve(columns * stride(l));
+      if (reduction_) reduced_.reserve(columns * reduction_->reducedLocalSize());
     });
     capacity_ = columns;
   }
@@ -74,7 +77,9 @@ void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscSc
   }
   {
     const LoggedEvent event(Event::CoarseSolve);
-    coarse_->solve(transpose, columns, right(count, 0));
+    if (reduction_) reduction_->reduce(columns, right(count, 0), reduced_.data());
+    coarse_->solve(transpose, columns, reduction_ ? reduced_.data() : right(count, 0));
+    if (reduction_) reduction_->expand(columns, right(count, 0), reduced_.data());
   }
   for (int column = columns - 1; column >= 0; --column) {
     const LoggedEvent event(Event::Smooth);
@@ -90,6 +95,7 @@ void VCycle<Real>::view(PetscViewer viewer) const
   check(PetscViewerASCIIPrintf(viewer, "cycle in %s precision:\n", sizeof(Real) == sizeof(float) ? "single" : "double"));
   check(PetscViewerASCIIPushTab(viewer));
   for (const auto &level : levels_) level->view(viewer);
+  if (reduction_) reduction_->view(viewer);
   coarse_->view(viewer);
   check(PetscViewerASCIIPopTab(viewer));
 }

@@ -30,7 +30,8 @@ template <class Real>
 class VCycle final : public Cycle
 {
 public:
-  VCycle(MPI_Comm comm, std::vector<std::unique_ptr<Level<Real>>> levels, std::unique_ptr<CoarseSolver<Real>> coarse);
+  VCycle(MPI_Comm comm, std::vector<std::unique_ptr<Level<Real>>> levels, std::unique_ptr<Reduction<Real>> reduction,
+         std::unique_ptr<CoarseSolver<Real>> coarse);
   void apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x) override;
   void view(PetscViewer viewer) const override;
   /// Ends the cycle's use, and hands on the solver with its analysis.
@@ -40,7 +41,9 @@ private:
   MPI_Comm comm_;
   int capacity_ = 0; ///< columns
   std::vector<std::unique_ptr<Level<Real>>> levels_;
+  std::unique_ptr<Reduction<Real>> reduction_; ///< may be null
   std::unique_ptr<CoarseSolver<Real>> coarse_;
+  ComplexArray<Real> reduced_;
   std::vector<ComplexArray<Real>> rights_, solutions_; ///< for each level, all columns; the coarsest solves in place
 };
 

@@ -62,6 +62,12 @@ void Halo<Real>::endSpread()
 {
   if (!alone_)
     check(PetscSFBcastEnd(space_->ghostExchange(), mpiType<Complex>(), values(), values() + space_->ownedCount(), MPI_REPLACE));
+  interpolateHangingValues();
+}
+
+template <class Real>
+void Halo<Real>::interpolateHangingValues()
+{
   std::fill(values() + space_->ownedCount() + space_->ghostCount(), values_.end(), Complex());
   for (const Constraint &c : space_->constraints()) values_[c.hanging] += static_cast<Real>(c.weight) * values_[c.independent];
 }
@@ -73,9 +79,16 @@ void Halo<Real>::clearSums()
 }
 
 template <class Real>
-void Halo<Real>::beginCollect()
+void Halo<Real>::passOnHangingSums()
 {
   for (const Constraint &c : space_->constraints()) sums_[c.independent] += static_cast<Real>(c.weight) * sums_[c.hanging];
+  std::fill(sums() + space_->ownedCount() + space_->ghostCount(), sums_.end(), Complex());
+}
+
+template <class Real>
+void Halo<Real>::beginCollect()
+{
+  passOnHangingSums();
   if (!alone_)
     check(PetscSFGatherBegin(space_->ghostExchange(), mpiType<Complex>(), sums() + space_->ownedCount(), arriving_.data()));
 }

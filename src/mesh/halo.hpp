@@ -29,8 +29,12 @@ public:
     beginSpread(vector, zeroed);
     endSpread();
   }
+  /// The last step of endSpread(), for values that have changed since.
+  void interpolateHangingValues();
 
   void clearSums();
+  /// The first step of beginCollect(): moves the sums at hanging nodes to those that they hang on.
+  void passOnHangingSums();
   /// Starts sending the sums at ghosts and hanging nodes to their owners. Owned sums may still grow until endCollect(). Collective.
   void beginCollect();
   void endCollect();

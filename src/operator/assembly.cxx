@@ -88,7 +88,7 @@ private:
 
 SparseMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const PairIntegrals &integrals)
 {
-  EntrySink sink(space, fixed, EntrySink::Unknowns::All);
+  EntrySink sink(space, fixed);
   collectively(space->comm(), [&] {
     const Integrator shapes(*space, *space);
     std::size_t entries = fixed.nodes.size();

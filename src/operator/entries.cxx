@@ -5,14 +5,15 @@
 namespace shifttg
 {
 
-EntrySink::EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, Unknowns unknowns)
-    : space_(*space), skipped_(unknowns == Unknowns::All ? 0 : space->innerCount())
+EntrySink::EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only)
+    : space_(*space), skipped_(only ? space->innerCount() : 0)
 {
   matrix_.comm = space->comm();
-  matrix_.localSize = static_cast<PetscInt>(space->localSize() - skipped_);
+  matrix_.localSize = static_cast<PetscInt>(only ? only->size() : space->localSize());
   matrix_.symmetric = true;
-  collectively(matrix_.comm, [&] { numbers_.resize(matrix_.localSize + space->ghostCount()); });
-  std::iota(numbers_.begin(), numbers_.begin() + matrix_.localSize, sumBelow(matrix_.comm, matrix_.localSize));
+  collectively(matrix_.comm, [&] { numbers_.resize(space->localSize() - skipped_ + space->ghostCount(), -1); });
+  const PetscInt first = sumBelow(matrix_.comm, matrix_.localSize);
+  for (PetscInt i = 0; i < matrix_.localSize; ++i) numbers_[only ? (*only)[i] : i] = first + i;
   PetscInt *skeleton = numbers_.data() + (space->innerCount() - skipped_), *ghosts = skeleton + space->ownedCount();
   for (const std::int32_t node : fixed.nodes) {
     const PetscInt number = std::exchange(skeleton[node], -1);

@@ -42,10 +42,8 @@ void spreadSymmetric(const Space &space, std::size_t i, std::size_t j, std::comp
 class EntrySink
 {
 public:
-  enum class Unknowns { All, Skeleton };
-
-  /// Collective.
-  EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, Unknowns unknowns);
+  /// The matrix is on all nodes, or `only` on some owned skeleton nodes, the fixed ones among them. Collective.
+  EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only = nullptr);
 
   void reserve(std::size_t entries) { matrix_.reserve(entries + entries / 16); }
   /// Adds to the entry between two nodes and to its mirror image.

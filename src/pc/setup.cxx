@@ -78,9 +78,10 @@ void buildCycle(PC pc, PcState &state, Settings settings)
     hierarchy =
         discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
   }
-  const PetscInt coarseSize = std::max(hierarchy.condensedFrom, allReduce(comm, hierarchy.coarse.localSize, MPI_SUM));
+  const PetscInt coarseSize =
+      hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
   const bool byKsp = settings.coarseSolver == PC_SHIFTTG_COARSE_KSP;
-  const CoarseRequest request{hierarchy.condensedFrom ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit,
+  const CoarseRequest request{hierarchy.reduction ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit,
                               krylovBytes, settings.memoryToReuse,
                               byKsp ? preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric) : nullptr};
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), hierarchy.notes);
@@ -88,14 +89,15 @@ void buildCycle(PC pc, PcState &state, Settings settings)
                                                        whyVariant(state.settings.variant, hierarchy.variant,
                                                                   settings.variant == PC_SHIFTTG_VARIANT_PAPER)));
   const bool iterative = solver->iterative() && !byKsp;
-  state.built = {std::make_unique<VCycle<Real>>(comm, std::move(hierarchy.levels), std::move(solver)),
-                 hierarchy.variant,
-                 coarseSize,
-                 std::is_same_v<Real, float>,
-                 iterative,
-                 std::move(hierarchy.notes),
-                 settings.shift,
-                 nullptr};
+  state.built = {
+      std::make_unique<VCycle<Real>>(comm, std::move(hierarchy.levels), std::move(hierarchy.reduction), std::move(solver)),
+      hierarchy.variant,
+      coarseSize,
+      std::is_same_v<Real, float>,
+      iterative,
+      std::move(hierarchy.notes),
+      settings.shift,
+      nullptr};
 }
 
 } // namespace

@@ -1,0 +1,39 @@
+// The BLAS calls of a complex symmetric factorisation, in both precisions. PETSc declares only its own.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+
+namespace shifttg
+{
+
+enum class Transpose : bool { No, Yes };
+
+/// Part of a dense matrix that is stored column by column.
+template <class Real>
+struct DenseBlock {
+  std::complex<Real> *first;
+  int rows, columns, stride;
+
+  std::complex<Real> &operator()(int row, int column) const { return first[row + static_cast<std::size_t>(column) * stride]; }
+  [[nodiscard]] DenseBlock part(int row, int column, int rowCount, int columnCount) const
+  {
+    return {&(*this)(row, column), rowCount, columnCount, stride};
+  }
+};
+
+/// Nothing is conjugated. L is the lower triangle of its block.
+template <class Real>
+struct Blas {
+  using Block = DenseBlock<Real>;
+  /// X = L^-1 X, or L^-T X.
+  static void solve(Transpose transpose, const Block &L, const Block &X);
+  /// X = X L^-T.
+  static void solveFromRight(const Block &L, const Block &X);
+  /// Y -= A X, or A^T X.
+  static void subtractProduct(Transpose transpose, const Block &A, const Block &X, const Block &Y);
+  /// L -= A A^T.
+  static void subtractSquare(const Block &A, const Block &L);
+};
+
+} // namespace shifttg
