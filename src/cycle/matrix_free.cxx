@@ -106,14 +106,6 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   return hierarchy;
 }
 
-/// A PML's steps are short, so it gets more of them. But each also amplifies the long waves, and a very coarse level
-/// cannot take that back where the layer's cells are long too.
-int extraSweepsInLayers(const WaveResolution &resolution, double coarsePhase)
-{
-  const double stretch = *std::max_element(resolution.stretch.begin(), resolution.stretch.end());
-  return stretch > 1.5 && coarsePhase > 1.8 ? 0 : 2;
-}
-
 template <class Real>
 Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &settings)
 {
@@ -125,14 +117,11 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
   const auto [ratio, phase] = coarseningOf(*space, *coarse, coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
+  Smoother smoother =
+      matchedSmoother(space->dim(), space->order(), {ratio, phase},
+                      {settings.smoothingSteps, settings.damping, plan.elongation, space->topology().mesh().hasLayers()});
   ComplexArray<Real> diagonal(space->localSize());
-  computeSafeDiagonal(space, *coefficients, plan.elongation, diagonal.data());
-  Smoother smoother{
-      matchedSmoother(space->dim(), space->order(), {ratio, phase}, settings.smoothingSteps, settings.damping, plan.elongation),
-      {}};
-  for (int sweep = space->topology().mesh().hasLayers() ? extraSweepsInLayers(coefficients->resolution, phase) : 0; sweep > 0;
-       --sweep)
-    smoother.layerWeights.insert(smoother.layerWeights.end(), smoother.weights.begin(), smoother.weights.end());
+  computeSafeDiagonal(space, *coefficients, {plan.elongation, smoother.layerCaution}, diagonal.data());
   addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(smoother), coarse, fixed);
 
   const PairIntegrals integrals = (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse);

@@ -77,20 +77,31 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
   return weights;
 }
 
-std::vector<double> matchedSmoother(int dim, int order, const CoarseCell &coarse, std::optional<int> steps,
-                                    std::optional<double> damping, double elongation)
+Smoother matchedSmoother(int dim, int order, const CoarseCell &coarse, const SmootherRequest &request)
 {
   const double nodes = coarse.ratio * order, upper = largestEigenvalue(dim, order);
+  const auto downTo = [&](double lower) {
+    constexpr double decay = 3.6; // the logarithm of what the steps take off the interval
+    const double needed = std::max({3.0, 0.7 * nodes, decay / (2 * std::atanh(std::sqrt(lower / upper)))});
+    const int count = request.steps.value_or(static_cast<int>(std::lround(request.elongation * needed)));
+    if (request.damping) return std::vector<double>(count, *request.damping);
+    return chebyshevWeights(count, lower / (request.elongation * request.elongation), upper);
+  };
   // Interpolation leaves errors near the coarse grid's own period, well above the lowest that it misses. A wider interval
   // would also amplify the indefinite long waves more.
-  double lower = upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes);
+  const double period = upper / std::max(2.2, (dim == 2 ? 0.85 : 1.1) * nodes);
   // The coarse correction of a resonant wave is huge, and so are its aliases. On a very coarse grid they are longer than that period.
-  constexpr double steepestPhase = 2.5, aliasDecay = 3.6; // the logarithm of what the steps take off them
-  lower = std::min(lower, aliasEigenvalue(dim, order, coarse.ratio, std::min(coarse.phase, steepestPhase)));
-  const double needed = std::max({3.0, 0.7 * nodes, aliasDecay / (2 * std::atanh(std::sqrt(lower / upper)))});
-  const int count = steps.value_or(static_cast<int>(std::lround(elongation * needed)));
-  if (damping) return std::vector<double>(count, *damping);
-  return chebyshevWeights(count, lower / (elongation * elongation), upper);
+  constexpr double steepestPhase = 2.5;
+  const double lower = std::min(period, aliasEigenvalue(dim, order, coarse.ratio, std::min(coarse.phase, steepestPhase)));
+  // The wider its interval, the faster a polynomial grows off the real axis, where a PML's eigenvalues are.
+  const bool wide = upper > 4 * lower;
+  Smoother smoother{downTo(lower), {}, wide ? 7.0 : 4.0};
+  if (!request.hasLayers) return smoother;
+  // A PML's steps are short, so it gets more of them, from a polynomial on a narrow interval.
+  const std::vector<double> sweep = downTo(std::max(period, upper / 3));
+  for (int count = wide ? 4 : 2; count > 0; --count)
+    smoother.layerWeights.insert(smoother.layerWeights.end(), sweep.begin(), sweep.end());
+  return smoother;
 }
 
 } // namespace shifttg

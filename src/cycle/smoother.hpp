@@ -10,6 +10,7 @@ namespace shifttg
 struct Smoother {
   std::vector<double> weights;
   std::vector<double> layerWeights; ///< of further steps in a PML alone
+  double layerCaution = 0;          ///< see DiagonalMargins
 };
 
 /// The largest eigenvalue of D^-1 K for Q_p on cubes, with D the diagonal of the stiffness matrix K.
@@ -24,10 +25,14 @@ struct CoarseCell {
   double phase; ///< the largest k times its size
 };
 
-/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for what the coarse
-/// level misses. `steps` and `damping` override its length and its weights. On cells of some `elongation`,
-/// errors that oscillate along the long way have eigenvalues smaller by its square.
-std::vector<double> matchedSmoother(int dim, int order, const CoarseCell &coarse, std::optional<int> steps = {},
-                                    std::optional<double> damping = {}, double elongation = 1);
+struct SmootherRequest {
+  std::optional<int> steps;
+  std::optional<double> damping;
+  double elongation = 1; ///< of the cells; errors that oscillate along the long way have eigenvalues smaller by its square
+  bool hasLayers = false;
+};
+
+/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for what the coarse level misses.
+Smoother matchedSmoother(int dim, int order, const CoarseCell &coarse, const SmootherRequest &request);
 
 } // namespace shifttg

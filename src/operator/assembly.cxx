@@ -49,6 +49,8 @@ bool hasHangingNodes(const Space &space, std::size_t b)
 class LargestMetric
 {
 public:
+  explicit LargestMetric(double caution) : caution_(caution) {}
+
   void measure(TermSource &terms, std::size_t b, const Space &space)
   {
     for (auto &axis : diagonal_) axis.clear();
@@ -73,13 +75,14 @@ public:
       }
       // Where a PML turns the components apart, eigenvalues leave the real axis, and the smoother must take shorter steps.
       const double aligned = std::sqrt(std::norm(sum));
-      diagonal_[0][i] = sum * (largest / aligned * (1 + 4 * (sizes / aligned - 1)));
+      diagonal_[0][i] = sum * (largest / aligned * (1 + caution_ * (sizes / aligned - 1)));
     }
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
   [[nodiscard]] Grain grain() const { return grain_; }
 
 private:
+  double caution_;
   std::array<std::vector<Scalar>, 3> diagonal_;
   Grain grain_ = Grain::Patch;
 };
@@ -148,15 +151,15 @@ void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficien
 }
 
 template <class Real>
-void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, double elongation,
-                         std::complex<Real> *diagonal)
+void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
+                         const DiagonalMargins &margins, std::complex<Real> *diagonal)
 {
   TermSource terms(*space, coefficients);
   Integrator integrator(*space, *space);
   Halo<Real> halo(space);
   halo.clearSums();
   std::fill_n(diagonal, space->localSize(), std::complex<Real>());
-  LargestMetric metric;
+  LargestMetric metric(margins.layerCaution);
   std::vector<Scalar> sums, others;
   std::vector<std::complex<Real>> rounded;
   for (std::size_t b = 0; b < space->batchCount(); ++b) {
@@ -168,8 +171,8 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
       kernels::best<double>().add(sums.size(), reinterpret_cast<const Scalar *>(part), sums.data());
     }
     // A smoother that is long enough for elongated cells would amplify the long waves in rounder ones.
-    for (int lane = 0; lane < lanes && elongation > 1; ++lane)
-      if (const double shortfall = elongation / space->patch(b, lane).elongation(space->dim()); shortfall > 1)
+    for (int lane = 0; lane < lanes && margins.elongation > 1; ++lane)
+      if (const double shortfall = margins.elongation / space->patch(b, lane).elongation(space->dim()); shortfall > 1)
         for (std::size_t i = lane; i < sums.size(); i += lanes) sums[i] *= shortfall * shortfall;
     // Of the other terms, D takes what lengthens it or turns it; in a PML that is not just their imaginary part. The rest
     // would shorten it, and make it singular where the wave is not resolved.
@@ -194,9 +197,9 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     diagonal[space->innerCount() + node] = static_cast<Real>(coefficients.dirichletDiagonal);
 }
 
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double,
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, const DiagonalMargins &,
                                   std::complex<float> *);
-template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, double,
+template void computeSafeDiagonal(const std::shared_ptr<const Space> &, const Coefficients<double> &, const DiagonalMargins &,
                                   std::complex<double> *);
 
 } // namespace shifttg

@@ -22,10 +22,14 @@ SparseMatrix assembleOperator(const std::shared_ptr<const Space> &space, const C
 /// The diagonal of A. Collective.
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal);
 
-/// A diagonal D that bounds the stiffness on any cell as its own diagonal does on a cube: see largestEigenvalue().
-/// It is larger still on cells that have less than the `elongation` that the smoother allows for. Collective.
+struct DiagonalMargins {
+  double elongation;   ///< that the smoother allows for; D is larger on cells that have less
+  double layerCaution; ///< how fast D grows as a PML turns the stiffness's components apart
+};
+
+/// A diagonal D that bounds the stiffness on any cell as its own diagonal does on a cube: see largestEigenvalue(). Collective.
 template <class Real>
-void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, double elongation,
-                         std::complex<Real> *diagonal);
+void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
+                         const DiagonalMargins &margins, std::complex<Real> *diagonal);
 
 } // namespace shifttg

@@ -40,7 +40,7 @@ fourier::Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, std::o
     std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
     return (*matcher)(means).stencil.symbol(dim, phase);
   };
-  return {dim, order, 1, ratio, matchedSmoother(dim, order, {size, size * kh}, steps, damping), coarseSymbol, true};
+  return {dim, order, 1, ratio, matchedSmoother(dim, order, {size, size * kh}, {steps, damping}).weights, coarseSymbol, true};
 }
 
 Case readCase(tools::Options &options)
