@@ -269,13 +269,18 @@ void writePng(const std::string &path, const Figure &figure)
   const int columns = std::clamp(figure.columns, 1, std::max(count, 1)), rows = (count + columns - 1) / columns;
   const bool images =
       std::any_of(figure.panels.begin(), figure.panels.end(), [](const Panel &panel) { return panel.image.has_value(); });
-  const int cellWidth = leftMargin + figure.panelWidth + (images ? colorBarMargin : plainMargin);
+  const int rightMargin = images ? colorBarMargin : plainMargin;
+  std::vector<int> widths, starts{0};
+  for (int column = 0; column < columns; ++column) {
+    widths.push_back(column < count ? figure.panels[column].width.value_or(figure.panelWidth) : figure.panelWidth);
+    starts.push_back(starts.back() + leftMargin + widths.back() + rightMargin);
+  }
   const int cellHeight = topMargin + figure.panelHeight + bottomMargin, heading = figure.title.empty() ? 0 : headingHeight;
-  Canvas canvas(columns * cellWidth, heading + rows * cellHeight);
-  canvas.write(figure.title, {columns * cellWidth / 2.0, 20}, Anchor::Middle, {titleFont});
+  Canvas canvas(starts.back(), heading + rows * cellHeight);
+  canvas.write(figure.title, {starts.back() / 2.0, 20}, Anchor::Middle, {titleFont});
   for (int i = 0; i < count; ++i) {
-    const int left = i % columns * cellWidth + leftMargin, top = heading + i / columns * cellHeight + topMargin;
-    PanelPainter(canvas, figure.panels[i], {1.0 * left, 1.0 * top, 1.0 * figure.panelWidth, 1.0 * figure.panelHeight}).draw();
+    const int left = starts[i % columns] + leftMargin, top = heading + i / columns * cellHeight + topMargin;
+    PanelPainter(canvas, figure.panels[i], {1.0 * left, 1.0 * top, 1.0 * widths[i % columns], 1.0 * figure.panelHeight}).draw();
   }
   io::writeFile(path, canvas.png());
 }

@@ -58,6 +58,7 @@ struct Panel {
   std::optional<Image> image;
   std::vector<Series> series;
   bool equalScales = false; ///< a unit is as long on both axes
+  std::optional<int> width; ///< of its column, in place of the figure's panelWidth
 };
 
 struct Figure {

@@ -24,7 +24,8 @@ std::vector<Tick> evenTicks(double low, double high, double count)
   const double first = std::ceil(low / step - 1e-6), last = std::floor(high / step + 1e-6);
   std::vector<Tick> ticks;
   for (int i = 0; i <= last - first; ++i) ticks.push_back({(first + i) * step, label((first + i) * step)});
-  return ticks;
+  // One number alone gives no scale.
+  return ticks.size() < 2 && count < 8 ? evenTicks(low, high, std::max(count, 2.0) + 1) : ticks;
 }
 
 template <std::size_t N>
@@ -119,7 +120,7 @@ Color colorAt(Colormap map, double fraction)
   constexpr std::array<Color, 6> sequential{0x3a1060, 0x3d4a8c, 0x2a7b8e, 0x27a882, 0x7fd04e, 0xf8e630};
   constexpr std::array<Color, 7> diverging{0x0a3266, 0x2f79b8, 0x9fcae2, 0xfafafa, 0xf5b090, 0xc8443c, 0x6c0820};
   // The eye tells no more levels apart, and the file is far smaller.
-  constexpr double levels = 64;
+  constexpr double levels = 128;
   const double level = std::round(std::clamp(fraction, 0.0, 1.0) * levels) / levels;
   return map == Colormap::Sequential ? blend(sequential, level) : blend(diverging, level);
 }

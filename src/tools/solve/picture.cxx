@@ -64,6 +64,7 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
   plot::Panel panel;
   panel.x = axisFor(slice.across), panel.y = axisFor(slice.up);
   panel.equalScales = true;
+  panel.width = slice.width;
   plot::Image &image = panel.image.emplace();
   image.nx = slice.width, image.ny = slice.height;
   image.xMin = domain.lower.at(slice.across), image.xMax = domain.upper.at(slice.across);
@@ -74,14 +75,18 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
   return panel;
 }
 
-plot::Series markers(const std::vector<double> &points, int dim, const Slice &slice, plot::Style style, int color, double size)
+plot::Series markers(const std::vector<double> &points, const Domain &domain, const Slice &slice, plot::Style style, int color,
+                     double size)
 {
   plot::Series series{{}, {}, "", style, color, size};
-  // More would merge into a line.
-  const std::size_t count = points.size() / dim, stride = count / (slice.width / 12 + 1) + 1;
-  for (std::size_t i = 0; i < count; i += stride) {
-    series.x.push_back(points[i * dim + slice.across]);
-    series.y.push_back(points[i * dim + slice.up]);
+  // Closer ones would merge into a line.
+  const double gap = 12 * domain.extent(slice.across) / slice.width;
+  for (std::size_t i = 0; i < points.size(); i += domain.dim) {
+    const double x = points[i + slice.across], y = points[i + slice.up];
+    bool hidden = false;
+    for (std::size_t j = series.x.size(); j-- > 0 && !hidden;)
+      hidden = std::abs(series.x[j] - x) < gap && std::abs(series.y[j] - y) < gap;
+    if (!hidden) series.x.push_back(x), series.y.push_back(y);
   }
   return series;
 }
@@ -176,9 +181,9 @@ void writePicture(const std::string &path, const Problem &problem, Shot shot, co
     plot::Panel &medium = figure.panels.emplace_back(emptyPanel(domain, slice)), &field = fields.emplace_back(medium);
     sampleSlice(problem, shot.frequency, slice, A, u, *medium.image, *field.image);
     field.title = "Wave field" + field.title;
-    field.series = {markers(source, domain.dim, slice, plot::Style::Stars, yellow, 1)};
-    medium.series = {markers(receivers, domain.dim, slice, plot::Style::Triangles, plot::Series::white, 0.8),
-                     markers(problem.sources(), domain.dim, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
+    field.series = {markers(source, domain, slice, plot::Style::Stars, yellow, 1)};
+    medium.series = {markers(receivers, domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
+                     markers(problem.sources(), domain, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
   }
   onRoot(commOf(A), [&] {
     scaleFieldColors(fields);
