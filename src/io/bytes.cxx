@@ -214,6 +214,13 @@ ByteSource withoutGzip(const ByteSource &source)
 
 ByteSource inflated(const ByteSource &source) { return decompressed(source, false); }
 
+std::string inflatedStart(const ByteSource &source, std::size_t count)
+{
+  std::string bytes(count, '\0');
+  bytes.resize(InflatingStream(source, false).read(bytes.data(), count));
+  return bytes;
+}
+
 std::uint64_t unsignedAt(const char *bytes, int width, bool bigEndian)
 {
   std::uint64_t value = 0;

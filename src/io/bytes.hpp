@@ -37,6 +37,8 @@ ByteSource partOf(const ByteSource &source, std::int64_t offset, std::int64_t si
 ByteSource withoutGzip(const ByteSource &source);
 /// What a bare deflate stream, as in a zip archive, decompresses to.
 ByteSource inflated(const ByteSource &source);
+/// Up to `count` bytes from the start of that, without unpacking the rest.
+std::string inflatedStart(const ByteSource &source, std::size_t count);
 
 /// An unsigned integer of up to 8 bytes.
 std::uint64_t unsignedAt(const char *bytes, int width, bool bigEndian);

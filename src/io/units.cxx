@@ -12,7 +12,8 @@ namespace shifttg::io
 
 std::optional<double> metresIn(const std::string &lengthUnit)
 {
-  static const std::map<std::string, double> metres{{"m", 1}, {"km", 1000}, {"cm", 0.01}, {"mm", 0.001}, {"ft", 0.3048}};
+  static const std::map<std::string, double> metres{{"m", 1},      {"km", 1000},   {"cm", 0.01},
+                                                    {"mm", 0.001}, {"ft", 0.3048}, {"kft", 304.8}};
   const auto found = metres.find(lengthUnit);
   return found == metres.end() ? std::nullopt : std::optional(found->second);
 }
@@ -39,8 +40,8 @@ std::string VelocityUnit::quantity() const
 
 const std::vector<VelocityUnit> &velocityUnits()
 {
-  static const std::vector<VelocityUnit> units{{"m/s", "m", 1},    {"km/s", "km", 1},  {"ft/s", "ft", 1},   {"s/m", "m", -1},
-                                               {"s/km", "km", -1}, {"s2/m2", "m", -2}, {"s2/km2", "km", -2}};
+  static const std::vector<VelocityUnit> units{{"m/s", "m", 1},  {"km/s", "km", 1},  {"ft/s", "ft", 1},  {"kft/s", "kft", 1},
+                                               {"s/m", "m", -1}, {"s/km", "km", -1}, {"s2/m2", "m", -2}, {"s2/km2", "km", -2}};
   return units;
 }
 
@@ -68,10 +69,13 @@ std::optional<VelocityUnit> velocityUnitCalled(const std::string &spelling)
 
 std::vector<VelocityUnit> plausibleVelocityUnits(double min, double max)
 {
-  // No other unit gives numbers this large, so slow media such as air need no further test.
+  // Only m/s and ft/s give numbers this large, so slow media such as air need no further test. Water is 4900 ft/s.
+  if (max > 46000) return {};
+  if (max > 14000 || (min > 4500 && max > 8500)) return {*velocityUnitCalled("m/s"), *velocityUnitCalled("ft/s")};
   if (max > 30) return {velocityUnits().front()};
   std::vector<VelocityUnit> plausible;
   for (const VelocityUnit &unit : velocityUnits()) {
+    if (unit.lengthUnit == "kft") continue; // too rare to guess
     const double metres = metresIn(unit.lengthUnit).value(), first = unit.velocity(min) * metres,
                  second = unit.velocity(max) * metres;
     const double slowest = std::min(first, second), fastest = std::max(first, second);

@@ -8,7 +8,7 @@
 namespace shifttg::io
 {
 
-/// The metres in one "m", "km", "cm", "mm" or "ft".
+/// The metres in one "m", "km", "cm", "mm", "ft" or "kft".
 std::optional<double> metresIn(const std::string &lengthUnit);
 /// One of those names, from a file's spelling such as "Meters".
 std::optional<std::string> lengthUnitCalled(const std::string &spelling);

@@ -15,6 +15,12 @@ std::string_view trimmed(std::string_view word)
   return first == std::string_view::npos ? word.substr(0, 0) : word.substr(first, word.find_last_not_of(blanks) - first + 1);
 }
 
+std::string bracketed(const std::string &label)
+{
+  const std::size_t bracket = label.find_first_of("(["), start = (bracket == std::string::npos ? label.rfind('_') : bracket) + 1;
+  return label.substr(start, label.find_first_of(")]", start) - start);
+}
+
 std::optional<double> toNumber(std::string_view word)
 {
   if (word.size() > 1 && word[0] == '+' && word[1] != '-') word.remove_prefix(1);

@@ -14,6 +14,8 @@ namespace shifttg::io
 inline bool startsWith(std::string_view word, std::string_view prefix) { return word.substr(0, prefix.size()) == prefix; }
 inline bool contains(std::string_view word, std::string_view part) { return word.find(part) != std::string_view::npos; }
 std::string_view trimmed(std::string_view word);
+/// The "km" of "x (km)", "x [km]" or "x_km"; otherwise the whole label.
+std::string bracketed(const std::string &label);
 
 /// The number that the whole word spells, which may be "nan" or "inf", and may have Fortran's D for an exponent.
 std::optional<double> toNumber(std::string_view word);

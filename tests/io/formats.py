@@ -21,7 +21,7 @@ def ibm_floats(values, order):
     return (((hexponent.astype(np.int64) + 64) << 24) | mantissa).astype(order + "u4")
 
 
-def segy(model, code=5, order=">", extended=0):
+def segy(model, code=5, order=">", extended=0, line_bytes=(189, 193)):
     header = bytearray(b"\x40" * 3200 + bytes(400))
     struct.pack_into(order + "H2xH", header, 3220, model.shape[-1], code)
     struct.pack_into(order + "h", header, 3504, extended)
@@ -29,7 +29,8 @@ def segy(model, code=5, order=">", extended=0):
     for index in np.ndindex(model.shape[:-1]):
         trace_header = bytearray(240)
         if model.ndim == 3:
-            struct.pack_into(order + "ii", trace_header, 188, 100 + index[0], 7 + index[1])
+            for byte, number in zip(line_bytes, (100 + index[0], 7 + index[1])):
+                struct.pack_into(order + "i", trace_header, byte - 1, number)
         kind = {2: "i4", 3: "i2", 5: "f4", 6: "f8", 11: "u2"}.get(code)
         samples = ibm_floats(model[index], order) if code == 1 else model[index].astype(order + kind)
         parts += [bytes(trace_header), samples.tobytes()]
@@ -56,6 +57,29 @@ def hdf5(labels=(), attributes=None, **datasets):
             for axis, label in enumerate(labels):
                 dataset.dims[axis].label = label
     return buffer.getvalue()
+
+
+def netcdf(values, **coordinates):
+    """As netCDF-4 lays it out: a dimension scale for each index, given as (values, units)."""
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        file["vp"] = values
+        for axis, (name, (points, units)) in enumerate(coordinates.items()):
+            file[name] = np.float32(points)
+            file[name].attrs["units"] = np.bytes_(units)
+            file[name].make_scale(name)
+            file["vp"].dims[axis].attach_scale(file[name])
+    return buffer.getvalue()
+
+
+def fortran_records(rows, order):
+    marker = struct.pack(order + "i", 4 * rows.shape[-1])
+    return b"".join(marker + row.astype(order + "f4").tobytes() + marker for row in rows)
+
+
+def point_table(model, steps):
+    """A row for each point, with x fastest."""
+    return [[*np.multiply(index[::-1], steps), value] for index, value in np.ndenumerate(model.T)]
 
 
 def text(rows, separator, number="{:.1f}", newline="\n"):
@@ -86,8 +110,17 @@ def with_own_shape(model):
         "plain.h5": hdf5(**{"earth/vp": model, "earth/rho": 2 * model}),
         "labelled.h5": hdf5(labels=backwards, speed=model.T),
         "julia.h5": hdf5(m=model.T, m0=2 * model.T, n=model.shape, d=[25.0] * model.ndim),
+        "netcdf.h5": netcdf(model.T, **{name: (np.arange(n), "km") for name, n in zip(backwards, model.T.shape)}),
+        "coordinates.npz": saved(np.savez, F=model.T, **{name: np.arange(n) for name, n in zip(backwards, model.T.shape)}),
+        "beside-data.npz": saved(np.savez_compressed, vp=model, data=np.ones((100, 100)), notes={"by": "hand"}),
+        "old-lines.sgy": segy(model, line_bytes=(9, 21)),
+        "seplib.H": rsf_header(model, "stdin", "") + b"\x0c\x0c\x04" + model.astype(">f4").tobytes(),
+        "table.xyz": text(point_table(model, 12.5), " ").encode(),
     }
     if model.ndim == 2:
+        files["traces.su"] = b"".join(struct.pack("<114xH124x", len(row)) + row.astype("<f4").tobytes() for row in model)
+        margins = "x/z," + text([10 * np.arange(model.shape[1])], ",") + text(np.c_[25 * np.arange(len(model)), model], ",")
+        files["pivot.csv"] = margins.encode()
         files["spaces.dat"] = text(model, "  ", "{:.6e}").encode()
         files["excel.CSV"] = ("\ufeffVelocity model\r\n\r\n" + text(model, ";", newline="\r\n").replace(".", ",")).encode()
         files["unicode.txt"] = ("# comment\n" + text(model, "\t")).encode("utf-16")
@@ -103,6 +136,8 @@ def without_shape(model):
     values = model.ravel()
     files = {f"raw{i}.bin": model.astype(kind).tobytes() for i, kind in enumerate(["<f4", ">f4", "<f8", ">f8"])}
     files["raw.bin.gz"] = gzip.compress(files["raw0.bin"])
+    files["record.bin"] = fortran_records(values[None], "<")
+    files["records.bin"] = fortran_records(model.reshape(len(model), -1), ">")
     files["flat.npy"] = saved(np.save, values)
     files["column.dat"] = text(values[:, None], "").encode()
     files["comma-column.txt"] = text(values[:, None], "").replace(".", ",").encode()

@@ -68,6 +68,7 @@ void readsPointsAsPeopleSaveThem()
            "5\0"s,
        })
     expect(pointsIn(contents) == expected, "misread: ", contents);
+  expect(pointsIn("Northing,Easting\n10,1200.5\n0.25,-3\n") == expected, "map coordinates are not put in order");
   for (const char *header : {"x (km) z (m)", "x km z m", "x (kilometres)\tz", "x z\n(km) (m)"})
     expect(pointsIn(text(header, "\n1.5 20\n"), "m") == std::vector{1500.0, 20.0}, "these units are not converted: ", header);
 }

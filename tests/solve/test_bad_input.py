@@ -1,5 +1,6 @@
 """Bad input gets status 1 and one line that names the cause, and damages nothing."""
 
+import bz2
 import gzip
 
 import formats
@@ -31,6 +32,13 @@ FILES = {
     "points.txt": b"x y\n0.5 0.5\n0.5 1.5\n",
     "sized.txt": b"3 2\n1500 1600\n1500 1700\n1550 1800\n",
     "upwards.rsf": b'n1=25 d1=-10 n2=60 d2=10 in="model.bin"',
+    "feet.sgy": formats.segy(MODEL / 0.3048),
+    "holed.sgy": formats.segy(formats.layered(6, 5, 4))[:-256],
+    "holed.csv": ("x,z,v\n" + formats.text(formats.point_table(MODEL, 10)[:-1], ",")).encode(),
+    "uneven.nc": formats.netcdf(MODEL, x=(range(60), "m"), depth=(np.arange(25) ** 2, "m")),
+    "upwards.nc": formats.netcdf(MODEL, x=(range(60), "m"), z=(range(-24, 1), "m")),
+    "vp.h5": formats.hdf5(vp=MODEL),
+    "model.bz2": bz2.compress(MODEL.tobytes()),
     "map.json": b"{",
     "cut.msh": b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n$EndNodes\n",
     "kept.csv": b"earlier results",
@@ -73,6 +81,14 @@ CASES = [
     ("-output u.jpg", "must end in"),
     ("-model nan.npy -output nan.npy", "would replace an input"),
     ("-dim 3 -level 14", "of memory"),
+    ("-model feet.sgy -model_spacing 10 -frequency 5", "-model_unit m/s or ft/s"),
+    ("-model holed.sgy", "no full grid"),
+    ("-model holed.csv", "each point of a grid"),
+    ("-model uneven.nc", "not evenly spaced"),
+    ("-model upwards.nc", "reverse that axis"),
+    ("-model vp.h5 -density vp.h5", "holds only 'vp'"),
+    ("-model model.bz2", "unpack it"),
+    ("-log_veiw", "unknown option -log_veiw"),
 ]
 
 

@@ -46,9 +46,43 @@ def test_one_model_gives_one_answer(solve, tmp_path, difference):
     assert difference(in_km.values, expected) < 1e-6 and "0 to 1 km" in in_km.stdout
 
 
+def test_what_a_file_states_is_taken(solve, tmp_path, difference):
+    survey, points = "-frequency 3 -cells 4,2", [(100, 20), (700, 150)]
+    density = 1000 + MODEL / 2
+    np.save(tmp_path / "rho.npy", density)
+    expected = solve("-model model.npy -density rho.npy -model_spacing 25,10", survey, receivers=points).values
+    x, z = 25 * np.arange(41), 10 * np.arange(21)
+    table = np.c_[formats.point_table(MODEL / 1000, [25, -10]), density.T.ravel()]
+    in_feet, mislabelled = bytearray(formats.segy(MODEL / 0.3048, 6)), bytearray(formats.segy(MODEL))
+    in_feet[3255], mislabelled[3225] = 2, 1
+    formats.write(tmp_path, {
+        "transposed.npy": formats.saved(np.save, MODEL.T),
+        "rho.sgy": formats.segy(density),
+        "model.nc": formats.netcdf(MODEL.T, depth=(z / 1000, "km"), x=(x + 500, "m")),
+        "steps.npz": formats.saved(np.savez, vp=MODEL.T, rho=density.T, nx=41, nz=21, dx=25, dz=10),
+        "table.csv": ("x (m),z (m),vp (km/s),rho\n" + formats.text(table, ",", "{}")).encode(),
+        "feet.sgy": in_feet,
+        "mislabelled.sgy": mislabelled,
+    })
+    for options, warning in [
+        ("-model transposed.npy -model_layout zx -density rho.sgy -model_spacing 25,10", ""),
+        ("-model model.nc -length_unit m -density rho.npy", "first sample at 'x' = 500 m"),
+        ("-model steps.npz -density steps.npz", ""),
+        ("-model table.csv -density table.csv -model_layout zx", "names its axes"),
+        ("-model feet.sgy -density rho.npy -model_spacing 25,10 -length_unit m", ""),
+        ("-model mislabelled.sgy -model_type float32be -density rho.npy -model_spacing 25,10", ""),
+    ]:
+        result = solve(options, survey, receivers=points)
+        assert difference(result.values, expected) < 1e-6, options
+        assert warning in result.stderr and bool(warning) == bool(result.stderr), options
+    assert "-model_type float32be" in solve("-model mislabelled.sgy -level 2").stderr
+    assert "look like kilometres" in solve("-model steps.npz -source 0.5,0.1", survey).stderr
+
+
 def test_a_transposed_model_gets_a_warning(solve, tmp_path):
     np.save(tmp_path / "transposed.npy", MODEL.T)
     assert "-model_layout zx" in solve("-model transposed.npy -level 3").stderr
+    assert "looks transposed" in solve("-model model.npy -model_shape 21,41 -level 3").stderr
     assert solve("-model model.npy -level 3").stderr == ""
 
 

@@ -25,15 +25,45 @@ std::vector<std::string> usualNames(const ModelRequest &request)
   return {"vp", "velocity", "vel", "v", "c", "sound_speed", "slowness", "m", "model"};
 }
 
+/// A name that plainly belongs to another property than the one asked for.
+bool namesAnother(const std::string &path, const ModelRequest &request)
+{
+  const std::string name = lowerCase(path.substr(path.rfind('/') + 1));
+  const std::vector<std::string> usual = usualNames(request), plain{"vp", "vs", "velocity", "vel", "rho", "density", "qp"};
+  return std::count(plain.begin(), plain.end(), name) > std::count(usual.begin(), usual.end(), name);
+}
+
+/// Downloads that would otherwise pass for raw floats or for text.
+void refuseWrappers(const std::string &name, std::string_view start)
+{
+  using namespace std::string_view_literals;
+  const auto holds = [&](std::size_t place, std::string_view mark) {
+    return place < start.size() && startsWith(start.substr(place), mark);
+  };
+  for (const auto &[packed, program] : {std::pair{holds(257, "ustar"), "tar"},
+                                        {holds(0, "BZh") && holds(4, "1AY&SY"), "bunzip2"},
+                                        {holds(0, "\xfd\x37zXZ\0"sv), "unxz"},
+                                        {holds(0, "\x28\xb5\x2f\xfd"), "unzstd"},
+                                        {holds(0, "7z\xbc\xaf\x27\x1c"), "7z"}})
+    if (packed) fail(PETSC_ERR_FILE_UNEXPECTED, name, " is an archive; unpack it with ", program, " first");
+  if (holds(0, "version https://git-lfs"))
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, " is a Git LFS pointer, not the model; fetch that with git lfs pull");
+  const std::string words = lowerCase(trimmed(start.substr(0, 64)));
+  if (startsWith(words, "<!doctype html") || startsWith(words, "<html"))
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, " is a web page, not the model; download the file that it links to");
+}
+
 } // namespace
 
 StoredArray openArray(const ByteSource &source, const ModelRequest &request)
 {
   if (source.size == 0) fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is empty");
-  if (request.type) return openRaw(source, request);
-  const std::string start = source.bytesAt(0, 1 << 16);
   std::string extension = extensionOf(source.name);
   if (extension == ".gz") extension = extensionOf(source.name.substr(0, source.name.size() - 3));
+  const bool calledSegy = extension == ".sgy" || extension == ".segy";
+  if (request.type) return calledSegy && looksLikeSegy(source) ? openSegy(source, request) : openRaw(source, request);
+  const std::string start = source.bytesAt(0, 1 << 16);
+  refuseWrappers(source.name, start);
   constexpr std::string_view hdf5 = "\x89HDF\r\n\x1a\n";
   if (startsWith(start, "\x93NUMPY")) return openNpy(source);
   if (startsWith(start, "PK\x03\x04")) return openNpz(source, request);
@@ -44,8 +74,9 @@ StoredArray openArray(const ByteSource &source, const ModelRequest &request)
          " is a classic MATLAB or netCDF file; save it as version 7.3 or netCDF-4, which are HDF5");
   if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5")
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not begin as a ", extension, " file does");
-  if (extension == ".rsf" || looksLikeRsf(start)) return openRsf(source);
-  if (extension == ".sgy" || extension == ".segy" || looksLikeSegy(source)) return openSegy(source, request);
+  if (extension == ".rsf" || looksLikeRsf(start)) return openRsf(source, request);
+  if (calledSegy || looksLikeSegy(source)) return openSegy(source, request);
+  if (extension == ".su") return openSeismicUnix(source);
   if (extension == ".txt" || extension == ".csv" || extension == ".tsv" || looksLikeText(start))
     return openTextGrid(source, request);
   return openRaw(source, request);
@@ -72,6 +103,9 @@ std::string chooseDataset(const std::string &name, const std::vector<std::string
     fail(PETSC_ERR_USER_INPUT, name, " has no model called '", wanted, "'; ", request.option, "_dataset can be ",
          join(datasets, ", "));
   }
+  if (datasets.size() == 1 && namesAnother(datasets.front(), request))
+    fail(PETSC_ERR_USER_INPUT, name, " holds only ", quotedExcerpt(datasets.front()), ", which is no name for ", request.option,
+         "; to take it all the same, name it with ", request.option, "_dataset");
   if (datasets.size() == 1) return datasets.front();
   for (const std::string &usual : usualNames(request)) {
     const auto isUsual = [&](const std::string &path) { return lowerCase(path.substr(path.rfind('/') + 1)) == usual; };

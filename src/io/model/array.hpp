@@ -4,6 +4,8 @@
 #include "io/bytes.hpp"
 #include "io/model/request.hpp"
 
+#include <array>
+
 namespace shifttg::io
 {
 
@@ -18,13 +20,16 @@ struct StoredArray {
   std::vector<std::int64_t> shape; ///< one entry for a plain list of samples
   bool firstIndexFastest = false;
   bool reshapeable = false; ///< the shape may be an accident of how the samples were written
+  bool depthLast = false;   ///< the format's custom, which the layout of another file does not overrule
   std::function<SampleReader()> open;
 
   // What the file states, where it does. The vectors go by index, as the shape does.
   std::vector<std::string> axisNames;
   std::vector<double> spacing;
+  std::array<double, 3> spacingAlong{}; ///< along x, y and depth, whichever indices those are
+  std::vector<std::string> origin;      ///< those coordinates of the first sample that are not zero, for the user
   std::string lengthUnit, unit, name;
-  std::optional<std::string> warning;
+  std::vector<std::string> warnings;
   /// Names a sample's place better than its indices do.
   std::function<std::string(std::int64_t)> locate;
 };
@@ -37,8 +42,9 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request);
 StoredArray openNpy(const ByteSource &source);
 StoredArray openNpz(const ByteSource &source, const ModelRequest &request);
 StoredArray openHdf5(const ByteSource &source, const ModelRequest &request);
-StoredArray openRsf(const ByteSource &source);
+StoredArray openRsf(const ByteSource &source, const ModelRequest &request);
 StoredArray openSegy(const ByteSource &source, const ModelRequest &request);
+StoredArray openSeismicUnix(const ByteSource &source);
 /// Whether the binary header and the file's size agree.
 bool looksLikeSegy(const ByteSource &source);
 

@@ -1,6 +1,6 @@
 // A dataset of an HDF5 file, which netCDF-4 and MATLAB 7.3 files are too.
 #include "io/hdf5_handle.hpp"
-#include "io/model/array.hpp"
+#include "io/model/axes.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -49,13 +49,13 @@ public:
     return found;
   }
 
-  /// Up to three numbers under a name: an attribute of the dataset or the file, or a dataset beside it.
-  [[nodiscard]] std::vector<double> numbers(const std::string &path, const char *name) const
+  /// Up to `most` numbers under a name: an attribute of the dataset or the file, or a dataset beside it.
+  [[nodiscard]] std::vector<double> numbers(const std::string &path, const char *name, std::int64_t most) const
   {
-    std::vector<double> values(3);
+    std::vector<double> values;
     const auto countIn = [&](hid_t space) {
       const hssize_t count = H5Sget_simple_extent_npoints(owned(space));
-      values.resize(count > 0 && count <= 3 ? count : 0);
+      values.resize(count > 0 && count <= most ? count : 0);
       return !values.empty();
     };
     for (const char *owner : {path.c_str(), "/"}) {
@@ -69,6 +69,25 @@ public:
     if (countIn(H5Dget_space(beside)) && H5Dread(beside, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) >= 0)
       return values;
     return {};
+  }
+
+  /// The path of the dimension scale on each axis, which is how netCDF names them; empty where there is none.
+  [[nodiscard]] std::vector<std::string> scales(hid_t dataset, std::size_t axes) const
+  {
+    if (H5Aexists(dataset, "DIMENSION_LIST") <= 0) return {};
+    const Hdf5Handle attribute = owned(H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT));
+    std::vector<hvl_t> lists(axes);
+    if (H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute))) != static_cast<hssize_t>(axes) ||
+        H5Aread(attribute, owned(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
+      return {};
+    std::vector<std::string> paths;
+    for (const hvl_t &list : lists) {
+      std::array<char, 256> path{};
+      if (list.len > 0) H5Rget_name(dataset, H5R_OBJECT, list.p, path.data(), path.size());
+      paths.emplace_back(path.data());
+      H5free_memory(list.p);
+    }
+    return paths;
   }
 
   /// The strings in an attribute, if it is short.
@@ -144,21 +163,22 @@ SampleReader hdf5Reader(const std::shared_ptr<const Hdf5Model> &file, const std:
   };
 }
 
-/// Seismic codes save `n` and `d` beside a model, with depth last. Column-major languages reverse the array but not those.
-void readGridFacts(const Hdf5Model &file, const std::string &path, StoredArray &array)
+/// Dimension labels, or failing those the names of dimension scales, with the coordinates that the scales hold.
+void readDimensions(const std::string &name, const Hdf5Model &file, hid_t dataset, StoredArray &array)
 {
-  const std::size_t axes = array.shape.size();
-  const std::vector<double> sizes = file.numbers(path, "n");
-  const bool reversed = std::equal(sizes.begin(), sizes.end(), array.shape.rbegin(), array.shape.rend()) &&
-                        !std::equal(sizes.begin(), sizes.end(), array.shape.begin(), array.shape.end());
-  if (reversed && array.axisNames.empty())
-    array.axisNames = axes == 2 ? std::vector<std::string>{"z", "x"} : std::vector<std::string>{"z", "y", "x"};
-  for (const char *name : {"spacing", "d"})
-    if (array.spacing.empty()) array.spacing = file.numbers(path, name);
-  // Which of dx and dz belongs to which index is not stated, so they count only if they agree.
-  if (const auto dx = file.numbers(path, "dx"); array.spacing.empty() && dx == file.numbers(path, "dz")) array.spacing = dx;
-  if (array.spacing.size() == 1) array.spacing.resize(axes, array.spacing.front());
-  if (reversed) std::reverse(array.spacing.begin(), array.spacing.end());
+  std::vector<std::string> labels = file.strings(dataset, "DIMENSION_LABELS"), scales = file.scales(dataset, array.shape.size());
+  if (labels.empty() && scales.empty()) return;
+  labels.resize(array.shape.size()), scales.resize(array.shape.size());
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    const std::string scaleName = scales[i].substr(scales[i].rfind('/') + 1);
+    StatedAxis axis{labels[i].empty() ? scaleName : labels[i], ""};
+    // netCDF gives a dimension that has no coordinates a scale that was never written.
+    if (!scales[i].empty() && H5Dget_storage_size(file.dataset(scales[i])) > 0) {
+      for (const std::string &unit : file.strings(file.dataset(scales[i]), "units")) axis.unit = unit;
+      axis = axisThrough(name, axis, file.numbers(scales[i], scaleName.c_str(), std::min(array.shape[i], mostSamplesAlongAxis)));
+    }
+    appendAxis(axis, array);
+  }
 }
 
 } // namespace
@@ -179,12 +199,13 @@ StoredArray openHdf5(const ByteSource &source, const ModelRequest &request)
   if (sampleCount(source.name, array.shape) / mostSamplesInByte >= storedBytes)
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not hold the ", join(array.shape, " x "), " samples of its dataset ",
          quotedExcerpt(path));
-  array.axisNames = file->strings(dataset, "DIMENSION_LABELS");
+  readDimensions(source.name, *file, dataset, array);
   for (const char *name : {"unit", "units"})
     for (const std::string &unit : file->strings(dataset, name)) array.unit = unit;
-  readGridFacts(*file, path, array);
+  const auto beside = [&](const std::string &name, std::int64_t most) { return file->numbers(path, name.c_str(), most); };
+  readCompanions(source.name, beside, request, array);
   // netCDF packs values by these two attributes.
-  const std::vector<double> scales = file->numbers(path, "scale_factor"), offsets = file->numbers(path, "add_offset");
+  const std::vector<double> scales = beside("scale_factor", 1), offsets = beside("add_offset", 1);
   const double scale = scales.empty() ? 1 : scales[0], offset = offsets.empty() ? 0 : offsets[0];
   array.open = [=, shape = array.shape]() -> SampleReader {
     return [=, read = hdf5Reader(file, path, shape)](std::int64_t first, std::size_t count, double *values) {

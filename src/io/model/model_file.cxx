@@ -28,11 +28,8 @@ ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::stri
 {
   collectively(comm, [&] {
     array_ = openArray(fileSource(path_), request);
-    if (array_.warning) warnings_.push_back(*array_.warning);
-    ModelRequest completed = request;
-    const bool likely =
-        !request.likelyShape.empty() && sampleCount(path_, request.likelyShape) == sampleCount(path_, array_.shape);
-    if (likely) completed.shape = request.likelyShape;
+    warnings_ = array_.warnings;
+    const ModelRequest completed = withLikelyFacts(path_, array_, request);
     shape_ = resolveShape(path_, array_, completed);
     if (auto doubt = doubtShape(path_, array_, completed)) warnings_.push_back(std::move(*doubt));
   });
@@ -68,10 +65,14 @@ void ModelFile::survey(MPI_Comm comm, const ModelRequest &request, const std::st
   checkMpi(MPI_Allreduce(MPI_IN_PLACE, &checksum_, 1, MPI_UINT64_T, MPI_SUM, comm));
   for (std::vector<double> &slices : sums) allReduce(comm, slices.data(), slices.size(), MPI_SUM);
   // The earth is layered: it changes more with depth than along the surface.
-  if (shape_.assumed && warnings_.empty() && variationOf(sums[0]) > 1.5 * variationOf(sums[2]) + 0.01)
-    warnings_.push_back(text(path_,
-                             " looks transposed: it changes more along x than with depth. If its first index is depth, give ",
-                             request.option, "_layout zx; if not, ", request.option, "_layout xz ends this warning"));
+  if (!shape_.assumed || !warnings_.empty() || variationOf(sums[0]) <= 1.5 * variationOf(sums[2]) + 0.01) return;
+  const std::string doubt = path_ + " looks transposed: it changes more along x than with depth. ", &option = request.option;
+  if (startsWith(shape_.indexOrder, "[z]"))
+    warnings_.push_back(
+        text(doubt, option, "_shape takes depth last; if that is what was given, ", option, "_layout zx ends this warning"));
+  else
+    warnings_.push_back(text(doubt, "If its first index is depth, give ", option, "_layout zx; if not, ", option,
+                             "_layout xz ends this warning"));
 }
 
 void ModelFile::refuseSample(const Index3 &index, double value, const std::string &quantity) const

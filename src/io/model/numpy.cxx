@@ -1,4 +1,5 @@
 // NumPy's .npy files, and the zip archives of them that it calls .npz.
+#include "io/model/axes.hpp"
 #include "io/model/samples.hpp"
 #include "io/words.hpp"
 
@@ -26,11 +27,21 @@ std::string_view npyEntry(const ByteSource &source, std::string_view header, con
   return trimmed(header.substr(colon + 1));
 }
 
+std::string_view npyTypeCode(std::string_view entry)
+{
+  return entry.substr(std::min<std::size_t>(1, entry.size()), entry.find_first_of("'\"", 1) - 1);
+}
+
+bool isRealType(std::string_view code)
+{
+  return code.size() == 3 && contains("<>|=", code.substr(0, 1)) &&
+         contains("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8", code.substr(1)) && !contains(code, " ");
+}
+
 SampleType npyType(const ByteSource &source, std::string_view entry)
 {
-  const std::string_view code = entry.substr(std::min<std::size_t>(1, entry.size()), entry.find_first_of("'\"", 1) - 1);
-  if (code.size() != 3 || !contains("<>|=", code.substr(0, 1)) || !contains("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8", code.substr(1)) ||
-      contains(code, " "))
+  const std::string_view code = npyTypeCode(entry);
+  if (!isRealType(code))
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " holds samples of type ", quotedExcerpt(code), "; a model needs real numbers");
   using Kind = SampleType::Kind;
   return {code[1] == 'f' ? Kind::Ieee : code[1] == 'i' ? Kind::Signed : Kind::Unsigned, code[2] - '0', code[0] == '>'};
@@ -105,13 +116,28 @@ std::map<std::string, ZipMember> zipMembers(const ByteSource &source)
   return members;
 }
 
-ByteSource zipContents(const ByteSource &source, const ZipMember &member)
+ByteSource zipPacked(const ByteSource &source, const ZipMember &member)
 {
   const std::string header = source.bytesAt(member.offset, 30);
   const std::int64_t start = member.offset + 30 + zipField(source, header, 26, 2) + zipField(source, header, 28, 2);
   if (member.packedSize > source.size - start) failDamaged(source, "an array reaches past its end");
   if (member.method != 0 && member.method != Z_DEFLATED) failDamaged(source, "it is compressed by another method than deflate");
-  const ByteSource packed = partOf(source, start, member.packedSize);
+  return partOf(source, start, member.packedSize);
+}
+
+/// The shape of a member that holds real numbers.
+std::optional<std::vector<std::int64_t>> realShapeOf(const ByteSource &source, const ZipMember &member)
+{
+  constexpr std::size_t headerBytes = 256;
+  const ByteSource packed = zipPacked(source, member);
+  const std::string header = member.method == 0 ? packed.bytesAt(0, headerBytes) : inflatedStart(packed, headerBytes);
+  if (!isRealType(npyTypeCode(npyEntry(source, header, "descr")))) return std::nullopt;
+  return npyShape(source, npyEntry(source, header, "shape"));
+}
+
+ByteSource zipContents(const ByteSource &source, const ZipMember &member)
+{
+  const ByteSource packed = zipPacked(source, member);
   ByteSource contents = member.method == 0 ? packed : inflated(packed);
   std::vector<char> block(1 << 18);
   uLong checksum = 0;
@@ -146,16 +172,27 @@ StoredArray openNpz(const ByteSource &source, const ModelRequest &request)
   const std::map<std::string, ZipMember> members = zipMembers(source);
   if (members.empty())
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is a zip archive with no NumPy array in it; unpack it, or save it as text");
-  // Spacings and axes are saved beside a model, and are far smaller.
-  std::int64_t largest = 0;
-  for (const auto &entry : members) largest = std::max(largest, entry.second.size);
-  std::vector<std::string> names;
+  std::vector<std::string> grids, lists;
   for (const auto &[name, member] : members)
-    if (request.dataset || member.size > largest / 5) names.push_back(name);
-  const std::string chosen = chooseDataset(source.name, names, request);
+    if (const auto shape = realShapeOf(source, member)) {
+      const auto axes = std::count_if(shape->begin(), shape->end(), [](std::int64_t size) { return size > 1; });
+      if (axes > 0) (axes > 1 || request.dataset ? grids : lists).push_back(name);
+    }
+  const std::string chosen = chooseDataset(source.name, grids.empty() ? lists : grids, request);
   StoredArray array = openNpy(zipContents(source, members.at(chosen)));
   array.format += ", array " + quotedExcerpt(chosen);
   array.name = chosen;
+  const auto beside = [&](const std::string &name, std::int64_t most) {
+    const auto found = members.find(name);
+    const auto shape = found == members.end() ? std::nullopt : realShapeOf(source, found->second);
+    if (!shape || std::count(shape->begin(), shape->end(), 0) > 0 || sampleCount(source.name, *shape) > most)
+      return std::vector<double>();
+    const StoredArray numbers = openNpy(zipContents(source, found->second));
+    std::vector<double> values(sampleCount(source.name, numbers.shape));
+    numbers.open()(0, values.size(), values.data());
+    return values;
+  };
+  readCompanions(source.name, beside, request, array);
   return array;
 }
 

@@ -17,10 +17,33 @@ double plausibility(std::string bytes, SampleType type)
   double score = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const double size = std::abs(values[i]), before = std::abs(values[i > 0 ? i - 1 : i]);
-    const bool smooth = size < 100 * before && before<100 * size, usual = size> 1e-2 && size < 2e4;
+    const bool smooth = size < 100 * before && before < 100 * size;
+    const bool usual = size > 1e-2 && size < 2e4;
     if (size > 1e-10 && size < 1e10) score += (smooth ? 1 : 0.5) * (usual ? 1 : 0.92) * (values[i] > 0 ? 1 : 0.8);
   }
   return values.empty() ? 0 : score / static_cast<double>(values.size());
+}
+
+/// Fortran's unformatted records begin and end with their length in bytes. It is 0 unless the file consists of equal ones.
+std::int64_t fortranRecordBytes(const ByteSource &source)
+{
+  const std::string marker = source.bytesAt(0, 4);
+  if (marker.size() < 4) return 0;
+  for (const bool bigEndian : {false, true}) {
+    const auto length = static_cast<std::int64_t>(unsignedAt(marker.data(), 4, bigEndian));
+    if (length > 0 && source.size % (length + 8) == 0 && source.bytesAt(4 + length, 4) == marker &&
+        source.bytesAt(source.size - 4, 4) == marker)
+      return length;
+  }
+  return 0;
+}
+
+} // namespace
+
+std::optional<SampleType> requestedType(const ModelRequest &request)
+{
+  if (!request.type) return std::nullopt;
+  return SampleType{SampleType::Kind::Ieee, contains(*request.type, "64") ? 8 : 4, contains(*request.type, "be")};
 }
 
 SampleType guessRawType(const ByteSource &source, const ModelRequest &request)
@@ -43,20 +66,23 @@ SampleType guessRawType(const ByteSource &source, const ModelRequest &request)
   return best;
 }
 
-} // namespace
-
 StoredArray openRaw(const ByteSource &source, const ModelRequest &request)
 {
-  const SampleType type =
-      request.type ? SampleType{SampleType::Kind::Ieee, contains(*request.type, "64") ? 8 : 4, contains(*request.type, "be")}
-                   : guessRawType(source, request);
-  if (source.size % type.width != 0)
-    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated or in an unknown format: its ", countText(source.size),
+  const std::int64_t recordBytes = fortranRecordBytes(source);
+  const ByteSource floats = recordBytes > 0 ? partOf(source, 4, recordBytes) : source;
+  const SampleType type = request.type ? *requestedType(request) : guessRawType(floats, request);
+  if (floats.size % type.width != 0)
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated or in an unknown format: its ", countText(floats.size),
          " bytes are no whole number of ", type.width, "-byte floats");
   StoredArray array;
   array.format = "raw " + type.name();
-  array.shape = {source.size / type.width};
+  array.shape = {floats.size / type.width};
   array.open = binarySamples(source, 0, type);
+  if (recordBytes == 0) return array;
+  array.format += " in Fortran records";
+  // Each record's header is then the last one's closing marker and its own opening one.
+  array.open = binarySamples(source, -4, type, {array.shape[0], 8});
+  array.shape[0] *= source.size / (recordBytes + 8);
   return array;
 }
 

@@ -21,6 +21,7 @@ struct ModelRequest {
   std::vector<std::int64_t> shape;       ///< NX,NZ or NX,NY,NZ, whatever the layout
   std::vector<std::int64_t> likelyShape; ///< used in place of `shape` if the file has just that many samples
   std::optional<Layout> layout;
+  std::optional<Layout> likelyLayout; ///< used in place of `layout` if the file gives no sign of its own
   bool section = false;               ///< the problem is 2D, so SEG-Y's traces stand side by side whatever their line numbers
   std::optional<std::string> dataset; ///< of an HDF5 or .npz file
   std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be

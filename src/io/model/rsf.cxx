@@ -1,6 +1,6 @@
 // Madagascar's RSF and SEPlib's format before it: a history of key=value pairs, with the samples behind it or in another file.
+#include "io/model/axes.hpp"
 #include "io/model/samples.hpp"
-#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <cmath>
@@ -17,6 +17,7 @@ class RsfHeader
 public:
   RsfHeader(std::string name, std::string_view history) : name_(std::move(name))
   {
+    if (startsWith(history, "\xef\xbb\xbf")) history.remove_prefix(3);
     bool inQuotes = false;
     for (std::size_t start = 0, i = 0; i <= history.size(); ++i) {
       if (i == start && i < history.size() && history[i] == '#') start = i = std::min(history.find('\n', i), history.size());
@@ -74,24 +75,15 @@ SampleType rsfType(const std::string &name, const std::string &format)
   return {found->second.first, found->second.second, xdr};
 }
 
-/// Spacings are converted to the first unit that any axis states.
 void readAxis(const std::string &name, const RsfHeader &header, int axis, StoredArray &array)
 {
   const double size = header.number(text("n", axis), 1), step = header.number(text("d", axis), 0);
   if (size != std::floor(size)) fail(PETSC_ERR_FILE_UNEXPECTED, name, ": n", axis, "=", size, " is not a whole number");
   if (size == 1) return;
-  const std::string label = header.word(text("label", axis)), stated = header.word(text("unit", axis));
   if (step < 0)
     fail(PETSC_ERR_FILE_UNEXPECTED, name, ": d", axis, " is negative; reverse that axis, so that the surface comes first");
-  const std::size_t bracket = label.find('(') + 1;
-  auto unit = lengthUnitCalled(stated);
-  if (!unit) unit = lengthUnitCalled(label.substr(bracket, label.find(')') - bracket));
-  if (unit && array.lengthUnit.empty()) array.lengthUnit = *unit;
-  // Many programs leave the default of a time axis in place, so its spacing is not trusted.
-  const bool time = stated == "s" || stated == "ms";
   array.shape.push_back(static_cast<std::int64_t>(size));
-  array.axisNames.push_back(label);
-  array.spacing.push_back(time ? 0 : unit ? step * *metresIn(*unit) / *metresIn(array.lengthUnit) : step);
+  appendAxis({header.word(text("label", axis)), header.word(text("unit", axis)), header.number(text("o", axis), 0), step}, array);
 }
 
 /// A download keeps the path on the machine that wrote it, so the header's own directory is tried too.
@@ -109,7 +101,7 @@ ByteSource rsfBinary(const std::string &header, const std::string &named)
 
 } // namespace
 
-StoredArray openRsf(const ByteSource &source)
+StoredArray openRsf(const ByteSource &source, const ModelRequest &request)
 {
   constexpr std::string_view endOfHeader = "\x0c\x0c\x04";
   const std::string start = source.bytesAt(0, 1 << 20);
@@ -123,16 +115,18 @@ StoredArray openRsf(const ByteSource &source)
 
   StoredArray array;
   for (int axis = 9; axis >= 1; --axis) readAxis(source.name, header, axis, array);
+  array.depthLast = true;
   array.unit = header.word("unit");
   array.name = header.word("label");
 
   const auto offset = static_cast<std::int64_t>(inside ? end + endOfHeader.size() : 0);
   const ByteSource samples = inside ? source : rsfBinary(source.name, header.word("in"));
-  const std::string format = header.word("data_format").empty() ? "native_float" : header.word("data_format");
+  const std::string format = header.word("data_format");
+  const ByteSource body = partOf(samples, offset, samples.size - offset);
   if (startsWith(format, "ascii_")) {
-    ModelRequest list("-model");
+    ModelRequest list(request.option);
     list.shape = array.shape;
-    const StoredArray values = openTextGrid(partOf(samples, offset, samples.size - offset), list);
+    const StoredArray values = openTextGrid(body, list);
     if (sampleCount(source.name, values.shape) != sampleCount(source.name, array.shape))
       fail(PETSC_ERR_FILE_UNEXPECTED, samples.name, " does not hold the ", join(array.shape, " x "),
            " values that its header states");
@@ -140,7 +134,8 @@ StoredArray openRsf(const ByteSource &source)
     array.open = values.open;
     return array;
   }
-  const SampleType type = rsfType(source.name, format);
+  // The default is big-endian in SEPlib, and the host's order in Madagascar.
+  const SampleType type = format.empty() ? guessRawType(body, request) : rsfType(source.name, format);
   requireSamples(samples, offset, type, array.shape);
   array.format = "RSF " + type.name();
   array.open = binarySamples(samples, offset, type);

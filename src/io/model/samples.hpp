@@ -18,6 +18,11 @@ struct SampleType {
   void decode(char *bytes, std::size_t count, double *values) const;
 };
 
+/// The type that the request names, if it does.
+std::optional<SampleType> requestedType(const ModelRequest &request);
+/// The floats that bytes with no header hold, as their values show.
+SampleType guessRawType(const ByteSource &source, const ModelRequest &request);
+
 /// Runs of `samples` samples, each behind a header of its own, as SEG-Y's traces are.
 struct Records {
   std::int64_t samples = mostSamples, headerBytes = 0;

@@ -1,10 +1,11 @@
-// SEG-Y, revisions 0 to 2, with traces of one length. Offsets are those of the standard less one.
+// SEG-Y, revisions 0 to 2, and Seismic Unix, with traces of one length. Offsets are those of the standard less one.
 #include "io/model/samples.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
 
 namespace shifttg::io
 {
@@ -67,29 +68,80 @@ std::optional<SegyLayout> segyLayout(const ByteSource &source)
   return stated;
 }
 
-/// Makes a cube of the traces if their inline and crossline numbers form a grid.
-void findLines(const ByteSource &source, const SegyLayout &layout, StoredArray &array)
+using LineNumbers = std::array<std::int64_t, 2>;
+
+/// Every trace's inline and crossline number, from two places in its header; none if the first two traces have the same.
+std::vector<LineNumbers> lineNumbersAt(const ByteSource &source, const SegyLayout &layout, std::array<int, 2> places)
 {
-  const std::int64_t traces = array.shape[0];
   const auto stream = source.open();
   stream->skip(layout.firstTrace);
-  const auto nextNumbers = [&] {
-    std::string header(traceHeaderBytes, '\0');
-    stream->read(header.data(), header.size());
+  std::vector<LineNumbers> numbers;
+  for (std::string header(traceHeaderBytes, '\0'); stream->read(header.data(), header.size()) == header.size();) {
+    const auto field = [&](int place) { return static_cast<std::int32_t>(unsignedAt(&header[place], 4, layout.type.bigEndian)); };
+    numbers.push_back({field(places[0]), field(places[1])});
+    if (numbers.size() == 2 && numbers[0] == numbers[1]) return {};
     stream->skip(layout.traceBytes() - traceHeaderBytes);
-    return std::array{header.substr(188, 4), header.substr(192, 4)};
-  };
-  const auto first = nextNumbers(), second = nextNumbers();
-  if (traces < 4 || (first[0] == second[0]) == (first[1] == second[1])) return;
-  const int slow = first[0] == second[0] ? 0 : 1;
-  for (std::int64_t perLine = 2; perLine <= traces / 2; ++perLine) {
-    const auto numbers = nextNumbers();
-    if (numbers.at(slow) == first.at(slow)) continue;
-    if (traces % perLine != 0 || numbers.at(1 - slow) != first.at(1 - slow)) return;
-    array.shape = {traces / perLine, perLine, layout.samples};
-    array.axisNames = {slow == 0 ? "x" : "y", slow == 0 ? "y" : "x", "z"};
-    return;
   }
+  return numbers;
+}
+
+/// Makes a cube of the traces if their numbers form a full grid, line after line.
+bool arrangeInLines(const std::vector<LineNumbers> &numbers, StoredArray &array)
+{
+  const auto traces = static_cast<std::int64_t>(numbers.size());
+  if (traces < 4) return false;
+  const int slow = numbers[0][0] == numbers[1][0] ? 0 : 1, fast = 1 - slow;
+  std::int64_t perLine = 1;
+  while (perLine < traces && numbers[perLine][slow] == numbers[0][slow]) ++perLine;
+  if (perLine == 1 || perLine == traces || traces % perLine != 0) return false;
+  for (std::int64_t trace = 0; trace < traces; ++trace)
+    if (numbers[trace][slow] - numbers[0][slow] != trace / perLine * (numbers[perLine][slow] - numbers[0][slow]) ||
+        numbers[trace][fast] - numbers[0][fast] != trace % perLine * (numbers[1][fast] - numbers[0][fast]))
+      return false;
+  array.shape = {traces / perLine, perLine, array.shape.back()};
+  array.axisNames = {slow == 0 ? "x" : "y", slow == 0 ? "y" : "x", "z"};
+  return true;
+}
+
+/// A line, however crooked, meets a new inline or crossline at each trace.
+bool coversAnArea(const std::vector<LineNumbers> &numbers)
+{
+  std::set<std::int64_t> inlines, crosslines;
+  for (const LineNumbers &trace : numbers) inlines.insert(trace[0]), crosslines.insert(trace[1]);
+  return inlines.size() > 1 && crosslines.size() > 1 && numbers.size() > 2 * std::max(inlines.size(), crosslines.size());
+}
+
+void findLines(const ByteSource &source, const SegyLayout &layout, const ModelRequest &request, StoredArray &array)
+{
+  const std::vector<LineNumbers> numbers = lineNumbersAt(source, layout, {188, 192});
+  // Before revision 1 gave them a place, they were kept as the field record and the ensemble.
+  if (arrangeInLines(numbers.empty() ? lineNumbersAt(source, layout, {8, 20}) : numbers, array)) return;
+  if (request.shape.empty() && coversAnArea(numbers))
+    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, ": the inline and crossline numbers of its ", countText(array.shape[0]),
+         " traces form no full grid in order; fill and sort the cube, or give ", request.option,
+         "_shape to take the traces as they come");
+}
+
+/// IBM floats have a first hexadecimal digit that is not zero. IEEE floats, read as those, often lack it.
+bool hasUnnormalisedSamples(const ByteSource &source, const SegyLayout &layout)
+{
+  const std::string traces = source.bytesAt(layout.firstTrace, 16 * layout.traceBytes());
+  for (auto start = traceHeaderBytes; start < static_cast<std::int64_t>(traces.size()); start += layout.traceBytes())
+    for (std::int64_t sample = 0; sample < layout.samples; ++sample) {
+      const std::uint64_t bits = unsignedAt(&traces[start + 4 * sample], 4, layout.type.bigEndian);
+      if ((bits & 0xffffff) != 0 && (bits & 0xf00000) == 0) return true;
+    }
+  return false;
+}
+
+StoredArray tracesIn(const ByteSource &source, const SegyLayout &layout, const char *format)
+{
+  StoredArray array;
+  array.format = text(format, " ", layout.type.name());
+  array.shape = {(source.size - layout.firstTrace) / layout.traceBytes(), layout.samples};
+  array.reshapeable = array.depthLast = true;
+  array.open = binarySamples(source, layout.firstTrace, layout.type, {layout.samples, traceHeaderBytes});
+  return array;
 }
 
 } // namespace
@@ -102,7 +154,7 @@ bool looksLikeSegy(const ByteSource &source)
 
 StoredArray openSegy(const ByteSource &source, const ModelRequest &request)
 {
-  const auto layout = segyLayout(source);
+  auto layout = segyLayout(source);
   if (!layout)
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name,
          source.size < fileHeaderBytes + traceHeaderBytes ? " is truncated: it is shorter than the headers of SEG-Y"
@@ -110,18 +162,37 @@ StoredArray openSegy(const ByteSource &source, const ModelRequest &request)
   if (!layout->fits(source))
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated, or its traces differ in length: its ", countText(source.size),
          " bytes hold no whole number of traces with ", layout->samples, " samples of ", layout->type.name());
-  StoredArray array;
-  array.format = "SEG-Y " + layout->type.name();
-  array.shape = {(source.size - layout->firstTrace) / layout->traceBytes(), layout->samples};
-  array.reshapeable = true;
-  array.open = binarySamples(source, layout->firstTrace, layout->type, {layout->samples, traceHeaderBytes});
+  const SegyLayout stated = *layout;
+  layout->type = requestedType(request).value_or(stated.type);
+  if (layout->type.width != stated.type.width)
+    fail(PETSC_ERR_USER_INPUT, source.name, " has samples of ", stated.type.width, " bytes, which ", request.option, "_type ",
+         *request.type, " does not fit");
+  StoredArray array = tracesIn(source, *layout, "SEG-Y");
+  constexpr int feet = 2;
+  if (unsignedAt(source.bytesAt(3254, 2).data(), 2, stated.type.bigEndian) == feet) array.lengthUnit = "ft";
+  if (layout->type.kind == SampleType::Kind::Ibm && hasUnnormalisedSamples(source, stated))
+    array.warnings.push_back(text(source.name,
+                                  " states IBM floats, but its samples look like IEEE ones; if the range is wrong, give ",
+                                  request.option, "_type float32", stated.type.bigEndian ? "be" : "le"));
   StoredArray cube = array;
-  findLines(source, *layout, cube);
+  findLines(source, stated, request, cube);
   if (!request.section) return cube;
   if (cube.shape.size() == 3 && request.shape.empty())
-    array.warning = text(source.name, " has the line numbers of a cube of ", join(cube.shape, " x "),
-                         ", but the problem is 2D: its traces are taken as one line");
+    array.warnings.push_back(text(source.name, " has the line numbers of a cube of ", join(cube.shape, " x "),
+                                  ", but the problem is 2D: its traces are taken as one line"));
   return array;
+}
+
+StoredArray openSeismicUnix(const ByteSource &source)
+{
+  const std::string count = source.bytesAt(114, 2);
+  for (const bool bigEndian : {false, true}) {
+    const auto samples = static_cast<std::int64_t>(count.size() == 2 ? unsignedAt(count.data(), 2, bigEndian) : 0);
+    const SegyLayout layout{{SampleType::Kind::Ieee, 4, bigEndian}, samples, 0};
+    if (layout.fits(source) && source.bytesAt(source.size - layout.traceBytes() + 114, 2) == count)
+      return tracesIn(source, layout, "Seismic Unix");
+  }
+  fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated, or is no Seismic Unix file with traces of one length");
 }
 
 } // namespace shifttg::io

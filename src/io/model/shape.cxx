@@ -1,6 +1,6 @@
 #include "io/model/shape.hpp"
 
-#include "io/file.hpp"
+#include "io/model/axes.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -100,15 +100,6 @@ std::vector<Shape> fittingShapes(const StoredArray &array, std::int64_t count, s
        wanted > count ? ": the file is truncated or the shape is wrong; " : "; ", hint);
 }
 
-std::optional<int> axisNamed(const std::string &label)
-{
-  const std::string name = lowerCase(trimmed(label)), word = name.substr(0, name.find_first_of(" (_["));
-  if (word == "z" || contains(name, "depth")) return 2;
-  if (word == "y" || word == "crossline") return 1;
-  if (word == "x" || word == "inline") return 0;
-  return std::nullopt;
-}
-
 /// The model's axis for each index, if the names say where depth is.
 std::optional<std::vector<int>> namedAxes(const std::vector<std::string> &names)
 {
@@ -152,8 +143,8 @@ GridShape gridOf(const StoredArray &array, const std::vector<int> &axes, bool as
   GridShape grid{static_cast<int>(axes.size()), {1, 1, 1}, {}, {}, "", assumed};
   for (std::size_t index = 0; index < axes.size(); ++index) {
     grid.size.at(axes[index]) = array.shape[index];
-    if (!array.spacing.empty() && std::isfinite(array.spacing[index]))
-      grid.spacing.at(axes[index]) = std::max(array.spacing[index], 0.0);
+    for (const double step : {array.spacingAlong.at(axes[index]), array.spacing.empty() ? 0 : array.spacing[index]})
+      if (std::isfinite(step) && step > 0) grid.spacing.at(axes[index]) = step;
     grid.indexOrder += text("[", "xyz"[axes[index]], "]");
   }
   std::vector<int> order = axes;
@@ -178,16 +169,20 @@ GridShape resolveShape(const std::string &name, const StoredArray &stored, const
   const Layout layout = request.layout.value_or(Layout::XZ);
   std::optional<GridShape> grid;
   if (dim >= 2) {
-    const auto named = request.layout ? std::nullopt : namedAxes(array.axisNames);
+    const auto named = namedAxes(array.axisNames);
     grid = gridOf(array, named.value_or(axesOf(layout, dim)), !named && !request.layout);
     const Shape &wanted = request.shape;
     // A shape that is the array's own backwards says which way round it lies.
-    if (!wanted.empty() && wanted != grid->sizes() && grid->assumed) grid = gridOf(array, axesOf(Layout::ZX, dim), false);
+    if (!wanted.empty() && wanted != grid->sizes() && grid->assumed) grid = gridOf(array, axesOf(Layout::ZX, dim), true);
     if (!wanted.empty() && wanted != grid->sizes()) grid.reset();
   }
   if (!grid) {
     const bool fits = !request.shape.empty() && sampleCount(name, request.shape) == count;
-    if (dim >= 2 && !(fits && array.reshapeable))
+    // Traces may be grouped into other lines, but keep their length.
+    const bool regrouped =
+        array.reshapeable && fits &&
+        (!array.depthLast || array.shape.back() == (layout == Layout::ZX ? request.shape.front() : request.shape.back()));
+    if (dim >= 2 && !regrouped)
       fail(PETSC_ERR_USER_INPUT, name, " holds an array of ", join(array.shape, " x "), ", which ", request.option, "_shape ",
            join(request.shape, ","), " does not fit; leave that option out, or check ", request.option, "_layout");
     if (!fits) refuseShape(name, array, request, count);
@@ -202,9 +197,24 @@ GridShape resolveShape(const std::string &name, const StoredArray &stored, const
   return *grid;
 }
 
+ModelRequest withLikelyFacts(const std::string &name, const StoredArray &array, ModelRequest request)
+{
+  const Shape own = squeezed(array).shape, &likely = request.likelyShape;
+  if (!likely.empty() && sampleCount(name, likely) == sampleCount(name, own)) request.shape = likely;
+  if (request.layout || namedAxes(array.axisNames)) return request;
+  const bool forwards = own == likely, backwards = own == reversedShape(likely);
+  if (forwards != backwards) request.layout = forwards ? Layout::XZ : Layout::ZX;
+  else if (!array.depthLast) request.layout = request.likelyLayout;
+  return request;
+}
+
 std::optional<std::string> doubtShape(const std::string &name, const StoredArray &array, const ModelRequest &request)
 {
-  if (request.shape.empty() || squeezed(array).shape.size() > 1) return std::nullopt;
+  const StoredArray bare = squeezed(array);
+  if (const auto named = request.layout && bare.shape.size() > 1 ? namedAxes(bare.axisNames) : std::nullopt;
+      named && (named->front() == 2) != (request.layout == Layout::ZX))
+    return text(name, " names its axes, so ", request.option, "_layout has no effect");
+  if (request.shape.empty() || bare.shape.size() > 1) return std::nullopt;
   const Shape given = request.layout == Layout::ZX ? reversedShape(request.shape) : request.shape;
   const Roughness roughness(array, sampleCount(name, given));
   if (roughness.dip(given.front()) < 2 || roughness(given.back()) <= 2 * roughness(given.front())) return std::nullopt;

@@ -28,7 +28,10 @@ struct GridShape {
 /// Refuses a shape that does not fit the file, or a missing one, with those that do fit.
 GridShape resolveShape(const std::string &name, const StoredArray &stored, const ModelRequest &request);
 
-/// For a plain list of samples: a warning if another shape than the given one makes a far smoother model.
+/// Settles the shape and layout of a density or Q by those of the velocity, where they fit the file.
+ModelRequest withLikelyFacts(const std::string &name, const StoredArray &array, ModelRequest request);
+
+/// A warning if the file contradicts the layout, or if another shape than the given one makes a list a far smoother model.
 std::optional<std::string> doubtShape(const std::string &name, const StoredArray &array, const ModelRequest &request);
 
 } // namespace shifttg::io

@@ -1,10 +1,12 @@
-// A model as text: a row for each value of the first index, or a plain list.
-#include "io/model/array.hpp"
+// A model as text: a row for each value of the first index, a plain list, or a row for each point.
+#include "io/model/axes.hpp"
+#include "io/model/point_table.hpp"
 #include "io/text/table.hpp"
 #include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace shifttg::io
 {
@@ -37,13 +39,22 @@ bool hasRowNumbers(const Table &table, std::size_t firstRow)
          countsUp(table.rowCount() - firstRow, [&](std::size_t i) { return table.at(firstRow + i, 0); });
 }
 
+/// A pivot table has coordinates down its side and along its top, and no number in the corner. They go by index.
+std::vector<std::vector<double>> marginsOf(const Table &table)
+{
+  if (!std::isnan(table.at(0, 0))) return {};
+  std::vector<double> side, top;
+  for (std::size_t row = 1; row < table.rowCount(); ++row) side.push_back(table.at(row, 0));
+  for (std::size_t column = 1; column < table.width(0); ++column) top.push_back(table.at(0, column));
+  if (!evenlySpaced(side) || !evenlySpaced(top)) return {};
+  return {side, top};
+}
+
 /// As in the header "velocity (ft/s)".
 std::string unitInHeader(const Table &table)
 {
-  for (const std::string &field : table.header()) {
-    const std::size_t start = field.find_first_of("([") + 1;
-    if (const auto unit = velocityUnitCalled(field.substr(start, field.find_first_of(")]") - start))) return unit->name;
-  }
+  for (const std::string &field : table.header())
+    if (const auto unit = velocityUnitCalled(bracketed(field))) return unit->name;
   return {};
 }
 
@@ -61,8 +72,11 @@ Table tableFor(const ByteSource &source, const ModelRequest &request)
 StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
 {
   const Table table = tableFor(source, request);
-  const std::size_t firstRow = hasColumnNumbers(table, 0) || (hasColumnNumbers(table, 1) && hasRowNumbers(table, 1)) ? 1 : 0;
-  const std::size_t firstColumn = hasRowNumbers(table, firstRow) ? 1 : 0;
+  if (auto points = openPointTable(table, request)) return std::move(*points);
+  const auto margins = marginsOf(table);
+  const std::size_t firstRow =
+      !margins.empty() || hasColumnNumbers(table, 0) || (hasColumnNumbers(table, 1) && hasRowNumbers(table, 1)) ? 1 : 0;
+  const std::size_t firstColumn = !margins.empty() || hasRowNumbers(table, firstRow) ? 1 : 0;
   for (std::size_t column = firstColumn; column < table.greatestWidth(); ++column) table.requireNumbers(column);
   const auto samples = std::make_shared<TextSamples>();
   std::optional<std::size_t> raggedRow;
@@ -81,8 +95,12 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
   StoredArray array;
   array.format = "text";
   array.unit = unitInHeader(table);
-  // A long file of a few columns is a wrapped list, or holds coordinates: hardly a model that narrow.
-  const bool list = raggedRow || (count / rows <= 4 && rows > 50);
+  // A long file of a few columns is a wrapped list: hardly a model that narrow.
+  const bool list = raggedRow || (margins.empty() && count / rows <= 12 && rows > std::max<std::int64_t>(50, 10 * count / rows));
+  for (const std::vector<double> &margin : margins) {
+    const bool numbered = countsUp(margin.size(), [&](std::size_t i) { return margin[i]; });
+    appendAxis(numbered ? StatedAxis{} : axisThrough(source.name, {}, margin), array);
+  }
   array.shape = list ? std::vector{count} : std::vector{rows, count / rows};
   array.reshapeable = true;
   array.open = [samples]() -> SampleReader {

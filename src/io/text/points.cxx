@@ -32,6 +32,8 @@ std::vector<std::string> wordsIn(const std::string &name)
 
 std::optional<int> axisCalled(const std::string &word)
 {
+  if (word == "easting") return 0;
+  if (word == "northing") return 1;
   if (word == "depth") return 2;
   const bool prefixed = word.size() == 2 && contains("srg", word.substr(0, 1));
   if ((word.size() == 1 || prefixed) && word.back() >= 'x') return word.back() - 'x';

@@ -35,6 +35,12 @@ io::VelocityUnit velocityUnitOf(const io::ModelFile &file, const ProblemOptions 
     return unit.exponent == 1 ? io::contains(name, "slow") : name == "vp" || io::contains(name, "vel");
   };
   units.erase(std::remove_if(units.begin(), units.end(), contradictsName), units.end());
+  // Lengths in feet come with velocities in feet, unless the values deny it.
+  const std::string &length = file.array().lengthUnit;
+  if (length == "ft" && units.size() == 1 && units.front().name == "m/s") units.push_back(*io::velocityUnitCalled("ft/s"));
+  else if ((length == "ft" || length == "m") && units.size() == 2 && file.max() > 30)
+    units = {*io::velocityUnitCalled(length + "/s")};
+  else if (length == "kft" && file.max() <= 30) units = {*io::velocityUnitCalled("kft/s")};
   // The paper's setting needs only a profile, which often comes scaled to a largest value of 1.
   const bool profile = !options.physical() && (units.size() != 1 || file.max() == 1);
   if (profile) return {"", "m", 1};
@@ -42,7 +48,9 @@ io::VelocityUnit velocityUnitOf(const io::ModelFile &file, const ProblemOptions 
   std::vector<std::string> names;
   for (const io::VelocityUnit &unit : units.empty() ? io::velocityUnits() : units) names.push_back(unit.name);
   fail(PETSC_ERR_USER_INPUT, file.path(), " holds values from ", rangeText({file.min(), file.max()}),
-       ", whose unit is not plain; give -model_unit ", io::join(names, " or "));
+       units.empty() ? ", which are speeds of water or rock in no usual unit; if they are right, give -model_unit "
+                     : ", whose unit is not plain; give -model_unit ",
+       io::join(names, " or "), file.array().warnings.empty() ? "" : ". ", io::join(file.array().warnings, ". "));
 }
 
 /// Along x, y and depth from a list of 1, 2 or 3 values. Two values leave y as x.
@@ -59,6 +67,9 @@ std::optional<Point> modelExtent(const ProblemOptions &options, const io::ModelF
   io::Index3 size{};
   if (file) size = file->shape().size, spacing = file->shape().spacing;
   else if (!shape.empty()) size = {shape.front(), shape.size() == 3 ? shape[1] : 1, shape.back()};
+  if (file && options.lengthUnit && !file->array().lengthUnit.empty())
+    for (double &step : spacing)
+      step *= io::metresIn(file->array().lengthUnit).value() / io::metresIn(*options.lengthUnit).value();
   if (!options.spacing.empty()) spacing = perModelAxis(options.spacing);
   for (int a = 0; a < 3; ++a) extent[a] = spacing[a] * static_cast<double>(size[a] - 1);
   if (!options.extent.empty()) extent = perModelAxis(options.extent);
@@ -88,8 +99,8 @@ Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional
   readVelocity(comm, options, meshBox);
   velocity_.stretchOver(modelBox_);
   if (options.adapt) velocity_.keepExtremes(comm);
-  density_ = readProperty(comm, options.density, "density");
-  quality_ = readProperty(comm, options.quality, "quality factor");
+  density_ = readProperty(comm, options.density, options.model.layout, "density");
+  quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
 }
 
 void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file)
@@ -146,6 +157,9 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   if (options.physical()) domain_.lengthUnit = lengthUnitOf(options, file, unit, modelBox_);
   const std::string lengthUnit = options.physical() ? domain_.lengthUnit : unit.lengthUnit;
   description_.push_back("Model     " + fileText(file));
+  if (options.physical() && !file.array().origin.empty())
+    warn(comm, text(file.path(), " puts its first sample at ", io::join(file.array().origin, ", "),
+                    ", but sources and receivers count from that sample, as 0"));
   std::string values =
       text("          ", unit.quantity(), " ", rangeText({file.min(), file.max()}), unit.name.empty() ? "" : " ", unit.name);
   velocity_ = Property::gridded(std::move(file), unit, io::metresIn(unit.lengthUnit).value() / io::metresIn(lengthUnit).value());
@@ -154,7 +168,8 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   description_.push_back(values);
 }
 
-std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelRequest &request, const std::string &quantity)
+std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelRequest &request,
+                                             std::optional<io::Layout> modelLayout, const std::string &quantity)
 {
   if (request.path.empty()) return std::nullopt;
   std::string line = request.option == "-density" ? "Density   " : "Q         ";
@@ -164,10 +179,11 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
     // Such files nearly always come from the same source as the velocity's, and are shaped like it.
     io::ModelRequest alike = request;
     alike.section = domain_.dim == 2;
+    alike.likelyLayout = modelLayout;
     if (const io::ModelFile *model = velocity_.file(); model && request.shape.empty()) alike.likelyShape = model->shape().sizes();
     if (const io::ModelFile *model = velocity_.file();
-        model && !request.layout && model->array().axisNames.empty() && io::startsWith(model->shape().indexOrder, "[z]"))
-      alike.layout = io::Layout::ZX;
+        model && io::startsWith(model->shape().indexOrder, "[z]") && model->shape().assumed)
+      alike.likelyLayout = io::Layout::ZX;
     io::ModelFile file(comm, alike, quantity);
     for (const std::string &warning : file.warnings()) warn(comm, warning);
     if (file.shape().dim > domain_.dim) fail(PETSC_ERR_USER_INPUT, file.path(), " is a 3D model, but the problem is 2D");

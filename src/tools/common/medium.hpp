@@ -26,7 +26,8 @@ public:
 
 private:
   void readVelocity(MPI_Comm comm, const ProblemOptions &options, const std::optional<Domain> &meshBox);
-  std::optional<Property> readProperty(MPI_Comm comm, const io::ModelRequest &request, const std::string &quantity);
+  std::optional<Property> readProperty(MPI_Comm comm, const io::ModelRequest &request, std::optional<io::Layout> modelLayout,
+                                       const std::string &quantity);
   void setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file);
 
   Domain domain_, modelBox_;

@@ -36,8 +36,9 @@ void readFileOptions(Options &options, io::ModelRequest &request)
                                          help("the order of the indices, if the file does not name its axes (xz)", "_layout")))
     request.layout = *layout == "xz" ? io::Layout::XZ : io::Layout::ZX;
   request.dataset = options.string(request.option + "_dataset NAME", help("the array in an HDF5 or .npz file", "_dataset"));
-  request.type = options.choice(request.option + "_type", {"float32le", "float32be", "float64le", "float64be"},
-                                help("read the file as raw floats of this kind (found from their values)", "_type"));
+  request.type =
+      options.choice(request.option + "_type", {"float32le", "float32be", "float64le", "float64be"},
+                     help("the floats in a raw file (found from their values), or in SEG-Y with a wrong header", "_type"));
 }
 
 void readMedium(Options &options, ProblemOptions &problem)
@@ -55,8 +56,6 @@ void readMedium(Options &options, ProblemOptions &problem)
   readFileOptions(options, problem.density);
   problem.quality.path = options.string("-quality VALUE|FILE", "the quality factor Q of attenuation (none)").value_or("");
   readFileOptions(options, problem.quality);
-  for (io::ModelRequest *request : {&problem.density, &problem.quality})
-    if (!request->layout) request->layout = problem.model.layout;
   options.describe("-material_REGION VALUE[,DENSITY]",
                    "in a region of -mesh, by Gmsh name or tag: k, or with -frequency the velocity");
   for (const auto &[region, value] : options.family("-material_")) {

@@ -52,6 +52,23 @@ void confine(const Domain &domain, double *point, const std::string &what)
   }
 }
 
+/// Whether the points would still lie in the domain if they were a thousand times as far from its origin.
+bool huddleAtOrigin(const Domain &domain, const std::vector<double> &points)
+{
+  bool beside = false;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (points[i] < 0 || 1000 * points[i] > domain.upper.at(i % domain.dim)) return false;
+    beside = beside || (i % domain.dim == 0 && points[i] > 0);
+  }
+  return beside;
+}
+
+void doubtUnit(MPI_Comm comm, const Domain &domain, const std::vector<double> &points, const std::string &from)
+{
+  if (domain.lengthUnit == "m" && huddleAtOrigin(domain, points))
+    warn(comm, "the coordinates of " + from + " look like kilometres, but are taken as metres");
+}
+
 void requireCoordinates(const char *option, const std::vector<double> &values, int dim)
 {
   if (static_cast<int>(values.size()) != dim)
@@ -81,6 +98,7 @@ std::vector<double> Problem::readPoints(const std::string &path, const std::stri
       confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));
   });
   broadcast(comm_, points.coordinates, 0);
+  doubtUnit(comm_, domain(), points.coordinates, path);
   return points.coordinates;
 }
 
@@ -107,6 +125,7 @@ void Problem::placeSources()
     sources_ = options_.source;
     requireCoordinates("-source", sources_, box.dim);
     confine(box, sources_.data(), "the source");
+    doubtUnit(comm_, box, sources_, "-source");
   } else {
     // The paper's lies a little above the centre.
     for (int a = 0; a < box.dim; ++a)
