@@ -40,6 +40,8 @@ void StoredVector::load(std::size_t first, std::size_t count, Scalar *w) const
 StoredVector VectorPool::take(Storage storage)
 {
   std::vector<StoredVector> &spare = spare_[static_cast<int>(storage)];
+  // After a restart the double vectors of the first steps lie idle.
+  if (auto &idle = spare_[static_cast<int>(Storage::Double)]; spare.empty() && !idle.empty()) idle.pop_back();
   if (spare.empty()) return {size_, storage};
   StoredVector vector = std::move(spare.back());
   spare.pop_back();

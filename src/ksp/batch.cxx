@@ -1,5 +1,6 @@
 #include "ksp/batch.hpp"
 
+#include "support/host.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -124,6 +125,20 @@ void BatchSolver::precondition(std::size_t count)
   check(PCMatApply(ksp_->pc, asMatrix(inputs_), asMatrix(outputs_)));
 }
 
+/// GMRES gains from a long basis where it starts slowly and then speeds up. Fast convergence is steady, and survives a restart.
+bool BatchSolver::restartIsDue(const Column &column) const
+{
+  const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
+  if (settings_.restart) return *settings_.restart > 0 && steps >= *settings_.restart;
+  constexpr PetscInt fewestSteps = 5;
+  constexpr double fastRate = 0.55;
+  PetscInt rows = 0;
+  check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
+  const double limit = settings_.basisMemory > 0 ? settings_.basisMemory : gibibyte / 2 * rankCount(comm_);
+  return steps >= fewestSteps && static_cast<double>(steps) * settings_.bytesAStep(rows) > limit &&
+         column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(fastRate, steps - 1);
+}
+
 void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
 {
   System &system = *column.system;
@@ -132,8 +147,9 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   check(KSP_MatMult(ksp_, systemMatrix(ksp_), Placed(out_, z), Placed(in_, work)));
   arnoldi.extend(work);
   ++system.iterations;
+  if (arnoldi.steps() == 1) column.firstStepNorm = arnoldi.residualNorm();
   test(column, arnoldi.residualNorm());
-  const bool full = settings_.restart > 0 && arnoldi.steps() >= static_cast<std::size_t>(settings_.restart);
+  const bool full = restartIsDue(column);
   if (!system.reason && !full && !arnoldi.exhausted()) return;
 
   arnoldi.addCorrection(VecWriter(system.x).data());

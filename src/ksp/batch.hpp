@@ -4,13 +4,19 @@
 #include "ksp/arnoldi.hpp"
 #include "support/handle.hpp"
 
+#include <optional>
+
 namespace shifttg
 {
 
 struct KrylovSettings {
-  PetscInt restart = 0;
+  std::optional<PetscInt> restart; ///< 0 for never; unless set, basisMemory decides
   bool compact = true;
+  double basisMemory = 0; ///< bytes over all ranks; 0 for the default
   double batchMemory = 0; ///< bytes over all ranks; 0 for a share of what is free
+
+  /// Of a basis vector and its preconditioned one.
+  [[nodiscard]] double bytesAStep(PetscInt rows) const { return static_cast<double>(rows) * (compact ? 16 : 32); }
 };
 
 /// One system: its vectors, and how its solve went.
@@ -42,6 +48,7 @@ private:
     Arnoldi arnoldi;
     PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
     double target = 0, startNorm = 0;
+    double firstStepNorm = 0; ///< the first step removes much of a rough residual, and says nothing of the rate
   };
 
   void show(Column &column);
@@ -49,6 +56,7 @@ private:
   double trueResidual(const Column &column, PetscScalar *residual);
   void begin(Column &column, PetscScalar *work);
   void precondition(std::size_t count);
+  [[nodiscard]] bool restartIsDue(const Column &column) const;
   void advance(Column &column, PetscScalar *work, PetscScalar *z);
   void iterate(std::vector<Column> &active, std::vector<Column> &waiting, double mostSteps);
   void monitor(std::vector<Column> &columns);

@@ -58,14 +58,14 @@ PetscErrorCode kspSolve(KSP ksp)
 /// The steps, of all columns together, that a batch has memory for.
 double stepsThatFit(const KrylovSettings &settings, double budget, PetscInt rows)
 {
-  return budget / (static_cast<double>(std::max<PetscInt>(rows, 1)) * (settings.compact ? 16 : 32));
+  return budget / settings.bytesAStep(std::max<PetscInt>(rows, 1));
 }
 
 /// How many columns fit if each takes `iterations`.
 PetscInt batchWidth(const KrylovSettings &settings, double steps, PetscInt iterations)
 {
-  constexpr double workVectorsInSteps = 6, widest = 16; // more gain nothing in the coarse solve
-  const PetscInt kept = settings.restart > 0 ? std::min(settings.restart, iterations) : iterations;
+  constexpr double workVectorsInSteps = 6, widest = 8; // more gain less in the coarse solve than their memory costs
+  const PetscInt kept = settings.restart > 0 ? std::min(*settings.restart, iterations) : iterations;
   return static_cast<PetscInt>(std::clamp(steps / (workVectorsInSteps + static_cast<double>(kept)), 1.0, widest));
 }
 
@@ -125,11 +125,15 @@ PetscErrorCode kspSetFromOptions(KSP ksp, compat::OptionItems items)
     const KrylovSettings &now = kspState(ksp).settings;
     OptionSection options(items, "KSPSHIFTTG options");
     if (const auto restart = options.integer("-ksp_shifttg_restart", "Iterations before a restart (0: never)",
-                                             "KSPShiftTGSetRestart", now.restart))
+                                             "KSPShiftTGSetRestart", now.restart.value_or(0)))
       check(KSPShiftTGSetRestart(ksp, *restart));
     if (const auto compact = options.flag("-ksp_shifttg_compact", "Keep the basis in single precision where the tolerance allows",
                                           "KSPShiftTGSetCompact", now.compact))
       check(KSPShiftTGSetCompact(ksp, *compact));
+    if (const auto memory = options.real("-ksp_shifttg_basis_memory",
+                                         "GiB over all ranks beyond which fast convergence is restarted (0: half a GiB a rank)",
+                                         "KSPShiftTGSetBasisMemory", now.basisMemory / gibibyte))
+      check(KSPShiftTGSetBasisMemory(ksp, *memory));
     if (const auto memory = options.real("-ksp_shifttg_batch_memory",
                                          "GiB over all ranks for a batch of right-hand sides (0: a quarter of what is free)",
                                          "KSPShiftTGSetBatchMemory", now.batchMemory / gibibyte))
@@ -144,8 +148,11 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
     check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
     const KrylovSettings &settings = kspState(ksp).settings;
     const std::string line =
-        text("  flexible GMRES, ", settings.restart ? text("restart after ", settings.restart) : "no restart", ", basis in ",
-             settings.compact ? "single precision where the tolerance allows" : "double precision");
+        text("  flexible GMRES, ",
+             settings.restart > 0 ? text("restart after ", *settings.restart)
+             : settings.restart   ? "no restart"
+                                  : "no restart unless the basis is large and convergence fast",
+             ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
     if (ascii) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
   });
 }
@@ -209,6 +216,14 @@ PetscErrorCode KSPShiftTGSetRestart(KSP ksp, PetscInt restart)
 PetscErrorCode KSPShiftTGSetCompact(KSP ksp, PetscBool compact)
 {
   return changeKrylovSetting(ksp, [&](KrylovSettings &settings) { settings.compact = compact; });
+}
+
+PetscErrorCode KSPShiftTGSetBasisMemory(KSP ksp, PetscReal gibibytes)
+{
+  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+    if (!(gibibytes >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The memory for the basis must not be negative; 0 is the default");
+    settings.basisMemory = gibibytes * gibibyte;
+  });
 }
 
 PetscErrorCode KSPShiftTGSetBatchMemory(KSP ksp, PetscReal gibibytes)

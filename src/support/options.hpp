@@ -23,18 +23,18 @@ public:
 
   std::optional<PetscInt> integer(const char *name, const char *help, const char *function, PetscInt value)
   {
-    check(PetscOptionsInt(name, help, function, value, &value, &set_));
+    read(name, "a whole number", [&] { return PetscOptionsInt(name, help, function, value, &value, &set_); });
     return ifSet(value);
   }
   std::optional<PetscReal> real(const char *name, const char *help, const char *function, PetscReal value)
   {
-    check(PetscOptionsReal(name, help, function, value, &value, &set_));
+    read(name, "a number", [&] { return PetscOptionsReal(name, help, function, value, &value, &set_); });
     return ifSet(value);
   }
   std::optional<PetscBool> flag(const char *name, const char *help, const char *function, bool current)
   {
     PetscBool value = current ? PETSC_TRUE : PETSC_FALSE;
-    check(PetscOptionsBool(name, help, function, value, &value, &set_));
+    read(name, "true or false", [&] { return PetscOptionsBool(name, help, function, value, &value, &set_); });
     return ifSet(value);
   }
   /// Empty if the option has no value.
@@ -55,6 +55,16 @@ public:
   }
 
 private:
+  /// PETSc's own message for a bad value does not name the option.
+  template <class Reader>
+  static void read(const char *name, const char *expected, Reader reader)
+  {
+    check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+    const PetscErrorCode code = reader();
+    check(PetscPopErrorHandler());
+    if (code != PETSC_SUCCESS) fail(PETSC_ERR_ARG_WRONG, name, " takes ", expected);
+  }
+
   template <class Value>
   [[nodiscard]] std::optional<Value> ifSet(Value value) const
   {

@@ -27,6 +27,28 @@ OwnedMat rowScaled(Mat A)
   return aij;
 }
 
+/// The residuals of a solve, which a restart changes from then on.
+std::vector<PetscReal> historyOf(Mat A, const std::string &options)
+{
+  Solver solver(A, options);
+  std::vector<PetscReal> history(500);
+  check(KSPSetResidualHistory(solver.ksp(), history.data(), static_cast<PetscInt>(history.size()), PETSC_TRUE));
+  solver.solve(randomVector(A));
+  history.resize(static_cast<std::size_t>(solver.iterations()) + 1);
+  return history;
+}
+
+void onlyFastConvergenceDropsALargeBasis(Mat A)
+{
+  const std::string small = " -ksp_shifttg_basis_memory 1e-6", fast = "-ksp_rtol 1e-12",
+                    slow = "-pc_shifttg_sigma 2 -ksp_rtol 1e-4";
+  const auto whole = historyOf(A, fast), dropped = historyOf(A, fast + small);
+  expect(dropped != whole, "fast convergence kept a large basis");
+  expect(dropped.size() <= whole.size() + 1, "dropping the basis cost ", dropped.size() - whole.size(), " iterations");
+  expect(historyOf(A, fast + small + " -ksp_shifttg_restart 0") == whole, "there was a restart though none was wanted");
+  expect(historyOf(A, slow + small) == historyOf(A, slow), "slow convergence lost its basis");
+}
+
 void solvesTransposed(Mat aij)
 {
   const OwnedVec b = randomVector(aij), x = zeroVector(aij), back = zeroVector(aij);
@@ -153,6 +175,7 @@ int main(int argc, char **argv)
     expectBelow(relativeDistance(restarted.solve(randomVector(A)), whole.solve(randomVector(A))), 1e-6,
                 "the distance of the restarted solution");
     expect(restarted.iterations() > whole.iterations(), "restarts cost no iteration, so there were none");
+    onlyFastConvergenceDropsALargeBasis(A);
     solvesTransposed(aij);
     honoursMonitorsTestsAndGuesses(A);
     givesReasons(A);

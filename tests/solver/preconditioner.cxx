@@ -52,6 +52,34 @@ void iterationsStayLow(PetscInt dim, PetscInt order, PetscInt cells, int most)
   expectBelow(solver.iterations(), most, dim, "D Q", order, " on ", cells, " cells: the iterations");
 }
 
+/// Under three coarse points a wavelength, where aliases and the PML's complex eigenvalues matter.
+void coarsestLevelsConverge(PetscInt dim, PetscInt order, PetscInt cells, PetscInt layer, int most)
+{
+  const std::array<PetscInt, 3> counts{cells, cells, cells};
+  const std::array<PetscInt, 6> layers{layer, layer, layer, layer, layer, layer};
+  OwnedMat A;
+  check(MatCreateShiftTGBox(PETSC_COMM_WORLD, dim, order, counts.data(), nullptr, nullptr, layers.data(), A.out()));
+  check(MatShiftTGSetConstantWavenumber(A, (order == 1 ? 0.58 : 1.16) * static_cast<double>(cells)));
+  Solver solver(A, order == 1 ? "-pc_shifttg_coarse_ratio 4" : "-pc_shifttg_coarse_ratio 2");
+  solver.solve(pointLoad(A, {0.54, 0.89, 0.5}));
+  expectBelow(solver.iterations(), most, dim, "D Q", order, " with ", layer,
+              " cells of PML: the iterations on the coarsest level");
+}
+
+/// The coarse level is the fine one, so one cycle solves the system.
+void condensationIsExact()
+{
+  const std::array<PetscInt, 2> cells{61, 37};
+  OwnedMat A;
+  check(MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, cells.data(), nullptr, nullptr, nullptr, A.out()));
+  check(MatShiftTGSetConstantWavenumber(A, 20));
+  check(MatShiftTGSetBoundary(A, "xmin", MAT_SHIFTTG_DIRICHLET));
+  Solver solver(A, "-pc_shifttg_coarse_ratio 1 -pc_shifttg_precision double -ksp_rtol 1e-10");
+  solver.solve(pointLoad(A, {0.54, 0.89}));
+  expectInView(solver.pc(), "condensed on each rank");
+  expectBelow(solver.iterations(), 1, "the iterations with an exact coarse level");
+}
+
 void cellsNeedNotBeSquare()
 {
   const std::array<PetscInt, 2> cells{157, 43};
@@ -83,6 +111,7 @@ void everyOptionSolves(Mat A)
     expectBelow(relativeDistance(solver.solve(b), truth), 1e-6, options, ": the solution's error");
     expectInView(solver.pc(), fragment);
   }
+  expectError([&] { Solver(A, "-pc_shifttg_sigma abc"); }, "-pc_shifttg_sigma takes a number");
   expectError([&] { return PCShiftTGSetLevels(Solver(A).pc(), 1); }, "number of levels must be from 2");
   expectError([&] { Solver(A, "-pc_shifttg_variant matched -pc_shifttg_sigma 1").solve(b); }, "matched has no shift");
 }
@@ -210,6 +239,9 @@ int main(int argc, char **argv)
     iterationsStayLow(2, 2, 48, 12);
     iterationsStayLow(2, 3, 32, 15);
     for (PetscInt order = 1; order <= 3; ++order) iterationsStayLow(3, order, 24 / order, 20);
+    for (PetscInt order = 1; order <= 3; ++order) coarsestLevelsConverge(2, order, order == 1 ? 128 : 48, 0, 20);
+    coarsestLevelsConverge(3, 1, 16, 8, 25);
+    condensationIsExact();
     cellsNeedNotBeSquare();
     const OwnedMat A = unitBox(2, 1, 64);
     Function k = wedge(30);

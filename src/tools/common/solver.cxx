@@ -64,7 +64,9 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.integer("-ksp_max_it N", "the most iterations (500)", {0});
   options.describe("-ksp_monitor", "print the residual at each iteration");
   options.describe("-ksp_view", "print what the solver chose, and why");
-  options.describe("-ksp_shifttg_restart N", "restart after N iterations (never)");
+  options.describe("-ksp_shifttg_restart N", "restart after N iterations, or with 0 never");
+  options.describe("-ksp_shifttg_basis_memory GIB",
+                   "else restart only beyond this size, where that costs next to nothing (0.5 a rank)");
   options.describe("-ksp_shifttg_compact BOOL", "keep the basis in single precision where the tolerance allows (true)");
   options.describe("-ksp_shifttg_batch_memory GIB", "the memory for sources that are solved together (a share of what is free)");
   options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; all the preconditioner's options follow\n");

@@ -135,10 +135,10 @@ private:
     else progress_.update(text(batchName_, "iteration ", iteration, ", residual ", io::roundedText(norm / firstNorm_, 2)));
   }
 
-  /// The solver keeps its own work within bounds; this bounds the loads and solutions.
+  /// The solver keeps its own work within bounds; this bounds the loads and solutions. It advances no more than these together.
   [[nodiscard]] std::size_t largestBatch() const
   {
-    constexpr double mostSources = 32, shareOfMemory = 0.15;
+    constexpr double mostSources = 8, shareOfMemory = 0.15;
     if (problem_.sourceCount() == 1 || !solvesBlocks()) return 1;
     PetscLogDouble available = 0;
     check(PetscShiftTGGetAvailableMemory(comm_, &available));
