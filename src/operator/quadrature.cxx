@@ -61,14 +61,17 @@ std::vector<std::int32_t> boundaryNodes(const std::shared_ptr<const Space> &spac
     const int end = side % 2 * (std::exchange(face[side / 2], 1) - 1);
     forEach(face, [&](Extent node) {
       node[side / 2] = end;
-      const std::size_t number = space->localNumber(b, lane, node);
-      if (!space->hangs(number)) marked.push_back(number - space->innerCount());
+      marked.push_back(space->localNumber(b, lane, node) - space->innerCount());
     });
   });
   if (!onAnyRank(space->comm(), !marked.empty())) return {};
   Halo<float> halo(space);
   halo.clearSums();
   for (const std::size_t node : marked) halo.sums()[node] = 1;
+  // At a re-entrant edge, nodes may hang on a larger cell that has no side on the boundary itself.
+  for (const Constraint &constraint : space->constraints())
+    if (halo.sums()[constraint.hanging] != 0.0F) halo.sums()[constraint.independent] = 1;
+  for (const Constraint &constraint : space->constraints()) halo.sums()[constraint.hanging] = 0;
   halo.beginCollect();
   halo.endCollect();
   std::vector<std::int32_t> nodes;
