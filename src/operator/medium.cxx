@@ -97,7 +97,7 @@ void Medium::sample(const PatchMesh &mesh, const Patch &patch, std::vector<doubl
   requireAll(dim, points, samples.wavenumber, possible, "wavenumber", "finite, with neither part negative");
 
   const auto positive = [](Scalar value) { return value.real() > 0 && value.imag() == 0; };
-  if (quality && !material) {
+  if (quality) {
     quality(points, samples.quality);
     requireAll(dim, points, samples.quality, positive, "quality factor", "real and positive");
     for (std::size_t i = 0; i < count; ++i) samples.wavenumber[i] *= Scalar(1, 0.5 / samples.quality[i].real());
