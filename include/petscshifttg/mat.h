@@ -58,7 +58,8 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGForest(MPI_Comm comm, PetscInt dim, 
   MatCreateShiftTGP4est - Creates the operator on a user's forest, each quadrant refined `refinements` times
 
   Note:
-  `forest` is a fully balanced p4est_t for `dim` = 2 or p8est_t for `dim` = 3, with vertices. It is only read, and only here.
+  `forest` is a fully balanced p4est_t for `dim` = 2 or p8est_t for `dim` = 3, with vertices, between which its trees
+  are straight. It is only read, and only here.
   The boundary names "xmin" to "zmax" stand for faces 0 to 5 of each tree, in that tree's own axes. Refine the forest
   itself until it has a few dozen quadrants for each rank, and leave no more than 5 refinements in 2D, or 3 in 3D, to this call.
 @*/
@@ -70,7 +71,8 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
   Notes:
   Triangles and tetrahedra are first split into boxes, and a mesh that one rank holds is distributed. Pass the coarse
   mesh and the count, not a refined mesh: refinement here is far cheaper and gives the twogrid its levels.
-  Boundaries and regions are named by a label's name, or by their value in "Face Sets" or "Cell Sets" as text.
+  Boundaries and regions are named by their value in "Face Sets" or "Cell Sets" as text, such as "5". Any other label
+  gives its name to all its points, and "name=5" to those with that value. Where names overlap, the later call holds.
 @*/
 PETSC_EXTERN PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt refinements, Mat *A);
 
@@ -96,7 +98,7 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetWavenumberSamples(Mat A, const PetscInt
 PETSC_EXTERN PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx);
 /* A real rho(x) > 0; NULL for 1. */
 PETSC_EXTERN PetscErrorCode MatShiftTGSetDensity(Mat A, MatShiftTGFieldFn *density, void *ctx);
-/* A constant k and rho in one region of a DMPlex, in place of the fields above. */
+/* A constant k and rho in one region of a DMPlex, in place of those fields. Q applies there too. */
 PETSC_EXTERN PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscReal density);
 /* The condition on a named boundary, or with NULL on every boundary that has none of its own. */
 PETSC_EXTERN PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBoundaryType type);

@@ -220,6 +220,11 @@ PatchMesh readUserForest(void *opaque, int refinements)
 {
   auto *forest = static_cast<typename P4est<Dim>::Forest *>(opaque);
   if (forest->connectivity->num_vertices == 0) fail(PETSC_ERR_ARG_WRONG, "The forest's connectivity has no vertices");
+  Bounds vertices;
+  for (p4est_topidx_t vertex = 0; vertex < forest->connectivity->num_vertices; ++vertex)
+    vertices.include(toPoint(3, &forest->connectivity->vertices[3 * vertex]));
+  if (Dim == 2 && !vertices.level())
+    fail(PETSC_ERR_SUP, "The forest is a surface in space; in 2D all its vertices must have the same z");
   if (!P4est<Dim>::isBalanced(forest, P4est<Dim>::allNeighbours))
     fail(PETSC_ERR_ARG_WRONG, "The forest is not balanced across faces, edges and corners");
   PatchMesh mesh =

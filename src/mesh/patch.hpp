@@ -52,6 +52,8 @@ struct Bounds {
   [[nodiscard]] bool contains(const Point &point) const;
   [[nodiscard]] Point nearest(const Point &point) const;
   [[nodiscard]] double longestSide() const;
+  /// Whether z is the same throughout, but for rounding.
+  [[nodiscard]] bool level() const { return upper[2] - lower[2] <= 1e-9 * longestSide(); }
 };
 
 /// The derivatives of a patch's map along its axes.
@@ -129,6 +131,7 @@ struct PatchMesh {
   std::array<double, sidesOfBox> layerThickness{};
   std::vector<std::vector<std::string>> groups;        ///< sets of names that this rank's boundaries and regions answer to
   std::vector<std::string> boundaryNames, regionNames; ///< those of all ranks
+  std::vector<std::string> innerFaceNames;             ///< names of faces between two cells, which take no condition
 
   [[nodiscard]] bool hasLayers() const { return layerThickness != decltype(layerThickness){}; }
   [[nodiscard]] bool inGroup(int group, const std::string &name) const;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <map>
 #include <petscdmplextransform.h>
 #include <set>
 
@@ -12,6 +13,24 @@ namespace shifttg
 {
 namespace
 {
+
+using Names = std::vector<std::string>;
+
+/// Whether edges, faces or cells of this rank have coordinates of their own.
+bool hasCurvedCells(DM dm)
+{
+  PetscSection coordinates = nullptr;
+  PetscInt first = 0, end = 0, firstVertex = 0, endVertex = 0;
+  check(DMGetCoordinateSection(dm, &coordinates));
+  check(PetscSectionGetChart(coordinates, &first, &end));
+  check(DMPlexGetDepthStratum(dm, 0, &firstVertex, &endVertex));
+  for (PetscInt point = first; point < end; ++point) {
+    PetscInt count = 0;
+    check(PetscSectionGetDof(coordinates, point, &count));
+    if (count > 0 && (point < firstVertex || point >= endVertex)) return true;
+  }
+  return false;
+}
 
 void requireSupported(DM dm)
 {
@@ -22,11 +41,25 @@ void requireSupported(DM dm)
   check(DMGetDimension(dm, &dim));
   if (dim != 2 && dim != 3) fail(PETSC_ERR_SUP, "The mesh has dimension ", dim, "; it must have 2 or 3");
   check(DMGetCoordinatesLocalized(dm, &periodic));
-  if (periodic) fail(PETSC_ERR_SUP, "The mesh is periodic, or has curved cells; only straight-sided cells are supported");
+  if (periodic) fail(PETSC_ERR_SUP, "The mesh is periodic, which the operator does not support");
+  if (onAnyRank(commOf(dm), hasCurvedCells(dm)))
+    fail(PETSC_ERR_SUP, "The mesh has cells of higher order, and only straight-sided ones are supported; ",
+         "-dm_plex_gmsh_highorder 0 reads just the corners from a Gmsh file");
+  Bounds box{{}, {}};
+  check(DMGetBoundingBox(dm, box.lower.data(), box.upper.data()));
+  if (dim == 2 && !box.level())
+    fail(PETSC_ERR_SUP, "The mesh is a surface in space; in 2D all its vertices must have the same z");
   PetscSection parents = nullptr;
   check(DMPlexGetTree(dm, &parents, nullptr, nullptr, nullptr, nullptr));
   if (onAnyRank(commOf(dm), parents != nullptr))
     fail(PETSC_ERR_SUP, "The DMPlex has hanging nodes; pass its p4est forest instead");
+}
+
+std::size_t pointCount(DM dm)
+{
+  PetscInt end = 0;
+  check(DMPlexGetChart(dm, nullptr, &end));
+  return std::max<PetscInt>(end, 0);
 }
 
 OwnedDM withFacesAndEdges(DM dm)
@@ -39,19 +72,58 @@ OwnedDM withFacesAndEdges(DM dm)
   return interpolated;
 }
 
-OwnedDM transformed(DM dm, DMPlexTransformType type)
-{
-  Handle<DMPlexTransform, DMPlexTransformDestroy> transform;
-  OwnedDM result;
-  check(DMPlexTransformCreate(commOf(dm), transform.out()));
-  check(DMPlexTransformSetDM(transform, dm));
-  check(DMPlexTransformSetType(transform, type));
-  check(DMPlexTransformSetUp(transform));
-  check(DMPlexTransformApply(transform, dm, result.out()));
-  return result;
-}
+/// A mesh on its way to patches. Messages name a cell as the user knows it, however it has been split or moved.
+struct TracedPlex {
+  OwnedDM dm;
+  std::vector<PetscInt> origins; ///< for each point that is a cell, the global number of the user's cell that it lies in
 
-OwnedDM asBoxes(DM dm)
+  explicit TracedPlex(OwnedDM original) : dm(std::move(original))
+  {
+    IS numbering = nullptr;
+    PetscInt first = 0, end = 0;
+    check(DMPlexGetCellNumbering(dm, &numbering));
+    check(DMPlexGetHeightStratum(dm, 0, &first, &end));
+    const ISReader numbers(numbering);
+    origins.resize(pointCount(dm));
+    for (PetscInt cell = first; cell < end; ++cell) origins[cell] = std::max(numbers[cell - first], -numbers[cell - first] - 1);
+  }
+
+  void split(DMPlexTransformType type)
+  {
+    Handle<DMPlexTransform, DMPlexTransformDestroy> transform;
+    OwnedDM result;
+    check(DMPlexTransformCreate(commOf(dm.get()), transform.out()));
+    check(DMPlexTransformSetDM(transform, dm));
+    check(DMPlexTransformSetType(transform, type));
+    check(DMPlexTransformSetUp(transform));
+    check(DMPlexTransformApply(transform, dm, result.out()));
+    PetscInt first = 0, end = 0;
+    check(DMPlexGetHeightStratum(result, 0, &first, &end));
+    std::vector<PetscInt> inherited(pointCount(result));
+    for (PetscInt cell = first; cell < end; ++cell) {
+      PetscInt parent = 0;
+      check(DMPlexTransformGetSourcePoint(transform, cell, nullptr, nullptr, &parent, nullptr));
+      inherited[cell] = origins[parent];
+    }
+    dm = std::move(result);
+    origins = std::move(inherited);
+  }
+
+  void distribute()
+  {
+    OwnedSF migration;
+    dm = distributeCells(
+        dm, [](const Point &) { return 1.0; }, migration.out());
+    if (!migration) return;
+    std::vector<PetscInt> moved(pointCount(dm));
+    check(PetscSFBcastBegin(migration, MPIU_INT, origins.data(), moved.data(), MPI_REPLACE));
+    check(PetscSFBcastEnd(migration, MPIU_INT, origins.data(), moved.data(), MPI_REPLACE));
+    origins = std::move(moved);
+  }
+};
+
+/// Refuses cells that are neither simplices nor boxes. Collective.
+bool hasSimplices(DM dm)
 {
   PetscInt first = 0, end = 0;
   check(DMPlexGetHeightStratum(dm, 0, &first, &end));
@@ -61,12 +133,15 @@ OwnedDM asBoxes(DM dm)
       DMPolytopeType type = DM_POLYTOPE_UNKNOWN;
       check(DMPlexGetCellType(dm, cell, &type));
       if (type == DM_POLYTOPE_TRIANGLE || type == DM_POLYTOPE_TETRAHEDRON) simplices = true;
+      else if (type == DM_POLYTOPE_SEG_PRISM_TENSOR || type == DM_POLYTOPE_QUAD_PRISM_TENSOR)
+        fail(PETSC_ERR_SUP, "Cell ", cell, " of the mesh is a tensor prism; extrude without those, as with ",
+             "-dm_plex_transform_extrude_use_tensor 0");
       else if (type != DM_POLYTOPE_QUADRILATERAL && type != DM_POLYTOPE_HEXAHEDRON)
         fail(PETSC_ERR_SUP, "Cell ", cell, " of the mesh is a ", DMPolytopeTypes[type],
              "; only triangles, quadrilaterals, tetrahedra and hexahedra are supported");
     }
   });
-  return onAnyRank(commOf(dm), simplices) ? transformed(dm, DMPLEXREFINETOBOX) : OwnedDM::share(dm);
+  return onAnyRank(commOf(dm), simplices);
 }
 
 /// Patches must fit in cache, and be enough to fill every rank's batches.
@@ -76,12 +151,24 @@ bool hasTooLargePatches(MPI_Comm comm, PetscInt dim, double patches, int refinem
   return refinements > most || (refinements > least && patches < 32.0 * rankCount(comm));
 }
 
-/// Turns a point's labels into a group of names.
+std::vector<PetscInt> valuesOf(DMLabel label)
+{
+  OwnedIS values;
+  PetscInt count = 0;
+  check(DMLabelGetValueIS(label, values.out()));
+  check(ISGetLocalSize(values, &count));
+  const ISReader reader(values);
+  return {reader.data(), reader.data() + count};
+}
+
+/// The names that a point's labels give it. It may have several values in one label, as when Gmsh's groups overlap.
 class Namer
 {
 public:
-  Namer(DM dm, PatchMesh &mesh) : mesh_(mesh)
+  /// The values of the label `numbered` are names by themselves.
+  Namer(DM dm, const std::string &numbered)
   {
+    const std::set<std::string> reserved{"depth", "celltype", "Cell Sets", "Face Sets", "Edge Sets", "Vertex Sets"};
     PetscInt count = 0;
     check(DMGetNumLabels(dm, &count));
     for (PetscInt i = 0; i < count; ++i) {
@@ -89,34 +176,35 @@ public:
       const char *name = nullptr;
       check(DMGetLabelByNum(dm, i, &label));
       check(DMGetLabelName(dm, i, &name));
-      if (std::strcmp(name, "depth") != 0 && std::strcmp(name, "celltype") != 0) labels_.emplace_back(name, label);
+      if (name != numbered && reserved.count(name)) continue;
+      for (const PetscInt value : valuesOf(label))
+        strata_.push_back({label, value, name == numbered ? Names{text(value)} : Names{name, text(name, "=", value)}});
     }
   }
 
-  /// Values of the label `numbered` count as names; other labels give their own name.
-  int groupOf(PetscInt point, const std::string &numbered, std::set<std::string> &seen)
+  /// Also adds them to those seen.
+  Names namesOf(PetscInt point, std::set<std::string> &seen) const
   {
-    std::vector<std::string> names;
-    for (const auto &[name, label] : labels_) {
-      PetscInt value = 0, unset = 0;
-      check(DMLabelGetDefaultValue(label, &unset));
-      check(DMLabelGetValue(label, point, &value));
-      if (value == unset) continue;
-      if (name == numbered) names.push_back(std::to_string(value));
-      else if (name != "Face Sets" && name != "Cell Sets" && name != "Vertex Sets") names.push_back(name);
+    Names names;
+    for (const Stratum &stratum : strata_) {
+      PetscBool has = PETSC_FALSE;
+      check(DMLabelStratumHasPoint(stratum.label, stratum.value, point, &has));
+      if (has) names.insert(names.end(), stratum.names.begin(), stratum.names.end());
     }
     seen.insert(names.begin(), names.end());
-    const auto known = std::find(mesh_.groups.begin(), mesh_.groups.end(), names) - mesh_.groups.begin();
-    if (known == static_cast<std::ptrdiff_t>(mesh_.groups.size())) mesh_.groups.push_back(names);
-    return static_cast<int>(known);
+    return names;
   }
 
 private:
-  PatchMesh &mesh_;
-  std::vector<std::pair<std::string, DMLabel>> labels_;
+  struct Stratum {
+    DMLabel label;
+    PetscInt value;
+    Names names;
+  };
+  std::vector<Stratum> strata_;
 };
 
-std::vector<std::string> namesOfAllRanks(MPI_Comm comm, const std::set<std::string> &local)
+Names namesOfAllRanks(MPI_Comm comm, const std::set<std::string> &local)
 {
   std::vector<char> packed;
   for (const std::string &name : local) packed.insert(packed.end(), name.c_str(), name.c_str() + name.size() + 1);
@@ -148,21 +236,69 @@ int sideDirection(int dim, const Patch &patch, int side)
   return (side % 2 + axis + (bits & 1) + (bits >> 1 & 1) + (bits >> 2 & 1)) % 2 ? 1 : -1;
 }
 
-/// Two cells that lie on the same side of the face between them overlap: one of them is turned inside out.
-void requireNoFolds(DM dm, const PlexPatches &read, const std::vector<PetscInt> &cellsAtFace)
+/// For each face, the sum of value(patch number, side) over the patches of all ranks that have it.
+template <class Value>
+std::vector<PetscInt> sumAtFaces(DM dm, const PlexPatches &read, Value value)
+{
+  std::vector<PetscInt> sums(pointCount(dm));
+  for (std::size_t p = 0; p < read.sides.size(); ++p)
+    for (int side = 0; side < 2 * read.mesh.dim; ++side) sums[read.sides[p][side]] += value(p, side);
+  sumOverRanks(dm, sums);
+  return sums;
+}
+
+/// Refuses a tangled or flat cell, and two cells that lie on the same side of the face between them.
+void requireSoundCells(const TracedPlex &plex, const PlexPatches &read, const std::vector<PetscInt> &cellsAtFace)
 {
   const PatchMesh &mesh = read.mesh;
-  std::vector<PetscInt> turns(cellsAtFace.size());
-  for (std::size_t p = 0; p < mesh.patches.size(); ++p)
-    for (int side = 0; side < 2 * mesh.dim; ++side) turns[read.sides[p][side]] += sideDirection(mesh.dim, mesh.patches[p], side);
-  sumOverRanks(dm, turns);
+  const auto origin = [&](std::size_t p) { return plex.origins[read.cells[p]]; };
+  const auto place = [&](std::size_t p) { return describe(mesh.dim, mesh.patches[p].position(mesh.dim, {0.5, 0.5, 0.5})); };
+  collectively(mesh.comm, [&] {
+    for (std::size_t p = 0; p < mesh.patches.size(); ++p)
+      if (mesh.patches[p].handedness(mesh.dim) <= 0)
+        fail(PETSC_ERR_ARG_WRONG, "Cell ", origin(p), " of the mesh, at ", place(p), ", is inverted or degenerate");
+  });
+  const auto turns =
+      sumAtFaces(plex.dm, read, [&](std::size_t p, int side) { return sideDirection(mesh.dim, mesh.patches[p], side); });
+  const auto origins = sumAtFaces(plex.dm, read, [&](std::size_t p, int) { return origin(p); });
   collectively(mesh.comm, [&] {
     for (std::size_t p = 0; p < mesh.patches.size(); ++p)
       for (int side = 0; side < 2 * mesh.dim; ++side)
-        if (cellsAtFace[read.sides[p][side]] > 1 && turns[read.sides[p][side]] != 0)
-          fail(PETSC_ERR_ARG_WRONG, "The cell at ", describe(mesh.dim, mesh.patches[p].position(mesh.dim, {0.5, 0.5, 0.5})),
-               " or its neighbour is inverted: they overlap");
+        if (const PetscInt count = cellsAtFace[read.sides[p][side]]; count > 2)
+          fail(PETSC_ERR_ARG_WRONG, "Cell ", origin(p), " of the mesh, at ", place(p), ", has a face that ", count,
+               " cells share. Gmsh's format 2.2 repeats a cell for each of its groups; 4.1 does not");
   });
+  collectively(mesh.comm, [&] {
+    for (std::size_t p = 0; p < mesh.patches.size(); ++p)
+      for (int side = 0; side < 2 * mesh.dim; ++side)
+        if (const PetscInt face = read.sides[p][side]; cellsAtFace[face] == 2 && turns[face] != 0)
+          fail(PETSC_ERR_ARG_WRONG, "Cells ", origin(p), " and ", origins[face] - origin(p), " of the mesh overlap at ", place(p),
+               ": one of them is inverted");
+  });
+}
+
+void nameBoundariesAndRegions(DM dm, PlexPatches &read, const std::vector<PetscInt> &cellsAtFace)
+{
+  PatchMesh &mesh = read.mesh;
+  std::map<Names, int> groups;
+  const auto groupOf = [&](const Names &names) {
+    const auto [group, added] = groups.try_emplace(names, static_cast<int>(groups.size()));
+    if (added) mesh.groups.push_back(names);
+    return group->second;
+  };
+  const Namer cells(dm, "Cell Sets"), faces(dm, "Face Sets");
+  std::set<std::string> regions, boundaries, innerFaces;
+  for (std::size_t p = 0; p < mesh.patches.size(); ++p) {
+    mesh.patches[p].region = groupOf(cells.namesOf(read.cells[p], regions));
+    for (int side = 0; side < 2 * mesh.dim; ++side) {
+      const PetscInt face = read.sides[p][side];
+      if (cellsAtFace[face] == 1) mesh.patches[p].boundary[side] = groupOf(faces.namesOf(face, boundaries));
+      else faces.namesOf(face, innerFaces);
+    }
+  }
+  mesh.regionNames = namesOfAllRanks(mesh.comm, regions);
+  mesh.boundaryNames = namesOfAllRanks(mesh.comm, boundaries);
+  mesh.innerFaceNames = namesOfAllRanks(mesh.comm, innerFaces);
 }
 
 } // namespace
@@ -171,42 +307,27 @@ PatchMesh plexMesh(DM dm, int refinements)
 {
   requireSupported(dm);
   MPI_Comm comm = commOf(dm);
-  OwnedDM plex = asBoxes(withFacesAndEdges(dm));
+  TracedPlex plex(withFacesAndEdges(dm));
+  if (hasSimplices(plex.dm)) plex.split(DMPLEXREFINETOBOX);
   PetscInt first = 0, end = 0, dim = 0;
-  check(DMGetDimension(plex, &dim));
-  check(DMPlexGetHeightStratum(plex, 0, &first, &end));
+  check(DMGetDimension(plex.dm, &dim));
+  check(DMPlexGetHeightStratum(plex.dm, 0, &first, &end));
   const auto cells = allReduce(comm, static_cast<double>(end - first), MPI_SUM);
   if (cells == 0) fail(PETSC_ERR_ARG_WRONG, "The mesh has no cells");
   if (refinements < 0 || refinements > 12 ||
       std::ldexp(cells, refinements * static_cast<int>(dim)) > static_cast<double>(PETSC_MAX_INT))
     fail(PETSC_ERR_ARG_OUTOFRANGE, "Cannot refine a mesh of ", cells, " cells ", refinements, " times");
   for (double patches = cells; hasTooLargePatches(comm, dim, patches, refinements); patches *= 1 << dim, --refinements)
-    plex = transformed(plex, DMPLEXREFINEREGULAR);
-  if (!onAnyRank(comm, rankOf(comm) > 0 && end > first)) plex = distributeCells(plex, [](const Point &) { return 1.0; });
+    plex.split(DMPLEXREFINEREGULAR);
+  if (!onAnyRank(comm, rankOf(comm) > 0 && end > first)) plex.distribute();
 
-  PlexPatches read = readCells(plex);
-  PatchMesh &mesh = read.mesh;
-  check(DMPlexGetChart(plex, &first, &end));
-  std::vector<PetscInt> cellsAtFace(end);
-  for (const auto &sides : read.sides)
-    for (int side = 0; side < 2 * mesh.dim; ++side) ++cellsAtFace[sides[side]];
-  sumOverRanks(plex, cellsAtFace);
-  requireNoFolds(plex, read, cellsAtFace);
-
-  Namer namer(plex, mesh);
-  std::set<std::string> boundaries, regions;
-  for (std::size_t p = 0; p < mesh.patches.size(); ++p) {
-    Patch &patch = mesh.patches[p];
-    patch.cells = cubeOf(mesh.dim, 1 << refinements);
-    patch.region = namer.groupOf(read.cells[p], "Cell Sets", regions);
-    for (int side = 0; side < 2 * mesh.dim; ++side)
-      if (cellsAtFace[read.sides[p][side]] == 1)
-        patch.boundary[side] = namer.groupOf(read.sides[p][side], "Face Sets", boundaries);
-  }
-  mesh.boundaryNames = namesOfAllRanks(comm, boundaries);
-  mesh.regionNames = namesOfAllRanks(comm, regions);
-  measureDomain(mesh);
-  return std::move(mesh);
+  PlexPatches read = readCells(plex.dm);
+  const std::vector<PetscInt> cellsAtFace = sumAtFaces(plex.dm, read, [](std::size_t, int) { return 1; });
+  requireSoundCells(plex, read, cellsAtFace);
+  nameBoundariesAndRegions(plex.dm, read, cellsAtFace);
+  for (Patch &patch : read.mesh.patches) patch.cells = cubeOf(read.mesh.dim, 1 << refinements);
+  measureDomain(read.mesh);
+  return std::move(read.mesh);
 }
 
 } // namespace shifttg

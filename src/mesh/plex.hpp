@@ -12,9 +12,11 @@ namespace shifttg
 PatchMesh plexMesh(DM dm, int refinements);
 
 /// Distributes a mesh of boxes that rank 0 holds, by the work that `weigh` gives for each cell's centre.
-OwnedDM distributeCells(DM dm, const std::function<double(const Point &)> &weigh);
+/// `migration` may take the star forest from the new points to the old; one rank has none.
+OwnedDM distributeCells(DM dm, const std::function<double(const Point &)> &weigh, PetscSF *migration = nullptr);
 
 /// The cells of a distributed mesh of boxes, with their corners and entities. Boundaries and regions are left unset.
+/// Each patch is right-handed, unless its cell is tangled or flat.
 struct PlexPatches {
   PatchMesh mesh;
   std::vector<PetscInt> cells;                         ///< each patch's DMPlex point

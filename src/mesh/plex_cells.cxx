@@ -19,7 +19,6 @@ public:
     PetscInt dim = 0;
     Vec coordinates = nullptr;
     check(DMGetDimension(dm, &dim));
-    check(DMGetCoordinateDim(dm, &coordinateDim_));
     dim_ = static_cast<int>(dim);
     check(DMGetCoordinatesLocal(dm, &coordinates));
     check(DMGetCoordinateSection(dm, &section_));
@@ -33,8 +32,6 @@ public:
     check(PetscSectionGetOffset(section_, vertex, &offset));
     Point point{};
     for (int axis = 0; axis < dim_; ++axis) point[axis] = PetscRealPart((*coordinates_)[offset + axis]);
-    if (coordinateDim_ > dim_ && PetscRealPart((*coordinates_)[offset + dim_]) != 0)
-      fail(PETSC_ERR_SUP, "The mesh is a surface in space; a 2D mesh must lie in the plane z = 0");
     return point;
   }
 
@@ -77,7 +74,7 @@ private:
 
   DM dm_;
   int dim_ = 0;
-  PetscInt coordinateDim_ = 0, firstVertex_ = 0, endVertex_ = 0;
+  PetscInt firstVertex_ = 0, endVertex_ = 0;
   PetscSection section_ = nullptr;
   std::unique_ptr<VecReader> coordinates_;
 };
@@ -122,7 +119,7 @@ void setEntities(int dim, const std::array<PetscInt, 27> &slots, const std::func
 
 } // namespace
 
-OwnedDM distributeCells(DM dm, const std::function<double(const Point &)> &weigh)
+OwnedDM distributeCells(DM dm, const std::function<double(const Point &)> &weigh, PetscSF *migration)
 {
   MPI_Comm comm = commOf(dm);
   const int ranks = rankCount(comm);
@@ -158,7 +155,7 @@ OwnedDM distributeCells(DM dm, const std::function<double(const Point &)> &weigh
   check(PetscPartitionerShellSetPartition(shell, ranks, sizes.data(), cells.data()));
   check(DMPlexSetPartitioner(dm, shell));
   OwnedDM distributed;
-  check(DMPlexDistribute(dm, 0, nullptr, distributed.out()));
+  check(DMPlexDistribute(dm, 0, migration, distributed.out()));
   check(DMPlexSetPartitioner(dm, kept));
   return distributed;
 }
@@ -184,11 +181,7 @@ PlexPatches readCells(DM dm)
       Patch patch;
       std::vector<PetscInt> vertices = reader.vertices(cell);
       for (int corner = 0; corner < 1 << dim; ++corner) patch.corners[corner] = reader.position(vertices[corner]);
-      const int sign = patch.handedness(dim);
-      if (sign == 0)
-        fail(PETSC_ERR_ARG_WRONG, "Cell ", number(cell), " of the mesh, at ", describe(dim, patch.position(dim, {0.5, 0.5, 0.5})),
-             ", is inverted or degenerate");
-      straighten(dim, sign < 0, patch, vertices);
+      if (const int sign = patch.handedness(dim)) straighten(dim, sign < 0, patch, vertices);
       std::array<PetscInt, 27> slots{};
       reader.place(cell, vertices, slots);
       setEntities(dim, slots, number, patch);

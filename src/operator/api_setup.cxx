@@ -5,6 +5,7 @@
 #include "operator/assembly.hpp"
 #include "operator/discretization.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 using namespace shifttg;
@@ -37,6 +38,16 @@ void copyBounds(int dim, const Bounds &bounds, PetscReal lower[], PetscReal uppe
 {
   if (lower) std::copy_n(bounds.lower.begin(), dim, lower);
   if (upper) std::copy_n(bounds.upper.begin(), dim, upper);
+}
+
+void requireOuterBoundary(const PatchMesh &mesh, const char *name)
+{
+  const auto isIn = [&](const std::vector<std::string> &names) { return std::count(names.begin(), names.end(), name) > 0; };
+  if (!isIn(mesh.innerFaceNames)) return requireName(mesh.boundaryNames, name, "boundary");
+  if (!isIn(mesh.boundaryNames))
+    fail(PETSC_ERR_SUP, "The faces named \"", name, "\" lie between cells, and only the mesh's boundary takes a condition; ",
+         "cut the mesh open along them");
+  warn(mesh.comm, text("some faces named \"", name, "\" lie between cells; the condition holds only on those of the boundary."));
 }
 
 int refinementCount(PetscInt refinements) { return static_cast<int>(std::clamp<PetscInt>(refinements, -1000, 1000)); }
@@ -168,7 +179,7 @@ PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBou
       editMedium(A).defaultBoundary = type;
       return;
     }
-    requireName(discretizationOf(A).mesh().boundaryNames, boundary, "boundary");
+    requireOuterBoundary(discretizationOf(A).mesh(), boundary);
     editMedium(A).boundaries.emplace_back(boundary, type);
   });
 }

@@ -123,6 +123,8 @@ void labelsNameBoundariesAndRegions()
   check(DMPlexGetHeightStratum(dm, 0, &first, &end));
   for (PetscInt cell = first; cell < end; ++cell)
     if (cell % 4 >= 2) check(DMSetLabelValue(dm, "heavy", cell, 1));
+  check(DMCreateLabel(dm, "layer"));
+  for (PetscInt cell = first; cell < end; ++cell) check(DMSetLabelValue(dm, "layer", cell, cell % 4 / 2));
   const OwnedMat A = onPlex(dm, 3, 4); // so few cells are refined as a DMPlex first
   constexpr double left = 5, right = 3, density = 2.5;
   Function exact = [](const Position &x) {
@@ -130,8 +132,8 @@ void labelsNameBoundariesAndRegions()
     return std::cos(right / 2) * std::cos(left * (x[0] - 0.5)) +
            right / (density * left) * std::sin(right / 2) * std::sin(left * (x[0] - 0.5));
   };
-  check(MatShiftTGSetConstantWavenumber(A, left));
   check(MatShiftTGSetMaterial(A, "heavy", right, density));
+  check(MatShiftTGSetMaterial(A, "layer=0", left, 1));
   check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
   check(MatShiftTGSetBoundary(A, "4", MAT_SHIFTTG_DIRICHLET)); // PETSc's number for the side x = 0
   const OwnedVec b = zeroVector(A);
@@ -165,6 +167,32 @@ void userForestConverges(typename P4est<Dim>::Connectivity *trees, PetscInt orde
   Api::destroyConnectivity(trees);
 }
 
+/// Three cubes form an L. The one in its corner has the re-entrant edge, but no face there, and the others' nodes hang on it.
+void reentrantEdgeIsFixed()
+{
+  using Api = P4est<3>;
+  Api::Connectivity *trees = p8est_connectivity_new(18, 3, 0, 0, 0, 0);
+  for (int v = 0; v < 18; ++v) std::copy_n(Extent{v % 3, v / 3 % 3, v / 9}.begin(), 3, &trees->vertices[3 * v]);
+  for (int tree = 0; tree < 3; ++tree) {
+    for (int c = 0; c < 8; ++c)
+      trees->tree_to_vertex[8 * tree + c] = std::array{0, 1, 3}[tree] + (c & 1) + 3 * (c >> 1 & 1) + 9 * (c >> 2);
+    std::fill_n(&trees->tree_to_tree[6 * tree], 6, tree);
+    std::iota(&trees->tree_to_face[6 * tree], &trees->tree_to_face[6 * tree + 6], 0);
+  }
+  p8est_connectivity_complete(trees);
+  auto *forest = Api::newForest(PETSC_COMM_WORLD, trees, 0, nullptr, nullptr);
+  Api::refine(
+      forest, 0, [](Api::Forest *, p4est_topidx_t tree, Api::Quadrant *) -> int { return tree > 0; }, nullptr);
+  OwnedMat A;
+  check(MatCreateShiftTGP4est(3, 2, forest, 1, A.out()));
+  Api::destroyForest(forest);
+  Api::destroyConnectivity(trees);
+  check(MatShiftTGSetConstantWavenumber(A, 2));
+  check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_DIRICHLET));
+  const OwnedVec u = Solver(A).solve(pointLoad(A, {0.7, 0.7, 0.5}));
+  expectBelow(std::abs(valueAt(A, u, {1, 1, 0.4}) / valueAt(A, u, {0.9, 0.9, 0.4})), 1e-6, "u on a fixed re-entrant edge");
+}
+
 void forestsWork()
 {
   const OwnedMat graded = cornerForest(2, 2, 60, 8);
@@ -174,6 +202,7 @@ void forestsWork()
   bothVariantsAgree(graded, "a forest");
   matchesAssembly(graded, "a forest with a PML");
   bothVariantsAgree(cornerForest(3, 2, 12), "a forest in 3D");
+  reentrantEdgeIsFixed();
   for (PetscInt order = 1; order <= 3; ++order) {
     userForestConverges<2>(p4est_connectivity_new_star(), order);
     userForestConverges<3>(p8est_connectivity_new_rotcubes(), order);
