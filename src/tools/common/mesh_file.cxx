@@ -3,9 +3,10 @@
 #include "io/bytes.hpp"
 #include "io/file.hpp"
 #include "io/words.hpp"
+#include "mesh/patch.hpp"
 #include "support/mpi.hpp"
 
-#include <iomanip>
+#include <optional>
 #include <set>
 
 namespace shifttg::tools
@@ -13,13 +14,7 @@ namespace shifttg::tools
 namespace
 {
 
-/// Gmsh's table of names, which is text even in a binary file. DMPlex keeps either the names or the tags, and users give both.
-std::string physicalNamesIn(const io::ByteSource &source)
-{
-  const std::string start = source.bytesAt(0, 1 << 20), heading = "$PhysicalNames";
-  const std::size_t first = start.find(heading), last = start.find("$EndPhysicalNames");
-  return first < last && last != std::string::npos ? start.substr(first + heading.size(), last - first - heading.size()) : "";
-}
+constexpr const char *onlyGroups = ". Gmsh saves only what is in a physical group, if there is any: give the interior one too";
 
 void requireWhole(const io::ByteSource &source, bool gmsh)
 {
@@ -48,16 +43,27 @@ std::set<PetscInt64> valuesOf(MPI_Comm comm, DM dm, const char *labelName)
   return {all.begin(), all.end()};
 }
 
-OwnedDM readPlex(MPI_Comm comm, const std::string &path, bool gmsh, PetscBool interpolate)
+/// In order.
+std::vector<PetscInt> pointsOf(DM dm, const char *labelName, PetscInt value)
+{
+  OwnedIS points;
+  PetscInt count = 0;
+  check(DMGetStratumIS(dm, labelName, value, points.out()));
+  if (!points) return {};
+  check(ISGetLocalSize(points, &count));
+  const ISReader reader(points);
+  return {reader.data(), reader.data() + count};
+}
+
+/// Reads `path`, which messages call `name`.
+OwnedDM readPlex(MPI_Comm comm, const std::string &path, const std::string &name, bool gmsh)
 {
   OwnedDM dm;
-  // The operator has no periodic condition: sides that Gmsh only meshed alike stay boundaries.
-  if (gmsh) check(PetscOptionsSetValue(nullptr, "-dm_plex_gmsh_periodic", "0"));
   try {
-    check(gmsh ? DMPlexCreateGmshFromFile(comm, path.c_str(), interpolate, dm.out())
-               : DMPlexCreateFromFile(comm, path.c_str(), "plex", interpolate, dm.out()));
+    check(gmsh ? DMPlexCreateGmshFromFile(comm, path.c_str(), PETSC_TRUE, dm.out())
+               : DMPlexCreateFromFile(comm, path.c_str(), "plex", PETSC_TRUE, dm.out()));
   } catch (const Error &error) {
-    fail(error.code(), "DMPlex cannot read the mesh ", path, ": ", error.what());
+    fail(error.code(), "DMPlex cannot read the mesh ", name, ": ", error.what());
   }
   return dm;
 }
@@ -66,25 +72,30 @@ OwnedDM readPlex(MPI_Comm comm, const std::string &path, bool gmsh, PetscBool in
 
 MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path)
 {
-  std::string names;
-  bool gmsh = false;
+  std::optional<GmshHeader> header;
+  std::string readable = path;
   collectively(comm, [&] {
     const io::ByteSource source = io::fileSource(path);
-    gmsh = io::startsWith(source.bytesAt(0, 11), "$MeshFormat");
-    requireWhole(source, gmsh);
-    names = physicalNamesIn(source);
+    requireWhole(source, GmshHeader::isGmsh(source));
+    if (!GmshHeader::isGmsh(source)) return;
+    header.emplace(source).setReaderOptions();
     // DMPlex parses Gmsh on rank 0 while the others wait, and would leave them waiting if it failed.
-    if (gmsh && rankCount(comm) > 1 && rankOf(comm) == 0) readPlex(PETSC_COMM_SELF, path, gmsh, PETSC_FALSE);
+    if (rankOf(comm) == 0) readable = header->pathWithoutSigns();
+    if (rankOf(comm) == 0 && rankCount(comm) > 1) readPlex(PETSC_COMM_SELF, readable, path, true);
   });
-  dm_ = readPlex(comm, path, gmsh, PETSC_TRUE);
+  const bool gmsh = header.has_value();
+  dm_ = readPlex(comm, readable, path, gmsh);
 
-  PetscInt dim = 0, coordinates = 0, first = 0, last = 0;
+  PetscInt dim = 0, first = 0, last = 0;
   check(DMGetDimension(dm_, &dim));
-  check(DMGetCoordinateDim(dm_, &coordinates));
-  if (dim < 2 || coordinates != dim)
-    fail(PETSC_ERR_USER_INPUT, path, " is a ", dim, "D mesh in ", coordinates, "D space; it must fill a 2D or 3D domain");
+  if (dim < 2) fail(PETSC_ERR_USER_INPUT, path, " is a ", dim, "D mesh; it must fill a 2D or 3D domain", gmsh ? onlyGroups : "");
   box_.dim = static_cast<int>(dim);
-  check(DMGetBoundingBox(dm_, box_.lower.data(), box_.upper.data()));
+  Bounds bounds{{}, {}};
+  check(DMGetBoundingBox(dm_, bounds.lower.data(), bounds.upper.data()));
+  if (dim == 2 && !bounds.level())
+    fail(PETSC_ERR_USER_INPUT, path, " is a surface in space; a 2D mesh must have the same z throughout", gmsh ? onlyGroups : "");
+  std::copy_n(bounds.lower.begin(), dim, box_.lower.begin());
+  std::copy_n(bounds.upper.begin(), dim, box_.upper.begin());
   check(DMPlexGetHeightStratum(dm_, 0, &first, &last));
   for (PetscInt cell = first; cell < last; ++cell) {
     PetscInt faces = 0;
@@ -93,31 +104,41 @@ MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path)
   }
   cells_ = allReduce<PetscInt64>(comm, last - first, MPI_SUM);
   boxes_ = allReduce(comm, boxes_, MPI_SUM);
-  readGroups(names);
+  readGroups(gmsh ? header->namedGroups() : std::vector<GmshGroup>());
 }
 
-void MeshFile::readGroups(const std::string &physicalNames)
+void MeshFile::readGroups(const std::vector<GmshGroup> &names)
 {
   for (const int dim : {box_.dim - 1, box_.dim})
     for (const PetscInt64 tag : valuesOf(commOf(dm()), dm_, dim == box_.dim ? "Cell Sets" : "Face Sets"))
       groups_.push_back({dim, text(tag), ""});
-  std::istringstream table(physicalNames);
-  std::string count;
-  table >> count;
-  for (Group named{}; table >> named.dim >> named.tag >> std::quoted(named.name);) {
-    // An option's name cannot hold a space.
-    std::replace(named.name.begin(), named.name.end(), ' ', '_');
-    for (Group &group : groups_)
+  for (const GmshGroup &named : names)
+    for (GmshGroup &group : groups_)
       if (group.dim == named.dim && group.tag == named.tag) group.name = named.name;
-  }
 }
 
-std::string MeshFile::labelFor(const char *option, const std::string &name, int dim) const
+void MeshFile::noteChoice(const std::string &option, const GmshGroup &group)
+{
+  if (std::any_of(chosen_.begin(), chosen_.end(), [&](const Choice &choice) { return choice.option == option; })) return;
+  const std::vector<PetscInt> points = pointsOf(dm_, group.dim == box_.dim ? "Cell Sets" : "Face Sets", std::stoi(group.tag));
+  for (const Choice &earlier : chosen_) {
+    std::vector<PetscInt> shared;
+    std::set_intersection(points.begin(), points.end(), earlier.points.begin(), earlier.points.end(), std::back_inserter(shared));
+    if (onAnyRank(commOf(dm()), !shared.empty()))
+      warn(commOf(dm()), text(earlier.option, " and ", option, " overlap; where they do, ", option, " holds."));
+  }
+  chosen_.push_back({option, points});
+}
+
+std::string MeshFile::labelFor(const char *option, const std::string &name, int dim)
 {
   std::vector<std::string> known;
-  for (const Group &group : groups_) {
+  for (const GmshGroup &group : groups_) {
     if (group.dim != dim) continue;
-    if (name == group.tag || (!name.empty() && io::lowerCase(name) == io::lowerCase(group.name))) return group.tag;
+    if (name == group.tag || (!name.empty() && io::lowerCase(name) == io::lowerCase(group.name))) {
+      noteChoice(option + name, group);
+      return group.tag;
+    }
     known.push_back(group.name.empty() ? group.tag : text(group.name, " (", group.tag, ")"));
   }
   PetscBool isLabel = PETSC_FALSE;

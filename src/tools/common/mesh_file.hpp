@@ -3,6 +3,7 @@
 
 #include "support/handle.hpp"
 #include "tools/common/domain.hpp"
+#include "tools/common/mesh_file_gmsh.hpp"
 
 #include <vector>
 
@@ -21,24 +22,27 @@ public:
   /// After triangles and tetrahedra are split.
   [[nodiscard]] PetscInt64 boxCount() const { return boxes_; }
 
-  /// What the operator calls a boundary or region that the user names. Refuses an unknown one, with those that there are.
-  [[nodiscard]] std::string boundary(const std::string &name) const { return labelFor("-bc_", name, box_.dim - 1); }
-  [[nodiscard]] std::string region(const std::string &name) const { return labelFor("-material_", name, box_.dim); }
+  /// What the operator calls a boundary or region that the user names. Refuses an unknown one, with those that there are,
+  /// and warns of one that overlaps an earlier one. Collective.
+  [[nodiscard]] std::string boundary(const std::string &name) { return labelFor("-bc_", name, box_.dim - 1); }
+  [[nodiscard]] std::string region(const std::string &name) { return labelFor("-material_", name, box_.dim); }
 
 private:
-  struct Group {
-    int dim;
-    std::string tag, name;
+  struct Choice {
+    std::string option;
+    std::vector<PetscInt> points;
   };
 
-  void readGroups(const std::string &physicalNames);
-  [[nodiscard]] std::string labelFor(const char *option, const std::string &name, int dim) const;
+  void readGroups(const std::vector<GmshGroup> &names);
+  void noteChoice(const std::string &option, const GmshGroup &group);
+  [[nodiscard]] std::string labelFor(const char *option, const std::string &name, int dim);
 
   std::string path_;
   OwnedDM dm_;
   Domain box_;
   PetscInt64 cells_ = 0, boxes_ = 0;
-  std::vector<Group> groups_;
+  std::vector<GmshGroup> groups_;
+  std::vector<Choice> chosen_;
 };
 
 } // namespace shifttg::tools
