@@ -45,6 +45,13 @@ def test_fit_recovers_the_published_weights(tool, tmp_path):
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_fit_takes_a_spreadsheet_of_several_seeds(tool, tmp_path):
+    rows = [f"{level};{k};{sigma};{i % 3}" for i, (level, k, sigma) in enumerate(zip(*published_samples(60, 0)))]
+    (tmp_path / "own.csv").write_text("\r\n".join(["sep=;", "level;k;sigma;seed", *rows]).replace(".", ","))
+    tool("train", "-samples", 0, "-samples_file", "own.csv")
+    assert read_map(tmp_path / "map.json")[1] == pytest.approx(PUBLISHED_Q1, rel=1e-6)
+
+
 def test_fit_is_as_good_as_adam(tool, tmp_path):
     level, k, sigma = published_samples(150, 0.05)
     share = np.bincount(level)[level] / len(level)
@@ -80,6 +87,8 @@ def test_resumed_parallel_run_equals_a_serial_one(tool, tmp_path):
     assert refused.stderr.count("sampled with -order 1, not 2") == 1
     assert "-kh_range" in tool("train", *SMALL, "-kh_range", "0.2,0.3", "-samples_file", "serial.csv", status=1).stderr
     assert (tmp_path / "serial.csv").read_text() == "".join(lines)
+    (tmp_path / "twice.csv").write_text("".join(lines + lines[1:2]))
+    assert "line 9: sample 0" in tool("train", *SMALL, "-samples", 7, "-samples_file", "twice.csv", status=1).stderr
 
 
 def iterations(tool, directory, *arguments):
@@ -118,9 +127,23 @@ def test_shipped_published_map_is_the_built_in_one(tool, tmp_path, root):
         ("level,k,sigma\n4,10\n", "2 values"),
         ("level,k,sigma,version\n4,10,1.2,2\n", "format version 2"),
         ("level,k,sigma\n4,10,1.2\n", "a fit needs 4"),
+        ("level,k,sigma,k\n4,10,1.2,3\n", "two columns"),
     ],
 )
 def test_bad_samples_file(tool, tmp_path, contents, cause):
     (tmp_path / "bad.csv").write_text(contents)
     assert cause in tool("train", "-samples", 0, "-samples_file", "bad.csv", status=1).stderr
     assert not (tmp_path / "map.json").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["-dim", 3, "-levels", "4,14"], "of memory"),
+        (["-levels", "2,5"], "k falls to 0.75"),
+        (["-kh_range", "0.5,1.5"], "three nodes"),
+        (["-samples", 0, "-samples_file", "absent.csv"], "does not exist"),
+    ],
+)
+def test_hopeless_request_is_refused_at_once(tool, arguments, cause):
+    assert cause in tool("train", *arguments, status=1).stderr

@@ -6,6 +6,7 @@
 #include "support/mpi.hpp"
 #include "tools/common/tool.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 
@@ -18,6 +19,18 @@ std::string contentsIfAny(const std::string &path)
 {
   if (!std::filesystem::exists(path)) return {};
   return io::plainText(io::fileSource(path));
+}
+
+std::vector<std::string> headerOf(const std::vector<std::string_view> &cells, const std::string &place)
+{
+  std::vector<std::string> header;
+  for (const std::string_view cell : cells) {
+    std::string name = io::lowerCase(cell);
+    if (!name.empty() && std::count(header.begin(), header.end(), name) > 0)
+      fail(PETSC_ERR_FILE_UNEXPECTED, place, ": the header has two columns ", io::quotedExcerpt(name));
+    header.push_back(std::move(name));
+  }
+  return header;
 }
 
 } // namespace
@@ -66,17 +79,21 @@ std::vector<CsvRow> readCsv(const std::string &path)
     io::splitFields(line.content, separator, cells);
     if (cells.empty()) continue;
     if (header.empty()) {
-      for (const std::string_view cell : cells) header.push_back(io::lowerCase(cell));
-      if (header.size() < 2) fail(PETSC_ERR_FILE_UNEXPECTED, place, ": this is no header of columns");
+      if (cells.size() > 1) header = headerOf(cells, place); // a single cell is a title
       continue;
     }
     if (cells.size() != header.size())
       fail(PETSC_ERR_FILE_UNEXPECTED, place, ": ", cells.size(), " values under a header of ", header.size(), " columns");
     std::map<std::string, std::string> named;
-    for (std::size_t i = 0; i < cells.size(); ++i) named[header[i]] = cells[i];
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      std::string &cell = named[header[i]] = cells[i];
+      // Spreadsheets separate by semicolons because the comma is their decimal mark.
+      if (separator == ';') std::replace(cell.begin(), cell.end(), ',', '.');
+    }
     rows.emplace_back(std::move(named), place);
   }
-  if (rows.empty() && !contents.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, path, " has no rows of values");
+  if (rows.empty() && !contents.empty())
+    fail(PETSC_ERR_FILE_UNEXPECTED, path, " has no rows of values under a header of columns");
   return rows;
 }
 

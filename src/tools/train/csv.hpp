@@ -1,4 +1,4 @@
-// Tables with a header line and no quoting: the files from which long runs resume.
+// Tables of numbers and words under a header line: the files from which long runs resume.
 #pragma once
 
 #include <map>

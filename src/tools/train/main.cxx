@@ -34,8 +34,20 @@ struct Request {
   std::string output, plot;
 };
 
+void validateWavenumbers(const Request &request)
+{
+  const int coarsest = *std::min_element(request.levels.begin(), request.levels.end());
+  if (const double k = std::ldexp(request.kh.lower, coarsest); k <= 1)
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "k falls to ", k, " on level ", coarsest,
+         ", and k^sigma grows with sigma only above 1; raise -levels or -kh_range");
+  if (const double most = PETSC_PI / 3 * request.setting.order; request.kh.upper > most)
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "-kh_range must end below ", io::roundedText(most, 4), " for Q", request.setting.order,
+         ": the coarse level needs three nodes a wavelength");
+}
+
 void validate(const Request &request)
 {
+  if (request.samples > 0) validateWavenumbers(request);
   if (request.samples == 0 && !request.samplesFile) fail(PETSC_ERR_ARG_WRONG, "-samples 0 fits a file: give -samples_file");
   if (request.samples > 0 && request.samples < fewestSamples)
     fail(PETSC_ERR_ARG_OUTOFRANGE, "-samples must be at least ", fewestSamples, ", as the map has four weights");
@@ -70,7 +82,7 @@ Request readRequest(tools::Options &options)
   setting.domainSize =
       options.real("-domain_size S", "the side of the square or cube (1)", {1e-3, 1024}).value_or(setting.domainSize);
   setting.smoothingSteps =
-      options.integer("-smoothing_steps N", "Jacobi steps before and after (3)", {1, 100}).value_or(setting.smoothingSteps);
+      options.integer("-smoothing_steps N", "Jacobi steps before and after (3)", {1, 50}).value_or(setting.smoothingSteps);
   setting.damping = options.real("-damping W", "their damping (2/3)", {1e-3, 2}).value_or(setting.damping);
   setting.realShift = options.flag("-search_real_shift", "also train a real shift, beta k^sigma").value_or(false);
   options.section("Samples and results");
@@ -91,13 +103,14 @@ Request readRequest(tools::Options &options)
 
 std::vector<Sample> collectSamples(const Request &request)
 {
-  SampleSet set(request.setting, request.samplesFile);
   const std::string file = request.samplesFile.value_or("");
   if (request.samples == 0) {
-    if (set.samples().size() < fewestSamples)
-      fail(PETSC_ERR_FILE_UNEXPECTED, file, " holds ", set.samples().size(), " samples, and a fit needs ", fewestSamples);
-    return set.samples();
+    std::vector<Sample> given = readSamples(request.setting, file);
+    if (given.size() < fewestSamples)
+      fail(PETSC_ERR_FILE_UNEXPECTED, file, " holds ", given.size(), " samples, and a fit needs ", fewestSamples);
+    return given;
   }
+  SampleSet set(request.setting, request.samplesFile);
   for (const Sample &sample : set.samples())
     if (std::count(request.levels.begin(), request.levels.end(), sample.level) == 0)
       fail(PETSC_ERR_ARG_INCOMP, file, " holds samples of level ", sample.level, "; add it to -levels, or give another file");
@@ -110,6 +123,10 @@ std::vector<Sample> collectSamples(const Request &request)
         (kept.level != samples[kept.index].level || std::abs(kept.k / samples[kept.index].k - 1) > 1e-9))
       fail(PETSC_ERR_ARG_INCOMP, file,
            " was not drawn with these -levels and -kh_range; give the same, or another file, or fit it as it is with -samples 0");
+  tools::say(PETSC_COMM_WORLD,
+             text(request.samples, " samples for Q", request.setting.order, " in ", request.setting.dim, "D, on levels ",
+                  io::join(request.levels, ", "), ", with k h from ", request.kh.lower, " to ", request.kh.upper,
+                  request.samplesFile ? "" : "; without -samples_file the run cannot be resumed"));
   set.complete(samples);
   samples.assign(set.samples().begin(), set.samples().begin() + request.samples);
   for (const int level : request.levels)
@@ -140,7 +157,7 @@ tools::ExitStatus run(tools::Options &options, const std::string &command)
   const int order = request.setting.order;
   if (std::count_if(samples.begin(), samples.end(), [](const Sample &sample) { return sample.sigma > 1.02; }) < fewestSamples)
     warn(PETSC_COMM_WORLD, "hardly any sample gains from a shift above k, so the map says little about harder problems; "
-                           "add higher -levels or more -samples");
+                           "add higher -levels, a higher -kh_range or more -samples");
   ShiftMap map{rangeOf(request, samples), fitSigma(samples, order), std::nullopt};
   if (request.setting.realShift) map.real = fitRealShift(samples, order);
   const TrainingRecord record{command, static_cast<int>(samples.size()), rmsError(map.weights, samples),

@@ -8,6 +8,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
+#include <petscshifttg.h>
+#include <set>
 
 namespace shifttg::train
 {
@@ -39,14 +42,19 @@ std::vector<double> numbersOf(const Sample &sample)
           sample.rate};
 }
 
+void requireSampledWith(const CsvRow &row, const std::string &column, double value)
+{
+  if (row.has(column) && std::abs(row.number(column) - value) > 1e-9)
+    fail(PETSC_ERR_ARG_INCOMP, row.place(), ": it was sampled with -", column, " ", row.word(column), ", not ",
+         io::exactText(value), "; give that option, or another file");
+}
+
 /// Only level, k and sigma are needed, so that samples from another solver can be fitted.
 Sample parseSample(const CsvRow &row, const Setting &setting, int position)
 {
   row.requireVersion(samplesVersion);
   for (const auto &[column, value] : settingColumns(setting))
-    if (row.has(column) && std::abs(row.number(column) - value) > 1e-9)
-      fail(PETSC_ERR_ARG_INCOMP, row.place(), ": it was sampled with -", column, " ", row.word(column), ", not ",
-           io::exactText(value), "; give that option, or another file");
+    if (column != "seed") requireSampledWith(row, column, value);
   const Sample sample{row.has("index") ? row.count("index") : position,
                       row.count("level"),
                       row.number("k"),
@@ -60,12 +68,43 @@ Sample parseSample(const CsvRow &row, const Setting &setting, int position)
 
 bool hasLowerIndex(const Sample &a, const Sample &b) { return a.index < b.index; }
 
+/// The samples come in the order of their levels, and the last ones are solved side by side.
+void requireMemory(MPI_Comm comm, const Setting &setting, const std::vector<Sample> &samples)
+{
+  const std::size_t atOnce = std::min<std::size_t>(rankCount(comm), samples.size());
+  double needed = 0;
+  for (std::size_t i = samples.size() - atOnce; i < samples.size(); ++i) needed += bytesToOptimise(setting, samples[i]);
+  PetscLogDouble available = 0;
+  check(PetscShiftTGGetAvailableMemory(comm, &available));
+  if (needed > available)
+    fail(PETSC_ERR_MEM, "sampling level ", samples.back().level, " on a domain of size ", setting.domainSize, " needs about ",
+         io::bytesText(needed), " of memory", atOnce > 1 ? text(" on ", atOnce, " ranks, which solve a sample each") : "",
+         ", and ", io::bytesText(available), " is available");
+}
+
 } // namespace
+
+std::vector<Sample> readSamples(const Setting &setting, const std::string &path)
+{
+  tools::onRoot(PETSC_COMM_WORLD, [&] {
+    if (!std::filesystem::exists(path)) fail(PETSC_ERR_FILE_OPEN, "Cannot read the samples file ", path, ": it does not exist");
+  });
+  std::vector<Sample> samples;
+  for (const CsvRow &row : readCsv(path)) samples.push_back(parseSample(row, setting, static_cast<int>(samples.size())));
+  std::stable_sort(samples.begin(), samples.end(), hasLowerIndex);
+  return samples;
+}
 
 SampleSet::SampleSet(const Setting &setting, std::optional<std::string> path) : setting_(setting), path_(std::move(path))
 {
   if (!path_) return;
-  for (const CsvRow &row : readCsv(*path_)) samples_.push_back(parseSample(row, setting, static_cast<int>(samples_.size())));
+  std::set<int> indices;
+  for (const CsvRow &row : readCsv(*path_)) {
+    samples_.push_back(parseSample(row, setting, static_cast<int>(samples_.size())));
+    requireSampledWith(row, "seed", setting.seed);
+    if (!indices.insert(samples_.back().index).second)
+      fail(PETSC_ERR_FILE_UNEXPECTED, row.place(), ": sample ", samples_.back().index, " comes a second time; remove the line");
+  }
   std::stable_sort(samples_.begin(), samples_.end(), hasLowerIndex);
 }
 
@@ -81,6 +120,7 @@ void SampleSet::complete(std::vector<Sample> wanted)
   if (path_) tools::onRoot(comm, [&] { io::requireWritable(*path_); });
   // Samples of one level cost about the same, so ranks hardly wait for each other.
   std::stable_sort(wanted.begin(), wanted.end(), [](const Sample &a, const Sample &b) { return a.level < b.level; });
+  requireMemory(comm, setting_, wanted);
   tools::Progress progress(comm);
   for (std::size_t first = 0; first < wanted.size(); first += rankCount(comm)) {
     progress.update(text("sample ", total - wanted.size() + first + 1, " of ", total, ", on level ", wanted[first].level));

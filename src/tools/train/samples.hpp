@@ -6,6 +6,9 @@
 namespace shifttg::train
 {
 
+/// A file's samples, whatever seeds drew them. Collective on PETSC_COMM_WORLD.
+std::vector<Sample> readSamples(const Setting &setting, const std::string &path);
+
 /// Every method is collective on PETSC_COMM_WORLD.
 class SampleSet
 {
@@ -15,7 +18,7 @@ public:
 
   /// In the order of their indices.
   [[nodiscard]] const std::vector<Sample> &samples() const { return samples_; }
-  /// Optimises those of `wanted` whose index is new, a sample a rank at a time.
+  /// Optimises those of `wanted` whose index is new, a sample a rank at a time. Fails first if they would not fit in memory.
   void complete(std::vector<Sample> wanted);
 
 private:

@@ -116,6 +116,16 @@ Sample drawSample(const Setting &setting, int index, const std::vector<int> &lev
   return {index, level, std::ldexp(random.uniform(kh.lower, kh.upper), level)};
 }
 
+double bytesToOptimise(const Setting &setting, const Sample &sample)
+{
+  const PetscInt64 side = std::llround(std::ldexp(setting.domainSize, sample.level));
+  const std::array<PetscInt64, 3> cells{side, side, side};
+  PetscLogDouble solver = 0;
+  check(PetscShiftTGEstimateMemory(setting.dim, setting.order, cells.data(), sample.kh(), &solver));
+  const double unknowns = std::pow(static_cast<double>(side * setting.order + 1), setting.dim);
+  return solver + 2.0 * mostIterations * sizeof(PetscScalar) * unknowns; // FGMRES keeps two bases
+}
+
 Sample optimiseShift(const Setting &setting, Sample sample)
 {
   Experiment experiment(setting, sample);

@@ -37,6 +37,9 @@ Interval defaultKh(int order);
 /// The level and wavenumber of a sample: they depend on the seed and the index, not on who draws them or when.
 Sample drawSample(const Setting &setting, int index, const std::vector<int> &levels, Interval kh);
 
+/// Roughly the memory that optimiseShift() takes.
+double bytesToOptimise(const Setting &setting, const Sample &sample);
+
 /// Fills in the best shift and its rate, by solves on the calling rank alone.
 Sample optimiseShift(const Setting &setting, Sample sample);
 
