@@ -31,6 +31,20 @@ public:
     if (!condition) fail(PETSC_ERR_FILE_UNEXPECTED, "Cannot use the shift map ", name_, ": ", cause...);
   }
 
+  [[nodiscard]] Document parse(const std::string &contents) const
+  {
+    Document document;
+    try {
+      document = Document::parse(contents);
+    } catch (const Document::parse_error &error) {
+      const std::string before = contents.substr(0, std::max<std::size_t>(error.byte, 1) - 1);
+      require(false, "it is not valid JSON at line ", 1 + std::count(before.begin(), before.end(), '\n'));
+    } catch (const Document::out_of_range &) {
+      require(false, "it holds a number that is too large");
+    }
+    return document;
+  }
+
   [[nodiscard]] const Document &member(const Document &object, const char *key) const
   {
     require(object.is_object() && object.contains(key), "\"", key, "\" is missing");
@@ -70,8 +84,7 @@ public:
   {
     const Document &dims = member(entry, "dims"), &weights = member(entry, "weights");
     require(dims.is_array() && !dims.empty() &&
-                std::all_of(dims.begin(), dims.end(),
-                            [](const Document &dim) { return dim.is_number_integer() && dim >= 2 && dim <= 3; }),
+                std::all_of(dims.begin(), dims.end(), [](const Document &dim) { return dim == 2 || dim == 3; }),
             "\"dims\" must list 2, 3 or both");
     ShiftMap map{{dims.get<std::vector<int>>(), count(entry, "order"), interval(entry, "levels"), interval(entry, "kh"),
                   positive(entry, "domain_size"), count(entry, "smoothing_steps"), positive(entry, "damping")},
@@ -81,10 +94,21 @@ public:
       const Document &real = entry["real_shift"];
       map.real = RealShiftWeights{number(real, "beta0"), number(real, "beta1"), number(real, "sigma")};
     }
+    requireFinite(map);
     return map;
   }
 
 private:
+  void requireFinite(const ShiftMap &map) const
+  {
+    for (const double level : {map.range.levels.lower, map.range.levels.upper}) {
+      const auto &[kc0, kc1, alpha0, alpha1] = map.weights;
+      const double real = map.real ? map.real->shift(map.range.kh.upper * std::exp2(level), level) : 0;
+      require(std::isfinite(kc1 * std::exp(kc0 * level) + alpha1 * std::exp(alpha0 * level) + real),
+              "its weights overflow on level ", level);
+    }
+  }
+
   std::string name_;
 };
 
@@ -121,8 +145,7 @@ const ShiftMap &nearestMap(const std::vector<ShiftMap> &maps, int dim, int order
 std::vector<ShiftMap> parseMaps(const std::string &contents, const std::string &name)
 {
   const MapReader reader(name);
-  const Document document = Document::parse(contents, nullptr, false);
-  reader.require(!document.is_discarded(), "it is not valid JSON");
+  const Document document = reader.parse(contents);
   reader.require(document.is_object() && document.contains("format") && document["format"] == formatName,
                  "its \"format\" is not \"", formatName, "\"; shifttg-train writes such files");
   const int version = reader.count(document, "version");

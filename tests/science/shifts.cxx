@@ -104,12 +104,16 @@ void mapFiles()
   const ShiftContext trained{2, 1, 1.0 / 32, 2};
   expectBelow(std::abs((*shift)(16, trained) - std::complex<double>(8, std::pow(16, 2 - std::exp(-1.0)))), 1e-12, "the error");
   expectWarning(*shift, 16, 20, trained, "");
+  expectWarning(*shiftFromFile(replaced(good, "[2]", "[2.0]")), 16, 20, trained, "");
   expectWarning(*shift, 8, 20, trained, "falls to 0.25");
   expectWarning(*shift, 16, 20, {3, 1, 1.0 / 32, 2}, "2D, not 3D");
   expectWarning(*shiftFromFile(replaced(good, "0.6667", "0.8")), 16, 20, trained, "damped by 0.8");
 
   expectError([] { shiftFrom("no-such-map.json"); }, "Cannot read the shift map");
   expectError([&] { shiftFromFile(good.substr(0, 80)); }, "not valid JSON");
+  expectError([&] { shiftFromFile(replaced(good, "0.6667,", "0,6667,")); }, "JSON at line 2");
+  expectError([&] { shiftFromFile(replaced(good, "0.6667", "1e999")); }, "too large");
+  expectError([&] { shiftFromFile(replaced(good, "\"beta0\": 0", "\"beta0\": 1000")); }, "overflow");
   expectError([] { shiftFromFile("[1]"); }, "format");
   expectError([&] { shiftFromFile(replaced(good, "\"version\": 1", "\"version\": 2")); }, "version 2");
   expectError([&] { shiftFromFile(replaced(good, "kc1", "other")); }, "\"kc1\" is missing");
