@@ -3,6 +3,7 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 
 SHIFTS = ("none", "k", "k1.5", "k2", "map")
@@ -47,8 +48,24 @@ def test_results_hold_only_for_their_solver_options(tool):
     assert "leave out" in tool("reproduce", *WEDGE, "-pc_shifttg_sigma", 1, status=1).stderr
 
 
-def test_unknown_scenario(tool):
-    assert "foothills" in tool("reproduce", "-scenarios", "foothill", status=1).stderr
+def test_results_hold_only_for_their_model(tool, tmp_path):
+    for slowest, is_stored in ((1500, False), (3000, False), (1500, True)):
+        np.save(tmp_path / "vp_true.npy", np.linspace([slowest] * 4, 4000, 4).T)
+        output = tool("reproduce", "-scenarios", "foothills", "-orders", 1, "-coarsen", 6, "-shifts", "map").stdout
+        assert ("stored" in output) == is_stored
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["-scenarios", "foothill"], "foothills"),
+        (["-scenarios", "marmousi-3d", "-orders", 3], "nothing on marmousi-3d"),
+        ([*WEDGE, "-pc_type", "jacobi"], "-pc_type shifttg only"),
+        ([*WEDGE, "-real_blocks", "-pc_shifttg_precision", "single"], "double precision"),
+    ],
+)
+def test_bad_input(tool, arguments, cause):
+    assert cause in tool("reproduce", *arguments, status=1).stderr
 
 
 def test_larger_domains_want_larger_shifts(tool, tmp_path):

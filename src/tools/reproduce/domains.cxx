@@ -50,7 +50,8 @@ void printNumbers(const std::string &label, const std::vector<double> &values)
   tools::say(PETSC_COMM_WORLD, line);
 }
 
-plot::Panel compareOnLevel(const Plan &plan, int level)
+/// Clears `complete` if a square is too large for the memory.
+plot::Panel compareOnLevel(const Plan &plan, int level, bool &complete)
 {
   tools::say(PETSC_COMM_WORLD, text("\nGrowing squares, Q1, h = 2^-", level, ": the best sampled sigma, and the critical one"));
   const std::vector<double> khs(comparedKh.begin(), comparedKh.end());
@@ -61,8 +62,14 @@ plot::Panel compareOnLevel(const Plan &plan, int level)
   panel.y.label = "σ";
   const int lastSide = plan.coarsening == 0 ? largestSide : std::max(2 * largestSide >> plan.coarsening, 1);
   for (int side = 1; side <= lastSide; side *= 2) {
-    const plot::Series &series = panel.series.emplace_back(sampledSeries(plan, level, side));
-    printNumbers(series.label, series.y);
+    try {
+      const plot::Series &series = panel.series.emplace_back(sampledSeries(plan, level, side));
+      printNumbers(series.label, series.y);
+    } catch (const Error &error) {
+      if (error.code() != PETSC_ERR_MEM) throw;
+      tools::say(PETSC_COMM_WORLD, text("  side ", side, " failed: ", error.what()));
+      complete = false;
+    }
   }
   printNumbers("sigma_c", criticalSeries(level, khs).y);
   std::vector<double> dense;
@@ -73,15 +80,18 @@ plot::Panel compareOnLevel(const Plan &plan, int level)
 
 } // namespace
 
-void compareGrowingDomains(const Plan &plan)
+bool compareGrowingDomains(const Plan &plan)
 {
+  bool complete = true;
   plot::Figure figure;
   figure.title = "The best shift k^σ on growing squares, and the critical one";
-  for (int level = 5; level <= (plan.coarsening == 0 ? 7 : 5); ++level) figure.panels.push_back(compareOnLevel(plan, level));
+  for (int level = 5; level <= (plan.coarsening == 0 ? 7 : 5); ++level)
+    figure.panels.push_back(compareOnLevel(plan, level, complete));
   figure.columns = static_cast<int>(figure.panels.size());
   const std::string path = plan.resultsDirectory / "domains.png";
   tools::onRoot(PETSC_COMM_WORLD, [&] { plot::writePng(path, figure); });
   tools::say(PETSC_COMM_WORLD, "Wrote " + path);
+  return complete;
 }
 
 } // namespace shifttg::reproduce

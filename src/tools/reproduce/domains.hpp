@@ -7,6 +7,7 @@ namespace shifttg::reproduce
 {
 
 /// Prints a table for each level, and draws domains.png. Collective.
-void compareGrowingDomains(const Plan &plan);
+/// False if a square did not fit in memory.
+bool compareGrowingDomains(const Plan &plan);
 
 } // namespace shifttg::reproduce

@@ -1,3 +1,4 @@
+#include "io/file.hpp"
 #include "io/words.hpp"
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
@@ -36,6 +37,18 @@ std::vector<std::string> checkedChoices(const std::string &option, std::vector<s
   return words;
 }
 
+/// Refuses the options under which the rows would not show what their labels say.
+void checkSolverOptions(const Plan &plan)
+{
+  tools::refuseShiftOptions("each row of a table");
+  const OwnedKSP ksp = tools::createSolver(PETSC_COMM_WORLD);
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  if (!tools::isOfType(asObject(pc), PCSHIFTTG)) fail(PETSC_ERR_ARG_WRONG, "the tables are for -pc_type shifttg only");
+  if (plan.realBlocks && io::lowerCase(tools::optionText("-pc_shifttg_precision").value_or("double")) != "double")
+    fail(PETSC_ERR_ARG_INCOMP, "-real_blocks needs a cycle in double precision; leave out -pc_shifttg_precision");
+}
+
 tools::ExitStatus run(tools::Options &options, const char *program)
 {
   Plan plan;
@@ -56,9 +69,14 @@ tools::ExitStatus run(tools::Options &options, const char *program)
   options.section("Files");
   plan.dataDirectory = options.string("-data DIR", "where the velocity models are (.)").value_or(".");
   plan.resultsDirectory = options.string("-results DIR", "where results are kept (reproduce)").value_or("reproduce");
-  tools::refuseShiftOptions("each row of a table");
-  tools::createSolver(PETSC_COMM_WORLD);
+  checkSolverOptions(plan);
   options.finish();
+  const auto isLeftOut = [&](const std::string &scenario) {
+    return !selects(chosen, scenario) || !(scenario == "domains" ? selects(plan.orders, 1) : hasTables(plan, scenario));
+  };
+  scenarios.erase(std::remove_if(scenarios.begin(), scenarios.end(), isLeftOut), scenarios.end());
+  if (scenarios.empty())
+    fail(PETSC_ERR_ARG_INCOMP, "the paper has nothing on ", io::join(chosen, ", "), " for -orders ", io::join(plan.orders, ","));
   plan.coarsening = static_cast<int>(coarsening.value_or(size == "full" ? 0 : quickCoarsening));
   tools::onRoot(PETSC_COMM_WORLD, [&] {
     std::error_code error;
@@ -70,11 +88,8 @@ tools::ExitStatus run(tools::Options &options, const char *program)
              plan.realBlocks ? "Iterations of GMRES on real 2 x 2 blocks, as in the paper."
                              : "Iterations of complex GMRES. The paper's, on real 2 x 2 blocks, needs more: see -real_blocks.");
   bool complete = true;
-  for (const std::string &scenario : scenarios) {
-    if (!selects(chosen, scenario)) continue;
-    if (scenario != "domains") complete = reproduceTables(plan, scenario) && complete;
-    else if (selects(plan.orders, 1)) compareGrowingDomains(plan);
-  }
+  for (const std::string &scenario : scenarios)
+    complete = (scenario == "domains" ? compareGrowingDomains(plan) : reproduceTables(plan, scenario)) && complete;
   return complete ? tools::ExitStatus::Success : tools::ExitStatus::NotConverged;
 }
 

@@ -15,7 +15,7 @@ constexpr int resultsVersion = 1;
 std::string keyOf(const Run &run)
 {
   return text(run.scenario, ',', run.order, ',', run.level, ',', io::exactText(run.kmax), ',', run.shift, ',', run.realBlocks,
-              ',', run.options);
+              ',', run.options, ',', run.inputs);
 }
 
 } // namespace
@@ -24,8 +24,10 @@ Results::Results(std::string path) : path_(std::move(path))
 {
   for (const train::CsvRow &row : train::readCsv(path_)) {
     row.requireVersion(resultsVersion);
-    const Run run{row.word("scenario"),          row.count("order"), row.count("level"), row.number("kmax"), row.word("shift"),
-                  row.count("real_blocks") != 0, row.word("options")};
+    const Run run{row.word("scenario"), row.count("order"),
+                  row.count("level"),   row.number("kmax"),
+                  row.word("shift"),    row.count("real_blocks") != 0,
+                  row.word("options"),  row.has("inputs") ? row.word("inputs") : "unknown"};
     measurements_[keyOf(run)] = {row.count("iterations"), row.count("converged") != 0, row.number("relative_residual"),
                                  row.number("seconds")};
   }
@@ -42,7 +44,7 @@ void Results::add(const Run &run, const Measurement &measurement)
 {
   measurements_[keyOf(run)] = measurement;
   std::string contents =
-      "scenario,order,level,kmax,shift,real_blocks,options,iterations,converged,relative_residual,seconds,version\n";
+      "scenario,order,level,kmax,shift,real_blocks,options,inputs,iterations,converged,relative_residual,seconds,version\n";
   for (const auto &[key, m] : measurements_)
     contents += text(key, ',', m.iterations, ',', m.converged, ',', m.residual, ',', m.seconds, ',', resultsVersion, '\n');
   tools::onRoot(PETSC_COMM_WORLD, [&] { io::writeFile(path_, contents); });

@@ -22,6 +22,7 @@ struct Run {
   std::string shift;
   bool realBlocks;
   std::string options; ///< of the solver, without commas
+  std::string inputs;  ///< a checksum of the scenario's option file and model
 };
 
 /// Collective on PETSC_COMM_WORLD.

@@ -12,6 +12,7 @@
 #include <cmath>
 #include <fstream>
 #include <iomanip>
+#include <zlib.h>
 
 namespace shifttg::reproduce
 {
@@ -21,7 +22,26 @@ namespace
 struct Scenario {
   std::string title, source; ///< from the comments of its option file
   tools::ProblemOptions problem;
+  std::vector<std::string> files; ///< all that it reads
 };
+
+/// Tells a stored result from one for another model of the same name. Collective.
+std::string checksumOf(const std::vector<std::string> &files)
+{
+  std::string checksum;
+  tools::onRoot(PETSC_COMM_WORLD, [&] {
+    uLong sum = 0;
+    std::vector<char> block(1 << 20);
+    for (const std::string &path : files)
+      for (std::ifstream file(path, std::ios::binary); file;) {
+        file.read(block.data(), static_cast<std::streamsize>(block.size()));
+        sum = crc32(sum, reinterpret_cast<const Bytef *>(block.data()), static_cast<uInt>(file.gcount()));
+      }
+    checksum = text("crc", std::hex, sum);
+  });
+  broadcast(PETSC_COMM_WORLD, checksum, 0);
+  return checksum;
+}
 
 /// While it lives, PETSc's options are those of one file.
 class OptionsFromFile
@@ -49,6 +69,7 @@ Scenario readScenario(const Plan &plan, const std::string &name)
 {
   const std::string path = plan.scenarioDirectory / (name + ".opts"), sourceMark = "# Source: ";
   Scenario scenario;
+  scenario.files = {path};
   std::ifstream file(path);
   for (std::string line; std::getline(file, line);) {
     if (scenario.title.empty() && io::startsWith(line, "# ")) scenario.title = line.substr(2);
@@ -66,6 +87,11 @@ std::vector<train::CsvRow> publishedCases(const Plan &plan)
   std::vector<train::CsvRow> cases = train::readCsv(path);
   if (cases.empty()) fail(PETSC_ERR_FILE_OPEN, "Cannot find the paper's tables in ", path);
   return cases;
+}
+
+bool isPlanned(const Plan &plan, const std::string &name, const train::CsvRow &published)
+{
+  return published.word("scenario") == name && selects(plan.orders, published.count("order"));
 }
 
 PetscErrorCode showIteration(KSP /*ksp*/, PetscInt iteration, PetscReal /*residual*/, void *progress)
@@ -174,7 +200,8 @@ bool reproduceCase(const Plan &plan, Scenario scenario, const train::CsvRow &pub
           0,
           "",
           plan.realBlocks,
-          solverOptions()};
+          solverOptions(),
+          checksumOf(scenario.files)};
   run.kmax = std::ldexp(published.number("kmax"), run.level - published.count("level"));
   scenario.problem.order = run.order;
   scenario.problem.level = run.level;
@@ -216,6 +243,12 @@ std::vector<std::string> tabulatedScenarios(const Plan &plan)
   return names;
 }
 
+bool hasTables(const Plan &plan, const std::string &name)
+{
+  const std::vector<train::CsvRow> cases = publishedCases(plan);
+  return std::any_of(cases.begin(), cases.end(), [&](const train::CsvRow &row) { return isPlanned(plan, name, row); });
+}
+
 bool reproduceTables(const Plan &plan, const std::string &name)
 {
   Scenario scenario = readScenario(plan, name);
@@ -225,12 +258,12 @@ bool reproduceTables(const Plan &plan, const std::string &name)
       tools::say(PETSC_COMM_WORLD, text("\n", scenario.title, " is skipped: there is no ", model, ". It is ", scenario.source));
       return true;
     }
+    scenario.files.push_back(model);
   }
   Results results(plan.resultsDirectory / "iterations.csv");
   bool complete = true;
   for (const train::CsvRow &row : publishedCases(plan))
-    if (row.word("scenario") == name && selects(plan.orders, row.count("order")))
-      complete = reproduceCase(plan, scenario, row, results) && complete;
+    if (isPlanned(plan, name, row)) complete = reproduceCase(plan, scenario, row, results) && complete;
   return complete;
 }
 

@@ -6,6 +6,9 @@
 namespace shifttg::reproduce
 {
 
+/// Whether the paper has a table of this scenario for one of the plan's orders.
+bool hasTables(const Plan &plan, const std::string &name);
+
 /// The scenarios in published.csv, in its order.
 std::vector<std::string> tabulatedScenarios(const Plan &plan);
 
