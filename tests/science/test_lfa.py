@@ -117,7 +117,12 @@ def test_tables_and_pictures(lfa, tmp_path):
 
 @pytest.mark.parametrize(
     "arguments, cause",
-    [(["-k", 0.5], "above 1"), (["-level", 4, "-k", 600], "two nodes"), (["-output", "rho.pdf"], ".png or .csv")],
+    [
+        (["-k", 0.5], "above 1"),
+        (["-level", 4, "-k", 600], "two nodes"),
+        (["-level", 30, "-k", 2], "rounding"),
+        (["-output", "rho.pdf"], ".png or .csv"),
+    ],
 )
 def test_bad_input(tool, arguments, cause):
     assert cause in tool("lfa", *arguments, status=1).stderr

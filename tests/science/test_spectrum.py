@@ -58,6 +58,10 @@ def test_comparison_explains_the_iterations(tool, tmp_path):
     assert len(Image.open(tmp_path / "all.png").getcolors(1 << 24)) > 100
 
 
+def test_missing_eigenvalues_are_mentioned(tool):
+    assert "of 40 eigenvalues" in tool("spectrum", "-level", 4, "-kmax", 9, "-eps_max_it", 1, "-eps_ncv", 45, status=None).stderr
+
+
 @pytest.mark.parametrize(
     "arguments, cause", [(["-compare", "-pc_shifttg_sigma", 1], "leave out"), (["-pc_type", "jacobi"], "-pc_type shifttg only")]
 )

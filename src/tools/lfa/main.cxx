@@ -79,6 +79,10 @@ void validate(const Request &request)
   if (analysed.k <= 1) fail(PETSC_ERR_ARG_OUTOFRANGE, "-k must be above 1, or k^sigma would not grow with sigma");
   if (const double kh = std::ldexp(analysed.k, -analysed.level); kh > PETSC_PI * analysed.twogrid.order)
     fail(PETSC_ERR_ARG_OUTOFRANGE, "k h = ", kh, " leaves fewer than two nodes a wavelength; raise -level or lower -k");
+  // The peak is as narrow as this number is small, and the symbol's entries are of order 1.
+  if (const double loss = std::ldexp(std::pow(analysed.k, std::min(analysed.sigma, 1.0)), -2 * analysed.level); loss < 1e-13)
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "the shift times h^2 falls to ", loss,
+         ", which rounding errors would swamp; lower -level, or raise -k or -sigma");
   if (!request.theta.empty() && static_cast<int>(request.theta.size()) != analysed.twogrid.dim)
     fail(PETSC_ERR_ARG_SIZ, "-theta takes ", analysed.twogrid.dim, " numbers");
   tools::onRoot(PETSC_COMM_WORLD, [&] {

@@ -1,5 +1,7 @@
 #include "tools/spectrum/eigenvalues.hpp"
 
+#include "io/words.hpp"
+#include "support/mpi.hpp"
 #include "tools/common/tool.hpp"
 
 #include <cmath>
@@ -12,6 +14,17 @@ namespace
 {
 
 using OwnedEPS = Handle<EPS, EPSDestroy>;
+
+/// For SLEPc's basis, and for the dense matrices of its projected problem, which every rank holds.
+void requireMemory(MPI_Comm comm, PetscInt count, double basis, double size)
+{
+  const double needed = sizeof(PetscScalar) * basis * (size + 3 * basis * rankCount(comm));
+  PetscLogDouble available = 0;
+  check(PetscShiftTGGetAvailableMemory(comm, &available));
+  if (needed > available)
+    fail(PETSC_ERR_MEM, count, " eigenvalues need ", io::bytesText(needed), " of memory, and ", io::bytesText(available),
+         " is available; lower -eigenvalues or take a coarser mesh");
+}
 
 /// I - B S as a shell matrix.
 class ErrorOperator
@@ -37,8 +50,10 @@ public:
     count = std::min(count, size);
     // Waves in all directions have almost the same eigenvalue, and only a wide basis tells them apart.
     const PetscInt basis = std::min(size, 2 * count + 60);
+    MPI_Comm comm = commOf(shell_.get());
+    requireMemory(comm, count, static_cast<double>(basis), static_cast<double>(size));
     OwnedEPS eps;
-    check(EPSCreate(commOf(shell_.get()), eps.out()));
+    check(EPSCreate(comm, eps.out()));
     check(EPSSetOptionsPrefix(eps, prefix));
     check(EPSSetOperators(eps, shell_, nullptr));
     check(EPSSetProblemType(eps, EPS_NHEP));
@@ -50,6 +65,8 @@ public:
     check(EPSSolve(eps));
     check(EPSGetDimensions(eps, &count, nullptr, nullptr));
     check(EPSGetConverged(eps, &converged));
+    if (converged < count)
+      warn(comm, text("SLEPc found ", converged, " of ", count, " eigenvalues; raise -", prefix ? prefix : "", "eps_max_it"));
     std::vector<std::complex<double>> values(std::min(converged, count));
     for (std::size_t i = 0; i < values.size(); ++i) check(EPSGetEigenvalue(eps, static_cast<PetscInt>(i), &values[i], nullptr));
     return values;

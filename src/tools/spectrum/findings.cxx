@@ -23,7 +23,8 @@ double smallestModulus(const Findings &findings)
 
 std::string iterationsText(const Findings &findings)
 {
-  return text(findings.converged ? "" : "no convergence in ", findings.iterations, " iterations");
+  return text(findings.converged ? "" : "no convergence in ", findings.iterations,
+              findings.iterations == 1 ? " iteration" : " iterations");
 }
 
 plot::Series eigenvalueSeries(const Findings &findings, int color)

@@ -147,9 +147,7 @@ tools::ExitStatus run(tools::Options &options)
     for (const std::string &path : outputs) writeSpectra(path, problem.meshDescription(0), all);
     if (report) writeReport(*report, all);
   });
-  if (complete) return tools::ExitStatus::Success;
-  warn(comm, "SLEPc did not converge; raise -eps_max_it or -radius_eps_max_it");
-  return tools::ExitStatus::NotConverged;
+  return complete ? tools::ExitStatus::Success : tools::ExitStatus::NotConverged;
 }
 
 } // namespace
