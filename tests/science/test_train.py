@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -109,6 +110,16 @@ def test_shipped_trained_map_is_as_good_as_the_published_one(tool, tmp_path, roo
     for level, kmax in ((5, 22), (7, 90)):
         case = ["-level", level, "-kmax", kmax, "-pc_shifttg_sigma_map"]
         assert iterations(tool, tmp_path, *case, root / "share/maps/q1-2d.json")[0] <= iterations(tool, tmp_path, *case)[0] + 2
+
+
+@pytest.mark.parametrize("name", ["q1-2d", "q1-3d"])
+def test_shipped_map_follows_from_its_command_and_samples(tool, tmp_path, root, name):
+    entry, weights = read_map(root / f"share/maps/{name}.json")
+    command = [word.split("/")[-1] for word in entry["training"]["command"].split()]
+    assert " ".join(command) in (root / "docs/shift-maps.md").read_text()
+    shutil.copy(root / f"share/maps/{name}.csv", tmp_path)
+    assert "hardly any sample gains" not in tool("train", *command[1:]).stderr
+    assert read_map(tmp_path / f"{name}.json")[1] == pytest.approx(weights, rel=1e-3)
 
 
 def test_shipped_published_map_is_the_built_in_one(tool, tmp_path, root):
