@@ -67,6 +67,18 @@ def test_petsc_style_makefile(prefix, project, run):
     assert "type: shifttg" in run(*CLEAN, project / "dmda", *SMALL).stdout
 
 
+def test_petsc_style_makefile_builds_objects(prefix, project, run):
+    (project / "main.c").write_text("int start(void);\nint main(void) { return start(); }\n")
+    (project / "start.c").write_text(
+        "#include <petscshifttg.h>\n"
+        "int start(void) { return PetscInitializeNoArguments() || PetscShiftTGInitializePackage() || PetscFinalize(); }\n"
+    )
+    with (project / "makefile").open("a") as makefile:
+        makefile.write("main: main.o start.o\n")
+    run(*CLEAN, "make", f"SHIFTTG_DIR={prefix}", "main", cwd=project)
+    run(*CLEAN, project / "main")
+
+
 def test_archive_holds_every_source_file(root, run, tmp_path):
     if not (root / ".git").exists():
         pytest.skip("this is not a git clone")
