@@ -45,7 +45,16 @@ Object findHint(PC pc, const char *name)
   PetscObject hint = nullptr;
   for (PetscObject holder : {asObject(pc), asObject(pmat), asObject(amat)})
     if (!hint) check(PetscObjectQuery(holder, name, &hint));
-  requireHintClass<Object>(hint, name);
+  const bool given = onAnyRank(commOf(pc), hint != nullptr);
+  collectively(commOf(pc), [&] {
+    if (given && !hint)
+      fail(PETSC_ERR_ARG_WRONGSTATE, name, " is given on some ranks only; give it on all, even those without rows");
+    requireHintClass<Object>(hint, name);
+    int relation = MPI_IDENT; // a Vec is only read locally
+    if (hint && std::is_same_v<Object, Mat>) checkMpi(MPI_Comm_compare(commOf(pc), commOf(hint), &relation));
+    if (relation != MPI_IDENT && relation != MPI_CONGRUENT)
+      fail(PETSC_ERR_ARG_NOTSAMECOMM, name, " must be on the matrix's communicator");
+  });
   return reinterpret_cast<Object>(hint);
 }
 
