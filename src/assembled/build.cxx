@@ -43,6 +43,8 @@ bool hasEntries(Mat matrix)
   return rows || nest;
 }
 
+PetscInt64 entriesOf(const Matrix &matrix) { return allReduce<PetscInt64>(matrix.halo.comm(), matrix.column.size(), MPI_SUM); }
+
 /// `dim` is 0 if the points are not known.
 SparseMatrix handOver(const Matrix &matrix, bool symmetric, int dim, const std::vector<Point> &points)
 {
@@ -75,13 +77,15 @@ public:
   {
     check(PCGetOperators(pc, &amat_, &pmat_));
     rows_ = checkedRows(pmat_);
-    hints_ = readHints(pc, rows_);
+    empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
+    if (!empty_) hints_ = readHints(pc, rows_);
     hierarchy_.variant = paper_ ? PC_SHIFTTG_VARIANT_PAPER : PC_SHIFTTG_VARIANT_MATCHED;
   }
 
   Hierarchy<Real> build() &&
   {
-    if (hasEntries(pmat_)) buildOnEntries();
+    if (empty_) buildOnNothing();
+    else if (hasEntries(pmat_)) buildOnEntries();
     else buildOnShell();
     return std::move(hierarchy_);
   }
@@ -103,8 +107,21 @@ private:
          " or more coarse nodes a wavelength");
     if (phase <= resolvedPhase) return;
     note("that is too few: a finer coarse space, or a finer mesh, would help");
-    warn(commOf(pmat_), "the coarse space has under 3 nodes a wavelength, so convergence will be slow; give a finer one, or node "
-                        "positions alone");
+    warn(commOf(pmat_), text("the coarse space has under 3 nodes a wavelength, so convergence may be slow; ",
+                             hints_.interpolation ? "give a finer one, or node positions alone"
+                                                  : "refine the mesh, or factorise it with -pc_shifttg_coarse_ratio 1"));
+  }
+
+  /// A sub-solver on a rank without rows. MUMPS refuses an empty matrix, so each rank gets one idle coarse unknown.
+  void buildOnNothing()
+  {
+    const Partition idle(commOf(pmat_), 1);
+    const System system = asSystem(localise(GlobalRows<Scalar>(), Partition(idle.comm(), 0)), true);
+    const CoarseSpace space{localise(GlobalRows<double>(), idle), {}, {}, {}, 1, true};
+    note("matrix: empty");
+    hierarchy_.levels.push_back(makeLevel<Real>(system, Survey(), space, settings_));
+    hierarchy_.coarse = {idle.comm(), 1, true, {}, {}, {}, {}};
+    hierarchy_.coarse.add(idle.first(), idle.first(), 1);
   }
 
   void buildOnShell()
@@ -199,6 +216,11 @@ private:
                : nodes() && ratio ? "the coarse ratio leaves nothing to coarsen"
                                   : "the wave is too short for a coarser mesh";
     }
+    return spaceToFactorise(system, reason);
+  }
+
+  CoarseSpace spaceToFactorise(const System &system, const char *reason)
+  {
     constexpr PetscInt dearToFactorise = 100000;
     if (system.matrix.halo.total() > dearToFactorise && nodes() == (hints_.nodes ? &*hints_.nodes : nullptr))
       warn(system.comm(), text("the whole matrix is factorised: ", reason, nodes() ? "" : ". Node positions would help"));
@@ -212,12 +234,15 @@ private:
     if (finest && hints_.coarse) return readCoarseLevel(hints_, system.fixed, system.commonScale);
     CoarseSpace space = chooseSpace(system, survey, finest);
     Matrix coarse = space.whole ? system.matrix : galerkinProduct(system.matrix, space.interpolation);
+    // Small aggregates halve the unknowns, but their rows are so long that the factors can be larger than the matrix's own.
+    if (!paper_ && !nodes() && !hints_.interpolation && entriesOf(coarse) > 3 * entriesOf(system.matrix))
+      return {spaceToFactorise(system, "that is cheaper than aggregates small enough for this wave"), system.matrix};
     narrowStencil(coarse, space, system.symmetric);
     return {std::move(space), std::move(coarse)};
   }
 
   const Settings &settings_;
-  bool paper_;
+  bool paper_, empty_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
   Index rows_ = 0;
   Hints hints_;

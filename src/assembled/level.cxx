@@ -10,25 +10,53 @@ namespace
 {
 
 constexpr double largestLayerDamping = 0.5;
+constexpr double largestGain = 3; ///< of the smoother on long waves; the coarse level cannot undo more
 
 struct Smoothing {
   std::vector<double> dampings;
   std::string description;
 };
 
+/// The Rayleigh quotient of a constant in the Jacobi operator, where the wave is shortest.
+double eigenvalueOfConstants(const Matrix &matrix, const Survey &survey)
+{
+  std::array<double, 2> sums{}; // of whole rows, and of the diagonal
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    if (survey.wavenumber[row] <= 0.9 * survey.kmax || survey.truncated[row] || survey.stretchedAxis[row] != unstretched)
+      continue;
+    matrix.forRow(row, [&](Index column, Scalar value) {
+      sums[0] += value.real();
+      if (column == row) sums[1] += value.real();
+    });
+  }
+  allReduce(matrix.halo.comm(), sums.data(), sums.size(), MPI_SUM);
+  return sums[0] < 0 && sums[1] > 0 ? sums[0] / sums[1] : 0;
+}
+
+/// The factor by which the steps multiply an eigenvector.
+double gainAt(double eigenvalue, const std::vector<double> &dampings)
+{
+  double gain = 1;
+  for (const double damping : dampings) gain *= 1 - damping * eigenvalue;
+  return std::abs(gain);
+}
+
+/// `constantsEigenvalue` is roughly that of the smoothest vector, which is the most negative.
 template <class Real>
 Smoothing chooseSmoothing(JacobiOperator<Real> &jacobi, const Partition &rows, const std::vector<Index> &restrained, double ratio,
-                          const Settings &settings)
+                          double constantsEigenvalue, const Settings &settings)
 {
   const bool paper = settings.variant == PC_SHIFTTG_VARIANT_PAPER;
-  const int steps =
-      settings.smoothingSteps.value_or(paper ? paperSteps : std::clamp(static_cast<int>(std::lround(2 * ratio)), 3, 10));
+  int steps = settings.smoothingSteps.value_or(paper ? paperSteps : std::clamp(static_cast<int>(std::lround(2 * ratio)), 3, 10));
   if (paper || settings.damping) {
     const double damping = settings.damping.value_or(paperDamping);
     return {std::vector<double>(steps, damping), text(steps, " Jacobi steps damped by ", damping)};
   }
   // The smoother takes the waves that are too short for the coarse level. Reaching lower would amplify the negative eigenvalues.
   const double highest = estimateRadius(jacobi, rows, restrained), lowest = highest / (1.1 * std::max(ratio * ratio, 3.0));
+  while (!settings.smoothingSteps && steps > 2 &&
+         gainAt(constantsEigenvalue, chebyshevDampings(steps, lowest, highest)) > largestGain)
+    --steps;
   return {chebyshevDampings(steps, lowest, highest), text("Chebyshev of degree ", steps, " on [", lowest, ", ", highest, "]")};
 }
 
@@ -41,7 +69,7 @@ public:
   /// Without `jacobi` there is no smoothing. `diagonal` is that of the matrix with its rows scaled by `rowScale`.
   AssembledLevel(std::unique_ptr<JacobiOperator<Real>> jacobi, const Halo &halo, const std::vector<Scalar> &diagonal,
                  const std::vector<Scalar> &rowScale, std::vector<Index> restrained, const CoarseSpace &space,
-                 const Settings &settings)
+                 double constantsEigenvalue, const Settings &settings)
       : jacobi_(std::move(jacobi)), halo_(halo), rows_(halo.owned()), weight_(diagonal.begin(), diagonal.end()), inverse_(rows_),
         restrained_(std::move(restrained)), interpolation_{{space.interpolation.start,
                                                             space.interpolation.column,
@@ -53,7 +81,7 @@ public:
     const auto outOfRange = [](Complex entry) { return !std::isnormal(std::abs(entry.real()) + std::abs(entry.imag())); };
     if (onAnyRank(halo_.comm(), std::any_of(inverse_.begin(), inverse_.end(), outOfRange)))
       throw FactorizationFailure("The diagonal is beyond the range of this precision");
-    if (jacobi_) smoothing_ = chooseSmoothing(*jacobi_, halo_, restrained_, space.ratio, settings);
+    if (jacobi_) smoothing_ = chooseSmoothing(*jacobi_, halo_, restrained_, space.ratio, constantsEigenvalue, settings);
     for (auto *work : {&load_, &iterate_, &spare_}) *work = ComplexArray<Real>(jacobi_ ? jacobi_->workSize() : halo_.size());
   }
 
@@ -175,9 +203,9 @@ std::unique_ptr<Level<Real>> makeLevel(const System &system, const Survey &surve
   std::vector<Index> restrained;
   for (Index row = 0; row < system.matrix.rows(); ++row)
     if (survey.stretchedAxis[row] != unstretched) restrained.push_back(row);
-  auto level =
-      std::make_unique<AssembledLevel<Real>>(space.whole ? nullptr : makeJacobiOperator<Real>(system), system.matrix.halo,
-                                             diagonalOf(system.matrix), system.rowScale, std::move(restrained), space, settings);
+  auto level = std::make_unique<AssembledLevel<Real>>(
+      space.whole ? nullptr : makeJacobiOperator<Real>(system), system.matrix.halo, diagonalOf(system.matrix), system.rowScale,
+      std::move(restrained), space, eigenvalueOfConstants(system.matrix, survey), settings);
   level->fixUnknowns(system);
   return level;
 }
@@ -189,7 +217,7 @@ std::unique_ptr<Level<Real>> makeLevel(const ShellSystem &shell, const CoarseSpa
   for (Scalar &entry : scaled) entry *= shell.scale;
   const Halo halo(Partition(commOf(shell.matrix), static_cast<Index>(scaled.size())), {});
   return std::make_unique<AssembledLevel<Real>>(makeJacobiOperator<Real>(shell), halo, scaled,
-                                                std::vector<Scalar>(scaled.size(), shell.scale), std::vector<Index>(), space,
+                                                std::vector<Scalar>(scaled.size(), shell.scale), std::vector<Index>(), space, 0,
                                                 settings);
 }
 

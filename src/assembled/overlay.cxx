@@ -1,7 +1,6 @@
 // A coarse space from node positions alone. If the nodes form a tensor grid, the coarse grid takes some of its lines.
 #include "assembled/space.hpp"
-
-#include <unordered_set>
+#include "assembled/tensor_grid.hpp"
 
 namespace shifttg::assembled
 {
@@ -10,40 +9,8 @@ namespace
 
 constexpr double preferredPhase = 1.3; ///< k H that a coarse cell grows to
 constexpr double largestPhase = 2.2;   ///< k H beyond which the coarse level loses the wave
+constexpr double highOrderPhase = 1.7; ///< the same for cells that cut through, or span, elements of a high order
 constexpr double largestRatio = 4;     ///< beyond it the smoother costs more than the coarse solve saves
-
-using GridLines = std::array<std::vector<double>, 3>;
-
-/// The distinct values of one coordinate, or none if there are more than `limit`.
-std::vector<double> distinctValues(MPI_Comm comm, const Nodes &nodes, int axis, std::size_t limit)
-{
-  const double tolerance = 1e-7 * nodes.box.side(axis);
-  std::unordered_set<PetscInt64> seen;
-  std::vector<double> values;
-  for (const Point &point : nodes.points) {
-    if (seen.insert(static_cast<PetscInt64>(point[axis] / tolerance)).second) values.push_back(point[axis]);
-    if (values.size() > 2 * limit) break;
-  }
-  if (onAnyRank(comm, values.size() > 2 * limit)) return {};
-  values = gather(comm, values);
-  std::sort(values.begin(), values.end());
-  values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a < 4 * tolerance; }),
-               values.end());
-  return values.size() > limit ? std::vector<double>() : values;
-}
-
-std::optional<GridLines> tensorLines(const System &system, const Nodes &nodes)
-{
-  const double total = system.matrix.halo.total();
-  GridLines lines{{{0}, {0}, {0}}};
-  double points = 1;
-  for (int a = 0; a < nodes.dim; ++a) {
-    lines[a] = distinctValues(system.comm(), nodes, a, static_cast<std::size_t>(20 * std::pow(total, 1.0 / nodes.dim)));
-    points *= lines[a].size();
-    if (lines[a].size() < 2 || points > 1.6 * total) return std::nullopt; // holes are fine, staggered lines are not
-  }
-  return lines;
-}
 
 /// The size of a coarse cell on the lines of a grid with this spacing.
 double alignedSize(double spacing, const Survey &survey)
@@ -60,7 +27,10 @@ double alignedSize(double spacing, const Survey &survey)
 double unalignedSize(const Survey &survey)
 {
   const double phase = std::max(survey.kmax * survey.typicalSpacing, 1e-10);
-  return survey.typicalSpacing * std::min(std::clamp(0.9 * preferredPhase / phase, 1.7, 3.0), largestPhase / phase);
+  const double ratio = std::clamp(0.9 * preferredPhase / phase, 1.7, 3.0);
+  // In 2D a factorisation is cheaper than the many iterations that follow; in 3D it is not.
+  if (survey.dim == 2 && survey.order > 1 && ratio * phase > highOrderPhase) return survey.typicalSpacing;
+  return survey.typicalSpacing * std::min(ratio, largestPhase / phase);
 }
 
 /// For each line, whether a PML stretches the axis at much of it.
@@ -69,9 +39,7 @@ std::vector<char> linesInLayers(MPI_Comm comm, const std::vector<double> &lines,
 {
   std::vector<PetscInt64> counts(lines.size());
   for (std::size_t row = 0; row < nodes.points.size(); ++row)
-    if (survey.stretchedAxis[row] == axis)
-      ++counts[std::lower_bound(lines.begin(), lines.end() - 1, nodes.points[row][axis] - 1e-6 * nodes.box.side(axis)) -
-               lines.begin()];
+    if (survey.stretchedAxis[row] == axis) ++counts[lineAt(lines, nodes.points[row][axis])];
   allReduce(comm, counts.data(), counts.size(), MPI_SUM);
   const PetscInt64 perLine = allReduce<PetscInt64>(comm, nodes.points.size(), MPI_SUM) / static_cast<PetscInt64>(lines.size());
   std::vector<char> inLayer;
@@ -97,7 +65,8 @@ std::vector<double> thinOut(const std::vector<double> &lines, const std::vector<
 struct Overlay {
   GridLines lines{{{0}, {0}, {0}}};
   double ratio = 1;
-  bool aligned = false;
+  /// Whether a PML is coarsened along its length. At higher orders it carries waves that way which are too short for the grid.
+  bool coarsensLayers = false;
   double widestSpacing = std::numeric_limits<double>::max(); ///< fine nodes farther apart stay as coarse unknowns
 };
 
@@ -106,22 +75,43 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
                        std::optional<double> ratio)
 {
   std::array<double, 3> spacing{};
-  for (int a = 0; a < nodes.dim; ++a) {
-    std::vector<double> gaps;
-    const std::size_t span = std::min<std::size_t>(survey.order, fine[a].size() - 1);
-    for (std::size_t i = span; i < fine[a].size(); ++i) gaps.push_back((fine[a][i] - fine[a][i - span]) / span);
-    std::nth_element(gaps.begin(), gaps.begin() + gaps.size() / 2, gaps.end());
-    spacing[a] = gaps[gaps.size() / 2] / survey.speed[a];
-  }
+  for (int a = 0; a < nodes.dim; ++a) spacing[a] = typicalGap(fine[a], survey.order) / survey.speed[a];
   const double finest = *std::min_element(spacing.begin(), spacing.begin() + nodes.dim);
   const double size = ratio ? *ratio * finest : alignedSize(finest, survey);
   Overlay overlay;
-  overlay.aligned = true;
   for (int a = 0; a < nodes.dim; ++a) {
     double steps = std::max(std::round(size / spacing[a]), 1.0);
     if (!ratio && steps > 1 && steps * spacing[a] * survey.kmax > largestPhase) --steps;
     overlay.lines[a] = thinOut(fine[a], linesInLayers(comm, fine[a], a, nodes, survey), steps * spacing[a] * survey.speed[a]);
     overlay.ratio = std::max(overlay.ratio, steps * spacing[a] / finest * (steps > 1 ? 1 : 0));
+  }
+  return overlay;
+}
+
+/// Elements of order 3 and up, each cut into as few equal cells as the wave allows. Their own lines will not do: every
+/// second one misses the edges, and they are unevenly spaced.
+Overlay elementOverlay(MPI_Comm comm, const TensorGrid &fine, const Nodes &nodes, const Survey &survey)
+{
+  const std::size_t order = fine.order;
+  double finest = std::numeric_limits<double>::max();
+  for (int a = 0; a < nodes.dim; ++a) finest = std::min(finest, typicalGap(fine.lines[a], order) / survey.speed[a]);
+  const double phase = order == 3 && 3 * finest * survey.kmax <= highOrderPhase ? highOrderPhase : 1.05 * preferredPhase;
+  const double size = std::min(phase / std::max(survey.kmax, 1e-10 / finest), 1.02 * largestRatio * finest);
+  Overlay overlay;
+  for (int a = 0; a < nodes.dim; ++a) {
+    const std::vector<double> &lines = fine.lines[a];
+    const std::vector<char> inLayer = linesInLayers(comm, lines, a, nodes, survey);
+    std::vector<double> &kept = overlay.lines[a] = {lines.front()};
+    for (std::size_t e = 1; e < fine.edges[a].size(); ++e) {
+      const std::size_t first = fine.edges[a][e - 1], last = fine.edges[a][e];
+      const double length = lines[last] - lines[first], time = length / survey.speed[a], cells = std::ceil(time / size);
+      if (1.5 * cells > last - first || std::count(&inLayer[first + 1], &inLayer[last], 1) > 0) {
+        kept.insert(kept.end(), &lines[first] + 1, &lines[last] + 1);
+        continue;
+      }
+      for (int cell = 1; cell <= cells; ++cell) kept.push_back(lines[first] + length * cell / cells);
+      if (last - first == order) overlay.ratio = std::max(overlay.ratio, time / cells / finest);
+    }
   }
   return overlay;
 }
@@ -159,8 +149,9 @@ LineWeights weightsBetween(const std::vector<double> &lines, double x, Index &ce
   return {cell, 2, {1 - t, t}};
 }
 
-/// Keys below the grid's size are its nodes, and the others are the fine nodes that stay.
-KeyedRows interpolateFrom(const Overlay &overlay, const System &system, const Nodes &nodes, const Survey &survey)
+/// Keys below the grid's size are its nodes, and the others are the fine nodes that stay. `stays` asks for more of those.
+KeyedRows interpolateFrom(const Overlay &overlay, const System &system, const Nodes &nodes, const Survey &survey,
+                          const std::vector<char> &stays)
 {
   const auto nx = static_cast<PetscInt64>(overlay.lines[0].size()), ny = static_cast<PetscInt64>(overlay.lines[1].size());
   const PetscInt64 gridSize = nx * ny * static_cast<PetscInt64>(overlay.lines[2].size());
@@ -170,9 +161,10 @@ KeyedRows interpolateFrom(const Overlay &overlay, const System &system, const No
   for (Index row = 0; row < system.matrix.rows(); ++row) {
     std::array<LineWeights, 3> along;
     for (int a = 0; a < nodes.dim; ++a) along[a] = weightsBetween(overlay.lines[a], nodes.points[row][a], cell[a]);
-    const bool inLayer =
-        survey.stretchedAxis[row] != unstretched && !(overlay.aligned && along[survey.stretchedAxis[row]].count == 1);
-    if (inLayer || survey.spacing[row] > overlay.widestSpacing) rows.add(gridSize + system.matrix.halo.global(row), 1);
+    const signed char stretched = survey.stretchedAxis[row];
+    const bool inLayer = stretched != unstretched && !(overlay.coarsensLayers && along[stretched].count == 1);
+    if (inLayer || stays[row] || survey.spacing[row] > overlay.widestSpacing)
+      rows.add(gridSize + system.matrix.halo.global(row), 1);
     else {
       const auto &[x, y, z] = along;
       for (Index k = 0; k < z.count; ++k)
@@ -189,16 +181,28 @@ KeyedRows interpolateFrom(const Overlay &overlay, const System &system, const No
 
 CoarseSpace overlaidSpace(const System &system, const Nodes &nodes, const Survey &survey, std::optional<double> ratio)
 {
-  const std::optional<GridLines> fine = tensorLines(system, nodes);
-  const Overlay overlay =
-      fine ? alignedOverlay(system.comm(), *fine, nodes, survey, ratio) : uniformOverlay(nodes, survey, ratio);
+  const std::optional<TensorGrid> fine = findTensorGrid(system.matrix, nodes, survey);
+  const bool ofElements = fine && fine->order > 2 && !ratio;
+  Overlay overlay = ofElements ? elementOverlay(system.comm(), *fine, nodes, survey)
+                    : fine     ? alignedOverlay(system.comm(), fine->lines, nodes, survey, ratio)
+                               : uniformOverlay(nodes, survey, ratio);
+  overlay.coarsensLayers = fine && fine->order == 1 && survey.order == 1;
   if (overlay.ratio == 1) return wholeSpace(system, &nodes);
 
-  NumberedRows numbered = numberColumns(system.comm(), interpolateFrom(overlay, system, nodes, survey), system.fixed);
+  const auto number = [&](const std::vector<char> &stays) {
+    return numberColumns(system.comm(), interpolateFrom(overlay, system, nodes, survey, stays), system.fixed);
+  };
+  NumberedRows numbered = number(std::vector<char>(nodes.points.size()));
+  const std::vector<char> atWalls = rowsAtThinWalls(system.matrix, nodes, survey, numbered.interpolation);
+  const auto wallRows = allReduce<PetscInt64>(system.comm(), std::count(atWalls.begin(), atWalls.end(), 1), MPI_SUM);
+  if (wallRows > 0) numbered = number(atWalls);
   const auto &[x, y, z] = overlay.lines;
   CoarseSpace space{std::move(numbered.interpolation), {}, {}, {}, overlay.ratio};
   space.description = text("a ", x.size(), " x ", y.size(), nodes.dim == 3 ? text(" x ", z.size()) : "",
-                           fine ? " grid on the nodes' own lines" : " grid laid over the nodes");
+                           ofElements ? " grid within the elements"
+                           : fine     ? " grid on the nodes' own lines"
+                                      : " grid laid over the nodes");
+  if (wallRows > 0) space.description += text(", and ", wallRows, " nodes at thin walls");
   const auto nx = static_cast<PetscInt64>(x.size()), plane = nx * static_cast<PetscInt64>(y.size());
   const PetscInt64 gridSize = plane * static_cast<PetscInt64>(z.size());
   std::vector<GridPlace> &places = space.places.emplace();

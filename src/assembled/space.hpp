@@ -46,6 +46,10 @@ CoarseSpace wholeSpace(const System &system, const Nodes *nodes);
 /// Multilinear functions on a grid whose cells are `ratio` times the fine spacing, or by default what the wave allows.
 CoarseSpace overlaidSpace(const System &system, const Nodes &nodes, const Survey &survey, std::optional<double> ratio);
 
+/// For each row, whether it is interpolated from a coarse function that reaches through a thin wall, a slit or a small hole.
+std::vector<char> rowsAtThinWalls(const Matrix &matrix, const Nodes &nodes, const Survey &survey,
+                                  const Interpolation &interpolation);
+
 /// Reduces a Galerkin matrix on an overlaid grid to nearest neighbours, without changing its action on linear functions.
 void narrowStencil(Matrix &coarse, const CoarseSpace &space, bool symmetric);
 

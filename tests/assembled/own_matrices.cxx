@@ -19,11 +19,19 @@ void kindsOfInput()
         .expectIterations(12, name + "P2 with coordinates")
         .expectView("matched to the fine rows");
     Solver(quadratic, Given::Interpolation).expectIterations(16, name + "P2 with the interpolation").expectView("would help");
-    Solver(quadratic, Given::Nothing).expectIterations(20, name + "bare P2").expectView("aggregation");
+    // On several ranks this numbering parts the vertices from the edges, and so leaves little to aggregate within a rank.
+    Solver(quadratic, Given::Nothing)
+        .expectIterations(20, name + "bare P2")
+        .expectView(rankCount(PETSC_COMM_WORLD) == 1 ? "aggregation" : "no node positions");
     const Problem grid = differences(dim, dim == 2 ? 62 : 16, layered(dim == 2 ? 5 : 1.3));
     Solver(grid, Given::Coordinates).expectIterations(9, name + "differences").expectView("own lines");
     Solver(grid, Given::Nothing).expectIterations(9, name + "bare differences").expectView("sparsity pattern");
-    Solver(scrambled(grid), Given::Nothing).expectIterations(15, name + "scrambled differences").expectView("aggregation");
+    Solver(scrambled(grid), Given::Nothing)
+        .expectIterations(3, name + "scrambled differences")
+        .expectView("cheaper than aggregates");
+    Solver(scrambled(differences(dim, dim == 2 ? 62 : 16, layered(dim == 2 ? 2.5 : 0.65))), Given::Nothing)
+        .expectIterations(15, name + "scrambled differences with a longer wave")
+        .expectView("aggregation");
   }
   const Problem tetrahedra = elements(boxMesh(3, 12, Diagonals::Parallel, 0.15), 1, uniform(1.2));
   Solver(tetrahedra, Given::Coordinates).expectIterations(10, "irregular tetrahedra").expectView("laid over the nodes");
@@ -102,6 +110,33 @@ void boundariesAndLayers()
   });
   for (const Given given : {Given::Both, Given::Coordinates})
     Solver(walled, given).expectIterations(15, "P2 with Dirichlet walls");
+}
+
+void highOrdersAndShortWaves()
+{
+  const double k = uniform(10)({});
+  const auto solver = [&](const Interval &line) { return Solver(squareOf(line, k), Given::Coordinates); };
+  solver(intervalElements(1, 65, k)).expectIterations(16, "Q1 at 6.5 nodes a wavelength");
+  solver(wideDifferences(66, k))
+      .expectIterations(12, "wide differences at 6.5 points a wavelength")
+      .expectView("matched to the fine");
+  solver(intervalElements(3, 27, k)).expectIterations(13, "Q3 at 8 nodes a wavelength").expectView("within the elements");
+  solver(intervalElements(2, 45, k, 0.12)).expectIterations(16, "Q2 with a PML");
+  Solver(elements(boxMesh(2, 18, Diagonals::Shortest, 0.15), 2, uniform(6)), Given::Coordinates)
+      .expectIterations(3, "irregular P2 at 6 nodes a wavelength")
+      .expectView("too short");
+}
+
+/// A rigid plate between two grid lines. On three ranks it lies on the edge of one.
+void thinWall()
+{
+  constexpr PetscInt points = 60;
+  Problem problem = differences(2, points, uniform(5));
+  const PetscInt plain = Solver(problem, Given::Coordinates).solve("no wall");
+  for (PetscInt below = 19 * points + 10; below < 20 * points - 10; ++below)
+    for (const auto &[i, j] : {std::pair(below, below + points), std::pair(below + points, below)})
+      problem.matrix(i, i) += std::exchange(problem.matrix(i, j), 0);
+  Solver(problem, Given::Coordinates).expectIterations(plain + 1, "a thin wall").expectView("thin walls");
 }
 
 void storageAndLayout()
@@ -236,6 +271,11 @@ void asASubSolver()
   check(PCSetType(schwarz.pc, PCASM));
   check(PCSetFromOptions(schwarz.pc));
   schwarz.expectIterations(rankCount(PETSC_COMM_WORLD) == 1 ? 8 : 80, "PCASM");
+
+  const Solver withEmptyBlock(slow, Given::Nothing, true);
+  check(PCSetType(withEmptyBlock.pc, PCBJACOBI));
+  check(PCSetFromOptions(withEmptyBlock.pc));
+  withEmptyBlock.expectIterations(80, "PCBJACOBI with an empty rank");
   for (const char *option : {"-fieldsplit_0_pc_type", "-fieldsplit_1_pc_type", "-sub_pc_type"})
     check(PetscOptionsClearValue(nullptr, option));
 }
@@ -301,6 +341,16 @@ void unusableInput()
   check(PetscObjectCompose(asObject(solver.matrix.get()), PC_SHIFTTG_INTERPOLATION, asObject(randomVector(solver.matrix).get())));
   refuses(solver, "must be a Mat");
 
+  if (rankCount(PETSC_COMM_WORLD) > 1) {
+    OwnedMat local;
+    check(MatCreateSeqAIJ(PETSC_COMM_SELF, 1, 1, 1, nullptr, local.out()));
+    check(PCShiftTGSetInterpolation(solver.pc, local));
+    refuses(solver, "on the matrix's communicator");
+    const Solver partly(good, Given::Nothing);
+    check(PCShiftTGSetInterpolation(partly.pc, rankOf(PETSC_COMM_WORLD) == 1 ? partly.matrix.get() : nullptr));
+    refuses(partly, "on some ranks only");
+  }
+
   refuses(Solver(shellAround(solver.matrix)), "cannot read the entries");
   const Solver blind(shellAround(solver.matrix, false));
   check(PCShiftTGSetInterpolation(blind.pc, solver.matrix));
@@ -321,6 +371,8 @@ int main(int argc, char **argv)
       shellWithCoarseMatrix(dim);
     }
     boundariesAndLayers();
+    highOrdersAndShortWaves();
+    thinWall();
     storageAndLayout();
     transposeIsExact();
     blocksOfColumns();

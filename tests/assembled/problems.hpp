@@ -342,4 +342,69 @@ inline Problem differences(int dim, PetscInt points, const Medium &medium, Sides
   return problem;
 }
 
+// ---- Tensor products ----
+
+/// Stiffness and mass on evenly spaced points of the unit interval.
+struct Interval {
+  Entries stiffness, mass;
+};
+
+/// Lagrange elements of order 1 to 3 with absorbing ends, and a PML if `layer` is its thickness.
+inline Interval intervalElements(int order, PetscInt cells, double k, double layer = 0)
+{
+  // The first half of each element matrix, after its divisor; the rest is the same backwards.
+  using Table = std::array<std::vector<double>, 3>;
+  const Table stiffness{{{1, 1, -1}, {3, 7, -8, 1, -8, 16}, {40, 148, -189, 54, -13, -189, 432, -297, 54}}};
+  const Table mass{{{6, 2, 1}, {30, 4, 2, -1, 2, 16}, {1680, 128, 99, -36, 19, 99, 648, -81, -36}}};
+  const int nodes = order + 1;
+  const auto entry = [&](const Table &table, int e) {
+    return table[order - 1][1 + std::min(e, nodes * nodes - 1 - e)] / table[order - 1][0];
+  };
+  const std::size_t n = order * cells + 1;
+  Interval line{{n, n}, {n, n}};
+  for (PetscInt cell = 0; cell < cells; ++cell) {
+    const PetscScalar length = stretch((cell + 0.5) / cells, layer) / static_cast<double>(cells);
+    for (int e = 0; e < nodes * nodes; ++e) {
+      const PetscInt i = order * cell + e / nodes, j = order * cell + e % nodes;
+      line.stiffness(i, j) += entry(stiffness, e) / length;
+      line.mass(i, j) += entry(mass, e) * length;
+    }
+  }
+  for (const PetscInt end : {PetscInt(0), order * cells}) line.stiffness(end, end) -= PetscScalar(0, layer > 0 ? 0 : k);
+  return line;
+}
+
+/// Differences of the eighth order, with a sponge at each end.
+inline Interval wideDifferences(PetscInt points, double k)
+{
+  constexpr std::array weights{205.0 / 72, -8.0 / 5, 1.0 / 5, -8.0 / 315, 1.0 / 560};
+  const auto n = static_cast<std::size_t>(points);
+  Interval line{{n, n}, {n, n}};
+  for (PetscInt i = 0; i < points; ++i) {
+    for (PetscInt j = std::max<PetscInt>(i - 4, 0); j < std::min(i + 5, points); ++j)
+      line.stiffness(i, j) = weights[std::abs(i - j)] * std::pow(points - 1, 2);
+    line.stiffness(i, i) -= k * k / 3 * (stretch(i / (points - 1.0), 0.15) - 1.0);
+    line.mass(i, i) = 1;
+  }
+  return line;
+}
+
+/// K x M + M x K - k^2 M x M on the unit square.
+inline Problem squareOf(Interval line, double k)
+{
+  const auto points = static_cast<PetscInt>(line.mass.rows.size());
+  const std::size_t n = line.mass.rows.size() * points;
+  Problem problem{2, {n, n}, {}, {}, {}, {}};
+  for (PetscInt y = 0; y < points; ++y)
+    for (PetscInt x = 0; x < points; ++x) {
+      problem.nodes.push_back({x / (points - 1.0), y / (points - 1.0), 0});
+      for (const auto &[j, ky] : line.stiffness.rows[y])
+        for (const auto &[i, kx] : line.stiffness.rows[x]) {
+          const PetscScalar mx = line.mass(x, i), my = line.mass(y, j), value = kx * my + mx * ky - k * k * mx * my;
+          if (value != 0.0) problem.matrix.rows[y * points + x].emplace_back(j * points + i, value);
+        }
+    }
+  return problem;
+}
+
 } // namespace shifttg::test

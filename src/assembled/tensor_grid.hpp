@@ -1,0 +1,27 @@
+// The lines of a tensor grid that the nodes lie on, and the elements that those lines form.
+#pragma once
+
+#include "assembled/survey.hpp"
+
+namespace shifttg::assembled
+{
+
+/// For each axis, its lines' positions in ascending order.
+using GridLines = std::array<std::vector<double>, 3>;
+
+struct TensorGrid {
+  GridLines lines{{{0}, {0}, {0}}};
+  std::size_t order = 1;                         ///< gaps between lines in an element; 1 for differences
+  std::array<std::vector<std::size_t>, 3> edges; ///< above order 1, the lines that bound elements
+};
+
+/// Nothing if the nodes lie on no such grid. Collective.
+std::optional<TensorGrid> findTensorGrid(const Matrix &matrix, const Nodes &nodes, const Survey &survey);
+
+/// The number of the line at x.
+std::size_t lineAt(const std::vector<double> &lines, double x);
+
+/// The median distance between neighbouring lines, each averaged over an element of this order.
+double typicalGap(const std::vector<double> &lines, std::size_t order);
+
+} // namespace shifttg::assembled
