@@ -2,6 +2,7 @@
 #include "ksp/type.hpp"
 
 #include "ksp/batch.hpp"
+#include "pc/state.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 #include "support/options.hpp"
@@ -29,6 +30,7 @@ PetscErrorCode kspSetUp(KSP ksp)
     PetscBool scaled = PETSC_FALSE;
     check(PCGetDiagonalScale(ksp->pc, &scaled));
     if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
+    announceFlexibleCaller(ksp->pc);
     kspState(ksp).solver.reset();
     kspState(ksp).solver = std::make_unique<BatchSolver>(ksp);
   });
@@ -73,6 +75,7 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
 {
   return guarded(commOf(ksp), [&] {
     KspState &state = kspState(ksp);
+    announceFlexibleCaller(ksp->pc); // KSPMatSolve() calls no PCPreSolve()
     if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
     Mat A = nullptr;
     check(PCGetOperators(ksp->pc, &A, nullptr));

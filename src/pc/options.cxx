@@ -43,6 +43,23 @@ bool hasCoarseOptions(PC pc)
   return found;
 }
 
+std::optional<std::string> optionBeside(PC pc, const char *name)
+{
+  std::array<char, 64> value{};
+  PetscBool set = PETSC_FALSE;
+  check(PetscOptionsGetString(asObject(pc)->options, asObject(pc)->prefix, name, value.data(), value.size(), &set));
+  return set ? std::optional<std::string>(value.data()) : std::nullopt;
+}
+
+/// Set-up comes before the KSP shows itself, and a wrong guess of the precision costs a second one. A program that gets
+/// this PC from an option alone most likely runs PETSc's default, which is not flexible.
+Caller likelyCaller(PC pc)
+{
+  const std::optional<std::string> kspType = optionBeside(pc, "-ksp_type");
+  const bool linear = kspType ? !isFlexible(*kspType) : optionBeside(pc, "-pc_type") == PCSHIFTTG;
+  return linear ? Caller::LikelyLinear : Caller::Unknown;
+}
+
 } // namespace
 
 PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
@@ -80,6 +97,7 @@ PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
     if (const auto limit = options.real("-pc_shifttg_memory_limit", "GiB over all ranks to plan for (0: what is free)",
                                         "PCShiftTGSetMemoryLimit", now.memoryLimit / gibibyte))
       check(PCShiftTGSetMemoryLimit(pc, *limit));
+    if (state.caller == Caller::Unknown) state.caller = likelyCaller(pc);
     state.coarseKspFromOptions = true;
     if (hasCoarseOptions(pc)) coarseKspOf(pc, state);
   });

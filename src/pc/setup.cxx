@@ -6,6 +6,7 @@
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 
+#include <algorithm>
 #include <petsc/private/pcimpl.h>
 
 namespace shifttg
@@ -37,6 +38,13 @@ std::string whyVariant(PCShiftTGVariant asked, PCShiftTGVariant built, bool shif
   if (asked != PC_SHIFTTG_VARIANT_AUTO) return "as asked";
   if (built == PC_SHIFTTG_VARIANT_MATCHED) return "chosen because no shift was asked for, and it needs fewer iterations";
   return shifted ? "chosen because a shift or more levels were asked for" : "chosen because the matrix allows no matching";
+}
+
+bool isOfKspType(KSP ksp, KSPType type)
+{
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(asObject(ksp), type, &same));
+  return same;
 }
 
 KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
@@ -95,9 +103,17 @@ void buildCycle(PC pc, PcState &state, Settings settings)
       coarseSize,
       std::is_same_v<Real, float>,
       iterative,
+      byKsp && !isOfKspType(request.ksp, KSPPREONLY),
+
       std::move(hierarchy.notes),
       settings.shift,
       nullptr};
+}
+
+void makeCycleLinear(PC pc, PcState &state)
+{
+  state.caller = Caller::Linear;
+  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) setUpCycle(pc, state);
 }
 
 } // namespace
@@ -121,19 +137,35 @@ KSP coarseKspOf(PC pc, PcState &state)
   return ksp;
 }
 
+bool isFlexible(const std::string &kspType)
+{
+  constexpr std::array flexible{KSPSHIFTTG, KSPFGMRES,  KSPPIPEFGMRES, KSPGCR,    KSPPIPEGCR,
+                                KSPFCG,     KSPPIPEFCG, KSPFBCGS,      KSPFBCGSR, KSPRICHARDSON};
+  return std::find(flexible.begin(), flexible.end(), kspType) != flexible.end();
+}
+
+void announceFlexibleCaller(PC pc)
+{
+  if (PcState *state = findState(pc); state && state->caller != Caller::Linear) state->caller = Caller::Flexible;
+}
+
+void suitCycleToUnseenCaller(PC pc, PcState &state)
+{
+  if (state.caller != Caller::Flexible) makeCycleLinear(pc, state);
+}
+
 void suitCycleTo(KSP ksp, PC pc, PcState &state)
 {
-  PetscBool flexible = PETSC_FALSE, once = PETSC_FALSE;
-  check(PetscObjectTypeCompareAny(asObject(ksp), &flexible, KSPSHIFTTG, KSPFGMRES, KSPPIPEFGMRES, KSPGCR, KSPPIPEGCR, KSPFCG,
-                                  KSPPIPEFCG, KSPFBCGS, KSPFBCGSR, KSPRICHARDSON, ""));
-  check(PetscObjectTypeCompare(asObject(ksp), KSPPREONLY, &once));
-  if (flexible) return;
-  // Behind KSPPREONLY stands an outer method that cannot be seen from here.
-  state.needsLinearCycle = true;
-  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) setUpCycle(pc, state);
-  if (once || !(state.built.single || state.built.iterative)) return;
   KSPType type = nullptr;
   check(KSPGetType(ksp, &type));
+  if (isFlexible(type)) return announceFlexibleCaller(pc);
+  makeCycleLinear(pc, state);
+  // Behind KSPPREONLY stands an outer method that cannot be seen from here.
+  if (isOfKspType(ksp, KSPPREONLY)) return;
+  if (std::exchange(state.built.coarseKspIterates, false))
+    warn(commOf(pc), text("the coarse KSP iterates, so ", type,
+                          " misjudges its residual unless that solve is tight. Use -ksp_type shifttg or fgmres"));
+  if (!state.built.single && !state.built.iterative) return;
   fail(PETSC_ERR_ARG_INCOMP, "A cycle ", state.built.iterative ? "with Schwarz's coarse solve" : "in single precision",
        " is not a linear operator, so ", type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
 }
@@ -142,11 +174,11 @@ void setUpCycle(PC pc, PcState &state)
 {
   const Settings settings = resolveSettings(pc, state);
   const bool automatic = settings.precision == PC_SHIFTTG_PRECISION_AUTO;
+  const bool linear = state.caller == Caller::Linear || state.caller == Caller::LikelyLinear;
   pc->failedreason = PC_NOERROR;
   try {
     std::string singleFailure;
-    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER && !state.needsLinearCycle
-                  : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
+    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER && !linear : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
       try {
         buildCycle<float>(pc, state, settings);
         return;
@@ -156,8 +188,10 @@ void setUpCycle(PC pc, PcState &state)
       }
     }
     buildCycle<double>(pc, state, settings);
-    if (automatic && state.needsLinearCycle)
-      state.built.notes.emplace_back("double precision, since the KSP is not flexible; shifttg or fgmres would be faster");
+    if (automatic && linear)
+      state.built.notes.emplace_back(text("double precision, since the KSP is not ",
+                                          state.caller == Caller::Linear ? "" : "known to be ",
+                                          "flexible; -ksp_type shifttg or fgmres would be faster"));
     if (!singleFailure.empty()) state.built.notes.push_back("single precision was given up. " + singleFailure);
   } catch (const FactorizationFailure &failure) {
     if (pc->erroriffailure) throw;

@@ -8,13 +8,16 @@
 namespace shifttg
 {
 
+/// What is known of the method that applies the cycle. Only a flexible one gets a true answer from a cycle that is not linear.
+enum class Caller { Unknown, LikelyLinear, Flexible, Linear };
+
 struct PcState {
   Settings settings;
   ShiftRequest shiftRequest;
   OwnedKSP coarseKsp;
   bool coarseKspFromOptions = false; ///< it has yet to read its options
 
-  bool needsLinearCycle = false;         ///< it serves a KSP that is not flexible
+  Caller caller = Caller::Unknown;
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
 
   /// What set-up made.
@@ -23,6 +26,7 @@ struct PcState {
     PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
     PetscInt coarseSize = 0;
     bool single = false, iterative = false; ///< the two ways in which the cycle may not be a linear operator
+    bool coarseKspIterates = false;         ///< a third, which the user may have made harmless
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     std::unique_ptr<Operator<double>> shifted; ///< only if PCShiftTGMultShifted() is called
@@ -35,8 +39,13 @@ PcState *findState(PC pc);
 /// Builds the cycle. A singular coarse matrix becomes the PC's failed reason.
 void setUpCycle(PC pc, PcState &state);
 
-/// Only a flexible method gets a true answer from a cycle that is not linear. Makes it linear for any other, or refuses.
+bool isFlexible(const std::string &kspType);
+/// Makes the cycle linear for a method that is not flexible, or refuses.
 void suitCycleTo(KSP ksp, PC pc, PcState &state);
+/// The same where no KSP has shown itself, as inside PCCOMPOSITE.
+void suitCycleToUnseenCaller(PC pc, PcState &state);
+/// For a flexible KSP, before set-up. Nothing happens to a PC of another type.
+void announceFlexibleCaller(PC pc);
 
 KSP coarseKspOf(PC pc, PcState &state);
 

@@ -41,7 +41,9 @@ PetscErrorCode pcPreSolve(PC pc, KSP ksp, Vec, Vec)
 /// After a failed set-up the result is infinite, which every KSP turns into KSP_DIVERGED_PC_FAILED.
 void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
 {
-  if (Cycle *cycle = findState(pc)->built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
+  PcState &state = *findState(pc);
+  suitCycleToUnseenCaller(pc, state);
+  if (Cycle *cycle = state.built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
   PetscInt size = 0;
   check(MatGetLocalSize(pc->pmat, &size, nullptr));
   for (int column = 0; column < columns; ++column) std::fill_n(x[column], size, std::numeric_limits<double>::infinity());
@@ -92,7 +94,7 @@ PetscErrorCode pcReset(PC pc)
     PcState &state = *findState(pc);
     state.built = {};
     state.residentAtFirst.reset();
-    state.needsLinearCycle = false;
+    if (pc->setupcalled && state.caller == Caller::Linear) state.caller = Caller::Unknown;
     if (state.coarseKsp) check(KSPReset(state.coarseKsp));
     // KSPSetOperators() with another size, and PCSetType(), also come here; hints given before any set-up must outlive those.
     if (pc->setupcalled) forgetHints(pc);

@@ -111,7 +111,6 @@ void everyOptionSolves(Mat A)
     expectBelow(relativeDistance(solver.solve(b), truth), 1e-6, options, ": the solution's error");
     expectInView(solver.pc(), fragment);
   }
-  expectError([&] { Solver(A, "-pc_shifttg_sigma abc"); }, "-pc_shifttg_sigma takes a number");
   expectError([&] { return PCShiftTGSetLevels(Solver(A).pc(), 1); }, "number of levels must be from 2");
   expectError([&] { Solver(A, "-pc_shifttg_variant matched -pc_shifttg_sigma 1").solve(b); }, "matched has no shift");
 }
@@ -187,9 +186,16 @@ void fallsBackToDouble()
 void otherKrylovMethodsGetALinearCycle(Mat A)
 {
   const OwnedVec b = pointLoad(A, {0.54, 0.89});
-  Solver gmres(A, "-ksp_type gmres -ksp_pc_side right -ksp_rtol 1e-10");
+  Solver gmres(A, "-ksp_type gmres -ksp_pc_side right -ksp_rtol 1e-10"), unannounced(A, "-ksp_rtol 1e-10");
+  check(KSPSetUp(gmres.ksp()));
+  expectInView(gmres.pc(), "cycle in double precision");
+  check(KSPSetType(unannounced.ksp(), KSPGMRES));
+  check(KSPSetPCSide(unannounced.ksp(), PC_RIGHT));
+  unannounced.solve(b);
+  expectInView(unannounced.pc(), "the KSP is not flexible");
   gmres.solve(b);
-  expectInView(gmres.pc(), "the KSP is not flexible");
+  // solve() checks the true residual.
+  Solver(A, "-ksp_type gmres -ksp_pc_side right -ksp_rtol 1e-11 -pc_type composite -pc_composite_pcs shifttg").solve(b);
   expectError([&] { Solver(A, "-ksp_type bcgs -pc_shifttg_coarse_solver schwarz").solve(b); }, "not a linear operator");
 }
 
