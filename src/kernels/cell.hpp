@@ -40,6 +40,33 @@ struct Tensor {
     });
   }
 
+  /// The same for a matrix that CellMatrices has folded, on the sums and differences of mirrored entries.
+  /// That halves the multiplications, and many processors add on units of their own.
+  template <int Axis, class Put>
+  SHIFTTG_INLINE static void foldedSweep(const Real *matrix, const Pack *in, Put put)
+  {
+    if constexpr (N == 2) return sweep<Axis>(matrix, in, put);
+    constexpr int pairs = N / 2, evens = N - pairs;
+    lines<Axis>([&](int first, int stride) SHIFTTG_INLINE {
+      Pack even[evens], odd[pairs];
+      S::template repeat<pairs>([&](int j) SHIFTTG_INLINE {
+        const Pack low = in[first + j * stride], high = in[first + (N - 1 - j) * stride];
+        even[j] = low + high;
+        odd[j] = low - high;
+      });
+      if constexpr (evens > pairs) even[pairs] = in[first + pairs * stride];
+      S::template repeat<evens>([&](int i) SHIFTTG_INLINE {
+        Pack sum = matrix[i * N] * even[0];
+        S::template repeat<evens - 1>([&](int j) SHIFTTG_INLINE { sum += matrix[i * N + j + 1] * even[j + 1]; });
+        if (i == pairs) return put(first + i * stride, sum);
+        Pack difference = matrix[i * N + evens] * odd[0];
+        S::template repeat<pairs - 1>([&](int j) SHIFTTG_INLINE { difference += matrix[i * N + evens + j + 1] * odd[j + 1]; });
+        put(first + i * stride, sum + difference);
+        put(first + (N - 1 - i) * stride, sum - difference);
+      });
+    });
+  }
+
   /// Calls body(axis), the axis as a type.
   template <class Body>
   SHIFTTG_INLINE static void axes(Body body)
@@ -66,7 +93,7 @@ struct Tensor {
           u[first] = low + ratio * high;
           u[first + stride] = high + ratio * low;
         });
-      else sweep<axis()>(matrix, u, [&](int i, Pack value) SHIFTTG_INLINE { u[i] = value; });
+      else foldedSweep<axis()>(matrix, u, [&](int i, Pack value) SHIFTTG_INLINE { u[i] = value; });
     });
   }
   static Real ratioOf(const CellMatrices<Real> &matrices) { return matrices.trial[1] / matrices.trial[0]; }
@@ -98,11 +125,22 @@ struct PointOperator {
   SHIFTTG_INLINE static void rectangular(const Real *laplacian, const Pack *g, const Pack *u, Pack *r)
   {
     T::axes([&](auto axis) SHIFTTG_INLINE {
-      T::template sweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
+      T::template foldedSweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
     });
   }
 
-  /// The same for Q1, where a sweep is a difference. `g` includes the 1-D matrix's one value.
+  /// The same for the complex diagonal G of a cell in a PML.
+  SHIFTTG_INLINE static void stretched(const Real *laplacian, const Real *metric, const Pack *u, Pack *r)
+  {
+    T::axes([&](auto axis) SHIFTTG_INLINE {
+      const Pack real = S::loadReal(metric + 2 * axis() * lanes);
+      const Pack imaginary = S::signedImaginary(S::loadReal(metric + (2 * axis() + 1) * lanes));
+      T::template foldedSweep<axis()>(
+          laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += real * value + imaginary * S::swapped(value); });
+    });
+  }
+
+  /// A real G for Q1, where a sweep is a difference. `g` includes the 1-D matrix's one value.
   SHIFTTG_INLINE static void jumps(const Pack *g, const Pack *u, Pack *r)
   {
     T::axes([&](auto axis) SHIFTTG_INLINE {

@@ -22,6 +22,18 @@ const InstructionSet &chooseInstructionSet()
 #endif
 }
 
+template <class Real>
+void fold(int n, Real *matrix)
+{
+  for (Real *row = matrix; row < matrix + n * n; row += n) {
+    const std::vector<Real> plain(row, row + n);
+    for (int j = 0; j < n / 2; ++j) {
+      row[j] = (plain[j] + plain[n - 1 - j]) / 2;
+      row[n - n / 2 + j] = (plain[j] - plain[n - 1 - j]) / 2;
+    }
+  }
+}
+
 } // namespace
 
 const InstructionSet &instructionSet()
@@ -65,6 +77,8 @@ CellMatrices<Real> cellMatrices(int order)
       matrices.divergence[i * n + j] = static_cast<Real>(divergence(i, j));
       matrices.laplacian[i * n + j] = static_cast<Real>(laplacian);
     }
+  if (order > 1)
+    for (Real *matrix : {matrices.trial, matrices.test, matrices.laplacian}) fold(n, matrix);
   return matrices;
 }
 

@@ -204,6 +204,7 @@ private:
     for (int row = 0; row < rows; ++row)
       for (int column = 0; column < across; ++column, ++cell) {
         prefetch(c.mass + cell * cellEntries, cellEntries);
+        if (!Simple && c.imaginaryMass) prefetch(c.imaginaryMass + cell * cellEntries, cellEntries);
         if constexpr (sizeof(Real) == sizeof(float)) upcoming.fetch(); // in double the arithmetic is the limit
         S::template repeat<S::parts, false>([&](int part) SHIFTTG_INLINE {
           const int lane = part * S::width, corner = Order * (row * rowEntries + column * lanes) + lane;
@@ -213,6 +214,8 @@ private:
           T::transform(matrices.trial, ratio, u);
           Points::mass(c.mass + point, c.imaginaryMass ? c.imaginaryMass + point : nullptr, u, r);
           if constexpr (Simple) Points::rectangular(matrices.laplacian, diagonal[part], u, r);
+          else if (c.kind == Metric::Stretched && !c.buoyancy)
+            Points::stretched(matrices.laplacian, c.metric + cell * metricEntries + lane, u, r);
           else
             Points::general(matrices, c.kind, c.metric + cell * metricEntries + lane, c.buoyancy ? c.buoyancy + point : nullptr,
                             u, r);

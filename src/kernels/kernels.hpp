@@ -41,7 +41,10 @@ struct BatchCoefficients {
   const Real *buoyancy;      ///< 1 / rho; null if 1
 };
 
-/// A cell's 1-D matrices, row by row. Quadrature weights are folded into `test`, and divided out of the others.
+/// A cell's 1-D matrices, row by row. Quadrature weights are part of `test`, and divided out of the others.
+///
+/// `trial`, `test` and `laplacian` look the same from both ends. Above Q1 they are stored folded: each of the upper rows has the
+/// weights of the sums of mirrored entries, then of a middle one, then of their differences.
 template <class Real>
 struct CellMatrices {
   Real trial[maxPoints * maxPoints];      ///< nodes to points
