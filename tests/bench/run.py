@@ -8,6 +8,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,8 @@ MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" /
 # Each is tried, and the direct solver is credited with the best time and the best memory of any.
 DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type preonly -pc_type cholesky"}
 ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid -mg_coarse_mat_mumps_icntl_14 100"}
+PATIENCE_SECONDS = 15  # after this long, no further run of a method starts
+REPEATED = ("alone_seconds", "together_seconds", "product_seconds", "aij_seconds")  # timed after the solve, or in its place
 CROWDED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
@@ -57,19 +60,19 @@ class Bench:
     def sized(self, case):
         return case.scaled(2 ** -self.arguments.coarsen)
 
-    def measure(self, case, options="", ranks=None, repeats=1):
+    def measure(self, case, options="", ranks=None):
         source = "0.5421,0.8946" + ",0.5" * (case.dim - 2)
         words = [*self.model, "-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
-        return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks, repeats)
+        return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks)
 
-    def fastest(self, words, ranks=None, repeats=1):
-        """The figures of the fastest of some runs, each in processes of its own."""
+    def fastest(self, words, ranks=None):
+        """The figures of the fastest run, each in processes of its own. Every method gets the same number of runs or time."""
         ranks = ranks or self.arguments.ranks
         command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / "bench_measure", *words]
         crowded = CROWDED if ranks > os.cpu_count() else {}
-        runs = []
+        runs, start = [], time.monotonic()
         with tempfile.TemporaryDirectory() as scratch:
-            for _ in range(repeats):
+            while not runs or (len(runs) < self.arguments.runs and time.monotonic() - start < PATIENCE_SECONDS):
                 result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True,
                                         env={**os.environ, **crowded})
                 if result.returncode:
@@ -78,14 +81,15 @@ class Bench:
                 if (residual := figures.get("relative_residual", 0)) is None or residual > 1.01e-8:
                     sys.exit(f"{shlex.join(map(str, command))} left a residual of {residual}")
                 runs.append({"seconds": figures.get("setup_seconds", 0) + figures.get("solve_seconds", 0), **figures})
-        return min(runs, key=lambda run: run["seconds"])
+        best = min(runs, key=lambda run: run["seconds"])
+        return {**best, **{key: min(run[key] for run in runs) for key in REPEATED if key in best}}
 
     def solvers(self):
         """Time and memory of a whole solve, set-up included."""
         header("case", "unknowns", "method", "iterations", "seconds", "MiB", "time ÷ ours", "memory ÷ ours")
         drawn = {}
         for case in map(self.sized, [*PLANE, at_level(3, 6)]):
-            ours = self.measure(case, repeats=3)
+            ours = self.measure(case)
             found = {}
             for method, options in {"shifttg": None, **DIRECT, **ITERATIVE}.items():
                 if case.dim == 3 and method == "MUMPS in PETSc":
@@ -126,14 +130,14 @@ class Bench:
         """Seconds of a whole solve on one rank and on two."""
         header("case", "unknowns", "1 rank", "2 ranks", "speed-up")
         for case in map(self.sized, [*PLANE, at_level(3, 6)]):
-            one, two = (self.measure(case, ranks=ranks, repeats=3) for ranks in (1, 2))
+            one, two = (self.measure(case, ranks=ranks) for ranks in (1, 2))
             row(case.name, f"{one['unknowns']:,}", one["seconds"], two["seconds"], one["seconds"] / two["seconds"])
 
     def growth(self):
         """The same k h on ten times the unknowns."""
         header("case", "unknowns", "iterations", "seconds", "MiB", "time grows by", "memory grows by")
         for case in map(self.sized, [PLANE[0], at_level(3, 6)]):
-            small, large = self.measure(case, repeats=3), self.measure(case.scaled(10 ** (1 / case.dim)))
+            small, large = self.measure(case), self.measure(case.scaled(10 ** (1 / case.dim)))
             row(case.name, f"{small['unknowns']:,}", small["iterations"], small["seconds"], mebibytes(small), "", "")
             row(case.name, f"{large['unknowns']:,}", large["iterations"], large["seconds"], mebibytes(large),
                 large["seconds"] / small["seconds"], large["peak_memory_bytes"] / small["peak_memory_bytes"])
@@ -212,6 +216,7 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")
     parser.add_argument("--coarsen", type=int, default=0, help="halve the cells along each axis this many times (0)")
+    parser.add_argument("--runs", type=int, default=3, help="the most of each measurement; the fastest counts (3)")
     parser.add_argument("--plot", default=str(BUILD / "bench.png"))
     arguments = parser.parse_args()
     for part in set(arguments.parts) - {*usual, *long}:

@@ -8,7 +8,8 @@ import pytest
 
 def test_every_method_solves(run, root, tmp_path):
     pytest.importorskip("matplotlib")
-    command = [sys.executable, root / "tests/bench/run.py", "solvers", "--coarsen", 4, "--ranks", 1, "--plot", tmp_path / "p.png"]
+    command = [sys.executable, root / "tests/bench/run.py", "solvers", "--coarsen", 4, "--ranks", 1, "--runs", 1]
+    command += ["--plot", tmp_path / "p.png"]
     lines = run(*command, env={"SHIFTTG_DATA": os.devnull}).stdout.splitlines()
     rows = [[cell.strip() for cell in line.split("|")] for line in lines if line.startswith("| 2D")]
     paper, stock = ([int(row[4]) for row in rows if row[3] == method] for method in ("paper", "PCMG"))
