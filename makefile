@@ -2,7 +2,7 @@
 BUILD       ?= build
 PREFIX      ?= /usr/local
 JOBS        ?= $(shell getconf _NPROCESSORS_ONLN)
-DATA        ?= ../shared/data/velocity
+DATA        ?= $(firstword $(wildcard ../shared/data/velocity) models)
 SIZE        ?= quick
 CMAKE_FLAGS ?=
 ARGS        ?=
