@@ -70,9 +70,12 @@ def test_bad_input(tool, arguments, cause):
 
 
 def test_fourier_analysis_describes_the_solvers_matched_cycle(tool, tmp_path):
-    """The analysis's shift is a loss in the medium, which a complex wavenumber gives the solver."""
+    """The analysis's shift is a loss in the medium, which a complex wavenumber gives the solver.
+
+    Rigid sides mirror the grid into the infinite one that it analyses.
+    """
     lossy = np.sqrt(38**2 + 1j * 38**1.5)
     case = ["-model", "constant", "-level", 6, "-kmax", f"{lossy.real}+{lossy.imag}i", "-pc_shifttg_coarse_ratio", 2]
-    measured = report_of(tool, tmp_path, "spectrum", *case, "-pc_shifttg_variant", "matched", "-eigenvalues", 0)
+    measured = report_of(tool, tmp_path, "spectrum", *case, "-bc", "rigid", "-eigenvalues", 0)
     predicted = report_of(tool, tmp_path, "lfa", "-variant", "matched", "-level", 6, "-k", 38, "-sigma", 1.5)
     assert measured["spectral_radius"] == pytest.approx(predicted["rho"], rel=0.1)
