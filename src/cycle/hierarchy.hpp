@@ -18,7 +18,7 @@ class Shift;
 constexpr int paperSteps = 3;
 constexpr double paperDamping = 2.0 / 3;
 /// What a typical solve adds to the set-up: the Krylov basis, and the vectors of the KSP and the cycle.
-constexpr double krylovBytesPerUnknown = 400;
+constexpr double krylovBytesPerUnknown = 300;
 
 /// What the user asked for. An empty value leaves the choice to set-up.
 struct Settings {

@@ -63,12 +63,14 @@ double stepsThatFit(const KrylovSettings &settings, double budget, PetscInt rows
   return budget / settings.bytesAStep(std::max<PetscInt>(rows, 1));
 }
 
-/// How many columns fit if each takes `iterations`.
-PetscInt batchWidth(const KrylovSettings &settings, double steps, PetscInt iterations)
+/// How many columns go together if each takes `iterations`. The first few gain most in the coarse solve. More are worth it only
+/// while they take little memory, whose first touch is slow.
+PetscInt batchWidth(const KrylovSettings &settings, double steps, double cheapSteps, PetscInt iterations)
 {
-  constexpr double workVectorsInSteps = 6, widest = 8; // more gain less in the coarse solve than their memory costs
+  constexpr double workVectorsInSteps = 6, few = 4, widest = 16;
   const PetscInt kept = settings.restart > 0 ? std::min(*settings.restart, iterations) : iterations;
-  return static_cast<PetscInt>(std::clamp(steps / (workVectorsInSteps + static_cast<double>(kept)), 1.0, widest));
+  const double stepsAColumn = workVectorsInSteps + static_cast<double>(kept);
+  return static_cast<PetscInt>(std::clamp(steps / stepsAColumn, 1.0, std::clamp(cheapSteps / stepsAColumn, few, widest)));
 }
 
 PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
@@ -87,10 +89,12 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     const DenseWriter x(X);
     const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : availableMemory(commOf(ksp)) / 4;
     const double steps = stepsThatFit(state.settings, budget, rows);
+    const double cheapSteps =
+        state.settings.batchMemory > 0 ? steps : stepsThatFit(state.settings, gibibyte / 4 * rankCount(commOf(ksp)), rows);
     PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, 25));
     std::vector<System> done;
     for (PetscInt first = 0; first < columns;) {
-      const PetscInt left = columns - first, batches = (left - 1) / batchWidth(state.settings, steps, expected) + 1;
+      const PetscInt left = columns - first, batches = (left - 1) / batchWidth(state.settings, steps, cheapSteps, expected) + 1;
       std::vector<OwnedVec> vectors;
       std::vector<System> systems;
       const auto columnOf = [&](const PetscScalar *block, std::size_t stride) {

@@ -242,7 +242,7 @@ ExitStatus measure(Options &options)
     if (survey > 0) {
       const OwnedMat B = surveyLoads(A, survey), X = surveyLoads(A, survey);
       check(MatGetColumnVector(B, b, survey / 2));
-      report.setNumber("alone_seconds", fastestOf(3, [&] { solveOne(b); }));
+      report.setNumber("again_seconds", fastestOf(3, [&] { solveOne(b); }));
       const double together = timed([&] {
         direct ? direct->solve(Transpose::No, static_cast<int>(survey), DenseWriter(X).data()) : check(KSPMatSolve(ksp, B, X));
       });

@@ -23,7 +23,7 @@ MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" /
 DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type preonly -pc_type cholesky"}
 ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid -mg_coarse_mat_mumps_icntl_14 100"}
 PATIENCE_SECONDS = 15  # after this long, no further run of a method starts
-REPEATED = ("alone_seconds", "together_seconds", "product_seconds", "aij_seconds")  # timed after the solve, or in its place
+REPEATED = ("again_seconds", "together_seconds", "product_seconds", "aij_seconds")  # timed after the solve, or in its place
 CROWDED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
@@ -118,13 +118,13 @@ class Bench:
         print(f"\nKernels: {run['kernels']}. Bandwidth: {run['bytes_per_second'] / 1e9:.1f} GB/s.")
 
     def survey(self):
-        """Seconds a source after the set-up, for one source and for 32 together."""
-        header("case", "method", "alone", "together", "alone ÷ together")
+        """Seconds a source after the set-up, for one source, for another after it, and for 32 together."""
+        header("case", "method", "alone", "again", "together", "alone ÷ together", "again ÷ together")
         for case, methods in ((PLANE[0], {"shifttg": "", "MUMPS": "-method dissection"}), (at_level(3, 6), {"shifttg": ""})):
             for method, options in methods.items():
                 run = self.measure(self.sized(case), f"{options} -survey 32")
-                alone, together = run["alone_seconds"], run["together_seconds"]
-                row(case.name, method, alone, together, alone / together)
+                alone, again, together = (run[f"{key}_seconds"] for key in ("solve", "again", "together"))
+                row(case.name, method, alone, again, together, alone / together, again / together)
 
     def ranks(self):
         """Seconds of a whole solve on one rank and on two."""

@@ -71,6 +71,7 @@ CASES = [
     ("-levle 5", "did you mean -level?"),
     ("-pc_shifttg_varient paper", "unknown option -pc_shifttg_varient"),
     ("-pc_shifttg_sigma_map -pc_shifttg_sigma 1", "not both"),
+    ("-pc_shifttg_sigma abc", "-pc_shifttg_sigma takes a number"),
     ("-ksp_type nonsense", "nonsense"),
     ("-order 4", "at most 3"),
     ("-kmax 1O", "needs a number"),

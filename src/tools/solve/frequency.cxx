@@ -135,7 +135,7 @@ private:
     else progress_.update(text(batchName_, "iteration ", iteration, ", residual ", io::roundedText(norm / firstNorm_, 2)));
   }
 
-  /// The solver keeps its own work within bounds; this bounds the loads and solutions. It advances no more than these together.
+  /// The solver keeps its own work within bounds; this bounds the loads and solutions.
   [[nodiscard]] std::size_t largestBatch() const
   {
     constexpr double mostSources = 8, shareOfMemory = 0.15;
