@@ -2,7 +2,6 @@
 #include "ksp/type.hpp"
 
 #include "ksp/batch.hpp"
-#include "pc/state.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 #include "support/options.hpp"
@@ -24,13 +23,20 @@ struct KspState {
 
 KspState &kspState(KSP ksp) { return *static_cast<KspState *>(ksp->data); }
 
+/// PCSHIFTTG may then work in single precision.
+PetscErrorCode tellPcOfFlexibility(KSP ksp)
+{
+  PetscTryMethod(ksp->pc, "PCShiftTGNoteFlexibleKSP_C", (PC), (ksp->pc));
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode kspSetUp(KSP ksp)
 {
   return guarded(commOf(ksp), [&] {
     PetscBool scaled = PETSC_FALSE;
     check(PCGetDiagonalScale(ksp->pc, &scaled));
     if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
-    announceFlexibleCaller(ksp->pc);
+    check(tellPcOfFlexibility(ksp));
     kspState(ksp).solver.reset();
     kspState(ksp).solver = std::make_unique<BatchSolver>(ksp);
   });
@@ -77,7 +83,7 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
 {
   return guarded(commOf(ksp), [&] {
     KspState &state = kspState(ksp);
-    announceFlexibleCaller(ksp->pc); // KSPMatSolve() calls no PCPreSolve()
+    check(tellPcOfFlexibility(ksp)); // KSPMatSolve() calls no PCPreSolve()
     if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
     Mat A = nullptr;
     check(PCGetOperators(ksp->pc, &A, nullptr));

@@ -144,9 +144,9 @@ bool isFlexible(const std::string &kspType)
   return std::find(flexible.begin(), flexible.end(), kspType) != flexible.end();
 }
 
-void announceFlexibleCaller(PC pc)
+void noteFlexibleCaller(PcState &state)
 {
-  if (PcState *state = findState(pc); state && state->caller != Caller::Linear) state->caller = Caller::Flexible;
+  if (state.caller != Caller::Linear) state.caller = Caller::Flexible;
 }
 
 void suitCycleToUnseenCaller(PC pc, PcState &state)
@@ -158,7 +158,7 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
 {
   KSPType type = nullptr;
   check(KSPGetType(ksp, &type));
-  if (isFlexible(type)) return announceFlexibleCaller(pc);
+  if (isFlexible(type)) return noteFlexibleCaller(state);
   makeCycleLinear(pc, state);
   // Behind KSPPREONLY stands an outer method that cannot be seen from here.
   if (isOfKspType(ksp, KSPPREONLY)) return;

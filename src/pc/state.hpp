@@ -44,8 +44,7 @@ bool isFlexible(const std::string &kspType);
 void suitCycleTo(KSP ksp, PC pc, PcState &state);
 /// The same where no KSP has shown itself, as inside PCCOMPOSITE.
 void suitCycleToUnseenCaller(PC pc, PcState &state);
-/// For a flexible KSP, before set-up. Nothing happens to a PC of another type.
-void announceFlexibleCaller(PC pc);
+void noteFlexibleCaller(PcState &state);
 
 KSP coarseKspOf(PC pc, PcState &state);
 

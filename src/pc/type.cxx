@@ -106,12 +106,18 @@ PetscErrorCode pcSetCoordinates(PC pc, PetscInt dim, PetscInt count, PetscReal c
   return guarded(commOf(pc), [&] { storeCoordinates(pc, dim, count, coordinates); });
 }
 
+PetscErrorCode pcNoteFlexibleKsp(PC pc)
+{
+  return guarded(commOf(pc), [&] { noteFlexibleCaller(*findState(pc)); });
+}
+
 PetscErrorCode pcDestroy(PC pc)
 {
   return guarded(PETSC_COMM_SELF, [&] {
     forgetHints(pc);
     check(PetscObjectCompose(asObject(pc), stateKey, nullptr));
     check(PetscObjectComposeFunction(asObject(pc), "PCSetCoordinates_C", nullptr));
+    check(PetscObjectComposeFunction(asObject(pc), "PCShiftTGNoteFlexibleKSP_C", nullptr));
   });
 }
 
@@ -138,6 +144,7 @@ PetscErrorCode createPc(PC pc)
     check(PCShellSetView(pc, pcView));
     check(PCShellSetDestroy(pc, pcDestroy));
     check(PetscObjectComposeFunction(asObject(pc), "PCSetCoordinates_C", pcSetCoordinates));
+    check(PetscObjectComposeFunction(asObject(pc), "PCShiftTGNoteFlexibleKSP_C", pcNoteFlexibleKsp));
     pc->ops->setfromoptions = setPcFromOptions;
     pc->ops->reset = pcReset;
     check(PetscObjectChangeTypeName(asObject(pc), PCSHIFTTG));
