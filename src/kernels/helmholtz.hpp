@@ -205,7 +205,8 @@ private:
       for (int column = 0; column < across; ++column, ++cell) {
         prefetch(c.mass + cell * cellEntries, cellEntries);
         if (!Simple && c.imaginaryMass) prefetch(c.imaginaryMass + cell * cellEntries, cellEntries);
-        if constexpr (sizeof(Real) == sizeof(float)) upcoming.fetch(); // in double the arithmetic is the limit
+        if (!Simple && c.kind == Metric::Curved) prefetch(c.metric + cell * metricEntries, metricEntries);
+        upcoming.fetch();
         S::template repeat<S::parts, false>([&](int part) SHIFTTG_INLINE {
           const int lane = part * S::width, corner = Order * (row * rowEntries + column * lanes) + lane;
           const std::size_t point = cell * cellEntries + lane;

@@ -80,6 +80,7 @@ struct Streams {
     std::size_t i = 0;
     for (; i + chains * D::width <= count; i += chains * D::width)
       D::template repeat<chains>([&](int c) SHIFTTG_INLINE {
+        __builtin_prefetch(v + i + c * D::width + ahead, 0, 2);
         const auto left = loadWide<D>(v + i + c * D::width), right = D::load(w + i + c * D::width);
         straight[c] += left * right;
         crossed[c] += left * D::swapped(right);
@@ -104,12 +105,16 @@ struct Streams {
     const double real = factor.real(), imaginary = factor.imag();
     each<double>(count, [&](auto s, std::size_t i) SHIFTTG_INLINE {
       using D = decltype(s);
+      __builtin_prefetch(v + i + ahead, 0, 2);
       const auto value = loadWide<D>(v + i);
       s.store(w + i, s.load(w + i) + real * value + s.signedImaginary(typename D::Pack{} + imaginary) * s.swapped(value));
     });
   }
 
 private:
+  /// A basis is read a short piece of each vector at a time, too short for the hardware to fetch the next one.
+  static constexpr std::size_t ahead = 512;
+
   template <class D>
   SHIFTTG_INLINE static typename D::Pack loadWide(const Complex *from)
   {
