@@ -36,7 +36,7 @@ public:
     const std::size_t layerCells = static_cast<std::size_t>(batch.cells[0]) * (Dim == 3 ? batch.cells[1] : 1);
     for (int plane = 0; plane < reader.planes(); ++plane) {
       const int k = plane == 0 ? 0 : (plane - 1) % Order + 1;
-      reader.read(pass.x, skeleton.values, in[k]);
+      reader.read(pass.x, skeleton, in[k]);
       for (std::size_t i = 0; i < entries; i += S::width) S::store(out[k] + i, Pack{});
       if (k < Order) continue;
       const std::size_t firstCell = (plane / Order - 1) * layerCells;

@@ -24,10 +24,15 @@ public:
   [[nodiscard]] int planes() const { return lastPlane_ + 1; }
   [[nodiscard]] std::size_t planeEntries() const { return static_cast<std::size_t>(rowLength_) * rows_ * lanes; }
 
-  SHIFTTG_INLINE void read(const Complex *vector, const Complex *skeleton, Complex *plane)
+  SHIFTTG_INLINE void read(const Complex *vector, const Skeleton<typename S::Real> &skeleton, Complex *plane)
   {
+    int turn = 0;
     walk(
-        plane, [&](const std::int32_t *index, Complex *node) SHIFTTG_INLINE { gather(skeleton, index, node); },
+        plane,
+        [&](const std::int32_t *index, Complex *node) SHIFTTG_INLINE {
+          gather(skeleton.values, index, node);
+          if (rows_ > 1 && turn++ % 3 == 0) fetchAhead(skeleton, index);
+        },
         [&](std::size_t first, int nodes, Complex *row) SHIFTTG_INLINE {
           if (used_ == lanes)
             for (int i = 0; i < nodes * lanes; i += S::width) S::store(row + i, S::load(vector + first + i));
@@ -67,6 +72,15 @@ public:
 
 private:
   using One = Simd<typename S::Real, sizeof(Complex)>;
+
+  /// The faces of eight 3D patches are more streams than the hardware follows. A face's nodes are consecutive.
+  SHIFTTG_INLINE static void fetchAhead(const Skeleton<typename S::Real> &skeleton, const std::int32_t *index)
+  {
+    S::template repeat<lanes>([&](int lane) SHIFTTG_INLINE {
+      __builtin_prefetch(skeleton.values + index[lane] + 32, 0, 2);
+      __builtin_prefetch(skeleton.sums + index[lane] + 8, 0, 2);
+    });
+  }
 
   template <class Shared, class Inner>
   SHIFTTG_INLINE void walk(Complex *plane, Shared shared, Inner inner)
