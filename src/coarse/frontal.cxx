@@ -68,8 +68,6 @@ public:
       for (const std::int32_t node : leaves[leaf].element.nodes)
         reach_[node] = {std::min(reach_[node].first, leaf), kept[node] ? leaves.size() : leaf};
     plan(0, leaves.size());
-    Front &root = fronts_.back();
-    if (root.pivots == static_cast<int>(root.nodes.size())) root.pivots = 0;
   }
 
   [[nodiscard]] const Parts &partsOf(std::size_t front) const { return parts_[front]; }
@@ -95,8 +93,12 @@ private:
     std::sort(nodes.begin(), nodes.end(),
               [&](std::int32_t a, std::int32_t b) { return std::pair(reach_[a], a) < std::pair(reach_[b], b); });
     nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-    const auto rest = std::stable_partition(
+    auto rest = std::stable_partition(
         nodes.begin(), nodes.end(), [&](std::int32_t node) { return reach_[node].first >= first && reach_[node].second < end; });
+    if (rest == nodes.end() && !nodes.empty() && !std::exchange(keptSeparator_, true)) {
+      rest = nodes.begin();
+      for (const std::int32_t node : nodes) reach_[node].second = leaves_.size();
+    }
     fronts_.push_back({nodes, static_cast<int>(rest - nodes.begin()), 0});
     parts_.push_back(parts);
     return {rest, nodes.end()};
@@ -106,6 +108,7 @@ private:
   std::vector<Front> &fronts_;
   std::vector<std::pair<std::size_t, std::size_t>> reach_; ///< each node's first and last leaf; beyond them all if it is kept
   std::vector<Parts> parts_;
+  bool keptSeparator_ = false;
 };
 
 template <class Real>

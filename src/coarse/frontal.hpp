@@ -36,8 +36,8 @@ class FrontalElimination
 public:
   using Complex = std::complex<Real>;
 
-  /// Returns the Schur complement on the `kept` nodes, or if there are none, on the last separator. There is no pivoting: a pivot
-  /// below its node's `smallest` is replaced by that, as damping.
+  /// Returns the Schur complement on the `kept` nodes. So that it is never empty, the first connected part that has none keeps its
+  /// last separator. There is no pivoting: a pivot below its node's `smallest` is replaced by that, as damping.
   Element<Real> factor(std::vector<Leaf<Real>> leaves, const std::vector<bool> &kept, const std::vector<Real> &smallest);
   /// Solves with L in each vector, leaving the Schur complement's right-hand side on its nodes.
   void forward(const std::vector<Complex *> &vectors);

@@ -74,6 +74,13 @@ def test_an_element_belongs_to_all_its_groups(solve):
     assert solve(old, options) == pytest.approx(box, 1e-6)
 
 
+def test_a_separate_piece_changes_nothing(solve):
+    beside = [(x + 2, y, z) for x, y, z in NODES]
+    copies = [tuple(number + len(NODES) for number in quad) for quad in QUADS]
+    alone = solve(format2([(QUAD, [1], QUADS)]), "")
+    assert solve(format2([(QUAD, [1], QUADS + copies)], NODES + beside), "") == pytest.approx(alone, 1e-6)
+
+
 def moved(number, to):
     return [to if i == number else x for i, x in enumerate(NODES, 1)]
 
