@@ -77,11 +77,33 @@ public:
       const double aligned = std::sqrt(std::norm(sum));
       diagonal_[0][i] = sum * (largest / aligned * (1 + caution_ * (sizes / aligned - 1)));
     }
+    if (grain_ == Grain::Point) evenOutCells(space, b);
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
   [[nodiscard]] Grain grain() const { return grain_; }
 
 private:
+  /// Where the density jumps inside a cell, a few points carry its stiffness, and its eigenvalues exceed those of a cube.
+  void evenOutCells(const Space &space, std::size_t b)
+  {
+    constexpr double share = 0.04; // of the cell's largest; more would starve its light side of smoothing
+    const Extent inCell = cubeOf(space.dim(), space.order() + 1), points = space.points(b);
+    std::vector<Scalar *> values;
+    forEach(space.cells(b), [&](const Extent &cell) {
+      values.clear();
+      forEach(inCell, [&](const Extent &at) {
+        values.push_back(
+            &diagonal_[0][lanes * flatIndex(gridOf(3, [&](int axis) { return cell[axis] * inCell[axis] + at[axis]; }), points)]);
+      });
+      for (int lane = 0; lane < lanes; ++lane) {
+        Scalar largest;
+        for (const Scalar *value : values)
+          if (std::norm(value[lane]) > std::norm(largest)) largest = value[lane];
+        for (Scalar *value : values) value[lane] += share * (largest - value[lane]);
+      }
+    });
+  }
+
   double caution_;
   std::array<std::vector<Scalar>, 3> diagonal_;
   Grain grain_ = Grain::Patch;

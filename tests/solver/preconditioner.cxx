@@ -80,6 +80,18 @@ void condensationIsExact()
   expectBelow(solver.iterations(), 1, "the iterations with an exact coarse level");
 }
 
+/// Air against water, with an interface that cuts through cells.
+void densityMayJumpInsideCells(double inside, int most)
+{
+  const OwnedMat A = unitBox(2, 3, 24);
+  Function density = [=](const Position &x) { return std::max(std::abs(x[0] - 0.5), std::abs(x[1] - 0.5)) < 0.26 ? inside : 1; };
+  check(MatShiftTGSetConstantWavenumber(A, 30));
+  check(MatShiftTGSetDensity(A, evaluate, &density));
+  Solver solver(A);
+  solver.solve(pointLoad(A, {0.54, 0.89}));
+  expectBelow(solver.iterations(), most, "the iterations with a density ratio of ", inside);
+}
+
 void cellsNeedNotBeSquare()
 {
   const std::array<PetscInt, 2> cells{157, 43};
@@ -248,6 +260,8 @@ int main(int argc, char **argv)
     for (PetscInt order = 1; order <= 3; ++order) coarsestLevelsConverge(2, order, order == 1 ? 128 : 48, 0, 20);
     coarsestLevelsConverge(3, 1, 16, 8, 25);
     condensationIsExact();
+    densityMayJumpInsideCells(1e3, 20);
+    densityMayJumpInsideCells(1e-3, 120); // a sliver of each cut cell holds all its stiffness
     cellsNeedNotBeSquare();
     const OwnedMat A = unitBox(2, 1, 64);
     Function k = wedge(30);
