@@ -95,7 +95,8 @@ Smoother matchedSmoother(int dim, int order, const CoarseCell &coarse, const Smo
   const double lower = std::min(period, aliasEigenvalue(dim, order, coarse.ratio, std::min(coarse.phase, steepestPhase)));
   // The wider its interval, the faster a polynomial grows off the real axis, where a PML's eigenvalues are.
   const bool wide = upper > 4 * lower;
-  Smoother smoother{downTo(lower), {}, wide ? 7.0 : 4.0};
+  const double wideCaution = std::max(7.0, dim == 3 ? 2.5 * std::sqrt(upper / lower) : 0);
+  Smoother smoother{downTo(lower), {}, wide ? wideCaution : 4.0};
   if (!request.hasLayers) return smoother;
   // A PML's steps are short, so it gets more of them, from a polynomial on a narrow interval.
   const std::vector<double> sweep = downTo(std::max(period, upper / 3));
