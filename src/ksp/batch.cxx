@@ -131,7 +131,7 @@ bool BatchSolver::restartIsDue(const Column &column) const
   const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
   if (settings_.restart) return *settings_.restart > 0 && steps >= *settings_.restart;
   constexpr PetscInt fewestSteps = 5;
-  constexpr double fastRate = 0.55;
+  constexpr double fastRate = 0.5;
   PetscInt rows = 0;
   check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
   const double limit = settings_.basisMemory > 0 ? settings_.basisMemory : gibibyte / 2 * rankCount(comm_);

@@ -112,6 +112,7 @@ public:
     const tools::Stopwatch stopwatch;
     PC pc = nullptr;
     const OwnedKSP ksp = tools::createSolver(PETSC_COMM_WORLD, [&](KSP solver) {
+      check(KSPShiftTGSetRestart(solver, 0));
       check(KSPGetPC(solver, &pc));
       shift.configure(pc);
       if (realBlocks) check(PCShiftTGSetPrecision(pc, PC_SHIFTTG_PRECISION_DOUBLE));
