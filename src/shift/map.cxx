@@ -83,8 +83,10 @@ public:
   [[nodiscard]] ShiftMap map(const Document &entry) const
   {
     const Document &dims = member(entry, "dims"), &weights = member(entry, "weights");
-    require(dims.is_array() && !dims.empty() &&
-                std::all_of(dims.begin(), dims.end(), [](const Document &dim) { return dim == 2 || dim == 3; }),
+    const auto isDimension = [](const Document &dim) {
+      return dim.is_number() && (dim.get<double>() == 2 || dim.get<double>() == 3);
+    };
+    require(dims.is_array() && !dims.empty() && std::all_of(dims.begin(), dims.end(), isDimension),
             "\"dims\" must list 2, 3 or both");
     ShiftMap map{{dims.get<std::vector<int>>(), count(entry, "order"), interval(entry, "levels"), interval(entry, "kh"),
                   positive(entry, "domain_size"), count(entry, "smoothing_steps"), positive(entry, "damping")},
