@@ -65,7 +65,7 @@ def passed(report):
 
 def as_case(source):
     marks = [] if source.stem in ("box", "physics", "shifts") else [pytest.mark.smoke]
-    marks += [pytest.mark.dear] if source.stem in ("meshes", "own_matrices") else []
+    marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "own_matrices") else []
     return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
 
 
