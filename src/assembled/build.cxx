@@ -76,6 +76,7 @@ public:
   Builder(PC pc, const Settings &settings) : settings_(settings), paper_(settings.variant == PC_SHIFTTG_VARIANT_PAPER)
   {
     check(PCGetOperators(pc, &amat_, &pmat_));
+    check(PCGetDM(pc, &dm_));
     rows_ = checkedRows(pmat_);
     empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
     if (!empty_) hints_ = readHints(pc, rows_);
@@ -149,7 +150,7 @@ private:
     Survey survey = surveyRows(system, nodes());
     note(describe(system));
     notePositions();
-    if (isShiftedCopy(pmat_, amat_))
+    if (isShiftedCopy(pmat_, amat_, dm_))
       note("Pmat is shifted, and is used as it is",
            nodes() && !paper_ ? "; with node positions, Pmat = Amat would be faster" : "");
     else if (paper_) shiftAsAsked(system, survey);
@@ -203,6 +204,11 @@ private:
 
   CoarseSpace chooseSpace(const System &system, const Survey &survey, bool finest)
   {
+    if (finest && massOutweighsStiffness(system)) {
+      warn(system.comm(), "the mesh cannot resolve the wave: it has about 3 nodes a wavelength, or fewer. Check the units of k, "
+                          "refine the mesh or lower the frequency");
+      return spaceToFactorise(system, "the wave is too short for this mesh");
+    }
     if (finest && hints_.interpolation) {
       CoarseSpace space = givenSpace(readInterpolation(hints_.interpolation, rows_), system, nodes(), survey);
       if (space.interpolation.halo.total() > 0) return space;
@@ -244,6 +250,7 @@ private:
   const Settings &settings_;
   bool paper_, empty_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
+  DM dm_ = nullptr;
   Index rows_ = 0;
   Hints hints_;
   Hierarchy<Real> hierarchy_;

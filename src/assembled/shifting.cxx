@@ -126,13 +126,18 @@ std::string addShift(System &system, const Survey &survey, const Hints &hints, c
               conjugate ? "+" : "-", "i omega t)");
 }
 
-bool isShiftedCopy(Mat pmat, Mat amat)
+bool isShiftedCopy(Mat pmat, Mat amat, DM dm)
 {
   if (pmat == amat) return false;
-  const auto absorption = [](Mat matrix) {
+  const auto absorption = [dm](Mat matrix) {
     OwnedVec ones, sums;
     PetscScalar total = 0;
     check(MatCreateVecs(matrix, ones.out(), sums.out()));
+    for (Vec vector : {ones.get(), sums.get()}) {
+      DM own = nullptr;
+      check(VecGetDM(vector, &own));
+      if (!own) check(VecSetDM(vector, dm));
+    }
     check(VecSet(ones, 1));
     check(MatMult(matrix, ones, sums));
     check(VecSum(sums, &total));

@@ -17,6 +17,7 @@ using ShiftOf = std::function<Scalar(double k)>;
 std::string addShift(System &system, const Survey &survey, const Hints &hints, const ShiftOf &shift);
 
 /// Whether `pmat` absorbs more or less than `amat` does, as a shifted copy of it would. Collective.
-bool isShiftedCopy(Mat pmat, Mat amat);
+/// A shell may look for its DM on the vectors that it multiplies, so they get `dm`, which may be null.
+bool isShiftedCopy(Mat pmat, Mat amat, DM dm);
 
 } // namespace shifttg::assembled

@@ -142,6 +142,20 @@ double imaginaryShare(const Matrix &matrix, Index row)
   return imaginary > 0 ? imaginary / (real + imaginary) : 0;
 }
 
+bool massOutweighsStiffness(const System &system)
+{
+  std::array<double, 2> rows{}; // those that are free, and those of them whose neighbours pull the diagonal's way
+  for (Index row = 0; row < system.matrix.rows(); ++row) {
+    if (system.fixed[row]) continue;
+    double diagonal = 0, others = 0;
+    system.matrix.forRow(row, [&](Index column, Scalar value) { (column == row ? diagonal : others) += value.real(); });
+    ++rows[0];
+    if (others > std::abs(diagonal) / 2) ++rows[1];
+  }
+  allReduce(system.comm(), rows.data(), rows.size(), MPI_SUM);
+  return rows[1] > rows[0] / 2;
+}
+
 Survey surveyRows(const System &system, const Nodes *nodes)
 {
   const Matrix &matrix = system.matrix;

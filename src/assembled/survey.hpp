@@ -32,6 +32,9 @@ struct Survey {
 /// Without nodes, lengths are those of a uniform mesh of the unit square. Collective.
 Survey surveyRows(const System &system, const Nodes *nodes);
 
+/// Whether most rows are past kh = 2 or so. Their diagonal has then changed sign, and the survey sees no wave in them. Collective.
+bool massOutweighsStiffness(const System &system);
+
 /// The imaginary parts' share in a row's entries off the diagonal. A PML makes it large.
 double imaginaryShare(const Matrix &matrix, Index row);
 

@@ -11,20 +11,6 @@ namespace shifttg
 namespace
 {
 
-/// Lends an array to a Vec.
-class Placed
-{
-public:
-  Placed(Vec vector, const PetscScalar *entries) : vector_(vector) { check(VecPlaceArray(vector, entries)); }
-  Placed(const Placed &) = delete;
-  Placed &operator=(const Placed &) = delete;
-  ~Placed() { (void)VecResetArray(vector_); }
-  operator Vec() const { return vector_; }
-
-private:
-  Vec vector_;
-};
-
 Mat systemMatrix(KSP ksp)
 {
   Mat A = nullptr;
@@ -41,11 +27,7 @@ std::size_t localRows(KSP ksp)
 
 } // namespace
 
-BatchSolver::BatchSolver(KSP ksp) : ksp_(ksp), comm_(commOf(ksp)), pool_(localRows(ksp))
-{
-  in_ = emptyVector(systemMatrix(ksp));
-  out_ = emptyVector(systemMatrix(ksp));
-}
+BatchSolver::BatchSolver(KSP ksp) : ksp_(ksp), comm_(commOf(ksp)), pool_(localRows(ksp)) {}
 
 /// Makes the KSP look as if it were solving this column alone, to its convergence test and its monitors.
 void BatchSolver::show(Column &column)
@@ -184,6 +166,8 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &sys
   };
   const std::unique_ptr<BatchSolver, decltype(restore)> restorer(this, restore);
   settings_ = settings;
+  in_ = carrierLike(systems.front().b, systemMatrix(ksp_));
+  out_ = carrierLike(systems.front().x, systemMatrix(ksp_));
   collectively(comm_, [&] {
     inputs_.reserve(systems.size() * pool_.size() + 1);
     outputs_.reserve(systems.size() * pool_.size() + 1);
@@ -232,18 +216,6 @@ void BatchSolver::buildSolution(Vec solution) const
 {
   check(VecCopy(ksp_->vec_sol, solution));
   if (shown_) shown_->arnoldi.addCorrection(VecWriter(solution).data());
-}
-
-OwnedVec emptyVector(Mat A)
-{
-  PetscInt local = 0, global = 0, block = 1;
-  check(MatGetBlockSize(A, &block));
-  check(MatGetLocalSize(A, &local, nullptr));
-  check(MatGetSize(A, &global, nullptr));
-  OwnedVec vector;
-  if (rankCount(commOf(A)) == 1) check(VecCreateSeqWithArray(commOf(A), block, local, nullptr, vector.out()));
-  else check(VecCreateMPIWithArray(commOf(A), block, local, global, nullptr, vector.out()));
-  return vector;
 }
 
 } // namespace shifttg

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ksp/arnoldi.hpp"
-#include "support/handle.hpp"
+#include "ksp/carrier.hpp"
 
 #include <optional>
 
@@ -26,9 +26,6 @@ struct System {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscReal residualNorm = 0;
 };
-
-/// A vector with the layout of a matrix's rows, and no entries until VecPlaceArray() lends it some.
-OwnedVec emptyVector(Mat A);
 
 /// Each column has its own Krylov space, convergence test and restarts. They share the applications of the preconditioner.
 class BatchSolver
@@ -67,7 +64,7 @@ private:
   KrylovSettings settings_;
   VectorPool pool_;
   ComplexArray<double> inputs_, outputs_;
-  OwnedVec in_, out_; ///< without entries of their own
+  Carrier in_, out_;
   const Column *shown_ = nullptr;
 };
 

@@ -30,12 +30,16 @@ PetscErrorCode tellPcOfFlexibility(KSP ksp)
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X);
+
 PetscErrorCode kspSetUp(KSP ksp)
 {
   return guarded(commOf(ksp), [&] {
     PetscBool scaled = PETSC_FALSE;
     check(PCGetDiagonalScale(ksp->pc, &scaled));
     if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
+    // Only KSPSolve() scales the vectors for -ksp_diagonal_scale, and PETSc calls it for each column if there is no block solve.
+    ksp->ops->matsolve = ksp->dscale ? nullptr : kspMatSolve;
     check(tellPcOfFlexibility(ksp));
     kspState(ksp).solver.reset();
     kspState(ksp).solver = std::make_unique<BatchSolver>(ksp);

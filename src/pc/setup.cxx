@@ -40,13 +40,6 @@ std::string whyVariant(PCShiftTGVariant asked, PCShiftTGVariant built, bool shif
   return shifted ? "chosen because a shift or more levels were asked for" : "chosen because the matrix allows no matching";
 }
 
-bool isOfKspType(KSP ksp, KSPType type)
-{
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(asObject(ksp), type, &same));
-  return same;
-}
-
 KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
 {
   KSP ksp = coarseKspOf(pc, state);
@@ -103,8 +96,8 @@ void buildCycle(PC pc, PcState &state, Settings settings)
       coarseSize,
       std::is_same_v<Real, float>,
       iterative,
-      byKsp && !isOfKspType(request.ksp, KSPPREONLY),
-
+      byKsp && !isOfType(asObject(request.ksp), KSPPREONLY),
+      false,
       std::move(hierarchy.notes),
       settings.shift,
       nullptr};
@@ -151,7 +144,13 @@ void noteFlexibleCaller(PcState &state)
 
 void suitCycleToUnseenCaller(PC pc, PcState &state)
 {
-  if (state.caller != Caller::Flexible) makeCycleLinear(pc, state);
+  if (state.caller == Caller::Flexible) return;
+  makeCycleLinear(pc, state);
+  // Single precision is left only if the user asked for it, and so vouched for a flexible method.
+  PcState::Built &built = state.built;
+  if (built.single || !(built.iterative || built.coarseKspIterates) || std::exchange(built.callerWarned, true)) return;
+  warn(commOf(pc), "the coarse solve iterates, so an outer KSP that is not flexible reports a residual that is not the true one. "
+                   "Use fgmres or shifttg there; -pc_shifttg_precision single says that you do");
 }
 
 void suitCycleTo(KSP ksp, PC pc, PcState &state)
@@ -161,7 +160,7 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   if (isFlexible(type)) return noteFlexibleCaller(state);
   makeCycleLinear(pc, state);
   // Behind KSPPREONLY stands an outer method that cannot be seen from here.
-  if (isOfKspType(ksp, KSPPREONLY)) return;
+  if (isOfType(asObject(ksp), KSPPREONLY)) return;
   if (std::exchange(state.built.coarseKspIterates, false))
     warn(commOf(pc), text("the coarse KSP iterates, so ", type,
                           " misjudges its residual unless that solve is tight. Use -ksp_type shifttg or fgmres"));

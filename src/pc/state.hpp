@@ -27,6 +27,7 @@ struct PcState {
     PetscInt coarseSize = 0;
     bool single = false, iterative = false; ///< the two ways in which the cycle may not be a linear operator
     bool coarseKspIterates = false;         ///< a third, which the user may have made harmless
+    bool callerWarned = false;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     std::unique_ptr<Operator<double>> shifted; ///< only if PCShiftTGMultShifted() is called
@@ -42,7 +43,7 @@ void setUpCycle(PC pc, PcState &state);
 bool isFlexible(const std::string &kspType);
 /// Makes the cycle linear for a method that is not flexible, or refuses.
 void suitCycleTo(KSP ksp, PC pc, PcState &state);
-/// The same where no KSP has shown itself, as inside PCCOMPOSITE.
+/// Where no KSP has shown itself, as inside PCCOMPOSITE, the method may yet be flexible: this warns instead of refusing.
 void suitCycleToUnseenCaller(PC pc, PcState &state);
 void noteFlexibleCaller(PcState &state);
 

@@ -98,6 +98,13 @@ using DenseReader = Borrowed<Mat, const PetscScalar, MatDenseGetArrayRead, MatDe
 using DenseWriter = Borrowed<Mat, PetscScalar, MatDenseGetArray, MatDenseRestoreArray>;
 using ISReader = Borrowed<IS, const PetscInt, ISGetIndices, ISRestoreIndices>;
 
+inline bool isOfType(PetscObject object, const char *type)
+{
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(object, type, &same));
+  return same;
+}
+
 /// Ties a C++ object's life to a PETSc object's, under a name.
 template <class T>
 T &attach(PetscObject owner, const char *name, std::unique_ptr<T> value)

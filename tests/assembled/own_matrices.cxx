@@ -314,6 +314,10 @@ void matricesThatAreFactorised()
   Solver(differences(2, 6, uniform(1)), Given::Nothing).expectIterations(3, "tiny").expectView("the matrix is small");
   Solver(differences(2, 41, uniform(9)), Given::Coordinates).expectIterations(3, "4 points a wavelength").expectView("too short");
   Solver(differences(1, 600, uniform(20)), Given::Coordinates).expectIterations(4, "1D").expectView("on a line");
+  // Past k h = 2 the diagonal has the other sign.
+  for (const Given given : {Given::Nothing, Given::Coordinates})
+    expectOneWarning([&] { Solver(differences(2, 61, uniform(21)), given).expectIterations(4, "under 3 points a wavelength"); },
+                     "cannot resolve the wave");
 }
 
 void unusableInput()

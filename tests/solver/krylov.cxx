@@ -67,6 +67,68 @@ void solvesTransposed(Mat aij)
   expectBelow(relativeDistance(productOf(aij, x), b), 1.01e-8, "the residual of a block after a transposed solve");
 }
 
+/// With -ksp_diagonal_scale the tolerance is on the scaled system.
+void blockIsScaledAsASingleSolve(Mat aij)
+{
+  OwnedMat copy, B, X;
+  PetscInt rows = 0;
+  check(MatDuplicate(aij, MAT_COPY_VALUES, copy.out()));
+  check(MatGetLocalSize(aij, &rows, nullptr));
+  for (OwnedMat *block : {&B, &X})
+    check(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, block->out()));
+  const OwnedVec b = randomVector(aij), x = zeroVector(aij);
+  std::copy_n(VecReader(b).data(), rows, DenseWriter(B).data());
+  check(KSPMatSolve(Solver(copy, "-pc_type jacobi -ksp_diagonal_scale -ksp_diagonal_scale_fix").ksp(), B, X));
+  check(MatGetColumnVector(X, x, 0));
+  expectBelow(relativeDistance(productOf(aij, x), b), 1e-7, "the residual of a block with diagonal scaling");
+}
+
+void solvesWithNestedVectors(Mat aij)
+{
+  const std::array<Mat, 4> blocks{aij, nullptr, nullptr, aij};
+  OwnedMat nest;
+  OwnedVec b;
+  check(MatCreateNest(PETSC_COMM_WORLD, 2, nullptr, 2, nullptr, blocks.data(), nest.out()));
+  check(MatNestSetVecType(nest, VECNEST));
+  check(MatCreateVecs(nest, nullptr, b.out()));
+  check(VecSet(b, 1));
+  expect(isOfType(asObject(b.get()), VECNEST), "the vectors are not nested");
+  Solver(nest, "-pc_type none").solve(b);
+}
+
+/// A shell may find its DM, or room for ghosts, in the vectors that it is given.
+void shellGetsVectorsLikeTheUsers(Mat aij, bool ghosted)
+{
+  struct Context {
+    Mat matrix;
+    bool ghosted;
+  } context{aij, ghosted};
+  const auto multiply = [](Mat shell, Vec x, Vec y) -> PetscErrorCode {
+    Context *wanted = nullptr;
+    DM dm = nullptr;
+    Vec local = nullptr;
+    PetscCall(MatShellGetContext(shell, static_cast<void *>(&wanted)));
+    PetscCall(VecGetDM(x, &dm));
+    PetscCall(VecGhostGetLocalForm(x, &local));
+    PetscCheck(dm && (local || !wanted->ghosted), PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, "The vector is not of the user's kind");
+    PetscCall(VecGhostRestoreLocalForm(x, &local));
+    return MatMult(wanted->matrix, x, y);
+  };
+  PetscInt rows = 0;
+  OwnedMat shell;
+  OwnedDM dm;
+  OwnedVec b = randomVector(aij), x;
+  check(MatGetLocalSize(aij, &rows, nullptr));
+  check(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, &context, shell.out()));
+  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(+multiply)));
+  check(DMCreate(PETSC_COMM_WORLD, dm.out()));
+  if (ghosted) check(VecCreateGhost(PETSC_COMM_WORLD, rows, PETSC_DETERMINE, 0, nullptr, x.out()));
+  else x = zeroVector(aij);
+  check(VecSetDM(x, dm));
+  check(KSPSolve(Solver(shell, "-pc_type none").ksp(), b, x));
+  expectBelow(relativeDistance(productOf(aij, x), b), 1.01e-8, "the residual with a shell");
+}
+
 void honoursMonitorsTestsAndGuesses(Mat A)
 {
   const OwnedVec b = pointLoad(A, {0.4, 0.6});
@@ -177,6 +239,9 @@ int main(int argc, char **argv)
     expect(restarted.iterations() > whole.iterations(), "restarts cost no iteration, so there were none");
     onlyFastConvergenceDropsALargeBasis(A);
     solvesTransposed(aij);
+    blockIsScaledAsASingleSolve(aij);
+    solvesWithNestedVectors(aij);
+    for (const bool ghosted : {false, true}) shellGetsVectorsLikeTheUsers(aij, ghosted);
     honoursMonitorsTestsAndGuesses(A);
     givesReasons(A);
     for (const char *options : {"", "-ksp_shifttg_batch_memory 0.003", "-pc_shifttg_variant paper"})

@@ -164,6 +164,11 @@ void otherKrylovMethodsGetALinearCycle(Mat A)
   // solve() checks the true residual.
   Solver(A, "-ksp_type gmres -ksp_pc_side right -ksp_rtol 1e-11 -pc_type composite -pc_composite_pcs shifttg").solve(b);
   expectError([&] { Solver(A, "-ksp_type bcgs -pc_shifttg_coarse_solver schwarz").solve(b); }, "not a linear operator");
+  const Solver nested(A, "-ksp_type gmres -pc_type composite -pc_composite_pcs shifttg");
+  PC inner = nullptr;
+  check(PCCompositeGetPC(nested.pc(), 0, &inner));
+  check(PCShiftTGSetCoarseSolver(inner, PC_SHIFTTG_COARSE_SCHWARZ));
+  expectOneWarning([&] { check(KSPSolve(nested.ksp(), b, zeroVector(A))); }, "not flexible");
 }
 
 void memoryLimitSteersTheChoice()

@@ -3,7 +3,9 @@
 
 #include "support/error.hpp"
 
+#include <array>
 #include <cstdio>
+#include <memory>
 #include <petscshifttg.h>
 
 namespace shifttg::test
@@ -44,6 +46,25 @@ void expectError(Call &&call, const std::string &fragment)
   }
   check(PetscPopErrorHandler());
   expect(raised && message.find(fragment) != std::string::npos, "expected an error with \"", fragment, "\", and got: ", message);
+}
+
+/// Passes if `call` prints one warning, which contains `fragment`.
+template <class Call>
+void expectOneWarning(Call &&call, const std::string &fragment)
+{
+  std::array<char, 4096> buffer{};
+  {
+    const auto restore = [before = PETSC_STDERR](FILE *stream) {
+      PETSC_STDERR = before;
+      (void)std::fclose(stream);
+    };
+    const std::unique_ptr<FILE, decltype(restore)> stream(fmemopen(buffer.data(), buffer.size() - 1, "w"), restore);
+    PETSC_STDERR = stream.get();
+    call();
+  }
+  const std::string printed = buffer.data();
+  expect(PetscGlobalRank > 0 || (printed.find(fragment) != std::string::npos && printed.find('\n') + 1 == printed.size()),
+         "expected one warning with \"", fragment, "\", and got: ", printed);
 }
 
 /// Runs `body` between PetscInitialize() and PetscFinalize(). A failure on one rank ends all of them.

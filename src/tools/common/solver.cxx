@@ -22,13 +22,6 @@ void setGmresDefaults(KSP ksp)
 
 } // namespace
 
-bool isOfType(PetscObject object, const char *type)
-{
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(object, type, &same));
-  return same;
-}
-
 OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
 {
   OwnedKSP ksp;

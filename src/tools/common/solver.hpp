@@ -24,8 +24,6 @@ void setUpSolver(KSP ksp, Mat A);
 /// |b - A x| / |b|, and 0 if both are 0. `work` is overwritten. Collective.
 double relativeResidual(Mat A, Vec b, Vec x, Vec work);
 
-bool isOfType(PetscObject object, const char *type);
-
 /// For a program in which `chooser` sets them.
 void refuseShiftOptions(const char *chooser);
 

@@ -44,7 +44,7 @@ void checkSolverOptions(const Plan &plan)
   const OwnedKSP ksp = tools::createSolver(PETSC_COMM_WORLD);
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
-  if (!tools::isOfType(asObject(pc), PCSHIFTTG)) fail(PETSC_ERR_ARG_WRONG, "the tables are for -pc_type shifttg only");
+  if (!isOfType(asObject(pc), PCSHIFTTG)) fail(PETSC_ERR_ARG_WRONG, "the tables are for -pc_type shifttg only");
   if (plan.realBlocks && io::lowerCase(tools::optionText("-pc_shifttg_precision").value_or("double")) != "double")
     fail(PETSC_ERR_ARG_INCOMP, "-real_blocks needs a cycle in double precision; leave out -pc_shifttg_precision");
 }

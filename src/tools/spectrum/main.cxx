@@ -52,7 +52,7 @@ OwnedKSP createLinearSolver()
     check(PCShiftTGSetPrecision(preconditionerOf(defaults), PC_SHIFTTG_PRECISION_DOUBLE));
     check(PCShiftTGSetCoarseSolver(preconditionerOf(defaults), PC_SHIFTTG_COARSE_DIRECT));
   });
-  if (!tools::isOfType(asObject(preconditionerOf(ksp)), PCSHIFTTG))
+  if (!isOfType(asObject(preconditionerOf(ksp)), PCSHIFTTG))
     fail(PETSC_ERR_ARG_WRONG, "shifttg-spectrum analyses -pc_type shifttg only");
   return ksp;
 }
