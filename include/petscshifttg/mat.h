@@ -98,6 +98,10 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetWavenumberSamples(Mat A, const PetscInt
 PETSC_EXTERN PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx);
 /* A real rho(x) > 0; NULL for 1. */
 PETSC_EXTERN PetscErrorCode MatShiftTGSetDensity(Mat A, MatShiftTGFieldFn *density, void *ctx);
+/* The size of the finest features of k, Q and rho along each axis, such as a model's sample spacing, or 0. Cells that are
+   coarser then take the medium's projection onto their polynomials. With NULL, the default, they take its values at their
+   Gauss points. */
+PETSC_EXTERN PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[]);
 /* A constant k and rho in one region of a DMPlex, in place of those fields. Q applies there too. */
 PETSC_EXTERN PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscReal density);
 /* The condition on a named boundary, or with NULL on every boundary that has none of its own. */

@@ -1,4 +1,5 @@
 // The C functions that build right-hand sides.
+#include "operator/cell_sampler.hpp"
 #include "operator/discretization.hpp"
 #include "operator/integrals.hpp"
 #include "support/mpi.hpp"
@@ -157,6 +158,7 @@ void gatherContrast(Load &load, const PlaneWave &wave)
 {
   std::vector<double> points;
   MediumSamples samples;
+  CellSampler cells(load.space, load.discretization.medium());
   std::array<std::vector<Scalar>, 4> integrands;
   for (std::size_t b = 0; b < load.space.batchCount(); ++b) {
     if (load.space.patch(b, 0).layers) continue;
@@ -165,7 +167,7 @@ void gatherContrast(Load &load, const PlaneWave &wave)
     for (int lane = 0; lane < load.space.batch(b).used; ++lane) {
       const Patch &patch = load.space.patch(b, lane);
       patch.positions(load.dim, grid.lines, points);
-      load.discretization.medium().sample(load.discretization.mesh(), patch, points, samples);
+      cells.sample(patch, grid, samples);
       forEach(grid.extent, [&, i = std::size_t{0}](const Extent &index) mutable {
         const Jacobian jacobian = grid.cellJacobian(patch, index);
         const Scalar u = wave.at(&points[load.dim * i]), k = samples.wavenumber[i];

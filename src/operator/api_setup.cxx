@@ -157,6 +157,16 @@ PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx
   return guarded(commOf(A), [&] { editMedium(A).quality = fieldOf(dimensionOf(A), quality, ctx); });
 }
 
+PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[])
+{
+  return guarded(commOf(A), [&] {
+    const Point detail = sizes ? toPoint(dimensionOf(A), sizes) : Point{};
+    for (const double size : detail)
+      if (!(size >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The size of the medium's detail must be positive or 0, not ", size);
+    editMedium(A).detail = detail;
+  });
+}
+
 PetscErrorCode MatShiftTGSetDensity(Mat A, MatShiftTGFieldFn *density, void *ctx)
 {
   return guarded(commOf(A), [&] { editMedium(A).density = fieldOf(dimensionOf(A), density, ctx); });

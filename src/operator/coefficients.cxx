@@ -1,5 +1,6 @@
 #include "operator/coefficients.hpp"
 
+#include "operator/cell_sampler.hpp"
 #include "operator/layer.hpp"
 #include "operator/quadrature.hpp"
 #include "support/mpi.hpp"
@@ -31,7 +32,7 @@ class CoefficientSampler
 public:
   CoefficientSampler(const Space &space, const Medium &medium, const PointShift &shift, Coefficients<double> &result)
       : space_(space), mesh_(space.topology().mesh()), medium_(medium), shift_(shift), dim_(space.dim()),
-        components_(dim_ * (dim_ + 1) / 2), grids_(space), result_(result)
+        components_(dim_ * (dim_ + 1) / 2), grids_(space), cells_(space, medium), result_(result)
   {
     longestWave_.fill(Bounds::far);
   }
@@ -95,8 +96,7 @@ private:
     for (int lane = 0; lane < lanes; ++lane) {
       const Patch &patch = space_.patch(b, lane);
       if (lane < space_.batch(b).used) {
-        patch.positions(dim_, grid.lines, points_);
-        medium_.sample(mesh_, patch, points_, samples_);
+        cells_.sample(patch, grid, samples_);
         noteResolution(patch, grid);
       }
       storeGeometry(b, lane, grid);
@@ -106,11 +106,7 @@ private:
 
   void noteResolution(const Patch &patch, const PointGrid &grid)
   {
-    double least = Bounds::far, most = 0;
-    for (const Scalar &k : samples_.wavenumber) {
-      least = std::min(least, k.real());
-      most = std::max(most, k.real());
-    }
+    const auto [least, most] = cells_.wavenumberRange();
     WaveResolution &resolution = result_.resolution;
     resolution.kmin = std::min(resolution.kmin, least);
     resolution.kmax = std::max(resolution.kmax, most);
@@ -219,6 +215,7 @@ private:
   const PointShift &shift_;
   int dim_, components_;
   PointGrids grids_;
+  CellSampler cells_;
   Coefficients<double> &result_;
   std::array<double, sidesOfBox> longestWave_{};
   double largestRow_ = 0;

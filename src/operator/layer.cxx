@@ -21,15 +21,17 @@ Scalar stretchWith(double damping) { return {std::max(std::sqrt(std::max(1 - dam
 
 LayerProfile::LayerProfile(const PatchMesh &mesh, const std::array<double, sidesOfBox> &longestWave) : mesh_(mesh)
 {
-  // What is left of the longest wave after it has crossed the layer head on and come back. Oblique waves are damped less.
+  // What is left of the longest wave after it has crossed the layer head on and come back.
   // Damping that makes the cells longer needs a finer coarse level, which in 3D is too dear for the last two digits.
   constexpr double wanted = 1e-5, strongest = 3;
   const double tolerated = mesh.dim == 2 ? wanted : 1e-3;
   for (int side = 0; side < sidesOfBox; ++side) {
     if (mesh.layerThickness[side] == 0) continue;
     const double radians = std::max(2 * longestWave[side] * mesh.layerThickness[side] * (1 - ramp / 2), 1e-10);
-    damping_[side] =
-        std::min(std::clamp(dampingWithoutGrowth, -std::log(tolerated) / radians, -std::log(wanted) / radians), strongest);
+    // As far as it is free, a thick layer also damps the wave that grazes it from one end of the domain to the other.
+    const double cosine = std::min(mesh.layerThickness[side] / mesh.domain.longestSide(), 1.0);
+    damping_[side] = std::min(
+        std::clamp(dampingWithoutGrowth, -std::log(tolerated) / radians, -std::log(wanted) / (radians * cosine)), strongest);
   }
 }
 

@@ -36,6 +36,7 @@ struct MediumSamples {
 
 struct Medium {
   Field wavenumber, quality, density;
+  Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
   std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one
   std::vector<std::pair<std::string, MatShiftTGBoundaryType>> boundaries;
   MatShiftTGBoundaryType defaultBoundary = MAT_SHIFTTG_ABSORBING;

@@ -88,6 +88,30 @@ void interfaceReflects()
   expectBelow(errorAgainst(A, Solver(A).solve(b), exact), 1e-4, "the error at a contrast in density");
 }
 
+/// A slab a quarter of a cell thick, which lies between the cell's Gauss points.
+void thinSlabReflects()
+{
+  constexpr double k = 20, inside = 30, thickness = 1.0 / 128, front = 0.5 + 1.5 * thickness, detail = thickness / 4;
+  const PetscScalar turn = std::polar(1.0, 2 * inside * thickness), atOneFace = (k - inside) / (k + inside);
+  const PetscScalar expected = atOneFace * (1.0 - turn) / (1.0 - atOneFace * atOneFace * turn) * std::polar(1.0, 2 * k * front);
+  const OwnedMat A = unitBox(2, 3, 32);
+  Function wavenumber = [=](const Position &x) { return x[0] > front && x[0] < front + thickness ? inside : k; };
+  check(MatShiftTGSetWavenumber(A, evaluate, &wavenumber));
+  for (const char *wall : {"ymin", "ymax"}) check(MatShiftTGSetBoundary(A, wall, MAT_SHIFTTG_RIGID));
+  const auto errorOfReflection = [&] {
+    PlaneWave incident(2, k);
+    incident.wavevector = {k, 0, 0};
+    const OwnedVec b = zeroVector(A);
+    check(MatShiftTGAddBoundaryLoad(A, "xmin", PlaneWave::impedance, &incident, b));
+    PetscScalar atEntrance;
+    check(MatShiftTGEvaluate(A, Solver(A).solve(b), 1, Position{0, 0.4, 0}.data(), &atEntrance, nullptr));
+    return std::abs((atEntrance - 1.0) / expected - 1.0);
+  };
+  expectBelow(0.9, errorOfReflection(), "the share of the reflection that the Gauss points alone miss");
+  check(MatShiftTGSetMediumDetail(A, Position{detail, 0, 0}.data()));
+  expectBelow(errorOfReflection(), 1e-2, "the error in a thin slab's reflection");
+}
+
 /// The field that a disc at the origin scatters from exp(i k x), given each order's coefficient of H_n(k r).
 struct Series {
   double k;
@@ -213,6 +237,7 @@ int main(int argc, char **argv)
     if (large) return;
     attenuatedSourceMatchesGreen();
     interfaceReflects();
+    thinSlabReflects();
     obstacleScatters(MAT_SHIFTTG_DIRICHLET);
     obstacleScatters(MAT_SHIFTTG_RIGID);
     fluidDiscScatters();

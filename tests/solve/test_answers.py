@@ -67,6 +67,32 @@ def test_pml_matches_hankel(solve, difference, surface, image):
     assert difference(solve(options, receivers=points).values, expected) < 1e-3
 
 
+def test_a_wave_that_grazes_the_top_layer_matches_hankel(solve, difference):
+    points = np.c_[np.linspace(4000, 8500, 6), np.full(6, 25)]
+    options = "-model constant -model_extent 9000,1500 -frequency 5 -points_per_wavelength 14 -bc pml -source 750,12.5"
+    assert difference(solve(options, receivers=points).values, green(2 * np.pi * 5 / 1500, points, (750, 12.5))) < 2e-2
+
+
+def test_a_layer_that_is_thin_for_the_wave_gets_a_warning(solve):
+    options = "-model constant -model_extent 1000,1000 -frequency 1.5 -bc pml"
+    assert "PML is thinner" in solve(options, "-pml_cells 2").stderr
+    assert not solve(options).stderr
+
+
+@pytest.mark.parametrize("options", ["", "-density 1000 -quality 30"])
+def test_a_bed_between_the_gauss_points_counts(solve, tmp_path, difference, options):
+    points = np.c_[np.linspace(100, 900, 9), np.full(9, 200)]
+    options += " -model model.npy -model_extent 1000,1000 -frequency 5 -source 400,300"
+    model = np.full((2, 257), 2000.0)
+    np.save(tmp_path / "model.npy", model)
+    without = solve(options, "-cells 16,16", receivers=points).values
+    model[:, 135:138] = 1500
+    np.save(tmp_path / "model.npy", model)
+    resolved = solve(options, "-cells 16,256", receivers=points).values
+    found = solve(options, "-cells 16,16", receivers=points, ranks=2).values
+    assert difference(found - without, resolved - without) < 0.1
+
+
 @pytest.mark.parametrize("options, k, density", [
     ("-kmax 30+2i -order 3 -level 5 -source_type point", 30 + 2j, 1),
     ("-frequency 6 -velocity 1.25 -model_extent 1,1 -quality 20 -density 2.5", 2 * np.pi * 6 / 1.25 * (1 + 1j / 40), 2.5),
@@ -78,8 +104,8 @@ def test_attenuation_and_density(solve, difference, options, k, density):
 
 
 def test_a_density_contrast_reflects_as_an_image_source(solve, tmp_path, difference):
-    density = np.ones((2, 2001))
-    density[:, 1000], density[:, 1001:] = 2, 3
+    density = np.ones((2, 20001))
+    density[:, 10000], density[:, 10001:] = 2, 3
     np.save(tmp_path / "rho.npy", density)
     points = np.c_[np.linspace(100, 900, 9), np.full(9, 100)]
     options = "-model constant -frequency 8 -model_extent 1000,1000 -level 5 -density rho.npy -bc pml -source 500,350"

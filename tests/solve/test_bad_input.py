@@ -47,6 +47,7 @@ FILES = {
 CASES = [
     ("-model model.bin -model_shape 60,26", "likeliest first: 60,25"),
     ("-model nan.npy", "(x, z) = (50, 7): the velocity is NaN"),
+    ("-receivers points.txt -receivers_output d{source}.csv", "one file holds all sources and frequencies"),
     ("-receivers points.txt -receivers_output kept.csv", "line 3: the receiver at (0.5, 1.5) is outside"),
     ("-mesh cut.msh -kmax 5", "cannot read the mesh cut.msh"),
     ("-output missing/u.png -level 12", "cannot write missing/u.png"),

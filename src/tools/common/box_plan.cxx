@@ -10,6 +10,8 @@ namespace shifttg::tools
 namespace
 {
 
+constexpr double mostLayerNodes = 48;
+
 /// The leading term of the error is this times (kh)^2p; see Ainsworth, SIAM J. Numer. Anal. 42 (2004).
 double dispersionConstant(PetscInt order) { return std::array{1 / 24.0, 1 / 1440.0, 1 / 201600.0}.at(order - 1); }
 
@@ -23,15 +25,17 @@ double defaultPointsPerWavelength(PetscInt order, double radiansAcross)
   return std::clamp(2 * PETSC_PI * p / kh, fewest.at(order - 1), most.at(order - 1));
 }
 
-double wantedCellSize(const ProblemOptions &options, const Domain &domain, PetscInt order, double kmax)
+double wantedCellSize(const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k, bool layers)
 {
-  const double side = domain.longestSide(), nodesInRadian = static_cast<double>(order) / kmax;
+  const double side = domain.longestSide(), nodesInRadian = static_cast<double>(order) / k.max;
   if (options.level) return std::ldexp(side, -static_cast<int>(*options.level));
   if (options.pointsPerWavelength) return 2 * PETSC_PI * nodesInRadian / *options.pointsPerWavelength;
   // The paper's tables go up to k h / p = 0.62, on levels.
   if (!options.physical()) return std::exp2(std::min(std::floor(std::log2(0.625 * nodesInRadian)), -3.0));
-  // A long wave still needs a mesh that follows the model.
-  return std::min(2 * PETSC_PI * nodesInRadian / defaultPointsPerWavelength(order, kmax * side), side / 16);
+  // A long wave still needs a mesh that follows the model. But a PML has the same cells, and in 3D too many of those cost too much.
+  const double forLayer = layers && domain.dim == 3 ? 2 * PETSC_PI / k.min * static_cast<double>(order) / mostLayerNodes : 0;
+  return std::min(2 * PETSC_PI * nodesInRadian / defaultPointsPerWavelength(order, k.max * side),
+                  std::clamp(forLayer, side / 16, side / 4));
 }
 
 /// The coarse level halves the mesh once or twice.
@@ -41,12 +45,22 @@ PetscInt64 coarsenable(double cells)
   return static_cast<PetscInt64>(step * std::ceil(std::clamp(cells - 1e-9, 1.0, 1e15) / step));
 }
 
-PetscInt defaultPmlCells(int dim, PetscInt order, double longestWavelengthInCells)
+/// The thickness that leaves about 1% of a wave that goes into the layer and returns at the far end of the domain.
+double thicknessForGrazing(const Domain &domain, double k)
 {
-  constexpr double fewestNodes = 8, mostNodes = 48;
+  return std::sqrt(2.5 * std::hypot(domain.extent(0), domain.dim == 3 ? domain.extent(1) : 0) / k);
+}
+
+/// Both lengths are in cells.
+PetscInt defaultPmlCells(int dim, PetscInt order, double longestWavelength, double forGrazing)
+{
+  constexpr double fewestNodes = 8;
+  const double mostForGrazing = dim == 2 ? 4 * mostLayerNodes : mostLayerNodes;
   const auto p = static_cast<double>(order);
   const double step = dim == 2 ? 4 : 2; // a forest needs fours, which in 3D would cost the box too much
-  return static_cast<PetscInt>(step * std::ceil(std::clamp(longestWavelengthInCells, fewestNodes / p, mostNodes / p) / step));
+  const double cells =
+      std::max(std::clamp(longestWavelength, fewestNodes / p, mostLayerNodes / p), std::min(forGrazing, mostForGrazing / p));
+  return static_cast<PetscInt>(step * std::ceil(cells / step));
 }
 
 std::optional<int> sideCalled(const Domain &domain, const std::string &name)
@@ -92,20 +106,30 @@ std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain 
   return sides;
 }
 
+bool hasLayerAboveSurvey(const ProblemOptions &options, const Domain &domain)
+{
+  return options.physical() && sidesOf(options, domain).at(2 * domain.depthAxis()) == BoundaryKind::Pml;
+}
+
 BoxPlan planBox(const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k)
 {
   if (!options.cells.empty() && static_cast<int>(options.cells.size()) != domain.dim)
     fail(PETSC_ERR_USER_INPUT, "-cells has ", options.cells.size(), " values, but the problem is ", domain.dim, "D");
-  const double wanted = wantedCellSize(options, domain, order, k.max);
   const std::array<BoundaryKind, 6> sides = sidesOf(options, domain);
+  const double wanted = wantedCellSize(options, domain, order, k, std::count(sides.begin(), sides.end(), BoundaryKind::Pml) > 0);
   BoxPlan plan;
   for (int axis = 0; axis < domain.dim; ++axis) {
     plan.cells.at(axis) = options.cells.empty() ? coarsenable(domain.extent(axis) / wanted) : options.cells[axis];
     const double size = domain.extent(axis) / static_cast<double>(plan.cells.at(axis));
     plan.cellSize = std::max(plan.cellSize, size);
-    for (const int side : {2 * axis, 2 * axis + 1})
-      if (sides.at(side) == BoundaryKind::Pml)
-        plan.pml.at(side) = options.pmlCells.value_or(defaultPmlCells(domain.dim, order, 2 * PETSC_PI / (k.min * size)));
+    for (const int side : {2 * axis, 2 * axis + 1}) {
+      if (sides.at(side) != BoundaryKind::Pml) continue;
+      const double grazing =
+          options.physical() && side == 2 * domain.depthAxis() ? thicknessForGrazing(domain, k.leastAtSurface) : 0;
+      plan.pml.at(side) =
+          options.pmlCells.value_or(defaultPmlCells(domain.dim, order, 2 * PETSC_PI / (k.min * size), grazing / size));
+      plan.thinLayer = plan.thinLayer || k.min * size * static_cast<double>(plan.pml.at(side)) < 1;
+    }
   }
   return plan;
 }

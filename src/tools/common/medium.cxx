@@ -2,6 +2,7 @@
 
 #include "io/file.hpp"
 #include "io/words.hpp"
+#include "tools/common/box_plan.hpp"
 
 namespace shifttg::tools
 {
@@ -98,7 +99,7 @@ Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional
 {
   readVelocity(comm, options, meshBox);
   velocity_.stretchOver(modelBox_);
-  if (options.adapt) velocity_.keepExtremes(comm);
+  if (options.adapt || (!meshBox && hasLayerAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
   density_ = readProperty(comm, options.density, options.model.layout, "density");
   quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
 }
@@ -201,6 +202,15 @@ std::vector<const io::ModelFile *> Medium::files() const
   for (const Property *property : {&velocity_, density_ ? &*density_ : nullptr, quality_ ? &*quality_ : nullptr})
     if (property && property->file()) list.push_back(property->file());
   return list;
+}
+
+Point Medium::finestSpacing() const
+{
+  Point finest{};
+  for (int axis = 0; axis < domain_.dim; ++axis)
+    finest.at(axis) = std::min(
+        {velocity_.spacing(axis), density_ ? density_->spacing(axis) : HUGE_VAL, quality_ ? quality_->spacing(axis) : HUGE_VAL});
+  return finest;
 }
 
 void Medium::keep(const Point &lower, const Point &upper)

@@ -21,6 +21,9 @@ public:
   [[nodiscard]] const std::vector<std::string> &description() const { return description_; }
   [[nodiscard]] std::vector<const io::ModelFile *> files() const;
 
+  /// The least distance between any model's samples along each axis; infinite if there are none.
+  [[nodiscard]] Point finestSpacing() const;
+
   /// Reads the part of each model that lies between two corners. Not collective.
   void keep(const Point &lower, const Point &upper);
 

@@ -88,7 +88,13 @@ BoxPlan Problem::plan(std::size_t frequency) const
 {
   const io::Extremes velocity = medium_->velocity().extremes();
   const double first = wavenumber(frequency, velocity.min), second = wavenumber(frequency, velocity.max);
-  return planBox(options_, domain(), order_, {std::min(first, second), std::max(first, second)});
+  WavenumberRange range{std::min(first, second), std::max(first, second), 0};
+  if (hasLayerAboveSurvey(options_, domain())) {
+    Point surface = domain().upper;
+    surface.at(domain().depthAxis()) = domain().lower.at(domain().depthAxis());
+    range.leastAtSurface = wavenumber(frequency, medium_->velocity().extremesIn(domain().lower, surface).max);
+  }
+  return planBox(options_, domain(), order_, range);
 }
 
 std::vector<PetscInt> Problem::cells(std::size_t frequency) const
@@ -121,8 +127,9 @@ std::string Problem::meshDescription(std::size_t frequency) const
                 options_.refinements.value_or(0), " times");
   const BoxPlan box = plan(frequency);
   const PetscInt layer = *std::max_element(box.pml.begin(), box.pml.end());
+  const bool uneven = std::any_of(box.pml.begin(), box.pml.end(), [&](PetscInt cells) { return cells > 0 && cells < layer; });
   return text("Q", order_, options_.adapt ? " on a forest as fine as " : " on ", io::join(cells(frequency), " x "), " cells",
-              layer > 0 ? text(" and ", layer, " of PML") : "");
+              layer > 0 ? text(" and ", uneven ? "up to " : "", layer, " of PML") : "");
 }
 
 void Problem::requireMemory() const
@@ -176,6 +183,9 @@ OwnedMat Problem::createMesh(std::size_t frequency) const
   const BoxPlan box = plan(frequency);
   const std::vector<PetscInt> counts = cells(frequency);
   const Domain &space = domain();
+  if (box.thinLayer)
+    warn(comm_,
+         "the PML is thinner than a sixth of the longest wavelength, and reflects it; give more -pml_cells, or larger cells");
   if (!options_.adapt) {
     check(MatCreateShiftTGBox(comm_, space.dim, order_, counts.data(), space.lower.data(), space.upper.data(), box.pml.data(),
                               A.out()));
@@ -229,6 +239,8 @@ void Problem::setMedium(Mat A, std::size_t frequency)
     check(MatShiftTGSetDensity(A, ScaledProperty::evaluate, contextOn(A, "density field", {&*density, 1, false})));
   if (const auto &quality = medium_->quality())
     check(MatShiftTGSetQuality(A, ScaledProperty::evaluate, contextOn(A, "quality field", {&*quality, 1, false})));
+  // The paper takes the values at the Gauss points.
+  if (physical) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
   for (const auto &[region, value, density] : options_.materials)
     check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), physical ? omega / value : value, density));
 }

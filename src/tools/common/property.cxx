@@ -58,6 +58,12 @@ void Property::keepExtremes(MPI_Comm comm)
   if (file_) blocks_.emplace(comm, *file_);
 }
 
+double Property::spacing(int axis) const
+{
+  const std::int64_t samples = file_ ? file_->shape().size.at(axis == 0 ? 0 : axis == box_.depthAxis() ? 2 : 1) : 1;
+  return samples > 1 ? box_.extent(axis) / static_cast<double>(samples - 1) : HUGE_VAL;
+}
+
 io::Extremes Property::converted(io::Extremes stored) const
 {
   const double first = factor_ * unit_.velocity(stored.min), second = factor_ * unit_.velocity(stored.max);

@@ -25,6 +25,8 @@ public:
 
   [[nodiscard]] bool isConstant() const { return kind_ == Kind::Constant; }
   [[nodiscard]] const io::ModelFile *file() const { return file_ ? &*file_ : nullptr; }
+  /// The distance between samples along an axis of the domain; infinite if there are none along it.
+  [[nodiscard]] double spacing(int axis) const;
   [[nodiscard]] io::Extremes extremes() const;
   /// Bounds on the values in any box, on any rank.
   [[nodiscard]] io::Extremes extremesIn(const Point &lower, const Point &upper) const;

@@ -59,6 +59,10 @@ OutputOptions readOutputOptions(Options &options)
   requireExtensions("-output", outputs.fields, {".png", ".vtu", ".npy", ".h5", ".hdf5"}, ".png, .vtu, .npy or .h5");
   requireExtensions("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy", ".h5", ".hdf5"},
                     ".csv, .npy or .h5");
+  for (const std::string &name : outputs.receiverData)
+    if (io::contains(name, sourceMark) || io::contains(name, frequencyMark))
+      fail(PETSC_ERR_USER_INPUT, "-receivers_output ", name,
+           ": one file holds all sources and frequencies; {source} and {frequency} are for -output");
   if (!outputs.receivers && !outputs.receiverData.empty()) fail(PETSC_ERR_USER_INPUT, "-receivers_output needs -receivers FILE");
   return outputs;
 }
