@@ -3,6 +3,7 @@
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace shifttg
@@ -32,6 +33,14 @@ double typical(const PatchMesh &mesh, Measure measure)
   for (const Patch &patch : mesh.patches) sums[0] += std::pow(measure(patch), 2);
   allReduce(mesh.comm, sums.data(), 2, MPI_SUM);
   return std::sqrt(sums[0] / sums[1]);
+}
+
+/// The most that the long side of a Cartesian cell can be coarsened, if the coarse cell is to be square.
+double widestIfSquare(const Space &fine, const WaveResolution &resolution)
+{
+  if (!fine.topology().mesh().cartesian || resolution.largestPhase() == 0) return HUGE_VAL;
+  const double least = *std::min_element(resolution.phase.begin(), resolution.phase.begin() + fine.dim());
+  return widestInNodes / fine.order() * least / resolution.largestPhase();
 }
 
 /// The cells of a patch along an axis, for a coarse cell as wide as `widest` times the widest fine one.
@@ -108,7 +117,9 @@ CoarsePlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, 
   constexpr int steps = 10;
   for (int step = 0;; ++step) {
     const double phase = finestPhase + (steepestPhase - finestPhase) * step / steps;
-    const Coarsening coarsening(fine, resolution, std::min(phase / resolution.largestPhase(), widestInNodes));
+    // The smoother misses what oscillates along a long coarse cell, so those are allowed only as the cost demands.
+    const double widest = step < steps ? 1.1 * widestIfSquare(fine, resolution) * steps / (steps - step) : HUGE_VAL;
+    const Coarsening coarsening(fine, resolution, std::min({phase / resolution.largestPhase(), widestInNodes, widest}));
     const double cells = coarsening.cellsOn(fine);
     if (step == steps || (cells <= affordable && fits(cells))) return plan(coarsening, reason);
     reason = fits(cells) ? "made coarser to save time in the factorisation" : "made coarser to save memory";

@@ -64,13 +64,15 @@ public:
         if (a == c) diagonal_[a][i] += scale * grid[i];
         else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
     });
+    std::array<Point, lanes> weights{};
+    for (int lane = 0; lane < lanes; ++lane) weights[lane] = weightsOfAxes(space.patch(b, lane), space.dim());
     for (std::size_t i = 0; i < diagonal_[0].size(); ++i) {
       Scalar sum;
       double sizes = 0, largest = 0;
       for (int axis = 0; axis < space.dim(); ++axis) {
         const double size = std::sqrt(std::norm(diagonal_[axis][i]));
-        sum += diagonal_[axis][i];
-        sizes += size;
+        sum += diagonal_[axis][i] * weights[i % lanes][axis];
+        sizes += size * weights[i % lanes][axis];
         largest = std::max(largest, size);
       }
       // Where a PML turns the components apart, eigenvalues leave the real axis, and the smoother must take shorter steps.
@@ -83,6 +85,16 @@ public:
   [[nodiscard]] Grain grain() const { return grain_; }
 
 private:
+  /// In a PML, a D that turned with the short side of a cell would leave the eigenvalues of the long side imaginary, and the
+  /// smoother would amplify those. Turned much further, it would amplify the short side's.
+  static Point weightsOfAxes(const Patch &patch, int dim)
+  {
+    Point weights{1, 1, 1};
+    for (int axis = 0; axis < dim && patch.layers; ++axis)
+      weights[axis] = std::sqrt(std::abs(patch.corners[1 << axis][axis] - patch.corners[0][axis]) / patch.cells[axis]);
+    return weights;
+  }
+
   /// Where the density jumps inside a cell, a few points carry its stiffness, and its eigenvalues exceed those of a cube.
   void evenOutCells(const Space &space, std::size_t b)
   {

@@ -149,6 +149,14 @@ def test_marmousi_takes_few_iterations(solve, shared_data, order, kmax, most):
     assert solve(options, shared_data / "velocity" / "marmvz.bin").report["iterations"] <= most
 
 
+@pytest.mark.parametrize(
+    ("order", "cells", "boundary"), [(3, "32,128", "pml"), (2, "192,48", "pml"), (3, "16,320", "pml"), (1, "64,640", "absorbing")]
+)
+def test_long_cells_take_few_iterations(solve, order, cells, boundary):
+    options = f"-model constant -frequency 8 -model_extent 1000,1000 -source 500,350 -order {order} -cells {cells} -bc {boundary}"
+    assert solve(options).report["iterations"] <= 25
+
+
 def test_a_mesh_of_triangles_takes_few_iterations(solve, shared_data):
     options = "-model constant -source_type point -order 2 -refine 2 -kmax 58 -mesh"
     assert solve(options, shared_data / "meshes" / "square_bin_physnames.msh").report["iterations"] <= 15
