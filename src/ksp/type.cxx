@@ -30,16 +30,12 @@ PetscErrorCode tellPcOfFlexibility(KSP ksp)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X);
-
 PetscErrorCode kspSetUp(KSP ksp)
 {
   return guarded(commOf(ksp), [&] {
     PetscBool scaled = PETSC_FALSE;
     check(PCGetDiagonalScale(ksp->pc, &scaled));
     if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
-    // Only KSPSolve() scales the vectors for -ksp_diagonal_scale, and PETSc calls it for each column if there is no block solve.
-    ksp->ops->matsolve = ksp->dscale ? nullptr : kspMatSolve;
     check(tellPcOfFlexibility(ksp));
     kspState(ksp).solver.reset();
     kspState(ksp).solver = std::make_unique<BatchSolver>(ksp);
@@ -83,12 +79,35 @@ PetscInt batchWidth(const KrylovSettings &settings, double steps, double cheapSt
   return static_cast<PetscInt>(std::clamp(steps / stepsAColumn, 1.0, std::clamp(cheapSteps / stepsAColumn, few, widest)));
 }
 
+/// Only KSPSolve() scales the vectors for -ksp_diagonal_scale. It does so in place, so it gets a copy of each right-hand side.
+void solveScaledColumns(KSP ksp, Mat B, Mat X)
+{
+  const auto solve = ksp->transpose_solve ? KSPSolveTranspose : KSPSolve;
+  OwnedVec b, x;
+  PetscInt rows = 0, columns = 0, stride = 0;
+  check(MatCreateVecs(B, nullptr, b.out()));
+  check(VecDuplicate(b, x.out()));
+  check(VecGetLocalSize(b, &rows));
+  check(MatGetSize(B, nullptr, &columns));
+  check(MatDenseGetLDA(X, &stride));
+  std::vector<System> done;
+  for (PetscInt column = 0; column < columns; ++column) {
+    check(MatGetColumnVector(B, b, column));
+    check(MatGetColumnVector(X, x, column));
+    check(solve(ksp, b, x));
+    std::copy_n(VecReader(x).data(), rows, DenseWriter(X).data() + static_cast<std::size_t>(column) * stride);
+    done.push_back({b, x, ksp->its, ksp->reason, ksp->rnorm});
+    reportSystems(ksp, done);
+  }
+}
+
 PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
 {
   return guarded(commOf(ksp), [&] {
     KspState &state = kspState(ksp);
     check(tellPcOfFlexibility(ksp)); // KSPMatSolve() calls no PCPreSolve()
     if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
+    if (ksp->dscale) return solveScaledColumns(ksp, B, X);
     Mat A = nullptr;
     check(PCGetOperators(ksp->pc, &A, nullptr));
     PetscInt rows = 0, columns = 0, strideB = 0, strideX = 0;

@@ -81,6 +81,8 @@ void blockIsScaledAsASingleSolve(Mat aij)
   check(KSPMatSolve(Solver(copy, "-pc_type jacobi -ksp_diagonal_scale -ksp_diagonal_scale_fix").ksp(), B, X));
   check(MatGetColumnVector(X, x, 0));
   expectBelow(relativeDistance(productOf(aij, x), b), 1e-7, "the residual of a block with diagonal scaling");
+  check(MatGetColumnVector(B, x, 0));
+  expect(relativeDistance(x, b) == 0, "diagonal scaling changed the right-hand sides");
 }
 
 void solvesWithNestedVectors(Mat aij)
