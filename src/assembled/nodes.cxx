@@ -12,14 +12,6 @@ namespace shifttg::assembled
 namespace
 {
 
-template <class Object>
-bool hasType(Object object, const char *type)
-{
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(asObject(object), type, &same));
-  return same == PETSC_TRUE;
-}
-
 /// Evenly spaced, whatever the DMDA's coordinates: the matching reads any stretching or mapping from the matrix.
 std::optional<Nodes> nodesOfGrid(DM dm, Index rows)
 {
@@ -57,7 +49,7 @@ bool hasOneLagrangeField(DM dm)
   PetscDualSpace dual = nullptr;
   check(PetscFEGetNumComponents(element, &components));
   check(PetscFEGetDualSpace(element, &dual));
-  return components == 1 && hasType(dual, PETSCDUALSPACELAGRANGE);
+  return components == 1 && isOfType(asObject(dual), PETSCDUALSPACELAGRANGE);
 }
 
 /// Interpolates the coordinates, two at a time as the real and imaginary parts of a field.
@@ -187,8 +179,8 @@ Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates
 
 std::optional<Nodes> nodesFromDM(DM dm, Index rows)
 {
-  if (dm && hasType(dm, DMDA)) return nodesOfGrid(dm, rows);
-  if (dm && hasType(dm, DMPLEX)) return nodesOfPlex(dm, rows);
+  if (dm && isOfType(asObject(dm), DMDA)) return nodesOfGrid(dm, rows);
+  if (dm && isOfType(asObject(dm), DMPLEX)) return nodesOfPlex(dm, rows);
   return std::nullopt;
 }
 

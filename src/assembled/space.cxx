@@ -128,11 +128,10 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
 Interpolation readInterpolation(Mat interpolation, Index rows)
 {
   PetscInt givenRows = 0, total = 0, columns = 0;
-  PetscBool shell = PETSC_FALSE;
   check(MatGetLocalSize(interpolation, &givenRows, nullptr));
   check(MatGetSize(interpolation, &total, &columns));
-  check(PetscObjectTypeCompare(asObject(interpolation), MATSHELL, &shell));
-  if (shell) fail(PETSC_ERR_ARG_WRONG, "The interpolation must be an assembled matrix, not a MATSHELL");
+  if (isOfType(asObject(interpolation), MATSHELL))
+    fail(PETSC_ERR_ARG_WRONG, "The interpolation must be an assembled matrix, not a MATSHELL");
   collectively(commOf(interpolation), [&] {
     if (givenRows != rows)
       fail(PETSC_ERR_ARG_SIZ, "The interpolation has ", givenRows, " rows on a rank where the matrix has ", rows,

@@ -180,8 +180,6 @@ PetscErrorCode kspSetFromOptions(KSP ksp, compat::OptionItems items)
 PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
 {
   return guarded(commOf(ksp), [&] {
-    PetscBool ascii = PETSC_FALSE;
-    check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
     const KrylovSettings &settings = kspState(ksp).settings;
     const std::string line =
         text("  flexible GMRES, ",
@@ -189,7 +187,7 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
              : settings.restart   ? "no restart"
                                   : "no restart unless the basis is large and convergence fast",
              ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
-    if (ascii) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+    if (isOfType(asObject(viewer), PETSCVIEWERASCII)) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
   });
 }
 

@@ -34,10 +34,9 @@ bool hasCurvedCells(DM dm)
 
 void requireSupported(DM dm)
 {
-  PetscBool isPlex = PETSC_FALSE, periodic = PETSC_FALSE;
+  PetscBool periodic = PETSC_FALSE;
   PetscInt dim = 0;
-  check(PetscObjectTypeCompare(asObject(dm), DMPLEX, &isPlex));
-  if (!isPlex) fail(PETSC_ERR_ARG_WRONG, "The mesh must be a DMPLEX");
+  if (!isOfType(asObject(dm), DMPLEX)) fail(PETSC_ERR_ARG_WRONG, "The mesh must be a DMPLEX");
   check(DMGetDimension(dm, &dim));
   if (dim != 2 && dim != 3) fail(PETSC_ERR_SUP, "The mesh has dimension ", dim, "; it must have 2 or 3");
   check(DMGetCoordinatesLocalized(dm, &periodic));

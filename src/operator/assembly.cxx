@@ -90,8 +90,7 @@ private:
   static Point weightsOfAxes(const Patch &patch, int dim)
   {
     Point weights{1, 1, 1};
-    for (int axis = 0; axis < dim && patch.layers; ++axis)
-      weights[axis] = std::sqrt(std::abs(patch.corners[1 << axis][axis] - patch.corners[0][axis]) / patch.cells[axis]);
+    for (int axis = 0; axis < dim && patch.layers; ++axis) weights[axis] = std::sqrt(patch.cellSize(dim, axis));
     return weights;
   }
 

@@ -34,9 +34,8 @@ PetscErrorCode shellDiagonal(Mat A, Vec diagonal)
 PetscErrorCode shellView(Mat A, PetscViewer viewer)
 {
   return guarded(commOf(A), [&] {
-    PetscBool ascii = PETSC_FALSE;
-    check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
-    if (!ascii) fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to write; view the result of MatShiftTGAssemble()");
+    if (!isOfType(asObject(viewer), PETSCVIEWERASCII))
+      fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to write; view the result of MatShiftTGAssemble()");
     const Space &space = *discretizationOf(A).space();
     const auto patches = allReduce(space.comm(), static_cast<PetscInt64>(space.topology().mesh().patches.size()), MPI_SUM);
     const std::string line = text("shifttg Helmholtz operator: matrix-free Q", space.order(), " in ", space.dim(), "D on ",

@@ -44,11 +44,9 @@ KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
 {
   KSP ksp = coarseKspOf(pc, state);
   PC inner = nullptr;
-  PetscBool cholesky = PETSC_FALSE;
   check(KSPGetPC(ksp, &inner));
   if (std::exchange(state.coarseKspFromOptions, false)) check(KSPSetFromOptions(ksp));
-  check(PetscObjectTypeCompare(asObject(inner), PCCHOLESKY, &cholesky));
-  if (cholesky && !symmetric) check(PCSetType(inner, PCLU));
+  if (isOfType(asObject(inner), PCCHOLESKY) && !symmetric) check(PCSetType(inner, PCLU));
   MatSolverType package = nullptr;
   PetscBool factors = PETSC_FALSE;
   check(PetscObjectTypeCompareAny(asObject(inner), &factors, PCCHOLESKY, PCLU, ""));

@@ -77,9 +77,7 @@ PetscErrorCode pcMatApply(PC pc, Mat B, Mat X)
 PetscErrorCode pcView(PC pc, PetscViewer viewer)
 {
   return guarded(commOf(pc), [&] {
-    PetscBool ascii = PETSC_FALSE;
-    check(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
-    if (!ascii) return;
+    if (!isOfType(asObject(viewer), PETSCVIEWERASCII)) return;
     const PcState &state = *findState(pc);
     if (state.built.notes.empty())
       check(PetscViewerASCIIPrintf(viewer, "variant %s, not yet set up\n", PCShiftTGVariants[state.settings.variant]));

@@ -49,6 +49,16 @@ void onlyFastConvergenceDropsALargeBasis(Mat A)
   expect(historyOf(A, slow + small) == historyOf(A, slow), "slow convergence lost its basis");
 }
 
+OwnedMat blockOf(Vec column)
+{
+  PetscInt rows = 0;
+  OwnedMat block;
+  check(VecGetLocalSize(column, &rows));
+  check(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, block.out()));
+  std::copy_n(VecReader(column).data(), rows, DenseWriter(block).data());
+  return block;
+}
+
 void solvesTransposed(Mat aij)
 {
   const OwnedVec b = randomVector(aij), x = zeroVector(aij), back = zeroVector(aij);
@@ -56,12 +66,7 @@ void solvesTransposed(Mat aij)
   check(KSPSolveTranspose(solver.ksp(), b, x));
   check(MatMultTranspose(aij, x, back));
   expectBelow(relativeDistance(back, b), 1.01e-8, "the transposed residual");
-  PetscInt rows = 0;
-  OwnedMat B, X;
-  check(VecGetLocalSize(b, &rows));
-  for (OwnedMat *block : {&B, &X})
-    check(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, block->out()));
-  std::copy_n(VecReader(b).data(), rows, DenseWriter(B).data());
+  const OwnedMat B = blockOf(b), X = blockOf(zeroVector(aij));
   check(KSPMatSolve(solver.ksp(), B, X));
   check(MatGetColumnVector(X, x, 0));
   expectBelow(relativeDistance(productOf(aij, x), b), 1.01e-8, "the residual of a block after a transposed solve");
@@ -70,14 +75,10 @@ void solvesTransposed(Mat aij)
 /// With -ksp_diagonal_scale the tolerance is on the scaled system.
 void blockIsScaledAsASingleSolve(Mat aij)
 {
-  OwnedMat copy, B, X;
-  PetscInt rows = 0;
+  OwnedMat copy;
   check(MatDuplicate(aij, MAT_COPY_VALUES, copy.out()));
-  check(MatGetLocalSize(aij, &rows, nullptr));
-  for (OwnedMat *block : {&B, &X})
-    check(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, 1, nullptr, block->out()));
   const OwnedVec b = randomVector(aij), x = zeroVector(aij);
-  std::copy_n(VecReader(b).data(), rows, DenseWriter(B).data());
+  const OwnedMat B = blockOf(b), X = blockOf(x);
   check(KSPMatSolve(Solver(copy, "-pc_type jacobi -ksp_diagonal_scale -ksp_diagonal_scale_fix").ksp(), B, X));
   check(MatGetColumnVector(X, x, 0));
   expectBelow(relativeDistance(productOf(aij, x), b), 1e-7, "the residual of a block with diagonal scaling");
