@@ -1,5 +1,5 @@
 # libshifttg.so, and the same code as an archive for programs that reach behind the API.
-shifttg_sources(plugin_sources support mesh operator shift coarse cycle assembled pc ksp)
+shifttg_sources(plugin_sources support method mesh shift coarse cycle matrixfree assembled pc ksp survey)
 
 # The kernels are one set of templates, compiled for each instruction set and chosen at run time.
 shifttg_sources(kernel_sources kernels)

@@ -1,7 +1,8 @@
 // A coarse space from the matrix alone: PETSc's aggregates within each rank, smoothed by the matrix's Laplacian part.
-#include "assembled/smoother.hpp"
 #include "assembled/space.hpp"
-#include "support/handle.hpp"
+#include "method/coarsening.hpp"
+#include "method/smoothing.hpp"
+#include "method/tuning/coarsening.hpp"
 
 #include <petsc/private/matimpl.h> // MatCoarsenGetData() hands over lists that later versions give no public way to free
 
@@ -12,20 +13,20 @@ namespace
 
 using OwnedCoarsen = Handle<MatCoarsen, MatCoarsenDestroy>;
 
-/// Nothing corrects the dispersion on aggregates, so they may span less of a wave than matched cells do.
-constexpr double largestAggregatePhase = 1.15;
+
 
 /// Aggregates are about 2 or 3 nodes across.
 enum class Aggregates { Small, Large };
 
 /// For each row, the local row that its aggregate grew from; -1 at fixed unknowns.
-std::vector<Index> aggregate(const System &system, Aggregates size)
+std::vector<Index> aggregate(const ScaledMatrix &scaled, Aggregates size)
 {
-  const Matrix &matrix = system.matrix;
+  const CsrMatrix &matrix = scaled.matrix;
   std::vector<Index> roots(matrix.rows());
-  for (Index row = 0; row < matrix.rows(); ++row) roots[row] = system.fixed[row] ? -1 : row;
+  for (Index row = 0; row < matrix.rows(); ++row) roots[row] = scaled.fixed[row] ? -1 : row;
   if (roots.empty()) return roots;
 
+  const double threshold = size == Aggregates::Large ? tuned::largeAggregateThreshold : tuned::smallAggregateThreshold;
   std::vector<PetscInt> starts{0}, columns;
   for (Index row = 0; row < matrix.rows(); ++row) {
     double strongest = 0;
@@ -33,7 +34,7 @@ std::vector<Index> aggregate(const System &system, Aggregates size)
       if (column != row) strongest = std::max(strongest, std::norm(value));
     });
     matrix.forRow(row, [&](Index column, Scalar value) {
-      if (column < matrix.rows() && (column == row || std::norm(value) >= (size == Aggregates::Large ? 0.04 : 0.3) * strongest))
+      if (column < matrix.rows() && (column == row || std::norm(value) >= threshold * threshold * strongest))
         columns.push_back(column);
     });
     std::sort(columns.begin() + starts.back(), columns.end());
@@ -53,7 +54,7 @@ std::vector<Index> aggregate(const System &system, Aggregates size)
   check(MatCoarsenApply(coarsen));
   for (Index root = 0; root < matrix.rows(); ++root)
     for (const PetscCDIntNd *member = coarsen.get()->agg_lists->array[root]; member; member = member->next)
-      if (!system.fixed[member->gid]) roots[member->gid] = root;
+      if (!scaled.fixed[member->gid]) roots[member->gid] = root;
   if (size == Aggregates::Small) return roots;
   // A root claims all that is free within two steps; its neighbours go back to it from earlier roots.
   for (Index root = 0; root < matrix.rows(); ++root)
@@ -62,69 +63,60 @@ std::vector<Index> aggregate(const System &system, Aggregates size)
   return roots;
 }
 
-/// One damped Jacobi step on each column. Weights too small to matter are lumped into the others.
-Interpolation smoothColumns(const Interpolation &interpolation, const System &system, const Survey &survey, double step)
+/// A Jacobi step on the matrix's Laplacian part: theory (3.3).
+Interpolation jacobiStep(const CsrMatrix &matrix, const RowAnalysis &analysis, double weight)
 {
-  const Matrix &matrix = system.matrix;
-  const GlobalRows<double> ghosts = ghostRows(interpolation, matrix.halo);
-  GlobalRows<double> smoothed;
-  std::vector<std::pair<PetscInt, double>> sums;
+  Interpolation step{{matrix.start, matrix.column, {}}, matrix.layout};
   for (Index row = 0; row < matrix.rows(); ++row) {
-    sums.clear();
-    const auto addRow = [&](Index source, double factor) {
-      const auto add = [&](PetscInt column, double weight) {
-        const auto stored = std::find_if(sums.begin(), sums.end(), [&](const auto &sum) { return sum.first == column; });
-        if (stored == sums.end()) sums.emplace_back(column, factor * weight);
-        else stored->second += factor * weight;
-      };
-      if (source >= matrix.rows()) ghosts.forRow(source - matrix.rows(), add);
-      else interpolation.forRow(source, [&](Index column, double weight) { add(interpolation.halo.global(column), weight); });
-    };
-    // The mass term is left out, so that constants stay constant; what a Dirichlet boundary adds to the diagonal is kept.
     const Scalar diagonal = matrix.at(row, row), turn = std::conj(diagonal) / std::abs(diagonal);
     double neighbours = 0, rowSum = 0;
     matrix.forRow(row, [&](Index column, Scalar value) {
       rowSum += value.real();
       if (column != row) neighbours -= (turn * value).real();
     });
-    const double total = neighbours + (survey.truncated[row] ? rowSum : 0);
-    const double damping = neighbours > 0 ? step : 0;
-    addRow(row, 1 - damping);
+    const double total = neighbours + (analysis.truncated[row] ? rowSum : 0), own = neighbours > 0 ? weight : 0;
     matrix.forRow(row, [&](Index column, Scalar value) {
-      if (column != row && damping > 0) addRow(column, -damping * (turn * value).real() / total);
+      step.value.push_back(column == row ? 1 - own : own > 0 ? -own * (turn * value).real() / total : 0);
     });
-    double all = 0, kept = 0;
-    const double least = 0.02;
-    for (const auto &[column, weight] : sums) {
-      all += weight;
-      if (std::abs(weight) >= least) kept += weight;
-    }
-    for (const auto &[column, weight] : sums)
-      if (std::abs(weight) >= least) smoothed.add(column, kept > 0 ? weight * all / kept : weight);
-    smoothed.endRow();
   }
-  return localise(std::move(smoothed), interpolation.halo);
+  return step;
+}
+
+/// Lumps the weights that are too small to matter into the others.
+Interpolation withoutSmallWeights(Interpolation interpolation)
+{
+  std::vector<double> all(interpolation.rows()), kept(all.size());
+  interpolation.removeIf([&](Index row, Index, double weight) {
+    const bool small = std::abs(weight) < tuned::leastAggregateWeight;
+    all[row] += weight;
+    kept[row] += small ? 0 : weight;
+    return small;
+  });
+  interpolation.edit([&](Index row, Index, double weight) { return kept[row] > 0 ? weight * all[row] / kept[row] : weight; });
+  return interpolation;
 }
 
 } // namespace
 
-CoarseSpace aggregatedSpace(const System &system, const Survey &survey)
+CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analysis)
 {
-  const double phase = survey.kmax * survey.typicalSpacing;
-  if (phase > 0.7 * largestAggregatePhase) return wholeSpace(system, nullptr);
-  const Aggregates size = 3 * phase <= largestAggregatePhase ? Aggregates::Large : Aggregates::Small;
+  const int ratio = ratioOfAggregates(analysis.kmax * analysis.typicalSpacing);
+  if (ratio == 1) return wholeSpace(scaled, nullptr);
+  const Aggregates size = ratio == 3 ? Aggregates::Large : Aggregates::Small;
   std::vector<Index> roots;
-  collectively(system.comm(), [&] { roots = aggregate(system, size); });
+  collectively(scaled.comm(), [&] { roots = aggregate(scaled, size); });
   KeyedRows tentative;
   for (const Index root : roots) {
-    if (root >= 0) tentative.add(system.matrix.halo.global(root), 1);
+    if (root >= 0) tentative.add(scaled.matrix.layout.global(root), 1);
     tentative.endRow();
   }
   CoarseSpace space{
-      numberColumns(system.comm(), std::move(tentative), system.fixed).interpolation, {}, {}, "smoothed aggregation"};
-  for (const double step : chebyshevDampings(2, 0.7, 2))
-    space.interpolation = smoothColumns(space.interpolation, system, survey, step);
-  space.ratio = ratioOf(space.interpolation, survey.dim);
+      numberColumns(scaled.comm(), std::move(tentative), scaled.fixed).interpolation, {}, {}, "smoothed aggregation"};
+  for (const double weight : roughModeWeights(tuned::aggregateSmoothingSteps)) {
+    const OwnedMat smoothed = productOf(toAij(jacobiStep(scaled.matrix, analysis, weight)), toAij(space.interpolation));
+    space.interpolation = withoutSmallWeights(readInterpolation(smoothed, scaled.matrix.rows()));
+  }
+  space.ratio = ratioOf(space.interpolation, analysis.dim);
   return space;
 }
 

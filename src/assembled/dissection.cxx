@@ -5,10 +5,10 @@
 namespace shifttg::assembled
 {
 
-std::vector<PetscInt64> dissectionKeys(const Matrix &matrix, const std::vector<Point> &points)
+std::vector<PetscInt64> dissectionKeys(const CsrMatrix &matrix, const std::vector<Point> &points)
 {
-  const Box box = boundingBox(matrix.halo.comm(), points);
-  const std::vector<Point> all = matrix.halo.extend(points);
+  const Bounds box = boundingBox(matrix.layout.comm(), points);
+  const std::vector<Point> all = matrix.layout.extend(points);
 
   // Each cut goes across the side that is longest in steps of the mesh.
   Point steps{};
@@ -16,10 +16,10 @@ std::vector<PetscInt64> dissectionKeys(const Matrix &matrix, const std::vector<P
     matrix.forRow(row, [&](Index column, Scalar) {
       for (int a = 0; a < 3; ++a) steps[a] += std::min(std::abs(all[column][a] - all[row][a]), box.side(a) / 4);
     });
-  allReduce(matrix.halo.comm(), steps.data(), 3, MPI_SUM);
+  allReduce(matrix.layout.comm(), steps.data(), 3, MPI_SUM);
   Point length{};
   for (int a = 0; a < 3; ++a) length[a] = steps[a] > 0 ? box.side(a) / steps[a] : 0;
-  const int cuts = std::min(static_cast<int>(std::log2(matrix.halo.total() + 1.0)) + 4, 48);
+  const int cuts = std::min(static_cast<int>(std::log2(matrix.layout.total() + 1.0)) + 4, 48);
   std::vector<int> axes(cuts), shifts(cuts);
   std::array<int, 3> bits{};
   for (int &axis : axes) {

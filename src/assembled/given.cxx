@@ -1,11 +1,11 @@
 #include "assembled/given.hpp"
 
-#include "support/handle.hpp"
+#include "support/sampling.hpp"
 
 namespace shifttg::assembled
 {
 
-ShellSystem readShell(Mat matrix)
+ScaledShell readShell(Mat matrix)
 {
   PetscBool hasDiagonal = PETSC_FALSE;
   check(MatHasOperation(matrix, MATOP_GET_DIAGONAL, &hasDiagonal));
@@ -16,7 +16,7 @@ ShellSystem readShell(Mat matrix)
   check(MatGetOwnershipRange(matrix, &first, &end));
   check(MatCreateVecs(matrix, in.out(), out.out()));
   check(MatGetDiagonal(matrix, out));
-  ShellSystem shell{matrix, 1, std::vector<Scalar>(end - first), std::vector<char>(end - first)};
+  ScaledShell shell{matrix, 1, std::vector<Scalar>(end - first), std::vector<char>(end - first)};
   std::copy_n(VecReader(out).data(), end - first, shell.diagonal.begin());
   requireNonzeroDiagonal(commOf(matrix), shell.diagonal, first, "the matrix");
 
@@ -33,13 +33,28 @@ ShellSystem readShell(Mat matrix)
   return shell;
 }
 
+std::vector<double> probeShell(const ScaledShell &shell, const std::vector<Point> &points, const Point &wavevector)
+{
+  OwnedVec wave, image;
+  check(MatCreateVecs(shell.matrix, wave.out(), image.out()));
+  {
+    const VecWriter values(wave);
+    for (std::size_t i = 0; i < points.size(); ++i) values[i] = shell.fixed[i] ? 0 : std::polar(1.0, dot(wavevector, points[i]));
+  }
+  check(MatMult(shell.matrix, wave, image));
+  const VecReader in(wave), out(image);
+  std::vector<double> symbol(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) symbol[i] = (shell.scale * out[i] * std::conj(in[i])).real();
+  return symbol;
+}
+
 GivenCoarseLevel readCoarseLevel(const Hints &hints, const std::vector<char> &fixed, Scalar scale)
 {
   if (!hints.interpolation)
     fail(PETSC_ERR_ARG_WRONGSTATE, "A coarse matrix needs the interpolation from its space: call PCShiftTGSetInterpolation()");
   Interpolation interpolation = readInterpolation(hints.interpolation, static_cast<Index>(fixed.size()));
-  const Index coarseRows = interpolation.halo.owned();
-  collectively(interpolation.halo.comm(), [&] {
+  const Index coarseRows = interpolation.layout.owned();
+  collectively(interpolation.layout.comm(), [&] {
     PetscInt rows = 0, columns = 0;
     check(MatGetLocalSize(hints.coarse, &rows, &columns));
     if (rows != coarseRows || columns != rows)
@@ -53,15 +68,13 @@ GivenCoarseLevel readCoarseLevel(const Hints &hints, const std::vector<char> &fi
     level.space.points = coarsePoints(interpolation, hints.nodes->points);
     level.space.points.resize(coarseRows);
   }
-  Matrix &coarse = level.matrix;
-  requireNonzeroDiagonal(coarse.halo.comm(), diagonalOf(coarse), coarse.halo.first(), "the coarse matrix");
-  const std::vector<char> coarseFixed = coarse.halo.extend(findFixedRows(coarse));
+  CsrMatrix &coarse = level.matrix;
+  requireNonzeroDiagonal(coarse.layout.comm(), diagonalOf(coarse), coarse.layout.first(), "the coarse matrix");
+  const std::vector<char> coarseFixed = coarse.layout.extend(findFixedRows(coarse));
   coarse.removeIf([&](Index row, Index column, Scalar) { return row != column && (coarseFixed[row] || coarseFixed[column]); });
-  for (Index row = 0; row < coarseRows; ++row)
-    for (std::size_t e = coarse.start[row]; e < coarse.start[row + 1]; ++e)
-      coarse.value[e] = coarseFixed[row] ? 1 : scale * coarse.value[e];
+  coarse.edit([&](Index row, Index, Scalar value) { return coarseFixed[row] ? 1 : scale * value; });
   const std::vector<char> columnFixed =
-      interpolation.halo.extend(std::vector<char>(coarseFixed.begin(), coarseFixed.begin() + coarseRows));
+      interpolation.layout.extend(std::vector<char>(coarseFixed.begin(), coarseFixed.begin() + coarseRows));
   interpolation.removeIf([&](Index row, Index column, double) { return fixed[row] || columnFixed[column]; });
   level.space.ratio = ratioOf(interpolation, hints.nodes ? std::max(hints.nodes->dim, 1) : 2);
   level.space.interpolation = std::move(interpolation);

@@ -3,17 +3,20 @@
 
 #include "assembled/hints.hpp"
 #include "assembled/space.hpp"
-#include "assembled/symbols.hpp"
+
 
 namespace shifttg::assembled
 {
 
 /// Reads a shell's diagonal, and finds its Dirichlet rows with one product. Collective.
-ShellSystem readShell(Mat matrix);
+ScaledShell readShell(Mat matrix);
+
+/// The real part of exp(-i k.x) A exp(i k.x) at each node. Collective.
+std::vector<double> probeShell(const ScaledShell &shell, const std::vector<Point> &points, const Point &wavevector);
 
 struct GivenCoarseLevel {
   CoarseSpace space;
-  Matrix matrix;
+  CsrMatrix matrix;
 };
 
 /// The hints' interpolation and coarse matrix in the user's numbering, the matrix times `scale`. Neither takes part at a

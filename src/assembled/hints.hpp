@@ -3,7 +3,7 @@
 
 #include "assembled/nodes.hpp"
 
-#include <petscpc.h>
+#include <petscshifttg.h>
 
 namespace shifttg::assembled
 {
@@ -14,6 +14,10 @@ struct Hints {
   Vec wavenumbers = nullptr;
   std::optional<Nodes> nodes; ///< from coordinates, or else from a DM
 };
+
+/// The PC holds its hints under the names that they have on a matrix.
+constexpr std::array hintNames{PC_SHIFTTG_COORDINATES, PC_SHIFTTG_INTERPOLATION, PC_SHIFTTG_MASS_MATRIX, PC_SHIFTTG_WAVENUMBERS,
+                               PC_SHIFTTG_COARSE_MATRIX};
 
 /// `rows` is the matrix's local size. Collective.
 Hints readHints(PC pc, Index rows);

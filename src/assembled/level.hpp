@@ -2,7 +2,6 @@
 #pragma once
 
 #include "assembled/space.hpp"
-#include "assembled/symbols.hpp"
 #include "cycle/hierarchy.hpp"
 
 namespace shifttg::assembled
@@ -10,9 +9,8 @@ namespace shifttg::assembled
 
 /// The level's coarse right-hand sides are those of the scaled matrix: P^T diag(rowScale) r. Collective.
 template <class Real>
-std::unique_ptr<Level<Real>> makeLevel(const System &system, const Survey &survey, const CoarseSpace &space,
-                                       const Settings &settings);
+SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space, const Settings &settings);
 template <class Real>
-std::unique_ptr<Level<Real>> makeLevel(const ShellSystem &shell, const CoarseSpace &space, const Settings &settings);
+SmoothedLevel<Real> makeLevel(const ScaledShell &shell, const CoarseSpace &space, const Settings &settings);
 
 } // namespace shifttg::assembled

@@ -1,8 +1,7 @@
 #include "assembled/nodes.hpp"
 
-#include "support/handle.hpp"
-
-#include <limits>
+#include "method/tuning/recognition.hpp"
+#include "support/sampling.hpp"
 #include <map>
 #include <petscdmda.h>
 #include <petscfe.h>
@@ -84,20 +83,20 @@ std::optional<Nodes> nodesOfPlex(DM dm, Index rows)
 }
 
 /// The distances from the diagonal, above 1, at which most rows have an entry.
-std::vector<PetscInt> commonOffsets(const Matrix &matrix)
+std::vector<PetscInt> commonOffsets(const CsrMatrix &matrix)
 {
   std::vector<PetscInt> offsets;
-  const PetscInt stride = matrix.halo.total() / 500 + 1;
+  const PetscInt stride = matrix.layout.total() / 500 + 1;
   PetscInt sampled = 0;
   for (PetscInt block = 0; block < matrix.rows(); block += stride) {
     const auto row = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
-    if (row >= matrix.rows() || matrix.start[row + 1] - matrix.start[row] < 2) continue;
+    if (row >= matrix.rows() || matrix.length(row) < 2) continue;
     ++sampled;
-    matrix.forRow(row, [&](Index column, Scalar) { offsets.push_back(matrix.halo.global(column) - matrix.halo.global(row)); });
+    matrix.forRow(row, [&](Index column, Scalar) { offsets.push_back(matrix.layout.global(column) - matrix.layout.global(row)); });
   }
-  sampled = allReduce(matrix.halo.comm(), sampled, MPI_SUM);
+  sampled = allReduce(matrix.layout.comm(), sampled, MPI_SUM);
   std::map<PetscInt, PetscInt> counts;
-  for (const PetscInt offset : gather(matrix.halo.comm(), offsets)) ++counts[offset];
+  for (const PetscInt offset : gather(matrix.layout.comm(), offsets)) ++counts[offset];
   offsets.clear();
   for (const auto &[offset, count] : counts)
     if (offset > 1 && 2 * count > sampled) offsets.push_back(offset);
@@ -113,14 +112,14 @@ struct Numbering {
 };
 
 /// Whether every entry joins points a few steps apart, or does so across a periodic boundary.
-bool fitsPattern(const Numbering &grid, const Matrix &matrix)
+bool fitsPattern(const Numbering &grid, const CsrMatrix &matrix)
 {
-  constexpr PetscInt reach = 4;
+  const PetscInt reach = tuned::widestPatternReach;
   const std::array<PetscInt, 3> counts = grid.counts();
   if (counts[0] <= 2 * reach || counts[1] <= 2 * reach) return false;
-  std::vector<std::array<Index, 3>> places(matrix.halo.size());
-  for (Index i = 0; i < matrix.halo.size(); ++i) {
-    const std::array<PetscInt, 3> place = grid.place(matrix.halo.global(i));
+  std::vector<std::array<Index, 3>> places(matrix.layout.size());
+  for (Index i = 0; i < matrix.layout.size(); ++i) {
+    const std::array<PetscInt, 3> place = grid.place(matrix.layout.global(i));
     std::copy(place.begin(), place.end(), places[i].begin());
   }
   bool fits = true;
@@ -131,23 +130,16 @@ bool fitsPattern(const Numbering &grid, const Matrix &matrix)
         fits = fits && std::min(steps, counts[a] - steps) <= reach;
       }
     });
-  return !onAnyRank(matrix.halo.comm(), !fits);
+  return !onAnyRank(matrix.layout.comm(), !fits);
 }
 
 } // namespace
 
-Box boundingBox(MPI_Comm comm, const std::vector<Point> &points)
+Bounds boundingBox(MPI_Comm comm, const std::vector<Point> &points)
 {
-  Box box;
-  box.lower.fill(std::numeric_limits<double>::max());
-  box.upper.fill(std::numeric_limits<double>::lowest());
-  for (const Point &point : points)
-    for (int a = 0; a < 3; ++a) {
-      box.lower[a] = std::min(box.lower[a], point[a]);
-      box.upper[a] = std::max(box.upper[a], point[a]);
-    }
-  allReduce(comm, box.lower.data(), 3, MPI_MIN);
-  allReduce(comm, box.upper.data(), 3, MPI_MAX);
+  Bounds box;
+  for (const Point &point : points) box.include(point);
+  box.includeAllRanks(comm);
   return box;
 }
 
@@ -161,9 +153,9 @@ Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates
     if (!std::all_of(coordinates.begin(), coordinates.end(), [](double x) { return std::isfinite(x); }))
       fail(PETSC_ERR_FP, "The node positions from ", source, " hold NaN or infinity");
   });
-  Nodes nodes{0, std::vector<Point>(rows), {}, std::move(source)};
+  Nodes nodes{0, std::vector<Point>(rows), {Point{}, Point{}}, std::move(source)};
   for (Index i = 0; i < rows; ++i) std::copy_n(&coordinates[given * i], given, nodes.points[i].begin());
-  const Box box = boundingBox(comm, nodes.points);
+  const Bounds box = boundingBox(comm, nodes.points);
   std::array<int, 3> axes{};
   for (int a = 0; a < 3; ++a)
     if (box.side(a) > 1e-10 * box.longestSide()) axes[nodes.dim++] = a;
@@ -184,9 +176,9 @@ std::optional<Nodes> nodesFromDM(DM dm, Index rows)
   return std::nullopt;
 }
 
-std::optional<Nodes> nodesFromPattern(const Matrix &matrix)
+std::optional<Nodes> nodesFromPattern(const CsrMatrix &matrix)
 {
-  const PetscInt total = matrix.halo.total();
+  const PetscInt total = matrix.layout.total();
   std::vector<PetscInt> strides = commonOffsets(matrix);
   strides.erase(std::remove_if(strides.begin(), strides.end(), [&](PetscInt s) { return total % s != 0; }), strides.end());
   strides.push_back(total);
@@ -199,8 +191,8 @@ std::optional<Nodes> nodesFromPattern(const Matrix &matrix)
       std::vector<double> coordinates;
       coordinates.reserve(3 * static_cast<std::size_t>(matrix.rows()));
       for (Index row = 0; row < matrix.rows(); ++row)
-        for (const PetscInt index : grid.place(matrix.halo.global(row))) coordinates.push_back(index * step);
-      return nodesFromCoordinates(matrix.halo.comm(), coordinates, matrix.rows(),
+        for (const PetscInt index : grid.place(matrix.layout.global(row))) coordinates.push_back(index * step);
+      return nodesFromCoordinates(matrix.layout.comm(), coordinates, matrix.rows(),
                                   text("the sparsity pattern, which is that of a ", counts[0], " x ", counts[1],
                                        counts[2] > 1 ? text(" x ", counts[2]) : "", " grid"));
     }

@@ -1,31 +1,26 @@
 #include "assembled/shifting.hpp"
 
-#include "support/handle.hpp"
+#include "method/tuning/recognition.hpp"
 
 namespace shifttg::assembled
 {
 namespace
 {
 
-std::vector<Scalar> rowSumsOf(const Matrix &matrix)
-{
-  std::vector<Scalar> sums(matrix.rows());
-  for (Index row = 0; row < matrix.rows(); ++row) matrix.forRow(row, [&](Index, Scalar value) { sums[row] += value; });
-  return sums;
-}
+
 
 Scalar totalOf(MPI_Comm comm, const std::vector<Scalar> &values)
 {
   return allReduce(comm, std::accumulate(values.begin(), values.end(), Scalar()), MPI_SUM);
 }
 
-std::vector<double> readWavenumbers(Vec given, const Halo &halo)
+std::vector<double> readWavenumbers(Vec given, const GhostedLayout &layout)
 {
   std::vector<double> wavenumbers;
-  collectively(halo.comm(), [&] {
+  collectively(layout.comm(), [&] {
     PetscInt size = 0;
     check(VecGetLocalSize(given, &size));
-    if (size != halo.owned()) fail(PETSC_ERR_ARG_SIZ, "There are ", size, " wavenumbers on a rank with ", halo.owned(), " rows");
+    if (size != layout.owned()) fail(PETSC_ERR_ARG_SIZ, "There are ", size, " wavenumbers on a rank with ", layout.owned(), " rows");
     const VecReader values(given);
     for (PetscInt i = 0; i < size; ++i) {
       if (!std::isfinite(values[i].real())) fail(PETSC_ERR_FP, "The wavenumbers hold NaN or infinity");
@@ -35,31 +30,30 @@ std::vector<double> readWavenumbers(Vec given, const Halo &halo)
   return wavenumbers;
 }
 
-/// The given mass matrix, scaled as the system is, positive, and without the fixed unknowns.
-Matrix readMass(Mat given, const System &system)
+/// The given mass matrix, scaled as the matrix is, positive, and without the fixed unknowns.
+CsrMatrix readMass(Mat given, const ScaledMatrix &scaled)
 {
-  collectively(system.comm(), [&] {
+  collectively(scaled.comm(), [&] {
     PetscInt rows = 0, columns = 0;
     check(MatGetLocalSize(given, &rows, &columns));
-    if (rows != system.matrix.rows() || columns != rows)
-      fail(PETSC_ERR_ARG_SIZ, "The mass matrix is ", rows, " x ", columns, " on a rank with ", system.matrix.rows(), " rows");
+    if (rows != scaled.matrix.rows() || columns != rows)
+      fail(PETSC_ERR_ARG_SIZ, "The mass matrix is ", rows, " x ", columns, " on a rank with ", scaled.matrix.rows(), " rows");
   });
-  Matrix mass = readMatrix(given, "the mass matrix");
-  const std::vector<char> fixed = mass.halo.extend(system.fixed);
+  CsrMatrix mass = readMatrix(given, "the mass matrix");
+  const std::vector<char> fixed = mass.layout.extend(scaled.fixed);
   mass.removeIf([&](Index row, Index column, Scalar) { return fixed[row] || fixed[column]; });
-  for (Index row = 0; row < mass.rows(); ++row)
-    for (std::size_t e = mass.start[row]; e < mass.start[row + 1]; ++e) mass.value[e] *= system.rowScale[row];
-  const Scalar total = totalOf(system.comm(), rowSumsOf(mass));
+  mass.edit([&](Index row, Index, Scalar value) { return scaled.rowScale[row] * value; });
+  const Scalar total = totalOf(scaled.comm(), rowSumsOf(mass));
   if (total == 0.0) fail(PETSC_ERR_ARG_WRONG, "The entries of the mass matrix sum to zero");
   for (Scalar &value : mass.value) value *= std::abs(total) / total;
   return mass;
 }
 
 /// From the row sums of both matrices around each node.
-std::vector<double> wavenumbersFrom(const Matrix &mass, const std::vector<double> &massTimesKSquared)
+std::vector<double> wavenumbersFrom(const CsrMatrix &mass, const std::vector<double> &massTimesKSquared)
 {
-  const std::vector<double> above = mass.halo.extend(massTimesKSquared);
-  const std::vector<Scalar> below = mass.halo.extend(rowSumsOf(mass));
+  const std::vector<double> above = mass.layout.extend(massTimesKSquared);
+  const std::vector<Scalar> below = mass.layout.extend(rowSumsOf(mass));
   std::vector<double> wavenumbers(mass.rows());
   for (Index row = 0; row < mass.rows(); ++row) {
     double numerator = 0, denominator = 0;
@@ -73,51 +67,38 @@ std::vector<double> wavenumbersFrom(const Matrix &mass, const std::vector<double
   return wavenumbers;
 }
 
-void subtractScaled(System &system, const Matrix &mass, const std::vector<Scalar> &ownedShifts)
+void subtractScaled(ScaledMatrix &scaled, CsrMatrix mass, const std::vector<Scalar> &ownedShifts)
 {
-  const std::vector<Scalar> shifts = mass.halo.extend(ownedShifts);
-  std::vector<Entry> entries;
-  for (Index row = 0; row < mass.rows(); ++row)
-    mass.forRow(row, [&](Index column, Scalar value) {
-      entries.push_back({mass.halo.global(row), mass.halo.global(column), -(shifts[row] + shifts[column]) / 2.0 * value});
-    });
-  // The new matrix has another halo, which must still hold the coupling's columns: they ride along as entries.
-  const Halo old = system.matrix.halo;
-  GlobalRows<Scalar> rows;
-  for (Index row = 0; row < mass.rows(); ++row) {
-    const auto add = [&](Index column, Scalar value) { rows.add(old.global(column), value); };
-    system.matrix.forRow(row, add);
-    system.coupling.forRow(row, add);
-    rows.endRow();
-  }
-  system.matrix = assemble(std::move(rows), entries, old);
-  separateFixed(system);
-  system.symmetric = asymmetricShare(system.matrix) == 0;
+  const std::vector<Scalar> shifts = mass.layout.extend(ownedShifts);
+  mass.edit([&](Index row, Index column, Scalar value) { return -(shifts[row] + shifts[column]) / 2.0 * value; });
+  scaled.matrix = sumOf(withCoupling(scaled), toAij(mass)); // it has other ghosts, which the coupling must share
+  separateFixed(scaled);
+  scaled.symmetric = asymmetricShare(scaled.matrix) == 0;
 }
 
 } // namespace
 
-std::string addShift(System &system, const Survey &survey, const Hints &hints, const ShiftOf &shift)
+std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hints &hints, const ShiftOf &shift)
 {
-  Matrix &matrix = system.matrix;
+  CsrMatrix &matrix = scaled.matrix;
   const std::vector<Scalar> rowSums = rowSumsOf(matrix);
   std::vector<double> massTimesKSquared(matrix.rows());
   for (Index row = 0; row < matrix.rows(); ++row)
-    if (!survey.truncated[row]) massTimesKSquared[row] = -rowSums[row].real();
-  const Scalar total = totalOf(system.comm(), rowSums);
-  const bool conjugate = total.imag() > 1e-12 * matrix.halo.total();
+    if (!analysis.truncated[row]) massTimesKSquared[row] = -rowSums[row].real();
+  const Scalar total = totalOf(scaled.comm(), rowSums);
+  const bool conjugate = total.imag() > 1e-12 * matrix.layout.total();
 
-  const std::optional<Matrix> mass = hints.mass ? std::optional(readMass(hints.mass, system)) : std::nullopt;
-  std::vector<double> wavenumbers = survey.wavenumber;
-  if (hints.wavenumbers) wavenumbers = readWavenumbers(hints.wavenumbers, matrix.halo);
+  const std::optional<CsrMatrix> mass = hints.mass ? std::optional(readMass(hints.mass, scaled)) : std::nullopt;
+  std::vector<double> wavenumbers = analysis.wavenumber;
+  if (hints.wavenumbers) wavenumbers = readWavenumbers(hints.wavenumbers, matrix.layout);
   else if (mass) wavenumbers = wavenumbersFrom(*mass, massTimesKSquared);
   std::vector<Scalar> shifts(matrix.rows());
-  collectively(system.comm(), [&] {
+  collectively(scaled.comm(), [&] {
     for (Index row = 0; row < matrix.rows(); ++row)
       if (wavenumbers[row] > 0) shifts[row] = conjugate ? std::conj(shift(wavenumbers[row])) : shift(wavenumbers[row]);
   });
 
-  if (mass) subtractScaled(system, *mass, shifts);
+  if (mass) subtractScaled(scaled, *mass, shifts);
   else
     for (Index row = 0; row < matrix.rows(); ++row)
       if (wavenumbers[row] > 0) *matrix.find(row, row) -= shifts[row] * massTimesKSquared[row] / std::pow(wavenumbers[row], 2);
@@ -144,7 +125,7 @@ bool isShiftedCopy(Mat pmat, Mat amat, DM dm)
     return total.imag();
   };
   const double shifted = absorption(pmat), plain = absorption(amat);
-  return std::abs(shifted - plain) > 0.01 * (std::abs(shifted) + std::abs(plain));
+  return std::abs(shifted - plain) > tuned::shiftedShare * (std::abs(shifted) + std::abs(plain));
 }
 
 } // namespace shifttg::assembled

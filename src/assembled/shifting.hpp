@@ -2,7 +2,7 @@
 #pragma once
 
 #include "assembled/hints.hpp"
-#include "assembled/survey.hpp"
+#include "assembled/analysis.hpp"
 
 #include <functional>
 
@@ -13,8 +13,8 @@ namespace shifttg::assembled
 using ShiftOf = std::function<Scalar(double k)>;
 
 /// Subtracts the shift times the mass matrix, conjugated if the matrix has the other time convention. The hints' mass matrix
-/// and wavenumbers go before the survey's. Returns what it used, for -ksp_view. Collective.
-std::string addShift(System &system, const Survey &survey, const Hints &hints, const ShiftOf &shift);
+/// and wavenumbers go before the analysis's. Returns what it used, for -ksp_view. Collective.
+std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hints &hints, const ShiftOf &shift);
 
 /// Whether `pmat` absorbs more or less than `amat` does, as a shifted copy of it would. Collective.
 /// A shell may look for its DM on the vectors that it multiplies, so they get `dm`, which may be null.

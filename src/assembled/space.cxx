@@ -1,6 +1,6 @@
 #include "assembled/space.hpp"
 
-#include "support/handle.hpp"
+#include "method/tuning/recognition.hpp"
 
 namespace shifttg::assembled
 {
@@ -49,30 +49,36 @@ private:
   std::vector<Index> slots_;
 };
 
-/// Replaces each key's value by the least that any rank has for that key.
-void takeLeast(MPI_Comm comm, const std::vector<PetscInt64> &keys, std::vector<PetscInt64> &values)
+/// All ranks that have a key meet on one, which follows from the key alone.
+class Meeting
 {
-  const int ranks = rankCount(comm);
-  if (ranks == 1) return;
-  const auto judgeOf = [&](PetscInt64 key) { return key / 64 % ranks; };
-  PerRank<std::array<PetscInt64, 2>> offers(ranks);
-  for (std::size_t i = 0; i < keys.size(); ++i) offers[judgeOf(keys[i])].push_back({keys[i], values[i]});
-  offers = sendToEach(comm, offers);
-  KeyTable table(keys.size());
-  std::vector<PetscInt64> least;
-  PerRank<PetscInt64> verdicts(ranks);
-  for (int r = 0; r < ranks; ++r)
-    for (const auto &[key, value] : offers[r]) {
-      const std::size_t slot = verdicts[r].emplace_back(table(key));
-      if (slot == least.size()) least.push_back(value);
-      least[slot] = std::min(least[slot], value);
-    }
-  for (auto &list : verdicts)
-    for (PetscInt64 &slot : list) slot = least[slot];
-  verdicts = sendToEach(comm, verdicts);
-  std::vector<std::size_t> next(ranks);
-  for (std::size_t i = 0; i < keys.size(); ++i) values[i] = verdicts[judgeOf(keys[i])][next[judgeOf(keys[i])]++];
-}
+public:
+  Meeting(MPI_Comm comm, const std::vector<PetscInt64> &keys)
+  {
+    const int ranks = rankCount(comm);
+    if (ranks == 1) return;
+    std::vector<PetscSFNode> hosts(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) hosts[i].rank = static_cast<PetscInt>(keys[i] / 64 % ranks);
+    exchange_ = {comm, 1, std::move(hosts)};
+    const PetscInt64 *arrived = exchange_.gather(keys.data());
+    KeyTable table(exchange_.arrivals().size());
+    for (std::size_t i = 0; i < exchange_.arrivals().size(); ++i) slots_.push_back(table(arrived[i]));
+  }
+
+  /// Replaces each key's value by the least that any rank has for that key.
+  void takeLeast(std::vector<PetscInt64> &values) const
+  {
+    const PetscInt64 *offers = exchange_.gather(values.data());
+    std::vector<PetscInt64> least(slots_.size(), std::numeric_limits<PetscInt64>::max()), answers(slots_.size());
+    for (std::size_t i = 0; i < slots_.size(); ++i) least[slots_[i]] = std::min(least[slots_[i]], offers[i]);
+    for (std::size_t i = 0; i < slots_.size(); ++i) answers[i] = least[slots_[i]];
+    exchange_.scatter(answers.data(), values.data());
+  }
+
+private:
+  GhostExchange exchange_;
+  std::vector<Index> slots_; ///< of each arriving key
+};
 
 /// A weighted mean of points.
 struct Centroid {
@@ -105,23 +111,24 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
       if (!fixed[row]) owners[slot] = std::min<PetscInt64>(owners[slot], rank);
       else if (isUnit(rows.value[e])) owners[slot] = barred;
     }
-  takeLeast(comm, table.keys(), owners);
+  const Meeting meeting(comm, table.keys());
+  meeting.takeLeast(owners);
 
-  const Partition partition(comm, static_cast<Index>(std::count(owners.begin(), owners.end(), rank)));
+  const GhostedLayout layout(comm, static_cast<Index>(std::count(owners.begin(), owners.end(), rank)));
   NumberedRows numbered;
   std::vector<PetscInt64> numbers(owners.size(), unknown);
   for (std::size_t slot = 0; slot < owners.size(); ++slot)
     if (owners[slot] == rank) {
-      numbers[slot] = partition.first() + static_cast<PetscInt64>(numbered.keys.size());
+      numbers[slot] = layout.first() + static_cast<PetscInt64>(numbered.keys.size());
       numbered.keys.push_back(table.keys()[slot]);
     }
-  takeLeast(comm, table.keys(), numbers);
+  meeting.takeLeast(numbers);
 
   rows.removeIf([&](Index row, PetscInt64 slot, double) { return fixed[row] || numbers[slot] == unknown; });
   GlobalRows<double> global{std::move(rows.start), {}, std::move(rows.value)};
   global.column.reserve(rows.column.size());
   for (const PetscInt64 slot : rows.column) global.column.push_back(static_cast<PetscInt>(numbers[slot]));
-  numbered.interpolation = localise(std::move(global), partition);
+  numbered.interpolation = localise(std::move(global), layout);
   return numbered;
 }
 
@@ -137,9 +144,9 @@ Interpolation readInterpolation(Mat interpolation, Index rows)
       fail(PETSC_ERR_ARG_SIZ, "The interpolation has ", givenRows, " rows on a rank where the matrix has ", rows,
            total < columns ? ". It looks like a restriction: give its transpose" : "");
   });
-  Matrix entries = readMatrix(interpolation, "the interpolation");
+  CsrMatrix entries = readMatrix(interpolation, "the interpolation");
   entries.removeIf([](Index, Index, Scalar weight) { return std::norm(weight) < 1e-24; });
-  Interpolation real{{std::move(entries.start), std::move(entries.column), {}}, std::move(entries.halo)};
+  Interpolation real{{std::move(entries.start), std::move(entries.column), {}}, std::move(entries.layout)};
   real.value.reserve(entries.value.size());
   collectively(commOf(interpolation), [&] {
     for (const Scalar weight : entries.value) {
@@ -147,18 +154,18 @@ Interpolation readInterpolation(Mat interpolation, Index rows)
       real.value.push_back(weight.real());
     }
   });
-  if (!onAnyRank(commOf(interpolation), !real.value.empty())) fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
+  if (columns > 0 && !onAnyRank(commOf(interpolation), !real.value.empty())) fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
   return real;
 }
 
 std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::vector<Point> &fine)
 {
-  const Halo &halo = interpolation.halo;
+  const GhostedLayout &layout = interpolation.layout;
   const auto gatherCentroids = [&](auto &&addRow) {
-    std::vector<Centroid> centroids(halo.size());
+    std::vector<Centroid> centroids(layout.size());
     for (Index row = 0; row < interpolation.rows(); ++row) addRow(row, centroids);
-    halo.accumulate(centroids.data());
-    halo.fetch(centroids.data());
+    layout.accumulate(centroids.data());
+    layout.fetch(centroids.data());
     return centroids;
   };
   // In nested spaces each coarse node is a fine one.
@@ -167,14 +174,14 @@ std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::v
       if (isUnit(weight)) centroids[column].add(fine[row], 1);
     });
   });
-  std::vector<Point> points(halo.size());
+  std::vector<Point> points(layout.size());
   std::transform(nodal.begin(), nodal.end(), points.begin(), [](const Centroid &centroid) { return centroid.mean(); });
   const bool nested =
       std::all_of(interpolation.column.begin(), interpolation.column.end(), [&](Index c) { return nodal[c].weight > 0; });
-  if (!onAnyRank(halo.comm(), !nested)) return points;
+  if (!onAnyRank(layout.comm(), !nested)) return points;
 
   // The others follow by least squares, from the rows that interpolate constants and so have lost no column.
-  for (int sweep = 0; sweep < 40; ++sweep) {
+  for (int sweep = 0; sweep < tuned::placingSweeps; ++sweep) {
     const std::vector<Centroid> moves = gatherCentroids([&](Index row, std::vector<Centroid> &centroids) {
       Point miss = fine[row];
       double sum = 0;
@@ -188,8 +195,8 @@ std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::v
         else centroids[column].add(fine[row], weight * weight);
       });
     });
-    for (Index i = 0; i < halo.size(); ++i)
-      if (nodal[i].weight == 0) points[i] += (sweep > 0 ? 1.6 : 1) * moves[i].mean();
+    for (Index i = 0; i < layout.size(); ++i)
+      if (nodal[i].weight == 0) points[i] += (sweep > 0 ? tuned::placingRelaxation : 1) * moves[i].mean();
   }
   return points;
 }
@@ -197,27 +204,26 @@ std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::v
 double ratioOf(const Interpolation &interpolation, int dim)
 {
   PetscInt64 used = 0;
-  for (Index row = 0; row < interpolation.rows(); ++row) used += interpolation.start[row + 1] > interpolation.start[row] ? 1 : 0;
-  const auto fine = static_cast<double>(allReduce(interpolation.halo.comm(), used, MPI_SUM));
-  return std::pow(fine / std::max<PetscInt>(interpolation.halo.total(), 1), 1.0 / dim);
+  for (Index row = 0; row < interpolation.rows(); ++row) used += interpolation.length(row) > 0 ? 1 : 0;
+  const auto fine = static_cast<double>(allReduce(interpolation.layout.comm(), used, MPI_SUM));
+  return std::pow(fine / std::max<PetscInt>(interpolation.layout.total(), 1), 1.0 / dim);
 }
 
-CoarseSpace givenSpace(const Interpolation &interpolation, const System &system, const Nodes *nodes, const Survey &survey)
+CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes, const RowAnalysis &analysis)
 {
   // Fine nodes deep in a PML become coarse unknowns, with keys after the user's.
-  const Halo &coarse = interpolation.halo;
-  const PetscInt64 firstAdded = static_cast<PetscInt64>(coarse.total()) + system.matrix.halo.first();
+  const GhostedLayout &coarse = interpolation.layout;
+  const PetscInt64 firstAdded = static_cast<PetscInt64>(coarse.total()) + scaled.matrix.layout.first();
   KeyedRows rows;
   rows.reserve(interpolation.rows(), interpolation.column.size());
   for (Index row = 0; row < interpolation.rows(); ++row) {
-    const std::size_t first = interpolation.start[row];
-    const bool nodal = interpolation.start[row + 1] == first + 1 && isUnit(interpolation.value[first]);
-    if (survey.stretchedAxis[row] != unstretched && !nodal) rows.add(firstAdded + row, 1);
+    const bool nodal = interpolation.length(row) == 1 && isUnit(interpolation.value[interpolation.start[row]]);
+    if (analysis.stretchedAxis[row] != unstretched && !nodal) rows.add(firstAdded + row, 1);
     else interpolation.forRow(row, [&](Index column, double weight) { rows.add(coarse.global(column), weight); });
     rows.endRow();
   }
-  NumberedRows numbered = numberColumns(system.comm(), std::move(rows), system.fixed);
-  CoarseSpace space{std::move(numbered.interpolation), {}, {}, "the given interpolation", ratioOf(interpolation, survey.dim)};
+  NumberedRows numbered = numberColumns(scaled.comm(), std::move(rows), scaled.fixed);
+  CoarseSpace space{std::move(numbered.interpolation), {}, {}, "the given interpolation", ratioOf(interpolation, analysis.dim)};
   if (!nodes) return space;
   const std::vector<Point> points = coarsePoints(interpolation, nodes->points);
   for (const PetscInt64 key : numbered.keys)
@@ -226,15 +232,15 @@ CoarseSpace givenSpace(const Interpolation &interpolation, const System &system,
   return space;
 }
 
-CoarseSpace wholeSpace(const System &system, const Nodes *nodes)
+CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes)
 {
-  const Partition &partition = system.matrix.halo;
+  const GhostedLayout &layout = scaled.matrix.layout;
   GlobalRows<double> identity;
-  for (Index row = 0; row < partition.owned(); ++row) {
-    identity.add(partition.first() + row, 1);
+  for (Index row = 0; row < layout.owned(); ++row) {
+    identity.add(layout.first() + row, 1);
     identity.endRow();
   }
-  return {localise(std::move(identity), partition),
+  return {localise(std::move(identity), layout),
           nodes ? nodes->points : std::vector<Point>(),
           {},
           "the whole fine space",

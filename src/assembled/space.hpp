@@ -1,13 +1,13 @@
 // Coarse spaces: the user's, a grid laid over the nodes, aggregates, or the fine space itself.
 #pragma once
 
-#include "assembled/survey.hpp"
+#include "assembled/analysis.hpp"
+#include "method/row_matching.hpp"
 
 namespace shifttg::assembled
 {
 
-/// A coarse node's place in an overlaid grid. A node that is not on the grid has a negative first index.
-using GridPlace = std::array<Index, 3>;
+
 
 struct CoarseSpace {
   Interpolation interpolation;                  ///< its rows are empty at fixed unknowns
@@ -19,7 +19,7 @@ struct CoarseSpace {
 };
 
 /// An interpolation whose coarse unknowns are known by keys that all ranks agree on.
-using KeyedRows = Rows<PetscInt64, double>;
+using KeyedRows = CompressedRows<PetscInt64, double>;
 
 struct NumberedRows {
   Interpolation interpolation;
@@ -31,7 +31,7 @@ struct NumberedRows {
 /// Numbers the coarse unknowns that free rows use, leaving out those that sit on a fixed one.
 NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char> &fixed);
 
-/// Checks the user's interpolation against a matrix with `rows` rows here.
+/// Checks an interpolation against a matrix with `rows` rows here.
 Interpolation readInterpolation(Mat interpolation, Index rows);
 
 /// The positions of the coarse nodes, ghosts included, that the interpolation takes to the fine nodes' positions.
@@ -40,20 +40,19 @@ std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::v
 /// The typical ratio of the coarse to the fine spacing, from the count of unknowns.
 double ratioOf(const Interpolation &interpolation, int dim);
 
-CoarseSpace givenSpace(const Interpolation &interpolation, const System &system, const Nodes *nodes, const Survey &survey);
-CoarseSpace wholeSpace(const System &system, const Nodes *nodes);
+CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes, const RowAnalysis &analysis);
+CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes);
 
 /// Multilinear functions on a grid whose cells are `ratio` times the fine spacing, or by default what the wave allows.
-CoarseSpace overlaidSpace(const System &system, const Nodes &nodes, const Survey &survey, std::optional<double> ratio);
+CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis, std::optional<double> ratio);
 
 /// For each row, whether it is interpolated from a coarse function that reaches through a thin wall, a slit or a small hole.
-std::vector<char> rowsAtThinWalls(const Matrix &matrix, const Nodes &nodes, const Survey &survey,
+std::vector<char> rowsAtThinWalls(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis,
                                   const Interpolation &interpolation);
 
-/// Reduces a Galerkin matrix on an overlaid grid to nearest neighbours, without changing its action on linear functions.
-void narrowStencil(Matrix &coarse, const CoarseSpace &space, bool symmetric);
+
 
 /// Smoothed aggregation, or the whole space if the wave is too short for it.
-CoarseSpace aggregatedSpace(const System &system, const Survey &survey);
+CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analysis);
 
 } // namespace shifttg::assembled

@@ -1,6 +1,8 @@
 // Finds the row scaling behind a matrix such as M^-1 K, or finite differences with a PML or ghost-point boundaries.
 // d_i a_ij = d_j a_ji fixes d along a spanning tree: first within each rank, then between the ranks' pieces.
-#include "assembled/system.hpp"
+#include "assembled/scaled_matrix.hpp"
+
+#include "method/tuning/recognition.hpp"
 
 #include <map>
 
@@ -16,22 +18,22 @@ struct Placement {
 };
 
 /// Entries below this bound are too weak to carry the scale from row to row.
-double weakBound(const Matrix &matrix, Index row)
+double weakBound(const CsrMatrix &matrix, Index row)
 {
   double largest = 0;
   matrix.forRow(row, [&](Index column, Scalar value) {
     if (column != row) largest = std::max(largest, std::norm(value));
   });
-  return 1e-4 * largest;
+  return tuned::weakEntryShare * tuned::weakEntryShare * largest;
 }
 
-std::vector<Placement> placeWithinRank(const Matrix &matrix)
+std::vector<Placement> placeWithinRank(const CsrMatrix &matrix)
 {
   std::vector<Placement> placements(matrix.rows());
   std::vector<Index> queue;
   for (Index root = 0; root < matrix.rows(); ++root) {
     if (placements[root].piece >= 0) continue;
-    placements[root].piece = matrix.halo.global(root);
+    placements[root].piece = matrix.layout.global(root);
     queue.assign(1, root);
     for (std::size_t next = 0; next < queue.size(); ++next) {
       const Index row = queue[next];
@@ -51,14 +53,21 @@ std::vector<Placement> placeWithinRank(const Matrix &matrix)
 /// For pieces that touch across ranks, the second's factor over the first's. The same on every rank.
 using PieceRatios = std::map<std::pair<PetscInt, PetscInt>, Scalar>;
 
-PieceRatios ratiosBetweenPieces(const Matrix &matrix, const std::vector<Placement> &placements)
+PieceRatios ratiosBetweenPieces(const CsrMatrix &matrix, const std::vector<Placement> &placements)
 {
-  const GlobalRows<Scalar> ghosts = ghostRows(matrix, matrix.halo);
+  const GhostedLayout &layout = matrix.layout;
+  CooMatrix crossing{layout.comm(), matrix.rows()};
+  for (Index row = 0; row < matrix.rows(); ++row)
+    matrix.forRow(row, [&](Index column, Scalar value) {
+      if (column >= matrix.rows()) crossing.add(layout.global(column), layout.global(row), value);
+    });
+  const OwnedMat transposed = toAij(crossing);
   std::map<std::pair<PetscInt, PetscInt>, std::vector<Scalar>> candidates;
   for (Index row = 0; row < matrix.rows(); ++row)
     matrix.forRow(row, [&](Index column, Scalar value) {
       if (column < matrix.rows() || std::norm(value) < weakBound(matrix, row)) return;
-      const Scalar mirrored = ghosts.at(column - matrix.rows(), matrix.halo.global(row));
+      Scalar mirrored;
+      check(MatGetValue(transposed, layout.global(row), layout.global(column), &mirrored));
       const Placement &here = placements[row], &there = placements[column];
       if (mirrored != 0.0) candidates[{here.piece, there.piece}].push_back(here.scale * value / (there.scale * mirrored));
     });
@@ -68,8 +77,8 @@ PieceRatios ratiosBetweenPieces(const Matrix &matrix, const std::vector<Placemen
     ends.insert(ends.end(), {pieces.first, pieces.second});
     values.push_back(ratios[ratios.size() / 2]); // the first and last lie on the boundary, where rows may be one-sided
   }
-  ends = gather(matrix.halo.comm(), ends);
-  values = gather(matrix.halo.comm(), values);
+  ends = gather(matrix.layout.comm(), ends);
+  values = gather(matrix.layout.comm(), values);
   PieceRatios all;
   for (std::size_t e = 0; e < values.size(); ++e) {
     all.emplace(std::pair(ends[2 * e], ends[2 * e + 1]), values[e]);
@@ -95,9 +104,9 @@ std::map<PetscInt, Scalar> factorsOfPieces(const PieceRatios &ratios)
 
 } // namespace
 
-std::vector<Scalar> symmetrisingScale(const Matrix &matrix)
+std::vector<Scalar> symmetrisingScale(const CsrMatrix &matrix)
 {
-  const std::vector<Placement> placements = matrix.halo.extend(placeWithinRank(matrix));
+  const std::vector<Placement> placements = matrix.layout.extend(placeWithinRank(matrix));
   const std::map<PetscInt, Scalar> factors = factorsOfPieces(ratiosBetweenPieces(matrix, placements));
   std::vector<Scalar> scale(matrix.rows());
   for (Index row = 0; row < matrix.rows(); ++row) {

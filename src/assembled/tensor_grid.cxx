@@ -1,5 +1,7 @@
 #include "assembled/tensor_grid.hpp"
 
+#include "method/tuning/recognition.hpp"
+
 #include <unordered_set>
 
 namespace shifttg::assembled
@@ -26,16 +28,16 @@ std::vector<double> distinctValues(MPI_Comm comm, const Nodes &nodes, int axis, 
 }
 
 /// The lines that no entry reaches across. They are the edges of elements; a wide difference stencil leaves only the ends.
-std::vector<std::size_t> uncrossedLines(const Matrix &matrix, const std::vector<Point> &points, const Survey &survey,
+std::vector<std::size_t> uncrossedLines(const CsrMatrix &matrix, const std::vector<Point> &points, const RowAnalysis &analysis,
                                         const std::vector<double> &lines, int axis)
 {
   std::vector<double> reach = lines;
   for (Index row = 0; row < matrix.rows(); ++row) {
-    if (survey.wraps[row]) continue;
+    if (analysis.wraps[row]) continue;
     double &farthest = reach[lineAt(lines, points[row][axis])];
     matrix.forRow(row, [&](Index column, Scalar) { farthest = std::max(farthest, points[column][axis]); });
   }
-  allReduce(matrix.halo.comm(), reach.data(), reach.size(), MPI_MAX);
+  allReduce(matrix.layout.comm(), reach.data(), reach.size(), MPI_MAX);
   std::vector<std::size_t> uncrossed;
   for (std::size_t line = 0, reached = 0; line < lines.size(); ++line) {
     if (reached <= line) uncrossed.push_back(line);
@@ -46,19 +48,19 @@ std::vector<std::size_t> uncrossedLines(const Matrix &matrix, const std::vector<
 
 } // namespace
 
-std::optional<TensorGrid> findTensorGrid(const Matrix &matrix, const Nodes &nodes, const Survey &survey)
+std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis)
 {
-  const double total = matrix.halo.total();
+  const double total = matrix.layout.total();
   TensorGrid grid;
   double crossings = 1;
   for (int a = 0; a < nodes.dim; ++a) {
-    grid.lines[a] = distinctValues(matrix.halo.comm(), nodes, a, static_cast<std::size_t>(20 * std::pow(total, 1.0 / nodes.dim)));
+    grid.lines[a] = distinctValues(matrix.layout.comm(), nodes, a, static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
     crossings *= grid.lines[a].size();
-    if (grid.lines[a].size() < 2 || crossings > 1.6 * total) return std::nullopt; // holes are fine, staggered lines are not
+    if (grid.lines[a].size() < 2 || crossings > tuned::mostCrossingsANode * total) return std::nullopt;
   }
-  const std::vector<Point> points = matrix.halo.extend(nodes.points);
+  const std::vector<Point> points = matrix.layout.extend(nodes.points);
   for (int a = 0; a < nodes.dim && (a == 0 || grid.order > 1); ++a) {
-    const std::vector<std::size_t> &edges = grid.edges[a] = uncrossedLines(matrix, points, survey, grid.lines[a], a);
+    const std::vector<std::size_t> &edges = grid.edges[a] = uncrossedLines(matrix, points, analysis, grid.lines[a], a);
     // The first and last element may have lost lines to a Dirichlet boundary.
     const std::size_t order = edges.size() < 4 ? 1 : edges[2] - edges[1];
     grid.order = a == 0 ? order : std::min(grid.order, order);

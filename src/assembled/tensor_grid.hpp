@@ -1,7 +1,7 @@
 // The lines of a tensor grid that the nodes lie on, and the elements that those lines form.
 #pragma once
 
-#include "assembled/survey.hpp"
+#include "assembled/analysis.hpp"
 
 namespace shifttg::assembled
 {
@@ -16,7 +16,7 @@ struct TensorGrid {
 };
 
 /// Nothing if the nodes lie on no such grid. Collective.
-std::optional<TensorGrid> findTensorGrid(const Matrix &matrix, const Nodes &nodes, const Survey &survey);
+std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis);
 
 /// The number of the line at x.
 std::size_t lineAt(const std::vector<double> &lines, double x);

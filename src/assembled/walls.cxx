@@ -1,16 +1,14 @@
 // A grid laid over a thin wall would tie its two sides together. A row's first moment vanishes inside the domain and is
 // normal to a boundary, so a coarse function reaches through a wall if it covers moments that oppose each other.
 #include "assembled/space.hpp"
+#include "method/tuning/coarsening.hpp"
 
 namespace shifttg::assembled
 {
 namespace
 {
 
-/// Of a row's weighted lengths. A boundary leaves a quarter to a half of them unbalanced, and a rough mesh a few hundredths.
-constexpr double leastImbalance = 0.15;
-/// Of the moments under a coarse function. A boundary that merely curves has less against the others.
-constexpr double leastOpposition = 0.12;
+
 
 /// The moments under a coarse function, along and against each axis.
 struct Facings {
@@ -31,12 +29,12 @@ struct Facings {
       total += along[a] + against[a];
       opposition += std::min(along[a], against[a]);
     }
-    return opposition > leastOpposition * total;
+    return opposition > tuned::leastOpposition * total;
   }
 };
 
 /// A row's first moment over its weighted lengths, if it is that of a boundary.
-std::optional<Point> facingOf(const Matrix &matrix, const std::vector<Point> &points, Index row)
+std::optional<Point> facingOf(const CsrMatrix &matrix, const std::vector<Point> &points, Index row)
 {
   Point moment{};
   double weights = 0, squares = 0;
@@ -47,28 +45,28 @@ std::optional<Point> facingOf(const Matrix &matrix, const std::vector<Point> &po
     weights += std::abs(value.real());
     squares += std::abs(value.real()) * dot(offset, offset);
   });
-  if (dot(moment, moment) <= leastImbalance * leastImbalance * weights * squares) return std::nullopt;
+  if (dot(moment, moment) <= tuned::leastImbalance * tuned::leastImbalance * weights * squares) return std::nullopt;
   return 1 / std::sqrt(weights * squares) * moment;
 }
 
 } // namespace
 
-std::vector<char> rowsAtThinWalls(const Matrix &matrix, const Nodes &nodes, const Survey &survey,
+std::vector<char> rowsAtThinWalls(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis,
                                   const Interpolation &interpolation)
 {
-  const std::vector<Point> points = matrix.halo.extend(nodes.points);
-  std::vector<Facings> facings(interpolation.halo.size());
+  const std::vector<Point> points = matrix.layout.extend(nodes.points);
+  std::vector<Facings> facings(interpolation.layout.size());
   for (Index row = 0; row < matrix.rows(); ++row) {
     const std::optional<Point> facing = facingOf(matrix, points, row);
-    if (!facing || survey.wraps[row] || survey.stretchedAxis[row] != unstretched) continue;
+    if (!facing || analysis.wraps[row] || analysis.stretchedAxis[row] != unstretched) continue;
     interpolation.forRow(row, [&](Index column, double weight) {
       for (int a = 0; a < 3; ++a)
         ((*facing)[a] > 0 ? facings[column].along : facings[column].against)[a] +=
             static_cast<float>(weight * std::abs((*facing)[a]));
     });
   }
-  interpolation.halo.accumulate(facings.data());
-  interpolation.halo.fetch(facings.data());
+  interpolation.layout.accumulate(facings.data());
+  interpolation.layout.fetch(facings.data());
   std::vector<char> opposed(facings.size()), atWall(matrix.rows());
   std::transform(facings.begin(), facings.end(), opposed.begin(), [](const Facings &sum) { return sum.opposed(); });
   for (Index row = 0; row < matrix.rows(); ++row)

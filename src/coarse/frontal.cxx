@@ -1,5 +1,7 @@
 #include "coarse/frontal.hpp"
 
+#include "method/tuning/solvers.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -13,9 +15,8 @@ namespace
 template <class Real>
 void eliminateColumns(const DenseBlock<Real> &front, int pivots, const std::int32_t *nodes, const std::vector<Real> &smallest)
 {
-  constexpr int fewForBlas = 12;
   const DenseBlock<Real> square = front.part(0, 0, pivots, pivots);
-  if (pivots > fewForBlas) {
+  if (pivots > tuned::fewPivotsForBlas) {
     const int half = pivots / 2, rest = pivots - half;
     eliminateColumns(square, half, nodes, smallest);
     eliminateColumns(square.part(half, half, rest, rest), rest, nodes + half, smallest);
@@ -115,6 +116,7 @@ template <class Real>
 Element<Real> FrontalElimination<Real>::factor(std::vector<Leaf<Real>> leaves, const std::vector<bool> &kept,
                                                const std::vector<Real> &smallest)
 {
+  const SerialBlas serial;
   fronts_.clear();
   if (leaves.empty()) return {};
   std::stable_sort(leaves.begin(), leaves.end(), [](const Leaf<Real> &a, const Leaf<Real> &b) { return a.path < b.path; });
@@ -183,6 +185,7 @@ void FrontalElimination<Real>::scatter(const Front &front, const DenseBlock<Real
 template <class Real>
 void FrontalElimination<Real>::forward(const std::vector<Complex *> &vectors)
 {
+  const SerialBlas serial;
   for (const Front &front : fronts_) {
     const DenseBlock<Real> L = columnsOf(front), x = gather(front, vectors), solved = x.part(0, 0, front.pivots, x.columns);
     const int others = L.rows - front.pivots;
@@ -197,6 +200,7 @@ void FrontalElimination<Real>::forward(const std::vector<Complex *> &vectors)
 template <class Real>
 void FrontalElimination<Real>::backward(const std::vector<Complex *> &vectors)
 {
+  const SerialBlas serial;
   for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
     const DenseBlock<Real> L = columnsOf(*front), x = gather(*front, vectors), solved = x.part(0, 0, front->pivots, x.columns);
     if (const int others = L.rows - front->pivots; others > 0)

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "coarse/solver.hpp"
+#include "support/events.hpp"
+#include "support/inner_ksp.hpp"
 
 namespace shifttg
 {
@@ -10,21 +12,42 @@ template <class Real>
 class KspSolver final : public CoarseSolver<Real>
 {
 public:
-  using Complex = std::complex<Real>;
-
   /// Sets up a KSP that has its operators. -ksp_view shows `title`, and the KSP's own view if `detailed`. Collective.
-  KspSolver(OwnedKSP ksp, std::string title, bool detailed);
-  void solve(Transpose transpose, int columns, Complex *block) override;
+  KspSolver(KSP ksp, std::string title, bool detailed) : ksp_(ksp), title_(std::move(title)), detailed_(detailed)
+  {
+    const LoggedEvent event(Event::CoarseFactor);
+    const SerialBlas serial;
+    if (const PCFailedReason reason = setUpOnAllRanks(ksp); reason != PC_NOERROR)
+      throw FactorizationFailure(text("The set-up of the coarse KSP failed: ", PCFailedReasons[reason]));
+  }
+
+  void solve(Transpose transpose, int columns, std::complex<Real> *block) override
+  {
+    const SerialBlas serial;
+    for (int column = 0; column < columns; ++column, ++solves_, block += ksp_.localSize())
+      iterations_ += ksp_.solve(transpose, block, block, InnerKsp::Guess::Zero);
+  }
   [[nodiscard]] bool iterative() const override { return true; }
   [[nodiscard]] double reusableBytes() const override { return HUGE_VAL; } // unknown
-  void view(PetscViewer viewer) const override;
+  [[nodiscard]] OwnedMat matrix() const override
+  {
+    OwnedMat copy;
+    check(MatDuplicate(ksp_.matrix(), MAT_COPY_VALUES, copy.out()));
+    return copy;
+  }
+  void view(PetscViewer viewer) const override
+  {
+    PetscInt size = 0;
+    check(MatGetSize(ksp_.matrix(), &size, nullptr));
+    printLine(viewer, size, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_, " solves");
+    if (detailed_) ksp_.view(viewer);
+  }
 
 private:
-  OwnedKSP ksp_;
+  InnerKsp ksp_;
   std::string title_;
   bool detailed_;
   PetscInt solves_ = 0, iterations_ = 0;
-  OwnedVec right_, solution_;
 };
 
 } // namespace shifttg

@@ -1,9 +1,10 @@
 #include "coarse/mumps.hpp"
 
 #include "kernels/kernels.hpp"
+#include "method/tuning/solvers.hpp"
 #include "support/events.hpp"
+#include "support/ghosts.hpp"
 #include "support/host.hpp"
-#include "support/mpi.hpp"
 
 #include <algorithm>
 #include <cmumps_c.h>
@@ -30,6 +31,7 @@ struct Mumps<Real>::Instance : std::conditional_t<std::is_same_v<Real, float>, C
 
   bool run(Job what)
   {
+    const SerialBlas serial;
     this->job = what;
     check(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
     if constexpr (std::is_same_v<Real, float>) cmumps_c(this);
@@ -63,7 +65,7 @@ std::vector<int> orderingFrom(MPI_Comm comm, const std::vector<PetscInt64> &loca
 } // namespace
 
 template <class Real>
-Mumps<Real>::Mumps(const SparseMatrix &matrix, double lowRankTolerance)
+Mumps<Real>::Mumps(const CooMatrix &matrix, double lowRankTolerance)
     : comm_(matrix.comm), instance_(std::make_unique<Instance>()), tolerance_(lowRankTolerance),
       localSize_(static_cast<int>(matrix.localSize))
 {
@@ -104,7 +106,7 @@ Mumps<Real>::~Mumps()
 
 /// The largest entry is scaled to about 1, so that no unit of length or density leaves single precision's range.
 template <class Real>
-void Mumps<Real>::takeValues(const SparseMatrix &matrix)
+void Mumps<Real>::takeValues(const CooMatrix &matrix)
 {
   const double sum =
       allReduce(comm_, kernels::best<double>().dot(values_.size(), matrix.values.data(), matrix.values.data()).real(), MPI_SUM);
@@ -115,7 +117,7 @@ void Mumps<Real>::takeValues(const SparseMatrix &matrix)
 }
 
 template <class Real>
-void Mumps<Real>::analyse(const SparseMatrix &matrix)
+void Mumps<Real>::analyse(const CooMatrix &matrix)
 {
   const LoggedEvent event(Event::CoarseAnalyse);
   Instance &mumps = *instance_;
@@ -145,7 +147,7 @@ void Mumps<Real>::analyse(const SparseMatrix &matrix)
 }
 
 template <class Real>
-bool Mumps<Real>::update(const SparseMatrix &matrix, double lowRankTolerance)
+bool Mumps<Real>::update(const CooMatrix &matrix, double lowRankTolerance)
 {
   const auto same = [](const std::vector<PetscInt> &theirs, const std::vector<int> &ours) {
     return std::equal(theirs.begin(), theirs.end(), ours.begin(), ours.end(), [](PetscInt a, int b) { return a + 1 == b; });
@@ -181,7 +183,7 @@ void Mumps<Real>::factor(Pivoting pivoting)
 {
   const LoggedEvent event(Event::CoarseFactor);
   Instance &mumps = *instance_;
-  mumps.realControl(1) = pivoting == Pivoting::Yes ? 0.01F : 0;
+  mumps.realControl(1) = pivoting == Pivoting::Yes ? 1e-2F : 0; // MUMPS's default
   mumps.control(8) = pivoting == Pivoting::Yes ? 77 : 0; // scaling
   // Pivots that are put off make the factors larger than the analysis expects.
   constexpr int widestMargin = 5000;
@@ -196,18 +198,16 @@ template <class Real>
 void Mumps<Real>::factorAndCheck()
 {
   constexpr bool single = std::is_same_v<Real, float>;
-  // Pivoting takes a fifth of the time, and only large 3D fronts often need it. Low-rank factors are too rough to tell.
-  constexpr double mostOperationsAtRisk = 5e10;
   try {
-    if (!lowRank() && estimate().operations < mostOperationsAtRisk) {
+    if (!lowRank() && estimate().operations < tuned::mostOperationsUnpivoted) { // low-rank factors are too rough to tell
       factor(Pivoting::No);
-      if (testResidual() < (single ? 5e-3 : 1e-8)) return;
+      if (testResidual() < (single ? tuned::unpivotedResidualSingle : tuned::unpivotedResidualDouble)) return;
     }
   } catch (const FactorizationFailure &) {
     check(PetscInfo(nullptr, "A pivot was zero; trying again with pivoting\n"));
   }
   factor(Pivoting::Yes);
-  if (const double error = testResidual(); !(error < (lowRank() ? 10 : single ? 0.05 : 0.5)))
+  if (const double error = testResidual(); !(error < (lowRank() ? 10 : single ? tuned::usableResidualSingle : tuned::usableResidual)))
     throw FactorizationFailure(
         text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
 }
@@ -222,34 +222,20 @@ double Mumps<Real>::testResidual()
   std::vector<Complex> solution = right;
   solve(Transpose::No, 1, solution.data());
 
-  // Each rank needs the solution only where it has entries.
-  std::vector<PetscInt> touched;
+  std::vector<PetscInt> ghosts;
   for (const std::vector<int> *indices : {&rows_, &columns_})
     for (const int index : *indices)
-      if (index <= first || index > first + localSize_) touched.push_back(index - 1);
-  std::sort(touched.begin(), touched.end());
-  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
-  const auto place = [&](int index) -> std::ptrdiff_t {
-    if (index > first && index <= first + localSize_) return index - 1 - first;
-    return localSize_ + (std::lower_bound(touched.begin(), touched.end(), index - 1) - touched.begin());
-  };
-  OwnedLayout layout;
-  OwnedSF ghosts;
-  check(PetscLayoutCreateFromSizes(comm_, localSize_, PETSC_DECIDE, 1, layout.out()));
-  check(PetscSFCreate(comm_, ghosts.out()));
-  check(PetscSFSetGraphLayout(ghosts, layout, static_cast<PetscInt>(touched.size()), nullptr, PETSC_COPY_VALUES, touched.data()));
-  std::vector<PetscScalar> x(solution.begin(), solution.end()), residual(localSize_ + touched.size());
-  x.resize(residual.size());
-  check(PetscSFBcastBegin(ghosts, MPIU_SCALAR, x.data(), x.data() + localSize_, MPI_REPLACE));
-  check(PetscSFBcastEnd(ghosts, MPIU_SCALAR, x.data(), x.data() + localSize_, MPI_REPLACE));
+      if (index <= first || index > first + localSize_) ghosts.push_back(index - 1);
+  const GhostedLayout layout(comm_, localSize_, std::move(ghosts));
+  const std::vector<Scalar> x = layout.extend(std::vector<Scalar>(solution.begin(), solution.end()));
+  std::vector<Scalar> residual(x.size());
   for (std::size_t i = 0; i < values_.size(); ++i) {
-    const auto row = place(rows_[i]), column = place(columns_[i]);
+    const Index row = layout.local(rows_[i] - 1), column = layout.local(columns_[i] - 1);
     const PetscScalar value = PetscScalar(values_[i]) * (1 / scale_);
     residual[row] += value * x[column];
     if (instance_->sym && row != column) residual[column] += value * x[row];
   }
-  check(PetscSFReduceBegin(ghosts, MPIU_SCALAR, residual.data() + localSize_, residual.data(), MPIU_SUM));
-  check(PetscSFReduceEnd(ghosts, MPIU_SCALAR, residual.data() + localSize_, residual.data(), MPIU_SUM));
+  layout.accumulate(residual.data());
   double squares = 0;
   for (int i = 0; i < localSize_; ++i) squares += std::norm(residual[i] - PetscScalar(right[i]));
   const double error = std::sqrt(allReduce(comm_, squares, MPI_SUM) / starts_.back());
@@ -295,15 +281,22 @@ void Mumps<Real>::solve(Transpose transpose, int columns, Complex *block)
 }
 
 template <class Real>
+OwnedMat Mumps<Real>::matrix() const
+{
+  CooMatrix entries{comm_, localSize_, instance_->sym != 0};
+  for (std::size_t i = 0; i < values_.size(); ++i) entries.add(rows_[i] - 1, columns_[i] - 1, Scalar(values_[i]) / scale_);
+  return toAij(entries);
+}
+
+template <class Real>
 void Mumps<Real>::view(PetscViewer viewer) const
 {
   const Instance &mumps = *instance_;
-  const std::string line =
-      text(mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
+  printLine(viewer,mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
            tolerance_ > 0 ? text(" in low-rank blocks to ", tolerance_) : "",
            mumps.icntl[6] == 1 ? ", geometric nested dissection; " : "; ", describeBytes(1e6 * mumps.information(22)),
            factorisations_ > 1 ? text("; one analysis for ", factorisations_, " factorisations") : "");
-  check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+  
 }
 
 template class Mumps<float>;

@@ -20,11 +20,11 @@ public:
   using Complex = std::complex<Real>;
 
   /// Takes the matrix and analyses its pattern. With a tolerance above 0 the factors are block low-rank. All methods are collective.
-  Mumps(const SparseMatrix &matrix, double lowRankTolerance);
+  Mumps(const CooMatrix &matrix, double lowRankTolerance);
   ~Mumps() override;
 
   /// Takes new values if the pattern and the tolerance are the same, and says whether they are.
-  bool update(const SparseMatrix &matrix, double lowRankTolerance);
+  bool update(const CooMatrix &matrix, double lowRankTolerance);
   [[nodiscard]] FactorEstimate estimate() const;
   [[nodiscard]] bool lowRank() const { return tolerance_ > 0; }
   /// Throws FactorizationFailure, or an error with the memory needed.
@@ -37,14 +37,15 @@ public:
 
   void solve(Transpose transpose, int columns, Complex *block) override;
   [[nodiscard]] double reusableBytes() const override { return estimate().bytes; }
+  [[nodiscard]] OwnedMat matrix() const override;
   void view(PetscViewer viewer) const override;
 
 private:
   struct Instance;
-  void takeValues(const SparseMatrix &matrix);
+  void takeValues(const CooMatrix &matrix);
   /// The relative residual of a solve with a random right-hand side.
   double testResidual();
-  void analyse(const SparseMatrix &matrix);
+  void analyse(const CooMatrix &matrix);
   [[noreturn]] void reportError(const char *phase) const;
 
   MPI_Comm comm_;

@@ -3,7 +3,8 @@
 #include "coarse/ksp_solver.hpp"
 #include "coarse/mumps.hpp"
 #include "mesh/bisection.hpp"
-#include "support/mpi.hpp"
+#include "method/tuning/solvers.hpp"
+#include "support/ghosts.hpp"
 
 #include <algorithm>
 
@@ -12,12 +13,12 @@ namespace shifttg
 namespace
 {
 
-using Value = std::complex<double>;
+
 
 /// Compact parts of this rank's unknowns, by their positions or else by the matrix's graph.
-std::vector<OwnedIS> splitUnknowns(const SparseMatrix &matrix, Mat aij, PetscInt subdomainSize)
+std::vector<OwnedIS> splitUnknowns(const CooMatrix &matrix, Mat aij, PetscInt subdomainSize)
 {
-  const PetscInt count = std::max<PetscInt>((matrix.localSize + subdomainSize - 1) / subdomainSize, 1);
+  const PetscInt count = std::max<PetscInt>(matrix.localSize - 1, 0) / subdomainSize + 1;
   std::vector<OwnedIS> parts(count);
   if (onAnyRank(matrix.comm, matrix.localSize > 0 && matrix.positions.empty())) {
     IS *made = nullptr;
@@ -38,32 +39,18 @@ std::vector<OwnedIS> splitUnknowns(const SparseMatrix &matrix, Mat aij, PetscInt
   return parts;
 }
 
-/// The entries of a distributed array at some global indices. Collective.
-template <class T>
-std::vector<T> fetch(PetscLayout layout, const T *owned, const std::vector<PetscInt> &indices)
-{
-  OwnedSF sf;
-  std::vector<T> values(indices.size());
-  check(PetscSFCreate(layout->comm, sf.out()));
-  check(PetscSFSetGraphLayout(sf, layout, static_cast<PetscInt>(indices.size()), nullptr, PETSC_COPY_VALUES, indices.data()));
-  check(PetscSFBcastBegin(sf, mpiType<T>(), owned, values.data(), MPI_REPLACE));
-  check(PetscSFBcastEnd(sf, mpiType<T>(), owned, values.data(), MPI_REPLACE));
-  return values;
-}
-
-/// What a row gains on its diagonal if the neighbours that it has lost carry a wave that leaves at right angles. Along that
-/// direction the row is a three-point stencil, whose sum gives the wave's phase a cell. `losses` is the sign of the matrix's damping.
-Value absorbingTerm(Value wholeSum, Value lost, double losses)
+/// What a row that has lost neighbours gains on its diagonal: theory (10.1). `losses` is the sign of the matrix's damping.
+Scalar absorbingTerm(Scalar wholeSum, Scalar lost, double losses)
 {
   if (std::abs(lost) == 0) return 0;
-  const double cosine = std::clamp(1 - (wholeSum / (2.0 * lost)).real(), -0.9, 1.0);
-  return lost * Value(cosine, std::copysign(std::sqrt(1 - cosine * cosine), losses * lost.real()));
+  const double cosine = std::clamp(1 - (wholeSum / (2.0 * lost)).real(), tuned::leastEdgeCosine, 1.0);
+  return lost * Scalar(cosine, std::copysign(std::sqrt(1 - cosine * cosine), losses * lost.real()));
 }
 
 /// A subdomain's matrix with absorbing edges.
-SparseMatrix absorbingMatrix(Mat block, bool symmetric, const Value *wholeSums, double losses)
+CooMatrix absorbingMatrix(Mat block, bool symmetric, const Scalar *wholeSums, double losses)
 {
-  SparseMatrix matrix;
+  CooMatrix matrix;
   matrix.comm = PETSC_COMM_SELF;
   matrix.symmetric = symmetric;
   check(MatGetSize(block, &matrix.localSize, nullptr));
@@ -72,7 +59,7 @@ SparseMatrix absorbingMatrix(Mat block, bool symmetric, const Value *wholeSums, 
     const PetscInt *columns = nullptr;
     const PetscScalar *values = nullptr;
     check(MatGetRow(block, row, &count, &columns, &values));
-    Value lost = wholeSums[row];
+    Scalar lost = wholeSums[row];
     double size = 0;
     for (PetscInt i = 0; i < count; ++i) {
       lost -= values[i];
@@ -101,7 +88,7 @@ PetscErrorCode solveSubdomain(PC pc, Vec b, Vec x)
 }
 
 template <class Real>
-void factorSubdomain(KSP ksp, const SparseMatrix &matrix)
+void factorSubdomain(KSP ksp, const CooMatrix &matrix)
 {
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
@@ -127,23 +114,30 @@ void factorSubdomains(PC schwarz, Mat aij, bool symmetric, const std::vector<Pet
     check(ISGetLocalSize(overlapping[part], &size));
     std::copy_n(ISReader(overlapping[part]).data(), size, std::back_inserter(members));
   }
-  PetscLayout layout = nullptr;
-  OwnedVec sums, diagonal;
+  OwnedVec sums;
   PetscScalar total;
-  check(MatGetLayouts(aij, &layout, nullptr));
-  check(MatCreateVecs(aij, sums.out(), diagonal.out()));
+  PetscInt owned = 0;
+  check(MatGetLocalSize(aij, &owned, nullptr));
+  check(MatCreateVecs(aij, sums.out(), nullptr));
   check(MatGetRowSum(aij, sums));
   check(VecSum(sums, &total));
-  const std::vector<Value> wholeSums = fetch(layout, VecReader(sums).data(), members);
-  const bool ordered = !onAnyRank(commOf(aij), keys.size() != static_cast<std::size_t>(layout->n));
-  const std::vector<PetscInt64> memberKeys = ordered ? fetch(layout, keys.data(), members) : keys;
+  const GhostedLayout layout(commOf(aij), static_cast<Index>(owned), members);
+  const auto atMembers = [&](const auto *values) {
+    auto all = layout.extend(std::vector(values, values + owned));
+    decltype(all) chosen;
+    for (const PetscInt member : members) chosen.push_back(all[layout.local(member)]);
+    return chosen;
+  };
+  const std::vector<Scalar> wholeSums = atMembers(VecReader(sums).data());
+  const bool ordered = !onAnyRank(commOf(aij), keys.size() != static_cast<std::size_t>(owned));
+  const std::vector<PetscInt64> memberKeys = ordered ? atMembers(keys.data()) : keys;
 
   std::string singular;
   collectively(commOf(aij), [&] {
     for (PetscInt part = 0, first = 0; part < count && singular.empty(); ++part) {
       Mat block = nullptr;
       check(KSPGetOperators(solvers[part], &block, nullptr));
-      SparseMatrix matrix = absorbingMatrix(block, symmetric, wholeSums.data() + first, total.imag() > 0 ? 1 : -1);
+      CooMatrix matrix = absorbingMatrix(block, symmetric, wholeSums.data() + first, total.imag() > 0 ? 1 : -1);
       if (ordered) matrix.eliminationKeys.assign(memberKeys.begin() + first, memberKeys.begin() + first + matrix.localSize);
       first += matrix.localSize;
       try {
@@ -159,17 +153,17 @@ void factorSubdomains(PC schwarz, Mat aij, bool symmetric, const std::vector<Pet
 } // namespace
 
 template <class Real>
-std::unique_ptr<CoarseSolver<Real>> makeSchwarz(SparseMatrix matrix, PetscInt subdomainSize)
+std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzRequest &request)
 {
   const OwnedMat aij = toAij(matrix);
-  const std::vector<OwnedIS> parts = splitUnknowns(matrix, aij, subdomainSize);
+  const std::vector<OwnedIS> parts = splitUnknowns(matrix, aij, *request.subdomainSize);
   const std::vector<PetscInt64> keys = std::move(matrix.eliminationKeys);
   const bool symmetric = matrix.symmetric;
   matrix = {};
 
-  // The outer iteration gains about one digit a step, so a more exact coarse solve would be wasted.
-  constexpr double tolerance = 0.05;
-  constexpr PetscInt mostSteps = 100, overlap = 2;
+  const double tolerance = request.tolerance.value_or(tuned::schwarzTolerance);
+  const PetscInt mostSteps = request.iterations.value_or(tuned::schwarzIterations),
+                 overlap = request.overlap.value_or(tuned::schwarzOverlap);
   OwnedKSP ksp;
   PC pc = nullptr;
   std::vector<IS> subdomains(parts.begin(), parts.end());
@@ -186,11 +180,12 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(SparseMatrix matrix, PetscInt su
   factorSubdomains<Real>(pc, aij, symmetric, keys);
   const PetscInt count = allReduce(commOf(pc), static_cast<PetscInt>(parts.size()), MPI_SUM);
   return std::make_unique<KspSolver<Real>>(
-      std::move(ksp), text("solved to ", tolerance, " by overlapping Schwarz on ", count, " subdomains with absorbing edges"),
+      ksp, text("solved to ", tolerance, " in at most ", mostSteps, " steps by overlapping Schwarz on ", count,
+                " subdomains with absorbing edges and an overlap of ", overlap),
       false);
 }
 
-template std::unique_ptr<CoarseSolver<float>> makeSchwarz(SparseMatrix, PetscInt);
-template std::unique_ptr<CoarseSolver<double>> makeSchwarz(SparseMatrix, PetscInt);
+template std::unique_ptr<CoarseSolver<float>> makeSchwarz(CooMatrix, const SchwarzRequest &);
+template std::unique_ptr<CoarseSolver<double>> makeSchwarz(CooMatrix, const SchwarzRequest &);
 
 } // namespace shifttg

@@ -6,8 +6,8 @@
 namespace shifttg
 {
 
-/// Each rank splits its unknowns into subdomains of at most `subdomainSize`, whose cut edges absorb outgoing waves. Collective.
+/// Each rank splits its unknowns into subdomains of at most the size asked for, whose cut edges absorb outgoing waves. Collective.
 template <class Real>
-std::unique_ptr<CoarseSolver<Real>> makeSchwarz(SparseMatrix matrix, PetscInt subdomainSize);
+std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzRequest &request);
 
 } // namespace shifttg

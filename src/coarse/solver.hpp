@@ -1,8 +1,8 @@
 // The solvers of the coarsest level, and the choice between them.
 #pragma once
 
-#include "coarse/matrix.hpp"
 #include "support/blas.hpp"
+#include "support/coo.hpp"
 
 #include <memory>
 #include <petscshifttg.h>
@@ -23,7 +23,29 @@ public:
   [[nodiscard]] virtual bool iterative() const { return false; }
   /// Bytes over all ranks that the next set-up frees or uses again.
   [[nodiscard]] virtual double reusableBytes() const = 0;
+  /// A new MATAIJ with the entries that it holds. Collective.
+  [[nodiscard]] virtual OwnedMat matrix() const = 0;
   /// A line or two for -ksp_view, on an ASCII viewer.
+  virtual void view(PetscViewer viewer) const = 0;
+};
+
+/// An exact elimination of most unknowns of the coarsest level, which leaves the rest to the coarse solver. In a block, this rank's
+/// parts of the columns follow each other. All calls are collective.
+template <class Real>
+class Reduction
+{
+public:
+  using Complex = std::complex<Real>;
+  virtual ~Reduction() = default;
+
+  [[nodiscard]] virtual PetscInt globalSize() const = 0;
+  [[nodiscard]] virtual std::size_t reducedLocalSize() const = 0;
+  /// Forward elimination in place, which gives the right-hand sides of the Schur complement.
+  virtual void reduce(int columns, Complex *block, Complex *reduced) = 0;
+  /// Back substitution in place, from its solutions.
+  virtual void expand(int columns, Complex *block, const Complex *reduced) = 0;
+  /// The whole coarse matrix, assembled anew.
+  [[nodiscard]] virtual OwnedMat matrix() const = 0;
   virtual void view(PetscViewer viewer) const = 0;
 };
 
@@ -32,18 +54,28 @@ struct FactorizationFailure : Error {
   explicit FactorizationFailure(const std::string &message) : Error(PETSC_ERR_MAT_LU_ZRPVT, message, ErrorScope::AllRanks) {}
 };
 
+/// An empty value leaves the choice to set-up.
+struct SchwarzRequest {
+  std::optional<PetscInt> subdomainSize, overlap, iterations;
+  std::optional<double> tolerance;
+};
+
 struct CoarseRequest {
-  PCShiftTGCoarseSolver kind;
-  double memoryLimit; ///< bytes over all ranks for the whole process; 0 for what is free
-  double reserved;    ///< bytes that the fine level's solve is yet to take
-  double reusable;    ///< bytes in use that are at hand all the same
-  KSP ksp;            ///< for PC_SHIFTTG_COARSE_KSP
+  PCShiftTGCoarseSolver kind = PC_SHIFTTG_COARSE_AUTO;
+  SchwarzRequest schwarz;
+  double memoryLimit = 0; ///< bytes over all ranks for the whole process; 0 for what is free
+  double reserved = 0;    ///< bytes that the fine level's solve is yet to take
+  double reusable = 0;    ///< bytes that an earlier set-up and solve hold, and that this one takes over
+  KSP ksp = nullptr;      ///< for PC_SHIFTTG_COARSE_KSP
+
+  /// The bytes that the coarse level may take. Collective.
+  [[nodiscard]] double budget(MPI_Comm comm) const;
 };
 
 /// A solver that is ready for this matrix. `previous`, if any, gives it an analysis of the same pattern. Adds the reason for
 /// its choice to `notes`. Collective.
 template <class Real>
-std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(SparseMatrix matrix, const CoarseRequest &request,
+std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const CoarseRequest &request,
                                                      std::unique_ptr<CoarseSolver<Real>> previous,
                                                      std::vector<std::string> &notes);
 

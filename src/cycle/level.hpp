@@ -1,49 +1,38 @@
-// What a cycle is made of. It does not know where its operators come from.
+// A level of the cycle: a matrix A, a diagonal D for Jacobi steps, and the interpolation P from the next coarser level.
 #pragma once
 
-#include "coarse/solver.hpp"
-
-#include <complex>
-#include <cstddef>
-#include <petscviewer.h>
+#include "method/smoothing.hpp"
+#include "support/blas.hpp"
+#include "support/handle.hpp"
 
 namespace shifttg
 {
 
-/// A level's smoother and its transfers to the next coarser level, on this rank's part of each vector. All calls are collective.
+/// It works on this rank's part of each vector, and all calls are collective. With Transpose::Yes, A is its transpose, and
+/// restriction and interpolation are each other's.
 template <class Real>
 class Level
 {
 public:
   using Complex = std::complex<Real>;
+  /// Has room for iterateSize() entries. A level may exchange it for one of its own, in place of a copy.
+  using Iterate = ComplexArray<Real>;
   virtual ~Level() = default;
 
   [[nodiscard]] virtual std::size_t localSize() const = 0;
+  [[nodiscard]] virtual std::size_t iterateSize() const { return localSize(); }
   [[nodiscard]] virtual std::size_t coarseLocalSize() const = 0;
-  /// Smooths from zero into x, and restricts the residual.
-  virtual void descend(Transpose transpose, const Complex *b, Complex *x, Complex *coarseResidual) = 0;
-  /// Adds the interpolated correction to x, and smooths.
-  virtual void ascend(Transpose transpose, const Complex *b, Complex *x, const Complex *coarseCorrection) = 0;
-  /// A line or two for -ksp_view, on an ASCII viewer.
-  virtual void view(PetscViewer viewer) const = 0;
-};
 
-/// An exact elimination of most unknowns of the coarsest level, which leaves the rest to the coarse solver. In a block, this rank's
-/// parts of the columns follow each other. All calls are collective.
-template <class Real>
-class Reduction
-{
-public:
-  using Complex = std::complex<Real>;
-  virtual ~Reduction() = default;
+  /// A step of theory (7.1) from x = 0.
+  virtual void relaxFromZero(JacobiStep step, const Complex *b, Iterate &x) = 0;
+  virtual void relax(Transpose transpose, JacobiStep step, const Complex *b, Iterate &x) = 0;
+  virtual void restrictResidual(Transpose transpose, const Complex *b, Iterate &x, Complex *coarse) = 0;
+  virtual void addInterpolated(Transpose transpose, const Complex *coarse, Iterate &x) = 0;
 
-  [[nodiscard]] virtual PetscInt globalSize() const = 0;
-  [[nodiscard]] virtual std::size_t reducedLocalSize() const = 0;
-  /// Forward elimination in place, which gives the right-hand sides of the Schur complement.
-  virtual void reduce(int columns, Complex *block, Complex *reduced) = 0;
-  /// Back substitution in place, from its solutions.
-  virtual void expand(int columns, Complex *block, const Complex *reduced) = 0;
-  virtual void view(PetscViewer viewer) const = 0;
+  /// P, assembled.
+  [[nodiscard]] virtual OwnedMat interpolation() const = 0;
+  /// For -ksp_view.
+  [[nodiscard]] virtual std::string description() const = 0;
 };
 
 } // namespace shifttg

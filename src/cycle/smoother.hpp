@@ -1,38 +1,33 @@
-// The weights of the Jacobi steps x += weight D^-1 (b - A x).
+// What the cycle does on a level before and after the coarse correction.
 #pragma once
 
-#include <optional>
-#include <vector>
+#include "cycle/level.hpp"
 
 namespace shifttg
 {
 
-struct Smoother {
-  std::vector<double> weights;
-  std::vector<double> layerWeights; ///< of further steps in a PML alone
-  double layerCaution = 0;          ///< see DiagonalMargins
+/// Improves x in A x = b. All calls are collective.
+template <class Real>
+class Smoother
+{
+public:
+  using Complex = std::complex<Real>;
+  using Iterate = typename Level<Real>::Iterate;
+  virtual ~Smoother() = default;
+
+  /// Starts from x = 0.
+  virtual void presmooth(Level<Real> &level, Transpose transpose, const Complex *b, Iterate &x) = 0;
+  virtual void postsmooth(Level<Real> &level, Transpose transpose, const Complex *b, Iterate &x) = 0;
+  /// Ends the level's line of -ksp_view.
+  virtual void view(const std::string &level, PetscViewer viewer) const = 0;
 };
 
-/// The largest eigenvalue of D^-1 K for Q_p on cubes, with D the diagonal of the stiffness matrix K.
-double largestEigenvalue(int dim, int order);
+/// The level's own Jacobi steps.
+template <class Real>
+std::unique_ptr<Smoother<Real>> makeSmoother(Polynomial polynomial);
 
-/// The steps whose product is the Chebyshev polynomial that is smallest between two eigenvalues.
-std::vector<double> chebyshevWeights(int steps, double lower, double upper);
-
-/// The widest coarse cell.
-struct CoarseCell {
-  double ratio; ///< its size in fine cells
-  double phase; ///< the largest k times its size
-};
-
-struct SmootherRequest {
-  std::optional<int> steps;
-  std::optional<double> damping;
-  double elongation = 1; ///< of the cells; errors that oscillate along the long way have eigenvalues smaller by its square
-  bool hasLayers = false;
-};
-
-/// The smoother of `matched`, on the diagonal of the stiffness matrix alone: a Chebyshev polynomial for what the coarse level misses.
-Smoother matchedSmoother(int dim, int order, const CoarseCell &coarse, const SmootherRequest &request);
+/// A KSP that has the level's matrix, and is set up.
+template <class Real>
+std::unique_ptr<Smoother<Real>> makeSmoother(KSP ksp);
 
 } // namespace shifttg

@@ -32,34 +32,36 @@ private:
 } // namespace
 
 template <class Real>
-VCycle<Real>::VCycle(MPI_Comm comm, std::vector<std::unique_ptr<Level<Real>>> levels, std::unique_ptr<Reduction<Real>> reduction,
-                     std::unique_ptr<CoarseSolver<Real>> coarse)
-    : comm_(comm), levels_(std::move(levels)), reduction_(std::move(reduction)), coarse_(std::move(coarse)),
-      rights_(levels_.size() + 1), solutions_(levels_.size())
+VCycle<Real>::VCycle(MPI_Comm comm, Hierarchy<Real> hierarchy, std::unique_ptr<CoarseSolver<Real>> coarse)
+    : comm_(comm), hierarchy_(std::move(hierarchy)), coarse_(std::move(coarse))
 {
 }
 
 template <class Real>
+void VCycle<Real>::makeRoom(std::size_t columns)
+{
+  if (columns <= vectors_.size()) return;
+  std::vector<std::vector<Vectors>> more;
+  collectively(comm_, [&] {
+    more.resize(columns - vectors_.size());
+    for (std::vector<Vectors> &column : more)
+      for (const auto &[level, smoother] : hierarchy_.levels)
+        column.push_back({ComplexArray<Real>(level->localSize()), ComplexArray<Real>(level->iterateSize())});
+    coarsest_.reserve(columns * hierarchy_.levels.back().level->coarseLocalSize());
+    if (hierarchy_.reduction) reduced_.reserve(columns * hierarchy_.reduction->reducedLocalSize());
+  });
+  std::move(more.begin(), more.end(), std::back_inserter(vectors_));
+}
+
+/// Theory (1.3).
+template <class Real>
 void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
 {
-  const std::size_t count = levels_.size(), size = levels_.front()->localSize();
+  makeRoom(columns);
+  const auto &levels = hierarchy_.levels;
+  const std::size_t last = levels.size() - 1, size = levels.front().level->localSize();
+  const Columns<std::complex<Real>> coarsest{coarsest_.data(), levels.back().level->coarseLocalSize()};
   const kernels::Kernels<Real> &kernel = kernels::best<Real>();
-  // Fine columns start on cache lines. The coarse solver wants its own without gaps.
-  const auto stride = [&](std::size_t l) {
-    return l < count ? (levels_[l]->localSize() + 7) / 8 * 8 : levels_.back()->coarseLocalSize();
-  };
-  const auto right = [&](std::size_t l, int column) { return rights_[l].data() + column * stride(l); };
-  const auto solution = [&](std::size_t l, int column) {
-    return l < count ? solutions_[l].data() + column * stride(l) : right(l, column);
-  };
-  if (columns > capacity_) {
-    collectively(comm_, [&] {
-      for (std::size_t l = 0; l <= count; ++l) rights_[l].reserve(columns * stride(l));
-      for (std::size_t l = 0; l < count; ++l) solutions_[l].reserve(columns * stride(l));
-      if (reduction_) reduced_.reserve(columns * reduction_->reducedLocalSize());
-    });
-    capacity_ = columns;
-  }
 
   // A power of two brings each column into single precision's range, and changes no digit.
   std::vector<double> scales(columns);
@@ -71,31 +73,57 @@ void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscSc
   [[maybe_unused]] const FlushSubnormals flush;
   for (int column = 0; column < columns; ++column) {
     const LoggedEvent event(Event::Smooth);
-    kernel.narrow(size, 1 / scales[column], b[column], right(0, column));
-    for (std::size_t l = 0; l < count; ++l)
-      levels_[l]->descend(transpose, right(l, column), solution(l, column), right(l + 1, column));
+    std::vector<Vectors> &on = vectors_[column];
+    kernel.narrow(size, 1 / scales[column], b[column], on[0].b.data());
+    for (std::size_t l = 0; l <= last; ++l) {
+      levels[l].smoother->presmooth(*levels[l].level, transpose, on[l].b.data(), on[l].x);
+      levels[l].level->restrictResidual(transpose, on[l].b.data(), on[l].x, l < last ? on[l + 1].b.data() : coarsest[column]);
+    }
   }
   {
     const LoggedEvent event(Event::CoarseSolve);
-    if (reduction_) reduction_->reduce(columns, right(count, 0), reduced_.data());
-    coarse_->solve(transpose, columns, reduction_ ? reduced_.data() : right(count, 0));
-    if (reduction_) reduction_->expand(columns, right(count, 0), reduced_.data());
+    Reduction<Real> *reduction = hierarchy_.reduction.get();
+    if (reduction) reduction->reduce(columns, coarsest[0], reduced_.data());
+    coarse_->solve(transpose, columns, reduction ? reduced_.data() : coarsest[0]);
+    if (reduction) reduction->expand(columns, coarsest[0], reduced_.data());
   }
   for (int column = columns - 1; column >= 0; --column) {
     const LoggedEvent event(Event::Smooth);
-    for (std::size_t l = count; l-- > 0;)
-      levels_[l]->ascend(transpose, right(l, column), solution(l, column), solution(l + 1, column));
-    kernel.widen(size, scales[column], solution(0, column), x[column]);
+    std::vector<Vectors> &on = vectors_[column];
+    for (std::size_t l = last + 1; l-- > 0;) {
+      levels[l].level->addInterpolated(transpose, l < last ? on[l + 1].x.data() : coarsest[column], on[l].x);
+      levels[l].smoother->postsmooth(*levels[l].level, transpose, on[l].b.data(), on[l].x);
+    }
+    kernel.widen(size, scales[column], on[0].x.data(), x[column]);
   }
+}
+
+template <class Real>
+OwnedMat VCycle<Real>::interpolation() const
+{
+  OwnedMat whole;
+  for (const auto &[level, smoother] : hierarchy_.levels) {
+    OwnedMat next = level->interpolation();
+    whole = whole ? productOf(whole, next) : std::move(next);
+  }
+  return whole;
+}
+
+template <class Real>
+OwnedMat VCycle<Real>::coarseMatrix() const
+{
+  OwnedMat matrix = hierarchy_.reduction ? hierarchy_.reduction->matrix() : coarse_->matrix();
+  check(MatScale(matrix, 1.0 / hierarchy_.coarseScale));
+  return matrix;
 }
 
 template <class Real>
 void VCycle<Real>::view(PetscViewer viewer) const
 {
-  check(PetscViewerASCIIPrintf(viewer, "cycle in %s precision:\n", sizeof(Real) == sizeof(float) ? "single" : "double"));
+  printLine(viewer, "cycle in ", sizeof(Real) == sizeof(float) ? "single" : "double", " precision:");
   check(PetscViewerASCIIPushTab(viewer));
-  for (const auto &level : levels_) level->view(viewer);
-  if (reduction_) reduction_->view(viewer);
+  for (const auto &[level, smoother] : hierarchy_.levels) smoother->view(level->description(), viewer);
+  if (hierarchy_.reduction) hierarchy_.reduction->view(viewer);
   coarse_->view(viewer);
   check(PetscViewerASCIIPopTab(viewer));
 }

@@ -1,29 +1,18 @@
 #include "kernels/basis.hpp"
 
+#include "support/error.hpp"
+
 #include <array>
 #include <cmath>
+#include <petscdt.h>
 
 namespace shifttg
 {
 
 Quadrature gaussRule(int points)
 {
-  Quadrature rule;
-  for (int i = 0; i < points; ++i) {
-    double x = -std::cos(M_PI * (i + 0.75) / (points + 0.5)), slope = 1;
-    for (int newton = 0; newton < 8; ++newton) {
-      double legendre = 1, previous = 0;
-      for (int n = 1; n <= points; ++n) {
-        const double next = ((2 * n - 1) * x * legendre - (n - 1) * previous) / n;
-        previous = legendre;
-        legendre = next;
-      }
-      slope = points * (x * legendre - previous) / (x * x - 1);
-      x -= legendre / slope;
-    }
-    rule.points.push_back((x + 1) / 2);
-    rule.weights.push_back(1 / ((1 - x * x) * slope * slope));
-  }
+  Quadrature rule{std::vector<double>(points), std::vector<double>(points)};
+  check(PetscDTGaussQuadrature(points, 0, 1, rule.points.data(), rule.weights.data()));
   return rule;
 }
 

@@ -167,7 +167,7 @@ struct PointOperator {
       });
     if (kind == Metric::Rectangular) scaleReal(metric, flux);
     else if (kind == Metric::Stretched) scaleComplex(metric, flux);
-    else multiplyFull(metric, kind == Metric::Curved ? components * lanes : 0, flux);
+    else multiplyFull(metric, kind == Metric::Multilinear ? components * lanes : 0, flux);
     T::axes([&](auto axis) SHIFTTG_INLINE {
       T::template sweep<axis()>(matrices.divergence, flux[axis()], [&](int i, Pack value) SHIFTTG_INLINE { r[i] += value; });
     });

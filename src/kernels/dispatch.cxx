@@ -50,8 +50,8 @@ const FrontKernels<Real> &bestFronts()
 #else
   const FrontSet &set = genericFronts;
 #endif
-  if constexpr (sizeof(Real) == sizeof(float)) return set.single;
-  else return set.twice;
+  if constexpr (sizeof(Real) == sizeof(float)) return set.singlePrecision;
+  else return set.doublePrecision;
 }
 
 template const FrontKernels<float> &bestFronts();

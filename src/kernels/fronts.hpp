@@ -36,8 +36,8 @@ struct FrontKernels {
 };
 
 struct FrontSet {
-  FrontKernels<float> single;
-  FrontKernels<double> twice;
+  FrontKernels<float> singlePrecision;
+  FrontKernels<double> doublePrecision;
 };
 extern const FrontSet genericFronts, avx2Fronts, avx512Fronts;
 

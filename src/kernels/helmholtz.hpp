@@ -20,7 +20,7 @@ class Helmholtz
   static constexpr int cellEntries = T::size * lanes;
 
 public:
-  /// Only the planes of one layer of cells are held at a time. They stay in cache, and a finished plane is not read
+  /// Only the planes of one slab of cells are held at a time. They stay in cache, and a finished plane is not read
   /// again, which is why a relaxation may overwrite x.
   static void cells(const CellMatrices<Real> &matrices, const BatchNodes &batch, const BatchCoefficients<Real> &coefficients,
                     const Pass<Real> &pass, const Skeleton<Real> &skeleton, Complex *work)
@@ -33,17 +33,17 @@ public:
       out[k] = in[k] + entries;
     }
     const bool simple = coefficients.kind == Metric::Rectangular && !coefficients.buoyancy;
-    const std::size_t layerCells = static_cast<std::size_t>(batch.cells[0]) * (Dim == 3 ? batch.cells[1] : 1);
+    const std::size_t slabCells = static_cast<std::size_t>(batch.cells[0]) * (Dim == 3 ? batch.cells[1] : 1);
     for (int plane = 0; plane < reader.planes(); ++plane) {
       const int k = plane == 0 ? 0 : (plane - 1) % Order + 1;
       reader.read(pass.x, skeleton, in[k]);
       for (std::size_t i = 0; i < entries; i += S::width) S::store(out[k] + i, Pack{});
       if (k < Order) continue;
-      const std::size_t firstCell = (plane / Order - 1) * layerCells;
+      const std::size_t firstCell = (plane / Order - 1) * slabCells;
       const Upcoming upcoming(pass, reader.nextEntry(), writer.nextEntry());
-      if (!simple) layer<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
-      else if constexpr (Order == 1) linearLayer(matrices, batch, coefficients, firstCell, in, out, upcoming);
-      else layer<true>(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      if (!simple) slab<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      else if constexpr (Order == 1) linearSlab(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      else slab<true>(matrices, batch, coefficients, firstCell, in, out, upcoming);
       for (int done = 0; done < (plane + 1 == reader.planes() ? N : Order); ++done)
         writer.write(out[done], skeleton.sums, [&](std::size_t first, std::size_t count, const Complex *product) SHIFTTG_INLINE {
           Streams<Real, Bytes>::finish(pass, first, count, product);
@@ -130,7 +130,7 @@ private:
   };
 
   /// Q1 on rectangles. Neighbours in a row share a face, so each face is taken to its Gauss points and back just once.
-  __attribute__((noinline)) static void linearLayer(const CellMatrices<Real> &matrices, const BatchNodes &batch,
+  __attribute__((noinline)) static void linearSlab(const CellMatrices<Real> &matrices, const BatchNodes &batch,
                                                     const BatchCoefficients<Real> &stored, std::size_t cell,
                                                     Complex *const *inPlanes, Complex *const *outPlanes, Upcoming upcoming)
   {
@@ -182,7 +182,7 @@ private:
   }
 
   template <bool Simple>
-  __attribute__((noinline)) static void layer(const CellMatrices<Real> &shared, const BatchNodes &batch,
+  __attribute__((noinline)) static void slab(const CellMatrices<Real> &shared, const BatchNodes &batch,
                                               const BatchCoefficients<Real> &stored, std::size_t cell, Complex *const *inPlanes,
                                               Complex *const *outPlanes, Upcoming upcoming)
   {
@@ -193,7 +193,7 @@ private:
     for (int k = 0; k < N; ++k) in[k] = inPlanes[k], out[k] = outPlanes[k];
     const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across * Order + 1) * lanes;
     const Real ratio = T::ratioOf(matrices), factor = T::leftOut(matrices);
-    const int metricEntries = c.kind == Metric::Curved      ? Points::components * cellEntries
+    const int metricEntries = c.kind == Metric::Multilinear      ? Points::components * cellEntries
                               : c.kind == Metric::Stretched ? 2 * Dim * lanes
                                                             : 0;
     Pack diagonal[S::parts][Dim];
@@ -205,7 +205,7 @@ private:
       for (int column = 0; column < across; ++column, ++cell) {
         prefetch(c.mass + cell * cellEntries, cellEntries);
         if (!Simple && c.imaginaryMass) prefetch(c.imaginaryMass + cell * cellEntries, cellEntries);
-        if (!Simple && c.kind == Metric::Curved) prefetch(c.metric + cell * metricEntries, metricEntries);
+        if (!Simple && c.kind == Metric::Multilinear) prefetch(c.metric + cell * metricEntries, metricEntries);
         upcoming.fetch();
         S::template repeat<S::parts, false>([&](int part) SHIFTTG_INLINE {
           const int lane = part * S::width, corner = Order * (row * rowEntries + column * lanes) + lane;

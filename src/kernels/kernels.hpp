@@ -28,7 +28,7 @@ enum class Metric : std::uint8_t {
   Rectangular, ///< [axis][lanes]
   Stretched,   ///< [cell][axis][real, imaginary][lanes]
   Affine,      ///< [component][lanes]
-  Curved       ///< [cell][point][component][lanes]
+  Multilinear ///< [cell][point][component][lanes]
 };
 
 /// A batch's coefficients. Values at Gauss points are stored as [cell][point][lanes], without the quadrature weights.
@@ -125,8 +125,8 @@ struct Kernels {
 
 struct InstructionSet {
   const char *name;
-  Kernels<float> single;
-  Kernels<double> twice;
+  Kernels<float> singlePrecision;
+  Kernels<double> doublePrecision;
 };
 
 /// The widest that this processor has, or the one named by SHIFTTG_KERNELS (generic, avx2) if that is narrower.
@@ -135,8 +135,8 @@ const InstructionSet &instructionSet();
 template <class Real>
 const Kernels<Real> &best()
 {
-  if constexpr (sizeof(Real) == sizeof(float)) return instructionSet().single;
-  else return instructionSet().twice;
+  if constexpr (sizeof(Real) == sizeof(float)) return instructionSet().singlePrecision;
+  else return instructionSet().doublePrecision;
 }
 
 template <class Real>

@@ -1,5 +1,7 @@
 #include "ksp/arnoldi.hpp"
 
+#include "method/tuning/solvers.hpp"
+
 #include "kernels/kernels.hpp"
 #include "support/events.hpp"
 #include "support/mpi.hpp"
@@ -16,7 +18,7 @@ double squaredNorm(std::size_t count, const Arnoldi::Scalar *w) { return kernels
 
 } // namespace
 
-Storage Arnoldi::storageNow() const { return residualNorm() <= 1e6 * target_ ? Storage::Single : Storage::Double; }
+Storage Arnoldi::storageNow() const { return residualNorm() <= tuned::compactBasisReach * target_ ? Storage::Single : Storage::Double; }
 
 void Arnoldi::clear()
 {

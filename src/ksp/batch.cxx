@@ -1,5 +1,7 @@
 #include "ksp/batch.hpp"
 
+#include "method/tuning/solvers.hpp"
+#include "support/blas.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 
@@ -44,7 +46,7 @@ void BatchSolver::show(Column &column)
 
 void BatchSolver::test(Column &column, double norm)
 {
-  System &system = *column.system;
+  LinearSystem &system = *column.system;
   system.residualNorm = norm;
   system.reason = KSP_CONVERGED_ITERATING;
   show(column);
@@ -64,14 +66,12 @@ void BatchSolver::test(Column &column, double norm)
 
 double BatchSolver::trueResidual(const Column &column, PetscScalar *residual)
 {
-  const Placed r(in_, residual);
+  const PlacedArray r(in_, residual);
+  const bool fromZero = column.system->iterations == 0 && ksp_->guess_zero;
+  if (!fromZero) check(KSP_MatMult(ksp_, systemMatrix(ksp_), column.system->x, r));
+  const SerialBlas serial;
   PetscReal norm = 0;
-  if (column.system->iterations == 0 && ksp_->guess_zero) {
-    check(VecCopy(column.system->b, r));
-  } else {
-    check(KSP_MatMult(ksp_, systemMatrix(ksp_), column.system->x, r));
-    check(VecAYPX(r, -1, column.system->b));
-  }
+  check(fromZero ? VecCopy(column.system->b, r) : VecAYPX(r, -1, column.system->b));
   check(VecNorm(r, NORM_2, &norm));
   return norm;
 }
@@ -93,7 +93,7 @@ void BatchSolver::precondition(std::size_t count)
   check(MatGetNullSpace(systemMatrix(ksp_), &nullSpace));
   if (count == 1 || ksp_->transpose_solve || nullSpace) {
     for (std::size_t i = 0; i < count; ++i)
-      check(KSP_PCApply(ksp_, Placed(in_, slot(inputs_, i)), Placed(out_, slot(outputs_, i))));
+      check(KSP_PCApply(ksp_, PlacedArray(in_, slot(inputs_, i)), PlacedArray(out_, slot(outputs_, i))));
     return;
   }
   const auto asMatrix = [&](ComplexArray<double> &block) {
@@ -112,21 +112,19 @@ bool BatchSolver::restartIsDue(const Column &column) const
 {
   const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
   if (settings_.restart) return *settings_.restart > 0 && steps >= *settings_.restart;
-  constexpr PetscInt fewestSteps = 5;
-  constexpr double fastRate = 0.5;
   PetscInt rows = 0;
   check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
-  const double limit = settings_.basisMemory > 0 ? settings_.basisMemory : gibibyte / 2 * rankCount(comm_);
-  return steps >= fewestSteps && static_cast<double>(steps) * settings_.bytesAStep(rows) > limit &&
-         column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(fastRate, steps - 1);
+  const double limit = settings_.basisMemory > 0 ? settings_.basisMemory : tuned::basisGibibytes * gibibyte * rankCount(comm_);
+  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_.bytesAStep(rows) > limit &&
+         column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(tuned::fastRate, steps - 1);
 }
 
 void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
 {
-  System &system = *column.system;
+  LinearSystem &system = *column.system;
   Arnoldi &arnoldi = column.arnoldi;
   collectively(comm_, [&] { arnoldi.keepDirection(z); });
-  check(KSP_MatMult(ksp_, systemMatrix(ksp_), Placed(out_, z), Placed(in_, work)));
+  check(KSP_MatMult(ksp_, systemMatrix(ksp_), PlacedArray(out_, z), PlacedArray(in_, work)));
   arnoldi.extend(work);
   ++system.iterations;
   if (arnoldi.steps() == 1) column.firstStepNorm = arnoldi.residualNorm();
@@ -140,7 +138,7 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);
   // The whole space brought nothing: the tolerance is below what rounding allows, or the matrix is singular.
-  if (!system.reason && !full && !(column.startNorm < 0.9 * before))
+  if (!system.reason && !full && !(column.startNorm < tuned::stagnationShare * before))
     system.reason = ksp_->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN;
   if (!system.reason) collectively(comm_, [&] { arnoldi.start(work, column.startNorm, column.target); });
 }
@@ -156,7 +154,7 @@ void BatchSolver::monitor(std::vector<Column> &columns)
   check(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
 }
 
-void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &systems, double mostSteps)
+void BatchSolver::solve(const KrylovSettings &settings, std::vector<LinearSystem> &systems, double mostSteps)
 {
   // The KSP's own vectors come back even if a monitor or the operator fails.
   const auto restore = [this, b = ksp_->vec_rhs, x = ksp_->vec_sol](BatchSolver *) {
@@ -166,15 +164,15 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<System> &sys
   };
   const std::unique_ptr<BatchSolver, decltype(restore)> restorer(this, restore);
   settings_ = settings;
-  in_ = carrierLike(systems.front().b, systemMatrix(ksp_));
-  out_ = carrierLike(systems.front().x, systemMatrix(ksp_));
+  in_ = arrayVectorLike(systems.front().b, systemMatrix(ksp_));
+  out_ = arrayVectorLike(systems.front().x, systemMatrix(ksp_));
   collectively(comm_, [&] {
     inputs_.reserve(systems.size() * pool_.size() + 1);
     outputs_.reserve(systems.size() * pool_.size() + 1);
   });
   std::vector<Column> waiting;
   waiting.reserve(systems.size());
-  for (System &system : systems) waiting.push_back({&system, Arnoldi(comm_, pool_)});
+  for (LinearSystem &system : systems) waiting.push_back({&system, Arnoldi(comm_, pool_)});
   for (std::size_t width = waiting.size(); !waiting.empty();) {
     std::vector<Column> active(std::make_move_iterator(waiting.end() - static_cast<std::ptrdiff_t>(width)),
                                std::make_move_iterator(waiting.end()));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ksp/arnoldi.hpp"
-#include "ksp/carrier.hpp"
+#include "ksp/array_vector.hpp"
 
 #include <optional>
 
@@ -20,7 +20,7 @@ struct KrylovSettings {
 };
 
 /// One system: its vectors, and how its solve went.
-struct System {
+struct LinearSystem {
   Vec b, x;
   PetscInt iterations = 0;
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
@@ -35,13 +35,13 @@ public:
   explicit BatchSolver(KSP ksp);
 
   /// Whenever the columns hold more than `mostSteps` together, one gives up its Krylov space and waits for the others.
-  void solve(const KrylovSettings &settings, std::vector<System> &systems, double mostSteps = HUGE_VAL);
+  void solve(const KrylovSettings &settings, std::vector<LinearSystem> &systems, double mostSteps = HUGE_VAL);
   /// The present iterate of the column that the KSP is being shown, for KSPBuildSolution().
   void buildSolution(Vec solution) const;
 
 private:
   struct Column {
-    System *system;
+    LinearSystem *system;
     Arnoldi arnoldi;
     PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
     double target = 0, startNorm = 0;
@@ -64,7 +64,7 @@ private:
   KrylovSettings settings_;
   VectorPool pool_;
   ComplexArray<double> inputs_, outputs_;
-  Carrier in_, out_;
+  ArrayVector in_, out_;
   const Column *shown_ = nullptr;
 };
 

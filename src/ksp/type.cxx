@@ -2,6 +2,8 @@
 #include "ksp/type.hpp"
 
 #include "ksp/batch.hpp"
+#include "method/tuning/solvers.hpp"
+#include "support/arguments.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 #include "support/options.hpp"
@@ -43,21 +45,21 @@ PetscErrorCode kspSetUp(KSP ksp)
 }
 
 /// The KSP reports the most iterations, and the reason of the first column that failed or else of the slowest.
-void reportSystems(KSP ksp, const std::vector<System> &systems)
+void reportSystems(KSP ksp, const std::vector<LinearSystem> &systems)
 {
-  const System &worst = *std::max_element(systems.begin(), systems.end(), [](const System &a, const System &b) {
+  const LinearSystem &worst = *std::max_element(systems.begin(), systems.end(), [](const LinearSystem &a, const LinearSystem &b) {
     return std::pair(a.reason < 0, a.iterations) < std::pair(b.reason < 0, b.iterations);
   });
   ksp->reason = worst.reason;
   ksp->rnorm = worst.residualNorm;
   ksp->its = 0;
-  for (const System &system : systems) ksp->its = std::max(ksp->its, system.iterations);
+  for (const LinearSystem &system : systems) ksp->its = std::max(ksp->its, system.iterations);
 }
 
 PetscErrorCode kspSolve(KSP ksp)
 {
   return guarded(commOf(ksp), [&] {
-    std::vector<System> systems{{ksp->vec_rhs, ksp->vec_sol}};
+    std::vector<LinearSystem> systems{{ksp->vec_rhs, ksp->vec_sol}};
     kspState(ksp).solver->solve(kspState(ksp).settings, systems);
     reportSystems(ksp, systems);
   });
@@ -69,14 +71,13 @@ double stepsThatFit(const KrylovSettings &settings, double budget, PetscInt rows
   return budget / settings.bytesAStep(std::max<PetscInt>(rows, 1));
 }
 
-/// How many columns go together if each takes `iterations`. The first few gain most in the coarse solve. More are worth it only
-/// while they take little memory, whose first touch is slow.
+/// How many columns go together if each takes `iterations`.
 PetscInt batchWidth(const KrylovSettings &settings, double steps, double cheapSteps, PetscInt iterations)
 {
-  constexpr double workVectorsInSteps = 6, few = 4, widest = 16;
+  constexpr double workVectorsInSteps = 6; // two in double precision here and four in single in the cycle, with b and x
   const PetscInt kept = settings.restart > 0 ? std::min(*settings.restart, iterations) : iterations;
   const double stepsAColumn = workVectorsInSteps + static_cast<double>(kept);
-  return static_cast<PetscInt>(std::clamp(steps / stepsAColumn, 1.0, std::clamp(cheapSteps / stepsAColumn, few, widest)));
+  return static_cast<PetscInt>(std::clamp(steps / stepsAColumn, 1.0, std::clamp<double>(cheapSteps / stepsAColumn, tuned::narrowestBatch, tuned::widestBatch)));
 }
 
 /// Only KSPSolve() scales the vectors for -ksp_diagonal_scale. It does so in place, so it gets a copy of each right-hand side.
@@ -90,7 +91,7 @@ void solveScaledColumns(KSP ksp, Mat B, Mat X)
   check(VecGetLocalSize(b, &rows));
   check(MatGetSize(B, nullptr, &columns));
   check(MatDenseGetLDA(X, &stride));
-  std::vector<System> done;
+  std::vector<LinearSystem> done;
   for (PetscInt column = 0; column < columns; ++column) {
     check(MatGetColumnVector(B, b, column));
     check(MatGetColumnVector(X, x, column));
@@ -116,16 +117,16 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     check(MatDenseGetLDA(X, &strideX));
     const DenseReader b(B);
     const DenseWriter x(X);
-    const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : availableMemory(commOf(ksp)) / 4;
+    const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : tuned::batchMemoryShare * availableMemory(commOf(ksp));
     const double steps = stepsThatFit(state.settings, budget, rows);
     const double cheapSteps =
-        state.settings.batchMemory > 0 ? steps : stepsThatFit(state.settings, gibibyte / 4 * rankCount(commOf(ksp)), rows);
-    PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, 25));
-    std::vector<System> done;
+        state.settings.batchMemory > 0 ? steps : stepsThatFit(state.settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
+    PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, tuned::expectedIterations));
+    std::vector<LinearSystem> done;
     for (PetscInt first = 0; first < columns;) {
       const PetscInt left = columns - first, batches = (left - 1) / batchWidth(state.settings, steps, cheapSteps, expected) + 1;
       std::vector<OwnedVec> vectors;
-      std::vector<System> systems;
+      std::vector<LinearSystem> systems;
       const auto columnOf = [&](const PetscScalar *block, std::size_t stride) {
         check(VecPlaceArray(vectors.emplace_back(emptyVector(A)), block + first * stride));
         return vectors.back().get();
@@ -181,13 +182,13 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
 {
   return guarded(commOf(ksp), [&] {
     const KrylovSettings &settings = kspState(ksp).settings;
-    const std::string line =
-        text("  flexible GMRES, ",
+    if (!isOfType(asObject(viewer), PETSCVIEWERASCII)) return;
+    printLine(viewer, "  flexible GMRES, ",
              settings.restart > 0 ? text("restart after ", *settings.restart)
              : settings.restart   ? "no restart"
                                   : "no restart unless the basis is large and convergence fast",
              ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
-    if (isOfType(asObject(viewer), PETSCVIEWERASCII)) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+    
   });
 }
 
@@ -205,11 +206,11 @@ PetscErrorCode kspDestroy(KSP ksp)
 }
 
 /// As with PetscTryMethod(), nothing happens to a KSP of another type.
-template <class Change>
-PetscErrorCode changeKrylovSetting(KSP ksp, Change change, const char *function = __builtin_FUNCTION())
+template <class Value, class Change>
+PetscErrorCode changeKrylovSetting(KSP ksp, Value value, Change change, const char *function = __builtin_FUNCTION())
 {
   const auto body = [&] {
-    if (!ksp) fail(PETSC_ERR_ARG_NULL, "The KSP is null");
+    checkArguments(ksp, value);
     if (ksp->ops->solve == kspSolve) change(kspState(ksp).settings);
   };
   return guarded(commOf(ksp), body, function);
@@ -241,7 +242,7 @@ using namespace shifttg;
 
 PetscErrorCode KSPShiftTGSetRestart(KSP ksp, PetscInt restart)
 {
-  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+  return changeKrylovSetting(ksp, restart, [&](KrylovSettings &settings) {
     if (restart < 0) fail(PETSC_ERR_ARG_OUTOFRANGE, "The restart length must not be negative; 0 is no restart");
     settings.restart = restart;
   });
@@ -249,12 +250,12 @@ PetscErrorCode KSPShiftTGSetRestart(KSP ksp, PetscInt restart)
 
 PetscErrorCode KSPShiftTGSetCompact(KSP ksp, PetscBool compact)
 {
-  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) { settings.compact = compact; });
+  return changeKrylovSetting(ksp, compact, [&](KrylovSettings &settings) { settings.compact = compact; });
 }
 
 PetscErrorCode KSPShiftTGSetBasisMemory(KSP ksp, PetscReal gibibytes)
 {
-  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+  return changeKrylovSetting(ksp, gibibytes, [&](KrylovSettings &settings) {
     if (!(gibibytes >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The memory for the basis must not be negative; 0 is the default");
     settings.basisMemory = gibibytes * gibibyte;
   });
@@ -262,7 +263,7 @@ PetscErrorCode KSPShiftTGSetBasisMemory(KSP ksp, PetscReal gibibytes)
 
 PetscErrorCode KSPShiftTGSetBatchMemory(KSP ksp, PetscReal gibibytes)
 {
-  return changeKrylovSetting(ksp, [&](KrylovSettings &settings) {
+  return changeKrylovSetting(ksp, gibibytes, [&](KrylovSettings &settings) {
     if (!(gibibytes >= 0))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The memory for a batch must not be negative; 0 is a share of what is free");
     settings.batchMemory = gibibytes * gibibyte;

@@ -1,7 +1,7 @@
 #include "mesh/box.hpp"
 
-#include "kernels/kernels.hpp"
 #include "mesh/plex.hpp"
+#include "method/tuning/meshes.hpp"
 #include "support/mpi.hpp"
 
 #include <cmath>
@@ -11,14 +11,12 @@ namespace shifttg
 namespace
 {
 
-/// Large patches have little skeleton. But their planes must fit in cache, and each rank needs enough of them to fill
-/// its batches and to get an even share.
 int patchLength(const Box &box, int order, int ranks)
 {
-  int length = box.dim == 2 ? (order == 1 ? 64 : 32) : (order == 1 ? 16 : 8);
+  const int divisor = order == 1 ? 1 : 2, shortest = tuned::shortestPatch / divisor;
+  int length = (box.dim == 2 ? tuned::patchLength2D : tuned::patchLength3D) / divisor;
   const auto cells = static_cast<double>(box.cells[0]) * box.cells[1] * box.cells[2];
-  const int shortest = order == 1 ? 8 : 4;
-  while (length > shortest && cells / std::pow(length, box.dim) < 4.0 * kernels::lanes * ranks) length /= 2;
+  while (length > shortest && cells / std::pow(length, box.dim) < tuned::patchesARank * ranks) length /= 2;
   return length;
 }
 
@@ -27,7 +25,6 @@ int patchLength(const Box &box, int order, int ranks)
 Box Box::from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], const PetscReal upper[], const PetscInt pml[])
 {
   if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
-  if (!cells) fail(PETSC_ERR_ARG_NULL, "The box needs its cell counts");
   constexpr PetscInt most = 1 << 26;
   Box box{static_cast<int>(dim), {1, 1, 1}, {Point{}, Point{}}, {}};
   for (int axis = 0; axis < dim; ++axis) {
@@ -42,7 +39,7 @@ Box Box::from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], con
   }
   for (int side = 0; pml && side < 2 * dim; ++side) {
     if (pml[side] < 0 || pml[side] > most) fail(PETSC_ERR_ARG_OUTOFRANGE, "A PML cannot be ", pml[side], " cells thick");
-    box.layerCells[side] = static_cast<int>(pml[side]);
+    box.pmlCells[side] = static_cast<int>(pml[side]);
   }
   return box;
 }
@@ -50,14 +47,14 @@ Box Box::from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], con
 Division::Division(const Box &box, int axis, int length)
 {
   const double size = box.cellSize(axis);
-  const auto append = [&](double start, int count, int layer) {
+  const auto append = [&](double start, int count, int pmlSide) {
     for (int done = 0; done < count; done += length) {
       edges.push_back(start + done * size);
       cells.push_back(std::min(length, count - done));
-      layers.push_back(static_cast<std::uint8_t>(layer));
+      pmlSides.push_back(static_cast<std::uint8_t>(pmlSide));
     }
   };
-  const int before = box.layerCells[2 * axis], after = box.layerCells[2 * axis + 1];
+  const int before = box.pmlCells[2 * axis], after = box.pmlCells[2 * axis + 1];
   append(box.bounds.lower[axis] - before * size, before, 1 << 2 * axis);
   append(box.bounds.lower[axis], box.cells[axis], 0);
   append(box.bounds.upper[axis], after, 2 << 2 * axis);
@@ -77,7 +74,7 @@ void describeAsBox(const Box &box, PatchMesh &mesh)
   nameSides(mesh);
   mesh.domain = box.bounds;
   mesh.cartesian = true;
-  for (int side = 0; side < 2 * box.dim; ++side) mesh.layerThickness[side] = box.layerCells[side] * box.cellSize(side / 2);
+  for (int side = 0; side < 2 * box.dim; ++side) mesh.pmlThickness[side] = box.pmlCells[side] * box.cellSize(side / 2);
 }
 
 PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
@@ -85,7 +82,7 @@ PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
   const int dim = box.dim, length = patchLength(box, order, rankCount(comm));
   double unknowns = 1;
   for (int axis = 0; axis < dim; ++axis)
-    unknowns *= static_cast<double>(box.cells[axis] + box.layerCells[2 * axis] + box.layerCells[2 * axis + 1]) * order + 1;
+    unknowns *= static_cast<double>(box.cells[axis] + box.pmlCells[2 * axis] + box.pmlCells[2 * axis + 1]) * order + 1;
   if (unknowns > static_cast<double>(PETSC_MAX_INT))
     fail(PETSC_ERR_ARG_OUTOFRANGE, "The box has ", unknowns, " unknowns, more than this PETSc's indices can count");
   std::vector<Division> divisions;
@@ -112,7 +109,7 @@ PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
       const Division &division = divisions[axis];
       for (int corner = 0; corner < 1 << dim; ++corner)
         patch.corners[corner][axis] = division.edges[index[axis] + (corner >> axis & 1)];
-      patch.layers |= division.layers[index[axis]];
+      patch.pmlSides |= division.pmlSides[index[axis]];
       if (index[axis] == 0) patch.boundary[2 * axis] = 2 * axis;
       if (index[axis] == division.size() - 1) patch.boundary[2 * axis + 1] = 2 * axis + 1;
     }

@@ -10,7 +10,7 @@ struct Box {
   int dim;
   Extent cells; ///< without the PML
   Bounds bounds;
-  std::array<int, sidesOfBox> layerCells;
+  std::array<int, sidesOfBox> pmlCells;
 
   /// Checks the arguments of the C API, any but `cells` of which may be null.
   static Box from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], const PetscReal upper[], const PetscInt pml[]);
@@ -21,16 +21,16 @@ struct Box {
 struct Division {
   std::vector<double> edges;
   std::vector<int> cells;
-  std::vector<std::uint8_t> layers;
+  std::vector<std::uint8_t> pmlSides;
 
-  /// Divides the box and each of its layers into runs of `length` cells, and a shorter one for what is left.
+  /// Divides the box and each of its PMLs into runs of `length` cells, and a shorter one for what is left.
   Division(const Box &box, int axis, int length);
   [[nodiscard]] int size() const { return static_cast<int>(cells.size()); }
 };
 
 /// Names the sides "xmin" to "zmax". The group of each is its number.
 void nameSides(PatchMesh &mesh);
-/// Gives a mesh those names, and the box's domain and layers.
+/// Gives a mesh those names, and the box's domain and PMLs.
 void describeAsBox(const Box &box, PatchMesh &mesh);
 
 /// `order` only tunes the size of the patches.

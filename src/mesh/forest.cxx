@@ -1,5 +1,7 @@
 #include "mesh/forest.hpp"
 
+#include "method/tuning/meshes.hpp"
+
 #ifdef SHIFTTG_HAVE_P4EST
 #include "mesh/p4est.hpp"
 #include "support/mpi.hpp"
@@ -12,8 +14,7 @@ namespace shifttg
 namespace
 {
 
-/// Cells grow to 2^coarsenings times the finest. More would need trees, and so a PML, thicker than the waves need.
-constexpr int coarsenings = 2;
+
 
 /// lnodes of this degree has a node by each corner of every edge and face, and their numbers give its orientation.
 constexpr int markerDegree = 3;
@@ -142,7 +143,7 @@ template <int Dim>
 int shouldRefine(typename P4est<Dim>::Forest *forest, p4est_topidx_t tree, typename P4est<Dim>::Quadrant *quadrant)
 {
   auto &refinement = *static_cast<Refinement *>(forest->user_pointer);
-  if (quadrant->level >= coarsenings || refinement.failure) return 0;
+  if (quadrant->level >= tuned::forestDoublings || refinement.failure) return 0;
   const auto corners = P4est<Dim>::corners(forest->connectivity, tree, *quadrant);
   const Bounds box{corners[0], corners[(1 << Dim) - 1]};
   try {
@@ -162,9 +163,8 @@ template <int Dim>
 PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &rule)
 {
   using Api = P4est<Dim>;
-  constexpr int finestPatches = 1 << coarsenings; // along a tree
-  // Small patches follow the medium more closely, and large ones are faster. A small 2D box can afford the first.
-  const bool large = Dim == 2 && static_cast<double>(box.cells[0]) * box.cells[1] * order * order > 1e6;
+  const int finestPatches = 1 << tuned::forestDoublings; // along a tree
+  const bool large = Dim == 2 && static_cast<double>(box.cells[0]) * box.cells[1] * order * order > tuned::largeForest;
   const int treeCells = finestPatches * (order == 1 ? 4 : 2) * (large ? 2 : 1);
   const auto wholePatches = [&](double cells) {
     return static_cast<int>(std::ceil(cells / finestPatches - 1e-9)) * finestPatches;
@@ -174,7 +174,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
     const double refined = static_cast<double>(wholePatches(box.cells[axis])) / box.cells[axis];
     box.cells[axis] = wholePatches(box.cells[axis]);
     for (const int side : {2 * axis, 2 * axis + 1})
-      box.layerCells[side] = wholePatches(std::floor(box.layerCells[side] * refined));
+      box.pmlCells[side] = wholePatches(std::floor(box.pmlCells[side] * refined));
     divisions.emplace_back(box, axis, treeCells);
   }
   const Extent trees = gridOf(Dim, [&](int axis) { return divisions[axis].size(); });
@@ -184,12 +184,12 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
                                                                                                   Api::destroyConnectivity);
 
   // A brick's vertices are at whole numbers, which tell each tree's place before they are moved to theirs in the box.
-  std::vector<std::uint8_t> layers(brick->num_trees);
+  std::vector<std::uint8_t> pmlSides(brick->num_trees);
   std::vector<Extent> patchCells(brick->num_trees, {1, 1, 1});
   for (p4est_topidx_t tree = 0; tree < brick->num_trees; ++tree)
     for (int axis = 0; axis < Dim; ++axis) {
       const auto place = std::lround(brick->vertices[3 * brick->tree_to_vertex[tree << Dim] + axis]);
-      layers[tree] |= divisions[axis].layers[place];
+      pmlSides[tree] |= divisions[axis].pmlSides[place];
       patchCells[tree][axis] = divisions[axis].cells[place] / finestPatches;
     }
   for (p4est_topidx_t vertex = 0; vertex < brick->num_vertices; ++vertex)
@@ -209,7 +209,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
   Api::partition(forest.get(), 0, nullptr);
   PatchMesh mesh = ForestReader<Dim>(forest.get()).read([&](p4est_topidx_t tree, Patch &patch) {
     patch.cells = patchCells[tree];
-    patch.layers = layers[tree];
+    patch.pmlSides = pmlSides[tree];
   });
   describeAsBox(box, mesh);
   return mesh;

@@ -1,7 +1,5 @@
 #include "mesh/halo.hpp"
 
-#include "support/mpi.hpp"
-
 #include <algorithm>
 
 namespace shifttg
@@ -31,37 +29,17 @@ void walkBatch(const Space &space, std::size_t b, Shared shared, Inner inner)
 
 template <class Real>
 Halo<Real>::Halo(std::shared_ptr<const Space> space)
-    : space_(std::move(space)), alone_(rankCount(space_->comm()) == 1), values_(space_->skeletonSize()),
-      sums_(space_->skeletonSize())
+    : space_(std::move(space)), values_(space_->skeletonSize()), sums_(space_->skeletonSize())
 {
   std::fill(values_.begin(), values_.end(), Complex());
-  if (alone_) return;
-  // PetscSF adds only PetscScalar quickly, so contributions are gathered and added here.
-  const PetscInt *degree = nullptr;
-  check(PetscSFComputeDegreeBegin(space_->ghostExchange(), &degree));
-  check(PetscSFComputeDegreeEnd(space_->ghostExchange(), &degree));
-  for (std::size_t i = 0; i < space_->ownedCount(); ++i)
-    arrivesAt_.insert(arrivesAt_.end(), degree[i], static_cast<std::int32_t>(i));
-  arriving_ = ComplexArray<Real>(arrivesAt_.size());
-  PetscSF prepared = nullptr;
-  check(PetscSFGetMultiSF(space_->ghostExchange(), &prepared));
-  check(PetscSFSetUp(prepared));
 }
 
 template <class Real>
-void Halo<Real>::beginSpread(const Complex *vector, const std::vector<std::int32_t> &zeroed)
+void Halo<Real>::spread(const Complex *vector, const std::vector<std::int32_t> &zeroed, const Work &meanwhile)
 {
   std::copy_n(vector + space_->innerCount(), space_->ownedCount(), values());
   for (const std::int32_t node : zeroed) values_[node] = 0;
-  if (!alone_)
-    check(PetscSFBcastBegin(space_->ghostExchange(), mpiType<Complex>(), values(), values() + space_->ownedCount(), MPI_REPLACE));
-}
-
-template <class Real>
-void Halo<Real>::endSpread()
-{
-  if (!alone_)
-    check(PetscSFBcastEnd(space_->ghostExchange(), mpiType<Complex>(), values(), values() + space_->ownedCount(), MPI_REPLACE));
+  space_->ghostExchange().fetch(values(), values() + space_->ownedCount(), meanwhile);
   interpolateHangingValues();
 }
 
@@ -86,26 +64,16 @@ void Halo<Real>::passOnHangingSums()
 }
 
 template <class Real>
-void Halo<Real>::beginCollect()
+void Halo<Real>::collect(const Work &meanwhile)
 {
   passOnHangingSums();
-  if (!alone_)
-    check(PetscSFGatherBegin(space_->ghostExchange(), mpiType<Complex>(), sums() + space_->ownedCount(), arriving_.data()));
-}
-
-template <class Real>
-void Halo<Real>::endCollect()
-{
-  if (!alone_)
-    check(PetscSFGatherEnd(space_->ghostExchange(), mpiType<Complex>(), sums() + space_->ownedCount(), arriving_.data()));
-  for (std::size_t i = 0; i < arrivesAt_.size(); ++i) sums_[arrivesAt_[i]] += arriving_[i];
+  space_->ghostExchange().accumulate(sums() + space_->ownedCount(), sums(), meanwhile);
 }
 
 template <class Real>
 void Halo<Real>::collectInto(Complex *vector)
 {
-  beginCollect();
-  endCollect();
+  collect();
   for (std::size_t i = 0; i < space_->ownedCount(); ++i) vector[space_->innerCount() + i] += sums_[i];
 }
 

@@ -12,32 +12,25 @@ class Halo
 {
 public:
   using Complex = std::complex<Real>;
+  using Work = std::function<void()>;
 
-  /// Collective.
   explicit Halo(std::shared_ptr<const Space> space);
 
   [[nodiscard]] Complex *values() { return values_.data(); }
   [[nodiscard]] Complex *sums() { return sums_.data(); }
   [[nodiscard]] kernels::Skeleton<Real> skeleton() { return {values_.data(), sums_.data()}; }
 
-  /// Takes the owned values from a vector, but 0 at the skeleton nodes in `zeroed`, and starts sending them. Collective.
-  void beginSpread(const Complex *vector, const std::vector<std::int32_t> &zeroed = {});
-  /// After this the values of ghosts and hanging nodes are there too.
-  void endSpread();
-  void spread(const Complex *vector, const std::vector<std::int32_t> &zeroed = {})
-  {
-    beginSpread(vector, zeroed);
-    endSpread();
-  }
-  /// The last step of endSpread(), for values that have changed since.
+  /// Takes the owned values from a vector, but 0 at the skeleton nodes in `zeroed`, and fills in those of ghosts and hanging
+  /// nodes. `meanwhile` runs while they travel. Collective.
+  void spread(const Complex *vector, const std::vector<std::int32_t> &zeroed = {}, const Work &meanwhile = idle);
+  /// The last step of spread(), for values that have changed since.
   void interpolateHangingValues();
 
   void clearSums();
-  /// The first step of beginCollect(): moves the sums at hanging nodes to those that they hang on.
+  /// The first step of collect(): moves the sums at hanging nodes to those that they hang on.
   void passOnHangingSums();
-  /// Starts sending the sums at ghosts and hanging nodes to their owners. Owned sums may still grow until endCollect(). Collective.
-  void beginCollect();
-  void endCollect();
+  /// Adds the sums at ghosts and hanging nodes to their owners', which `meanwhile` may add to as well. Collective.
+  void collect(const Work &meanwhile = idle);
   /// Completes the sums, and adds them to a vector.
   void collectInto(Complex *vector);
 
@@ -48,9 +41,7 @@ public:
 
 private:
   std::shared_ptr<const Space> space_;
-  bool alone_;
-  ComplexArray<Real> values_, sums_, arriving_;
-  std::vector<std::int32_t> arrivesAt_;
+  ComplexArray<Real> values_, sums_;
 };
 
 } // namespace shifttg

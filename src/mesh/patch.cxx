@@ -1,7 +1,5 @@
 #include "mesh/patch.hpp"
 
-#include "support/mpi.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -13,67 +11,13 @@ namespace
 /// Departures from a shape that are below this share of a patch's size are rounding in its corners.
 constexpr double shapeTolerance = 1e-11;
 
-Point difference(const Point &a, const Point &b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
-
 } // namespace
-
-Point toPoint(int dim, const PetscReal *coordinates) { return {coordinates[0], coordinates[1], dim == 3 ? coordinates[2] : 0}; }
-
-std::string describe(int dim, const Point &point)
-{
-  return text("(", point[0], ", ", point[1], dim == 3 ? text(", ", point[2]) : "", ")");
-}
-
-double norm(const Point &a) { return std::sqrt(dot(a, a)); }
-
-void Bounds::include(const Point &point)
-{
-  for (int axis = 0; axis < 3; ++axis) {
-    lower[axis] = std::min(lower[axis], point[axis]);
-    upper[axis] = std::max(upper[axis], point[axis]);
-  }
-}
-
-bool Bounds::contains(const Point &point) const
-{
-  for (int axis = 0; axis < 3; ++axis)
-    if (!(point[axis] >= lower[axis] && point[axis] <= upper[axis])) return false;
-  return true;
-}
-
-Point Bounds::nearest(const Point &point) const
-{
-  Point inside;
-  for (int axis = 0; axis < 3; ++axis) inside[axis] = std::clamp(point[axis], lower[axis], upper[axis]);
-  return inside;
-}
-
-double Bounds::longestSide() const { return std::max({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]}); }
-
-Point Jacobian::cofactor(int axis) const
-{
-  const Point &a = columns[(axis + 1) % 3], &b = columns[(axis + 2) % 3];
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-double Jacobian::determinant() const { return dot(columns[0], cofactor(0)); }
 
 std::uint8_t orientationFrom(const std::vector<PetscInt64> &cornerNumbers)
 {
   const auto origin = std::min_element(cornerNumbers.begin(), cornerNumbers.end()) - cornerNumbers.begin();
   const bool swap = cornerNumbers.size() == 4 && cornerNumbers[origin ^ 2] < cornerNumbers[origin ^ 1];
   return static_cast<std::uint8_t>(origin | (swap ? 4 : 0));
-}
-
-Point Patch::position(int dim, const Point &reference) const
-{
-  Point sum{};
-  for (int corner = 0; corner < 1 << dim; ++corner) {
-    double weight = 1;
-    for (int axis = 0; axis < dim; ++axis) weight *= (corner >> axis & 1) ? reference[axis] : 1 - reference[axis];
-    for (int axis = 0; axis < 3; ++axis) sum[axis] += weight * corners[corner][axis];
-  }
-  return sum;
 }
 
 void Patch::positions(int dim, const std::array<std::vector<double>, 3> &lines, std::vector<double> &points) const
@@ -83,28 +27,13 @@ void Patch::positions(int dim, const std::array<std::vector<double>, 3> &lines, 
   double *out = points.data();
   forEach(rows, [&](const Extent &row) {
     const double y = lines[1][row[1]], z = dim == 3 ? lines[2][row[2]] : 0;
-    const Point start = position(dim, {0, y, z}), step = difference(position(dim, {1, y, z}), start);
+    const Point start = position(dim, {0, y, z}), step = position(dim, {1, y, z}) - start;
     for (const double x : lines[0]) {
       *out++ = start[0] + x * step[0];
       *out++ = start[1] + x * step[1];
       if (dim == 3) *out++ = start[2] + x * step[2];
     }
   });
-}
-
-Jacobian Patch::jacobian(int dim, const Point &reference) const
-{
-  Jacobian result{{Point{}, Point{}, Point{0, 0, dim == 2 ? 1.0 : 0.0}}};
-  for (int along = 0; along < dim; ++along)
-    for (int corner = 0; corner < 1 << dim; ++corner) {
-      if (corner >> along & 1) continue;
-      double weight = 1;
-      for (int axis = 0; axis < dim; ++axis)
-        if (axis != along) weight *= (corner >> axis & 1) ? reference[axis] : 1 - reference[axis];
-      const Point edge = difference(corners[corner | 1 << along], corners[corner]);
-      for (int axis = 0; axis < 3; ++axis) result.columns[along][axis] += weight * edge[axis];
-    }
-  return result;
 }
 
 Bounds Patch::bounds(int dim) const
@@ -144,10 +73,10 @@ double Patch::elongation(int dim) const
 bool Patch::affine(int dim) const
 {
   for (int axis = 0; axis < dim; ++axis) {
-    const Point first = difference(corners[1 << axis], corners[0]);
+    const Point first = corners[1 << axis] - corners[0];
     for (int corner = 1; corner < 1 << dim; ++corner)
       if (!(corner >> axis & 1) &&
-          norm(difference(difference(corners[corner | 1 << axis], corners[corner]), first)) > shapeTolerance * norm(first))
+          norm(corners[corner | 1 << axis] - corners[corner] - first) > shapeTolerance * norm(first))
         return false;
   }
   return true;
@@ -156,7 +85,7 @@ bool Patch::affine(int dim) const
 bool Patch::aligned(int dim) const
 {
   for (int axis = 0; axis < dim; ++axis) {
-    Point edge = difference(corners[1 << axis], corners[0]);
+    Point edge = corners[1 << axis] - corners[0];
     const double length = std::exchange(edge[axis], 0.0);
     if (norm(edge) > shapeTolerance * length) return false;
   }
@@ -179,7 +108,7 @@ double Patch::cellSize(int dim, int axis) const
 {
   double longest = 0;
   for (int corner = 0; corner < 1 << dim; ++corner)
-    if (!(corner >> axis & 1)) longest = std::max(longest, norm(difference(corners[corner | 1 << axis], corners[corner])));
+    if (!(corner >> axis & 1)) longest = std::max(longest, norm(corners[corner | 1 << axis] - corners[corner]));
   return longest / cells[axis];
 }
 
@@ -193,8 +122,7 @@ void measureDomain(PatchMesh &mesh)
   mesh.domain = {};
   for (const Patch &patch : mesh.patches)
     for (int corner = 0; corner < 1 << mesh.dim; ++corner) mesh.domain.include(patch.corners[corner]);
-  allReduce(mesh.comm, mesh.domain.lower.data(), 3, MPI_MIN);
-  allReduce(mesh.comm, mesh.domain.upper.data(), 3, MPI_MAX);
+  mesh.domain.includeAllRanks(mesh.comm);
 }
 
 } // namespace shifttg

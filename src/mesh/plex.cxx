@@ -1,6 +1,8 @@
 // A user's DMPlex: what must be done to it first, and the names of its boundaries and regions.
 #include "mesh/plex.hpp"
 
+#include "method/tuning/meshes.hpp"
+
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -146,8 +148,9 @@ bool hasSimplices(DM dm)
 /// Patches must fit in cache, and be enough to fill every rank's batches.
 bool hasTooLargePatches(MPI_Comm comm, PetscInt dim, double patches, int refinements)
 {
-  const int most = dim == 2 ? 5 : 3, least = dim == 2 ? 3 : 2;
-  return refinements > most || (refinements > least && patches < 32.0 * rankCount(comm));
+  const int most = dim == 2 ? tuned::mostPatchRefinements2D : tuned::mostPatchRefinements3D;
+  const int shortest = dim == 2 ? tuned::shortestPatch : tuned::shortestPatch / 2;
+  return refinements > most || (1 << refinements > shortest && patches < tuned::patchesARank * rankCount(comm));
 }
 
 std::vector<PetscInt> valuesOf(DMLabel label)

@@ -76,10 +76,8 @@ void Space::numberEntities()
     fail(PETSC_ERR_ARG_OUTOFRANGE, "The mesh has ", total,
          " unknowns: too many for this PETSc's indices, or for this number of ranks");
 
-  rankStarts_ = gather(comm(), std::vector{static_cast<PetscInt>(localSize())});
-  rankStarts_.insert(rankStarts_.begin(), 0);
-  std::partial_sum(rankStarts_.begin(), rankStarts_.end(), rankStarts_.begin());
-  firstUnknown_ = rankStarts_[rank];
+  globalSize_ = static_cast<PetscInt>(total);
+  firstUnknown_ = sumBelow(comm(), static_cast<PetscInt>(localSize()));
   const std::vector<PetscInt> skeletonStarts = gather(comm(), std::vector{firstUnknown_ + static_cast<PetscInt>(innerCount_)});
   std::vector<PetscInt64> atOwner(entityNodes_.size());
   for (std::size_t id = 0; id < atOwner.size(); ++id)
@@ -92,10 +90,7 @@ void Space::numberEntities()
       remotes.push_back({topology_->owner(id), static_cast<PetscInt>(atOwner[id] + i)});
       ghosts_.push_back(skeletonStarts[remotes.back().rank] + remotes.back().index);
     }
-  check(PetscSFCreate(comm(), ghostExchange_.out()));
-  check(PetscSFSetGraph(ghostExchange_, static_cast<PetscInt>(ownedCount_), static_cast<PetscInt>(remotes.size()), nullptr,
-                        PETSC_COPY_VALUES, remotes.data(), PETSC_COPY_VALUES));
-  check(PetscSFSetUp(ghostExchange_));
+  ghostExchange_ = {comm(), ownedCount_, std::move(remotes)};
 }
 
 std::int32_t Space::independentIndex(const Patch &patch, const Extent &nodes, const Extent &node) const

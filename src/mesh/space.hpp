@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/topology.hpp"
+#include "support/ghosts.hpp"
 
 #include <functional>
 
@@ -53,7 +54,7 @@ public:
   [[nodiscard]] std::size_t ghostCount() const { return ghosts_.size(); }
   [[nodiscard]] std::size_t skeletonSize() const { return skeletonSize_; }
   [[nodiscard]] std::size_t localSize() const { return innerCount_ + ownedCount_; }
-  [[nodiscard]] PetscInt globalSize() const { return rankStarts_.back(); }
+  [[nodiscard]] PetscInt globalSize() const { return globalSize_; }
 
   /// A node's local number: its entry in the vector if it is an inner one, else innerCount() plus its skeleton index.
   [[nodiscard]] std::size_t localNumber(std::size_t b, int lane, const Extent &node) const;
@@ -66,7 +67,7 @@ public:
   /// Sorted by hanging node.
   [[nodiscard]] const std::vector<Constraint> &constraints() const { return constraints_; }
   /// From the owned skeleton nodes to the ghosts.
-  [[nodiscard]] PetscSF ghostExchange() const { return ghostExchange_; }
+  [[nodiscard]] const GhostExchange &ghostExchange() const { return ghostExchange_; }
   /// The skeleton index of an entity's first node, and how many follow.
   [[nodiscard]] std::pair<std::int32_t, std::int32_t> entityNodes(std::size_t entity) const { return entityNodes_[entity]; }
 
@@ -82,10 +83,10 @@ private:
   std::vector<std::int32_t> skeleton_;
   std::vector<std::pair<std::int32_t, std::int32_t>> entityNodes_;
   std::vector<Constraint> constraints_;
-  std::vector<PetscInt> ghosts_, rankStarts_;
+  std::vector<PetscInt> ghosts_;
   std::size_t innerCount_ = 0, ownedCount_ = 0, skeletonSize_ = 0;
-  PetscInt firstUnknown_ = 0;
-  OwnedSF ghostExchange_;
+  PetscInt firstUnknown_ = 0, globalSize_ = 0;
+  GhostExchange ghostExchange_;
 };
 
 /// For each local unknown, a key of nested dissection: patches first, then the skeleton between ever larger groups of them. Collective.

@@ -12,8 +12,8 @@ namespace
 
 kernels::Metric metricOf(int dim, const Patch &patch)
 {
-  if (patch.layers) return kernels::Metric::Stretched;
-  if (!patch.affine(dim)) return kernels::Metric::Curved;
+  if (patch.pmlSides) return kernels::Metric::Stretched;
+  if (!patch.affine(dim)) return kernels::Metric::Multilinear;
   const auto &edges = patch.jacobian(dim, {}).columns;
   for (int a = 0; a < dim; ++a)
     for (int b = 0; b < a; ++b)

@@ -1,6 +1,7 @@
 // The C functions of PCSHIFTTG.
-#include "cycle/matrix_free.hpp"
+#include "matrixfree/hierarchy.hpp"
 #include "pc/state.hpp"
+#include "support/arguments.hpp"
 #include "support/host.hpp"
 #include "support/invalidate.hpp"
 
@@ -17,10 +18,12 @@ namespace
 {
 
 /// As with PetscTryMethod(), nothing happens to a PC of another type.
-template <class Change>
-PetscErrorCode changeSetting(PC pc, Change change, const char *function = __builtin_FUNCTION())
+template <class... Values, class Change>
+PetscErrorCode changeSetting(std::tuple<PC, Values...> arguments, Change change, const char *function = __builtin_FUNCTION())
 {
+  PC pc = std::get<0>(arguments);
   const auto body = [&] {
+    std::apply(checkArguments<PC, Values...>, arguments);
     PcState *state = findState(pc);
     if (!state) return;
     change(*state);
@@ -29,11 +32,23 @@ PetscErrorCode changeSetting(PC pc, Change change, const char *function = __buil
   return guarded(commOf(pc), body, function);
 }
 
-PcState &requireState(PC pc)
+template <class... Others>
+PcState &requireState(PC pc, Others... others)
 {
+  checkArguments(pc, others...);
   PcState *state = findState(pc);
   if (!state) fail(PETSC_ERR_ARG_WRONG, "The PC is not of type shifttg");
   return *state;
+}
+
+/// Sets the PC up.
+template <class... Others>
+PcState::Built &requireCycle(PC pc, Others... others)
+{
+  PcState &state = requireState(pc, others...);
+  check(PCSetUp(pc));
+  if (!state.built.cycle) fail(PETSC_ERR_ARG_WRONGSTATE, "The PC has no cycle, since its set-up failed");
+  return state.built;
 }
 
 template <class Value>
@@ -57,20 +72,20 @@ std::optional<Value> unlessDefault(Given value, double least, double most, const
 PetscErrorCode PCShiftTGSetVariant(PC pc, PCShiftTGVariant variant)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.variant = within(variant, 0, PC_SHIFTTG_VARIANT_MATCHED, "The variant"); });
+      std::tuple(pc, variant), [&](PcState &state) { state.settings.variant = within(variant, 0, PC_SHIFTTG_VARIANT_MATCHED, "The variant"); });
 }
 
 PetscErrorCode PCShiftTGGetVariant(PC pc, PCShiftTGVariant *variant)
 {
   return guarded(commOf(pc), [&] {
-    const PcState &state = requireState(pc);
+    const PcState &state = requireState(pc, variant);
     *variant = state.built.cycle ? state.built.variant : state.settings.variant;
   });
 }
 
 PetscErrorCode PCShiftTGSetSigmaMap(PC pc, const char source[])
 {
-  return changeSetting(pc, [&](PcState &state) {
+  return changeSetting(std::tuple(pc, Optional(source)), [&](PcState &state) {
     state.shiftRequest.map = source && *source ? source : "paper";
     state.shiftRequest.imaginary.reset();
   });
@@ -78,7 +93,7 @@ PetscErrorCode PCShiftTGSetSigmaMap(PC pc, const char source[])
 
 PetscErrorCode PCShiftTGSetShift(PC pc, PetscReal scale, PetscReal sigma)
 {
-  return changeSetting(pc, [&](PcState &state) {
+  return changeSetting(std::tuple(pc, scale, sigma), [&](PcState &state) {
     state.shiftRequest.imaginary = {within(scale, 0, 1e30, "The shift's scale"),
                                     within(sigma, 0, 4, "The shift's exponent sigma")};
     state.shiftRequest.map.reset();
@@ -87,7 +102,7 @@ PetscErrorCode PCShiftTGSetShift(PC pc, PetscReal scale, PetscReal sigma)
 
 PetscErrorCode PCShiftTGSetRealShift(PC pc, PetscReal scale, PetscReal sigma)
 {
-  return changeSetting(pc, [&](PcState &state) {
+  return changeSetting(std::tuple(pc, scale, sigma), [&](PcState &state) {
     state.shiftRequest.real = {within(scale, -1e30, 1e30, "The real shift's scale"),
                                within(sigma, 0, 4, "The real shift's exponent sigma")};
   });
@@ -96,60 +111,96 @@ PetscErrorCode PCShiftTGSetRealShift(PC pc, PetscReal scale, PetscReal sigma)
 PetscErrorCode PCShiftTGSetLevels(PC pc, PetscInt levels)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.levels = static_cast<int>(within(levels, 2, 20, "The number of levels")); });
+      std::tuple(pc, levels), [&](PcState &state) { state.settings.levels = static_cast<int>(within(levels, 2, 20, "The number of levels")); });
 }
 
 PetscErrorCode PCShiftTGSetSmoother(PC pc, PetscInt steps, PetscReal damping)
 {
-  return changeSetting(pc, [&](PcState &state) {
-    const auto weight = unlessDefault<double>(damping, 1e-3, 2, "The damping");
-    state.settings.smoothingSteps = unlessDefault<int>(steps, 1, 50, "The number of smoothing steps");
-    state.settings.damping = weight;
+  return changeSetting(std::tuple(pc, steps, damping), [&](PcState &state) {
+    state.settings.smoother = {unlessDefault<int>(steps, 1, 50, "The number of smoothing steps"),
+                               unlessDefault<double>(damping, 1e-3, 2, "The damping")};
   });
 }
 
 PetscErrorCode PCShiftTGSetPrecision(PC pc, PCShiftTGPrecision precision)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.precision = within(precision, 0, PC_SHIFTTG_PRECISION_DOUBLE, "The precision"); });
+      std::tuple(pc, precision), [&](PcState &state) { state.settings.precision = within(precision, 0, PC_SHIFTTG_PRECISION_DOUBLE, "The precision"); });
 }
 
 PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.coarseRatio = unlessDefault<double>(ratio, 0.25, 16, "The coarse ratio"); });
+      std::tuple(pc, ratio), [&](PcState &state) { state.settings.coarseRatio = unlessDefault<double>(ratio, 0.25, 16, "The coarse ratio"); });
 }
 
 PetscErrorCode PCShiftTGSetCoarseSolver(PC pc, PCShiftTGCoarseSolver solver)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.coarseSolver = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver"); });
+      std::tuple(pc, solver), [&](PcState &state) { state.settings.coarse.kind = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver"); });
+}
+
+PetscErrorCode PCShiftTGSetSchwarz(PC pc, PetscInt subdomainSize, PetscInt overlap, PetscReal rtol, PetscInt maxits)
+{
+  return changeSetting(std::tuple(pc, subdomainSize, overlap, rtol, maxits), [&](PcState &state) {
+    state.settings.coarse.schwarz = {unlessDefault<PetscInt>(subdomainSize, 10, 1e9, "The size of Schwarz's subdomains"),
+                                     unlessDefault<PetscInt>(overlap, 0, 100, "Schwarz's overlap"),
+                                     unlessDefault<PetscInt>(maxits, 1, 1e4, "Schwarz's most iterations"),
+                                     unlessDefault<double>(rtol, 1e-12, 0.99, "Schwarz's tolerance")};
+  });
 }
 
 PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes)
 {
   return changeSetting(
-      pc, [&](PcState &state) { state.settings.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB"); });
+      std::tuple(pc, gibibytes), [&](PcState &state) { state.settings.coarse.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB"); });
 }
 
 PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp)
 {
   return guarded(commOf(pc), [&] {
-    PcState &state = requireState(pc);
-    if (!state.coarseKsp) invalidate(pc);
+    PcState &state = requireState(pc, ksp);
+    if (!state.coarse.ksp) invalidate(pc);
     *ksp = coarseKspOf(pc, state);
+  });
+}
+
+PetscErrorCode PCShiftTGGetSmootherKSP(PC pc, KSP *ksp)
+{
+  return guarded(commOf(pc), [&] {
+    PcState &state = requireState(pc, ksp);
+    if (!state.smoother.ksp) invalidate(pc);
+    *ksp = smootherKspOf(pc, state);
+  });
+}
+
+PetscErrorCode PCShiftTGGetInterpolation(PC pc, Mat *interpolation)
+{
+  return guarded(commOf(pc), [&] {
+    PcState::Built &built = requireCycle(pc, interpolation);
+    if (!built.interpolation) built.interpolation = built.cycle->interpolation();
+    *interpolation = built.interpolation;
+  });
+}
+
+PetscErrorCode PCShiftTGGetCoarseMatrix(PC pc, Mat *coarse)
+{
+  return guarded(commOf(pc), [&] {
+    PcState::Built &built = requireCycle(pc, coarse);
+    if (!built.coarseMatrix) built.coarseMatrix = built.cycle->coarseMatrix();
+    *coarse = built.coarseMatrix;
   });
 }
 
 PetscErrorCode PCShiftTGGetCoarseSize(PC pc, PetscInt *unknowns)
 {
-  return guarded(commOf(pc), [&] { *unknowns = requireState(pc).built.coarseSize; });
+  return guarded(commOf(pc), [&] { *unknowns = requireState(pc, unknowns).built.coarseSize; });
 }
 
 PetscErrorCode PCShiftTGMultShifted(PC pc, Vec x, Vec y)
 {
   return guarded(commOf(pc), [&] {
-    PcState::Built &built = requireState(pc).built;
+    PcState::Built &built = requireState(pc, x, y).built;
     Mat matrix = nullptr;
     check(PCSetUp(pc));
     check(PCGetOperators(pc, nullptr, &matrix));

@@ -32,15 +32,20 @@ void readShiftOptions(PC pc, const ShiftRequest &request, OptionSection &options
   if (realSigma || realScale) check(PCShiftTGSetRealShift(pc, realScale.value_or(real.scale), realSigma.value_or(real.sigma)));
 }
 
-bool hasCoarseOptions(PC pc)
+void readSchwarzOptions(PC pc, const SchwarzRequest &now, OptionSection &options)
 {
-  const char *prefix = nullptr;
-  char *all = nullptr;
-  check(PCGetOptionsPrefix(pc, &prefix));
-  check(PetscOptionsGetAll(asObject(pc)->options, &all));
-  const bool found = text(" ", all).find(text(" -", prefix ? prefix : "", "shifttg_coarse_")) != std::string::npos;
-  check(PetscFree(all));
-  return found;
+  const auto count = [&](const char *name, const char *help, std::optional<PetscInt> old) {
+    return options.integer(name, help, "PCShiftTGSetSchwarz", old.value_or(PETSC_DEFAULT));
+  };
+  const auto size = count("-pc_shifttg_schwarz_subdomain_size", "Most unknowns of a subdomain (-2: what fits)", now.subdomainSize);
+  const auto overlap = count("-pc_shifttg_schwarz_overlap", "Nodes by which subdomains overlap (-2: the default)", now.overlap);
+  const auto tolerance = options.real("-pc_shifttg_schwarz_rtol", "Relative tolerance of Schwarz's solve (-2: the default)",
+                                      "PCShiftTGSetSchwarz", now.tolerance.value_or(PETSC_DEFAULT));
+  const auto steps = count("-pc_shifttg_schwarz_max_it", "Its most iterations (-2: the default)", now.iterations);
+  const auto either = [](auto given, auto old) { return given.value_or(old.value_or(PETSC_DEFAULT)); };
+  if (size || overlap || tolerance || steps)
+    check(PCShiftTGSetSchwarz(pc, either(size, now.subdomainSize), either(overlap, now.overlap), either(tolerance, now.tolerance),
+                              either(steps, now.iterations)));
 }
 
 std::optional<std::string> optionBeside(PC pc, const char *name)
@@ -75,10 +80,10 @@ PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
     if (const auto levels =
             options.integer("-pc_shifttg_levels", "Levels of the paper's V-cycle", "PCShiftTGSetLevels", now.levels))
       check(PCShiftTGSetLevels(pc, *levels));
-    const PetscInt oldSteps = now.smoothingSteps.value_or(PETSC_DEFAULT);
-    const PetscReal oldDamping = now.damping.value_or(PETSC_DEFAULT);
+    const PetscInt oldSteps = now.smoother.steps.value_or(PETSC_DEFAULT);
+    const PetscReal oldDamping = now.smoother.damping.value_or(PETSC_DEFAULT);
     const auto steps =
-        options.integer("-pc_shifttg_smoothing_steps", "Steps before and after the coarse correction (-2: the variant's own)",
+        options.integer("-pc_shifttg_smoothing_steps", "Steps before and after the coarse correction (-2: the variant's own; -shifttg_smoother_ options give a KSP)",
                         "PCShiftTGSetSmoother", oldSteps);
     const auto damping = options.real("-pc_shifttg_damping", "Damping of those Jacobi steps (-2: the variant's own)",
                                       "PCShiftTGSetSmoother", oldDamping);
@@ -92,14 +97,14 @@ PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
       check(PCShiftTGSetCoarseRatio(pc, *ratio));
     if (const auto solver = options.choice("-pc_shifttg_coarse_solver",
                                            "Solver of the coarsest level; ksp takes options with the prefix -shifttg_coarse_",
-                                           "PCShiftTGSetCoarseSolver", PCShiftTGCoarseSolvers, now.coarseSolver))
+                                           "PCShiftTGSetCoarseSolver", PCShiftTGCoarseSolvers, now.coarse.kind))
       check(PCShiftTGSetCoarseSolver(pc, *solver));
+    readSchwarzOptions(pc, now.coarse.schwarz, options);
     if (const auto limit = options.real("-pc_shifttg_memory_limit", "GiB over all ranks to plan for (0: what is free)",
-                                        "PCShiftTGSetMemoryLimit", now.memoryLimit / gibibyte))
+                                        "PCShiftTGSetMemoryLimit", now.coarse.memoryLimit / gibibyte))
       check(PCShiftTGSetMemoryLimit(pc, *limit));
     if (state.caller == Caller::Unknown) state.caller = likelyCaller(pc);
-    state.coarseKspFromOptions = true;
-    if (hasCoarseOptions(pc)) coarseKspOf(pc, state);
+    findInnerOptions(pc, state);
   });
 }
 

@@ -1,6 +1,7 @@
 // From the user's settings and operator to a cycle.
-#include "assembled/build.hpp"
-#include "cycle/matrix_free.hpp"
+#include "assembled/hierarchy.hpp"
+#include "matrixfree/hierarchy.hpp"
+#include "method/tuning/solvers.hpp"
 #include "pc/state.hpp"
 #include "support/events.hpp"
 #include "support/host.hpp"
@@ -26,33 +27,24 @@ Settings resolveSettings(PC pc, const PcState &state)
   if (shifted || settings.levels != 2) settings.variant = PC_SHIFTTG_VARIANT_PAPER;
   if (settings.variant == PC_SHIFTTG_VARIANT_PAPER && settings.coarseRatio)
     fail(PETSC_ERR_ARG_INCOMP, "The variant paper always halves the mesh; -pc_shifttg_coarse_ratio is for matched");
-  if (settings.coarseSolver == PC_SHIFTTG_COARSE_AUTO && state.coarseKsp) settings.coarseSolver = PC_SHIFTTG_COARSE_KSP;
-  request.smoothingSteps = settings.smoothingSteps.value_or(paperSteps);
-  request.damping = settings.damping.value_or(paperDamping);
+  if (settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO && state.coarse.ksp) settings.coarse.kind = PC_SHIFTTG_COARSE_KSP;
+  settings.smootherKsp = state.smoother.ksp != nullptr;
+  if (settings.smootherKsp && settings.levels == 2 && (settings.smoother.steps || settings.smoother.damping))
+    fail(PETSC_ERR_ARG_INCOMP, "A KSP replaces the built-in smoother, so leave out -pc_shifttg_smoothing_steps and ",
+         "-pc_shifttg_damping; its steps are -shifttg_smoother_ksp_max_it");
+  request.smoothingSteps = settings.smoother.steps.value_or(request.smoothingSteps);
+  request.damping = settings.smoother.damping.value_or(request.damping);
   settings.shift = makeShift(commOf(pc), request);
   return settings;
 }
 
-std::string whyVariant(PCShiftTGVariant asked, PCShiftTGVariant built, bool shifted)
+std::string describeVariant(PCShiftTGVariant asked, bool paper, bool matched)
 {
-  if (asked != PC_SHIFTTG_VARIANT_AUTO) return "as asked";
-  if (built == PC_SHIFTTG_VARIANT_MATCHED) return "chosen because no shift was asked for, and it needs fewer iterations";
-  return shifted ? "chosen because a shift or more levels were asked for" : "chosen because the matrix allows no matching";
-}
-
-KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
-{
-  KSP ksp = coarseKspOf(pc, state);
-  PC inner = nullptr;
-  check(KSPGetPC(ksp, &inner));
-  if (std::exchange(state.coarseKspFromOptions, false)) check(KSPSetFromOptions(ksp));
-  if (isOfType(asObject(inner), PCCHOLESKY) && !symmetric) check(PCSetType(inner, PCLU));
-  MatSolverType package = nullptr;
-  PetscBool factors = PETSC_FALSE;
-  check(PetscObjectTypeCompareAny(asObject(inner), &factors, PCCHOLESKY, PCLU, ""));
-  if (factors) check(PCFactorGetMatSolverType(inner, &package));
-  if (factors && !package) check(PCFactorSetMatSolverType(inner, MATSOLVERMUMPS));
-  return ksp;
+  if (!paper && !matched) return "no shift, and no matching of dispersion";
+  return text("variant ", paper ? "paper, " : "matched, ",
+              asked != PC_SHIFTTG_VARIANT_AUTO ? "as asked"
+              : paper                          ? "chosen because a shift or more levels were asked for"
+                                               : "chosen because no shift was asked for, and it needs fewer iterations");
 }
 
 template <class Real>
@@ -64,10 +56,11 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   state.built = {};
   PetscInt fineSize = 0;
   check(MatGetSize(pc->pmat, &fineSize, nullptr));
-  const double krylovBytes = static_cast<double>(fineSize) * krylovBytesPerUnknown, resident = residentMemory(comm);
+  CoarseRequest &request = settings.coarse;
+  const double resident = residentMemory(comm);
   if (!state.residentAtFirst) state.residentAtFirst = resident;
-  settings.memoryToReuse =
-      std::clamp(resident - *state.residentAtFirst, 0.0, krylovBytes + (previous ? previous->reusableBytes() : 0));
+  request.reserved = static_cast<double>(fineSize) * tuned::krylovBytes;
+  request.reusable = std::clamp(resident - *state.residentAtFirst, 0.0, request.reserved + (previous ? previous->reusableBytes() : 0));
 
   Hierarchy<Real> hierarchy;
   {
@@ -77,28 +70,27 @@ void buildCycle(PC pc, PcState &state, Settings settings)
     hierarchy =
         discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
   }
-  const PetscInt coarseSize =
-      hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
-  const bool byKsp = settings.coarseSolver == PC_SHIFTTG_COARSE_KSP;
-  const CoarseRequest request{hierarchy.reduction ? PC_SHIFTTG_COARSE_DIRECT : settings.coarseSolver, settings.memoryLimit,
-                              krylovBytes, settings.memoryToReuse,
-                              byKsp ? preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric) : nullptr};
-  auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), hierarchy.notes);
-  hierarchy.notes.insert(hierarchy.notes.begin(), text("variant ", PCShiftTGVariants[hierarchy.variant], ", ",
-                                                       whyVariant(state.settings.variant, hierarchy.variant,
-                                                                  settings.variant == PC_SHIFTTG_VARIANT_PAPER)));
-  const bool iterative = solver->iterative() && !byKsp;
-  state.built = {
-      std::make_unique<VCycle<Real>>(comm, std::move(hierarchy.levels), std::move(hierarchy.reduction), std::move(solver)),
-      hierarchy.variant,
-      coarseSize,
-      std::is_same_v<Real, float>,
-      iterative,
-      byKsp && !isOfType(asObject(request.ksp), KSPPREONLY),
-      false,
-      std::move(hierarchy.notes),
-      settings.shift,
-      nullptr};
+  PcState::Built built;
+  const bool paper = settings.variant == PC_SHIFTTG_VARIANT_PAPER;
+  built.variant = paper ? PC_SHIFTTG_VARIANT_PAPER : PC_SHIFTTG_VARIANT_MATCHED;
+  built.shift = settings.shift;
+  built.single = std::is_same_v<Real, float>;
+  built.coarseSize = hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
+  built.notes = std::move(hierarchy.notes);
+  built.notes.insert(built.notes.begin(), describeVariant(state.settings.variant, paper, hierarchy.matched));
+  if (settings.smootherKsp && hierarchy.exact) built.notes.emplace_back("the smoother KSP is not used, since nothing is coarsened");
+  else if (settings.smootherKsp) {
+    KSP ksp = preparedSmootherKsp(pc, state, hierarchy.shifted);
+    hierarchy.levels.front().smoother = makeSmoother<Real>(ksp);
+    if (!isOfType(asObject(ksp), KSPPREONLY, KSPRICHARDSON, KSPCHEBYSHEV)) built.iterating = "a Krylov smoother";
+  }
+  if (hierarchy.reduction) request.kind = PC_SHIFTTG_COARSE_DIRECT;
+  if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
+  auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
+  if (request.ksp) built.coarseKspIterates = !isOfType(asObject(request.ksp), KSPPREONLY);
+  else if (solver->iterative()) built.iterating = "Schwarz's coarse solve";
+  built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
+  state.built = std::move(built);
 }
 
 void makeCycleLinear(PC pc, PcState &state)
@@ -109,24 +101,7 @@ void makeCycleLinear(PC pc, PcState &state)
 
 } // namespace
 
-KSP coarseKspOf(PC pc, PcState &state)
-{
-  if (state.coarseKsp) return state.coarseKsp;
-  const char *prefix = nullptr;
-  PC inner = nullptr;
-  check(KSPCreate(commOf(pc), state.coarseKsp.out()));
-  KSP ksp = state.coarseKsp;
-  check(PetscObjectIncrementTabLevel(asObject(ksp), asObject(pc), 1));
-  check(PetscObjectSetOptions(asObject(ksp), asObject(pc)->options));
-  check(PCGetOptionsPrefix(pc, &prefix));
-  check(KSPSetOptionsPrefix(ksp, prefix));
-  check(KSPAppendOptionsPrefix(ksp, "shifttg_coarse_"));
-  check(KSPSetType(ksp, KSPPREONLY));
-  check(KSPGetPC(ksp, &inner));
-  check(PCSetType(inner, PCCHOLESKY));
-  check(PCFactorSetMatSolverType(inner, MATSOLVERMUMPS));
-  return ksp;
-}
+
 
 bool isFlexible(const std::string &kspType)
 {
@@ -146,9 +121,9 @@ void suitCycleToUnseenCaller(PC pc, PcState &state)
   makeCycleLinear(pc, state);
   // Single precision is left only if the user asked for it, and so vouched for a flexible method.
   PcState::Built &built = state.built;
-  if (built.single || !(built.iterative || built.coarseKspIterates) || std::exchange(built.callerWarned, true)) return;
-  warn(commOf(pc), "the coarse solve iterates, so an outer KSP that is not flexible reports a residual that is not the true one. "
-                   "Use fgmres or shifttg there; -pc_shifttg_precision single says that you do");
+  if (built.single || !(built.iterating || built.coarseKspIterates) || std::exchange(built.callerWarned, true)) return;
+  warn(commOf(pc), text(built.iterating ? built.iterating : "the coarse KSP", " iterates, so an outer KSP that is not flexible reports a residual that ",
+       "is not the true one. Use fgmres or shifttg there; -pc_shifttg_precision single says that you do"));
 }
 
 void suitCycleTo(KSP ksp, PC pc, PcState &state)
@@ -162,8 +137,8 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   if (std::exchange(state.built.coarseKspIterates, false))
     warn(commOf(pc), text("the coarse KSP iterates, so ", type,
                           " misjudges its residual unless that solve is tight. Use -ksp_type shifttg or fgmres"));
-  if (!state.built.single && !state.built.iterative) return;
-  fail(PETSC_ERR_ARG_INCOMP, "A cycle ", state.built.iterative ? "with Schwarz's coarse solve" : "in single precision",
+  if (!state.built.single && !state.built.iterating) return;
+  fail(PETSC_ERR_ARG_INCOMP, "A cycle ", state.built.iterating ? text("with ", state.built.iterating) : "in single precision",
        " is not a linear operator, so ", type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
 }
 

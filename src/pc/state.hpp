@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cycle/vcycle.hpp"
-#include "operator/operator.hpp"
+#include "matrixfree/operator.hpp"
 #include "shift/shift.hpp"
 
 namespace shifttg
@@ -11,11 +11,17 @@ namespace shifttg
 /// What is known of the method that applies the cycle. Only a flexible one gets a true answer from a cycle that is not linear.
 enum class Caller { Unknown, LikelyLinear, Flexible, Linear };
 
+/// A KSP that users can reach. It exists once they have asked for it.
+struct InnerSolver {
+  const char *prefix;
+  OwnedKSP ksp{};
+  bool optionsUnread = false;
+};
+
 struct PcState {
   Settings settings;
   ShiftRequest shiftRequest;
-  OwnedKSP coarseKsp;
-  bool coarseKspFromOptions = false; ///< it has yet to read its options
+  InnerSolver coarse{"shifttg_coarse_"}, smoother{"shifttg_smoother_"};
 
   Caller caller = Caller::Unknown;
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
@@ -25,12 +31,14 @@ struct PcState {
     std::unique_ptr<Cycle> cycle;
     PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
     PetscInt coarseSize = 0;
-    bool single = false, iterative = false; ///< the two ways in which the cycle may not be a linear operator
-    bool coarseKspIterates = false;         ///< a third, which the user may have made harmless
+    bool single = false;             ///< one way in which the cycle may not be a linear operator
+    const char *iterating = nullptr; ///< another: the part of it that is a Krylov method
+    bool coarseKspIterates = false;  ///< a third, which the user may have made harmless
     bool callerWarned = false;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
-    std::unique_ptr<Operator<double>> shifted; ///< only if PCShiftTGMultShifted() is called
+    std::unique_ptr<Operator<double>> shifted; ///< this and the next are made when the user asks for them
+    OwnedMat interpolation, coarseMatrix;
   } built;
 };
 
@@ -47,7 +55,18 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state);
 void suitCycleToUnseenCaller(PC pc, PcState &state);
 void noteFlexibleCaller(PcState &state);
 
+/// Each creates its KSP if there is none yet. Collective, like the next.
 KSP coarseKspOf(PC pc, PcState &state);
+KSP smootherKspOf(PC pc, PcState &state);
+/// Creates those that some option speaks of.
+void findInnerOptions(PC pc, PcState &state);
+/// The KSP after it has read its options. The smoother is also set up, on `shifted` or else on Pmat.
+KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric);
+KSP preparedSmootherKsp(PC pc, PcState &state, Mat shifted);
+/// Keeps a copy of the arguments of PCSetCoordinates(), and asks for a new set-up.
+void storeCoordinates(PC pc, PetscInt dim, PetscInt nloc, const PetscReal coords[]);
+/// Drops every hint that the PC holds.
+void forgetHints(PC pc);
 
 PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items);
 PetscErrorCode createPc(PC pc);

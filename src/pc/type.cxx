@@ -1,5 +1,5 @@
 // PCSHIFTTG as a PETSc type, built on PCSHELL.
-#include "assembled/build.hpp"
+#include "method/tuning/solvers.hpp"
 #include "pc/state.hpp"
 #include "support/invalidate.hpp"
 
@@ -66,7 +66,7 @@ PetscErrorCode pcMatApply(PC pc, Mat B, Mat X)
     check(MatDenseGetLDA(X, &strideX));
     const DenseReader b(B);
     const DenseWriter x(X);
-    constexpr PetscInt together = 32; // more gain nothing in the coarse solve, and take memory
+    const PetscInt together = tuned::mostColumnsACycle;
     for (PetscInt first = 0; first < columns; first += together)
       applyCycle(pc, How, std::min(together, columns - first),
                  {b.data() + first * static_cast<std::size_t>(strideB), static_cast<std::size_t>(strideB)},
@@ -79,9 +79,8 @@ PetscErrorCode pcView(PC pc, PetscViewer viewer)
   return guarded(commOf(pc), [&] {
     if (!isOfType(asObject(viewer), PETSCVIEWERASCII)) return;
     const PcState &state = *findState(pc);
-    if (state.built.notes.empty())
-      check(PetscViewerASCIIPrintf(viewer, "variant %s, not yet set up\n", PCShiftTGVariants[state.settings.variant]));
-    for (const std::string &note : state.built.notes) check(PetscViewerASCIIPrintf(viewer, "%s\n", note.c_str()));
+    if (state.built.notes.empty()) printLine(viewer, "variant ", PCShiftTGVariants[state.settings.variant], ", not yet set up");
+    for (const std::string &note : state.built.notes) printLine(viewer, note);
     if (state.built.cycle) state.built.cycle->view(viewer);
   });
 }
@@ -93,7 +92,8 @@ PetscErrorCode pcReset(PC pc)
     state.built = {};
     state.residentAtFirst.reset();
     if (pc->setupcalled && state.caller == Caller::Linear) state.caller = Caller::Unknown;
-    if (state.coarseKsp) check(KSPReset(state.coarseKsp));
+    for (KSP inner : {state.coarse.ksp.get(), state.smoother.ksp.get()})
+      if (inner) check(KSPReset(inner));
     // KSPSetOperators() with another size, and PCSetType(), also come here; hints given before any set-up must outlive those.
     if (pc->setupcalled) forgetHints(pc);
   });
@@ -123,7 +123,6 @@ PetscErrorCode pcDestroy(PC pc)
 
 PcState *findState(PC pc)
 {
-  if (!pc) fail(PETSC_ERR_ARG_NULL, "The PC is null");
   return attached<PcState>(asObject(pc), stateKey);
 }
 

@@ -1,6 +1,8 @@
 // What the shifted matrix adds to k^2: fixed power laws, trained maps, or the result of Fourier analysis.
 #pragma once
 
+#include "method/tuning/smoothing.hpp"
+
 #include <complex>
 #include <memory>
 #include <optional>
@@ -43,8 +45,8 @@ struct ShiftRequest {
   std::optional<std::string> map;    ///< "paper", "lfa" or a file; with neither this nor `imaginary`, "paper"
   std::optional<PowerLaw> imaginary; ///< in place of a map
   std::optional<PowerLaw> real;      ///< added to either
-  int smoothingSteps = 3;
-  double damping = 2.0 / 3;
+  int smoothingSteps = tuned::paperSteps;
+  double damping = tuned::paperDamping;
 };
 
 /// Collective. A bad request or file fails on all ranks.

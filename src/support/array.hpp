@@ -9,6 +9,8 @@
 namespace shifttg
 {
 
+using Scalar = std::complex<double>;
+
 /// Memory aligned for vector loads, in huge pages where the system has them. Release it with std::free.
 void *allocateAligned(std::size_t bytes);
 

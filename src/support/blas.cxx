@@ -1,5 +1,9 @@
 #include "support/blas.hpp"
 
+#include "support/mpi.hpp"
+
+#include <algorithm>
+#include <dlfcn.h>
 #include <petscsys.h>
 // After petscsys.h, whose macros it reads.
 #include <petscblaslapack_mangle.h>
@@ -27,8 +31,35 @@ using Trsm = void(Flag, Flag, Flag, Flag, Size, Size, const void *, const void *
 using Gemv = void(Flag, Size, Size, const void *, const void *, Size, const void *, Size, const void *, void *, Size);
 using Gemm = void(Flag, Flag, Size, Size, Size, const void *, const void *, Size, const void *, Size, const void *, void *, Size);
 using Syrk = void(Flag, Flag, Size, Size, const void *, const void *, Size, const void *, void *, Size);
+using Posv = void(Flag, Size, Size, void *, Size, void *, Size, PetscBLASInt *);
+
+template <class Function>
+Function *openBlas(const char *name)
+{
+  return reinterpret_cast<Function *>(dlsym(RTLD_DEFAULT, name));
+}
+
+void setBlasThreads(int count)
+{
+  static const auto set = openBlas<void(int)>("openblas_set_num_threads");
+  set(count);
+}
 
 } // namespace
+
+SerialBlas::SerialBlas()
+{
+  static const auto threads = openBlas<int()>("openblas_get_num_threads");
+  if (!threads || threads() == 1 || rankCount(MPI_COMM_WORLD) == 1) return;
+  if (std::getenv("OPENBLAS_NUM_THREADS") || std::getenv("OMP_NUM_THREADS")) return;
+  restored_ = threads();
+  setBlasThreads(1);
+}
+
+SerialBlas::~SerialBlas()
+{
+  if (restored_) setBlasThreads(restored_);
+}
 
 #define SHIFTTG_FORTRAN(name) PETSC_PASTE2(name, PETSC_BLASLAPACK_SUFFIX_)
 #define SHIFTTG_ROUTINE(name) (std::is_same_v<Real, float> ? SHIFTTG_FORTRAN(c##name) : SHIFTTG_FORTRAN(z##name))
@@ -38,8 +69,26 @@ Trsv SHIFTTG_FORTRAN(ctrsv), SHIFTTG_FORTRAN(ztrsv);
 Trsm SHIFTTG_FORTRAN(ctrsm), SHIFTTG_FORTRAN(ztrsm);
 Gemv SHIFTTG_FORTRAN(cgemv), SHIFTTG_FORTRAN(zgemv);
 Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm);
-Syrk SHIFTTG_FORTRAN(csyrk), SHIFTTG_FORTRAN(zsyrk);
+Syrk SHIFTTG_FORTRAN(csyrk), SHIFTTG_FORTRAN(zsyrk), SHIFTTG_FORTRAN(ssyrk), SHIFTTG_FORTRAN(dsyrk);
+Posv SHIFTTG_FORTRAN(sposv), SHIFTTG_FORTRAN(dposv);
 }
+
+template <class Real>
+void solveGram(int size, int count, const Real *columns, const Real *ridge, Real *right)
+{
+  constexpr bool single = std::is_same_v<Real, float>;
+  const SerialBlas serial;
+  const ByAddress n = size;
+  const Real one = 1;
+  std::vector<Real> gram(size * size);
+  for (int i = 0; i < size; ++i) gram[i * size + i] = ridge[i];
+  (single ? SHIFTTG_FORTRAN(ssyrk) : SHIFTTG_FORTRAN(dsyrk))("L", "N", n, ByAddress(count), &one, columns, n, &one, gram.data(), n);
+  PetscBLASInt failure = 0;
+  (single ? SHIFTTG_FORTRAN(sposv) : SHIFTTG_FORTRAN(dposv))("L", n, ByAddress(1), gram.data(), n, right, n, &failure);
+  if (failure) std::fill_n(right, size, 0);
+}
+template void solveGram(int, int, const float *, const float *, float *);
+template void solveGram(int, int, const double *, const double *, double *);
 
 namespace
 {

@@ -1,4 +1,4 @@
-// The BLAS calls of a complex symmetric factorisation, in both precisions. PETSc declares only its own.
+// The BLAS and LAPACK calls that PETSc does not declare, since they are not in its precision.
 #pragma once
 
 #include <complex>
@@ -8,6 +8,24 @@ namespace shifttg
 {
 
 enum class Transpose : bool { No, Yes };
+
+/// While it lives, OpenBLAS has one thread if there are several ranks and the environment names no number: the ranks already
+/// fill the cores. The host program's own calls keep their threads.
+class SerialBlas
+{
+public:
+  SerialBlas();
+  SerialBlas(const SerialBlas &) = delete;
+  SerialBlas &operator=(const SerialBlas &) = delete;
+  ~SerialBlas();
+
+private:
+  int restored_ = 0;
+};
+
+/// Solves (V V^T + diag(ridge)) x = right in place, for `count` columns of V with `size` entries each. Without a solution x is 0.
+template <class Real>
+void solveGram(int size, int count, const Real *columns, const Real *ridge, Real *right);
 
 /// Part of a dense matrix that is stored column by column.
 template <class Real>

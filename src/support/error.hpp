@@ -63,6 +63,13 @@ void collectively(MPI_Comm comm, const std::function<void()> &work);
 /// Prints "shifttg: warning: ..." to the standard error of rank 0.
 void warn(MPI_Comm comm, const std::string &message);
 
+/// One line on an ASCII viewer.
+template <class... Parts>
+void printLine(PetscViewer viewer, const Parts &...parts)
+{
+  check(PetscViewerASCIIPrintf(viewer, "%s\n", text(parts...).c_str()));
+}
+
 /// Hands the exception in flight to PETSc's error handler.
 PetscErrorCode reportException(MPI_Comm comm, const char *function, const char *file, int line) noexcept;
 

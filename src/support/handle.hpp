@@ -98,10 +98,12 @@ using DenseReader = Borrowed<Mat, const PetscScalar, MatDenseGetArrayRead, MatDe
 using DenseWriter = Borrowed<Mat, PetscScalar, MatDenseGetArray, MatDenseRestoreArray>;
 using ISReader = Borrowed<IS, const PetscInt, ISGetIndices, ISRestoreIndices>;
 
-inline bool isOfType(PetscObject object, const char *type)
+/// Whether it is of any of these types.
+template <class... Types>
+bool isOfType(PetscObject object, Types... types)
 {
   PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(object, type, &same));
+  check(PetscObjectTypeCompareAny(object, &same, types..., ""));
   return same;
 }
 

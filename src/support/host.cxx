@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <dlfcn.h>
 #include <fstream>
 #include <optional>
 #include <sys/resource.h>
@@ -76,10 +75,6 @@ std::string describeBytes(double bytes)
                            : text(std::ceil(1024 * bytes / gibibyte), " MiB");
 }
 
-void limitBlasThreads()
-{
-  if (rankCount(MPI_COMM_WORLD) == 1 || std::getenv("OPENBLAS_NUM_THREADS") || std::getenv("OMP_NUM_THREADS")) return;
-  if (void *set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) reinterpret_cast<void (*)(int)>(set)(1);
-}
+
 
 } // namespace shifttg

@@ -20,7 +20,6 @@ double memoryAtHand(MPI_Comm comm, double limit);
 /// As "1.2 GiB" or "340 MiB".
 std::string describeBytes(double bytes);
 
-/// Keeps OpenBLAS to one thread in a run of several ranks, if the user has not chosen a number.
-void limitBlasThreads();
+
 
 } // namespace shifttg

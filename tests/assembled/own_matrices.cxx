@@ -75,7 +75,7 @@ void traitsOfAMatrix(int dim)
   variant("other time convention", 1, [](PetscInt, PetscInt, PetscScalar &a) { a = std::conj(a); });
   variant("other sign, tiny", 1, [](PetscInt, PetscInt, PetscScalar &a) { a *= PetscScalar(0, -1e-12); });
   variant("row scaling", 1, [](PetscInt i, PetscInt, PetscScalar &a) {
-    a *= std::polar(2 + assembled::noise(i), assembled::noise(i + 9));
+    a *= std::polar(2 + noise(i), noise(i + 9));
   }).expectView("symmetric after scaling");
   variant("damping", 1,
           [&](PetscInt i, PetscInt j, PetscScalar &a) { a -= PetscScalar(0, i == j ? 0.2 * std::pow(medium({}), 2) : 0); });

@@ -1,7 +1,7 @@
 // Helmholtz matrices as applications assemble them: Lagrange elements on simplices, and finite differences.
 #pragma once
 
-#include "assembled/halo.hpp"
+#include "support/ghosts.hpp"
 #include "support/handle.hpp"
 
 #include <array>
@@ -76,7 +76,7 @@ inline Problem scrambled(const Problem &problem)
   std::vector<PetscInt> place(problem.nodes.size());
   std::iota(place.begin(), place.end(), 0);
   for (std::size_t i = 0; i + 8 < place.size(); ++i)
-    std::swap(place[i], place[i + static_cast<int>(4 * (assembled::noise(i) + 1))]);
+    std::swap(place[i], place[i + static_cast<int>(4 * (noise(i) + 1))]);
   return renumbered(problem, place);
 }
 
@@ -100,7 +100,7 @@ inline Mesh boxMesh(int dim, PetscInt cells, Diagonals diagonals = Diagonals::Pa
     Position &x = mesh.vertices.emplace_back();
     for (int a = 0; a < dim; ++a) {
       const PetscInt i = v / stride[a] % n;
-      x[a] = (i + (i % cells ? jitter * assembled::noise(3 * v + a) : 0)) / cells;
+      x[a] = (i + (i % cells ? jitter * noise(3 * v + a) : 0)) / cells;
     }
   }
   const auto distance = [&](PetscInt a, PetscInt b) {

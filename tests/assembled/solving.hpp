@@ -70,7 +70,7 @@ inline OwnedVec randomVector(Mat matrix, int seed = 0)
   check(MatGetOwnershipRange(matrix, &first, &end));
   std::vector<PetscScalar> values;
   for (PetscInt64 i = first; i < end; ++i)
-    values.emplace_back(assembled::noise(64 * i + seed), assembled::noise(64 * i + 32 + seed));
+    values.emplace_back(noise(64 * i + seed), noise(64 * i + 32 + seed));
   return toVec(values);
 }
 

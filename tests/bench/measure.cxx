@@ -1,9 +1,9 @@
 // One measurement of one method, in a process of its own so that its peak memory is its own. run.py drives it.
 #include "coarse/mumps.hpp"
-#include "cycle/matrix_free.hpp"
+#include "matrixfree/hierarchy.hpp"
 #include "io/report.hpp"
-#include "operator/assembly.hpp"
-#include "operator/transfer.hpp"
+#include "matrixfree/assembly.hpp"
+#include "matrixfree/transfer.hpp"
 #include "shift/shift.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/problem.hpp"
@@ -109,7 +109,7 @@ double setUpStockMultigrid(KSP ksp, Mat A, PetscInt cells)
 std::unique_ptr<Mumps<double>> factorWhole(Mat A)
 {
   const Operator<double> &matrixFree = discretizationOf(A).matrixFree();
-  SparseMatrix matrix = assembleOperator(matrixFree.space(), *matrixFree.coefficients());
+  CooMatrix matrix = assembleOperator(matrixFree.space(), *matrixFree.coefficients());
   matrix.eliminationKeys = eliminationKeys(*matrixFree.space());
   discretizationOf(A).changeMedium(); // frees the coefficients
   auto mumps = std::make_unique<Mumps<double>>(matrix, 0);

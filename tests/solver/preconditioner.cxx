@@ -186,7 +186,7 @@ void memoryLimitSteersTheChoice()
 void workspaceFailureIsRetried()
 {
   constexpr PetscInt side = 40, size = side * side;
-  SparseMatrix matrix;
+  CooMatrix matrix;
   matrix.comm = PETSC_COMM_SELF;
   matrix.localSize = size;
   matrix.symmetric = true;

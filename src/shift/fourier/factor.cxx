@@ -23,14 +23,14 @@ struct Position {
   Peak peak;
 };
 
-Position visit(const Symbol &symbol, const Chart &chart, const Point &point)
+Position visit(const ErrorSymbol &symbol, const Chart &chart, const Point &point)
 {
   const Phase phase = chart(point);
   return {point, {symbol.radius(phase), phase}};
 }
 
 /// Compass search over the first `axes` coordinates.
-Position climb(const Symbol &symbol, const Chart &chart, Position best, int axes, double step, int halvings)
+Position climb(const ErrorSymbol &symbol, const Chart &chart, Position best, int axes, double step, int halvings)
 {
   while (halvings >= 0) {
     bool moved = false;
@@ -72,7 +72,7 @@ Phase scaled(Phase phase, double factor)
 }
 
 /// point[0] runs across the ridge, with its crest near 1/2, and (1, point[1], point[2]) is the wave's direction.
-Phase onRidge(const Symbol &symbol, const Point &point)
+Phase onRidge(const ErrorSymbol &symbol, const Point &point)
 {
   const Phase ray{1, point[1], point[2]};
   double inside = 0, outside = pi * symbol.twogrid().coarseOrder * (1 - 1e-9);
@@ -84,7 +84,7 @@ Phase onRidge(const Symbol &symbol, const Point &point)
   return scaled(ray, inside * (1 + (2 * point[0] - 1) * std::min(4 * relativeWidth, 0.9)));
 }
 
-Position searchRidge(const Symbol &symbol, Search search)
+Position searchRidge(const ErrorSymbol &symbol, Search search)
 {
   const int dim = symbol.twogrid().dim;
   const bool everywhere = search == Search::Everywhere;
@@ -96,7 +96,7 @@ Position searchRidge(const Symbol &symbol, Search search)
   return everywhere ? climb(symbol, chart, best, dim, 1.0 / 16, 4) : climb(symbol, chart, best, 1, 1.0 / 64, 0);
 }
 
-Position searchGrid(const Symbol &symbol, Search search)
+Position searchGrid(const ErrorSymbol &symbol, Search search)
 {
   const int dim = symbol.twogrid().dim;
   const bool everywhere = search == Search::Everywhere;
@@ -110,7 +110,7 @@ Position searchGrid(const Symbol &symbol, Search search)
 
 } // namespace
 
-Peak convergenceFactor(const Symbol &symbol, Search search)
+Peak convergenceFactor(const ErrorSymbol &symbol, Search search)
 {
   Peak peak = std::max(searchRidge(symbol, search), searchGrid(symbol, search), isLower).peak;
   for (double &component : peak.phase) component = std::abs(std::remainder(component, 2 * pi));
@@ -125,7 +125,7 @@ std::optional<double> criticalRelativeShift(const Twogrid &twogrid, double kh, d
     double logShift, logFactor;
   };
   const auto attempt = [&](double logShift) {
-    const Symbol symbol(twogrid, kh * kh * Complex(1, std::exp(logShift)));
+    const ErrorSymbol symbol(twogrid, kh * kh * Complex(1, std::exp(logShift)));
     return Trial{logShift, std::log(std::clamp(convergenceFactor(symbol, search).radius, 1e-9, 1e9))};
   };
   Trial diverging = attempt(std::log(lowest));

@@ -18,7 +18,7 @@ struct Peak {
   Phase phase; ///< within [0, pi]
 };
 
-Peak convergenceFactor(const Symbol &symbol, Search search = Search::Everywhere);
+Peak convergenceFactor(const ErrorSymbol &symbol, Search search = Search::Everywhere);
 
 /// The smallest epsilon / k^2 between `lowest` and 1 at which the twogrid converges, or none if it diverges at 1.
 std::optional<double> criticalRelativeShift(const Twogrid &twogrid, double kh, double lowest, Search search = Search::Everywhere);

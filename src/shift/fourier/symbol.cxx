@@ -1,6 +1,7 @@
 #include "shift/fourier/symbol.hpp"
 
 #include "kernels/basis.hpp"
+#include "method/cell_matching.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -86,7 +87,20 @@ Twogrid paperTwogrid(int dim, int order, int steps, double damping)
   return {dim, order, order, 2, std::vector<double>(steps, damping), nullptr};
 }
 
-Symbol::Symbol(Twogrid twogrid, Complex lambda)
+Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, const SmootherRequest &request)
+{
+  const double size = ratio;
+  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, order, Point{size, size, size})](const Phase &phase, Complex lambda) {
+    CellMeans means{{}, std::pow(size, dim) * lambda};
+    std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
+    return (*matcher)(means).stencil.symbol(dim, phase);
+  };
+  std::vector<double> weights;
+  for (const JacobiStep step : matchedPolynomial(factsOfCubes(dim, order, size, size * kh), request).steps) weights.push_back(step.weight);
+  return {dim, order, 1, ratio, weights, coarseSymbol, true};
+}
+
+ErrorSymbol::ErrorSymbol(Twogrid twogrid, Complex lambda)
     : twogrid_(std::move(twogrid)), lambda_(lambda), interpolation_(interpolateLine(twogrid_))
 {
   std::tie(fine_.stiffness, fine_.mass) = assembleLine(twogrid_.order, twogrid_.ratio);
@@ -99,7 +113,7 @@ Symbol::Symbol(Twogrid twogrid, Complex lambda)
 }
 
 /// Each axis's stiffness takes its share of the mass term, which leaves a plain Kronecker sum.
-Symbol::Axes Symbol::shiftedAxes(const Axis &cell, const Phase &phase) const
+ErrorSymbol::Axes ErrorSymbol::shiftedAxes(const Axis &cell, const Phase &phase) const
 {
   Axes axes;
   for (int a = 0; a < twogrid_.dim; ++a) {
@@ -110,7 +124,7 @@ Symbol::Axes Symbol::shiftedAxes(const Axis &cell, const Phase &phase) const
   return axes;
 }
 
-Vector Symbol::multiply(const Axes &axes, const Vector &values)
+Vector ErrorSymbol::multiply(const Axes &axes, const Vector &values)
 {
   Vector sum = contract(axes[0].stiffness, values), massOnly = values;
   for (std::size_t a = 1; a < axes.size(); ++a) {
@@ -120,7 +134,7 @@ Vector Symbol::multiply(const Axes &axes, const Vector &values)
   return sum;
 }
 
-Matrix Symbol::coarseMatrix(const Phase &phase) const
+Matrix ErrorSymbol::coarseMatrix(const Phase &phase) const
 {
   const int size = power(twogrid_.coarseOrder, twogrid_.dim);
   Matrix matrix(size, size);
@@ -138,7 +152,7 @@ Matrix Symbol::coarseMatrix(const Phase &phase) const
   return matrix;
 }
 
-double Symbol::radius(const Phase &phase) const
+double ErrorSymbol::radius(const Phase &phase) const
 {
   LUFactors coarse(coarseMatrix(phase));
   if (coarse.singular()) return std::numeric_limits<double>::infinity();
@@ -166,7 +180,7 @@ double Symbol::radius(const Phase &phase) const
   return spectralRadius(static_cast<int>(inverseDiagonal_.size()), cycle, arnoldiSteps);
 }
 
-double Symbol::coarseDetuning(const Phase &phase) const
+double ErrorSymbol::coarseDetuning(const Phase &phase) const
 {
   if (twogrid_.coarseSymbol) return twogrid_.coarseSymbol(phase, lambda_.real()).real();
   double sum = 0;

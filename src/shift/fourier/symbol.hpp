@@ -2,6 +2,7 @@
 // Lengths are in fine cells.
 #pragma once
 
+#include "method/smoothing.hpp"
 #include "shift/fourier/dense.hpp"
 
 #include <array>
@@ -25,12 +26,14 @@ struct Twogrid {
 
 /// The published cycle: Q_p on cells twice as wide, and equally damped steps.
 Twogrid paperTwogrid(int dim, int order, int steps, double damping);
+/// The matched cycle, as the solver builds it on a uniform box.
+Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, const SmootherRequest &request);
 
-class Symbol
+class ErrorSymbol
 {
 public:
   /// `lambda` is the shifted (k^2 + i epsilon) h^2.
-  Symbol(Twogrid twogrid, Complex lambda);
+  ErrorSymbol(Twogrid twogrid, Complex lambda);
 
   [[nodiscard]] const Twogrid &twogrid() const { return twogrid_; }
   [[nodiscard]] Complex lambda() const { return lambda_; }

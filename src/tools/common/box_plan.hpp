@@ -1,4 +1,4 @@
-// The cells, layers and sides of the box.
+// The sides of the box, and what the options ask of its cells and PML. The library sizes the rest.
 #pragma once
 
 #include "tools/common/domain.hpp"
@@ -10,14 +10,14 @@ namespace shifttg::tools
 /// The smallest and largest real wavenumber in the domain.
 struct WavenumberRange {
   double min, max;
-  double leastAtSurface; ///< needed only if hasLayerAboveSurvey()
+  double leastAtSurface; ///< needed only if hasPmlAboveSurvey()
 };
 
 struct BoxPlan {
-  std::array<PetscInt64, 3> cells{1, 1, 1};
+  std::array<PetscInt, 3> cells{1, 1, 1};
   std::array<PetscInt, 6> pml{}; ///< in cells, for xmin, xmax, ymin, ...
   double cellSize = 0;           ///< the longest edge
-  bool thinLayer = false;        ///< whether a PML sends over 1% of the longest wave back
+  
 
   [[nodiscard]] std::array<PetscInt64, 3> cellsWithPml() const;
 };
@@ -28,11 +28,9 @@ std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain 
 std::string sideName(const Domain &domain, int side);
 
 /// Whether a PML lies on top of the physical setting, where sources and receivers usually are.
-bool hasLayerAboveSurvey(const ProblemOptions &options, const Domain &domain);
+bool hasPmlAboveSurvey(const ProblemOptions &options, const Domain &domain);
 
-BoxPlan planBox(const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k);
-
-/// By how much the elements' wavenumber falls short of the true one, relative to it, for a wave along an axis.
-double dispersionError(PetscInt order, double kh);
+/// Rank 0 warns of a thin PML.
+BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k);
 
 } // namespace shifttg::tools

@@ -1,15 +1,12 @@
 // Where a problem lives.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <string>
+#include "support/geometry.hpp"
 
 namespace shifttg::tools
 {
 
-/// Coordinates beyond the dimension are 0.
-using Point = std::array<double, 3>;
+
 
 /// The box, or the box around a mesh, without any PML.
 struct Domain {

@@ -99,7 +99,7 @@ Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional
 {
   readVelocity(comm, options, meshBox);
   velocity_.stretchOver(modelBox_);
-  if (options.adapt || (!meshBox && hasLayerAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
+  if (options.adapt || (!meshBox && hasPmlAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
   density_ = readProperty(comm, options.density, options.model.layout, "density");
   quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
 }

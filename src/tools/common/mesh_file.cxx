@@ -3,7 +3,6 @@
 #include "io/bytes.hpp"
 #include "io/file.hpp"
 #include "io/words.hpp"
-#include "mesh/patch.hpp"
 #include "support/mpi.hpp"
 
 #include <optional>
@@ -72,12 +71,12 @@ OwnedDM readPlex(MPI_Comm comm, const std::string &path, const std::string &name
 
 MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path)
 {
-  std::optional<GmshHeader> header;
+  std::optional<io::GmshHeader> header;
   std::string readable = path;
   collectively(comm, [&] {
     const io::ByteSource source = io::fileSource(path);
-    requireWhole(source, GmshHeader::isGmsh(source));
-    if (!GmshHeader::isGmsh(source)) return;
+    requireWhole(source, io::GmshHeader::isGmsh(source));
+    if (!io::GmshHeader::isGmsh(source)) return;
     header.emplace(source).setReaderOptions();
     // DMPlex parses Gmsh on rank 0 while the others wait, and would leave them waiting if it failed.
     if (rankOf(comm) == 0) readable = header->pathWithoutSigns();
@@ -104,20 +103,20 @@ MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path)
   }
   cells_ = allReduce<PetscInt64>(comm, last - first, MPI_SUM);
   boxes_ = allReduce(comm, boxes_, MPI_SUM);
-  readGroups(gmsh ? header->namedGroups() : std::vector<GmshGroup>());
+  readGroups(gmsh ? header->namedGroups() : std::vector<io::GmshGroup>());
 }
 
-void MeshFile::readGroups(const std::vector<GmshGroup> &names)
+void MeshFile::readGroups(const std::vector<io::GmshGroup> &names)
 {
   for (const int dim : {box_.dim - 1, box_.dim})
     for (const PetscInt64 tag : valuesOf(commOf(dm()), dm_, dim == box_.dim ? "Cell Sets" : "Face Sets"))
       groups_.push_back({dim, text(tag), ""});
-  for (const GmshGroup &named : names)
-    for (GmshGroup &group : groups_)
+  for (const io::GmshGroup &named : names)
+    for (io::GmshGroup &group : groups_)
       if (group.dim == named.dim && group.tag == named.tag) group.name = named.name;
 }
 
-void MeshFile::noteChoice(const std::string &option, const GmshGroup &group)
+void MeshFile::noteChoice(const std::string &option, const io::GmshGroup &group)
 {
   if (std::any_of(chosen_.begin(), chosen_.end(), [&](const Choice &choice) { return choice.option == option; })) return;
   const std::vector<PetscInt> points = pointsOf(dm_, group.dim == box_.dim ? "Cell Sets" : "Face Sets", std::stoi(group.tag));
@@ -133,7 +132,7 @@ void MeshFile::noteChoice(const std::string &option, const GmshGroup &group)
 std::string MeshFile::labelFor(const char *option, const std::string &name, int dim)
 {
   std::vector<std::string> known;
-  for (const GmshGroup &group : groups_) {
+  for (const io::GmshGroup &group : groups_) {
     if (group.dim != dim) continue;
     if (name == group.tag || (!name.empty() && io::lowerCase(name) == io::lowerCase(group.name))) {
       noteChoice(option + name, group);

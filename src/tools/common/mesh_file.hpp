@@ -3,7 +3,7 @@
 
 #include "support/handle.hpp"
 #include "tools/common/domain.hpp"
-#include "tools/common/mesh_file_gmsh.hpp"
+#include "io/mesh/gmsh_header.hpp"
 
 #include <vector>
 
@@ -33,15 +33,15 @@ private:
     std::vector<PetscInt> points;
   };
 
-  void readGroups(const std::vector<GmshGroup> &names);
-  void noteChoice(const std::string &option, const GmshGroup &group);
+  void readGroups(const std::vector<io::GmshGroup> &names);
+  void noteChoice(const std::string &option, const io::GmshGroup &group);
   [[nodiscard]] std::string labelFor(const char *option, const std::string &name, int dim);
 
   std::string path_;
   OwnedDM dm_;
   Domain box_;
   PetscInt64 cells_ = 0, boxes_ = 0;
-  std::vector<GmshGroup> groups_;
+  std::vector<io::GmshGroup> groups_;
   std::vector<Choice> chosen_;
 };
 

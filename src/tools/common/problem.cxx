@@ -84,23 +84,24 @@ double Problem::wavenumber(std::size_t frequency, double velocity) const
   return kmax_.real() * velocity / medium_->velocity().extremes().max;
 }
 
-BoxPlan Problem::plan(std::size_t frequency) const
+const BoxPlan &Problem::plan(std::size_t frequency) const
 {
+  if (const auto known = plans_.find(frequency); known != plans_.end()) return known->second;
   const io::Extremes velocity = medium_->velocity().extremes();
   const double first = wavenumber(frequency, velocity.min), second = wavenumber(frequency, velocity.max);
   WavenumberRange range{std::min(first, second), std::max(first, second), 0};
-  if (hasLayerAboveSurvey(options_, domain())) {
+  if (hasPmlAboveSurvey(options_, domain())) {
     Point surface = domain().upper;
     surface.at(domain().depthAxis()) = domain().lower.at(domain().depthAxis());
     range.leastAtSurface = wavenumber(frequency, medium_->velocity().extremesIn(domain().lower, surface).max);
   }
-  return planBox(options_, domain(), order_, range);
+  return plans_[frequency] = planBox(comm_, options_, domain(), order_, range);
 }
 
 std::vector<PetscInt> Problem::cells(std::size_t frequency) const
 {
   if (mesh_) return {};
-  const BoxPlan box = plan(frequency);
+  const BoxPlan &box = plan(frequency);
   return {box.cells.begin(), box.cells.begin() + domain().dim};
 }
 
@@ -125,11 +126,11 @@ std::string Problem::meshDescription(std::size_t frequency) const
   if (mesh_)
     return text("Q", order_, " on the ", io::countText(mesh_->cellCount()), " cells of ", *options_.mesh, ", refined ",
                 options_.refinements.value_or(0), " times");
-  const BoxPlan box = plan(frequency);
-  const PetscInt layer = *std::max_element(box.pml.begin(), box.pml.end());
-  const bool uneven = std::any_of(box.pml.begin(), box.pml.end(), [&](PetscInt cells) { return cells > 0 && cells < layer; });
+  const BoxPlan &box = plan(frequency);
+  const PetscInt thickest = *std::max_element(box.pml.begin(), box.pml.end());
+  const bool uneven = std::any_of(box.pml.begin(), box.pml.end(), [&](PetscInt cells) { return cells > 0 && cells < thickest; });
   return text("Q", order_, options_.adapt ? " on a forest as fine as " : " on ", io::join(cells(frequency), " x "), " cells",
-              layer > 0 ? text(" and ", uneven ? "up to " : "", layer, " of PML") : "");
+              thickest > 0 ? text(" and ", uneven ? "up to " : "", thickest, " of PML") : "");
 }
 
 void Problem::requireMemory() const
@@ -180,12 +181,9 @@ OwnedMat Problem::createMesh(std::size_t frequency) const
     check(MatCreateShiftTGPlex(mesh_->dm(), order_, options_.refinements.value_or(0), A.out()));
     return A;
   }
-  const BoxPlan box = plan(frequency);
+  const BoxPlan &box = plan(frequency);
   const std::vector<PetscInt> counts = cells(frequency);
   const Domain &space = domain();
-  if (box.thinLayer)
-    warn(comm_,
-         "the PML is thinner than a sixth of the longest wavelength, and reflects it; give more -pml_cells, or larger cells");
   if (!options_.adapt) {
     check(MatCreateShiftTGBox(comm_, space.dim, order_, counts.data(), space.lower.data(), space.upper.data(), box.pml.data(),
                               A.out()));

@@ -4,6 +4,7 @@
 #include "support/handle.hpp"
 #include "tools/common/box_plan.hpp"
 
+#include <map>
 #include <memory>
 
 namespace shifttg::tools
@@ -59,7 +60,7 @@ private:
   void placeSources();
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;
-  [[nodiscard]] BoxPlan plan(std::size_t frequency) const;
+  [[nodiscard]] const BoxPlan &plan(std::size_t frequency) const;
   [[nodiscard]] OwnedMat createMesh(std::size_t frequency) const;
   void setBoundaries(Mat A) const;
   void setMedium(Mat A, std::size_t frequency);
@@ -71,6 +72,7 @@ private:
   PetscInt order_;
   std::complex<double> kmax_; // in the paper's setting
   std::vector<double> frequencies_, sources_;
+  mutable std::map<std::size_t, BoxPlan> plans_; // by frequency
   std::size_t current_ = 0; // the frequency of the last operator
 
   /// A plane wave in the medium of the corner where it enters.

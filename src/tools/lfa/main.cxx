@@ -1,9 +1,8 @@
-#include "cycle/smoother.hpp"
 #include "io/file.hpp"
 #include "io/report.hpp"
 #include "io/words.hpp"
+#include "method/tuning/smoothing.hpp"
 #include "shift/map.hpp"
-#include "shift/matching.hpp"
 #include "tools/common/tool.hpp"
 #include "tools/lfa/views.hpp"
 
@@ -31,17 +30,7 @@ struct Request {
   std::optional<std::string> report;
 };
 
-fourier::Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, std::optional<int> steps, std::optional<double> damping)
-{
-  const double size = ratio;
-  const auto matcher = std::make_shared<DispersionMatcher>(dim, order, std::array{size, size, size});
-  const auto coarseSymbol = [=](const fourier::Phase &phase, fourier::Complex lambda) {
-    CellMeans means{{}, std::pow(size, dim) * lambda};
-    std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
-    return (*matcher)(means).stencil.symbol(dim, phase);
-  };
-  return {dim, order, 1, ratio, matchedSmoother(dim, order, {size, size * kh}, {steps, damping}).weights, coarseSymbol, true};
-}
+
 
 Case readCase(tools::Options &options)
 {
@@ -62,12 +51,12 @@ Case readCase(tools::Options &options)
   const auto sigma = options.real("-sigma S", "the exponent of the shift (paper: the published map's; matched: 1)", {-10, 10});
   if (matched) {
     analysed.twogrid =
-        matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1), std::ldexp(analysed.k, -analysed.level), steps, damping);
+        fourier::matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1), std::ldexp(analysed.k, -analysed.level), {steps, damping});
     analysed.title = text("Matched twogrid, Q", order, " in ", dim, "D, coarse ratio ", analysed.twogrid.ratio);
     // It has no shift, but an infinite grid needs some loss: this is about what absorbing sides give the unit box.
     analysed.sigma = sigma.value_or(1);
   } else {
-    analysed.twogrid = fourier::paperTwogrid(dim, order, steps.value_or(3), damping.value_or(2.0 / 3));
+    analysed.twogrid = fourier::paperTwogrid(dim, order, steps.value_or(tuned::paperSteps), damping.value_or(tuned::paperDamping));
     analysed.title = text("Published twogrid, Q", order, " in ", dim, "D");
     analysed.sigma = sigma.value_or(nearestMap(publishedMaps(), dim, order).weights.sigma(analysed.k, analysed.level));
   }
@@ -119,7 +108,7 @@ void analyse(const Request &request)
   const Case &analysed = request.analysed;
   const fourier::Twogrid &twogrid = analysed.twogrid;
   const double h = std::exp2(-analysed.level);
-  const fourier::Symbol symbol = analysed.symbol(analysed.sigma);
+  const fourier::ErrorSymbol symbol = analysed.symbol(analysed.sigma);
   const fourier::Peak peak = fourier::convergenceFactor(symbol);
   const std::optional<double> critical = fourier::criticalExponent(twogrid, analysed.k, h);
   std::vector<double> peakTheta(peak.phase.begin(), peak.phase.begin() + twogrid.dim);

@@ -27,7 +27,7 @@ void writeEach(const std::vector<std::string> &files, const std::string &table, 
 class RadiusPlane
 {
 public:
-  RadiusPlane(const fourier::Symbol &symbol, double thirdPhase, int intervals)
+  RadiusPlane(const fourier::ErrorSymbol &symbol, double thirdPhase, int intervals)
       : intervals_(intervals), quadrant_((intervals + 1) * (intervals + 1))
   {
     tools::Progress progress(PETSC_COMM_SELF);
@@ -84,7 +84,7 @@ plot::Panel cutPanel(const Case &analysed, const fourier::Peak &peak)
   panel.y.label = "ρ";
   panel.y.logarithmic = true;
   for (const double sigma : shownExponents) {
-    const fourier::Symbol symbol = analysed.symbol(sigma);
+    const fourier::ErrorSymbol symbol = analysed.symbol(sigma);
     plot::Series &series = panel.series.emplace_back();
     series.label = text("σ = ", sigma);
     for (const double phase : phases) {
@@ -98,7 +98,7 @@ plot::Panel cutPanel(const Case &analysed, const fourier::Peak &peak)
 
 } // namespace
 
-fourier::Symbol Case::symbol(double exponent) const { return {twogrid, fourier::shiftedLambda(k, std::exp2(-level), exponent)}; }
+fourier::ErrorSymbol Case::symbol(double exponent) const { return {twogrid, fourier::shiftedLambda(k, std::exp2(-level), exponent)}; }
 
 void writeRadiusFiles(const Case &analysed, const fourier::Peak &peak, const std::vector<std::string> &files)
 {

@@ -15,7 +15,7 @@ struct Case {
   double k;
   double sigma;
 
-  [[nodiscard]] fourier::Symbol symbol(double exponent) const;
+  [[nodiscard]] fourier::ErrorSymbol symbol(double exponent) const;
 };
 
 /// The exponents of the paper's figures.

@@ -1,6 +1,7 @@
 // One training sample: the shift with which the published twogrid converges fastest in a uniform medium.
 #pragma once
 
+#include "method/tuning/smoothing.hpp"
 #include "shift/map.hpp"
 
 #include <cstdint>
@@ -14,8 +15,8 @@ struct Setting {
   int dim = 2;
   int order = 1;
   double domainSize = 1;
-  int smoothingSteps = 3;
-  double damping = 2.0 / 3;
+  int smoothingSteps = tuned::paperSteps;
+  double damping = tuned::paperDamping;
   bool realShift = false; ///< whether a real shift is searched for too
   int seed = 1;
 };

@@ -1,0 +1,39 @@
+// What the rows of a matrix say about the wave and the mesh: theory (5.2) and (8.5).
+#pragma once
+
+#include "assembled/nodes.hpp"
+#include "assembled/scaled_matrix.hpp"
+
+namespace shifttg::assembled
+{
+
+constexpr signed char unstretched = -1;
+
+
+
+struct RowAnalysis {
+  std::vector<double> wavenumber; ///< for each row; 0 where the row does not show it
+  std::vector<double> spacing;    ///< for each row, the distance to the nodes that it is coupled to most
+  std::vector<char> wraps;        ///< whether a row reaches across the domain, as on a periodic boundary
+  std::vector<char> truncated;    ///< whether it has lost entries to a Dirichlet boundary, so that its sum says nothing of k
+  /// For each row deep in a PML, the axis along which it is stretched most, and otherwise `unstretched`. No point smoother
+  /// damps what oscillates along that axis, so the coarse space has to keep it.
+  std::vector<signed char> stretchedAxis;
+  int dim = 2;
+  int order = 1;             ///< of Lagrange elements with rows this long
+  double kmin = 0, kmax = 0; ///< leaving out the few most extreme rows
+  double typicalSpacing = 0;
+  /// Of waves along each axis, relative to the mean; not 1 if the positions are stretched or the medium is anisotropic.
+  Point speed{};
+};
+
+/// Without nodes, lengths are those of a uniform mesh of the unit square. Collective.
+RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes);
+
+/// Whether most rows are past kh = 2 or so. Their diagonal has then changed sign, and the analysis sees no wave in them. Collective.
+bool massOutweighsStiffness(const ScaledMatrix &scaled);
+
+/// The Rayleigh quotient of a constant in D^-1 A, where the wave is shortest: theory (7.7). Collective.
+double eigenvalueOfConstants(const CsrMatrix &matrix, const RowAnalysis &analysis);
+
+} // namespace shifttg::assembled

@@ -1,0 +1,39 @@
+// Jacobi steps on an application's matrix A, with its own diagonal as D.
+#pragma once
+
+#include "assembled/scaled_matrix.hpp"
+#include "support/blas.hpp"
+
+namespace shifttg::assembled
+{
+
+enum RowKind : std::uint8_t { OrdinaryRow, PmlRow, FixedRow };
+
+template <class Real>
+class JacobiOperator
+{
+public:
+  using Complex = std::complex<Real>;
+  using Weights = std::array<Real, 3>; ///< by RowKind
+
+  /// Throws FactorizationFailure if this precision cannot hold the diagonal. Collective.
+  JacobiOperator(GhostedLayout rows, const std::vector<Scalar> &entries, std::vector<RowKind> rowKinds);
+  virtual ~JacobiOperator() = default;
+
+  /// y = keep x + W D^-1 (b - A x), or the same with the transpose. x and y have room for the ghosts. Collective.
+  virtual void step(Transpose transpose, Real keep, const Weights &weights, const Complex *b, Complex *x, Complex *y) = 0;
+  /// A little more than the largest modulus of the eigenvalues of D^-1 A on the ordinary rows: theory (7.3). Collective.
+  double largestEigenvalue();
+
+  const GhostedLayout layout;
+  const std::vector<RowKind> kinds;
+  std::vector<Complex> diagonal, inverse;
+};
+
+/// With `fixedOnly`, A keeps just its diagonal and the columns of the fixed unknowns.
+template <class Real>
+std::unique_ptr<JacobiOperator<Real>> makeJacobiOperator(const ScaledMatrix &scaled, std::vector<RowKind> kinds, bool fixedOnly);
+template <class Real>
+std::unique_ptr<JacobiOperator<Real>> makeJacobiOperator(const ScaledShell &shell, std::vector<RowKind> kinds);
+
+} // namespace shifttg::assembled

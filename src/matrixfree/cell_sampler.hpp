@@ -1,0 +1,39 @@
+// The medium as a patch's Gauss points see it.
+#pragma once
+
+#include "matrixfree/medium.hpp"
+#include "matrixfree/quadrature.hpp"
+
+namespace shifttg
+{
+
+/// Where the medium has finer detail than the points, its values there would miss a thin layer, or take it for a thick one. It is then
+/// sampled more finely, and k^2 / rho and 1 / rho are projected onto each cell's polynomials. That keeps the order of a smooth medium.
+class CellSampler
+{
+public:
+  CellSampler(const Space &space, const Medium &medium) : space_(space), medium_(medium) {}
+
+  /// Throws on this rank alone if a value is impossible.
+  void sample(const Patch &patch, const PointGrid &grid, MediumSamples &samples);
+  /// The least and the largest Re k that the last patch showed, before any projection.
+  [[nodiscard]] std::pair<double, double> wavenumberRange() const { return range_; }
+
+private:
+  /// For each Gauss point its value, and for each cell the least sample.
+  struct Projection {
+    std::vector<double> values, least;
+  };
+
+  [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;
+  [[nodiscard]] Projection project(std::vector<double> fine, const Extent &cells, const Extent &parts) const;
+  void limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const;
+
+  const Space &space_;
+  const Medium &medium_;
+  std::vector<double> points_;
+  MediumSamples fine_;
+  std::pair<double, double> range_;
+};
+
+} // namespace shifttg

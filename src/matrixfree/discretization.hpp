@@ -1,0 +1,46 @@
+// What a shifttg MatShell holds: a space, a medium, and the operator that follows from them.
+#pragma once
+
+#include "matrixfree/locator.hpp"
+#include "matrixfree/operator.hpp"
+
+namespace shifttg
+{
+
+class Discretization
+{
+public:
+  /// Collective.
+  Discretization(PatchMesh mesh, int order);
+
+  [[nodiscard]] const std::shared_ptr<const Space> &space() const { return space_; }
+  [[nodiscard]] const PatchMesh &mesh() const { return space_->topology().mesh(); }
+  [[nodiscard]] const Medium &medium() const { return medium_; }
+  /// The medium, to change it.
+  Medium &changeMedium();
+  /// Collective, since it samples the medium if that has changed.
+  Operator<double> &matrixFree();
+  Locator &locator();
+
+private:
+  std::shared_ptr<const Space> space_;
+  Medium medium_;
+  std::unique_ptr<Operator<double>> operator_;
+  std::unique_ptr<Locator> locator_;
+};
+
+/// Null unless the matrix is one of ours.
+Discretization *findDiscretization(Mat A);
+/// The same, or an error.
+Discretization &discretizationOf(Mat A);
+
+/// A new MatShell on a mesh. Collective.
+OwnedMat createShell(PatchMesh mesh, int order);
+
+/// Fails, listing the names that there are, unless `name` is one of them.
+void requireName(const std::vector<std::string> &names, const char *name, const char *kind);
+
+/// Fails on all ranks unless the vector has the operator's layout.
+void requireLayout(const Space &space, Vec vector);
+
+} // namespace shifttg

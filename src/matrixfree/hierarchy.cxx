@@ -1,0 +1,202 @@
+#include "matrixfree/hierarchy.hpp"
+
+#include "matrixfree/condensation.hpp"
+#include "matrixfree/level.hpp"
+#include "matrixfree/matched_matrix.hpp"
+#include "matrixfree/safe_diagonal.hpp"
+#include "method/coarsening.hpp"
+#include "method/tuning/coarsening.hpp"
+#include "method/tuning/meshes.hpp"
+#include "method/tuning/smoothing.hpp"
+#include "shift/shift.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+/// The widest coarse cell: its size in fine cells, and its phase. Collective.
+std::array<double, 2> widestCell(const Space &fine, const Space &coarse, const WaveResolution &resolution)
+{
+  std::array<double, 2> largest{};
+  for (std::size_t b = 0; b < fine.batchCount(); ++b)
+    for (int axis = 0; axis < fine.dim(); ++axis) {
+      const double ratio = static_cast<double>(fine.cells(b)[axis]) / coarse.cells(b)[axis];
+      largest = {std::max(largest[0], ratio), std::max(largest[1], ratio * resolution.phase[axis])};
+    }
+  allReduce(fine.comm(), largest.data(), 2, MPI_MAX);
+  return largest;
+}
+
+/// The root mean square over all patches, which leaves a few slivers to the Krylov method. Collective.
+template <class Measure>
+double typical(const PatchMesh &mesh, Measure measure)
+{
+  std::array<double, 2> sums{0, static_cast<double>(mesh.patches.size())};
+  for (const Patch &patch : mesh.patches) sums[0] += std::pow(measure(patch), 2);
+  allReduce(mesh.comm, sums.data(), 2, MPI_SUM);
+  return std::sqrt(sums[0] / sums[1]);
+}
+
+Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
+{
+  return [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
+}
+
+/// Collective.
+PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, const Settings &settings)
+{
+  const PatchMesh &mesh = fine.topology().mesh();
+  const CellFacts facts{mesh.dim, fine.order(), static_cast<double>(fine.globalSize()), resolution.phase, resolution.stretch, mesh.cartesian,
+                        typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); })};
+  return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm), [&](const PatchCoarsening &coarsening) {
+    const Space::Resolution along = resolutionOf(coarsening);
+    double cells = 0;
+    for (const Patch &patch : mesh.patches) cells += product(gridOf(mesh.dim, [&](int axis) { return along(patch, axis); }));
+    return allReduce(mesh.comm, cells, MPI_SUM);
+  });
+}
+
+void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
+{
+  const double phase = resolution.largestPhase() / space.order(), needed = tuned::fewestResolvingPoints.at(space.order() - 1);
+  if (phase * needed > 2 * M_PI)
+    warn(space.comm(),
+         text("the mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase), " points a wavelength, and Q",
+              space.order(), " needs at least ", needed, ". Refine the mesh, raise the order or lower the frequency."));
+}
+
+template <class Real>
+void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &space,
+              const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Polynomial polynomial, const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
+{
+  std::shared_ptr<const Coefficients<Real>> rounded;
+  collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
+  hierarchy.levels.push_back({std::make_unique<MatrixFreeLevel<Real>>(space, rounded, std::move(diagonal), coarse, fixed),
+                              makeSmoother<Real>(std::move(polynomial))});
+}
+
+void describeUnknowns(const Space &coarse, CooMatrix &matrix)
+{
+  matrix.eliminationKeys = eliminationKeys(coarse);
+  matrix.dim = coarse.dim();
+  matrix.positions.resize(coarse.dim() * coarse.localSize());
+  positionsOfUnknowns(coarse, matrix.positions.data());
+}
+
+template <class Real>
+Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &settings)
+{
+  Hierarchy<Real> hierarchy;
+  hierarchy.notes.push_back("shift: " + settings.shift->describe());
+  const Space &finest = *discretization.space();
+  int longest = 0;
+  for (const Patch &patch : discretization.mesh().patches) longest = std::max({longest, patch.cells[0], patch.cells[1], patch.cells[2]});
+  longest = allReduce(finest.comm(), longest, MPI_MAX);
+  int levels = 2;
+  while (levels < settings.levels && longest > 1 << (levels - 1)) ++levels;
+  if (levels < settings.levels)
+    warn(finest.comm(), text("the mesh's patches allow only ", levels, " levels, not ", settings.levels, "; the cycle has that many."));
+  std::shared_ptr<const Space> space = discretization.space();
+  for (int level = 1; level < levels; ++level) {
+    const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->order(), [&](const Patch &patch, int axis) {
+      return ((patch.cells[axis] - 1) >> level) + 1;
+    });
+    const auto coefficients = shiftedCoefficients(discretization, space, *settings.shift);
+    const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
+    ComplexArray<double> exact(space->localSize());
+    ComplexArray<Real> diagonal(exact.size());
+    computeDiagonal(space, *coefficients, exact.data());
+    std::copy(exact.begin(), exact.end(), diagonal.begin());
+    addLevel(hierarchy, space, coefficients, std::move(diagonal), paperPolynomial(settings.smoother), coarse, fixed);
+    if (level == 1 && settings.smootherKsp) hierarchy.shifted = toAij(assembleOperator(space, *coefficients));
+    if (level + 1 == levels)
+      hierarchy.coarse =
+          assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, galerkinIntegrals(*space, *coefficients, *coarse));
+    space = coarse;
+  }
+  describeUnknowns(*space, hierarchy.coarse);
+
+  const WaveResolution &resolution = discretization.matrixFree().coefficients()->resolution;
+  const double cellSize =
+      resolution.kmax > 0 ? resolution.largestPhase() / resolution.kmax : discretization.mesh().domain.longestSide();
+  const std::string outside = settings.shift->rangeWarning(
+      resolution.kmin, resolution.kmax, {finest.dim(), finest.order(), cellSize, discretization.mesh().domain.longestSide()});
+  if (!outside.empty()) warn(finest.comm(), outside);
+  if (const double phase = widestCell(finest, *space, resolution)[1] / finest.order(); phase > tuned::steepestUnmatchedPhase)
+    warn(finest.comm(),
+         text("the coarsest mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase),
+              " points a wavelength. Expect many iterations; use fewer levels, a finer mesh or -pc_shifttg_variant matched."));
+  return hierarchy;
+}
+
+template <class Real>
+Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &settings)
+{
+  Hierarchy<Real> hierarchy;
+  const auto &space = discretization.space();
+  const auto &coefficients = discretization.matrixFree().coefficients();
+  const PatchMesh &mesh = discretization.mesh();
+  const PatchPlan plan = planCoarseLevel(*space, coefficients->resolution, settings);
+  const auto coarse = std::make_shared<const Space>(space->sharedTopology(), 1, resolutionOf(plan.coarsening));
+  const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
+  const auto [ratio, phase] = widestCell(*space, *coarse, coefficients->resolution);
+  const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
+  hierarchy.matched = !same && phase > 0;
+
+  LevelFacts facts = factsOfCubes(mesh.dim, space->order(), ratio, phase);
+  facts.pml = mesh.hasPml() ? Pml::Bounded : Pml::None;
+  // A Cartesian mesh gets square coarse cells, whatever its own are.
+  if (!mesh.cartesian)
+    facts.elongation = typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(mesh.dim), tuned::mostElongation); });
+  Polynomial polynomial = matchedPolynomial(facts, settings.smoother);
+  ComplexArray<Real> diagonal(space->localSize());
+  computeSafeDiagonal(space, *coefficients, {facts.elongation, polynomial.pmlMargin}, diagonal.data());
+  addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(polynomial), coarse, fixed);
+
+  const auto integrals = [=] { return (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse); };
+  const bool direct = settings.coarse.kind == PC_SHIFTTG_COARSE_DIRECT || settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO;
+  if (mesh.dim == 2 && direct && plan.fits) {
+    hierarchy.reduction = std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
+                                                               integrals, hierarchy.coarse);
+  } else {
+    hierarchy.coarse = assemblePairs(coarse, {fixed, coefficients->dirichletDiagonal}, integrals());
+    describeUnknowns(*coarse, hierarchy.coarse);
+  }
+
+  if (same)
+    hierarchy.notes.emplace_back("coarse level: the fine one itself, since the mesh has no coarser one that carries the wave; "
+                                 "refinement of a coarser mesh would help");
+  else
+    hierarchy.notes.push_back(text("coarse level: Q1 on cells ", std::round(100 * ratio) / 100, " times as wide, ",
+                                   pointsAWavelength(phase), " points a wavelength; ", plan.reason));
+  if (!same && settings.coarseRatio && tooCoarse(phase))
+    warn(space->comm(), text("the coarse mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase),
+                             " points a wavelength, and needs ", pointsAWavelength(tuned::steepestPhase), ". Lower -pc_shifttg_coarse_ratio, or leave it out."));
+  return hierarchy;
+}
+
+} // namespace
+
+std::shared_ptr<const Coefficients<double>> shiftedCoefficients(const Discretization &discretization,
+                                                                const std::shared_ptr<const Space> &space, const Shift &shift)
+{
+  const double extent = discretization.mesh().domain.longestSide();
+  return std::make_shared<const Coefficients<double>>(
+      sampleCoefficients(space, discretization.medium(), [&](double k, double cellSize) {
+        return shift(k, {space->dim(), space->order(), cellSize, extent});
+      }));
+}
+
+template <class Real>
+Hierarchy<Real> buildMatrixFreeHierarchy(Discretization &discretization, const Settings &settings)
+{
+  warnIfUnresolved(*discretization.space(), discretization.matrixFree().coefficients()->resolution);
+  return settings.variant == PC_SHIFTTG_VARIANT_PAPER ? buildPaper<Real>(discretization, settings)
+                                                      : buildMatched<Real>(discretization, settings);
+}
+
+template Hierarchy<float> buildMatrixFreeHierarchy(Discretization &, const Settings &);
+template Hierarchy<double> buildMatrixFreeHierarchy(Discretization &, const Settings &);
+
+} // namespace shifttg

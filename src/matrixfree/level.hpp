@@ -1,0 +1,60 @@
+// A level of the matrix-free operator. Each smoothing step is one pass over memory.
+#pragma once
+
+#include "cycle/level.hpp"
+#include "matrixfree/operator.hpp"
+#include "matrixfree/transfer.hpp"
+
+namespace shifttg
+{
+
+/// The matrix is symmetric, so there is nothing to transpose. D has its margin in a PML, so a step has one weight, or works
+/// in the PML alone.
+template <class Real>
+class MatrixFreeLevel final : public Level<Real>
+{
+public:
+  using Complex = std::complex<Real>;
+  using Iterate = typename Level<Real>::Iterate;
+
+  /// Collective.
+  MatrixFreeLevel(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients,
+                  ComplexArray<Real> diagonal, std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
+      : matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)), residual_(inverse_.size()),
+        transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes, std::move(coarse), std::move(coarseFixed))
+  {
+    for (Complex &entry : inverse_) entry = Complex(1.0 / Scalar(entry));
+  }
+
+  [[nodiscard]] std::size_t localSize() const override { return matrix_.space()->localSize(); }
+  [[nodiscard]] std::size_t coarseLocalSize() const override { return transfer_.coarseSpace().localSize(); }
+
+  void relaxFromZero(JacobiStep step, const Complex *b, Iterate &x) override
+  {
+    kernels::best<Real>().scale(localSize(), static_cast<Real>(step.weight), inverse_.data(), b, x.data());
+  }
+  void relax(Transpose, JacobiStep step, const Complex *b, Iterate &x) override
+  {
+    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed, x.data(), x.data(), b, inverse_.data(), static_cast<Real>(step.pmlWeight)};
+    step.weight == 0 ? matrix_.applyInPml(pass) : matrix_.apply(pass);
+  }
+  void restrictResidual(Transpose, const Complex *b, Iterate &x, Complex *coarse) override
+  {
+    matrix_.apply({kernels::Outcome::Residual, x.data(), residual_.data(), b});
+    transfer_.restrict(residual_.data(), coarse);
+  }
+  void addInterpolated(Transpose, const Complex *coarse, Iterate &x) override { transfer_.addInterpolated(coarse, x.data()); }
+
+  [[nodiscard]] OwnedMat interpolation() const override { return transfer_.assemble(); }
+  [[nodiscard]] std::string description() const override
+  {
+    return text(matrix_.space()->globalSize(), " unknowns, matrix-free Q", matrix_.space()->order());
+  }
+
+private:
+  Operator<Real> matrix_;
+  ComplexArray<Real> inverse_, residual_; ///< the first is of D
+  Transfer<Real> transfer_;
+};
+
+} // namespace shifttg

@@ -1,0 +1,51 @@
+// What the waves travel in, and the conditions at its boundaries.
+#pragma once
+
+#include "mesh/patch.hpp"
+#include "support/array.hpp"
+
+#include <functional>
+#include <petscshifttg.h>
+
+namespace shifttg
+{
+
+
+
+/// Gives a value for each point; the points have the mesh's dimension.
+using Field = std::function<void(const std::vector<double> &points, std::vector<Scalar> &values)>;
+
+/// A user's callback as a Field, or an empty one for null.
+Field fieldOf(int dim, MatShiftTGFieldFn *callback, void *context);
+
+/// Multilinear interpolation between samples (last axis fastest) that span some bounds.
+Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Scalar *samples);
+
+struct Material {
+  Scalar wavenumber;
+  double density;
+};
+
+struct MediumSamples {
+  std::vector<Scalar> wavenumber;
+  std::vector<Scalar> buoyancy; ///< 1 / rho, real; empty if the medium has no density
+  std::vector<Scalar> quality;
+
+  [[nodiscard]] double buoyancyAt(std::size_t i) const { return buoyancy.empty() ? 1 : buoyancy[i].real(); }
+};
+
+struct Medium {
+  Field wavenumber, quality, density;
+  Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
+  std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one
+  std::vector<std::pair<std::string, MatShiftTGBoundaryType>> boundaries;
+  MatShiftTGBoundaryType defaultBoundary = MAT_SHIFTTG_ABSORBING;
+
+  [[nodiscard]] bool hasDensity() const;
+  /// The condition on a side of a patch that is on the boundary.
+  [[nodiscard]] MatShiftTGBoundaryType conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const;
+  /// Samples at points of a patch, moving those in a PML to the domain. Throws on this rank alone if a value is impossible.
+  void sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const;
+};
+
+} // namespace shifttg

@@ -1,0 +1,106 @@
+#include "matrixfree/operator.hpp"
+
+#include "matrixfree/quadrature.hpp"
+
+#include <algorithm>
+
+namespace shifttg
+{
+
+template <class Real>
+Operator<Real>::Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients)
+    : space_(std::move(space)), coefficients_(std::move(coefficients)),
+      kernels_(kernels::best<Real>().helmholtz[space_->dim() - 2][space_->order() - 1]),
+      matrices_(kernels::cellMatrices<Real>(space_->order())), halo_(space_)
+{
+  const std::vector<Batch> &batches = space_->topology().batches();
+  const auto independent = std::count_if(batches.begin(), batches.end(), [](const Batch &batch) { return !batch.needsHalo; });
+  for (std::size_t b = 0; b < batches.size(); ++b) {
+    phases_[batches[b].needsHalo ? 1 : 2 * static_cast<std::ptrdiff_t>(phases_[0].size()) < independent ? 0 : 2].push_back(b);
+    const Extent nodes = space_->nodes(b);
+    work_.reserve(2 * (space_->order() + 1) * product(nodes) / nodes[space_->dim() - 1] * kernels::lanes);
+  }
+  packFaces();
+  if (space_->topology().mesh().hasPml()) findPmlNodes();
+}
+
+template <class Real>
+void Operator<Real>::findPmlNodes()
+{
+  const Topology &topology = space_->topology();
+  std::vector<PetscInt64> inDomain(topology.entityCount());
+  for (const Patch &patch : topology.mesh().patches)
+    for (const Entity &entity : patch.entities)
+      if (entity.id >= 0 && !patch.pmlSides) inDomain[entity.id] = 1;
+  topology.combine(inDomain, MPI_MAX);
+  for (std::size_t entity = 0; entity < inDomain.size(); ++entity)
+    if (const auto [first, count] = space_->entityNodes(entity);
+        !inDomain[entity] && static_cast<std::size_t>(first) < space_->ownedCount())
+      pmlRuns_.emplace_back(first, count);
+}
+
+/// Absorbing boundary cells of all patches fill the lanes together.
+template <class Real>
+void Operator<Real>::packFaces()
+{
+  using kernels::lanes;
+  const int order = space_->order(), dim = space_->dim();
+  const std::size_t perCell = product(cubeOf(dim, order + 1)) / (order + 1);
+  std::size_t packed = 0;
+  const auto packCell = [&](std::size_t b, int lane, const AbsorbingSide &side, const Extent &cell) {
+    if (packed % lanes == 0) {
+      faceNodes_.resize(faceNodes_.size() + perCell * lanes, static_cast<std::int32_t>(space_->skeletonSize() - 1));
+      faceCoefficients_.resize(faceNodes_.size());
+    }
+    const int across = side.side / 2;
+    Extent points = space_->points(b);
+    points[across] = 1;
+    std::size_t at = faceNodes_.size() - perCell * lanes + packed++ % lanes;
+    forEach(gridOf(dim, [&](int axis) { return axis == across ? 1 : order + 1; }), [&](const Extent &offset) {
+      Extent node = gridOf(3, [&](int axis) { return cell[axis] * order + offset[axis]; });
+      node[across] = side.side % 2 * (space_->nodes(b)[across] - 1);
+      const std::size_t point =
+          flatIndex(gridOf(3, [&](int axis) { return cell[axis] * (order + 1) + offset[axis]; }), points) * lanes + lane;
+      faceNodes_[at] = static_cast<std::int32_t>(space_->localNumber(b, lane, node) - space_->innerCount());
+      faceCoefficients_[at] = Scalar(side.real[point], side.imaginary[point]);
+      at += lanes;
+    });
+  };
+  for (std::size_t b = 0; b < space_->batchCount(); ++b)
+    for (const AbsorbingSide &side : coefficients_->batches[b].absorbing) {
+      Extent cells = space_->cells(b);
+      cells[side.side / 2] = 1;
+      for (int lane = 0; lane < lanes; ++lane)
+        if (side.laneMask >> lane & 1) forEach(cells, [&](const Extent &cell) { packCell(b, lane, side, cell); });
+    }
+}
+
+template <class Real>
+void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach)
+{
+  const auto runPhase = [&](int phase) {
+    for (const std::size_t b : phases_[phase]) {
+      if (reach != Reach::All && !space_->patch(b, 0).pmlSides) continue;
+      kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
+      // Three sweeps an axis, each a real row of order + 1 times complex numbers: those of a rectangular cell.
+      check(PetscLogFlops(12.0 * space_->dim() * (space_->order() + 1) *
+                          static_cast<double>(product(space_->points(b)) * space_->batch(b).used)));
+    }
+  };
+  const std::size_t perGroup = product(cubeOf(space_->dim(), space_->order() + 1)) / (space_->order() + 1) * kernels::lanes;
+  halo_.clearSums();
+  halo_.spread(pass.x, fixed, [&] { runPhase(0); });
+  runPhase(1);
+  kernels_.faces(matrices_, {faceNodes_.size() / perGroup, faceNodes_.data(), faceCoefficients_.data()}, halo_.skeleton());
+  halo_.collect([&] { runPhase(2); });
+  for (const std::int32_t node : fixed)
+    halo_.sums()[node] = static_cast<Real>(coefficients_->dirichletDiagonal) * pass.x[space_->innerCount() + node];
+  const auto finish = kernels::best<Real>().finish;
+  if (reach == Reach::All) return finish(pass, space_->innerCount(), space_->ownedCount(), halo_.sums());
+  for (const auto &[first, count] : pmlRuns_) finish(pass, space_->innerCount() + first, count, halo_.sums() + first);
+}
+
+template class Operator<float>;
+template class Operator<double>;
+
+} // namespace shifttg

@@ -1,0 +1,51 @@
+// The matrix-free product with A = K - M - iB.
+#pragma once
+
+#include "mesh/halo.hpp"
+#include "matrixfree/coefficients.hpp"
+
+namespace shifttg
+{
+
+template <class Real>
+class Operator
+{
+public:
+  using Complex = std::complex<Real>;
+
+  /// Collective.
+  Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients);
+
+  /// Collective.
+  void apply(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::All); }
+  /// The same as if no node were fixed.
+  void applyUnconstrained(const kernels::Pass<Real> &pass) { run(pass, {}, Reach::All); }
+  /// The same on the nodes that only patches of a PML touch, leaving the rest of y as it is.
+  void applyInPml(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::Pml); }
+
+  [[nodiscard]] const std::shared_ptr<const Space> &space() const { return space_; }
+  [[nodiscard]] const std::shared_ptr<const Coefficients<Real>> &coefficients() const { return coefficients_; }
+  /// Scratch for others between products.
+  [[nodiscard]] Halo<Real> &halo() { return halo_; }
+
+private:
+  enum class Reach { All, Pml };
+
+  void packFaces();
+  void findPmlNodes();
+  void run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach);
+
+  std::shared_ptr<const Space> space_;
+  std::shared_ptr<const Coefficients<Real>> coefficients_;
+  kernels::OperatorKernels<Real> kernels_;
+  kernels::CellMatrices<Real> matrices_;
+  Halo<Real> halo_;
+  /// Batches that need no halo run while it travels: the first of these lists as values arrive, the last as sums leave.
+  std::array<std::vector<std::size_t>, 3> phases_;
+  std::vector<std::int32_t> faceNodes_;
+  std::vector<Complex> faceCoefficients_;
+  std::vector<std::pair<std::size_t, std::size_t>> pmlRuns_; ///< of owned skeleton nodes: the first, and how many
+  ComplexArray<Real> work_;
+};
+
+} // namespace shifttg

@@ -1,0 +1,43 @@
+// Matching by cell: a Q1 cell whose waves have the fine level's numerical wavelength in every direction. Theory section 4.
+#pragma once
+
+#include "method/cell_stencil.hpp"
+
+#include <unordered_map>
+
+namespace shifttg
+{
+
+/// The phase a cell of the 1-D Q_p wave that solves the equation for this kh: theory (4.5).
+double numericalPhase(int order, double kh);
+
+struct MatchedCell {
+  CellStencil stencil;
+  double absorption; ///< the factor on an absorbing side's lumped term: theory (4.13)
+};
+
+class CellMatcher
+{
+public:
+  /// `ratio` is the size of a coarse cell along each axis, in fine cells of this order.
+  CellMatcher(int dim, int order, const Point &ratio);
+
+  MatchedCell operator()(const CellMeans &means);
+
+private:
+  using Key = std::array<float, 6>; ///< G / (|J| k^2) along each axis, then the cosines between axes
+  struct Hash {
+    std::size_t operator()(const Key &key) const;
+  };
+  struct Fit {
+    CellStencil::Terms remainder; ///< beyond `amplitude` times the blended cell, for a unit mass
+    double amplitude, absorption;
+  };
+  [[nodiscard]] Fit fit(const Key &key) const;
+
+  int dim_, order_;
+  Point ratio_, blend_{};
+  std::unordered_map<Key, Fit, Hash> fits_;
+};
+
+} // namespace shifttg

@@ -1,0 +1,110 @@
+#include "method/coarsening.hpp"
+
+#include "method/tuning/coarsening.hpp"
+#include "method/tuning/solvers.hpp"
+#include "support/error.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+/// The one rule: theory (6.1).
+double coarseningRatio(double phase, double wantedPhase, double least, double most)
+{
+  return phase > 0 ? std::min(std::clamp(wantedPhase / phase, least, most), tuned::steepestPhase / phase) : most;
+}
+
+/// Theory (6.4).
+double factorBytes(int dim, double unknowns)
+{
+  return unknowns * (dim == 2 ? tuned::factorBytes2D * std::log2(unknowns + 2)
+                              : tuned::factorBytes3D * std::cbrt(unknowns) + tuned::coarseMatrixBytes);
+}
+
+} // namespace
+
+bool tooCoarse(double phase) { return phase > tuned::steepestPhase; }
+
+std::string pointsAWavelength(double phase) { return phase > 0 ? text(std::round(20 * M_PI / phase) / 10) : "unlimited"; }
+
+int ratioOnGridLines(int order, double phase)
+{
+  const auto gaps = static_cast<int>(coarseningRatio(phase, tuned::easyPhase, 2, tuned::widestOnGridLines));
+  // Whole elements keep the stencil narrow.
+  return tooCoarse(order * phase) ? std::max(gaps, 1) : order * std::max(gaps / order, 1);
+}
+
+double ratioInElements(int order, double phase)
+{
+  const bool whole = order == 3 && order * phase <= tuned::highOrderPhase;
+  return coarseningRatio(phase, whole ? tuned::highOrderPhase : tuned::easyPhase, 0, tuned::unevenLineSlack * tuned::widestOnGridLines);
+}
+
+double ratioOverlaid(int dim, int order, double phase)
+{
+  const double ratio =
+      coarseningRatio(phase / tuned::overlaidPhaseShare, tuned::easyPhase, tuned::narrowestOverlaid, tuned::widestOverlaid);
+  // In 2D a factorisation is cheaper than the many iterations that follow; in 3D it is not.
+  return ratio < tuned::leastUsefulRatio || (dim == 2 && order > 1 && ratio * phase > tuned::highOrderPhase) ? 1 : ratio;
+}
+
+int ratioOfAggregates(double phase)
+{
+  const double ratio = coarseningRatio(phase, tuned::aggregatePhase, 1, 3);
+  return ratio == 3 ? 3 : ratio < tuned::leastUsefulRatio ? 1 : 2;
+}
+
+int PatchCoarsening::along(int axis, int fineCells, bool acrossPml) const
+{
+  double ratio = cells[axis];
+  if (acrossPml && stretch[axis] > tuned::leastPmlStretch) { // theory (6.3)
+    ratio /= stretch[axis] * stretch[axis];
+    if (ratio * order < tuned::leastRatioAcrossPml) ratio = 1.0 / order;
+  }
+  return std::clamp(static_cast<int>(std::ceil(fineCells / ratio - 1e-6)), 1, fineCells * order);
+}
+
+/// Theory (6.2).
+PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
+                              const std::function<double(const PatchCoarsening &)> &count)
+{
+  PatchPlan plan{{fine.order, {}, fine.stretch}, false, askedCells ? "as asked" : "fine enough for few iterations"};
+  const auto [least, largest] = std::minmax_element(fine.phase.begin(), fine.phase.begin() + fine.dim);
+  const bool square = fine.cartesian && *largest > 0;
+  const double firstPhase = tuned::easyPhase / (1 + tuned::shearPenalty * fine.shear);
+  const double affordable = fine.dim == 2 ? fine.unknowns : std::sqrt(tuned::affordableSquare * fine.unknowns);
+  for (int step = 0;; ++step) {
+    const double progress = 1.0 * step / tuned::coarseningSteps;
+    double ratio = coarseningRatio(*largest / fine.order, firstPhase + progress * (tuned::steepestPhase - firstPhase), 0,
+                                   tuned::widestOnPatches);
+    if (square && progress < 1)
+      ratio = std::min(ratio, tuned::coarseElongation / (1 - progress) * tuned::widestOnPatches * *least / *largest);
+    for (int axis = 0; axis < fine.dim; ++axis) {
+      const double cells = std::min(square ? ratio * *largest / fine.phase[axis] : ratio, tuned::widestOnPatches) / fine.order;
+      const double nested = std::exp2(std::floor(std::log2(cells)));
+      plan.coarsening.cells[axis] = askedCells.value_or(nested > tuned::nestedShare * cells ? nested : cells);
+    }
+    const double cells = count(plan.coarsening);
+    plan.fits = factorBytes(fine.dim, cells) <= budget;
+    if (askedCells || progress == 1 || (cells <= affordable && plan.fits)) return plan;
+    plan.reason = plan.fits ? "made coarser to save time in the factorisation" : "made coarser to save memory";
+  }
+}
+
+double leastMemory(int dim, int order, double cells, double kh)
+{
+  const double unknowns = cells * std::pow(order, dim), points = cells * std::pow(order + 1, dim);
+  const double coarse = unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
+  const double bySchwarz = coarse * (tuned::schwarzBytes + tuned::factorBytes3D * std::cbrt(tuned::smallestSubdomain));
+  return (sizeof(double) + sizeof(float)) * points + (tuned::operatorBytes + tuned::krylovBytes) * unknowns +
+         std::min(factorBytes(dim, coarse), bySchwarz);
+}
+
+double subdomainSize(double budget, double unknowns, std::size_t realBytes)
+{
+  const double side = (budget / unknowns - tuned::schwarzBytes) / (tuned::factorBytes3D * realBytes / sizeof(float));
+  return std::clamp(std::pow(side, 3), tuned::smallestSubdomain, tuned::largestSubdomain);
+}
+
+} // namespace shifttg

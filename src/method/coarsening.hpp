@@ -1,0 +1,62 @@
+// How coarse to go: theory section 6. A phase is k times a size, and a ratio is a coarse cell's size in fine node spacings.
+#pragma once
+
+#include "support/geometry.hpp"
+
+#include <functional>
+#include <optional>
+
+namespace shifttg
+{
+
+/// Whether cells of this phase are too wide to carry the wave.
+bool tooCoarse(double phase);
+/// For messages.
+std::string pointsAWavelength(double phase);
+
+// The ratio for each kind of coarse space on a matrix whose nodes have this phase. At 1 nothing is coarsened.
+
+/// Whole gaps between the lines that the nodes lie on.
+int ratioOnGridLines(int order, double phase);
+/// Equal parts of elements of order 3 and up.
+double ratioInElements(int order, double phase);
+/// A grid laid over the nodes.
+double ratioOverlaid(int dim, int order, double phase);
+/// Aggregates, which are 2 or 3 nodes across.
+int ratioOfAggregates(double phase);
+
+/// What a mesh of patches knows of its cells.
+struct CellFacts {
+  int dim, order;
+  double unknowns;
+  Point phase;    ///< the largest of a cell along each axis
+  Point stretch;  ///< how much longer a PML makes the cells along each axis, at most
+  bool cartesian; ///< whether the axes may be coarsened differently
+  double shear;   ///< the typical cosine between a cell's axes
+};
+
+/// Fine cells to a coarse one along each axis.
+struct PatchCoarsening {
+  int order;
+  Point cells, stretch;
+
+  /// The coarse cells for a row of fine ones.
+  [[nodiscard]] int along(int axis, int fineCells, bool acrossPml) const;
+};
+
+struct PatchPlan {
+  PatchCoarsening coarsening;
+  bool fits; ///< whether its factors do
+  const char *reason;
+};
+
+/// `budget` is in bytes for the coarse factors, and `count` gives the cells of a coarse level.
+PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
+                              const std::function<double(const PatchCoarsening &)> &count);
+
+/// The least memory in bytes that a solve on a box of this many cells takes.
+double leastMemory(int dim, int order, double cells, double kh);
+/// The unknowns of the largest Schwarz subdomains whose factors fit, with reals of this many bytes.
+double subdomainSize(double budget, double unknowns, std::size_t realBytes);
+
+} // namespace shifttg

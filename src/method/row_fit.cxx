@@ -1,0 +1,119 @@
+#include "method/row_fit.hpp"
+
+#include "support/blas.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+
+
+template <int Dim>
+bool agree(const PerDirection<Dim> &a, const PerDirection<Dim> &b)
+{
+  const PerDirection<Dim> difference = a - b;
+  return (difference * difference).mean() <= 1e-8F * (a * a).mean();
+}
+
+} // namespace
+
+template <int Dim>
+bool RowFit<Dim>::hasLastShape(const std::vector<Neighbour> &neighbours) const
+{
+  return std::equal(neighbours.begin(), neighbours.end(), lastNeighbours_.begin(), lastNeighbours_.end(), [](const Neighbour &a, const Neighbour &b) {
+    const Point difference = a.offset - b.offset;
+    return dot(difference, difference) <= 1e-10 * dot(a.offset, a.offset) && std::abs(a.freedom - b.freedom) < 1e-2F;
+  });
+}
+
+template <int Dim>
+void RowFit<Dim>::findQuadrilaterals(const std::vector<Neighbour> &neighbours)
+{
+  quadrilaterals_.clear();
+  if (static_cast<int>(neighbours.size()) > (Dim == 2 ? tuned::mostNeighbours2D : tuned::mostNeighbours3D)) return;
+  for (std::size_t j = 0; j < neighbours.size(); ++j)
+    for (std::size_t k = 0; k < j; ++k) {
+      const Point &u = neighbours[j].offset, &v = neighbours[k].offset;
+      const double uu = dot(u, u), vv = dot(v, v), uv = dot(u, v);
+      if (uv * uv > tuned::largestCornerCosine * tuned::largestCornerCosine * uu * vv) continue;
+      for (std::size_t l = 0; l < neighbours.size(); ++l) {
+        const Point miss = u + v - neighbours[l].offset;
+        if (dot(miss, miss) > tuned::parallelogramSlack * std::min(uu, vv)) continue;
+        if (const std::optional<Hourglass> z = hourglassOf({}, neighbours[l].offset, u, v))
+          quadrilaterals_.push_back({{l, j, k}, *z});
+      }
+    }
+}
+
+template <int Dim>
+void RowFit<Dim>::evaluateTerms(const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber)
+{
+  cosines_.clear();
+  sines_.clear();
+  energies_.clear();
+  scales_.clear();
+  const auto addTerm = [&](const PerDirection<Dim> &energy, double freedom) {
+    scales_.push_back(static_cast<float>(freedom) / std::sqrt(std::max((energy * energy).mean(), 1e-20F)));
+    energies_.push_back(scales_.back() * energy);
+  };
+  addTerm(1.0F, tuned::diagonalFreedom);
+  for (const Neighbour &neighbour : neighbours) {
+    const PerDirection<Dim> phase = wavenumber * directions_.along(neighbour.offset);
+    cosines_.push_back(cosineTail(phase) - 0.5F * phase * phase);
+    if (!quadrilaterals_.empty()) sines_.push_back(sine(phase));
+    addTerm(-2.0F * cosines_.back(), neighbour.freedom);
+  }
+  for (const Quadrilateral &quadrilateral : quadrilaterals_) {
+    PerDirection<Dim> real, imaginary;
+    float freedom = 1;
+    for (std::size_t corner = 0; corner < 3; ++corner) {
+      const std::size_t neighbour = quadrilateral.neighbours[corner];
+      const auto weight = static_cast<float>(quadrilateral.z[corner + 1]);
+      real += weight * cosines_[neighbour];
+      imaginary += weight * sines_[neighbour];
+      freedom = std::min(freedom, neighbours[neighbour].freedom);
+    }
+    addTerm(real * real + imaginary * imaginary, freedom * tuned::hourglassFreedom);
+  }
+}
+
+/// The normal equations in their dual form, which has one unknown for each direction.
+template <int Dim>
+void RowFit<Dim>::solve(const PerDirection<Dim> &wanted)
+{
+  constexpr int count = PerDirection<Dim>::count;
+  PerDirection<Dim> ridge = static_cast<float>(tuned::fitRidge * count), dual = wanted;
+  solveGram(count, static_cast<int>(energies_.size()), &energies_[0][0], &ridge[0], &dual[0]);
+  weights_.clear();
+  for (std::size_t term = 0; term < energies_.size(); ++term)
+    weights_.push_back(scales_[term] * count * (energies_[term] * dual).mean());
+}
+
+template <int Dim>
+float RowFit<Dim>::apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber, const PerDirection<Dim> &wanted,
+                         EnergyTerms &terms)
+{
+  const bool sameShape = hasLastShape(neighbours);
+  if (!sameShape) {
+    lastNeighbours_ = neighbours;
+    findQuadrilaterals(neighbours);
+  }
+  if (!sameShape || !agree(wavenumber, lastWavenumber_) || !agree(wanted, lastWanted_)) {
+    lastWavenumber_ = wavenumber;
+    lastWanted_ = wanted;
+    evaluateTerms(neighbours, wavenumber);
+    solve(wanted);
+  }
+  const float *weight = weights_.data();
+  terms.add<1>({centre}, {1}, *weight++);
+  for (const Neighbour &neighbour : neighbours) terms.add<2>({centre, neighbour.node}, {1, -1}, *weight++);
+  for (const auto &[corners, z] : quadrilaterals_)
+    terms.add<4>({centre, neighbours[corners[0]].node, neighbours[corners[1]].node, neighbours[corners[2]].node}, z, *weight++);
+  return weights_.front();
+}
+
+template class RowFit<2>;
+template class RowFit<3>;
+
+} // namespace shifttg

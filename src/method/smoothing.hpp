@@ -1,0 +1,82 @@
+// The smoother's polynomial, and what its diagonal must allow for: theory sections 7 and 8.
+#pragma once
+
+#include "support/array.hpp"
+#include "support/geometry.hpp"
+
+#include <optional>
+#include <vector>
+
+namespace shifttg
+{
+
+/// The weights of one step of theory (7.1), outside a PML and in one.
+struct JacobiStep {
+  double weight, pmlWeight;
+};
+
+struct Polynomial {
+  std::vector<JacobiStep> steps; ///< before the coarse correction; after it they run backwards
+  std::string description;
+  double pmlMargin = 0; ///< for isotropicBound()
+};
+
+/// What the user asked for.
+struct SmootherRequest {
+  std::optional<int> steps;
+  std::optional<double> damping;
+};
+
+enum class Pml {
+  None,
+  Bounded, ///< ours: it turns by 45 degrees at most, and D has a margin there
+  Unknown  ///< a matrix's
+};
+
+/// What a level knows of itself. Eigenvalues are those of D^-1 A.
+struct LevelFacts {
+  int dim;
+  double ratio;   ///< the widest coarse cell, in node spacings
+  double largest; ///< eigenvalue
+  double ofConstants = 0;
+  std::optional<double> ofAlias{}; ///< known where the coarse cells follow the fine ones
+  double elongation = 1;           ///< of the cells, as far as D does not even it out
+  Pml pml = Pml::None;
+};
+
+/// The facts of Q_p on cubes, under a coarse cell that is `cells` fine ones wide and has this phase.
+LevelFacts factsOfCubes(int dim, int order, double cells, double phase);
+
+/// The weights whose product is the Chebyshev polynomial that is smallest between two eigenvalues: theory (7.2).
+std::vector<double> chebyshevWeights(int steps, double lower, double upper);
+/// The same for the rough modes of a Laplacian.
+std::vector<double> roughModeWeights(int steps);
+
+/// Equally damped steps.
+Polynomial paperPolynomial(const SmootherRequest &request, Pml pml = Pml::None);
+/// A Chebyshev polynomial for what the coarse level misses.
+Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request);
+
+/// The coefficient of a Laplacian whose diagonal bounds that of a stiffness with these components: theory (7.8) and (8.3).
+inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, const Point &weights, double pmlMargin)
+{
+  Scalar sum;
+  double sizes = 0, largest = 0;
+  for (int axis = 0; axis < dim; ++axis) {
+    const double size = std::sqrt(std::norm(components[axis]));
+    sum += components[axis] * weights[axis];
+    sizes += size * weights[axis];
+    largest = std::max(largest, size);
+  }
+  const double aligned = std::sqrt(std::norm(sum));
+  return sum * (largest / aligned * (1 + pmlMargin * (sizes / aligned - 1)));
+}
+
+/// A diagonal entry with as much of another term as lengthens it or turns it: theory (7.10).
+inline Scalar withSafePart(Scalar diagonal, Scalar other)
+{
+  const Scalar share = other / diagonal;
+  return diagonal * Scalar(1 + std::max(share.real(), 0.0), share.imag());
+}
+
+} // namespace shifttg

@@ -1,0 +1,93 @@
+// Tuned constants of the coarse level's size and shape: theory section 6. A phase is k times a cell's size, and a ratio is in
+// fine node spacings.
+#pragma once
+
+namespace shifttg::tuned
+{
+
+// ---- The rule (6.1) ----
+
+/// The phase that coarse cells grow to, which is 4.5 points a wavelength. Iterations hardly fall below it. Safe from 1.2 to 1.5.
+constexpr double easyPhase = 1.4;
+/// The phase beyond which a level is too coarse, which is 2.6 points. Iterations rise steeply from there. Safe from 2.1 to 2.5.
+constexpr double steepestPhase = 2.4;
+/// The phase a node beyond which `paper`, which matches nothing, is warned of: 3 points. Safe from 1.8 to 2.4.
+constexpr double steepestUnmatchedPhase = 2.1;
+
+// ---- On patches ----
+
+/// The largest ratio where the waves are long: the smoother must do the rest. Safe from 4 to 10.
+constexpr double widestOnPatches = 8;
+/// How fast shear lowers the easy phase in (6.2). No compact stencil matches every direction on a sheared cell.
+/// Safe from 0.6 to 2.
+constexpr double shearPenalty = 1.2;
+/// A power of two is taken if it is above this share of the ratio, since a nested grid has fewer aliases. Safe from 0.7 to 0.9.
+constexpr double nestedShare = 0.8;
+/// The elongation that coarse cells have at first. The smoother misses what oscillates along a long one. Safe from 1 to 1.4.
+constexpr double coarseElongation = 1.1;
+/// The steps from the easy phase to the steepest in the search for an affordable level. Safe from 5 to 20.
+constexpr int coarseningSteps = 10;
+/// A 3D level is affordable if the square of its size, which its factorisation costs, is at most this many times the fine size.
+/// Safe from 150 to 1000.
+constexpr double affordableSquare = 300;
+/// The stretch from which a PML is coarsened less across, by (6.3). Safe from 1.02 to 1.3.
+constexpr double leastPmlStretch = 1.1;
+/// The ratio below which it then keeps every node. Safe from 1.2 to 2.
+constexpr double leastRatioAcrossPml = 1.6;
+
+// ---- On a grid that the nodes lie on ----
+
+/// The largest ratio. Beyond it the smoother costs more than the coarse solve saves. Safe from 3 to 5.
+constexpr double widestOnGridLines = 4;
+/// The phase that a cell may have if it spans a whole element of order 3, or cuts through elements above order 1 in 2D.
+/// Safe from 1.5 to 1.8.
+constexpr double highOrderPhase = 1.7;
+/// An element with fewer gaps than this for each coarse cell keeps its own lines. Safe from 1.3 to 1.9.
+constexpr double leastRatioInElement = 1.5;
+/// How much wider than planned a cell may be on slightly uneven lines. Safe from 1.005 to 1.1.
+constexpr double unevenLineSlack = 1.02;
+/// The share of a line's nodes that a PML must stretch across it for the line to be kept. Safe from 0.05 to 0.4.
+constexpr double pmlLineShare = 0.167;
+
+// ---- On a grid laid over the nodes ----
+
+/// The share of both phases that is left to cells which cut through the mesh and its boundary. Safe from 0.8 to 0.92.
+constexpr double overlaidPhaseShare = 0.85;
+/// The least ratio that is aimed for. Safe from 1.5 to 1.8.
+constexpr double narrowestOverlaid = 1.7;
+/// The largest. Safe from 2.5 to 3.5.
+constexpr double widestOverlaid = 3;
+/// The ratio below which the coarse factors would be as large as the matrix's own. Safe from 1.3 to 1.6.
+constexpr double leastUsefulRatio = 1.4;
+/// A node stays on the coarse level if its spacing is within this factor of the coarse cell. Safe from 1 to 1.2.
+constexpr double keptSpacingFactor = 1.05;
+/// The share of a cell within which a node counts as lying on a line. Safe from 0.00001 to 0.01.
+constexpr double onLineShare = 0.001;
+/// A row is on a boundary if its first moment is above this share of its lengths. A boundary leaves a quarter to a half of them
+/// unbalanced, and a rough mesh a few hundredths. Safe from 0.1 to 0.2.
+constexpr double leastImbalance = 0.15;
+/// A coarse function reaches through a wall if this share of the moments under it oppose the others. A boundary that merely
+/// curves has less. Safe from 0.06 to 0.2.
+constexpr double leastOpposition = 0.12;
+
+// ---- By aggregation ----
+
+/// The phase that an aggregate may span. Nothing corrects its dispersion, so this is less than a cell's. Safe from 1 to 1.3.
+constexpr double aggregatePhase = 1.15;
+/// Entries below this share of a row's largest do not bind a large aggregate. Safe from 0.1 to 0.3.
+constexpr double largeAggregateThreshold = 0.2;
+/// The same for a small one, which must stay compact. Safe from 0.45 to 0.65.
+constexpr double smallAggregateThreshold = 0.55;
+/// Chebyshev steps that smooth the aggregates. Each widens the coarse stencil. Safe from 2 to 3.
+constexpr int aggregateSmoothingSteps = 2;
+/// Smaller weights are lumped into the others. Safe from 0.005 to 0.04.
+constexpr double leastAggregateWeight = 0.02;
+/// Aggregates whose matrix has this many times the entries of the fine one have larger factors than it. Safe from 2.5 to 4.
+constexpr double mostAggregateEntries = 3;
+
+// ---- Any matrix ----
+
+/// The free unknowns below which a factorisation is quicker than any set-up. Safe from 100 to 600.
+constexpr int fewestWorthCoarsening = 400;
+
+} // namespace shifttg::tuned
