@@ -1,0 +1,117 @@
+/* Reading a solution of the matrix-free operator. Include <petscshifttg.h>, not this file. */
+#ifndef PETSCSHIFTTG_SOLUTION_H
+#define PETSCSHIFTTG_SOLUTION_H
+
+#include <petscshifttg/medium.h>
+
+/*@C
+  MatShiftTGEvaluate - Evaluates a solution at some points
+
+  Collective
+
+  Input Parameters:
++ A      - the matrix-free operator
+. u      - a vector from `MatCreateVecs()` on `A`
+. n      - the number of points, the same on every rank
+- points - `dim` coordinates for each point, one point after the other, the same on every rank
+
+  Output Parameters:
++ values - the `n` values, which all ranks get
+- inside - for each point, whether it is in the mesh; or `NULL`
+
+  Level: beginner
+
+  Note:
+  A point outside the mesh is an error if `inside` is `NULL`, and otherwise has the value 0.
+
+.seealso: `MatShiftTGGetNodes()`, `MatShiftTGVisitPatches()`, `MatShiftTGComputeError()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal points[], PetscScalar values[],
+                                               PetscBool inside[]);
+
+/*@C
+  MatShiftTGComputeError - Computes the L2 norm of u - exact over the domain without its PML
+
+  Collective
+
+  Input Parameters:
++ A     - the matrix-free operator
+. u     - a vector from `MatCreateVecs()` on `A`
+. exact - gives the field to compare with
+- ctx   - the context for `exact`, or `NULL`
+
+  Output Parameter:
+. error - the norm, absolute and the same on every rank
+
+  Level: intermediate
+
+.seealso: `MatShiftTGFieldFn`, `MatShiftTGEvaluate()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGComputeError(Mat A, Vec u, MatShiftTGFieldFn *exact, void *ctx, PetscReal *error);
+
+/*@C
+  MatShiftTGGetNodes - Gets the position of each unknown that this rank owns
+
+  Not Collective
+
+  Input Parameter:
+. A - the matrix-free operator
+
+  Output Parameter:
+. points - the caller's array of `dim` times the local size, which gets `dim` coordinates for one unknown after the other
+
+  Level: intermediate
+
+  Note:
+  The order of the unknowns is the operator's own, and depends on the number of ranks. Those in a PML are included. A rank
+  without unknowns may give `NULL`.
+
+.seealso: `MatShiftTGEvaluate()`, `MatShiftTGVisitPatches()`, `MatShiftTGAssemble()`, `MatGetLocalSize()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGGetNodes(Mat A, PetscReal points[]);
+
+/*S
+  MatShiftTGPatchFn - A callback that receives a solution on one patch of the mesh
+
+  Calling Sequence:
++ dim    - the dimension
+. order  - the order of the elements
+. cells  - the patch's cells along each of its axes
+. points - `dim` coordinates for each node, one node after the other
+. values - the solution at each node
+- ctx    - the context that was given with the callback
+
+  Level: advanced
+
+  Notes:
+  A patch is a tensor grid of cells[a] * order + 1 nodes along its axis a, the first axis fastest. The arrays are valid only
+  during the call.
+
+  Ranks call it independently of each other, so it must do nothing collective.
+
+.seealso: `MatShiftTGVisitPatches()`
+S*/
+typedef PetscErrorCode MatShiftTGPatchFn(PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal points[],
+                                         const PetscScalar values[], void *ctx);
+
+/*@C
+  MatShiftTGVisitPatches - Shows a solution to a callback on each of this rank's patches outside the PML
+
+  Collective
+
+  Input Parameters:
++ A     - the matrix-free operator
+. u     - a vector from `MatCreateVecs()` on `A`
+. visit - receives each patch
+- ctx   - the context for `visit`, or `NULL`
+
+  Level: advanced
+
+  Note:
+  The patches always come in the same order. A node that several patches share appears in each.
+
+.seealso: `MatShiftTGPatchFn`, `MatShiftTGEvaluate()`, `MatShiftTGGetNodes()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGVisitPatches(Mat A, Vec u, MatShiftTGPatchFn *visit, void *ctx);
+
+#endif
