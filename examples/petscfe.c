@@ -74,6 +74,7 @@ int main(int argc, char **argv)
   Mat A;
   Vec b, u, zero, load;
   KSP ksp;
+  PC pc;
 
   /* Defaults, which the command line overrides. Debian's PT-Scotch crashes with 64-bit indices. */
   PetscCall(PetscOptionsInsertString(
@@ -95,8 +96,8 @@ int main(int argc, char **argv)
   PetscCall(DMLocalToGlobal(dm, load, ADD_VALUES, b));
 
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
-  PetscCall(KSPSetDM(ksp, dm));
-  PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetDM(pc, dm));
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(KSPSetFromOptions(ksp));
   PetscCall(KSPSolve(ksp, b, u));

@@ -36,7 +36,7 @@ PetscErrorCode kspSetUp(KSP ksp)
 {
   return guarded(commOf(ksp), [&] {
     PetscBool scaled = PETSC_FALSE;
-    check(PCGetDiagonalScale(ksp->pc, &scaled));
+    check(compat::getDiagonalScale(ksp->pc, &scaled));
     if (scaled) fail(PETSC_ERR_SUP, "KSPSHIFTTG does not support diagonal scaling");
     check(tellPcOfFlexibility(ksp));
     kspState(ksp).solver.reset();
@@ -108,7 +108,9 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     KspState &state = kspState(ksp);
     check(tellPcOfFlexibility(ksp)); // KSPMatSolve() calls no PCPreSolve()
     if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
-    if (ksp->dscale) return solveScaledColumns(ksp, B, X);
+    PetscBool scaled = PETSC_FALSE;
+    check(compat::getDiagonalScale(ksp, &scaled));
+    if (scaled) return solveScaledColumns(ksp, B, X);
     Mat A = nullptr;
     check(PCGetOperators(ksp->pc, &A, nullptr));
     PetscInt rows = 0, columns = 0, strideB = 0, strideX = 0;

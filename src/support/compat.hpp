@@ -38,6 +38,42 @@ inline PetscErrorCode setShellMatApplyTranspose([[maybe_unused]] PC pc, [[maybe_
 /// Before there was a KSPMatSolveTranspose(), KSPMatSolve() left this flag as the last solve had set it.
 constexpr bool matSolveKeepsTransposeFlag = PETSC_VERSION_LT(3, 19, 0);
 
+/// How PetscErrorMessage() hands over the text of the last error.
+#if PETSC_VERSION_LT(3, 25, 0)
+using ErrorText = char *;
+#else
+using ErrorText = const char *;
+#endif
+
+/// Whether KSPSetDiagonalScale() is in force. PETSc 3.26 has no such scaling.
+inline PetscErrorCode getDiagonalScale([[maybe_unused]] KSP ksp, PetscBool *scaled)
+{
+#if PETSC_VERSION_LT(3, 26, 0)
+  return KSPGetDiagonalScale(ksp, scaled);
+#else
+  *scaled = PETSC_FALSE;
+  return PETSC_SUCCESS;
+#endif
+}
+
+/// The same for PCSetDiagonalScale().
+inline PetscErrorCode getDiagonalScale([[maybe_unused]] PC pc, PetscBool *scaled)
+{
+#if PETSC_VERSION_LT(3, 26, 0)
+  return PCGetDiagonalScale(pc, scaled);
+#else
+  *scaled = PETSC_FALSE;
+  return PETSC_SUCCESS;
+#endif
+}
+
+/// The count of changes within what a PC remembers of its matrix, pc->matstate.
+#if PETSC_VERSION_LT(3, 26, 0)
+inline PetscObjectState &changeCount(PetscObjectState &remembered) { return remembered; }
+#else
+inline PetscObjectState &changeCount(MatState &remembered) { return remembered.state; }
+#endif
+
 /// Makes a container delete the T that it points to.
 template <class T>
 PetscErrorCode deleteWithContainer(PetscContainer container)
@@ -48,8 +84,9 @@ PetscErrorCode deleteWithContainer(PetscContainer container)
     return PETSC_SUCCESS;
   });
 #else
-  return PetscContainerSetCtxDestroy(container, [](void **pointer) -> PetscErrorCode {
-    delete static_cast<T *>(*pointer);
+  // The argument is the address of the pointer, though since 3.25 its type is void * and not void **.
+  return PetscContainerSetCtxDestroy(container, [](auto *address) -> PetscErrorCode {
+    delete static_cast<T *>(*static_cast<void **>(address));
     return PETSC_SUCCESS;
   });
 #endif

@@ -30,7 +30,7 @@ Error currentError()
 void throwPetscError(PetscErrorCode code)
 {
   const char *generic = nullptr;
-  char *specific = nullptr;
+  compat::ErrorText specific = nullptr;
   (void)PetscErrorMessage(code, &generic, &specific);
   const char *message = specific && *specific ? specific : generic;
   throw Error(code, message ? message : text("Error code ", static_cast<int>(code)), ErrorScope::Reported);

@@ -79,7 +79,7 @@ void blockIsScaledAsASingleSolve(Mat aij)
   check(MatDuplicate(aij, MAT_COPY_VALUES, copy.out()));
   const OwnedVec b = randomVector(aij), x = zeroVector(aij);
   const OwnedMat B = blockOf(b), X = blockOf(x);
-  check(KSPMatSolve(Solver(copy, "-pc_type jacobi -ksp_diagonal_scale -ksp_diagonal_scale_fix").ksp(), B, X));
+  check(KSPMatSolve(Solver(copy, "-pc_type jacobi -ksp_diagonal_scale_fix -ksp_diagonal_scale").ksp(), B, X));
   check(MatGetColumnVector(X, x, 0));
   expectBelow(relativeDistance(productOf(aij, x), b), 1e-7, "the residual of a block with diagonal scaling");
   check(MatGetColumnVector(B, x, 0));
