@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -56,27 +57,37 @@ def joined(batch: list[Path]) -> str:
     return "\n".join(headers + bodies)
 
 
-def passes(batch: list[Path], flags: list[str]) -> bool:
-    if batch[0].parent.name == "mfem":  # it brings its own MPI
-        flags = [f"-isystem{os.environ['MFEM_DIR']}/include"]
-    flags = [*flags, f"-I{batch[0].parent}", "-std=c99" if batch[0].suffix == ".c" else "-std=c++17"]
+def passes(batch: list[Path], command: Callable[[str, list[str]], list[str]]) -> bool:
+    """Runs command(source, flags) on the batch as one file, and prints what it says if it fails."""
+    flags = [f"-I{batch[0].parent}", "-std=c99" if batch[0].suffix == ".c" else "-std=c++17"]
     with tempfile.NamedTemporaryFile("w", suffix=".cxx", dir=BUILD) as unit:
         unit.write(joined(batch))
         unit.flush()
         source = unit.name if len(batch) > 1 else str(batch[0])
-        command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", source, "--", *flags]
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        result = subprocess.run(command(source, flags), capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, flush=True)
     return result.returncode == 0
 
 
-def main() -> int:
-    paths = [Path(word).resolve() for word in sys.argv[1:]] or [ROOT / name for name in ("src", "tests", "examples")]
-    flags = preprocessor_flags()
+def check_all(words: list[str], check: Callable[[list[Path]], bool]) -> int:
+    """Checks each batch under the paths given, or in the whole source, JOBS at a time. Returns the exit status."""
+    paths = [Path(word).resolve() for word in words] or [ROOT / name for name in ("src", "tests", "examples")]
     with ThreadPoolExecutor(int(os.environ.get("JOBS", "1"))) as pool:
-        results = list(pool.map(lambda batch: passes(batch, flags), batches(paths)))
+        results = list(pool.map(check, batches(paths)))
     return 0 if results and all(results) else 1
+
+
+def is_tidy(batch: list[Path], flags: list[str]) -> bool:
+    if batch[0].parent.name == "mfem":  # it brings its own MPI
+        flags = [f"-isystem{os.environ['MFEM_DIR']}/include"]
+    program = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+    return passes(batch, lambda source, own_flags: [*program, source, "--", *flags, *own_flags])
+
+
+def main() -> int:
+    flags = preprocessor_flags()
+    return check_all(sys.argv[1:], lambda batch: is_tidy(batch, flags))
 
 
 if __name__ == "__main__":
