@@ -14,6 +14,9 @@ COMPILE := $(ENV) cmake --build $(BUILD) --parallel $(JOBS) --target
 SOURCES  = $(shell find include src tests examples -name '*.[ch]' -o -name '*.[ch]pp' -o -name '*.cxx')
 NEEDS   := $(filter test lint bench,$(MAKECMDGOALS))
 
+# A variable on the command line is the user's, even if a sourced env.sh has given it the same value.
+unexport $(foreach name,$(SHIFTTG_CHANGED),$(if $(filter command,$(origin $(name))),SHIFTTG_SET_$(name)))
+
 .PHONY: all setup run test install dist bench reproduce lint format clean help
 .NOTPARALLEL:
 

@@ -4,6 +4,12 @@
 set -euo pipefail
 
 scripts=$(dirname "$0")
+# What an earlier env.sh has put into this shell is not the user's wish, and belongs to that build's PETSc.
+shell_petsc_dir=${PETSC_DIR:-} shell_petsc_arch=${PETSC_ARCH:-} shell_slepc_dir=${SLEPC_DIR:-}
+# shellcheck source=share/scripts/environment.sh
+. "$scripts/environment.sh"
+shifttg_undo
+
 build=$1
 purposes=" ${*:2} "
 stack=${STACK:-}
@@ -97,7 +103,11 @@ find_petsc() {
 
 choose_stack() {
   petsc_dir=${PETSC_DIR:-} petsc_arch=${PETSC_ARCH:-} slepc_dir=${SLEPC_DIR:-}
+  # A user who changes one of PETSC_DIR and PETSC_ARCH after env.sh means it to go with the other.
+  if [[ -z $petsc_dir && -n $petsc_arch && $petsc_arch == "$shell_petsc_arch" ]]; then petsc_dir=$shell_petsc_dir; fi
+  if [[ -n $petsc_dir && -z $petsc_arch && -d $petsc_dir/$shell_petsc_arch ]]; then petsc_arch=$shell_petsc_arch; fi
   if [[ -z $stack$petsc_dir && -f $build/stack ]]; then IFS='|' read -r stack petsc_dir petsc_arch slepc_dir <"$build/stack"; fi
+  if [[ -z $stack$petsc_dir ]]; then petsc_dir=$shell_petsc_dir petsc_arch=$shell_petsc_arch slepc_dir=$shell_slepc_dir; fi
   if [[ -z $stack$petsc_dir ]]; then petsc_dir=$(find_petsc) petsc_arch=; fi
   if [[ -z $stack ]]; then
     case $petsc_dir in
@@ -123,25 +133,33 @@ find_python() {
   echo python3
 }
 
+# write_changes set|prepend NAME=VALUE...
+write_changes() {
+  local change value quote="'\\''"
+  for change in "${@:2}"; do
+    value=${change#*=}
+    echo "shifttg_$1 ${change%%=*} '${value//\'/"$quote"}'"
+  done
+}
+
 write_environment() {
-  local prefix=$petsc_dir${petsc_arch:+/$petsc_arch} cc cxx launcher
+  local prefix=$petsc_dir${petsc_arch:+/$petsc_arch} directory cc cxx launcher
+  directory=$(cd "$build" && pwd)
   cc=${CC:-$(command -v cc || echo cc)}
   cxx=${CXX:-$(command -v c++ || echo c++)}
   launcher=$(sed -n 's/^MPIEXEC *= *//p' "$prefix/lib/petsc/conf/petscvariables")
-  cat <<END
-# Written by share/scripts/setup.sh. Source it to use this build, its PETSc and its mpiexec from a shell.
-export PETSC_DIR='$petsc_dir' PETSC_ARCH='$petsc_arch'
-$(if [[ -n $slepc_dir ]]; then echo "export SLEPC_DIR='$slepc_dir'"; fi)
-export SHIFTTG_BUILD='$(cd "$build" && pwd)' SHIFTTG_PYTHON='$(find_python)' MPIEXEC='${MPIEXEC:-$launcher}'
-export PATH="\$SHIFTTG_BUILD/bin:$prefix/bin:\$PATH"
-export PYTHONPATH="$prefix/lib/python3/dist-packages\${PYTHONPATH:+:\$PYTHONPATH}"
-export CC='$cc' CXX='$cxx' PKG_CONFIG='$(command -v pkg-config || echo pkg-config)'
-# The ranks are the parallelism: BLAS threads beside them only compete for their cores.
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-END
+  echo "# Written by share/scripts/setup.sh. Source it to use this build, its PETSc and its mpiexec from a shell."
+  cat "$scripts/environment.sh"
+  printf '\nshifttg_undo\n'
+  write_changes set PETSC_DIR="$petsc_dir" PETSC_ARCH="$petsc_arch" ${slepc_dir:+SLEPC_DIR="$slepc_dir"} \
+    SHIFTTG_BUILD="$directory" SHIFTTG_PYTHON="$(find_python)" MPIEXEC="${MPIEXEC:-$launcher}" \
+    CC="$cc" CXX="$cxx" PKG_CONFIG="${PKG_CONFIG:-$(command -v pkg-config || echo pkg-config)}"
+  write_changes prepend PATH="$directory/bin:$prefix/bin" PYTHONPATH="$prefix/lib/python3/dist-packages"
+  # The ranks are the parallelism: BLAS threads beside them only compete for their cores.
+  write_changes set OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
   # conda-forge's MPI wrappers otherwise ask for conda-forge's compilers.
-  if [[ -d $prefix/conda-meta && $cc != *mpi* ]]; then echo "export MPICH_CC='$cc' MPICH_CXX='$cxx' OMPI_CC='$cc' OMPI_CXX='$cxx'"; fi
-  if ((EUID == 0)); then echo "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"; fi
+  if [[ -d $prefix/conda-meta && $cc != *mpi* ]]; then write_changes set {MPICH,OMPI}_CC="$cc" {MPICH,OMPI}_CXX="$cxx"; fi
+  if ((EUID == 0)); then write_changes set OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1; fi
 }
 
 mkdir -p "$build"
