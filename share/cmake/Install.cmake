@@ -7,6 +7,7 @@ install(DIRECTORY share/ DESTINATION share/shifttg REGEX "/share/(cmake|make|scr
 install(DIRECTORY examples DESTINATION share/shifttg PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/shifttg OPTIONAL)
 install(FILES README.md DESTINATION share/doc/shifttg OPTIONAL)
+install(FILES LICENSE CITATION.cff DESTINATION share/doc/shifttg)
 
 set(SHIFTTG_USER_INCLUDES ${PETSC_INCLUDE_DIRS} ${MPI_C_INCLUDE_DIRS})
 list(REMOVE_DUPLICATES SHIFTTG_USER_INCLUDES)

@@ -45,6 +45,10 @@ def test_nothing_points_into_the_source_or_the_build(prefix, run, root, build):
     assert not [text for text in texts if f"{root}/" in text or f"{build}/" in text]
 
 
+def test_licence_is_installed(prefix, root):
+    assert (prefix / "share" / "doc" / "shifttg" / "LICENSE").read_text() == (root / "LICENSE").read_text()
+
+
 def test_installed_solver_draws_the_wedge(prefix, run, tmp_path):
     run(*CLEAN, prefix / "bin" / "shifttg-solve", "-level", 6, "-kmax", 30, "-output", "wedge.png", ranks=2, cwd=tmp_path)
     assert (tmp_path / "wedge.png").read_bytes().startswith(b"\x89PNG")
