@@ -20,7 +20,12 @@
 . -pc_shifttg_precision <auto,single,double>                  - see `PCShiftTGSetPrecision()`
 . -pc_shifttg_coarse_ratio <r>                                - see `PCShiftTGSetCoarseRatio()`
 . -pc_shifttg_coarse_solver <auto,direct,lowrank,schwarz,ksp> - see `PCShiftTGSetCoarseSolver()`
+. -pc_shifttg_schwarz_subdomain_size <n>                      - see `PCShiftTGSetSchwarz()`
+. -pc_shifttg_schwarz_overlap <n>                             - see `PCShiftTGSetSchwarz()`
+. -pc_shifttg_schwarz_rtol <r>                                - see `PCShiftTGSetSchwarz()`
+. -pc_shifttg_schwarz_max_it <n>                              - see `PCShiftTGSetSchwarz()`
 . -pc_shifttg_memory_limit <GiB>                              - see `PCShiftTGSetMemoryLimit()`
+. -shifttg_smoother_ ...                                      - see `PCShiftTGGetSmootherKSP()`
 - -shifttg_coarse_ ...                                        - see `PCShiftTGGetCoarseKSP()`
 
   Level: beginner
@@ -31,6 +36,8 @@
 
   The setters of these options do nothing on a `PC` of another type, and take effect at the next set-up. The getters and
   `PCShiftTGMultShifted()` refuse a `PC` of another type.
+
+  On several ranks it keeps OpenBLAS to one thread during its own calls, unless `OPENBLAS_NUM_THREADS` or `OMP_NUM_THREADS` is set.
 
   Reference:
   Drzisga, Köppl, Wohlmuth, "Semi matrix-free twogrid preconditioners for the Helmholtz equation with near optimal shifts"
@@ -321,6 +328,33 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio);
 PETSC_EXTERN PetscErrorCode PCShiftTGSetCoarseSolver(PC pc, PCShiftTGCoarseSolver solver);
 
 /*@C
+  PCShiftTGSetSchwarz - Sets the subdomains and the accuracy of the coarse solver `PC_SHIFTTG_COARSE_SCHWARZ`
+
+  Logically Collective
+
+  Input Parameters:
++ pc            - the preconditioner
+. subdomainSize - the most unknowns of a subdomain before its overlap, at least 10; by default 2000 to 100000, as memory allows
+. overlap       - the nodes by which subdomains overlap, from 0 to 100; 2 by default
+. rtol          - the relative tolerance of each solve, from 1e-12 to 0.99; 0.05 by default
+- maxits        - its most iterations, from 1 to 10000; 100 by default
+
+  Options Database Keys:
++ -pc_shifttg_schwarz_subdomain_size <n> - the size
+. -pc_shifttg_schwarz_overlap <n>        - the overlap
+. -pc_shifttg_schwarz_rtol <r>           - the tolerance
+- -pc_shifttg_schwarz_max_it <n>         - the iterations
+
+  Level: advanced
+
+  Note:
+  `PETSC_DEFAULT` takes a default. These do not select Schwarz: they apply when it is asked for, or chosen for lack of memory.
+
+.seealso: `PCSHIFTTG`, `PCShiftTGSetCoarseSolver()`, `PCShiftTGSetMemoryLimit()`
+@*/
+PETSC_EXTERN PetscErrorCode PCShiftTGSetSchwarz(PC pc, PetscInt subdomainSize, PetscInt overlap, PetscReal rtol, PetscInt maxits);
+
+/*@C
   PCShiftTGSetMemoryLimit - Sets the memory that the automatic choices of `PCSHIFTTG` plan for
 
   Logically Collective
@@ -368,6 +402,79 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes);
 .seealso: `PCSHIFTTG`, `PCShiftTGSetCoarseSolver()`, `PCShiftTGGetCoarseSize()`
 @*/
 PETSC_EXTERN PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp);
+
+/*@C
+  PCShiftTGGetSmootherKSP - Gets a `KSP` that replaces the built-in smoother of `PCSHIFTTG` on its finest level
+
+  Collective
+
+  Input Parameter:
+. pc - the preconditioner, of type `PCSHIFTTG`
+
+  Output Parameter:
+. ksp - the smoother; the `PC` owns it, so do not destroy it
+
+  Options Database Key:
+. -shifttg_smoother_ ... - any option of a `KSP` or its `PC`, such as `-shifttg_smoother_pc_type sor`
+
+  Level: advanced
+
+  Notes:
+  Asking for it, or giving any option with its prefix, selects it. That prefix is the `PC`'s followed by `shifttg_smoother_`. It
+  starts as 4 iterations of `KSPGMRES` with `PCJACOBI` and no convergence test, and runs before and after the coarse correction.
+
+  It works in double precision on Pmat, which `paper` shifts. The matrix-free operator is assembled for it under `paper`, and for
+  any `PC` but `PCJACOBI`, `PCNONE` and `PCSHELL`.
+
+  Any type but `KSPPREONLY`, `KSPRICHARDSON` and `KSPCHEBYSHEV` needs a flexible outer method.
+
+.seealso: `PCSHIFTTG`, `PCShiftTGSetSmoother()`, `PCShiftTGGetCoarseKSP()`
+@*/
+PETSC_EXTERN PetscErrorCode PCShiftTGGetSmootherKSP(PC pc, KSP *ksp);
+
+/*@C
+  PCShiftTGGetInterpolation - Gets the interpolation P from the coarsest level of `PCSHIFTTG` to the finest
+
+  Collective
+
+  Input Parameter:
+. pc - the preconditioner, of type `PCSHIFTTG`
+
+  Output Parameter:
+. interpolation - a `MATAIJ`; the `PC` owns it until its next set-up, so do not destroy it
+
+  Level: advanced
+
+  Note:
+  The call sets the `PC` up if need be, and assembles a copy of what the cycle uses, rounded to the cycle's precision. Dirichlet
+  rows are empty. It need not equal what `PCShiftTGSetInterpolation()` was given: unused columns are dropped, and the nodes of a
+  PML are added.
+
+.seealso: `PCSHIFTTG`, `PCShiftTGGetCoarseMatrix()`, `PCShiftTGSetInterpolation()`, `PCShiftTGSetPrecision()`
+@*/
+PETSC_EXTERN PetscErrorCode PCShiftTGGetInterpolation(PC pc, Mat *interpolation);
+
+/*@C
+  PCShiftTGGetCoarseMatrix - Gets the matrix of the coarsest level of `PCSHIFTTG`
+
+  Collective
+
+  Input Parameter:
+. pc - the preconditioner, of type `PCSHIFTTG`
+
+  Output Parameter:
+. coarse - a `MATAIJ`; the `PC` owns it until its next set-up, so do not destroy it
+
+  Level: advanced
+
+  Notes:
+  The call sets the `PC` up if need be, and assembles a copy, which may be rounded to the cycle's precision. The matrix stands for
+  P^T A P with the P of `PCShiftTGGetInterpolation()`, after the matching or the shift. Where `PCView()` says that rows were
+  scaled, A is the scaled matrix.
+
+.seealso: `PCSHIFTTG`, `PCShiftTGGetInterpolation()`, `PCShiftTGSetCoarseMatrix()`, `PCShiftTGGetCoarseSize()`
+@*/
+PETSC_EXTERN PetscErrorCode PCShiftTGGetCoarseMatrix(PC pc, Mat *coarse);
 
 /*@C
   PCShiftTGGetCoarseSize - Gets the number of unknowns on the coarsest level of `PCSHIFTTG`

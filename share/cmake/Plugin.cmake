@@ -1,5 +1,7 @@
-# libshifttg.so, and the same code as an archive for programs that reach behind the API.
-shifttg_sources(plugin_sources support method mesh shift coarse cycle matrixfree assembled pc ksp survey)
+# libshifttg.so, and two archives of the same code. shifttg_base has the helpers and the mathematics, which the tools share with
+# the library. shifttg_core has everything, for the tests that reach behind the API.
+shifttg_sources(base_sources support method shift)
+shifttg_sources(plugin_sources mesh coarse cycle matrixfree assembled pc ksp survey)
 
 # The kernels are one set of templates, compiled for each instruction set and chosen at run time.
 shifttg_sources(kernel_sources kernels)
@@ -26,12 +28,16 @@ foreach(name ${instruction_sets})
 endforeach()
 
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+shifttg_internal_library(shifttg_base_objects OBJECT ${base_sources})
 shifttg_internal_library(shifttg_objects OBJECT ${plugin_sources} ${kernel_sources})
+set(all_objects $<TARGET_OBJECTS:shifttg_base_objects> $<TARGET_OBJECTS:shifttg_objects>)
 
-add_library(shifttg_core STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:shifttg_objects>)
+add_library(shifttg_base STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:shifttg_base_objects>)
+add_library(shifttg_core STATIC EXCLUDE_FROM_ALL ${all_objects})
+target_link_libraries(shifttg_base PUBLIC shifttg_headers ${SHIFTTG_PRIVATE_LIBRARIES})
 target_link_libraries(shifttg_core PUBLIC shifttg_headers ${SHIFTTG_PRIVATE_LIBRARIES})
 
-add_library(shifttg SHARED $<TARGET_OBJECTS:shifttg_objects>)
+add_library(shifttg SHARED ${all_objects})
 add_library(shifttg::shifttg ALIAS shifttg)
 set_target_properties(shifttg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(shifttg INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -55,7 +55,7 @@ foreach(name solve train lfa spectrum reproduce)
   endif()
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cxx CONTENT "")
   add_executable(shifttg-${name} ${PROJECT_BINARY_DIR}/empty.cxx)
-  # The API comes from the shared library. The archive after it supplies only the helpers that are not exported.
-  target_link_libraries(shifttg-${name} PRIVATE ${archives} shifttg_io shifttg shifttg_core)
+  # The operator and the solver come from the shared library alone.
+  target_link_libraries(shifttg-${name} PRIVATE ${archives} shifttg_io shifttg shifttg_base)
   install(TARGETS shifttg-${name})
 endforeach()

@@ -13,8 +13,6 @@ namespace
 
 using OwnedCoarsen = Handle<MatCoarsen, MatCoarsenDestroy>;
 
-
-
 /// Aggregates are about 2 or 3 nodes across.
 enum class Aggregates { Small, Large };
 

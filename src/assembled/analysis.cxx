@@ -32,7 +32,8 @@ std::vector<char> findTruncatedRows(const CsrMatrix &matrix)
     if (sums[row] <= 0 || sums[row] <= tuned::suspectRowSum * matrix.at(row, row).real()) continue;
     double heaviest = 0;
     matrix.forRow(row, [&](Index column, Scalar) { heaviest = std::max(heaviest, -sums[column]); });
-    truncated[row] = static_cast<char>(matrix.length(row) <= tuned::longestShortRow || sums[row] > tuned::negativeMassFactor * heaviest);
+    truncated[row] =
+        static_cast<char>(matrix.length(row) <= tuned::longestShortRow || sums[row] > tuned::negativeMassFactor * heaviest);
   }
   return truncated;
 }
@@ -165,8 +166,8 @@ RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes)
   const CsrMatrix &matrix = scaled.matrix;
   const Index rows = matrix.rows();
   const double uniform = 1 / std::sqrt(std::max<double>(matrix.layout.total(), 1));
-  RowAnalysis analysis{std::vector<double>(rows), std::vector<double>(rows, uniform), std::vector<char>(rows), findTruncatedRows(matrix),
-                std::vector<signed char>(rows, unstretched)};
+  RowAnalysis analysis{std::vector<double>(rows), std::vector<double>(rows, uniform), std::vector<char>(rows),
+                       findTruncatedRows(matrix), std::vector<signed char>(rows, unstretched)};
   if (nodes) analysis.dim = nodes->dim;
   const std::vector<Point> points = nodes ? matrix.layout.extend(nodes->points) : std::vector<Point>();
 

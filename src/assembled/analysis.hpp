@@ -9,8 +9,6 @@ namespace shifttg::assembled
 
 constexpr signed char unstretched = -1;
 
-
-
 struct RowAnalysis {
   std::vector<double> wavenumber; ///< for each row; 0 where the row does not show it
   std::vector<double> spacing;    ///< for each row, the distance to the nodes that it is coupled to most

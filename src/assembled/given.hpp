@@ -4,7 +4,6 @@
 #include "assembled/hints.hpp"
 #include "assembled/space.hpp"
 
-
 namespace shifttg::assembled
 {
 

@@ -14,7 +14,6 @@ namespace shifttg::assembled
 namespace
 {
 
-
 constexpr const char *positionsWouldHelp =
     "no node positions, so the coarse level keeps its own dispersion. They would help most: call PCSetCoordinates(), compose "
     "\"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
@@ -44,7 +43,10 @@ bool hasEntries(Mat matrix)
   return rows || isOfType(asObject(matrix), MATNEST, MATIS);
 }
 
-PetscInt64 entriesOf(const CsrMatrix &matrix) { return allReduce<PetscInt64>(matrix.layout.comm(), matrix.column.size(), MPI_SUM); }
+PetscInt64 entriesOf(const CsrMatrix &matrix)
+{
+  return allReduce<PetscInt64>(matrix.layout.comm(), matrix.column.size(), MPI_SUM);
+}
 
 /// `dim` is 0 if the points are not known.
 CooMatrix handOver(const CsrMatrix &matrix, bool symmetric, int dim, const std::vector<Point> &points)
@@ -81,7 +83,6 @@ public:
     rows_ = checkedRows(pmat_);
     empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
     if (!empty_) hints_ = readHints(pc, rows_);
-    
   }
 
   Hierarchy<Real> build() &&
@@ -100,7 +101,10 @@ private:
   }
   [[nodiscard]] const Nodes *nodes() const { return hints_.nodes && hints_.nodes->dim > 1 ? &*hints_.nodes : nullptr; }
 
-  [[nodiscard]] LevelPair levelsOf(const CoarseSpace &space) const { return {nodes()->dim, space.interpolation, nodes()->points, space.points}; }
+  [[nodiscard]] LevelPair levelsOf(const CoarseSpace &space) const
+  {
+    return {nodes()->dim, space.interpolation, nodes()->points, space.points};
+  }
 
   void notePositions() { note(hints_.nodes ? "node positions: from " + hints_.nodes->source : positionsWouldHelp); }
 
@@ -194,7 +198,8 @@ private:
     double volume = 1;
     for (int a = 0; nodes() && a < analysis.dim; ++a) volume *= nodes()->box.side(a);
     const double across = std::max(std::pow(scaled.matrix.layout.total(), 1.0 / analysis.dim) - 1, 1.0);
-    const ShiftContext context{analysis.dim, analysis.order, analysis.order * std::pow(volume, 1.0 / analysis.dim) / across, extent};
+    const ShiftContext context{analysis.dim, analysis.order, analysis.order * std::pow(volume, 1.0 / analysis.dim) / across,
+                               extent};
     const Shift &shift = *settings_.shift;
     note("shifted ", addShift(scaled, analysis, hints_, [&](double k) { return shift(k, context); }));
     if (const std::string warning = shift.rangeWarning(analysis.kmin, analysis.kmax, context); !warning.empty()) note(warning);
@@ -249,7 +254,8 @@ private:
     CoarseSpace space = chooseSpace(scaled, analysis, finest);
     CsrMatrix coarse = space.whole ? scaled.matrix : galerkinProduct(scaled.matrix, space.interpolation);
     // Small aggregates halve the unknowns, but their rows are so long that the factors can be larger than the matrix's own.
-    if (!paper_ && !nodes() && !hints_.interpolation && entriesOf(coarse) > tuned::mostAggregateEntries * entriesOf(scaled.matrix))
+    if (!paper_ && !nodes() && !hints_.interpolation &&
+        entriesOf(coarse) > tuned::mostAggregateEntries * entriesOf(scaled.matrix))
       return {spaceToFactorise(scaled, "that is cheaper than aggregates small enough for this wave"), scaled.matrix};
     if (space.places) {
       narrowStencil(coarse, *space.places, space.points, scaled.symmetric);

@@ -10,6 +10,4 @@ namespace shifttg
 template <class Real>
 Hierarchy<Real> buildAssembledHierarchy(PC pc, const Settings &settings);
 
-
-
 } // namespace shifttg

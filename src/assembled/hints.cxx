@@ -38,8 +38,6 @@ std::vector<double> realParts(Vec vector)
   return parts;
 }
 
-
-
 } // namespace
 
 Hints readHints(PC pc, Index rows)

@@ -107,7 +107,8 @@ private:
       std::array<Complex, height> factor{};
       for (Index i = 0; i < slice.rows; ++i) factor[i] = this->diagonal[slice.first + i] * x[slice.first + i];
       for (std::size_t e = slice.start; e < slice.end; ++e)
-        for (Index i = 0; i < height; ++i) y[entries_[e].column[i]] += Complex(entries_[e].real[i], entries_[e].imaginary[i]) * factor[i];
+        for (Index i = 0; i < height; ++i)
+          y[entries_[e].column[i]] += Complex(entries_[e].real[i], entries_[e].imaginary[i]) * factor[i];
     }
     this->layout.accumulate(y);
     for (Index i = 0; i < this->layout.owned(); ++i)

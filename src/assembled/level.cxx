@@ -17,7 +17,8 @@ class AssembledLevel final : public Level<Real>
 public:
   AssembledLevel(std::unique_ptr<JacobiOperator<Real>> jacobi, const std::vector<Scalar> &scaledDiagonal, const Interpolation &P)
       : jacobi_(std::move(jacobi)), rows_(P.rows()), scaledDiagonal_(scaledDiagonal.begin(), scaledDiagonal.end()),
-        interpolation_{{P.start, P.column, {P.value.begin(), P.value.end()}}, P.layout}, coarse_(P.layout.size()), spare_(iterateSize())
+        interpolation_{{P.start, P.column, {P.value.begin(), P.value.end()}}, P.layout}, coarse_(P.layout.size()),
+        spare_(iterateSize())
   {
   }
 
@@ -65,7 +66,10 @@ public:
   [[nodiscard]] std::string description() const override { return text(jacobi_->layout.total(), " unknowns"); }
 
 private:
-  static std::array<Real, 3> weightsOf(JacobiStep step) { return {static_cast<Real>(step.weight), static_cast<Real>(step.pmlWeight), 1}; }
+  static std::array<Real, 3> weightsOf(JacobiStep step)
+  {
+    return {static_cast<Real>(step.weight), static_cast<Real>(step.pmlWeight), 1};
+  }
 
   std::unique_ptr<JacobiOperator<Real>> jacobi_;
   Index rows_;
@@ -89,7 +93,8 @@ SmoothedLevel<Real> smoothed(std::unique_ptr<JacobiOperator<Real>> jacobi, const
   Polynomial polynomial{{{0, 0}}, "no smoother"};
   if (!space.whole && settings.variant == PC_SHIFTTG_VARIANT_PAPER) polynomial = paperPolynomial(settings.smoother, Pml::Unknown);
   else if (!space.whole)
-    polynomial = matchedPolynomial({dim, space.ratio, jacobi->largestEigenvalue(), ofConstants, {}, 1, Pml::Unknown}, settings.smoother);
+    polynomial =
+        matchedPolynomial({dim, space.ratio, jacobi->largestEigenvalue(), ofConstants, {}, 1, Pml::Unknown}, settings.smoother);
   return {std::make_unique<AssembledLevel<Real>>(std::move(jacobi), scaledDiagonal, space.interpolation),
           makeSmoother<Real>(std::move(polynomial))};
 }
@@ -97,12 +102,14 @@ SmoothedLevel<Real> smoothed(std::unique_ptr<JacobiOperator<Real>> jacobi, const
 } // namespace
 
 template <class Real>
-SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space, const Settings &settings)
+SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space,
+                              const Settings &settings)
 {
   std::vector<RowKind> kinds = kindsOf(scaled.fixed);
   for (std::size_t row = 0; row < kinds.size(); ++row)
     if (analysis.stretchedAxis[row] != unstretched) kinds[row] = PmlRow;
-  return smoothed(makeJacobiOperator<Real>(scaled, std::move(kinds), space.whole), diagonalOf(scaled.matrix), space, analysis.dim, eigenvalueOfConstants(scaled.matrix, analysis), settings);
+  return smoothed(makeJacobiOperator<Real>(scaled, std::move(kinds), space.whole), diagonalOf(scaled.matrix), space, analysis.dim,
+                  eigenvalueOfConstants(scaled.matrix, analysis), settings);
 }
 
 template <class Real>

@@ -9,7 +9,8 @@ namespace shifttg::assembled
 
 /// The level's coarse right-hand sides are those of the scaled matrix: P^T diag(rowScale) r. Collective.
 template <class Real>
-SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space, const Settings &settings);
+SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space,
+                              const Settings &settings);
 template <class Real>
 SmoothedLevel<Real> makeLevel(const ScaledShell &shell, const CoarseSpace &space, const Settings &settings);
 

@@ -92,7 +92,8 @@ std::vector<PetscInt> commonOffsets(const CsrMatrix &matrix)
     const auto row = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
     if (row >= matrix.rows() || matrix.length(row) < 2) continue;
     ++sampled;
-    matrix.forRow(row, [&](Index column, Scalar) { offsets.push_back(matrix.layout.global(column) - matrix.layout.global(row)); });
+    matrix.forRow(row,
+                  [&](Index column, Scalar) { offsets.push_back(matrix.layout.global(column) - matrix.layout.global(row)); });
   }
   sampled = allReduce(matrix.layout.comm(), sampled, MPI_SUM);
   std::map<PetscInt, PetscInt> counts;

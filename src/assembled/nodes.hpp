@@ -13,7 +13,7 @@ namespace shifttg::assembled
 struct Nodes {
   int dim = 0;
   std::vector<Point> points; ///< of this rank's rows
-  Bounds box;                   ///< around all ranks' points
+  Bounds box;                ///< around all ranks' points
   std::string source;        ///< where they came from, for -ksp_view
 };
 

@@ -10,11 +10,9 @@ namespace shifttg::assembled
 namespace
 {
 
-
-
 /// For each line, whether a PML stretches the axis at much of it.
 std::vector<char> linesInPml(MPI_Comm comm, const std::vector<double> &lines, int axis, const Nodes &nodes,
-                                const RowAnalysis &analysis)
+                             const RowAnalysis &analysis)
 {
   std::vector<PetscInt64> counts(lines.size());
   for (std::size_t row = 0; row < nodes.points.size(); ++row)
@@ -157,7 +155,8 @@ KeyedRows interpolateFrom(const Overlay &overlay, const ScaledMatrix &scaled, co
 
 } // namespace
 
-CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis, std::optional<double> ratio)
+CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis,
+                          std::optional<double> ratio)
 {
   const std::optional<TensorGrid> fine = findTensorGrid(scaled.matrix, nodes, analysis);
   const bool ofElements = fine && fine->order > 2 && !ratio;

@@ -8,8 +8,6 @@ namespace shifttg::assembled
 namespace
 {
 
-
-
 /// Whether the scaled diagonal still looks like a Laplacian's. Symmetrising a convection term gives one that does not.
 bool staysElliptic(const ScaledMatrix &scaled, const std::vector<Scalar> &diagonal, const std::vector<Scalar> &scale)
 {
@@ -21,12 +19,11 @@ bool staysElliptic(const ScaledMatrix &scaled, const std::vector<Scalar> &diagon
   double odd = 0;
   for (std::size_t i = 0; i < entries.size(); ++i) {
     const Scalar entry = common * entries[i];
-    if (!scaled.fixed[i] && (entry.real() < 0 || std::max(magnitude(entry), 1 / magnitude(entry)) > tuned::oddDiagonalFactor)) ++odd;
+    if (!scaled.fixed[i] && (entry.real() < 0 || std::max(magnitude(entry), 1 / magnitude(entry)) > tuned::oddDiagonalFactor))
+      ++odd;
   }
   return allReduce(scaled.comm(), odd, MPI_SUM) <= tuned::mostOddShare * scaled.matrix.layout.total();
 }
-
-
 
 } // namespace
 

@@ -8,7 +8,7 @@ namespace shifttg::assembled
 
 /// diag(rowScale) A, which looks like K - k^2 M with a diagonal near 1, and is symmetric if some scaling makes it so.
 struct ScaledMatrix {
-  CsrMatrix matrix;                ///< without the entries that join a fixed unknown to another
+  CsrMatrix matrix;                       ///< without the entries that join a fixed unknown to another
   CompressedRows<Index, Scalar> coupling; ///< the columns of fixed unknowns in the other rows, numbered by the matrix's layout
   std::vector<Scalar> rowScale;
   std::vector<char> fixed; ///< whether a row sets its own unknown alone, as a Dirichlet condition does

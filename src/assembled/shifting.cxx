@@ -7,8 +7,6 @@ namespace shifttg::assembled
 namespace
 {
 
-
-
 Scalar totalOf(MPI_Comm comm, const std::vector<Scalar> &values)
 {
   return allReduce(comm, std::accumulate(values.begin(), values.end(), Scalar()), MPI_SUM);
@@ -20,7 +18,8 @@ std::vector<double> readWavenumbers(Vec given, const GhostedLayout &layout)
   collectively(layout.comm(), [&] {
     PetscInt size = 0;
     check(VecGetLocalSize(given, &size));
-    if (size != layout.owned()) fail(PETSC_ERR_ARG_SIZ, "There are ", size, " wavenumbers on a rank with ", layout.owned(), " rows");
+    if (size != layout.owned())
+      fail(PETSC_ERR_ARG_SIZ, "There are ", size, " wavenumbers on a rank with ", layout.owned(), " rows");
     const VecReader values(given);
     for (PetscInt i = 0; i < size; ++i) {
       if (!std::isfinite(values[i].real())) fail(PETSC_ERR_FP, "The wavenumbers hold NaN or infinity");

@@ -1,8 +1,8 @@
 // Adds a shift to k^2 in an application's matrix.
 #pragma once
 
-#include "assembled/hints.hpp"
 #include "assembled/analysis.hpp"
+#include "assembled/hints.hpp"
 
 #include <functional>
 

@@ -154,7 +154,8 @@ Interpolation readInterpolation(Mat interpolation, Index rows)
       real.value.push_back(weight.real());
     }
   });
-  if (columns > 0 && !onAnyRank(commOf(interpolation), !real.value.empty())) fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
+  if (columns > 0 && !onAnyRank(commOf(interpolation), !real.value.empty()))
+    fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
   return real;
 }
 
@@ -209,7 +210,8 @@ double ratioOf(const Interpolation &interpolation, int dim)
   return std::pow(fine / std::max<PetscInt>(interpolation.layout.total(), 1), 1.0 / dim);
 }
 
-CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes, const RowAnalysis &analysis)
+CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes,
+                       const RowAnalysis &analysis)
 {
   // Fine nodes deep in a PML become coarse unknowns, with keys after the user's.
   const GhostedLayout &coarse = interpolation.layout;
@@ -240,12 +242,8 @@ CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes)
     identity.add(layout.first() + row, 1);
     identity.endRow();
   }
-  return {localise(std::move(identity), layout),
-          nodes ? nodes->points : std::vector<Point>(),
-          {},
-          "the whole fine space",
-          1,
-          true};
+  return {
+      localise(std::move(identity), layout), nodes ? nodes->points : std::vector<Point>(), {}, "the whole fine space", 1, true};
 }
 
 } // namespace shifttg::assembled

@@ -7,8 +7,6 @@
 namespace shifttg::assembled
 {
 
-
-
 struct CoarseSpace {
   Interpolation interpolation;                  ///< its rows are empty at fixed unknowns
   std::vector<Point> points;                    ///< of the owned coarse nodes, if the fine ones' are known
@@ -40,17 +38,17 @@ std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::v
 /// The typical ratio of the coarse to the fine spacing, from the count of unknowns.
 double ratioOf(const Interpolation &interpolation, int dim);
 
-CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes, const RowAnalysis &analysis);
+CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes,
+                       const RowAnalysis &analysis);
 CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes);
 
 /// Multilinear functions on a grid whose cells are `ratio` times the fine spacing, or by default what the wave allows.
-CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis, std::optional<double> ratio);
+CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis,
+                          std::optional<double> ratio);
 
 /// For each row, whether it is interpolated from a coarse function that reaches through a thin wall, a slit or a small hole.
 std::vector<char> rowsAtThinWalls(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis,
                                   const Interpolation &interpolation);
-
-
 
 /// Smoothed aggregation, or the whole space if the wave is too short for it.
 CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analysis);

@@ -54,7 +54,8 @@ std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &n
   TensorGrid grid;
   double crossings = 1;
   for (int a = 0; a < nodes.dim; ++a) {
-    grid.lines[a] = distinctValues(matrix.layout.comm(), nodes, a, static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
+    grid.lines[a] = distinctValues(matrix.layout.comm(), nodes, a,
+                                   static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
     crossings *= grid.lines[a].size();
     if (grid.lines[a].size() < 2 || crossings > tuned::mostCrossingsANode * total) return std::nullopt;
   }

@@ -8,8 +8,6 @@ namespace shifttg::assembled
 namespace
 {
 
-
-
 /// The moments under a coarse function, along and against each axis.
 struct Facings {
   std::array<float, 3> along{}, against{};

@@ -184,7 +184,7 @@ void Mumps<Real>::factor(Pivoting pivoting)
   const LoggedEvent event(Event::CoarseFactor);
   Instance &mumps = *instance_;
   mumps.realControl(1) = pivoting == Pivoting::Yes ? 1e-2F : 0; // MUMPS's default
-  mumps.control(8) = pivoting == Pivoting::Yes ? 77 : 0; // scaling
+  mumps.control(8) = pivoting == Pivoting::Yes ? 77 : 0;        // scaling
   // Pivots that are put off make the factors larger than the analysis expects.
   constexpr int widestMargin = 5000;
   while (!mumps.run(Instance::Factor)) {
@@ -207,7 +207,9 @@ void Mumps<Real>::factorAndCheck()
     check(PetscInfo(nullptr, "A pivot was zero; trying again with pivoting\n"));
   }
   factor(Pivoting::Yes);
-  if (const double error = testResidual(); !(error < (lowRank() ? 10 : single ? tuned::usableResidualSingle : tuned::usableResidual)))
+  if (const double error = testResidual(); !(error < (lowRank() ? 10
+                                                      : single  ? tuned::usableResidualSingle
+                                                                : tuned::usableResidual)))
     throw FactorizationFailure(
         text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
 }
@@ -292,11 +294,10 @@ template <class Real>
 void Mumps<Real>::view(PetscViewer viewer) const
 {
   const Instance &mumps = *instance_;
-  printLine(viewer,mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
-           tolerance_ > 0 ? text(" in low-rank blocks to ", tolerance_) : "",
-           mumps.icntl[6] == 1 ? ", geometric nested dissection; " : "; ", describeBytes(1e6 * mumps.information(22)),
-           factorisations_ > 1 ? text("; one analysis for ", factorisations_, " factorisations") : "");
-  
+  printLine(viewer, mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
+            tolerance_ > 0 ? text(" in low-rank blocks to ", tolerance_) : "",
+            mumps.icntl[6] == 1 ? ", geometric nested dissection; " : "; ", describeBytes(1e6 * mumps.information(22)),
+            factorisations_ > 1 ? text("; one analysis for ", factorisations_, " factorisations") : "");
 }
 
 template class Mumps<float>;

@@ -13,8 +13,6 @@ namespace shifttg
 namespace
 {
 
-
-
 /// Compact parts of this rank's unknowns, by their positions or else by the matrix's graph.
 std::vector<OwnedIS> splitUnknowns(const CooMatrix &matrix, Mat aij, PetscInt subdomainSize)
 {
@@ -179,10 +177,11 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzR
   check(KSPSetUp(ksp));
   factorSubdomains<Real>(pc, aij, symmetric, keys);
   const PetscInt count = allReduce(commOf(pc), static_cast<PetscInt>(parts.size()), MPI_SUM);
-  return std::make_unique<KspSolver<Real>>(
-      ksp, text("solved to ", tolerance, " in at most ", mostSteps, " steps by overlapping Schwarz on ", count,
-                " subdomains with absorbing edges and an overlap of ", overlap),
-      false);
+  return std::make_unique<KspSolver<Real>>(ksp,
+                                           text("solved to ", tolerance, " in at most ", mostSteps,
+                                                " steps by overlapping Schwarz on ", count,
+                                                " subdomains with absorbing edges and an overlap of ", overlap),
+                                           false);
 }
 
 template std::unique_ptr<CoarseSolver<float>> makeSchwarz(CooMatrix, const SchwarzRequest &);

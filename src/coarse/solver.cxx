@@ -15,8 +15,6 @@ namespace shifttg
 namespace
 {
 
-
-
 template <class Real>
 std::unique_ptr<Mumps<Real>> analysed(const CooMatrix &matrix, double tolerance, std::unique_ptr<CoarseSolver<Real>> previous)
 {
@@ -58,9 +56,9 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const Coa
     const FactorEstimate full = mumps->estimate();
     const double work = full.operations * sizeof(Real) / sizeof(float) / rankCount(comm);
     if (automatic) {
-      kind = full.bytes <= budget && work < tuned::dearOperations ? PC_SHIFTTG_COARSE_DIRECT
+      kind = full.bytes <= budget && work < tuned::dearOperations                             ? PC_SHIFTTG_COARSE_DIRECT
              : tuned::lowRankShare * full.bytes <= budget && work < tuned::hopelessOperations ? PC_SHIFTTG_COARSE_LOWRANK
-                                                                                      : PC_SHIFTTG_COARSE_SCHWARZ;
+                                                                                              : PC_SHIFTTG_COARSE_SCHWARZ;
       notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ",
                            describeBytes(full.bytes), " and ", std::setprecision(2), full.operations, " operations, and ",
                            describeBytes(std::max(budget, 0.0)), " is at hand for them"));

@@ -9,8 +9,6 @@ namespace shifttg
 
 class Shift;
 
-
-
 /// What the user asked for. An empty value leaves the choice to set-up.
 struct Settings {
   PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO; ///< AUTO becomes PAPER, before a builder sees it, if a shift is set

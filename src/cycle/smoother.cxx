@@ -23,7 +23,10 @@ public:
   {
     for (std::size_t step = polynomial_.steps.size(); step-- > 0;) level.relax(transpose, polynomial_.steps[step], b, x);
   }
-  void view(const std::string &level, PetscViewer viewer) const override { printLine(viewer, level, "; ", polynomial_.description); }
+  void view(const std::string &level, PetscViewer viewer) const override
+  {
+    printLine(viewer, level, "; ", polynomial_.description);
+  }
 
 private:
   Polynomial polynomial_;

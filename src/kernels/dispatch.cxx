@@ -1,5 +1,5 @@
-#include "kernels/basis.hpp"
 #include "kernels/fronts.hpp"
+#include "support/basis.hpp"
 
 #include <cstdlib>
 #include <string_view>

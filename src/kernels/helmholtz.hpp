@@ -131,8 +131,8 @@ private:
 
   /// Q1 on rectangles. Neighbours in a row share a face, so each face is taken to its Gauss points and back just once.
   __attribute__((noinline)) static void linearSlab(const CellMatrices<Real> &matrices, const BatchNodes &batch,
-                                                    const BatchCoefficients<Real> &stored, std::size_t cell,
-                                                    Complex *const *inPlanes, Complex *const *outPlanes, Upcoming upcoming)
+                                                   const BatchCoefficients<Real> &stored, std::size_t cell,
+                                                   Complex *const *inPlanes, Complex *const *outPlanes, Upcoming upcoming)
   {
     using F = Tensor<S, Dim - 1, 2>;
     const Complex *in[2] = {inPlanes[0], inPlanes[1]};
@@ -183,8 +183,8 @@ private:
 
   template <bool Simple>
   __attribute__((noinline)) static void slab(const CellMatrices<Real> &shared, const BatchNodes &batch,
-                                              const BatchCoefficients<Real> &stored, std::size_t cell, Complex *const *inPlanes,
-                                              Complex *const *outPlanes, Upcoming upcoming)
+                                             const BatchCoefficients<Real> &stored, std::size_t cell, Complex *const *inPlanes,
+                                             Complex *const *outPlanes, Upcoming upcoming)
   {
     // Local copies tell the compiler that no store changes them.
     const CellMatrices<Real> matrices = shared;
@@ -193,7 +193,7 @@ private:
     for (int k = 0; k < N; ++k) in[k] = inPlanes[k], out[k] = outPlanes[k];
     const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across * Order + 1) * lanes;
     const Real ratio = T::ratioOf(matrices), factor = T::leftOut(matrices);
-    const int metricEntries = c.kind == Metric::Multilinear      ? Points::components * cellEntries
+    const int metricEntries = c.kind == Metric::Multilinear ? Points::components * cellEntries
                               : c.kind == Metric::Stretched ? 2 * Dim * lanes
                                                             : 0;
     Pack diagonal[S::parts][Dim];

@@ -28,7 +28,7 @@ enum class Metric : std::uint8_t {
   Rectangular, ///< [axis][lanes]
   Stretched,   ///< [cell][axis][real, imaginary][lanes]
   Affine,      ///< [component][lanes]
-  Multilinear ///< [cell][point][component][lanes]
+  Multilinear  ///< [cell][point][component][lanes]
 };
 
 /// A batch's coefficients. Values at Gauss points are stored as [cell][point][lanes], without the quadrature weights.

@@ -18,7 +18,10 @@ double squaredNorm(std::size_t count, const Arnoldi::Scalar *w) { return kernels
 
 } // namespace
 
-Storage Arnoldi::storageNow() const { return residualNorm() <= tuned::compactBasisReach * target_ ? Storage::Single : Storage::Double; }
+Storage Arnoldi::storageNow() const
+{
+  return residualNorm() <= tuned::compactBasisReach * target_ ? Storage::Single : Storage::Double;
+}
 
 void Arnoldi::clear()
 {

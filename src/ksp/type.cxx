@@ -77,7 +77,8 @@ PetscInt batchWidth(const KrylovSettings &settings, double steps, double cheapSt
   constexpr double workVectorsInSteps = 6; // two in double precision here and four in single in the cycle, with b and x
   const PetscInt kept = settings.restart > 0 ? std::min(*settings.restart, iterations) : iterations;
   const double stepsAColumn = workVectorsInSteps + static_cast<double>(kept);
-  return static_cast<PetscInt>(std::clamp(steps / stepsAColumn, 1.0, std::clamp<double>(cheapSteps / stepsAColumn, tuned::narrowestBatch, tuned::widestBatch)));
+  return static_cast<PetscInt>(std::clamp(
+      steps / stepsAColumn, 1.0, std::clamp<double>(cheapSteps / stepsAColumn, tuned::narrowestBatch, tuned::widestBatch)));
 }
 
 /// Only KSPSolve() scales the vectors for -ksp_diagonal_scale. It does so in place, so it gets a copy of each right-hand side.
@@ -119,10 +120,13 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     check(MatDenseGetLDA(X, &strideX));
     const DenseReader b(B);
     const DenseWriter x(X);
-    const double budget = state.settings.batchMemory > 0 ? state.settings.batchMemory : tuned::batchMemoryShare * availableMemory(commOf(ksp));
+    const double budget =
+        state.settings.batchMemory > 0 ? state.settings.batchMemory : tuned::batchMemoryShare * availableMemory(commOf(ksp));
     const double steps = stepsThatFit(state.settings, budget, rows);
     const double cheapSteps =
-        state.settings.batchMemory > 0 ? steps : stepsThatFit(state.settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
+        state.settings.batchMemory > 0
+            ? steps
+            : stepsThatFit(state.settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
     PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, tuned::expectedIterations));
     std::vector<LinearSystem> done;
     for (PetscInt first = 0; first < columns;) {
@@ -186,11 +190,10 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
     const KrylovSettings &settings = kspState(ksp).settings;
     if (!isOfType(asObject(viewer), PETSCVIEWERASCII)) return;
     printLine(viewer, "  flexible GMRES, ",
-             settings.restart > 0 ? text("restart after ", *settings.restart)
-             : settings.restart   ? "no restart"
-                                  : "no restart unless the basis is large and convergence fast",
-             ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
-    
+              settings.restart > 0 ? text("restart after ", *settings.restart)
+              : settings.restart   ? "no restart"
+                                   : "no restart unless the basis is large and convergence fast",
+              ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
   });
 }
 

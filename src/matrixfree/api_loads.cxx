@@ -1,8 +1,8 @@
 // The C functions that build right-hand sides.
 #include "matrixfree/cell_sampler.hpp"
 #include "matrixfree/discretization.hpp"
-#include "support/arguments.hpp"
 #include "matrixfree/integrals.hpp"
+#include "support/arguments.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>

@@ -1,10 +1,10 @@
 // The C functions that create the operator and describe its medium.
-#include "kernels/basis.hpp"
-#include "mesh/forest.hpp"
-#include "mesh/plex.hpp"
 #include "matrixfree/assembly.hpp"
 #include "matrixfree/discretization.hpp"
+#include "mesh/forest.hpp"
+#include "mesh/plex.hpp"
 #include "support/arguments.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -57,9 +57,10 @@ int refinementCount(PetscInt refinements) { return static_cast<int>(std::clamp<P
 PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal lower[],
                                    const PetscReal upper[], const PetscInt pml[], Mat *A)
 {
-  return guarded(
-      comm, [&] {
-    checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), A); createOperator(order, A, [&](int p) { return boxMesh(comm, Box::from(dim, cells, lower, upper, pml), p); }); });
+  return guarded(comm, [&] {
+    checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), A);
+    createOperator(order, A, [&](int p) { return boxMesh(comm, Box::from(dim, cells, lower, upper, pml), p); });
+  });
 }
 
 PetscErrorCode MatCreateShiftTGForest(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[],
@@ -67,7 +68,8 @@ PetscErrorCode MatCreateShiftTGForest(MPI_Comm comm, PetscInt dim, PetscInt orde
                                       MatShiftTGCellSizeFn *cellSize, void *ctx, Mat *A)
 {
   return guarded(comm, [&] {
-    checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), cellSize, Optional(ctx), A);
+    checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), cellSize, Optional(ctx),
+                   A);
     const auto rule = [&](const Bounds &bounds) {
       PetscReal size = 0;
       check(cellSize(dim, bounds.lower.data(), bounds.upper.data(), &size, ctx));
@@ -96,7 +98,9 @@ PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt refinements,
 PetscErrorCode MatShiftTGGetBounds(Mat A, PetscReal lower[], PetscReal upper[])
 {
   return guarded(commOf(A), [&] {
-    checkArguments(A); copyBounds(dimensionOf(A), discretizationOf(A).mesh().domain, lower, upper); });
+    checkArguments(A);
+    copyBounds(dimensionOf(A), discretizationOf(A).mesh().domain, lower, upper);
+  });
 }
 
 PetscErrorCode MatShiftTGGetLocalBounds(Mat A, PetscReal lower[], PetscReal upper[])
@@ -123,7 +127,9 @@ PetscErrorCode MatShiftTGGetDiscretization(Mat A, PetscInt *dim, PetscInt *order
 PetscErrorCode MatShiftTGSetWavenumber(Mat A, MatShiftTGFieldFn *wavenumber, void *ctx)
 {
   return guarded(commOf(A), [&] {
-    checkArguments(A); editMedium(A).wavenumber = fieldOf(dimensionOf(A), wavenumber, ctx); });
+    checkArguments(A);
+    editMedium(A).wavenumber = fieldOf(dimensionOf(A), wavenumber, ctx);
+  });
 }
 
 PetscErrorCode MatShiftTGSetConstantWavenumber(Mat A, PetscScalar wavenumber)
@@ -163,7 +169,9 @@ PetscErrorCode MatShiftTGSetWavenumberSamples(Mat A, const PetscInt shape[], con
 PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx)
 {
   return guarded(commOf(A), [&] {
-    checkArguments(A); editMedium(A).quality = fieldOf(dimensionOf(A), quality, ctx); });
+    checkArguments(A);
+    editMedium(A).quality = fieldOf(dimensionOf(A), quality, ctx);
+  });
 }
 
 PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[])
@@ -180,7 +188,9 @@ PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[])
 PetscErrorCode MatShiftTGSetDensity(Mat A, MatShiftTGFieldFn *density, void *ctx)
 {
   return guarded(commOf(A), [&] {
-    checkArguments(A); editMedium(A).density = fieldOf(dimensionOf(A), density, ctx); });
+    checkArguments(A);
+    editMedium(A).density = fieldOf(dimensionOf(A), density, ctx);
+  });
 }
 
 PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscReal density)
@@ -210,7 +220,9 @@ PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBou
 PetscErrorCode MatShiftTGSetUp(Mat A)
 {
   return guarded(commOf(A), [&] {
-    checkArguments(A); discretizationOf(A).matrixFree(); });
+    checkArguments(A);
+    discretizationOf(A).matrixFree();
+  });
 }
 
 PetscErrorCode MatShiftTGGetResolution(Mat A, PetscReal *kh, PetscReal *kmax)

@@ -1,8 +1,8 @@
 // The C functions that read a solution.
-#include "kernels/basis.hpp"
 #include "matrixfree/discretization.hpp"
-#include "support/arguments.hpp"
 #include "matrixfree/quadrature.hpp"
+#include "support/arguments.hpp"
+#include "support/basis.hpp"
 #include "support/mpi.hpp"
 
 #include <cmath>

@@ -25,6 +25,4 @@ CooMatrix assembleOperator(const std::shared_ptr<const Space> &space, const Coef
 /// The diagonal of A. Collective.
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal);
 
-
-
 } // namespace shifttg

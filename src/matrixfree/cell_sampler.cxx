@@ -1,7 +1,7 @@
 #include "matrixfree/cell_sampler.hpp"
 
-#include "kernels/basis.hpp"
 #include "method/tuning/meshes.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -109,7 +109,8 @@ void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &
         mean += weight * fields[f]->values[first + offset];
         lowest = std::min(lowest, fields[f]->values[first + offset]);
       }
-      const double floor = std::max(tuned::shareOfLeastSample * fields[f]->least[flatIndex(cell, grid.cells)], shareOfMean * mean);
+      const double floor =
+          std::max(tuned::shareOfLeastSample * fields[f]->least[flatIndex(cell, grid.cells)], shareOfMean * mean);
       if (lowest < floor && floor < mean) factor = std::min(factor, (mean - floor) / (mean - lowest));
       means[f] = mean;
     }

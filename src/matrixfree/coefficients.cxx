@@ -16,8 +16,6 @@ namespace
 using kernels::lanes;
 using kernels::Metric;
 
-
-
 class CoefficientSampler
 {
 public:
@@ -63,7 +61,7 @@ private:
       const std::size_t count = product(space_.points(b));
       result_.batches.push_back({kind, points, count * lanes, metric, false, {}});
       points += count * lanes;
-      metric += lanes * (kind == Metric::Multilinear      ? count * components_
+      metric += lanes * (kind == Metric::Multilinear ? count * components_
                          : kind == Metric::Stretched ? product(space_.cells(b)) * 2 * dim_
                                                      : components_);
     }
@@ -135,7 +133,8 @@ private:
     for (std::size_t i = 0; i < count; ++i) {
       const Scalar k = samples_.wavenumber[i];
       Scalar value = k * k;
-      if (const double volume = finest * volumes_[i * varies]; shift_) value += shift_(k.real(), dim_ == 2 ? std::sqrt(volume) : std::cbrt(volume));
+      if (const double volume = finest * volumes_[i * varies]; shift_)
+        value += shift_(k.real(), dim_ == 2 ? std::sqrt(volume) : std::cbrt(volume));
       value *= volumes_[i * varies] * samples_.buoyancyAt(i);
       const std::size_t at = static_cast<std::size_t>(grid.byCell[i]) * lanes;
       mass[at] = value.real();

@@ -1,8 +1,8 @@
 // The medium and the geometry at a space's Gauss points, as the kernels read them.
 #pragma once
 
-#include "mesh/space.hpp"
 #include "matrixfree/medium.hpp"
+#include "mesh/space.hpp"
 #include "support/array.hpp"
 
 namespace shifttg

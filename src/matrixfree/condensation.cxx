@@ -25,7 +25,8 @@ struct Condensation<Real>::Scratch {
 };
 
 template <class Real>
-Condensation<Real>::Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, PairIntegralsFactory integrals, CooMatrix &rest)
+Condensation<Real>::Condensation(std::shared_ptr<const Space> space, const FixedNodes &fixed, PairIntegralsFactory integrals,
+                                 CooMatrix &rest)
     : space_(std::move(space)), integrals_(std::move(integrals)), fixedDiagonal_(fixed.diagonal), fixed_(fixed.nodes)
 {
   std::vector<bool> shared(space_->ownedCount()); // with another rank
@@ -209,7 +210,8 @@ void Condensation<Real>::view(PetscViewer viewer) const
 {
   const double bytes =
       allReduce(space_->comm(), static_cast<double>(factors_.size() * sizeof(Complex) + skeleton_.bytes()), MPI_SUM);
-  printLine(viewer, space_->globalSize(), " coarse unknowns, condensed on each rank by geometric nested dissection; ", describeBytes(bytes));
+  printLine(viewer, space_->globalSize(), " coarse unknowns, condensed on each rank by geometric nested dissection; ",
+            describeBytes(bytes));
 }
 
 template class Condensation<float>;

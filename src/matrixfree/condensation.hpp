@@ -3,9 +3,9 @@
 
 #include "coarse/frontal.hpp"
 #include "coarse/solver.hpp"
+#include "matrixfree/assembly.hpp"
 #include "matrixfree/elimination_tree.hpp"
 #include "mesh/halo.hpp"
-#include "matrixfree/assembly.hpp"
 
 namespace shifttg
 {

@@ -38,9 +38,8 @@ PetscErrorCode shellView(Mat A, PetscViewer viewer)
       fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to write; view the result of MatShiftTGAssemble()");
     const Space &space = *discretizationOf(A).space();
     const auto patches = allReduce(space.comm(), static_cast<PetscInt64>(space.topology().mesh().patches.size()), MPI_SUM);
-    printLine(viewer,"shifttg Helmholtz operator: matrix-free Q", space.order(), " in ", space.dim(), "D on ",
-                                  patches, " patches, ", kernels::instructionSet().name, " kernels");
-    
+    printLine(viewer, "shifttg Helmholtz operator: matrix-free Q", space.order(), " in ", space.dim(), "D on ", patches,
+              " patches, ", kernels::instructionSet().name, " kernels");
   });
 }
 

@@ -1,8 +1,8 @@
 // Collects the entries of a symmetric matrix by local node numbers, eliminating hanging and fixed nodes.
 #pragma once
 
-#include "support/coo.hpp"
 #include "mesh/space.hpp"
+#include "support/coo.hpp"
 
 #include <algorithm>
 

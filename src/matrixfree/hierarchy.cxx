@@ -40,21 +40,29 @@ double typical(const PatchMesh &mesh, Measure measure)
 
 Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
 {
-  return [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
+  return
+      [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
 }
 
 /// Collective.
 PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, const Settings &settings)
 {
   const PatchMesh &mesh = fine.topology().mesh();
-  const CellFacts facts{mesh.dim, fine.order(), static_cast<double>(fine.globalSize()), resolution.phase, resolution.stretch, mesh.cartesian,
+  const CellFacts facts{mesh.dim,
+                        fine.order(),
+                        static_cast<double>(fine.globalSize()),
+                        resolution.phase,
+                        resolution.stretch,
+                        mesh.cartesian,
                         typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); })};
-  return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm), [&](const PatchCoarsening &coarsening) {
-    const Space::Resolution along = resolutionOf(coarsening);
-    double cells = 0;
-    for (const Patch &patch : mesh.patches) cells += product(gridOf(mesh.dim, [&](int axis) { return along(patch, axis); }));
-    return allReduce(mesh.comm, cells, MPI_SUM);
-  });
+  return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
+                             [&](const PatchCoarsening &coarsening) {
+                               const Space::Resolution along = resolutionOf(coarsening);
+                               double cells = 0;
+                               for (const Patch &patch : mesh.patches)
+                                 cells += product(gridOf(mesh.dim, [&](int axis) { return along(patch, axis); }));
+                               return allReduce(mesh.comm, cells, MPI_SUM);
+                             });
 }
 
 void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
@@ -68,7 +76,8 @@ void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
 
 template <class Real>
 void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &space,
-              const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Polynomial polynomial, const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
+              const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Polynomial polynomial,
+              const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
 {
   std::shared_ptr<const Coefficients<Real>> rounded;
   collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
@@ -91,12 +100,14 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   hierarchy.notes.push_back("shift: " + settings.shift->describe());
   const Space &finest = *discretization.space();
   int longest = 0;
-  for (const Patch &patch : discretization.mesh().patches) longest = std::max({longest, patch.cells[0], patch.cells[1], patch.cells[2]});
+  for (const Patch &patch : discretization.mesh().patches)
+    longest = std::max({longest, patch.cells[0], patch.cells[1], patch.cells[2]});
   longest = allReduce(finest.comm(), longest, MPI_MAX);
   int levels = 2;
   while (levels < settings.levels && longest > 1 << (levels - 1)) ++levels;
   if (levels < settings.levels)
-    warn(finest.comm(), text("the mesh's patches allow only ", levels, " levels, not ", settings.levels, "; the cycle has that many."));
+    warn(finest.comm(),
+         text("the mesh's patches allow only ", levels, " levels, not ", settings.levels, "; the cycle has that many."));
   std::shared_ptr<const Space> space = discretization.space();
   for (int level = 1; level < levels; ++level) {
     const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->order(), [&](const Patch &patch, int axis) {
@@ -148,7 +159,8 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   facts.pml = mesh.hasPml() ? Pml::Bounded : Pml::None;
   // A Cartesian mesh gets square coarse cells, whatever its own are.
   if (!mesh.cartesian)
-    facts.elongation = typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(mesh.dim), tuned::mostElongation); });
+    facts.elongation =
+        typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(mesh.dim), tuned::mostElongation); });
   Polynomial polynomial = matchedPolynomial(facts, settings.smoother);
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, {facts.elongation, polynomial.pmlMargin}, diagonal.data());
@@ -172,7 +184,8 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
                                    pointsAWavelength(phase), " points a wavelength; ", plan.reason));
   if (!same && settings.coarseRatio && tooCoarse(phase))
     warn(space->comm(), text("the coarse mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase),
-                             " points a wavelength, and needs ", pointsAWavelength(tuned::steepestPhase), ". Lower -pc_shifttg_coarse_ratio, or leave it out."));
+                             " points a wavelength, and needs ", pointsAWavelength(tuned::steepestPhase),
+                             ". Lower -pc_shifttg_coarse_ratio, or leave it out."));
   return hierarchy;
 }
 

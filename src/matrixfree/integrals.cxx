@@ -1,6 +1,6 @@
 #include "matrixfree/integrals.hpp"
 
-#include "kernels/basis.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -139,7 +139,9 @@ void TermSource::metric(std::size_t b, const std::function<void(int, int, const 
   const bool stretched = stored.kind == Metric::Stretched, multilinear = stored.kind == Metric::Multilinear;
   const std::size_t cells = product(space_.cells(b)), perCell = byCell.size() / cells,
                     stride = stretched ? 2 * dim : dim * (dim + 1) / 2;
-  const Variation variation = multilinear || stored.buoyancy ? Variation::PerPoint : stretched ? Variation::PerCell : Variation::PerPatch;
+  const Variation variation = multilinear || stored.buoyancy ? Variation::PerPoint
+                              : stretched                    ? Variation::PerCell
+                                                             : Variation::PerPatch;
   const std::size_t count = variation == Variation::PerPoint ? byCell.size() : variation == Variation::PerCell ? cells : 1;
   grid_.resize(count * lanes);
   const auto component = [&](int a, int c, int index, Scalar scale) {
@@ -154,7 +156,8 @@ void TermSource::metric(std::size_t b, const std::function<void(int, int, const 
   for (int a = 0; a < dim; ++a) {
     component(a, a, stretched ? 2 * a : a, 1);
     if (stretched) component(a, a, 2 * a + 1, {0, 1});
-    for (int c = a + 1; c < dim && (multilinear || stored.kind == Metric::Affine); ++c) component(a, c, tensorEntry(dim, a, c), 1);
+    for (int c = a + 1; c < dim && (multilinear || stored.kind == Metric::Affine); ++c)
+      component(a, c, tensorEntry(dim, a, c), 1);
   }
 }
 

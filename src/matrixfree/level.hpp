@@ -21,7 +21,8 @@ public:
   MatrixFreeLevel(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients,
                   ComplexArray<Real> diagonal, std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
       : matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)), residual_(inverse_.size()),
-        transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes, std::move(coarse), std::move(coarseFixed))
+        transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes, std::move(coarse),
+                  std::move(coarseFixed))
   {
     for (Complex &entry : inverse_) entry = Complex(1.0 / Scalar(entry));
   }
@@ -35,7 +36,8 @@ public:
   }
   void relax(Transpose, JacobiStep step, const Complex *b, Iterate &x) override
   {
-    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed, x.data(), x.data(), b, inverse_.data(), static_cast<Real>(step.pmlWeight)};
+    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed,        x.data(), x.data(), b, inverse_.data(),
+                                   static_cast<Real>(step.pmlWeight)};
     step.weight == 0 ? matrix_.applyInPml(pass) : matrix_.apply(pass);
   }
   void restrictResidual(Transpose, const Complex *b, Iterate &x, Complex *coarse) override

@@ -1,6 +1,6 @@
 #include "matrixfree/locator.hpp"
 
-#include "kernels/basis.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cmath>

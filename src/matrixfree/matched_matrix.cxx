@@ -1,7 +1,7 @@
 #include "matrixfree/matched_matrix.hpp"
 
-#include "method/straightening.hpp"
 #include "method/cell_matching.hpp"
+#include "method/straightening.hpp"
 
 #include <optional>
 

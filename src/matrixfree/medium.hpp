@@ -10,8 +10,6 @@
 namespace shifttg
 {
 
-
-
 /// Gives a value for each point; the points have the mesh's dimension.
 using Field = std::function<void(const std::vector<double> &points, std::vector<Scalar> &values)>;
 

@@ -1,8 +1,8 @@
 // The matrix-free product with A = K - M - iB.
 #pragma once
 
-#include "mesh/halo.hpp"
 #include "matrixfree/coefficients.hpp"
+#include "mesh/halo.hpp"
 
 namespace shifttg
 {

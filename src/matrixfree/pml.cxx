@@ -39,7 +39,8 @@ std::vector<Scalar> PmlProfile::stretch(const Patch &patch, int axis, int cells)
     const double inner = side % 2 ? mesh_.domain.upper[axis] : mesh_.domain.lower[axis];
     const double start = patch.corners[0][axis], size = (patch.corners[1 << axis][axis] - start) / cells;
     for (int cell = 0; cell < cells; ++cell) {
-      const double rise = std::min(1.0, std::abs(start + (cell + 0.5) * size - inner) / (tuned::pmlRamp * mesh_.pmlThickness[side]));
+      const double rise =
+          std::min(1.0, std::abs(start + (cell + 0.5) * size - inner) / (tuned::pmlRamp * mesh_.pmlThickness[side]));
       factors[cell] = stretchWith(damping_[side] * rise * rise * (3 - 2 * rise));
     }
   }

@@ -1,7 +1,7 @@
 #include "matrixfree/quadrature.hpp"
 
-#include "kernels/basis.hpp"
 #include "mesh/halo.hpp"
+#include "support/basis.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>

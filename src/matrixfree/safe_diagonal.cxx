@@ -24,7 +24,8 @@ public:
     terms.metric(b, [&](int a, int c, const double *grid, Variation variation, Scalar scale) {
       variation_ = variation;
       const std::size_t count =
-          lanes * (variation == Variation::PerPatch ? 1 : product(variation == Variation::PerCell ? space.cells(b) : space.points(b)));
+          lanes *
+          (variation == Variation::PerPatch ? 1 : product(variation == Variation::PerCell ? space.cells(b) : space.points(b)));
       diagonal_[a].resize(count);
       diagonal_[c].resize(count);
       for (std::size_t i = 0; i < count; ++i)

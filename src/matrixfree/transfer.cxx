@@ -1,7 +1,7 @@
 #include "matrixfree/transfer.hpp"
 
-#include "kernels/basis.hpp"
 #include "matrixfree/entries.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 
@@ -115,7 +115,8 @@ OwnedMat Transfer<Real>::assemble() const
   };
   collectively(fine_->comm(), [&] {
     for (std::size_t b = 0; b < fine_->batchCount(); ++b)
-      for (int lane = 0; lane < fine_->batch(b).used; ++lane) forEach(fine_->nodes(b), [&](const Extent &node) { addRow(b, lane, node); });
+      for (int lane = 0; lane < fine_->batch(b).used; ++lane)
+        forEach(fine_->nodes(b), [&](const Extent &node) { addRow(b, lane, node); });
   });
   return toAij(entries, static_cast<PetscInt>(coarse_->localSize()));
 }

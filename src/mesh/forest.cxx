@@ -14,8 +14,6 @@ namespace shifttg
 namespace
 {
 
-
-
 /// lnodes of this degree has a node by each corner of every edge and face, and their numbers give its orientation.
 constexpr int markerDegree = 3;
 
@@ -173,8 +171,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
   for (int axis = 0; axis < Dim; ++axis) {
     const double refined = static_cast<double>(wholePatches(box.cells[axis])) / box.cells[axis];
     box.cells[axis] = wholePatches(box.cells[axis]);
-    for (const int side : {2 * axis, 2 * axis + 1})
-      box.pmlCells[side] = wholePatches(std::floor(box.pmlCells[side] * refined));
+    for (const int side : {2 * axis, 2 * axis + 1}) box.pmlCells[side] = wholePatches(std::floor(box.pmlCells[side] * refined));
     divisions.emplace_back(box, axis, treeCells);
   }
   const Extent trees = gridOf(Dim, [&](int axis) { return divisions[axis].size(); });
@@ -251,7 +248,7 @@ PatchMesh forestMesh(MPI_Comm comm, const Box &box, int order, const CellSizeRul
 PatchMesh userForestMesh(int dim, void *forest, int refinements)
 {
   if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
-  if (!forest) fail(PETSC_ERR_ARG_NULL, "The forest is null");
+
   if (refinements < 0 || refinements > 10) fail(PETSC_ERR_ARG_OUTOFRANGE, "Cannot refine a forest ", refinements, " times");
   quietenP4est();
   return dim == 2 ? readUserForest<2>(forest, refinements) : readUserForest<3>(forest, refinements);

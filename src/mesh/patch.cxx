@@ -75,8 +75,7 @@ bool Patch::affine(int dim) const
   for (int axis = 0; axis < dim; ++axis) {
     const Point first = corners[1 << axis] - corners[0];
     for (int corner = 1; corner < 1 << dim; ++corner)
-      if (!(corner >> axis & 1) &&
-          norm(corners[corner | 1 << axis] - corners[corner] - first) > shapeTolerance * norm(first))
+      if (!(corner >> axis & 1) && norm(corners[corner | 1 << axis] - corners[corner] - first) > shapeTolerance * norm(first))
         return false;
   }
   return true;

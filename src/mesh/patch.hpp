@@ -10,8 +10,6 @@
 namespace shifttg
 {
 
-
-
 /// A corner, edge or face of a patch. Its slot is s0 + 3 s1 + 9 s2, where s is 0 at the low end of an axis, 1 along it, 2 at its high end.
 struct Entity {
   PetscInt id = -1; ///< the same in every patch that shares it
@@ -39,7 +37,7 @@ struct Patch : MultilinearMap {
   std::array<int, sidesOfBox> boundary{noGroup, noGroup, noGroup,
                                        noGroup, noGroup, noGroup}; ///< a group where the side is on the boundary
   int region = noGroup;
-  std::uint8_t child = 0;  ///< for each axis, a bit that is set in the upper half of its parent
+  std::uint8_t child = 0;    ///< for each axis, a bit that is set in the upper half of its parent
   std::uint8_t pmlSides = 0; ///< a bit for each side of the box whose PML it lies in
 
   /// The positions of a tensor grid of reference coordinates, `dim` numbers each and the first axis fastest.
@@ -51,7 +49,10 @@ struct Patch : MultilinearMap {
   /// The sign of the Jacobian's determinant if it is the same at all corners, else 0.
   [[nodiscard]] int handedness(int dim) const;
   /// A bit for each axis that a PML stretches.
-  [[nodiscard]] int stretchedAxes() const { return ((pmlSides & 3) ? 1 : 0) | ((pmlSides & 12) ? 2 : 0) | ((pmlSides & 48) ? 4 : 0); }
+  [[nodiscard]] int stretchedAxes() const
+  {
+    return ((pmlSides & 3) ? 1 : 0) | ((pmlSides & 12) ? 2 : 0) | ((pmlSides & 48) ? 4 : 0);
+  }
   /// The largest cosine between two axes, at its centre.
   [[nodiscard]] double shear(int dim) const;
   /// Roughly the condition number of its cells' Jacobian: 1 for a square, 1.7 for a rhombus of 60 degrees.

@@ -1,6 +1,6 @@
 #include "mesh/space.hpp"
 
-#include "kernels/basis.hpp"
+#include "support/basis.hpp"
 #include "support/mpi.hpp"
 
 #include <cmath>

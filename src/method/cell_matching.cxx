@@ -27,7 +27,7 @@ double sincSquared(double x) { return x == 0 ? 1 : std::pow(std::sin(x) / x, 2);
 
 /// A wave of the fine level, as the coarse level must carry it.
 struct FineWave {
-  Point phase{};   ///< a coarse cell
+  Point phase{};    ///< a coarse cell
   double slope = 0; ///< of the symbol along the ray through it, for a unit mass, through both transfers
 };
 
@@ -63,7 +63,6 @@ FineWave fineWave(int dim, int order, const Point &ratio, const CellMeans &unit,
   return wave;
 }
 
-
 float roundedForKey(double value)
 {
   auto number = static_cast<float>(value);
@@ -88,8 +87,7 @@ double numericalPhase(int order, double kh)
   return order == 1 || kh > turn ? (order == 1 ? 0 : turn) + phase : turn - phase;
 }
 
-CellMatcher::CellMatcher(int dim, int order, const Point &ratio)
-    : dim_(dim), order_(order), ratio_(ratio)
+CellMatcher::CellMatcher(int dim, int order, const Point &ratio) : dim_(dim), order_(order), ratio_(ratio)
 {
   for (int a = 0; a < dim; ++a) blend_[a] = (1 + (order == 1 ? 1 / (ratio[a] * ratio[a]) : 0)) / 12; // theory (4.4)
 }
@@ -162,7 +160,6 @@ CellMatcher::Fit CellMatcher::fit(const Key &key) const
     }
   }
   const CellStencil blended = blendedCell(dim_, unit, blend_);
-  
 
   struct Conditions {
     CellStencil::Terms value, slope{};

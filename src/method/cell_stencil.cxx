@@ -42,7 +42,8 @@ Scalar CellStencil::entry(int dim, int row, int column) const
     for (int a = 0; a < b; ++a) {
       const int at = skew(a, b);
       const double cross = (sign(row, a) * sign(column, b) + sign(column, a) * sign(row, b)) / 4;
-      sum += cross * (dim == 2 ? weights[at] : factor(3 - a - b, false) * weights[at] + factor(3 - a - b, true) * weights[at + 1]);
+      sum +=
+          cross * (dim == 2 ? weights[at] : factor(3 - a - b, false) * weights[at] + factor(3 - a - b, true) * weights[at + 1]);
     }
   return sum;
 }

@@ -22,7 +22,10 @@ struct CellStencil {
   /// The symbol of each term, given the cosines and sines of the phases; or with `along` an axis, its derivative that way.
   static Terms symbolsOfTerms(int dim, const Point &cosine, const Point &sine, int along = -1);
 
-  [[nodiscard]] Scalar combine(const Terms &terms) const { return std::inner_product(terms.begin(), terms.end(), weights.begin(), Scalar()); }
+  [[nodiscard]] Scalar combine(const Terms &terms) const
+  {
+    return std::inner_product(terms.begin(), terms.end(), weights.begin(), Scalar());
+  }
   /// The symbol of the assembled stencil, at a phase a cell along each axis.
   [[nodiscard]] Scalar symbol(int dim, const Point &phase) const;
   /// The entry between two corners, each a bit an axis.

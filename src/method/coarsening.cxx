@@ -38,7 +38,8 @@ int ratioOnGridLines(int order, double phase)
 double ratioInElements(int order, double phase)
 {
   const bool whole = order == 3 && order * phase <= tuned::highOrderPhase;
-  return coarseningRatio(phase, whole ? tuned::highOrderPhase : tuned::easyPhase, 0, tuned::unevenLineSlack * tuned::widestOnGridLines);
+  return coarseningRatio(phase, whole ? tuned::highOrderPhase : tuned::easyPhase, 0,
+                         tuned::unevenLineSlack * tuned::widestOnGridLines);
 }
 
 double ratioOverlaid(int dim, int order, double phase)
@@ -95,7 +96,8 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
 double leastMemory(int dim, int order, double cells, double kh)
 {
   const double unknowns = cells * std::pow(order, dim), points = cells * std::pow(order + 1, dim);
-  const double coarse = unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
+  const double coarse =
+      unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
   const double bySchwarz = coarse * (tuned::schwarzBytes + tuned::factorBytes3D * std::cbrt(tuned::smallestSubdomain));
   return (sizeof(double) + sizeof(float)) * points + (tuned::operatorBytes + tuned::krylovBytes) * unknowns +
          std::min(factorBytes(dim, coarse), bySchwarz);

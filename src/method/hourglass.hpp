@@ -22,7 +22,8 @@ inline std::optional<Hourglass> hourglassOf(const Point &a, const Point &b, cons
   const double s = cross ? (vv * dot(u, w) - uv * dot(v, w)) / determinant : (dot(u, w) + uv / 2) / uu;
   const double t = cross ? (uv * dot(u, w) - uu * dot(v, w)) / determinant : 0.5;
   const Point miss = s * u - (w + t * v);
-  if (std::max(std::abs(s - 0.5), std::abs(t - 0.5)) > tuned::hourglassOffCentre || dot(miss, miss) > 1e-3 * uu) return std::nullopt;
+  if (std::max(std::abs(s - 0.5), std::abs(t - 0.5)) > tuned::hourglassOffCentre || dot(miss, miss) > 1e-3 * uu)
+    return std::nullopt;
   return Hourglass{2 - 2 * s, 2 * s, 2 * t - 2, -2 * t};
 }
 

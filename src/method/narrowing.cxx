@@ -9,8 +9,6 @@ namespace shifttg
 namespace
 {
 
-
-
 Index cellsBetween(const GridPlace &p, const GridPlace &q)
 {
   if (p[0] < 0 || q[0] < 0) return 0;
@@ -30,8 +28,8 @@ Index reachOf(const CsrMatrix &coarse, const std::vector<GridPlace> &places)
 }
 
 /// Cancels the entries of one reach. Those that this adds are shorter.
-void cancelEntries(CsrMatrix &coarse, const std::vector<GridPlace> &ownedPlaces, const std::vector<Point> &ownedPoints, Index reach,
-                   bool symmetric)
+void cancelEntries(CsrMatrix &coarse, const std::vector<GridPlace> &ownedPlaces, const std::vector<Point> &ownedPoints,
+                   Index reach, bool symmetric)
 {
   const std::vector<GridPlace> places = coarse.layout.extend(ownedPlaces);
   const std::vector<Point> points = coarse.layout.extend(ownedPoints);
@@ -53,7 +51,8 @@ void cancelEntries(CsrMatrix &coarse, const std::vector<GridPlace> &ownedPlaces,
     mark(true);
     for (std::size_t e = coarse.start[row]; e < coarse.start[row + 1]; ++e) {
       const Index far = coarse.column[e];
-      if (cellsBetween(here, places[far]) != reach || (symmetric && coarse.layout.global(far) < coarse.layout.global(row))) continue;
+      if (cellsBetween(here, places[far]) != reach || (symmetric && coarse.layout.global(far) < coarse.layout.global(row)))
+        continue;
       GridPlace before{}, after{};
       for (int a = 0; a < 3; ++a) {
         const Index half = (places[far][a] - here[a]) / 2;

@@ -7,8 +7,6 @@ namespace shifttg
 namespace
 {
 
-
-
 template <int Dim>
 bool agree(const PerDirection<Dim> &a, const PerDirection<Dim> &b)
 {
@@ -21,10 +19,12 @@ bool agree(const PerDirection<Dim> &a, const PerDirection<Dim> &b)
 template <int Dim>
 bool RowFit<Dim>::hasLastShape(const std::vector<Neighbour> &neighbours) const
 {
-  return std::equal(neighbours.begin(), neighbours.end(), lastNeighbours_.begin(), lastNeighbours_.end(), [](const Neighbour &a, const Neighbour &b) {
-    const Point difference = a.offset - b.offset;
-    return dot(difference, difference) <= 1e-10 * dot(a.offset, a.offset) && std::abs(a.freedom - b.freedom) < 1e-2F;
-  });
+  return std::equal(neighbours.begin(), neighbours.end(), lastNeighbours_.begin(), lastNeighbours_.end(),
+                    [](const Neighbour &a, const Neighbour &b) {
+                      const Point difference = a.offset - b.offset;
+                      return dot(difference, difference) <= 1e-10 * dot(a.offset, a.offset) &&
+                             std::abs(a.freedom - b.freedom) < 1e-2F;
+                    });
 }
 
 template <int Dim>
@@ -91,8 +91,8 @@ void RowFit<Dim>::solve(const PerDirection<Dim> &wanted)
 }
 
 template <int Dim>
-float RowFit<Dim>::apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber, const PerDirection<Dim> &wanted,
-                         EnergyTerms &terms)
+float RowFit<Dim>::apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber,
+                         const PerDirection<Dim> &wanted, EnergyTerms &terms)
 {
   const bool sameShape = hasLastShape(neighbours);
   if (!sameShape) {

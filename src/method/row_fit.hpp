@@ -23,8 +23,8 @@ public:
   explicit RowFit(const Directions<Dim> &directions) : directions_(directions) {}
 
   /// Adds terms whose energy on the waves of these wavenumbers is `wanted`. Returns what they add to the row's sum.
-  float apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber, const PerDirection<Dim> &wanted,
-              EnergyTerms &terms);
+  float apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber,
+              const PerDirection<Dim> &wanted, EnergyTerms &terms);
 
 private:
   /// The centre, and the neighbours to the opposite corner and the two others.
@@ -44,7 +44,7 @@ private:
   PerDirection<Dim> lastWavenumber_, lastWanted_;
   std::vector<Quadrilateral> quadrilaterals_;
   std::vector<PerDirection<Dim>> cosines_, sines_; ///< of the phase along each neighbour, the first less 1
-  std::vector<PerDirection<Dim>> energies_;        ///< of each term, times its scale: the diagonal, the edges, then the quadrilaterals
+  std::vector<PerDirection<Dim>> energies_; ///< of each term, times its scale: the diagonal, the edges, then the quadrilaterals
   std::vector<float> scales_, weights_;
 };
 

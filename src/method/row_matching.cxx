@@ -54,7 +54,8 @@ template <int Dim>
 class RowMatcher
 {
 public:
-  RowMatcher(CsrMatrix &coarse, std::vector<Point> points, const Directions<Dim> &directions, std::vector<RestrictedSymbol<Dim>> fine)
+  RowMatcher(CsrMatrix &coarse, std::vector<Point> points, const Directions<Dim> &directions,
+             std::vector<RestrictedSymbol<Dim>> fine)
       : coarse_(coarse), points_(std::move(points)), directions_(directions), fine_(coarse.layout.extend(std::move(fine))),
         wavenumber_(coarse.rows()), excess_(coarse.rows()), mismatch_(coarse.layout.size()), stiffness_(coarse.layout.size())
   {
@@ -118,7 +119,8 @@ private:
     const Index rows = coarse_.rows();
     bool matters = false;
     for (Index row = 0; row < rows && !matters; ++row)
-      matters = (mismatch_[row] * mismatch_[row]).mean() > tuned::leastMismatch * tuned::leastMismatch * (excess_[row] * excess_[row]).mean();
+      matters = (mismatch_[row] * mismatch_[row]).mean() >
+                tuned::leastMismatch * tuned::leastMismatch * (excess_[row] * excess_[row]).mean();
     if (!onAnyRank(coarse_.layout.comm(), matters)) return;
     for (Index row = 0; row < rows; ++row) {
       const float share = static_cast<float>(tuned::mismatchOnDiagonal) * mismatch_[row].mean();
@@ -192,7 +194,8 @@ private:
         mass += gains[column][0];
         gain += gains[column][1];
       });
-      if (mass > 0) scale[row] = 1 / std::sqrt(std::clamp(1 + gain / mass, 1 / tuned::largestRowScaling, tuned::largestRowScaling));
+      if (mass > 0)
+        scale[row] = 1 / std::sqrt(std::clamp(1 + gain / mass, 1 / tuned::largestRowScaling, tuned::largestRowScaling));
     }
     terms.finish();
     return scale;

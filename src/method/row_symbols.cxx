@@ -43,12 +43,11 @@ private:
   std::vector<RestrictedSymbol<Dim>> sums_;
 };
 
-
-
 } // namespace
 
 template <int Dim>
-std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineRows &fine, const LevelPair &levels, const Directions<Dim> &directions)
+std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineRows &fine, const LevelPair &levels,
+                                                     const Directions<Dim> &directions)
 {
   const CsrMatrix &matrix = fine.matrix;
   const std::vector<Point> points = matrix.layout.extend(levels.fine);
@@ -83,7 +82,8 @@ std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineProbe &fine, cons
   Restrictor<Dim> restrictor(levels, directions);
   const double heavy = -quantile(interpolation.layout.comm(), rowSums, tuned::heavyRowShare);
   for (Index row = 0; row < interpolation.rows(); ++row) {
-    const double bound = std::max(tuned::suspectRowSum * fine.diagonal[row].real(), Dim == 3 ? tuned::negativeMassFactor * heavy : 0);
+    const double bound =
+        std::max(tuned::suspectRowSum * fine.diagonal[row].real(), Dim == 3 ? tuned::negativeMassFactor * heavy : 0);
     restrictor.add(row, {{}, static_cast<float>(rowSums[row])}, rowSums[row] > bound);
   }
   std::vector<RestrictedSymbol<Dim>> sums = restrictor.finish();

@@ -40,9 +40,11 @@ struct RestrictedSymbol {
 
 /// From the moments of the rows. Collective.
 template <int Dim>
-std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineRows &fine, const LevelPair &levels, const Directions<Dim> &directions);
+std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineRows &fine, const LevelPair &levels,
+                                                     const Directions<Dim> &directions);
 /// From products with plane waves whose lengths suit coarse cells of the directions' unit: theory (5.14). Collective.
 template <int Dim>
-std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineProbe &fine, const LevelPair &levels, const Directions<Dim> &directions);
+std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineProbe &fine, const LevelPair &levels,
+                                                     const Directions<Dim> &directions);
 
 } // namespace shifttg

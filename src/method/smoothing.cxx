@@ -1,8 +1,8 @@
 #include "method/smoothing.hpp"
 
-#include "kernels/basis.hpp"
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/smoothing.hpp"
+#include "support/basis.hpp"
 #include "support/error.hpp"
 
 namespace shifttg
@@ -58,7 +58,8 @@ std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const S
 {
   const double forDecay = tuned::smoothingDecay / (2 * std::atanh(std::sqrt(lower / level.largest)));
   const double needed = std::max({1.0 * tuned::fewestSteps, tuned::stepsANode * level.ratio, forDecay});
-  int count = request.steps.value_or(static_cast<int>(std::lround(level.elongation * std::min<double>(needed, tuned::mostSteps))));
+  int count =
+      request.steps.value_or(static_cast<int>(std::lround(level.elongation * std::min<double>(needed, tuned::mostSteps))));
   if (request.damping) return std::vector<double>(count, *request.damping);
   for (;; --count) {
     std::vector<double> weights = chebyshevWeights(count, lower / (level.elongation * level.elongation), level.largest);
@@ -71,7 +72,8 @@ std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const S
 Polynomial polynomialOf(const std::vector<double> &weights, Pml pml)
 {
   const bool damped = std::equal(weights.begin() + 1, weights.end(), weights.begin());
-  Polynomial polynomial{{}, text(weights.size(), damped ? text(" Jacobi steps damped by ", weights[0]) : " Chebyshev steps", " before and after")};
+  Polynomial polynomial{
+      {}, text(weights.size(), damped ? text(" Jacobi steps damped by ", weights[0]) : " Chebyshev steps", " before and after")};
   for (const double weight : weights)
     polynomial.steps.push_back({weight, pml == Pml::Unknown ? std::min(weight, tuned::largestPmlWeight) : weight});
   return polynomial;
@@ -105,7 +107,8 @@ std::vector<double> roughModeWeights(int steps) { return chebyshevWeights(steps,
 
 Polynomial paperPolynomial(const SmootherRequest &request, Pml pml)
 {
-  return polynomialOf(std::vector<double>(request.steps.value_or(tuned::paperSteps), request.damping.value_or(tuned::paperDamping)), pml);
+  return polynomialOf(
+      std::vector<double>(request.steps.value_or(tuned::paperSteps), request.damping.value_or(tuned::paperDamping)), pml);
 }
 
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request)

@@ -39,7 +39,8 @@ MeanGradients meanGradients(int dim, const MultilinearMap &cell)
 
 } // namespace
 
-StraightenedCell::StraightenedCell(int dim, const MultilinearMap &patch, const Extent &cells, const Extent &cell) : corners_(1 << dim)
+StraightenedCell::StraightenedCell(int dim, const MultilinearMap &patch, const Extent &cells, const Extent &cell)
+    : corners_(1 << dim)
 {
   MultilinearMap own;
   for (int corner = 0; corner < corners_; ++corner) {

@@ -71,8 +71,9 @@ std::optional<Value> unlessDefault(Given value, double least, double most, const
 
 PetscErrorCode PCShiftTGSetVariant(PC pc, PCShiftTGVariant variant)
 {
-  return changeSetting(
-      std::tuple(pc, variant), [&](PcState &state) { state.settings.variant = within(variant, 0, PC_SHIFTTG_VARIANT_MATCHED, "The variant"); });
+  return changeSetting(std::tuple(pc, variant), [&](PcState &state) {
+    state.settings.variant = within(variant, 0, PC_SHIFTTG_VARIANT_MATCHED, "The variant");
+  });
 }
 
 PetscErrorCode PCShiftTGGetVariant(PC pc, PCShiftTGVariant *variant)
@@ -110,8 +111,9 @@ PetscErrorCode PCShiftTGSetRealShift(PC pc, PetscReal scale, PetscReal sigma)
 
 PetscErrorCode PCShiftTGSetLevels(PC pc, PetscInt levels)
 {
-  return changeSetting(
-      std::tuple(pc, levels), [&](PcState &state) { state.settings.levels = static_cast<int>(within(levels, 2, 20, "The number of levels")); });
+  return changeSetting(std::tuple(pc, levels), [&](PcState &state) {
+    state.settings.levels = static_cast<int>(within(levels, 2, 20, "The number of levels"));
+  });
 }
 
 PetscErrorCode PCShiftTGSetSmoother(PC pc, PetscInt steps, PetscReal damping)
@@ -124,20 +126,23 @@ PetscErrorCode PCShiftTGSetSmoother(PC pc, PetscInt steps, PetscReal damping)
 
 PetscErrorCode PCShiftTGSetPrecision(PC pc, PCShiftTGPrecision precision)
 {
-  return changeSetting(
-      std::tuple(pc, precision), [&](PcState &state) { state.settings.precision = within(precision, 0, PC_SHIFTTG_PRECISION_DOUBLE, "The precision"); });
+  return changeSetting(std::tuple(pc, precision), [&](PcState &state) {
+    state.settings.precision = within(precision, 0, PC_SHIFTTG_PRECISION_DOUBLE, "The precision");
+  });
 }
 
 PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio)
 {
-  return changeSetting(
-      std::tuple(pc, ratio), [&](PcState &state) { state.settings.coarseRatio = unlessDefault<double>(ratio, 0.25, 16, "The coarse ratio"); });
+  return changeSetting(std::tuple(pc, ratio), [&](PcState &state) {
+    state.settings.coarseRatio = unlessDefault<double>(ratio, 0.25, 16, "The coarse ratio");
+  });
 }
 
 PetscErrorCode PCShiftTGSetCoarseSolver(PC pc, PCShiftTGCoarseSolver solver)
 {
-  return changeSetting(
-      std::tuple(pc, solver), [&](PcState &state) { state.settings.coarse.kind = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver"); });
+  return changeSetting(std::tuple(pc, solver), [&](PcState &state) {
+    state.settings.coarse.kind = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver");
+  });
 }
 
 PetscErrorCode PCShiftTGSetSchwarz(PC pc, PetscInt subdomainSize, PetscInt overlap, PetscReal rtol, PetscInt maxits)
@@ -152,8 +157,9 @@ PetscErrorCode PCShiftTGSetSchwarz(PC pc, PetscInt subdomainSize, PetscInt overl
 
 PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes)
 {
-  return changeSetting(
-      std::tuple(pc, gibibytes), [&](PcState &state) { state.settings.coarse.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB"); });
+  return changeSetting(std::tuple(pc, gibibytes), [&](PcState &state) {
+    state.settings.coarse.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB");
+  });
 }
 
 PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp)

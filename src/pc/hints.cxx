@@ -42,7 +42,10 @@ void shifttg::forgetHints(PC pc)
 
 PetscErrorCode PCShiftTGSetCoordinates(PC pc, Vec coordinates) { return setHint(pc, PC_SHIFTTG_COORDINATES, coordinates); }
 
-PetscErrorCode PCShiftTGSetInterpolation(PC pc, Mat interpolation) { return setHint(pc, PC_SHIFTTG_INTERPOLATION, interpolation); }
+PetscErrorCode PCShiftTGSetInterpolation(PC pc, Mat interpolation)
+{
+  return setHint(pc, PC_SHIFTTG_INTERPOLATION, interpolation);
+}
 
 PetscErrorCode PCShiftTGSetMassMatrix(PC pc, Mat mass) { return setHint(pc, PC_SHIFTTG_MASS_MATRIX, mass); }
 

@@ -37,7 +37,8 @@ void readSchwarzOptions(PC pc, const SchwarzRequest &now, OptionSection &options
   const auto count = [&](const char *name, const char *help, std::optional<PetscInt> old) {
     return options.integer(name, help, "PCShiftTGSetSchwarz", old.value_or(PETSC_DEFAULT));
   };
-  const auto size = count("-pc_shifttg_schwarz_subdomain_size", "Most unknowns of a subdomain (-2: what fits)", now.subdomainSize);
+  const auto size =
+      count("-pc_shifttg_schwarz_subdomain_size", "Most unknowns of a subdomain (-2: what fits)", now.subdomainSize);
   const auto overlap = count("-pc_shifttg_schwarz_overlap", "Nodes by which subdomains overlap (-2: the default)", now.overlap);
   const auto tolerance = options.real("-pc_shifttg_schwarz_rtol", "Relative tolerance of Schwarz's solve (-2: the default)",
                                       "PCShiftTGSetSchwarz", now.tolerance.value_or(PETSC_DEFAULT));
@@ -82,9 +83,10 @@ PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
       check(PCShiftTGSetLevels(pc, *levels));
     const PetscInt oldSteps = now.smoother.steps.value_or(PETSC_DEFAULT);
     const PetscReal oldDamping = now.smoother.damping.value_or(PETSC_DEFAULT);
-    const auto steps =
-        options.integer("-pc_shifttg_smoothing_steps", "Steps before and after the coarse correction (-2: the variant's own; -shifttg_smoother_ options give a KSP)",
-                        "PCShiftTGSetSmoother", oldSteps);
+    const auto steps = options.integer(
+        "-pc_shifttg_smoothing_steps",
+        "Steps before and after the coarse correction (-2: the variant's own; -shifttg_smoother_ options give a KSP)",
+        "PCShiftTGSetSmoother", oldSteps);
     const auto damping = options.real("-pc_shifttg_damping", "Damping of those Jacobi steps (-2: the variant's own)",
                                       "PCShiftTGSetSmoother", oldDamping);
     if (steps || damping) check(PCShiftTGSetSmoother(pc, steps.value_or(oldSteps), damping.value_or(oldDamping)));

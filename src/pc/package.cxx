@@ -31,5 +31,3 @@ PetscErrorCode PetscShiftTGInitializePackage()
 
 /// PETSc calls this when it loads the library by -dll_append.
 PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_shifttg() { return PetscShiftTGInitializePackage(); }
-
-

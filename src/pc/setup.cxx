@@ -60,7 +60,8 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   const double resident = residentMemory(comm);
   if (!state.residentAtFirst) state.residentAtFirst = resident;
   request.reserved = static_cast<double>(fineSize) * tuned::krylovBytes;
-  request.reusable = std::clamp(resident - *state.residentAtFirst, 0.0, request.reserved + (previous ? previous->reusableBytes() : 0));
+  request.reusable =
+      std::clamp(resident - *state.residentAtFirst, 0.0, request.reserved + (previous ? previous->reusableBytes() : 0));
 
   Hierarchy<Real> hierarchy;
   {
@@ -75,10 +76,12 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   built.variant = paper ? PC_SHIFTTG_VARIANT_PAPER : PC_SHIFTTG_VARIANT_MATCHED;
   built.shift = settings.shift;
   built.single = std::is_same_v<Real, float>;
-  built.coarseSize = hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
+  built.coarseSize =
+      hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
   built.notes = std::move(hierarchy.notes);
   built.notes.insert(built.notes.begin(), describeVariant(state.settings.variant, paper, hierarchy.matched));
-  if (settings.smootherKsp && hierarchy.exact) built.notes.emplace_back("the smoother KSP is not used, since nothing is coarsened");
+  if (settings.smootherKsp && hierarchy.exact)
+    built.notes.emplace_back("the smoother KSP is not used, since nothing is coarsened");
   else if (settings.smootherKsp) {
     KSP ksp = preparedSmootherKsp(pc, state, hierarchy.shifted);
     hierarchy.levels.front().smoother = makeSmoother<Real>(ksp);
@@ -101,8 +104,6 @@ void makeCycleLinear(PC pc, PcState &state)
 
 } // namespace
 
-
-
 bool isFlexible(const std::string &kspType)
 {
   constexpr std::array flexible{KSPSHIFTTG, KSPFGMRES,  KSPPIPEFGMRES, KSPGCR,    KSPPIPEGCR,
@@ -122,8 +123,9 @@ void suitCycleToUnseenCaller(PC pc, PcState &state)
   // Single precision is left only if the user asked for it, and so vouched for a flexible method.
   PcState::Built &built = state.built;
   if (built.single || !(built.iterating || built.coarseKspIterates) || std::exchange(built.callerWarned, true)) return;
-  warn(commOf(pc), text(built.iterating ? built.iterating : "the coarse KSP", " iterates, so an outer KSP that is not flexible reports a residual that ",
-       "is not the true one. Use fgmres or shifttg there; -pc_shifttg_precision single says that you do"));
+  warn(commOf(pc), text(built.iterating ? built.iterating : "the coarse KSP",
+                        " iterates, so an outer KSP that is not flexible reports a residual that ",
+                        "is not the true one. Use fgmres or shifttg there; -pc_shifttg_precision single says that you do"));
 }
 
 void suitCycleTo(KSP ksp, PC pc, PcState &state)

@@ -121,10 +121,7 @@ PetscErrorCode pcDestroy(PC pc)
 
 } // namespace
 
-PcState *findState(PC pc)
-{
-  return attached<PcState>(asObject(pc), stateKey);
-}
+PcState *findState(PC pc) { return attached<PcState>(asObject(pc), stateKey); }
 
 PetscErrorCode createPc(PC pc)
 {

@@ -82,7 +82,8 @@ void solveGram(int size, int count, const Real *columns, const Real *ridge, Real
   const Real one = 1;
   std::vector<Real> gram(size * size);
   for (int i = 0; i < size; ++i) gram[i * size + i] = ridge[i];
-  (single ? SHIFTTG_FORTRAN(ssyrk) : SHIFTTG_FORTRAN(dsyrk))("L", "N", n, ByAddress(count), &one, columns, n, &one, gram.data(), n);
+  (single ? SHIFTTG_FORTRAN(ssyrk) : SHIFTTG_FORTRAN(dsyrk))("L", "N", n, ByAddress(count), &one, columns, n, &one, gram.data(),
+                                                             n);
   PetscBLASInt failure = 0;
   (single ? SHIFTTG_FORTRAN(sposv) : SHIFTTG_FORTRAN(dposv))("L", n, ByAddress(1), gram.data(), n, right, n, &failure);
   if (failure) std::fill_n(right, size, 0);

@@ -90,7 +90,6 @@ public:
   [[nodiscard]] const std::vector<std::int32_t> &arrivals() const { return arrivals_; }
 
 private:
-
   OwnedSF forest_; ///< null if no rank has a ghost
   std::vector<std::int32_t> arrivals_;
   mutable Array<char> arriving_;
@@ -113,7 +112,7 @@ public:
   [[nodiscard]] PetscInt first() const { return first_; }
   [[nodiscard]] PetscInt total() const { return shared_->ranges.get()->N; }
   [[nodiscard]] bool owns(PetscInt global) const { return global >= first_ && global < first_ + owned_; }
-  
+
   [[nodiscard]] PetscInt global(Index i) const { return i < owned_ ? first_ + i : ghosts_[i - owned_]; }
   [[nodiscard]] Index local(PetscInt global) const
   {

@@ -75,6 +75,4 @@ std::string describeBytes(double bytes)
                            : text(std::ceil(1024 * bytes / gibibyte), " MiB");
 }
 
-
-
 } // namespace shifttg

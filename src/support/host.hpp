@@ -20,6 +20,4 @@ double memoryAtHand(MPI_Comm comm, double limit);
 /// As "1.2 GiB" or "340 MiB".
 std::string describeBytes(double bytes);
 
-
-
 } // namespace shifttg

@@ -1,8 +1,8 @@
 // Helmholtz matrices as applications assemble them: Lagrange elements on simplices, and finite differences.
 #pragma once
 
-#include "support/ghosts.hpp"
 #include "support/handle.hpp"
+#include "support/sampling.hpp"
 
 #include <array>
 #include <functional>
@@ -75,8 +75,7 @@ inline Problem scrambled(const Problem &problem)
 {
   std::vector<PetscInt> place(problem.nodes.size());
   std::iota(place.begin(), place.end(), 0);
-  for (std::size_t i = 0; i + 8 < place.size(); ++i)
-    std::swap(place[i], place[i + static_cast<int>(4 * (noise(i) + 1))]);
+  for (std::size_t i = 0; i + 8 < place.size(); ++i) std::swap(place[i], place[i + static_cast<int>(4 * (noise(i) + 1))]);
   return renumbered(problem, place);
 }
 

@@ -69,8 +69,7 @@ inline OwnedVec randomVector(Mat matrix, int seed = 0)
   PetscInt first = 0, end = 0;
   check(MatGetOwnershipRange(matrix, &first, &end));
   std::vector<PetscScalar> values;
-  for (PetscInt64 i = first; i < end; ++i)
-    values.emplace_back(noise(64 * i + seed), noise(64 * i + 32 + seed));
+  for (PetscInt64 i = first; i < end; ++i) values.emplace_back(noise(64 * i + seed), noise(64 * i + 32 + seed));
   return toVec(values);
 }
 

@@ -1,8 +1,8 @@
 // One measurement of one method, in a process of its own so that its peak memory is its own. run.py drives it.
 #include "coarse/mumps.hpp"
-#include "matrixfree/hierarchy.hpp"
 #include "io/report.hpp"
 #include "matrixfree/assembly.hpp"
+#include "matrixfree/hierarchy.hpp"
 #include "matrixfree/transfer.hpp"
 #include "shift/shift.hpp"
 #include "support/mpi.hpp"
@@ -42,43 +42,10 @@ OwnedVec vectorFor(Mat A)
   return v;
 }
 
-/// The interpolation as a matrix. Coarse nodes of one colour lie so far apart that one product gives all their columns.
-OwnedMat assembledInterpolation(const std::shared_ptr<const Space> &fine, const std::shared_ptr<const Space> &coarse,
-                                PetscInt cells)
-{
-  const int dim = fine->dim(), period = 2 * fine->order() + 1;
-  Halo<double> halo(fine);
-  Transfer<double> transfer(fine, halo, {}, coarse, {});
-  std::vector<double> positions(dim * coarse->localSize());
-  positionsOfUnknowns(*coarse, positions.data());
-  std::vector<Scalar> probe(coarse->localSize()), image(fine->localSize()), numbered(image.size());
-  OwnedMat P;
-  const auto most = static_cast<PetscInt>(product(cubeOf(dim, fine->order() + 1)));
-  check(MatCreateAIJ(fine->comm(), static_cast<PetscInt>(image.size()), static_cast<PetscInt>(probe.size()), PETSC_DETERMINE,
-                     PETSC_DETERMINE, most, nullptr, most, nullptr, P.out()));
-  forEach(cubeOf(dim, period), [&](const Extent &colour) {
-    for (auto *result : {&image, &numbered}) {
-      for (std::size_t i = 0; i < probe.size(); ++i) {
-        probe[i] = result == &image ? 1.0 : static_cast<double>(coarse->globalNumber(i));
-        for (int axis = 0; axis < dim; ++axis)
-          if (std::lround(positions[dim * i + axis] * static_cast<double>(cells) / 2 * fine->order()) % period != colour[axis])
-            probe[i] = 0;
-      }
-      std::fill(result->begin(), result->end(), 0);
-      transfer.addInterpolated(probe.data(), result->data());
-    }
-    for (std::size_t i = 0; i < image.size(); ++i)
-      if (image[i] != 0.0)
-        check(MatSetValue(P, fine->globalNumber(i), static_cast<PetscInt>(std::llround((numbered[i] / image[i]).real())),
-                          image[i], INSERT_VALUES));
-  });
-  check(MatAssemblyBegin(P, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(P, MAT_FINAL_ASSEMBLY));
-  return P;
-}
+
 
 /// The published method from PETSc's own parts. Returns the time that went into finding P, which a user's code would have at hand.
-double setUpStockMultigrid(KSP ksp, Mat A, PetscInt cells)
+double setUpStockMultigrid(KSP ksp, Mat A)
 {
   Discretization &discretization = discretizationOf(A);
   const auto &fine = discretization.space();
@@ -87,7 +54,10 @@ double setUpStockMultigrid(KSP ksp, Mat A, PetscInt cells)
   OwnedMat plain, P;
   check(MatShiftTGAssemble(A, plain.out()));
   const OwnedMat shifted = toAij(assembleOperator(fine, *shiftedCoefficients(discretization, fine, *makeShift(commOf(A), {}))));
-  const double probing = timed([&] { P = assembledInterpolation(fine, coarse, cells); });
+  const double probing = timed([&] {
+    Halo<double> halo(fine);
+    P = Transfer<double>(fine, halo, {}, coarse, {}).assemble();
+  });
   PC pc = nullptr;
   check(PetscOptionsInsertString(nullptr,
                                  "-pc_use_amat 0 -pc_mg_galerkin pmat -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 3 "
@@ -216,7 +186,7 @@ ExitStatus measure(Options &options)
     problem.load(A, 0, b);
     setUp += timed([&] {
       if (method == "dissection") direct = factorWhole(A);
-      else if (method == "multigrid") uncounted = setUpStockMultigrid(ksp, A, problem.cells(0).front());
+      else if (method == "multigrid") uncounted = setUpStockMultigrid(ksp, A);
       else setUpSolver(ksp, A);
     });
     const auto solveOne = [&](Vec load) {

@@ -1,7 +1,7 @@
 #include "shift/fourier/critical.hpp"
 
-#include "kernels/basis.hpp"
 #include "shift/fourier/factor.hpp"
+#include "support/basis.hpp"
 #include "support/error.hpp"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "shift/fourier/symbol.hpp"
 
-#include "kernels/basis.hpp"
 #include "method/cell_matching.hpp"
+#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -90,13 +90,15 @@ Twogrid paperTwogrid(int dim, int order, int steps, double damping)
 Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, const SmootherRequest &request)
 {
   const double size = ratio;
-  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, order, Point{size, size, size})](const Phase &phase, Complex lambda) {
+  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, order, Point{size, size, size})](const Phase &phase,
+                                                                                                              Complex lambda) {
     CellMeans means{{}, std::pow(size, dim) * lambda};
     std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
     return (*matcher)(means).stencil.symbol(dim, phase);
   };
   std::vector<double> weights;
-  for (const JacobiStep step : matchedPolynomial(factsOfCubes(dim, order, size, size * kh), request).steps) weights.push_back(step.weight);
+  for (const JacobiStep step : matchedPolynomial(factsOfCubes(dim, order, size, size * kh), request).steps)
+    weights.push_back(step.weight);
   return {dim, order, 1, ratio, weights, coarseSymbol, true};
 }
 

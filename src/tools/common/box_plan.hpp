@@ -17,7 +17,6 @@ struct BoxPlan {
   std::array<PetscInt, 3> cells{1, 1, 1};
   std::array<PetscInt, 6> pml{}; ///< in cells, for xmin, xmax, ymin, ...
   double cellSize = 0;           ///< the longest edge
-  
 
   [[nodiscard]] std::array<PetscInt64, 3> cellsWithPml() const;
 };

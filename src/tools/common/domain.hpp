@@ -6,8 +6,6 @@
 namespace shifttg::tools
 {
 
-
-
 /// The box, or the box around a mesh, without any PML.
 struct Domain {
   int dim = 2;

@@ -1,9 +1,9 @@
 // A mesh from a file, read by DMPlex.
 #pragma once
 
+#include "io/mesh/gmsh_header.hpp"
 #include "support/handle.hpp"
 #include "tools/common/domain.hpp"
-#include "io/mesh/gmsh_header.hpp"
 
 #include <vector>
 

@@ -73,7 +73,7 @@ private:
   std::complex<double> kmax_; // in the paper's setting
   std::vector<double> frequencies_, sources_;
   mutable std::map<std::size_t, BoxPlan> plans_; // by frequency
-  std::size_t current_ = 0; // the frequency of the last operator
+  std::size_t current_ = 0;                      // the frequency of the last operator
 
   /// A plane wave in the medium of the corner where it enters.
   struct IncidentWave {

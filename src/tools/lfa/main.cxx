@@ -30,8 +30,6 @@ struct Request {
   std::optional<std::string> report;
 };
 
-
-
 Case readCase(tools::Options &options)
 {
   options.section("The twogrid");
@@ -50,13 +48,14 @@ Case readCase(tools::Options &options)
                    .value_or(std::ldexp(order, analysed.level - 1));
   const auto sigma = options.real("-sigma S", "the exponent of the shift (paper: the published map's; matched: 1)", {-10, 10});
   if (matched) {
-    analysed.twogrid =
-        fourier::matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1), std::ldexp(analysed.k, -analysed.level), {steps, damping});
+    analysed.twogrid = fourier::matchedTwogrid(dim, order, ratio.value_or(order == 1 ? 2 : 1),
+                                               std::ldexp(analysed.k, -analysed.level), {steps, damping});
     analysed.title = text("Matched twogrid, Q", order, " in ", dim, "D, coarse ratio ", analysed.twogrid.ratio);
     // It has no shift, but an infinite grid needs some loss: this is about what absorbing sides give the unit box.
     analysed.sigma = sigma.value_or(1);
   } else {
-    analysed.twogrid = fourier::paperTwogrid(dim, order, steps.value_or(tuned::paperSteps), damping.value_or(tuned::paperDamping));
+    analysed.twogrid =
+        fourier::paperTwogrid(dim, order, steps.value_or(tuned::paperSteps), damping.value_or(tuned::paperDamping));
     analysed.title = text("Published twogrid, Q", order, " in ", dim, "D");
     analysed.sigma = sigma.value_or(nearestMap(publishedMaps(), dim, order).weights.sigma(analysed.k, analysed.level));
   }

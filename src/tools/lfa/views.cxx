@@ -98,7 +98,10 @@ plot::Panel cutPanel(const Case &analysed, const fourier::Peak &peak)
 
 } // namespace
 
-fourier::ErrorSymbol Case::symbol(double exponent) const { return {twogrid, fourier::shiftedLambda(k, std::exp2(-level), exponent)}; }
+fourier::ErrorSymbol Case::symbol(double exponent) const
+{
+  return {twogrid, fourier::shiftedLambda(k, std::exp2(-level), exponent)};
+}
 
 void writeRadiusFiles(const Case &analysed, const fourier::Peak &peak, const std::vector<std::string> &files)
 {

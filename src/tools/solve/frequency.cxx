@@ -112,13 +112,7 @@ private:
     check(MatShiftTGGetResolution(A_, &kh, &kmax));
     check(PetscShiftTGEstimatePhaseError(problem_.order(), kh, &phaseError));
     const double frequency = problem_.frequencies()[frequency_], radians = kmax * problem_.domain().longestSide();
-    figures() = {frequency,
-                 unknowns,
-                 0,
-                 0,
-                 0,
-                 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh,
-                 radians * phaseError};
+    figures() = {frequency, unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError};
     const bool physical = problem_.options().physical();
     std::string label = physical ? io::roundedText(frequency, 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');

@@ -1,4 +1,4 @@
-#include "kernels/basis.hpp"
+#include "support/basis.hpp"
 
 #include "support/error.hpp"
 
