@@ -58,7 +58,7 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
   Overlay overlay;
   for (int a = 0; a < nodes.dim; ++a) {
     double steps = std::max(std::round(size / spacing[a]), 1.0);
-    if (!ratio && steps > 1 && tooCoarse(steps * spacing[a] * analysis.kmax)) --steps;
+    if (!ratio && steps > 1 && tooCoarseForMatrix(steps * spacing[a] * analysis.kmax)) --steps;
     overlay.lines[a] = thinOut(fine[a], linesInPml(comm, fine[a], a, nodes, analysis), steps * spacing[a] * analysis.speed[a]);
     overlay.ratio = std::max(overlay.ratio, steps * spacing[a] / finest * (steps > 1 ? 1 : 0));
   }

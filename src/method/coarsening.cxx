@@ -15,6 +15,11 @@ double coarseningRatio(double phase, double wantedPhase, double least, double mo
   return phase > 0 ? std::min(std::clamp(wantedPhase / phase, least, most), tuned::steepestPhase / phase) : most;
 }
 
+double ratioOnMatrix(double phase, double wantedPhase, double least, double most)
+{
+  return coarseningRatio(phase / tuned::matrixPhaseShare, wantedPhase, least, most);
+}
+
 /// Theory (6.4).
 double factorBytes(int dim, double unknowns)
 {
@@ -26,13 +31,15 @@ double factorBytes(int dim, double unknowns)
 
 bool tooCoarse(double phase) { return phase > tuned::steepestPhase; }
 
+bool tooCoarseForMatrix(double phase) { return tooCoarse(phase / tuned::matrixPhaseShare); }
+
 std::string pointsAWavelength(double phase) { return phase > 0 ? text(std::round(20 * M_PI / phase) / 10) : "unlimited"; }
 
 int ratioOnGridLines(int order, double phase)
 {
-  const auto gaps = static_cast<int>(coarseningRatio(phase, tuned::easyPhase, 2, tuned::widestOnGridLines));
+  const auto gaps = static_cast<int>(ratioOnMatrix(phase, tuned::easyPhase, 2, tuned::widestOnGridLines));
   // Whole elements keep the stencil narrow.
-  return tooCoarse(order * phase) ? std::max(gaps, 1) : order * std::max(gaps / order, 1);
+  return tooCoarseForMatrix(order * phase) ? std::max(gaps, 1) : order * std::max(gaps / order, 1);
 }
 
 double ratioInElements(int order, double phase)
@@ -45,7 +52,7 @@ double ratioInElements(int order, double phase)
 double ratioOverlaid(int dim, int order, double phase)
 {
   const double ratio =
-      coarseningRatio(phase / tuned::overlaidPhaseShare, tuned::easyPhase, tuned::narrowestOverlaid, tuned::widestOverlaid);
+      ratioOnMatrix(phase, tuned::overlaidPhaseShare * tuned::easyPhase, tuned::narrowestOverlaid, tuned::widestOverlaid);
   // In 2D a factorisation is cheaper than the many iterations that follow; in 3D it is not.
   return ratio < tuned::leastUsefulRatio || (dim == 2 && order > 1 && ratio * phase > tuned::highOrderPhase) ? 1 : ratio;
 }

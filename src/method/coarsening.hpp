@@ -11,6 +11,8 @@ namespace shifttg
 
 /// Whether cells of this phase are too wide to carry the wave.
 bool tooCoarse(double phase);
+/// Whether they are too wide to be chosen for a matrix.
+bool tooCoarseForMatrix(double phase);
 /// For messages.
 std::string pointsAWavelength(double phase);
 

@@ -57,7 +57,8 @@ double largestEigenvalue(const std::vector<double> &cell, int size)
 std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const SmootherRequest &request)
 {
   const double forDecay = tuned::smoothingDecay / (2 * std::atanh(std::sqrt(lower / level.largest)));
-  const double needed = std::max({1.0 * tuned::fewestSteps, tuned::stepsANode * level.ratio, forDecay});
+  const double aNode = level.ofAlias ? tuned::stepsANode : tuned::stepsANodeOnMatrix;
+  const double needed = std::max({1.0 * tuned::fewestSteps, aNode * level.ratio, forDecay});
   int count =
       request.steps.value_or(static_cast<int>(std::lround(level.elongation * std::min<double>(needed, tuned::mostSteps))));
   if (request.damping) return std::vector<double>(count, *request.damping);

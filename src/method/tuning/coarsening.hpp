@@ -11,6 +11,8 @@ namespace shifttg::tuned
 constexpr double easyPhase = 1.4;
 /// The phase beyond which a level is too coarse, which is 2.6 points. Iterations rise steeply from there. Safe from 2.1 to 2.5.
 constexpr double steepestPhase = 2.4;
+/// The share of both that is left to a matrix, whose matching by row is the less exact. Safe from 0.85 to 0.95.
+constexpr double matrixPhaseShare = 0.92;
 /// The phase a node beyond which `paper`, which matches nothing, is warned of: 3 points. Safe from 1.8 to 2.4.
 constexpr double steepestUnmatchedPhase = 2.1;
 
@@ -51,8 +53,8 @@ constexpr double pmlLineShare = 0.167;
 
 // ---- On a grid laid over the nodes ----
 
-/// The share of both phases that is left to cells which cut through the mesh and its boundary. Safe from 0.8 to 0.92.
-constexpr double overlaidPhaseShare = 0.85;
+/// The further share of the easy phase that is left to cells which cut through the mesh and its boundary. Safe from 0.8 to 1.
+constexpr double overlaidPhaseShare = 0.9;
 /// The least ratio that is aimed for. Safe from 1.5 to 1.8.
 constexpr double narrowestOverlaid = 1.7;
 /// The largest. Safe from 2.5 to 3.5.

@@ -29,7 +29,9 @@ constexpr double smoothingDecay = 3.6;
 constexpr int fewestSteps = 3;
 /// The least steps for each node across a coarse cell. Safe from 0.5 to 1.
 constexpr double stepsANode = 0.7;
-/// The most steps on a matrix. Safe from 8 to 16.
+/// The same on a matrix. Safe from 1.8 to 3.
+constexpr double stepsANodeOnMatrix = 2;
+/// The most steps on square cells. Safe from 8 to 16.
 constexpr int mostSteps = 10;
 /// The most that the steps may amplify the longest waves, by (7.7): the coarse level cannot undo more. Safe from 2 to 5.
 constexpr double largestGain = 3;
