@@ -17,7 +17,7 @@ NEEDS   := $(filter test lint bench,$(MAKECMDGOALS))
 # A variable on the command line is the user's, even if a sourced env.sh has given it the same value.
 unexport $(foreach name,$(SHIFTTG_CHANGED),$(if $(filter command,$(origin $(name))),SHIFTTG_SET_$(name)))
 
-.PHONY: all setup run test install dist bench reproduce lint format clean help
+.PHONY: all setup run test install dist bench ranges reproduce lint format clean help
 .NOTPARALLEL:
 
 all: setup ## build the plugin and the tools
@@ -48,6 +48,9 @@ dist: ## pack the last commit as a source archive in the build directory
 bench: setup ## measure shifttg against the direct solver and others
 	@$(COMPILE) all benchmarks
 	@$(ENV) "$$SHIFTTG_PYTHON" tests/bench/run.py $(ARGS)
+
+ranges: setup ## move each tuned constant to the ends of its safe range; ARGS names some
+	@$(TESTING) "$$SHIFTTG_PYTHON" tests/bench/ranges.py $(ARGS)
 
 reproduce: all ## print the paper's tables beside ours
 	@$(ENV) $(BUILD)/bin/shifttg-reproduce -data '$(DATA)' -size $(SIZE) -results $(BUILD)/reproduce $(ARGS)

@@ -132,7 +132,6 @@ void Mumps<Real>::analyse(const CooMatrix &matrix)
   if (tolerance_ > 0) {
     mumps.control(35) = 2; // low-rank factors, kept for the solves
     mumps.control(36) = 1;
-    mumps.realControl(7) = static_cast<Real>(tolerance_);
   }
   std::vector<int> places;
   if (!onAnyRank(comm_, matrix.eliminationKeys.size() != static_cast<std::size_t>(localSize_))) {
@@ -198,6 +197,7 @@ template <class Real>
 void Mumps<Real>::factorAndCheck()
 {
   constexpr bool single = std::is_same_v<Real, float>;
+  instance_->realControl(7) = static_cast<Real>(tolerance_);
   try {
     if (!lowRank() && estimate().operations < tuned::mostOperationsUnpivoted) { // low-rank factors are too rough to tell
       factor(Pivoting::No);
@@ -207,9 +207,14 @@ void Mumps<Real>::factorAndCheck()
     check(PetscInfo(nullptr, "A pivot was zero; trying again with pivoting\n"));
   }
   factor(Pivoting::Yes);
-  if (const double error = testResidual(); !(error < (lowRank() ? 10
-                                                      : single  ? tuned::usableResidualSingle
-                                                                : tuned::usableResidual)))
+  double error = testResidual();
+  // Near a resonance the compression is magnified.
+  for (Real &tolerance = instance_->realControl(7); !(error < tuned::usableResidual) && lowRank() && tolerance > std::numeric_limits<Real>::epsilon();) {
+    tolerance *= static_cast<Real>(tuned::lowRankTightening);
+    factor(Pivoting::Yes);
+    error = testResidual();
+  }
+  if (!(error < (single && !lowRank() ? tuned::usableResidualSingle : tuned::usableResidual)))
     throw FactorizationFailure(
         text("The coarse matrix is singular to working precision: its factors leave a relative residual of ", error));
 }
@@ -295,7 +300,7 @@ void Mumps<Real>::view(PetscViewer viewer) const
 {
   const Instance &mumps = *instance_;
   printLine(viewer, mumps.n, " unknowns factored by MUMPS, ", mumps.sym ? "LDL^T" : "LU",
-            tolerance_ > 0 ? text(" in low-rank blocks to ", tolerance_) : "",
+            tolerance_ > 0 ? text(" in low-rank blocks to ", mumps.cntl[6]) : "",
             mumps.icntl[6] == 1 ? ", geometric nested dissection; " : "; ", describeBytes(1e6 * mumps.information(22)),
             factorisations_ > 1 ? text("; one analysis for ", factorisations_, " factorisations") : "");
 }

@@ -1,38 +1,13 @@
 // PCSHIFTTG on the matrix-free operator: its options, its life cycle and its failures.
 #include "coarse/mumps.hpp"
 #include "operator/cases.hpp"
-#include "support/mpi.hpp"
-
-#include <fstream>
+#include "support/view.hpp"
 
 using namespace shifttg;
 using namespace shifttg::test;
 
 namespace
 {
-
-/// What -ksp_view says of the PC; on rank 0.
-std::string viewOf(PC pc)
-{
-  const std::string path = text("view-", rankCount(PETSC_COMM_WORLD), ".txt");
-  Handle<PetscViewer, PetscViewerDestroy> viewer;
-  check(PetscViewerASCIIOpen(PETSC_COMM_WORLD, path.c_str(), viewer.out()));
-  check(PCView(pc, viewer));
-  viewer.reset();
-  std::string view;
-  if (PetscGlobalRank == 0) {
-    view = text(std::ifstream(path).rdbuf());
-    (void)std::remove(path.c_str());
-  }
-  broadcast(PETSC_COMM_WORLD, view, 0);
-  return view;
-}
-
-void expectInView(PC pc, const std::string &fragment)
-{
-  const std::string view = viewOf(pc);
-  expect(view.find(fragment) != std::string::npos, "the view lacks \"", fragment, "\":\n", view);
-}
 
 /// The coarse level is the fine one, so one cycle solves the system.
 void condensationIsExact()

@@ -32,6 +32,8 @@ constexpr double hopelessOperations = 2.25e13;
 constexpr double mostAnalysedEntries = 1e9;
 /// The tolerance of low-rank blocks, whose errors are then below those of the matching. Safe from 0.00001 to 0.0003.
 constexpr double lowRankTolerance = 1e-4;
+/// Its factor each time that the factors turn out to be of no use. Safe from 0.001 to 0.1.
+constexpr double lowRankTightening = 0.01;
 /// The operations up to which pivoting, which takes a fifth of the time, is first left out. Only large 3D fronts often need it.
 /// Safe from 0 to 1e12.
 constexpr double mostOperationsUnpivoted = 5e10;
