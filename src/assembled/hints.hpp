@@ -16,8 +16,8 @@ struct Hints {
 };
 
 /// The PC holds its hints under the names that they have on a matrix.
-inline constexpr std::array hintNames{PC_SHIFTTG_COORDINATES, PC_SHIFTTG_INTERPOLATION, PC_SHIFTTG_MASS_MATRIX, PC_SHIFTTG_WAVENUMBERS,
-                               PC_SHIFTTG_COARSE_MATRIX};
+inline constexpr std::array hintNames{PC_SHIFTTG_COORDINATES, PC_SHIFTTG_INTERPOLATION, PC_SHIFTTG_MASS_MATRIX,
+                                      PC_SHIFTTG_WAVENUMBERS, PC_SHIFTTG_COARSE_MATRIX};
 
 /// `rows` is the matrix's local size. Collective.
 Hints readHints(PC pc, Index rows);

@@ -209,7 +209,8 @@ void Mumps<Real>::factorAndCheck()
   factor(Pivoting::Yes);
   double error = testResidual();
   // Near a resonance the compression is magnified.
-  for (Real &tolerance = instance_->realControl(7); !(error < tuned::usableResidual) && lowRank() && tolerance > std::numeric_limits<Real>::epsilon();) {
+  for (Real &tolerance = instance_->realControl(7);
+       !(error < tuned::usableResidual) && lowRank() && tolerance > std::numeric_limits<Real>::epsilon();) {
     tolerance *= static_cast<Real>(tuned::lowRankTightening);
     factor(Pivoting::Yes);
     error = testResidual();

@@ -17,7 +17,10 @@ void count(const std::string &name, const Solver &solver)
   check(PetscPrintf(PETSC_COMM_WORLD, "%s: %g\n", name.c_str(), reason > 0 ? static_cast<double>(iterations) : HUGE_VAL));
 }
 
-void count(const std::string &name, const Problem &problem, Given given = Given::Coordinates) { count(name, Solver(problem, given)); }
+void count(const std::string &name, const Problem &problem, Given given = Given::Coordinates)
+{
+  count(name, Solver(problem, given));
+}
 
 void grids()
 {

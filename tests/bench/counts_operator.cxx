@@ -7,7 +7,8 @@ using namespace shifttg::test;
 namespace
 {
 
-void count(const std::string &name, const OwnedMat &A, double nodesAWavelength, const std::string &options = "", Function density = {})
+void count(const std::string &name, const OwnedMat &A, double nodesAWavelength, const std::string &options = "",
+           Function density = {})
 {
   PetscReal kh = 0;
   PetscInt order = 0;
@@ -48,7 +49,8 @@ int main(int argc, char **argv)
     count("2D, the coarsest level", unitBox(2, 1, 128), 10.8, "-pc_shifttg_coarse_ratio 4");
     count("2D, long cells", longCells(0), 10);
     count("2D, long cells with a PML", longCells(4), 10);
-    count("2D, a jump in density", unitBox(2, 3, 24), 14, "", [](const Position &x) { return std::hypot(x[0] - 0.5, x[1] - 0.5) < 0.3 ? 100 : 1; });
+    count("2D, a jump in density", unitBox(2, 3, 24), 14, "",
+          [](const Position &x) { return std::hypot(x[0] - 0.5, x[1] - 0.5) < 0.3 ? 100 : 1; });
     count("3D, a jump in density", unitBox(3, 2, 8), 14, "", [](const Position &x) { return x[2] < 0.4 + 0.2 * x[0] ? 10 : 1; });
     count("3D with a PML", unitBox(3, 2, 8, 4), 10);
     count("3D with a PML, short of memory", unitBox(3, 1, 16, 8), 10, "-pc_shifttg_memory_limit 0.001");

@@ -42,8 +42,6 @@ OwnedVec vectorFor(Mat A)
   return v;
 }
 
-
-
 /// The published method from PETSc's own parts. Returns the time that went into finding P, which a user's code would have at hand.
 double setUpStockMultigrid(KSP ksp, Mat A)
 {

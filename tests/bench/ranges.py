@@ -5,6 +5,7 @@ A copy of the source is built in which a constant takes its value from the envir
 
 import argparse
 import fnmatch
+import math
 import os
 import re
 import shutil
@@ -27,8 +28,8 @@ inline double readConstant(const char *name, double value)
 """
 
 
-def is_safe(iterations, usual):
-    return iterations <= 1.25 * usual + 2
+def most_allowed(usual):
+    return 1.25 * usual + 2
 
 
 def build():
@@ -75,15 +76,18 @@ def main():
 
     def judge(trial):
         name, value = trial
+        readers = {program: before for program, (before, read) in usual.items() if name in read}
         changes = []
-        for program, (before, read) in usual.items():
-            after = run(program, **{name: value})[0] if name in read else {}
-            changes += [(case, count, after.get(case, float("inf"))) for case, count in before.items() if name in read]
-        case, before, after = max(changes, key=lambda change: change[2] - 1.25 * change[1], default=("", 0, 0))
-        verdict = f"{'ok' if is_safe(after, before) else 'UNSAFE'}; {case} goes from {before:g} to {after:g}"
-        same = all(change[1] == change[2] for change in changes)
-        print(f"{name} = {value}:", "no case reads it" if not changes else "no count changes" if same else verdict, flush=True)
-        return is_safe(after, before)
+        for program, before in readers.items():
+            after = run(program, **{name: value})[0]
+            changes += [(case, old, new) for case, old in before.items() if (new := after.get(case, math.inf)) != old]
+        if not changes:
+            print(f"{name} = {value}:", "no count changes" if readers else "no case reads it", flush=True)
+            return True
+        case, old, new = max(changes, key=lambda change: change[2] - most_allowed(change[1]))
+        safe = new <= most_allowed(old)
+        print(f"{name} = {value}: {'safe' if safe else 'UNSAFE'}; {case} goes from {old:g} to {new:g}", flush=True)
+        return safe
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return 0 if all(list(pool.map(judge, trials))) else 1

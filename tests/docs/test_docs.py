@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if page.exists()]
+PAGES = [page for page in (*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))) if page.exists()]
 each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
 
 OPTION = re.compile(r"(?<![\w)\]}/.*^-])-([a-z][a-z0-9_]+)(?![\w-])")
 # The prefixes of inner solvers, behind which any PETSc option may stand.
-PREFIX = re.compile(r"^(shifttg_coarse_|radius_|st_(?=ksp_|pc_)|fieldsplit_[a-z0-9]+_|sub_)+")
+PREFIX = re.compile(r"^(shifttg_coarse_|shifttg_smoother_|radius_|st_(?=ksp_|pc_)|fieldsplit_[a-z0-9]+_|sub_)+")
 OTHER_PROGRAMS = re.compile(r"^(make|cmake|cc|mpicc|pkg-config|apt-get|git|tar|curl|wget)\b")
 COMPILER_FLAGS = {"march", "lshifttg"}
 

@@ -61,7 +61,8 @@ void finePhaseIsThatOfTheElement(int, int order)
   PetscReal estimate = 0;
   const double small = 0.1 * order;
   check(PetscShiftTGEstimatePhaseError(order, small, &estimate));
-  expectBelow(std::abs(estimate / (1 - std::acos(cosineOfCell(order, small)) / small) - 1), 0.02, "Q", order, ": the error of (9.1)");
+  expectBelow(std::abs(estimate / (1 - std::acos(cosineOfCell(order, small)) / small) - 1), 0.02, "Q", order,
+              ": the error of (9.1)");
 }
 
 /// A box-shaped coarse cell whose sides have these phases, at k = 1.
@@ -82,7 +83,8 @@ double wavelengthError(int dim, const CellStencil &stencil, const Point &phase)
 void symbolVanishesOnTheFineWave(int dim, int order)
 {
   const double size = between(0.3, 1.5);
-  const Point sides = size * randomPoint(dim, 0.8, 1), ratio = 1.0 / order * randomPoint(dim, 2, 4), heading = randomPoint(dim, -1, 1);
+  const Point sides = size * randomPoint(dim, 0.8, 1), ratio = 1.0 / order * randomPoint(dim, 2, 4),
+              heading = randomPoint(dim, -1, 1);
   Point phase{};
   for (int a = 0; a < dim; ++a) {
     const double exact = sides[a] * heading[a] / norm(heading);
@@ -112,7 +114,8 @@ void correctionHasTheRightSize(int dim, int)
 void constantsAreExact(int dim, int order)
 {
   CellMeans means = meansOfBox(dim, between(0.02, 2.4) * randomPoint(dim, 0.5, 1));
-  for (int b = 1; b < dim && between(0, 1) < 0.5; ++b) means.metric[tensorEntry(dim, 0, b)] = between(-0.3, 0.3) * std::sqrt(means.metric[0] * means.metric[b]);
+  for (int b = 1; b < dim && between(0, 1) < 0.5; ++b)
+    means.metric[tensorEntry(dim, 0, b)] = between(-0.3, 0.3) * std::sqrt(means.metric[0] * means.metric[b]);
   if (between(0, 1) < 0.5) {
     const Scalar stretch = std::polar(1.0, between(0, M_PI / 4));
     means.mass *= stretch;
@@ -130,7 +133,8 @@ void constantsAreExact(int dim, int order)
       onWave += cell.entry(dim, i, j) * std::polar(1.0, turn);
     }
   expectBelow(std::abs(onConstant / means.mass + 1.0), 1e-9, dim, "D Q", order, ": the error on constants");
-  expectBelow(std::abs(onWave - cell.symbol(dim, phase)), 1e-10 * std::abs(onWave) + 1e-12, dim, "D: the gap between the entries and (4.2)");
+  expectBelow(std::abs(onWave - cell.symbol(dim, phase)), 1e-10 * std::abs(onWave) + 1e-12, dim,
+              "D: the gap between the entries and (4.2)");
 }
 
 void linearFunctionsKeepTheirEnergy(int dim, int order)
@@ -198,20 +202,24 @@ void smootherDampsWhatTheCoarseLevelMisses(int dim, int order)
   std::vector<double> weights;
   for (const JacobiStep step : matchedPolynomial(facts, {}).steps) weights.push_back(step.weight);
   expectBelow(productAt(weights, between(0, facts.largest)), 1, "the smoother on a positive eigenvalue");
-  if (*facts.ofAlias < facts.largest) expectBelow(productAt(weights, *facts.ofAlias), 0.12, dim, "D Q", order, ": the smoother on an alias");
+  if (*facts.ofAlias < facts.largest)
+    expectBelow(productAt(weights, *facts.ofAlias), 0.12, dim, "D Q", order, ": the smoother on an alias");
 }
 
 void noRuleGoesTooCoarse(int dim, int order)
 {
   const double phase = std::exp(between(-6, 0.5));
-  for (const double ratio : {1.0 * ratioOnGridLines(order, phase), ratioInElements(order + 2, phase), ratioOverlaid(dim, order, phase),
-                             1.0 * ratioOfAggregates(phase)})
+  for (const double ratio : {1.0 * ratioOnGridLines(order, phase), ratioInElements(order + 2, phase),
+                             ratioOverlaid(dim, order, phase), 1.0 * ratioOfAggregates(phase)})
     expect(ratio > 0 && (ratio == 1 || !tooCoarse(ratio * phase)), "a ratio of ", ratio, " at a phase of ", phase);
   const CellFacts cells{dim, order, 1e6, order * phase * randomPoint(dim, 0.3, 1), {1, 1, 1}, true, 0};
-  const auto count = [&](const PatchCoarsening &by) { return 1e6 / std::pow(order, dim) / (by.cells[0] * by.cells[1] * (dim == 3 ? by.cells[2] : 1)); };
+  const auto count = [&](const PatchCoarsening &by) {
+    return 1e6 / std::pow(order, dim) / (by.cells[0] * by.cells[1] * (dim == 3 ? by.cells[2] : 1));
+  };
   const PatchPlan roomy = planPatchCoarsening(cells, {}, 1e15, count), tight = planPatchCoarsening(cells, {}, 0, count);
   expect(roomy.fits && !tight.fits && count(tight.coarsening) <= count(roomy.coarsening), "less memory gave a finer level");
-  for (int a = 0; a < dim; ++a) expect(!tooCoarse(0.999 * tight.coarsening.cells[a] * cells.phase[a]), "the coarsest level is too coarse");
+  for (int a = 0; a < dim; ++a)
+    expect(!tooCoarse(0.999 * tight.coarsening.cells[a] * cells.phase[a]), "the coarsest level is too coarse");
 }
 
 } // namespace
@@ -219,9 +227,9 @@ void noRuleGoesTooCoarse(int dim, int order)
 int main(int argc, char **argv)
 {
   return run(argc, argv, [] {
-    for (const auto property : {finePhaseIsThatOfTheElement, symbolVanishesOnTheFineWave, correctionHasTheRightSize, constantsAreExact,
-                                linearFunctionsKeepTheirEnergy, hourglassesVanishOnLinearFunctions, polynomialIsChebyshevs,
-                                smootherDampsWhatTheCoarseLevelMisses, noRuleGoesTooCoarse})
+    for (const auto property : {finePhaseIsThatOfTheElement, symbolVanishesOnTheFineWave, correctionHasTheRightSize,
+                                constantsAreExact, linearFunctionsKeepTheirEnergy, hourglassesVanishOnLinearFunctions,
+                                polynomialIsChebyshevs, smootherDampsWhatTheCoarseLevelMisses, noRuleGoesTooCoarse})
       repeatedly(property);
   });
 }

@@ -90,10 +90,12 @@ void symbolVanishesOnTheFineWave(int dim, double nodesAWavelength)
     Point wave{};
     for (int a = 0; a < dim; ++a) wave[a] = 2 / h * std::asin(k * h / 2 * heading[a] / norm(heading));
     const auto errorOf = [&](Mat matrix) {
-      return std::abs(levels.symbol(matrix, dim, wave) * 0.02 / (levels.symbol(matrix, dim, 1.01 * wave) - levels.symbol(matrix, dim, 0.99 * wave)));
+      return std::abs(levels.symbol(matrix, dim, wave) * 0.02 /
+                      (levels.symbol(matrix, dim, 1.01 * wave) - levels.symbol(matrix, dim, 0.99 * wave)));
     };
     expectBelow(errorOf(levels.coarse), 1e-3, dim, "D at ", nodesAWavelength, " nodes: the error in the coarse wavelength");
-    expectBelow(errorOf(levels.coarse), errorOf(galerkin) / 20, dim, "D at ", nodesAWavelength, " nodes: that error, beside Galerkin's,");
+    expectBelow(errorOf(levels.coarse), errorOf(galerkin) / 20, dim, "D at ", nodesAWavelength,
+                " nodes: that error, beside Galerkin's,");
   }
   // Theory (5.12) stops halfway between (2.3) and (2.4).
   const double onConstants = levels.symbol(levels.coarse, dim, {}) / levels.symbol(galerkin, dim, {});
@@ -113,7 +115,8 @@ void narrowingKeepsLinearFunctions()
   Entries entries(side * side, side * side);
   for (PetscInt i = 0; i < side * side; ++i)
     for (PetscInt j = 0; j <= i; ++j)
-      if (std::abs(placeOf(i)[0] - placeOf(j)[0]) <= 2 && placeOf(i)[1] - placeOf(j)[1] <= 2) entries(i, j) = entries(j, i) = 2 + noise(100 * i + j);
+      if (std::abs(placeOf(i)[0] - placeOf(j)[0]) <= 2 && placeOf(i)[1] - placeOf(j)[1] <= 2)
+        entries(i, j) = entries(j, i) = 2 + noise(100 * i + j);
   const OwnedMat wide = toMat(entries);
   std::vector<GridPlace> places;
   std::vector<Point> points;
@@ -150,12 +153,13 @@ void viewSaysWhatWasMatched()
   expectBelow(distance(unmatched.coarse, galerkinOf(unmatched.solver.matrix, unmatched.P)), 1e-12, "the distance from P^T A P");
   expect(distance(matched.coarse, galerkinOf(matched.solver.matrix, matched.P)) > 1e-4, "the coarse matrix was not matched");
   expectInView(matched.solver.pc, "variant matched");
-  const Solver tooShort(differences(2, 41, uniform(9)), Given::Coordinates), noWave(differences(2, 41, uniform(0.001)), Given::Coordinates),
-      bare(problem, Given::Nothing);
+  const Solver tooShort(differences(2, 41, uniform(9)), Given::Coordinates),
+      noWave(differences(2, 41, uniform(0.001)), Given::Coordinates), bare(problem, Given::Nothing);
   for (const Solver *solver : {&unmatched.solver, &tooShort, &noWave, &bare}) {
     (void)solver->solve("unmatched");
     const std::string view = viewOf(solver->pc);
-    expect(view.find("matched") == std::string::npos && view.find("no matching") != std::string::npos, "nothing was matched in\n", view);
+    expect(view.find("matched") == std::string::npos && view.find("no matching") != std::string::npos, "nothing was matched in\n",
+           view);
   }
 }
 

@@ -35,7 +35,8 @@ void badArgumentsAreRefused()
       {[&] { return MatShiftTGAddPointLoad(A, point.data(), 1, notVec); }, "Argument 4 must be a Vec"},
       {[&] { return MatShiftTGAddVolumeLoad(A, nullptr, nullptr, b); }, "Argument 2 is null"},
       {[&] { return MatCreateShiftTGPlex(reinterpret_cast<DM>(A.get()), 1, 0, &matrix); }, "Argument 1 must be a DM"},
-      {[&] { return MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, nullptr, nullptr, nullptr, nullptr, &matrix); }, "Argument 4 is null"},
+      {[&] { return MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, nullptr, nullptr, nullptr, nullptr, &matrix); },
+       "Argument 4 is null"},
       {[&] { return PetscShiftTGGetAvailableMemory(PETSC_COMM_WORLD, nullptr); }, "Argument 2 is null"}};
   for (const auto &[call, message] : calls) expectError(call, message);
   if (PetscDefined(USE_DEBUG) && rankCount(PETSC_COMM_WORLD) > 1)
@@ -67,7 +68,8 @@ void hostKeepsItsBlasThreads()
   check(KSPMonitorSet(coarse, record, &inside, nullptr));
   check(KSPMonitorSet(solver.ksp(), record, &outside, nullptr));
   solver.solve(pointLoad(A, {0.54, 0.89}));
-  expect(outside == hosts && blasThreads() == hosts, "the host has ", outside, " BLAS threads during a solve and ", blasThreads(), " after it");
+  expect(outside == hosts && blasThreads() == hosts, "the host has ", outside, " BLAS threads during a solve and ", blasThreads(),
+         " after it");
   expect(inside == (rankCount(PETSC_COMM_WORLD) > 1 ? 1 : hosts), "the coarse solve has ", inside, " BLAS threads");
   setThreads(1);
 }
@@ -85,15 +87,16 @@ void sizedBoxGivesTheWave()
   check(MatShiftTGSetConstantWavenumber(A, k));
   const double phase = k * std::hypot(receiver[0] - source[0], receiver[1] - source[1]);
   const PetscScalar exact = imaginaryUnit / 4.0 * PetscScalar(std::cyl_bessel_j(0, phase), std::cyl_neumann(0, phase));
-  expectBelow(std::abs(valueAt(A, Solver(A).solve(pointLoad(A, source)), receiver) / exact - 1.0), 0.02, "the error in a sized box");
+  expectBelow(std::abs(valueAt(A, Solver(A).solve(pointLoad(A, source)), receiver) / exact - 1.0), 0.02,
+              "the error in a sized box");
 
   const PetscInt plain = pml[2];
   const std::array<PetscReal, 4> grazing{0, 0, k, 0};
   cells = {50, PETSC_DECIDE};
   pml = {0, 9, PETSC_DECIDE, PETSC_DECIDE};
   check(PetscShiftTGSizeBox(PETSC_COMM_WORLD, 2, 3, extent.data(), k, k, 50, grazing.data(), cells.data(), pml.data()));
-  expect(cells == std::array<PetscInt, 2>{50, 12} && pml == std::array<PetscInt, 4>{0, 9, 8, plain}, "the box has ", cells[0], " x ", cells[1],
-         " cells, and a PML of ", pml[0], ", ", pml[1], ", ", pml[2], " and ", pml[3]);
+  expect(cells == std::array<PetscInt, 2>{50, 12} && pml == std::array<PetscInt, 4>{0, 9, 8, plain}, "the box has ", cells[0],
+         " x ", cells[1], " cells, and a PML of ", pml[0], ", ", pml[1], ", ", pml[2], " and ", pml[3]);
   const auto size = [&](double kmin) {
     return PetscShiftTGSizeBox(PETSC_COMM_WORLD, 2, 3, extent.data(), kmin, k, 50, nullptr, cells.data(), pml.data());
   };

@@ -59,8 +59,10 @@ void matchedMatrixIsExactOnLongWaves(Mat A, PetscInt dim, const std::string &wha
   check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
   check(MatShiftTGSetWavenumber(A, evaluate, &k));
   const Levels levels(A, "-pc_shifttg_coarse_ratio 2");
-  expectBelow(relativeDistance(times(levels.P, ones(levels.coarse)), ones(A)), 1e-12, what, ": the error of an interpolated constant");
-  expectBelow(std::abs(energy(levels.coarse, ones(levels.coarse)) / energy(A, ones(A)) - 1.0), 1e-9, what, ": the error on constants");
+  expectBelow(relativeDistance(times(levels.P, ones(levels.coarse)), ones(A)), 1e-12, what,
+              ": the error of an interpolated constant");
+  expectBelow(std::abs(energy(levels.coarse, ones(levels.coarse)) / energy(A, ones(A)) - 1.0), 1e-9, what,
+              ": the error on constants");
 
   // The coarse function nearest to x + 2 y is that function, whose energy on the unit box is 5.
   check(MatShiftTGSetConstantWavenumber(A, 1e-4));
@@ -80,7 +82,8 @@ void everyCoarseSolverGivesTheSameMatrix(Mat A)
   const Levels condensed(A, "");
   const OwnedVec x = randomVector(condensed.coarse);
   for (const char *solver : {"lowrank", "schwarz", "ksp"})
-    expectBelow(relativeDistance(productOf(Levels(A, text("-pc_shifttg_coarse_solver ", solver)).coarse, x), productOf(condensed.coarse, x)),
+    expectBelow(relativeDistance(productOf(Levels(A, text("-pc_shifttg_coarse_solver ", solver)).coarse, x),
+                                 productOf(condensed.coarse, x)),
                 1e-13, solver, ": the distance from the condensed matrix");
   // A new set-up brings new matrices.
   PetscInt before = 0, after = 0, counted = 0;
@@ -103,8 +106,9 @@ void shiftIsTheSameOnEveryLevel()
     return energy(levels.coarse, ones(levels.coarse));
   };
   const PetscScalar two = sum("-pc_shifttg_variant paper");
-  expectOneWarning([&] { expectBelow(std::abs(sum("-pc_shifttg_levels 3") / two - 1.0), 1e-10, "the gap between two levels' shifts"); },
-                   "cannot resolve");
+  expectOneWarning(
+      [&] { expectBelow(std::abs(sum("-pc_shifttg_levels 3") / two - 1.0), 1e-10, "the gap between two levels' shifts"); },
+      "cannot resolve");
 }
 
 void smootherCanBeChosen(Mat A)
@@ -126,8 +130,10 @@ void smootherCanBeChosen(Mat A)
     expectBelow(solver.iterations(), 14, options, ": the iterations");
     expectInView(solver.pc(), "smoothed by a KSP");
   }
-  expectError([&] { Solver(A, "-ksp_type gmres -shifttg_smoother_ksp_max_it 3").solve(b); }, "with a Krylov smoother is not a linear");
-  expectError([&] { Solver(A, "-pc_shifttg_damping 0.5 -shifttg_smoother_ksp_max_it 3").solve(b); }, "replaces the built-in smoother");
+  expectError([&] { Solver(A, "-ksp_type gmres -shifttg_smoother_ksp_max_it 3").solve(b); },
+              "with a Krylov smoother is not a linear");
+  expectError([&] { Solver(A, "-pc_shifttg_damping 0.5 -shifttg_smoother_ksp_max_it 3").solve(b); },
+              "replaces the built-in smoother");
 }
 
 void schwarzTakesOptions(Mat A)
@@ -137,12 +143,13 @@ void schwarzTakesOptions(Mat A)
   Solver direct(A), tight(A, schwarz + "-pc_shifttg_schwarz_rtol 1e-5 -pc_shifttg_schwarz_overlap 1"),
       cut(A, schwarz + "-pc_shifttg_schwarz_max_it 2");
   for (Solver *solver : {&direct, &tight, &cut}) solver->solve(b);
-  expect(tight.iterations() == direct.iterations() && cut.iterations() > direct.iterations(), "the iterations are ", tight.iterations(),
-         " with a tight solve and ", cut.iterations(), " with a short one, against ", direct.iterations());
+  expect(tight.iterations() == direct.iterations() && cut.iterations() > direct.iterations(), "the iterations are ",
+         tight.iterations(), " with a tight solve and ", cut.iterations(), " with a short one, against ", direct.iterations());
   expectInView(tight.pc(), "overlap of 1");
   const std::string view = viewOf(tight.pc());
   expect(std::stoi(view.substr(view.find("Schwarz on ") + 11)) >= 7, "625 unknowns need 7 subdomains of 100:\n", view);
-  expectError([&] { return PCShiftTGSetSchwarz(cut.pc(), PETSC_DEFAULT, -5, PETSC_DEFAULT, PETSC_DEFAULT); }, "overlap must be from 0");
+  expectError([&] { return PCShiftTGSetSchwarz(cut.pc(), PETSC_DEFAULT, -5, PETSC_DEFAULT, PETSC_DEFAULT); },
+              "overlap must be from 0");
 }
 
 void viewSaysWhatWasMatched(Mat A)
@@ -161,7 +168,8 @@ int main(int argc, char **argv)
       const std::string name = text(dim, "D Q", order);
       coarseMatrixIsGalerkins(unitBox(dim, order, 8), dim == 2 ? "-pc_shifttg_levels 3" : "", name);
 #ifdef SHIFTTG_HAVE_P4EST
-      if (dim == 2 || order == 2) coarseMatrixIsGalerkins(cornerForest(dim, order, dim == 2 ? 32 : 16), "", name + " on a forest");
+      if (dim == 2 || order == 2)
+        coarseMatrixIsGalerkins(cornerForest(dim, order, dim == 2 ? 32 : 16), "", name + " on a forest");
 #endif
       matchedMatrixIsExactOnLongWaves(onPlex(distortedMesh(static_cast<int>(dim), 2, Cells::Boxes), order, 2), dim, name);
     });

@@ -1,4 +1,4 @@
-// Tuned constants of dispersion matching. CONTRIBUTING.md says what "safe" means, and how `make ranges` checks it.
+// Tuned constants of dispersion matching. docs/architecture.md says what "safe" means, and how `make ranges` checks it.
 #pragma once
 
 namespace shifttg::tuned

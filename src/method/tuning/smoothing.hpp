@@ -41,8 +41,8 @@ constexpr double mostElongation = 10;
 constexpr int radiusSteps = 7;
 /// The factor on that measure, which is from below. Safe from 1.07 to 1.2.
 constexpr double radiusMargin = 1.1;
-/// Where the rough modes of a Laplacian's Jacobi operator begin; they end at 2. Safe from 0.5 to 0.8.
-constexpr double roughModesFrom = 0.65;
+/// Where the rough modes of a Laplacian's Jacobi operator begin; they end at 2. Safe from 0.6 to 0.8.
+constexpr double roughModesFrom = 0.7;
 /// The share of a cell's largest stiffness that D takes at all its points, in (7.9). More would starve the light side of a jump
 /// in density of smoothing. Safe from 0.03 to 0.06.
 constexpr double cellStiffnessShare = 0.04;
