@@ -426,7 +426,8 @@ PETSC_EXTERN PetscErrorCode PCShiftTGGetCoarseKSP(PC pc, KSP *ksp);
   It works in double precision on Pmat, which `paper` shifts. The matrix-free operator is assembled for it under `paper`, and for
   any `PC` but `PCJACOBI`, `PCNONE` and `PCSHELL`.
 
-  Any type but `KSPPREONLY`, `KSPRICHARDSON` and `KSPCHEBYSHEV` needs a flexible outer method.
+  A smoother that is not linear, as GMRES and any method with a convergence test are not, needs a flexible outer method. Under
+  another, each solve first tests the smoother on three vectors, and refuses it if it fails.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGSetSmoother()`, `PCShiftTGGetCoarseKSP()`
 @*/
@@ -447,8 +448,8 @@ PETSC_EXTERN PetscErrorCode PCShiftTGGetSmootherKSP(PC pc, KSP *ksp);
 
   Note:
   The call sets the `PC` up if need be, and assembles a copy of what the cycle uses, rounded to the cycle's precision. Dirichlet
-  rows are empty. It need not equal what `PCShiftTGSetInterpolation()` was given: unused columns are dropped, and the nodes of a
-  PML are added.
+  rows are empty, unless a matrix is factorised whole. It need not equal what `PCShiftTGSetInterpolation()` was given: unused
+  columns are dropped, and the nodes of a PML are added.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGGetCoarseMatrix()`, `PCShiftTGSetInterpolation()`, `PCShiftTGSetPrecision()`
 @*/
@@ -470,7 +471,7 @@ PETSC_EXTERN PetscErrorCode PCShiftTGGetInterpolation(PC pc, Mat *interpolation)
   Notes:
   The call sets the `PC` up if need be, and assembles a copy, which may be rounded to the cycle's precision. The matrix stands for
   P^T A P with the P of `PCShiftTGGetInterpolation()`, after the matching or the shift. Where `PCView()` says that rows were
-  scaled, A is the scaled matrix.
+  scaled, A is the scaled matrix, and so the result is not one to give to `PCShiftTGSetCoarseMatrix()`.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGGetInterpolation()`, `PCShiftTGSetCoarseMatrix()`, `PCShiftTGGetCoarseSize()`
 @*/

@@ -16,7 +16,7 @@
 . extent   - the length of the box along each axis
 . kmin     - the least real wavenumber in it, above 0
 . kmax     - the largest
-. cellSize - the largest cell size, or `PETSC_DEFAULT` for one that keeps the phase error across the box near 0.05 radians
+. cellSize - the largest cell size, or `PETSC_DECIDE` for one that keeps the phase error across the box near 0.05 radians
 - grazing  - NULL, or for each side 0 or the least wavenumber of waves that run along it, as they do from a source close to it
 
   Output Parameters:

@@ -111,7 +111,7 @@ CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analy
   CoarseSpace space{
       numberColumns(scaled.comm(), std::move(tentative), scaled.fixed).interpolation, {}, {}, "smoothed aggregation"};
   for (const double weight : roughModeWeights(tuned::aggregateSmoothingSteps)) {
-    const OwnedMat smoothed = productOf(toAij(jacobiStep(scaled.matrix, analysis, weight)), toAij(space.interpolation));
+    const OwnedMat smoothed = matrixProduct(toAij(jacobiStep(scaled.matrix, analysis, weight)), toAij(space.interpolation));
     space.interpolation = withoutSmallWeights(readInterpolation(smoothed, scaled.matrix.rows()));
   }
   space.ratio = ratioOf(space.interpolation, analysis.dim);

@@ -11,8 +11,10 @@ std::vector<PetscInt64> dissectionKeys(const CsrMatrix &matrix, const std::vecto
   const std::vector<Point> all = matrix.layout.extend(points);
 
   // Each cut goes across the side that is longest in steps of the mesh.
+  // A sample of the rows shows those, with an entry across a periodic domain cut short.
+  constexpr Index sampleStride = 7;
   Point steps{};
-  for (Index row = 0; row < matrix.rows(); row += 7)
+  for (Index row = 0; row < matrix.rows(); row += sampleStride)
     matrix.forRow(row, [&](Index column, Scalar) {
       for (int a = 0; a < 3; ++a) steps[a] += std::min(std::abs(all[column][a] - all[row][a]), box.side(a) / 4);
     });

@@ -4,7 +4,6 @@
 #include "assembled/level.hpp"
 #include "assembled/shifting.hpp"
 #include "method/coarsening.hpp"
-#include "method/tuning/coarsening.hpp"
 #include "method/tuning/recognition.hpp"
 #include "shift/shift.hpp"
 #include "support/sampling.hpp"
@@ -146,7 +145,7 @@ private:
     hierarchy_.coarseScale = shell.scale;
     const auto probe = [&](const Point &wavevector) { return probeShell(shell, nodes()->points, wavevector); };
     if (nodes() && !paper_) noteMatched(matchRows(given.matrix, FineProbe{shell.scaledDiagonal(), probe}, levelsOf(given.space)));
-    hierarchy_.levels.push_back(makeLevel<Real>(shell, given.space, settings_));
+    hierarchy_.levels.push_back(makeLevel<Real>(shell, nodes() ? nodes()->dim : 2, given.space, settings_));
     hierarchy_.coarse =
         handOver(given.matrix, asymmetricShare(given.matrix) == 0, nodes() ? nodes()->dim : 0, given.space.points);
   }
@@ -212,7 +211,7 @@ private:
   /// Why the matrix is factorised as it is, or nothing.
   [[nodiscard]] const char *reasonNotToCoarsen(const ScaledMatrix &scaled) const
   {
-    if (countOnAllRanks(scaled.comm(), scaled.fixed, 0) < tuned::fewestWorthCoarsening) return "the matrix is small";
+    if (!worthCoarsening(countOnAllRanks(scaled.comm(), scaled.fixed, 0))) return "the matrix is small";
     return hints_.nodes && !nodes() ? "the nodes lie on a line" : nullptr;
   }
 
@@ -241,7 +240,7 @@ private:
 
   CoarseSpace spaceToFactorise(const ScaledMatrix &scaled, const char *reason)
   {
-    if (scaled.matrix.layout.total() > tuned::dearToFactorise && nodes() == (hints_.nodes ? &*hints_.nodes : nullptr))
+    if (scaled.matrix.layout.total() > tuned::directWarningUnknowns && nodes() == (hints_.nodes ? &*hints_.nodes : nullptr))
       warn(scaled.comm(), text("the whole matrix is factorised: ", reason, nodes() ? "" : ". Node positions would help"));
     CoarseSpace space = wholeSpace(scaled, nodes());
     space.description += text(", so the matrix itself is factorised: ", reason);
@@ -253,9 +252,7 @@ private:
     if (finest && hints_.coarse) return readCoarseLevel(hints_, scaled.fixed, scaled.commonScale);
     CoarseSpace space = chooseSpace(scaled, analysis, finest);
     CsrMatrix coarse = space.whole ? scaled.matrix : galerkinProduct(scaled.matrix, space.interpolation);
-    // Small aggregates halve the unknowns, but their rows are so long that the factors can be larger than the matrix's own.
-    if (!paper_ && !nodes() && !hints_.interpolation &&
-        entriesOf(coarse) > tuned::mostAggregateEntries * entriesOf(scaled.matrix))
+    if (!paper_ && !nodes() && !hints_.interpolation && !aggregatesPay(entriesOf(coarse), entriesOf(scaled.matrix)))
       return {spaceToFactorise(scaled, "that is cheaper than aggregates small enough for this wave"), scaled.matrix};
     if (space.places) {
       narrowStencil(coarse, *space.places, space.points, scaled.symmetric);

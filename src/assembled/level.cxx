@@ -96,7 +96,7 @@ SmoothedLevel<Real> smoothed(std::unique_ptr<JacobiOperator<Real>> jacobi, const
     polynomial =
         matchedPolynomial({dim, space.ratio, jacobi->largestEigenvalue(), ofConstants, {}, 1, Pml::Unknown}, settings.smoother);
   return {std::make_unique<AssembledLevel<Real>>(std::move(jacobi), scaledDiagonal, space.interpolation),
-          makeSmoother<Real>(std::move(polynomial))};
+          std::make_unique<PolynomialSmoother<Real>>(std::move(polynomial))};
 }
 
 } // namespace
@@ -108,19 +108,20 @@ SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &ana
   std::vector<RowKind> kinds = kindsOf(scaled.fixed);
   for (std::size_t row = 0; row < kinds.size(); ++row)
     if (analysis.stretchedAxis[row] != unstretched) kinds[row] = PmlRow;
-  return smoothed(makeJacobiOperator<Real>(scaled, std::move(kinds), space.whole), diagonalOf(scaled.matrix), space, analysis.dim,
-                  eigenvalueOfConstants(scaled.matrix, analysis), settings);
+  return smoothed<Real>(std::make_unique<SlicedOperator<Real>>(scaled, std::move(kinds), space.whole), diagonalOf(scaled.matrix),
+                        space, analysis.dim, eigenvalueOfConstants(scaled.matrix, analysis), settings);
 }
 
 template <class Real>
-SmoothedLevel<Real> makeLevel(const ScaledShell &shell, const CoarseSpace &space, const Settings &settings)
+SmoothedLevel<Real> makeLevel(const ScaledShell &shell, int dim, const CoarseSpace &space, const Settings &settings)
 {
-  return smoothed(makeJacobiOperator<Real>(shell, kindsOf(shell.fixed)), shell.scaledDiagonal(), space, 2, 0, settings);
+  return smoothed<Real>(std::make_unique<ShellOperator<Real>>(shell, kindsOf(shell.fixed)), shell.scaledDiagonal(), space, dim, 0,
+                        settings);
 }
 
 template SmoothedLevel<float> makeLevel(const ScaledMatrix &, const RowAnalysis &, const CoarseSpace &, const Settings &);
 template SmoothedLevel<double> makeLevel(const ScaledMatrix &, const RowAnalysis &, const CoarseSpace &, const Settings &);
-template SmoothedLevel<float> makeLevel(const ScaledShell &, const CoarseSpace &, const Settings &);
-template SmoothedLevel<double> makeLevel(const ScaledShell &, const CoarseSpace &, const Settings &);
+template SmoothedLevel<float> makeLevel(const ScaledShell &, int, const CoarseSpace &, const Settings &);
+template SmoothedLevel<double> makeLevel(const ScaledShell &, int, const CoarseSpace &, const Settings &);
 
 } // namespace shifttg::assembled

@@ -12,6 +12,6 @@ template <class Real>
 SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const RowAnalysis &analysis, const CoarseSpace &space,
                               const Settings &settings);
 template <class Real>
-SmoothedLevel<Real> makeLevel(const ScaledShell &shell, const CoarseSpace &space, const Settings &settings);
+SmoothedLevel<Real> makeLevel(const ScaledShell &shell, int dim, const CoarseSpace &space, const Settings &settings);
 
 } // namespace shifttg::assembled

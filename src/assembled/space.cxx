@@ -50,10 +50,10 @@ private:
 };
 
 /// All ranks that have a key meet on one, which follows from the key alone.
-class Meeting
+class Rendezvous
 {
 public:
-  Meeting(MPI_Comm comm, const std::vector<PetscInt64> &keys)
+  Rendezvous(MPI_Comm comm, const std::vector<PetscInt64> &keys)
   {
     const int ranks = rankCount(comm);
     if (ranks == 1) return;
@@ -111,8 +111,8 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
       if (!fixed[row]) owners[slot] = std::min<PetscInt64>(owners[slot], rank);
       else if (isUnit(rows.value[e])) owners[slot] = barred;
     }
-  const Meeting meeting(comm, table.keys());
-  meeting.takeLeast(owners);
+  const Rendezvous rendezvous(comm, table.keys());
+  rendezvous.takeLeast(owners);
 
   const GhostedLayout layout(comm, static_cast<Index>(std::count(owners.begin(), owners.end(), rank)));
   NumberedRows numbered;
@@ -122,7 +122,7 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
       numbers[slot] = layout.first() + static_cast<PetscInt64>(numbered.keys.size());
       numbered.keys.push_back(table.keys()[slot]);
     }
-  meeting.takeLeast(numbers);
+  rendezvous.takeLeast(numbers);
 
   rows.removeIf([&](Index row, PetscInt64 slot, double) { return fixed[row] || numbers[slot] == unknown; });
   GlobalRows<double> global{std::move(rows.start), {}, std::move(rows.value)};

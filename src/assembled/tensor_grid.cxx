@@ -57,7 +57,7 @@ std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &n
     grid.lines[a] = distinctValues(matrix.layout.comm(), nodes, a,
                                    static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
     crossings *= grid.lines[a].size();
-    if (grid.lines[a].size() < 2 || crossings > tuned::mostCrossingsANode * total) return std::nullopt;
+    if (grid.lines[a].size() < 2 || crossings > tuned::mostCrossingsPerNode * total) return std::nullopt;
   }
   const std::vector<Point> points = matrix.layout.extend(nodes.points);
   for (int a = 0; a < nodes.dim && (a == 0 || grid.order > 1); ++a) {

@@ -56,9 +56,9 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const Coa
     const FactorEstimate full = mumps->estimate();
     const double work = full.operations * sizeof(Real) / sizeof(float) / rankCount(comm);
     if (automatic) {
-      kind = full.bytes <= budget && work < tuned::dearOperations                             ? PC_SHIFTTG_COARSE_DIRECT
-             : tuned::lowRankShare * full.bytes <= budget && work < tuned::hopelessOperations ? PC_SHIFTTG_COARSE_LOWRANK
-                                                                                              : PC_SHIFTTG_COARSE_SCHWARZ;
+      kind = full.bytes <= budget && work < tuned::lowRankOperations                         ? PC_SHIFTTG_COARSE_DIRECT
+             : tuned::lowRankShare * full.bytes <= budget && work < tuned::schwarzOperations ? PC_SHIFTTG_COARSE_LOWRANK
+                                                                                             : PC_SHIFTTG_COARSE_SCHWARZ;
       notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ",
                            describeBytes(full.bytes), " and ", std::setprecision(2), full.operations, " operations, and ",
                            describeBytes(std::max(budget, 0.0)), " is at hand for them"));

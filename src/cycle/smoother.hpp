@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cycle/level.hpp"
+#include "support/inner_ksp.hpp"
 
 namespace shifttg
 {
@@ -24,10 +25,53 @@ public:
 
 /// The level's own Jacobi steps.
 template <class Real>
-std::unique_ptr<Smoother<Real>> makeSmoother(Polynomial polynomial);
+class PolynomialSmoother final : public Smoother<Real>
+{
+public:
+  explicit PolynomialSmoother(Polynomial polynomial) : polynomial_(std::move(polynomial)) {}
+
+  void presmooth(Level<Real> &level, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  {
+    level.relaxFromZero(polynomial_.steps.front(), b, x);
+    for (std::size_t step = 1; step < polynomial_.steps.size(); ++step) level.relax(transpose, polynomial_.steps[step], b, x);
+  }
+  // Backwards, so that the cycle on the transposed matrix is the transposed cycle.
+  void postsmooth(Level<Real> &level, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  {
+    for (std::size_t step = polynomial_.steps.size(); step-- > 0;) level.relax(transpose, polynomial_.steps[step], b, x);
+  }
+  void view(const std::string &level, PetscViewer viewer) const override
+  {
+    printLine(viewer, level, "; ", polynomial_.description);
+  }
+
+private:
+  Polynomial polynomial_;
+};
 
 /// A KSP that has the level's matrix, and is set up.
 template <class Real>
-std::unique_ptr<Smoother<Real>> makeSmoother(KSP ksp);
+class KspSmoother final : public Smoother<Real>
+{
+public:
+  explicit KspSmoother(KSP ksp) : ksp_(ksp) {}
+
+  void presmooth(Level<Real> &, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  {
+    ksp_.solve(transpose, b, x.data(), InnerKsp::Guess::Zero);
+  }
+  void postsmooth(Level<Real> &, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  {
+    ksp_.solve(transpose, b, x.data(), InnerKsp::Guess::Given);
+  }
+  void view(const std::string &level, PetscViewer viewer) const override
+  {
+    printLine(viewer, level, "; smoothed by a KSP before and after");
+    ksp_.view(viewer);
+  }
+
+private:
+  InnerKsp ksp_;
+};
 
 } // namespace shifttg

@@ -104,7 +104,7 @@ OwnedMat VCycle<Real>::interpolation() const
   OwnedMat whole;
   for (const auto &[level, smoother] : hierarchy_.levels) {
     OwnedMat next = level->interpolation();
-    whole = whole ? productOf(whole, next) : std::move(next);
+    whole = whole ? matrixProduct(whole, next) : std::move(next);
   }
   return whole;
 }

@@ -14,7 +14,7 @@ namespace shifttg
 namespace
 {
 
-double squaredNorm(std::size_t count, const Arnoldi::Scalar *w) { return kernels::best<double>().dot(count, w, w).real(); }
+double squaredNorm(std::size_t count, const Scalar *w) { return kernels::best<double>().dot(count, w, w).real(); }
 
 } // namespace
 
@@ -79,7 +79,7 @@ void Arnoldi::keepDirection(Scalar *z)
 }
 
 /// The coefficients of w in the normalised basis, and w's norm. The same pass finds the newest vector's overlaps.
-std::vector<Arnoldi::Scalar> Arnoldi::project(const Scalar *w, double &norm)
+std::vector<Scalar> Arnoldi::project(const Scalar *w, double &norm)
 {
   const std::size_t known = basis_.size();
   std::vector<Scalar> dots(2 * known), newest;

@@ -16,8 +16,6 @@ namespace shifttg
 class Arnoldi
 {
 public:
-  using Scalar = std::complex<double>;
-
   Arnoldi(MPI_Comm comm, VectorPool &pool) : comm_(comm), pool_(&pool) {}
 
   /// Starts from a residual of this norm, above 0. `work` then holds the vector to precondition. A target of 0 keeps all in double precision.

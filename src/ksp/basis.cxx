@@ -13,7 +13,7 @@ StoredVector::StoredVector(std::size_t size, Storage storage) : storage_(storage
   else double_ = ComplexArray<double>(size);
 }
 
-StoredVector::Scalar StoredVector::dot(std::size_t first, std::size_t count, const Scalar *w) const
+Scalar StoredVector::dot(std::size_t first, std::size_t count, const Scalar *w) const
 {
   return storage_ == Storage::Single ? best<float>().dot(count, &single_[first], w)
                                      : best<double>().dot(count, &double_[first], w);

@@ -15,7 +15,6 @@ enum class Storage { Single, Double };
 class StoredVector
 {
 public:
-  using Scalar = std::complex<double>;
   StoredVector(std::size_t size, Storage storage);
 
   [[nodiscard]] Storage storage() const { return storage_; }

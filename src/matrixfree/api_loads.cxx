@@ -2,6 +2,7 @@
 #include "matrixfree/cell_sampler.hpp"
 #include "matrixfree/discretization.hpp"
 #include "matrixfree/integrals.hpp"
+#include "method/tuning/meshes.hpp"
 #include "support/arguments.hpp"
 #include "support/mpi.hpp"
 
@@ -206,8 +207,8 @@ bool scattersBeyondDomain(Load &load, const PlaneWave &wave)
       patch.positions(load.dim, load.grids.of(b, side).lines, points);
       medium.sample(load.discretization.mesh(), patch, points, samples);
       for (std::size_t i = 0; i < samples.wavenumber.size(); ++i)
-        found =
-            found || std::abs(samples.wavenumber[i] - k) > 1e-3 * k || std::abs(samples.buoyancyAt(i) / wave.buoyancy - 1) > 1e-3;
+        found = found || std::abs(samples.wavenumber[i] - k) > tuned::backgroundTolerance * k ||
+                std::abs(samples.buoyancyAt(i) / wave.buoyancy - 1) > tuned::backgroundTolerance;
     });
   });
   return onAnyRank(load.space.comm(), found);

@@ -82,7 +82,7 @@ void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &sp
   std::shared_ptr<const Coefficients<Real>> rounded;
   collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
   hierarchy.levels.push_back({std::make_unique<MatrixFreeLevel<Real>>(space, rounded, std::move(diagonal), coarse, fixed),
-                              makeSmoother<Real>(std::move(polynomial))});
+                              std::make_unique<PolynomialSmoother<Real>>(std::move(polynomial))});
 }
 
 void describeUnknowns(const Space &coarse, CooMatrix &matrix)
@@ -168,7 +168,7 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
 
   const auto integrals = [=] { return (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse); };
   const bool direct = settings.coarse.kind == PC_SHIFTTG_COARSE_DIRECT || settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO;
-  if (mesh.dim == 2 && direct && plan.fits) {
+  if (direct && plan.condense) {
     hierarchy.reduction = std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
                                                                integrals, hierarchy.coarse);
   } else {

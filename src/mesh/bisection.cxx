@@ -54,7 +54,7 @@ private:
       total += weights_[i];
     });
     int axis = 0;
-    while (box.upper[axis] - box.lower[axis] < box.longestSide()) ++axis;
+    while (box.side(axis) < box.longestSide()) ++axis;
     const auto key = [&](std::size_t i) { return std::tuple(points_[i][axis], points_[i][(axis + 1) % 3], i); };
     std::sort(first, last, [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
 

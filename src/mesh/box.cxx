@@ -16,7 +16,7 @@ int patchLength(const Box &box, int order, int ranks)
   const int divisor = order == 1 ? 1 : 2, shortest = tuned::shortestPatch / divisor;
   int length = (box.dim == 2 ? tuned::patchLength2D : tuned::patchLength3D) / divisor;
   const auto cells = static_cast<double>(box.cells[0]) * box.cells[1] * box.cells[2];
-  while (length > shortest && cells / std::pow(length, box.dim) < tuned::patchesARank * ranks) length /= 2;
+  while (length > shortest && cells / std::pow(length, box.dim) < tuned::patchesPerRank * ranks) length /= 2;
   return length;
 }
 

@@ -163,7 +163,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
   using Api = P4est<Dim>;
   const int finestPatches = 1 << tuned::forestDoublings; // along a tree
   const bool large = Dim == 2 && static_cast<double>(box.cells[0]) * box.cells[1] * order * order > tuned::largeForest;
-  const int treeCells = finestPatches * (order == 1 ? 4 : 2) * (large ? 2 : 1);
+  const int treeCells = finestPatches * tuned::forestPatchLength / (order == 1 ? 1 : 2) * (large ? 2 : 1);
   const auto wholePatches = [&](double cells) {
     return static_cast<int>(std::ceil(cells / finestPatches - 1e-9)) * finestPatches;
   };

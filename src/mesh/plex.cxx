@@ -150,7 +150,7 @@ bool hasTooLargePatches(MPI_Comm comm, PetscInt dim, double patches, int refinem
 {
   const int most = dim == 2 ? tuned::mostPatchRefinements2D : tuned::mostPatchRefinements3D;
   const int shortest = dim == 2 ? tuned::shortestPatch : tuned::shortestPatch / 2;
-  return refinements > most || (1 << refinements > shortest && patches < tuned::patchesARank * rankCount(comm));
+  return refinements > most || (1 << refinements > shortest && patches < tuned::patchesPerRank * rankCount(comm));
 }
 
 std::vector<PetscInt> valuesOf(DMLabel label)

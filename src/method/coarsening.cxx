@@ -63,6 +63,10 @@ int ratioOfAggregates(double phase)
   return ratio == 3 ? 3 : ratio < tuned::leastUsefulRatio ? 1 : 2;
 }
 
+bool worthCoarsening(double unknowns) { return unknowns >= tuned::fewestWorthCoarsening; }
+
+bool aggregatesPay(double entries, double fineEntries) { return entries <= tuned::mostAggregateEntries * fineEntries; }
+
 int PatchCoarsening::along(int axis, int fineCells, bool acrossPml) const
 {
   double ratio = cells[axis];
@@ -77,7 +81,7 @@ int PatchCoarsening::along(int axis, int fineCells, bool acrossPml) const
 PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
                               const std::function<double(const PatchCoarsening &)> &count)
 {
-  PatchPlan plan{{fine.order, {}, fine.stretch}, false, askedCells ? "as asked" : "fine enough for few iterations"};
+  PatchPlan plan{{fine.order, {}, fine.stretch}, false, false, askedCells ? "as asked" : "fine enough for few iterations"};
   const auto [least, largest] = std::minmax_element(fine.phase.begin(), fine.phase.begin() + fine.dim);
   const bool square = fine.cartesian && *largest > 0;
   const double firstPhase = tuned::easyPhase / (1 + tuned::shearPenalty * fine.shear);
@@ -95,6 +99,7 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
     }
     const double cells = count(plan.coarsening);
     plan.fits = factorBytes(fine.dim, cells) <= budget;
+    plan.condense = plan.fits && fine.dim == 2;
     if (askedCells || progress == 1 || (cells <= affordable && plan.fits)) return plan;
     plan.reason = plan.fits ? "made coarser to save time in the factorisation" : "made coarser to save memory";
   }

@@ -27,6 +27,12 @@ double ratioOverlaid(int dim, int order, double phase);
 /// Aggregates, which are 2 or 3 nodes across.
 int ratioOfAggregates(double phase);
 
+/// Whether a matrix of this many free unknowns is coarsened at all.
+bool worthCoarsening(double unknowns);
+/// Whether aggregates are used whose matrix has these entries. Small ones halve the unknowns, but their rows are so long that the
+/// factors can be larger than the fine matrix's own.
+bool aggregatesPay(double entries, double fineEntries);
+
 /// What a mesh of patches knows of its cells.
 struct CellFacts {
   int dim, order;
@@ -48,7 +54,8 @@ struct PatchCoarsening {
 
 struct PatchPlan {
   PatchCoarsening coarsening;
-  bool fits; ///< whether its factors do
+  bool fits;     ///< whether its factors do
+  bool condense; ///< whether each rank should eliminate its own nodes before a direct solver, which pays where fronts are small
   const char *reason;
 };
 

@@ -39,7 +39,8 @@ using GridPlace = std::array<Index, 3>;
 /// Reduces a Galerkin matrix on a grid to nearest neighbours, without changing its action on linear functions: theory (5.13).
 /// Collective.
 void narrowStencil(CsrMatrix &coarse, const std::vector<GridPlace> &places, const std::vector<Point> &points, bool symmetric);
-/// Keeps coarse nodes outside the mesh, which may all see the same few fine nodes, from making it singular. Collective.
+/// Keeps coarse nodes outside the mesh, which may all see the same few fine nodes, from making it singular: after theory (5.13).
+/// Collective.
 void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation);
 
 } // namespace shifttg

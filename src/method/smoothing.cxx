@@ -3,6 +3,7 @@
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "support/basis.hpp"
+#include "support/blas.hpp"
 #include "support/error.hpp"
 
 namespace shifttg
@@ -14,14 +15,8 @@ namespace
 std::vector<double> cellStiffness(int dim, int order)
 {
   const int n = order + 1, size = static_cast<int>(product(cubeOf(dim, n)));
-  const Quadrature rule = gaussRule(n);
-  const Lagrange &basis = Lagrange::ofOrder(order);
   std::vector<double> mass(n * n), stiffness(n * n), cell(size * size);
-  for (int i = 0; i < n * n; ++i)
-    for (int q = 0; q < n; ++q) {
-      mass[i] += rule.weights[q] * basis.value(i / n, rule.points[q]) * basis.value(i % n, rule.points[q]);
-      stiffness[i] += rule.weights[q] * basis.slope(i / n, rule.points[q]) * basis.slope(i % n, rule.points[q]);
-    }
+  for (int i = 0; i < n * n; ++i) std::tie(mass[i], stiffness[i]) = Lagrange::ofOrder(order).massAndStiffness(i / n, i % n);
   for (int entry = 0; entry < size * size; ++entry) {
     double masses = 1;
     for (int axis = 0, i = entry / size, j = entry % size; axis < dim; ++axis, i /= n, j /= n) {
@@ -33,32 +28,12 @@ std::vector<double> cellStiffness(int dim, int order)
   return cell;
 }
 
-/// Theory (7.3), by power iteration.
-double largestEigenvalue(const std::vector<double> &cell, int size)
-{
-  constexpr int toRounding = 200;
-  std::vector<double> x(size), y(size);
-  x[0] = 1;
-  double growth = 0;
-  for (int iteration = 0; iteration < toRounding; ++iteration) {
-    growth = 0;
-    for (int i = 0; i < size; ++i) {
-      y[i] = 0;
-      for (int j = 0; j < size; ++j) y[i] += cell[i * size + j] * x[j];
-      y[i] /= cell[i * size + i];
-      growth = std::max(growth, std::abs(y[i]));
-    }
-    std::transform(y.begin(), y.end(), x.begin(), [&](double value) { return value / growth; });
-  }
-  return growth;
-}
-
 /// The weights for an interval, by theory (7.6) and (7.7).
 std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const SmootherRequest &request)
 {
   const double forDecay = tuned::smoothingDecay / (2 * std::atanh(std::sqrt(lower / level.largest)));
-  const double aNode = level.ofAlias ? tuned::stepsANode : tuned::stepsANodeOnMatrix;
-  const double needed = std::max({1.0 * tuned::fewestSteps, aNode * level.ratio, forDecay});
+  const double perNode = level.ofAlias ? tuned::stepsPerNode : tuned::stepsPerNodeOnMatrix;
+  const double needed = std::max({1.0 * tuned::fewestSteps, perNode * level.ratio, forDecay});
   int count =
       request.steps.value_or(static_cast<int>(std::lround(level.elongation * std::min<double>(needed, tuned::mostSteps))));
   if (request.damping) return std::vector<double>(count, *request.damping);
@@ -87,10 +62,14 @@ LevelFacts factsOfCubes(int dim, int order, double cells, double phase)
   const std::vector<double> cell = cellStiffness(dim, order);
   const auto size = static_cast<int>(product(cubeOf(dim, order + 1)));
   double trace = 0;
-  for (int i = 0; i < size; ++i) trace += cell[i * size + i];
+  std::vector<double> scaled = cell; // theory (7.3), in symmetric form
+  for (int i = 0; i < size; ++i) {
+    trace += cell[i * size + i];
+    for (int j = 0; j < size; ++j) scaled[i * size + j] /= std::sqrt(cell[i * size + i] * cell[j * size + j]);
+  }
   phase = std::min(phase, tuned::steepestPhase);
   const double alias = (std::pow(2 * M_PI - phase, 2) - phase * phase) / (cells * cells * trace); // theory (7.4)
-  return {dim, cells * order, largestEigenvalue(cell, size), 0, alias};
+  return {dim, cells * order, largestEigenvalue(size, std::move(scaled)), 0, alias};
 }
 
 std::vector<double> chebyshevWeights(int steps, double lower, double upper)
@@ -115,13 +94,13 @@ Polynomial paperPolynomial(const SmootherRequest &request, Pml pml)
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request)
 {
   // Theory (7.5).
-  const double aNode = level.dim == 2 ? tuned::intervalANode2D : tuned::intervalANode3D;
-  const double period = level.largest / std::max(tuned::narrowestInterval, aNode * level.ratio);
-  const double missed = level.largest / (tuned::intervalASquaredNode * level.ratio * level.ratio);
+  const double perNode = level.dim == 2 ? tuned::intervalPerNode2D : tuned::intervalPerNode3D;
+  const double period = level.largest / std::max(tuned::narrowestInterval, perNode * level.ratio);
+  const double missed = level.largest / (tuned::intervalPerSquaredNode * level.ratio * level.ratio);
   const double lower = std::min(period, level.ofAlias.value_or(missed));
   Polynomial polynomial = polynomialOf(weightsDownTo(lower, level, request), level.pml);
   if (level.pml != Pml::Bounded) return polynomial;
-  // Theory (8.4).
+  // Theory (8.3) and (8.4).
   const double width = level.largest / lower;
   const bool wide = width > tuned::wideInterval;
   polynomial.pmlMargin =
@@ -132,6 +111,22 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
     for (const double weight : sweep) polynomial.steps.push_back({0, weight});
   polynomial.description += text(", and ", sweeps * sweep.size(), " more in the PML");
   return polynomial;
+}
+
+/// Theory (8.2).
+double pmlDamping(int dim, double radians, double relativeThickness)
+{
+  const double path = std::max(2 * radians * (1 - tuned::pmlRamp / 2), 1e-10);
+  const double headOn = -std::log(dim == 2 ? tuned::pmlReflection : tuned::pmlReflection3D) / path;
+  const double grazing = -std::log(tuned::pmlReflection) / (path * std::min(relativeThickness, 1.0));
+  return std::min(std::clamp(tuned::freePmlDamping, headOn, grazing), tuned::strongestPmlDamping);
+}
+
+/// Theory (8.1).
+Scalar pmlStretch(double damping, double depth)
+{
+  const double rise = std::min(depth / tuned::pmlRamp, 1.0), sigma = damping * rise * rise * (3 - 2 * rise);
+  return {std::max(std::sqrt(std::max(1 - sigma * sigma, 0.0)), sigma), sigma};
 }
 
 } // namespace shifttg

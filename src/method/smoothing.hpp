@@ -57,6 +57,11 @@ Polynomial paperPolynomial(const SmootherRequest &request, Pml pml = Pml::None);
 /// A Chebyshev polynomial for what the coarse level misses.
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request);
 
+/// The full damping of our PML, from the radians of the longest wave across it, and its thickness over the domain's length.
+double pmlDamping(int dim, double radians, double relativeThickness);
+/// Its stretch at this share of its thickness.
+Scalar pmlStretch(double damping, double depth);
+
 /// The coefficient of a Laplacian whose diagonal bounds that of a stiffness with these components: theory (7.8) and (8.3).
 inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, const Point &weights, double pmlMargin)
 {

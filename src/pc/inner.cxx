@@ -3,8 +3,10 @@
 #include "method/tuning/smoothing.hpp"
 #include "pc/state.hpp"
 #include "support/inner_ksp.hpp"
+#include "support/invalidate.hpp"
+#include "support/sampling.hpp"
 
-#include <petsc/private/pcimpl.h>
+#include <cstring>
 
 namespace shifttg
 {
@@ -53,11 +55,14 @@ void findInnerOptions(PC pc, PcState &state)
 {
   char *raw = nullptr;
   check(PetscOptionsGetAll(asObject(pc)->options, &raw));
-  const std::string all = text(" ", raw), start = text(" -", asObject(pc)->prefix ? asObject(pc)->prefix : "");
+  const std::string all = text(" ", raw);
   check(PetscFree(raw));
-  state.coarse.optionsUnread = state.smoother.optionsUnread = true;
-  if (all.find(start + state.coarse.prefix) != std::string::npos) coarseKspOf(pc, state);
-  if (all.find(start + state.smoother.prefix) != std::string::npos) smootherKspOf(pc, state);
+  for (const auto &[inner, kspOf] : {std::pair(&state.coarse, coarseKspOf), std::pair(&state.smoother, smootherKspOf)}) {
+    inner->optionsUnread = true;
+    if (!strcasestr(all.c_str(), text(" -", asObject(pc)->prefix ? asObject(pc)->prefix : "", inner->prefix).c_str())) continue;
+    kspOf(pc, state);
+    invalidate(pc);
+  }
 }
 
 KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
@@ -73,19 +78,40 @@ KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric)
   return ksp;
 }
 
-KSP preparedSmootherKsp(PC pc, PcState &state, Mat shifted)
+void updateSmootherKsp(PcState &state)
 {
-  KSP ksp = smootherKspOf(pc, state);
+  KSP ksp = state.smoother.ksp;
+  Mat matrix = nullptr, entries = nullptr;
   if (std::exchange(state.smoother.optionsUnread, false)) check(KSPSetFromOptions(ksp));
-  Mat matrix = shifted ? shifted : pc->pmat;
-  OwnedMat entries = OwnedMat::share(matrix);
-  if (findDiscretization(matrix) && !isOfType(asObject(pcOf(ksp)), PCNONE, PCJACOBI, PCSHELL))
-    check(MatShiftTGAssemble(matrix, entries.out()));
-  check(KSPReset(ksp));
-  check(KSPSetOperators(ksp, matrix, entries));
+  check(KSPGetOperators(ksp, &matrix, &entries));
+  if (findDiscretization(entries) && !isOfType(asObject(pcOf(ksp)), PCNONE, PCJACOBI, PCSHELL)) {
+    OwnedMat assembled;
+    check(MatShiftTGAssemble(entries, assembled.out()));
+    check(KSPSetOperators(ksp, matrix, assembled));
+  }
   if (const PCFailedReason reason = setUpOnAllRanks(ksp); reason != PC_NOERROR)
     fail(PETSC_ERR_NOT_CONVERGED, "The set-up of the smoother KSP failed: ", PCFailedReasons[reason]);
-  return ksp;
+}
+
+bool isLinear(KSP smoother)
+{
+  // A convergence test changes the steps from one vector to another, though hardly between random ones.
+  KSPNormType norm = KSP_NORM_NONE;
+  check(KSPGetNormType(smoother, &norm));
+  if (norm != KSP_NORM_NONE) return false;
+  InnerKsp ksp(smoother);
+  std::array<std::vector<Scalar>, 3> x;
+  for (PetscInt i = 0; i < ksp.localSize(); ++i) {
+    x[0].emplace_back(noise(2 * i), noise(2 * i + 1));
+    x[1].emplace_back(1);
+    x[2].push_back(x[0][i] + x[1][i]);
+  }
+  for (std::vector<Scalar> &vector : x) ksp.solve(Transpose::No, vector.data(), vector.data(), InnerKsp::Guess::Zero);
+  std::array<double, 2> squares{};
+  for (PetscInt i = 0; i < ksp.localSize(); ++i)
+    squares = {squares[0] + std::norm(x[0][i] + x[1][i] - x[2][i]), squares[1] + std::norm(x[2][i])};
+  allReduce(commOf(smoother), squares.data(), 2, MPI_SUM);
+  return squares[0] <= 1e-20 * squares[1];
 }
 
 } // namespace shifttg

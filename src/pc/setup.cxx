@@ -83,15 +83,17 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   if (settings.smootherKsp && hierarchy.exact)
     built.notes.emplace_back("the smoother KSP is not used, since nothing is coarsened");
   else if (settings.smootherKsp) {
-    KSP ksp = preparedSmootherKsp(pc, state, hierarchy.shifted);
-    hierarchy.levels.front().smoother = makeSmoother<Real>(ksp);
-    if (!isOfType(asObject(ksp), KSPPREONLY, KSPRICHARDSON, KSPCHEBYSHEV)) built.iterating = "a Krylov smoother";
+    Mat matrix = hierarchy.shifted ? hierarchy.shifted.get() : pc->pmat;
+    check(KSPSetOperators(state.smoother.ksp, matrix, matrix));
+    updateSmootherKsp(state);
+    hierarchy.levels.front().smoother = std::make_unique<KspSmoother<Real>>(state.smoother.ksp);
+    built.smootherKsp = true;
   }
   if (hierarchy.reduction) request.kind = PC_SHIFTTG_COARSE_DIRECT;
   if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
   if (request.ksp) built.coarseKspIterates = !isOfType(asObject(request.ksp), KSPPREONLY);
-  else if (solver->iterative()) built.iterating = "Schwarz's coarse solve";
+  else built.schwarz = solver->iterative();
   built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
   state.built = std::move(built);
 }
@@ -99,7 +101,19 @@ void buildCycle(PC pc, PcState &state, Settings settings)
 void makeCycleLinear(PC pc, PcState &state)
 {
   state.caller = Caller::Linear;
-  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) setUpCycle(pc, state);
+  if (!state.built.single || state.settings.precision != PC_SHIFTTG_PRECISION_AUTO) return;
+  std::array<OwnedMat, 2> borrowed{std::move(state.built.interpolation), std::move(state.built.coarseMatrix)};
+  setUpCycle(pc, state);
+  state.built.stillBorrowed = std::move(borrowed);
+}
+
+/// Null, or the part of the cycle that keeps it from being a linear operator. Collective.
+const char *nonlinearPart(PcState &state)
+{
+  if (state.built.schwarz) return "Schwarz's coarse solve";
+  if (!state.built.smootherKsp) return nullptr;
+  updateSmootherKsp(state);
+  return isLinear(state.smoother.ksp) ? nullptr : "this smoother KSP";
 }
 
 } // namespace
@@ -122,10 +136,11 @@ void suitCycleToUnseenCaller(PC pc, PcState &state)
   makeCycleLinear(pc, state);
   // Single precision is left only if the user asked for it, and so vouched for a flexible method.
   PcState::Built &built = state.built;
-  if (built.single || !(built.iterating || built.coarseKspIterates) || std::exchange(built.callerWarned, true)) return;
-  warn(commOf(pc), text(built.iterating ? built.iterating : "the coarse KSP",
-                        " iterates, so an outer KSP that is not flexible reports a residual that ",
-                        "is not the true one. Use fgmres or shifttg there; -pc_shifttg_precision single says that you do"));
+  if (built.single || std::exchange(built.unseenCallerChecked, true)) return;
+  if (const char *part = built.coarseKspIterates ? "the coarse KSP" : nonlinearPart(state))
+    warn(commOf(pc),
+         text(part, " is not linear, so an outer KSP that is not flexible reports a residual that is not the true one. ",
+              "Use fgmres or shifttg there; -pc_shifttg_precision single says that you do"));
 }
 
 void suitCycleTo(KSP ksp, PC pc, PcState &state)
@@ -139,9 +154,10 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   if (std::exchange(state.built.coarseKspIterates, false))
     warn(commOf(pc), text("the coarse KSP iterates, so ", type,
                           " misjudges its residual unless that solve is tight. Use -ksp_type shifttg or fgmres"));
-  if (!state.built.single && !state.built.iterating) return;
-  fail(PETSC_ERR_ARG_INCOMP, "A cycle ", state.built.iterating ? text("with ", state.built.iterating) : "in single precision",
-       " is not a linear operator, so ", type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
+  const char *part = nonlinearPart(state);
+  if (!state.built.single && !part) return;
+  fail(PETSC_ERR_ARG_INCOMP, "A cycle ", part ? text("with ", part) : "in single precision", " is not a linear operator, so ",
+       type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
 }
 
 void setUpCycle(PC pc, PcState &state)

@@ -31,14 +31,16 @@ struct PcState {
     std::unique_ptr<Cycle> cycle;
     PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
     PetscInt coarseSize = 0;
-    bool single = false;             ///< one way in which the cycle may not be a linear operator
-    const char *iterating = nullptr; ///< another: the part of it that is a Krylov method
-    bool coarseKspIterates = false;  ///< a third, which the user may have made harmless
-    bool callerWarned = false;
+    bool single = false;            ///< one way in which the cycle may not be a linear operator
+    bool schwarz = false;           ///< another
+    bool smootherKsp = false;       ///< which may be a third
+    bool coarseKspIterates = false; ///< a fourth, which the user may have made harmless
+    bool unseenCallerChecked = false;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     std::unique_ptr<Operator<double>> shifted; ///< this and the next are made when the user asks for them
     OwnedMat interpolation, coarseMatrix;
+    std::array<OwnedMat, 2> stillBorrowed; ///< those two of a cycle that was rebuilt without the user's knowledge
   } built;
 };
 
@@ -60,9 +62,12 @@ KSP coarseKspOf(PC pc, PcState &state);
 KSP smootherKspOf(PC pc, PcState &state);
 /// Creates those that some option speaks of.
 void findInnerOptions(PC pc, PcState &state);
-/// The KSP after it has read its options. The smoother is also set up, on `shifted` or else on Pmat.
+/// The KSP after it has read its options.
 KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric);
-KSP preparedSmootherKsp(PC pc, PcState &state, Mat shifted);
+/// Brings a smoother that has its operator up to date with whatever the user has changed in it.
+void updateSmootherKsp(PcState &state);
+/// Whether it is a linear operator, as far as three solves show.
+bool isLinear(KSP smoother);
 /// Keeps a copy of the arguments of PCSetCoordinates(), and asks for a new set-up.
 void storeCoordinates(PC pc, PetscInt dim, PetscInt nloc, const PetscReal coords[]);
 /// Drops every hint that the PC holds.

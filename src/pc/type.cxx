@@ -43,6 +43,7 @@ void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const Pets
 {
   PcState &state = *findState(pc);
   suitCycleToUnseenCaller(pc, state);
+  if (state.built.smootherKsp) updateSmootherKsp(state);
   if (Cycle *cycle = state.built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
   PetscInt size = 0;
   check(MatGetLocalSize(pc->pmat, &size, nullptr));
@@ -66,7 +67,7 @@ PetscErrorCode pcMatApply(PC pc, Mat B, Mat X)
     check(MatDenseGetLDA(X, &strideX));
     const DenseReader b(B);
     const DenseWriter x(X);
-    const PetscInt together = tuned::mostColumnsACycle;
+    const PetscInt together = tuned::mostColumnsPerCycle;
     for (PetscInt first = 0; first < columns; first += together)
       applyCycle(pc, How, std::min(together, columns - first),
                  {b.data() + first * static_cast<std::size_t>(strideB), static_cast<std::size_t>(strideB)},

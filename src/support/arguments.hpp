@@ -25,7 +25,7 @@ void requireClass(Object object, const std::string &what)
   if (asObject(object)->classid != classOf(object).first) fail(PETSC_ERR_ARG_WRONG, what, " must be a ", classOf(object).second);
 }
 
-/// Marks an argument that may be null, or differ between ranks.
+/// Marks an argument that may be null, or that is not ours to check.
 template <class T>
 struct Optional {
   explicit Optional(T given) : value(given) {}

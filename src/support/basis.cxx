@@ -44,6 +44,17 @@ double Lagrange::slope(int i, double x) const
   return sum;
 }
 
+std::pair<double, double> Lagrange::massAndStiffness(int i, int j) const
+{
+  const auto [points, weights] = gaussRule(size());
+  std::pair<double, double> sums;
+  for (int q = 0; q < size(); ++q) {
+    sums.first += weights[q] * value(i, points[q]) * value(j, points[q]);
+    sums.second += weights[q] * slope(i, points[q]) * slope(j, points[q]);
+  }
+  return sums;
+}
+
 std::vector<double> nodePositions(int cells, int order)
 {
   std::vector<double> positions;

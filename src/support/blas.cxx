@@ -71,6 +71,18 @@ Gemv SHIFTTG_FORTRAN(cgemv), SHIFTTG_FORTRAN(zgemv);
 Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm);
 Syrk SHIFTTG_FORTRAN(csyrk), SHIFTTG_FORTRAN(zsyrk), SHIFTTG_FORTRAN(ssyrk), SHIFTTG_FORTRAN(dsyrk);
 Posv SHIFTTG_FORTRAN(sposv), SHIFTTG_FORTRAN(dposv);
+void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
+}
+
+double largestEigenvalue(int size, std::vector<double> matrix)
+{
+  const SerialBlas serial;
+  const ByAddress n = size;
+  std::vector<double> values(size), work(3 * size);
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(dsyev)("N", "L", n, matrix.data(), n, values.data(), work.data(), ByAddress(3 * size), &failure);
+  if (failure) fail(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a cell matrix");
+  return values.back();
 }
 
 template <class Real>

@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <cstddef>
+#include <vector>
 
 namespace shifttg
 {
@@ -26,6 +27,9 @@ private:
 /// Solves (V V^T + diag(ridge)) x = right in place, for `count` columns of V with `size` entries each. Without a solution x is 0.
 template <class Real>
 void solveGram(int size, int count, const Real *columns, const Real *ridge, Real *right);
+
+/// Of a symmetric matrix with `size` rows.
+double largestEigenvalue(int size, std::vector<double> matrix);
 
 /// Part of a dense matrix that is stored column by column.
 template <class Real>

@@ -14,7 +14,7 @@ void CooMatrix::reserve(std::size_t entries)
   reserveOne(values);
 }
 
-OwnedMat productOf(Mat left, Mat right)
+OwnedMat matrixProduct(Mat left, Mat right)
 {
   OwnedMat result;
   check(MatMatMult(left, right, MAT_INITIAL_MATRIX, PETSC_DEFAULT, result.out()));

@@ -6,13 +6,13 @@ namespace shifttg
 GhostExchange::GhostExchange(MPI_Comm comm, std::size_t owned, std::vector<PetscSFNode> ghosts)
 {
   if (!onAnyRank(comm, !ghosts.empty())) return;
-  check(PetscSFCreate(comm, forest_.out()));
-  check(PetscSFSetRankOrder(forest_, PETSC_FALSE));
-  check(PetscSFSetGraph(forest_, static_cast<PetscInt>(owned), static_cast<PetscInt>(ghosts.size()), nullptr, PETSC_COPY_VALUES,
+  check(PetscSFCreate(comm, sf_.out()));
+  check(PetscSFSetRankOrder(sf_, PETSC_FALSE));
+  check(PetscSFSetGraph(sf_, static_cast<PetscInt>(owned), static_cast<PetscInt>(ghosts.size()), nullptr, PETSC_COPY_VALUES,
                         ghosts.data(), PETSC_COPY_VALUES));
   const PetscInt *degree = nullptr;
-  check(PetscSFComputeDegreeBegin(forest_, &degree));
-  check(PetscSFComputeDegreeEnd(forest_, &degree));
+  check(PetscSFComputeDegreeBegin(sf_, &degree));
+  check(PetscSFComputeDegreeEnd(sf_, &degree));
   for (std::size_t i = 0; i < owned; ++i)
     if (degree[i] > 0) arrivals_.insert(arrivals_.end(), degree[i], static_cast<std::int32_t>(i));
 }

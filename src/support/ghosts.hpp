@@ -47,11 +47,11 @@ public:
   template <class T, class Work = void (*)()>
   void fetch(const T *owned, T *ghosts, Work &&meanwhile = idle) const
   {
-    if (!forest_) return meanwhile();
+    if (!sf_) return meanwhile();
     const Unit<T> unit;
-    check(PetscSFBcastBegin(forest_, unit, owned, ghosts, MPI_REPLACE));
+    check(PetscSFBcastBegin(sf_, unit, owned, ghosts, MPI_REPLACE));
     meanwhile();
-    check(PetscSFBcastEnd(forest_, unit, owned, ghosts, MPI_REPLACE));
+    check(PetscSFBcastEnd(sf_, unit, owned, ghosts, MPI_REPLACE));
   }
 
   /// Brings the ghosts' values to their owners, in the order of arrivals(). They stay until the next call.
@@ -60,11 +60,11 @@ public:
   {
     arriving_.reserve(arrivals_.size() * sizeof(T));
     const auto *values = reinterpret_cast<const T *>(arriving_.data());
-    if (!forest_) return meanwhile(), values;
+    if (!sf_) return meanwhile(), values;
     const Unit<T> unit;
-    check(PetscSFGatherBegin(forest_, unit, ghosts, arriving_.data()));
+    check(PetscSFGatherBegin(sf_, unit, ghosts, arriving_.data()));
     meanwhile();
-    check(PetscSFGatherEnd(forest_, unit, ghosts, arriving_.data()));
+    check(PetscSFGatherEnd(sf_, unit, ghosts, arriving_.data()));
     return values;
   }
 
@@ -72,10 +72,10 @@ public:
   template <class T>
   void scatter(const T *answers, T *ghosts) const
   {
-    if (!forest_) return;
+    if (!sf_) return;
     const Unit<T> unit;
-    check(PetscSFScatterBegin(forest_, unit, answers, ghosts));
-    check(PetscSFScatterEnd(forest_, unit, answers, ghosts));
+    check(PetscSFScatterBegin(sf_, unit, answers, ghosts));
+    check(PetscSFScatterEnd(sf_, unit, answers, ghosts));
   }
 
   /// Adds the ghosts' values to their owners', which `meanwhile` may add to as well. PetscSF itself adds few types.
@@ -90,7 +90,7 @@ public:
   [[nodiscard]] const std::vector<std::int32_t> &arrivals() const { return arrivals_; }
 
 private:
-  OwnedSF forest_; ///< null if no rank has a ghost
+  OwnedSF sf_; ///< null if no rank has a ghost
   std::vector<std::int32_t> arrivals_;
   mutable Array<char> arriving_;
 };

@@ -59,7 +59,7 @@ PetscErrorCode PetscShiftTGSizeBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
     std::array<PetscInt, 6> sides{};
     if (pml) std::copy_n(pml, 2 * dim, sides.begin());
     for (int axis = 0; axis < dim; ++axis) positive(extent[axis], "The box's extent");
-    const double wanted = cellSize == PETSC_DEFAULT
+    const double wanted = cellSize == PETSC_DEFAULT || cellSize == PETSC_DECIDE
                               ? defaultCellSize(order, box.longestSide(), kmin, kmax, dim == 3 && sides != decltype(sides){})
                               : positive(cellSize, "The cell size");
     bool thin = false;
@@ -88,7 +88,8 @@ PetscErrorCode PetscShiftTGSizeBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
       }
     }
     if (thin)
-      warn(comm, "the PML is thinner than a sixth of the longest wavelength, and reflects it; give it more cells (-pml_cells), "
+      warn(comm, "the PML is thinner than a sixth of the longest wavelength, and reflects it; give it more cells (-pml_cells in "
+                 "shifttg-solve), "
                  "or larger ones");
   });
 }

@@ -81,7 +81,7 @@ void sizedBoxGivesTheWave()
   const Position extent{1500, 600}, source{700, 300}, receiver{1300, 450};
   std::array<PetscInt, 2> cells{PETSC_DECIDE, PETSC_DECIDE};
   std::array<PetscInt, 4> pml{PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE};
-  check(PetscShiftTGSizeBox(PETSC_COMM_WORLD, 2, 3, extent.data(), k, k, PETSC_DEFAULT, nullptr, cells.data(), pml.data()));
+  check(PetscShiftTGSizeBox(PETSC_COMM_WORLD, 2, 3, extent.data(), k, k, PETSC_DECIDE, nullptr, cells.data(), pml.data()));
   OwnedMat A;
   check(MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 3, cells.data(), nullptr, extent.data(), pml.data(), A.out()));
   check(MatShiftTGSetConstantWavenumber(A, k));

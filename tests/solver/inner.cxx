@@ -130,10 +130,37 @@ void smootherCanBeChosen(Mat A)
     expectBelow(solver.iterations(), 14, options, ": the iterations");
     expectInView(solver.pc(), "smoothed by a KSP");
   }
-  expectError([&] { Solver(A, "-ksp_type gmres -shifttg_smoother_ksp_max_it 3").solve(b); },
-              "with a Krylov smoother is not a linear");
+  const std::string gmres = "-ksp_type gmres -ksp_pc_side right -shifttg_smoother_ksp_type ";
+  for (const char *smoother : {"gmres", "richardson -shifttg_smoother_ksp_richardson_self_scale",
+                               "richardson -shifttg_smoother_ksp_norm_type unpreconditioned"})
+    expectError([&] { Solver(A, gmres + smoother).solve(b); }, "with this smoother KSP is not a linear");
+
+  // Changes after a solve take effect.
+  Solver changed(A, gmres + "richardson -shifttg_smoother_ksp_richardson_scale 0.7");
+  KSP smoother = nullptr;
+  PC inner = nullptr;
+  changed.solve(b);
+  check(PCShiftTGGetSmootherKSP(changed.pc(), &smoother));
+  check(KSPGetPC(smoother, &inner));
+  check(PCSetType(inner, PCSOR));
+  changed.solve(b);
+  check(KSPSetType(smoother, KSPGMRES));
+  expectError([&] { changed.solve(b); }, "not a linear");
   expectError([&] { Solver(A, "-pc_shifttg_damping 0.5 -shifttg_smoother_ksp_max_it 3").solve(b); },
               "replaces the built-in smoother");
+}
+
+/// PCApply() rebuilds the cycle in double precision.
+void borrowedMatricesOutliveAHiddenSetUp(Mat A)
+{
+  const Solver solver(A);
+  Mat P = nullptr;
+  PetscInt references = 0;
+  check(PCShiftTGGetInterpolation(solver.pc(), &P));
+  const OwnedMat ours = OwnedMat::share(P);
+  check(PCApply(solver.pc(), randomVector(A), zeroVector(A)));
+  check(PetscObjectGetReference(asObject(P), &references));
+  expect(references == 2, "the PC has let go of P");
 }
 
 void schwarzTakesOptions(Mat A)
@@ -180,6 +207,7 @@ int main(int argc, char **argv)
     check(MatShiftTGSetBoundary(A, "ymax", MAT_SHIFTTG_DIRICHLET));
     everyCoarseSolverGivesTheSameMatrix(A);
     smootherCanBeChosen(A);
+    borrowedMatricesOutliveAHiddenSetUp(A);
     schwarzTakesOptions(A);
     viewSaysWhatWasMatched(A);
   });

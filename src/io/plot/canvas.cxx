@@ -74,14 +74,14 @@ void Canvas::polygon(const std::vector<Pixel> &corners, Color fill, Color edge, 
   cairo_stroke(cairo_.get());
 }
 
-void Canvas::fill(const Box &box, Color color)
+void Canvas::fill(const Rectangle &box, Color color)
 {
   setColor(color);
   cairo_rectangle(cairo_.get(), box.left, box.top, box.width, box.height);
   cairo_fill(cairo_.get());
 }
 
-void Canvas::outline(const Box &box, Color color)
+void Canvas::outline(const Rectangle &box, Color color)
 {
   setColor(color);
   cairo_set_line_width(cairo_.get(), 1);
@@ -110,7 +110,7 @@ void Canvas::write(const std::string &text, Pixel at, Anchor anchor, Font font)
   cairo_restore(cairo_.get());
 }
 
-void Canvas::paint(const Box &box, const std::vector<Color> &colors)
+void Canvas::paint(const Rectangle &box, const std::vector<Color> &colors)
 {
   const auto width = static_cast<int>(box.width), height = static_cast<int>(box.height);
   std::vector<Color> pixels = colors; // cairo takes no constant data
@@ -122,7 +122,7 @@ void Canvas::paint(const Box &box, const std::vector<Color> &colors)
   cairo_surface_destroy(image);
 }
 
-void Canvas::clip(const Box &box)
+void Canvas::clip(const Rectangle &box)
 {
   cairo_rectangle(cairo_.get(), box.left, box.top, box.width, box.height);
   cairo_clip(cairo_.get());

@@ -18,7 +18,7 @@ struct Pixel {
   double x, y;
 };
 
-struct Box {
+struct Rectangle {
   double left, top, width, height;
   [[nodiscard]] double right() const { return left + width; }
   [[nodiscard]] double bottom() const { return top + height; }
@@ -39,14 +39,14 @@ public:
 
   void line(const std::vector<Pixel> &points, Color color, double width, bool dashed = false);
   void polygon(const std::vector<Pixel> &corners, Color fill, Color edge, double edgeWidth);
-  void fill(const Box &box, Color color);
-  void outline(const Box &box, Color color);
+  void fill(const Rectangle &box, Color color);
+  void outline(const Rectangle &box, Color color);
   /// `at` is half-way up a digit.
   void write(const std::string &text, Pixel at, Anchor anchor, Font font);
   double widthOf(const std::string &text, double size);
   /// One colour for each pixel of a box with whole coordinates, row by row.
-  void paint(const Box &box, const std::vector<Color> &colors);
-  void clip(const Box &box);
+  void paint(const Rectangle &box, const std::vector<Color> &colors);
+  void clip(const Rectangle &box);
   void unclip();
 
   [[nodiscard]] std::string png() const;

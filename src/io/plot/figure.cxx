@@ -60,7 +60,7 @@ std::vector<Pixel> markerOutline(Style style, Pixel centre, double size)
 class PanelPainter
 {
 public:
-  PanelPainter(Canvas &canvas, const Panel &panel, Box room)
+  PanelPainter(Canvas &canvas, const Panel &panel, Rectangle room)
       : canvas_(canvas), panel_(panel), x_(scaleOf(panel, true)), y_(scaleOf(panel, false)), box_(room)
   {
     if (!panel.equalScales) return;
@@ -130,7 +130,7 @@ private:
 
   void drawColorBar(const Image &image, const Scale &colors)
   {
-    const Box bar{box_.right() + 16, box_.top, 14, box_.height};
+    const Rectangle bar{box_.right() + 16, box_.top, 14, box_.height};
     for (int row = 0; row < bar.height; ++row)
       canvas_.fill({bar.left, bar.top + row, bar.width, 1}, colorAt(image.colormap, 1 - (row + 0.5) / bar.height));
     canvas_.outline(bar, ink);
@@ -205,7 +205,7 @@ private:
   }
 
   /// How much of the data a box would hide.
-  [[nodiscard]] int hiddenBy(const Box &box) const
+  [[nodiscard]] int hiddenBy(const Rectangle &box) const
   {
     int hidden = 0;
     for (const Series &series : panel_.series) {
@@ -233,11 +233,11 @@ private:
       height += rowHeight;
     }
     if (width == 0) return;
-    Box box{box_.right() - gap - width, box_.top + gap, width, height};
+    Rectangle box{box_.right() - gap - width, box_.top + gap, width, height};
     for (const double down : {0.0, 1.0, 0.5})
       for (const double across : {1.0, 0.0, 0.5}) {
-        const Box other{box_.left + gap + std::round(across * (box_.width - width - 2 * gap)),
-                        box_.top + gap + std::round(down * (box_.height - height - 2 * gap)), width, height};
+        const Rectangle other{box_.left + gap + std::round(across * (box_.width - width - 2 * gap)),
+                              box_.top + gap + std::round(down * (box_.height - height - 2 * gap)), width, height};
         if (hiddenBy(other) < hiddenBy(box)) box = other;
       }
     canvas_.fill(box, paper);
@@ -258,7 +258,7 @@ private:
   Canvas &canvas_;
   const Panel &panel_;
   Scale x_, y_;
-  Box box_;
+  Rectangle box_;
 };
 
 } // namespace

@@ -11,7 +11,8 @@ namespace shifttg::tuned
 constexpr double easyPhase = 1.4;
 /// The phase beyond which a level is too coarse, which is 2.6 points. Iterations rise steeply from there. Safe from 2.1 to 2.5.
 constexpr double steepestPhase = 2.4;
-/// The share of both that is left to a matrix, whose matching by row is the less exact. Safe from 0.85 to 0.95.
+/// The share of both that is left to a matrix's grid lines and overlaid grids, since matching by row is the less exact.
+/// Safe from 0.85 to 0.95.
 constexpr double matrixPhaseShare = 0.92;
 /// The phase a node beyond which `paper`, which matches nothing, is warned of: 3 points. Safe from 1.8 to 2.4.
 constexpr double steepestUnmatchedPhase = 2.1;
@@ -25,7 +26,8 @@ constexpr double widestOnPatches = 8;
 constexpr double shearPenalty = 1.2;
 /// A power of two is taken if it is above this share of the ratio, since a nested grid has fewer aliases. Safe from 0.7 to 0.9.
 constexpr double nestedShare = 0.8;
-/// The elongation that coarse cells have at first. The smoother misses what oscillates along a long one. Safe from 1 to 1.4.
+/// The most that Cartesian coarse cells are elongated at first, once a narrow axis has the largest ratio. The smoother misses what
+/// oscillates along a long one. Safe from 1 to 1.4.
 constexpr double coarseElongation = 1.1;
 /// The steps from the easy phase to the steepest in the search for an affordable level. Safe from 5 to 20.
 constexpr int coarseningSteps = 10;
@@ -74,7 +76,7 @@ constexpr double leastOpposition = 0.12;
 
 // ---- By aggregation ----
 
-/// The phase that an aggregate may span. Nothing corrects its dispersion, so this is less than a cell's. Safe from 1 to 1.3.
+/// The wanted phase of aggregates. Nothing corrects their dispersion, so it is less than a cell's. Safe from 1 to 1.3.
 constexpr double aggregatePhase = 1.15;
 /// Entries below this share of a row's largest do not bind a large aggregate. Safe from 0.1 to 0.3.
 constexpr double largeAggregateThreshold = 0.2;

@@ -48,7 +48,8 @@ constexpr int rootSteps = 2;
 constexpr double leastRootSlope = 0.3;
 /// The factor by which the root's k^2 may depart from its long-wave value. Safe from 1.5 to 4.
 constexpr double rootReach = 2;
-/// The size of the mismatch (5.6), over the excess, from which it is taken into account. Safe from 0.001 to 0.1.
+/// The size of the mismatch (5.6), over the excess, that one row needs for it to be taken into account in all.
+/// Safe from 0.001 to 0.1.
 constexpr double leastMismatch = 0.01;
 /// The share of the mismatch's mean that goes to the diagonal, which cancels most of the backward scattering. None, or all,
 /// takes up to half as many iterations again on Delaunay meshes. Safe from 0.3 to 0.7.
@@ -80,7 +81,7 @@ constexpr double hourglassOffCentre = 0.3;
 constexpr int mostNeighbours2D = 12;
 /// The same in 3D. Safe from 26 to 48.
 constexpr int mostNeighbours3D = 32;
-/// The share s of (5.12): 0 makes a row exact on constants, and 1 gives it the right slope. Safe from 0.2 to 0.8.
+/// The share in (5.12): 0 makes a row exact on constants, and 1 gives it the right slope. Safe from 0.2 to 0.8.
 constexpr double slopeShare = 0.5;
 /// The most that (5.12) scales a row by, either way. Safe from 1.5 to 4.
 constexpr double largestRowScaling = 2;
@@ -94,7 +95,7 @@ constexpr int widestReach = 4;
 /// A coarse function whose squared weights sum to less than this share of the median lies mostly outside the mesh, and may
 /// depend on its neighbours. Safe from 0.1 to 0.5.
 constexpr double outlierShare = 0.3;
-/// What its diagonal gains, which keeps the coarse matrix regular. Safe from 0.0003 to 0.01.
+/// The share that its diagonal gains, which keeps the coarse matrix regular. Safe from 0.0003 to 0.01.
 constexpr double outlierStiffening = 0.001;
 
 } // namespace shifttg::tuned

@@ -29,7 +29,7 @@ constexpr double fewestPmlNodes = 8;
 constexpr double mostPmlNodes = 48;
 /// The most for grazing waves in 2D, where they are cheap. Safe from 96 to 400.
 constexpr double mostGrazingPmlNodes2D = 192;
-/// The factor g of (9.3), which leaves about 1% of a grazing wave. Safe from 1.5 to 4.
+/// The factor in (9.3), which leaves about 1% of a grazing wave. Safe from 1.5 to 4.
 constexpr double grazingFactor = 2.5;
 /// The radians of the longest wave across a PML below which it sends over 1% back, and is warned of. Safe from 0.7 to 2.
 constexpr double thinPmlRadians = 1;
@@ -49,14 +49,19 @@ constexpr int mostPatchRefinements2D = 5;
 constexpr int mostPatchRefinements3D = 3;
 /// The doublings of a forest's cells. More would need trees, and so a PML, thicker than the waves need. Safe from 2 to 2.
 constexpr int forestDoublings = 2;
-/// The unknowns from which a 2D forest takes larger patches, which are faster and follow the medium less closely.
+/// The cells along a forest's Q1 patch; higher orders have half. Safe from 4 to 8.
+constexpr int forestPatchLength = 4;
+/// The unknowns from which a 2D forest takes patches twice as long, which are faster and follow the medium less closely.
 /// Safe from 100000 to 10000000.
 constexpr double largeForest = 1e6;
 /// The patches that a rank needs to fill its batches and to get an even share. Safe from 16 to 64.
-constexpr double patchesARank = 32;
+constexpr double patchesPerRank = 32;
 
 // ---- The medium ----
 
+/// The share by which the medium at an open side may differ from an incident wave's background without a warning.
+/// Safe from 0.000001 to 0.01.
+constexpr double backgroundTolerance = 1e-3;
 /// The most parts along a cell in which a fine medium is sampled in 2D. More cost only set-up time. Safe from 4 to 16.
 constexpr int mostCellParts2D = 8;
 /// The same in 3D. Safe from 2 to 6.

@@ -53,7 +53,7 @@ constexpr int longestQuadraticRow3D = 125;
 constexpr int widestPatternReach = 4;
 /// The crossings of lines for each node up to which nodes lie on a grid: holes are fine, and staggered lines, with 2, are not.
 /// Safe from 1.2 to 1.9.
-constexpr double mostCrossingsANode = 1.6;
+constexpr double mostCrossingsPerNode = 1.6;
 /// The lines along an axis, over those of a cube of as many nodes, beyond which none are sought. Safe from 10 to 100.
 constexpr double mostGridElongation = 20;
 /// Sweeps that place the nodes of a coarse space that is not nested. Safe from 20 to 100.
@@ -72,6 +72,6 @@ constexpr double emptyGridFactor = 16;
 /// The radians across a domain from which a coarse level that cannot be matched is warned of. Safe from 50 to 200.
 constexpr double manyRadians = 100;
 /// The unknowns from which factorising the whole matrix is warned of. Safe from 20000 to 500000.
-constexpr int dearToFactorise = 100000;
+constexpr int directWarningUnknowns = 100000;
 
 } // namespace shifttg::tuned

@@ -17,20 +17,20 @@ constexpr double paperDamping = 2.0 / 3;
 constexpr double narrowestInterval = 2.2;
 /// That ratio for each node across a coarse cell in 2D. Interpolation leaves errors near the coarse grid's own period, well above
 /// the lowest that it misses, and a wider interval would amplify the long waves more. Safe from 0.7 to 1.1.
-constexpr double intervalANode2D = 0.85;
+constexpr double intervalPerNode2D = 0.85;
 /// The same in 3D. Safe from 0.9 to 1.4.
-constexpr double intervalANode3D = 1.1;
+constexpr double intervalPerNode3D = 1.1;
 /// The ratio for each squared node on a matrix, whose coarse functions follow no cell of the fine mesh and leave errors down to
 /// the lowest wave that they miss. Safe from 0.8 to 1.4.
-constexpr double intervalASquaredNode = 1.1;
-/// The logarithm of what the steps take off the interval, in (7.6). Safe from 3 to 4.5.
+constexpr double intervalPerSquaredNode = 1.1;
+/// By (7.6) the steps leave 2 exp(-this) of the interval. Safe from 3 to 4.5.
 constexpr double smoothingDecay = 3.6;
-/// The least steps. Safe from 3 to 4.
+/// The least steps, unless (7.7) lowers them to 2. Safe from 3 to 4.
 constexpr int fewestSteps = 3;
 /// The least steps for each node across a coarse cell. Safe from 0.5 to 1.
-constexpr double stepsANode = 0.7;
+constexpr double stepsPerNode = 0.7;
 /// The same on a matrix. Safe from 1.8 to 3.
-constexpr double stepsANodeOnMatrix = 2;
+constexpr double stepsPerNodeOnMatrix = 2;
 /// The most steps on square cells. Safe from 8 to 16.
 constexpr int mostSteps = 10;
 /// The most that the steps may amplify the longest waves, by (7.7): the coarse level cannot undo more. Safe from 2 to 5.
@@ -54,15 +54,15 @@ constexpr int smootherKspSteps = 4;
 
 /// The share of a PML over which the damping (8.2) rises to its full strength. Safe from 0.4 to 0.7.
 constexpr double pmlRamp = 0.5;
-/// What should be left of the longest wave after it has crossed a PML head on and come back. Safe from 0.000001 to 0.0001.
+/// What should be left in (8.2) of a grazing wave, and in 2D of one that comes head on. Safe from 0.000001 to 0.0001.
 constexpr double pmlReflection = 1e-5;
-/// What is tolerated in 3D, where the finer coarse level that a longer stretch needs is too dear. Safe from 0.0003 to 0.01.
+/// What is tolerated head on in 3D, where the finer coarse level that a longer stretch needs is too dear. Safe from 0.0003 to 0.01.
 constexpr double pmlReflection3D = 1e-3;
 /// The damping up to which the stretch (8.1) is hardly longer than 1, and so is free. Safe from 0.6 to 0.77.
 constexpr double freePmlDamping = 0.75;
 /// The strongest damping. Beyond it the cells no longer resolve the decay. Safe from 2 to 4.
 constexpr double strongestPmlDamping = 3;
-/// The margin c of (8.3) under a narrow interval. Safe from 3 to 6.
+/// The margin of (8.3) under a narrow interval. Safe from 3 to 6.
 constexpr double pmlMargin = 4;
 /// The ratio of its ends from which an interval is wide, and its polynomial grows fast off the real axis. Safe from 3 to 5.
 constexpr double wideInterval = 4;
@@ -70,7 +70,7 @@ constexpr double wideInterval = 4;
 constexpr double widePmlMargin = 7;
 /// In 3D it is at least this times the root of that ratio. Safe from 2 to 3.5.
 constexpr double widePmlMargin3D = 2.5;
-/// The ratio of the ends of the interval of the further sweeps (8.4). Safe from 2.2 to 4.
+/// The largest ratio of the ends of the interval of the further sweeps (8.4). Safe from 2.2 to 4.
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;

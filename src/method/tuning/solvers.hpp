@@ -1,4 +1,4 @@
-// Tuned constants of the coarse solvers and the Krylov method. Most trade time against memory. None is a machine's speed.
+// Tuned constants of the coarse solvers and the Krylov method. Most trade time against memory.
 #pragma once
 
 namespace shifttg::tuned
@@ -25,9 +25,9 @@ constexpr double lowRankShare = 0.7;
 
 /// The complex operations a rank, in single precision, from which factors are worth compressing: their fronts are then large
 /// enough to have a low rank. Safe from 5e10 to 5e11.
-constexpr double dearOperations = 1.25e11;
+constexpr double lowRankOperations = 1.25e11;
 /// Those from which Schwarz takes over. Safe from 5e12 to 1e14.
-constexpr double hopelessOperations = 2.25e13;
+constexpr double schwarzOperations = 2.25e13;
 /// The entries of a pattern that one rank can analyse. Safe from 1e8 to 2e9.
 constexpr double mostAnalysedEntries = 1e9;
 /// The tolerance of low-rank blocks, whose errors are then below those of the matching. Safe from 0.00001 to 0.0003.
@@ -48,7 +48,7 @@ constexpr double usableResidual = 0.5;
 /// The pivots up to which loops are quicker than BLAS. Safe from 4 to 32.
 constexpr int fewPivotsForBlas = 12;
 /// The columns that share a coarse solve. More gain nothing, and take memory. Safe from 8 to 64.
-constexpr int mostColumnsACycle = 32;
+constexpr int mostColumnsPerCycle = 32;
 
 // ---- Schwarz ----
 

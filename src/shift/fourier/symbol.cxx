@@ -19,16 +19,12 @@ constexpr int arnoldiSteps = 16;
 /// The stiffness and mass matrices of a row of unit cells.
 std::pair<Matrix, Matrix> assembleLine(int order, int cells)
 {
-  const Lagrange &basis = Lagrange::ofOrder(order);
-  const auto [points, weights] = gaussRule(order + 1);
   Matrix stiffness(cells * order + 1, cells * order + 1), mass = stiffness;
-  for (int first = 0; first < cells * order; first += order)
-    for (int q = 0; q <= order; ++q)
-      for (int i = 0; i <= order; ++i)
-        for (int j = 0; j <= order; ++j) {
-          stiffness(first + i, first + j) += weights[q] * basis.slope(i, points[q]) * basis.slope(j, points[q]);
-          mass(first + i, first + j) += weights[q] * basis.value(i, points[q]) * basis.value(j, points[q]);
-        }
+  forEach({order + 1, order + 1, cells}, [&](const Extent &at) {
+    const auto [ofValues, ofSlopes] = Lagrange::ofOrder(order).massAndStiffness(at[0], at[1]);
+    mass(at[2] * order + at[0], at[2] * order + at[1]) += ofValues;
+    stiffness(at[2] * order + at[0], at[2] * order + at[1]) += ofSlopes;
+  });
   return {stiffness, mass};
 }
 

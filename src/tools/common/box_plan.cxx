@@ -11,7 +11,7 @@ namespace shifttg::tools
 namespace
 {
 
-/// The cell size that the options ask for, or PETSC_DEFAULT.
+/// The cell size that the options ask for, or PETSC_DECIDE.
 double askedCellSize(const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k)
 {
   const double side = domain.longestSide(), nodesInRadian = static_cast<double>(order) / k.max;
@@ -19,7 +19,7 @@ double askedCellSize(const ProblemOptions &options, const Domain &domain, PetscI
   if (options.pointsPerWavelength) return 2 * PETSC_PI * nodesInRadian / *options.pointsPerWavelength;
   // The paper's tables go up to k h / p = 0.62, on levels.
   if (!options.physical()) return std::exp2(std::min(std::floor(std::log2(0.625 * nodesInRadian)), -3.0));
-  return PETSC_DEFAULT;
+  return PETSC_DECIDE;
 }
 
 std::optional<int> sideCalled(const Domain &domain, const std::string &name)

@@ -47,6 +47,7 @@ std::string suggestionFor(const std::string &name, const std::vector<std::string
 bool petscMayReadLater(const std::string &name)
 {
   for (const char *prefix : {"-shifttg_coarse_",
+                             "-shifttg_smoother_",
                              "-mat_",
                              "-matstash_",
                              "-matptap_",

@@ -14,10 +14,10 @@ namespace
 {
 
 /// The loads and solutions of some sources, as the columns of two dense matrices.
-class Batch
+class SourceColumns
 {
 public:
-  Batch(Mat A, std::size_t size)
+  SourceColumns(Mat A, std::size_t size)
   {
     PetscInt rows = 0;
     check(MatGetLocalSize(A, &rows, nullptr));
@@ -153,7 +153,7 @@ private:
     const std::size_t size = last - first;
     if (problem_.sourceCount() > 1)
       batchName_ = text(size > 1 ? text("sources ", first, " to ") : "source ", last - 1, " of ", problem_.sourceCount(), ": ");
-    const Batch batch(A_, size);
+    const SourceColumns batch(A_, size);
     for (std::size_t i = 0; i < size; ++i) batch.with(i, [&](Vec b, Vec) { problem_.load(A_, first + i, b); });
     const Stopwatch watch;
     if (size > 1) batch.solveTogether(ksp_);
