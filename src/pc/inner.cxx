@@ -57,7 +57,7 @@ void findInnerOptions(PC pc, PcState &state)
   check(PetscOptionsGetAll(asObject(pc)->options, &raw));
   const std::string all = text(" ", raw);
   check(PetscFree(raw));
-  for (const auto &[inner, kspOf] : {std::pair(&state.coarse, coarseKspOf), std::pair(&state.smoother, smootherKspOf)}) {
+  for (const auto &[inner, kspOf] : {std::pair(&state.coarse, &coarseKspOf), std::pair(&state.smoother, &smootherKspOf)}) {
     inner->optionsUnread = true;
     if (!strcasestr(all.c_str(), text(" -", asObject(pc)->prefix ? asObject(pc)->prefix : "", inner->prefix).c_str())) continue;
     kspOf(pc, state);

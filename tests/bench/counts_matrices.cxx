@@ -1,9 +1,8 @@
 // Prints the iterations on one small assembled matrix of each kind. ranges.py reads them.
 #include "assembled/solving.hpp"
 
-using namespace shifttg;
-using namespace shifttg::test;
-
+namespace shifttg::test
+{
 namespace
 {
 
@@ -67,6 +66,10 @@ void simplices()
 }
 
 } // namespace
+} // namespace shifttg::test
+
+using namespace shifttg;
+using namespace shifttg::test;
 
 int main(int argc, char **argv)
 {

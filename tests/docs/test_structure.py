@@ -54,7 +54,7 @@ def test_no_tuned_fraction_is_inline():
     # shift/ has the paper's figures and the searches of its Fourier analysis, and api.cxx the bounds on arguments.
     elsewhere = ("tools", "io", "shift", "tuning", "api.cxx")
     found = {(str(path), number) for path, text in SOURCES.items() if not {*path.parts} & {*elsewhere}
-             for number in re.findall(r"(?<![\w.])\d*\.\d+(?![\de])", code_of(text)) if float(number) % 1 and float(number) != 0.5}
+             for number in re.findall(r"(?<![\w.])\d*\.\d+(?![\de])", code_of(text)) if float(number) % 1 and number != "0.5"}
     assert found == set()
 
 
