@@ -75,7 +75,7 @@ void requireNonzeroDiagonal(MPI_Comm comm, const std::vector<Scalar> &diagonal, 
       if (!std::isfinite(magnitude(diagonal[i]))) fail(PETSC_ERR_FP, "Row ", first + i, " of ", name, " holds NaN or infinity");
       if (diagonal[i] == 0.0)
         fail(PETSC_ERR_ARG_WRONG, "Row ", first + i, " of ", name, " has a zero diagonal entry. PCSHIFTTG needs a scalar ",
-             "Helmholtz operator; for a coupled scaled, apply it to that block with PCFIELDSPLIT");
+             "Helmholtz operator; for a coupled system, apply it to that block with PCFIELDSPLIT");
     }
   });
 }

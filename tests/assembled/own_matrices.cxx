@@ -308,6 +308,7 @@ void unusableInput()
   Problem bad = good;
   bad.matrix(700, 700) = 0;
   refuses(Solver(bad, Given::Nothing), "Row 700 of the matrix has a zero diagonal");
+  refuses(Solver(bad, Given::Nothing), "for a coupled system, apply it to that block with PCFIELDSPLIT");
   bad.matrix(700, 700) = std::nan("");
   refuses(Solver(bad, Given::Nothing), "Row 700 of the matrix holds NaN");
   bad = good;
