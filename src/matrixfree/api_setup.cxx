@@ -4,7 +4,6 @@
 #include "mesh/forest.hpp"
 #include "mesh/plex.hpp"
 #include "support/arguments.hpp"
-#include "support/basis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -18,7 +17,7 @@ namespace
 template <class MakeMesh>
 void createOperator(PetscInt order, Mat *A, MakeMesh makeMesh)
 {
-  if (order < 1 || order > maxOrder) fail(PETSC_ERR_ARG_OUTOFRANGE, "The order must be 1, 2 or 3, not ", order);
+  requireOrder(order);
   check(PetscShiftTGInitializePackage());
   *A = createShell(makeMesh(static_cast<int>(order)), static_cast<int>(order)).release();
 }

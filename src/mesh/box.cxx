@@ -2,6 +2,7 @@
 
 #include "mesh/plex.hpp"
 #include "method/tuning/meshes.hpp"
+#include "support/arguments.hpp"
 #include "support/mpi.hpp"
 
 #include <cmath>
@@ -24,7 +25,7 @@ int patchLength(const Box &box, int order, int ranks)
 
 Box Box::from(PetscInt dim, const PetscInt cells[], const PetscReal lower[], const PetscReal upper[], const PetscInt pml[])
 {
-  if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
+  requireDimension(dim);
   constexpr PetscInt most = 1 << 26;
   Box box{static_cast<int>(dim), {1, 1, 1}, {Point{}, Point{}}, {}};
   for (int axis = 0; axis < dim; ++axis) {

@@ -4,6 +4,7 @@
 
 #ifdef SHIFTTG_HAVE_P4EST
 #include "mesh/p4est.hpp"
+#include "support/arguments.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -247,8 +248,7 @@ PatchMesh forestMesh(MPI_Comm comm, const Box &box, int order, const CellSizeRul
 
 PatchMesh userForestMesh(int dim, void *forest, int refinements)
 {
-  if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
-
+  requireDimension(dim);
   if (refinements < 0 || refinements > 10) fail(PETSC_ERR_ARG_OUTOFRANGE, "Cannot refine a forest ", refinements, " times");
   quietenP4est();
   return dim == 2 ? readUserForest<2>(forest, refinements) : readUserForest<3>(forest, refinements);

@@ -1,6 +1,7 @@
 // The checks at the top of each C function.
 #pragma once
 
+#include "support/basis.hpp"
 #include "support/handle.hpp"
 
 #include <petsc/private/petscimpl.h>
@@ -19,10 +20,22 @@ constexpr bool isObject = false;
 template <class T>
 inline constexpr bool isObject<T, std::void_t<decltype(classOf(T()))>> = true;
 
-template <class Object>
-void requireClass(Object object, const std::string &what)
+/// `what` is the parts of its name, for the message.
+template <class Object, class... Parts>
+void requireClass(Object object, const Parts &...what)
 {
-  if (asObject(object)->classid != classOf(object).first) fail(PETSC_ERR_ARG_WRONG, what, " must be a ", classOf(object).second);
+  if (asObject(object)->classid != classOf(object).first)
+    fail(PETSC_ERR_ARG_WRONG, what..., " must be a ", classOf(object).second);
+}
+
+inline void requireDimension(PetscInt dim)
+{
+  if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
+}
+
+inline void requireOrder(PetscInt order)
+{
+  if (order < 1 || order > maxOrder) fail(PETSC_ERR_ARG_OUTOFRANGE, "The order must be 1, 2 or 3, not ", order);
 }
 
 /// Marks an argument that may be null, or that is not ours to check.
@@ -55,7 +68,7 @@ void checkArgument(First first, T argument, int position)
 {
   if constexpr (std::is_pointer_v<T>)
     if (!argument) throw Error(PETSC_ERR_ARG_NULL, text("Argument ", position, " is null"), ErrorScope::ThisRank);
-  if constexpr (isObject<T>) requireClass(argument, text("Argument ", position));
+  if constexpr (isObject<T>) requireClass(argument, "Argument ", position);
   check(checkAsPetscDoes(first, argument, position));
 }
 

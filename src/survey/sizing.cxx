@@ -2,7 +2,6 @@
 #include "method/coarsening.hpp"
 #include "method/tuning/meshes.hpp"
 #include "support/arguments.hpp"
-#include "support/basis.hpp"
 #include "support/host.hpp"
 
 #include <petscshifttg.h>
@@ -11,12 +10,6 @@ using namespace shifttg;
 
 namespace
 {
-
-void requireElement(PetscInt dim, PetscInt order)
-{
-  if (dim != 2 && dim != 3) fail(PETSC_ERR_ARG_OUTOFRANGE, "The dimension must be 2 or 3, not ", dim);
-  if (order < 1 || order > maxOrder) fail(PETSC_ERR_ARG_OUTOFRANGE, "The order must be 1, 2 or 3, not ", order);
-}
 
 double positive(double value, const char *what)
 {
@@ -52,7 +45,8 @@ PetscErrorCode PetscShiftTGSizeBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
 {
   return guarded(comm, [&] {
     checkArguments(Optional(comm), dim, order, extent, kmin, kmax, cellSize, Optional(grazing), cells, Optional(pml));
-    requireElement(dim, order);
+    requireDimension(dim);
+    requireOrder(order);
     if (positive(kmin, "The least wavenumber") > positive(kmax, "The largest wavenumber"))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The least wavenumber, ", kmin, ", is above the largest, ", kmax);
     const Bounds box{{}, toPoint(static_cast<int>(dim), extent)};
@@ -89,8 +83,7 @@ PetscErrorCode PetscShiftTGSizeBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
     }
     if (thin)
       warn(comm, "the PML is thinner than a sixth of the longest wavelength, and reflects it; give it more cells (-pml_cells in "
-                 "shifttg-solve), "
-                 "or larger ones");
+                 "shifttg-solve), or larger ones");
   });
 }
 
@@ -98,7 +91,7 @@ PetscErrorCode PetscShiftTGEstimatePhaseError(PetscInt order, PetscReal kh, Pets
 {
   return guarded(PETSC_COMM_SELF, [&] {
     checkArguments(order, kh, error);
-    requireElement(2, order);
+    requireOrder(order);
     if (!(kh >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "k h must not be negative, and is ", kh);
     *error = dispersionConstant(static_cast<double>(order)) * std::pow(kh, 2 * static_cast<double>(order));
   });
@@ -109,7 +102,8 @@ PetscErrorCode PetscShiftTGEstimateMemory(PetscInt dim, PetscInt order, const Pe
 {
   return guarded(PETSC_COMM_SELF, [&] {
     checkArguments(dim, order, cells, kh, bytes);
-    requireElement(dim, order);
+    requireDimension(dim);
+    requireOrder(order);
     if (!(kh >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "k h must not be negative, and is ", kh);
     double count = 1;
     for (int axis = 0; axis < dim; ++axis) count *= positive(static_cast<double>(cells[axis]), "A count of cells");
