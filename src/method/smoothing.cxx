@@ -15,8 +15,8 @@ namespace
 std::vector<double> cellStiffness(int dim, int order)
 {
   const int n = order + 1, size = static_cast<int>(product(cubeOf(dim, n)));
-  std::vector<double> mass(n * n), stiffness(n * n), cell(size * size);
-  for (int i = 0; i < n * n; ++i) std::tie(mass[i], stiffness[i]) = Lagrange::ofOrder(order).massAndStiffness(i / n, i % n);
+  const auto [mass, stiffness] = Lagrange::ofOrder(order).massAndStiffness();
+  std::vector<double> cell(size * size);
   for (int entry = 0; entry < size * size; ++entry) {
     double masses = 1;
     for (int axis = 0, i = entry / size, j = entry % size; axis < dim; ++axis, i /= n, j /= n) {

@@ -44,15 +44,18 @@ double Lagrange::slope(int i, double x) const
   return sum;
 }
 
-std::pair<double, double> Lagrange::massAndStiffness(int i, int j) const
+std::pair<std::vector<double>, std::vector<double>> Lagrange::massAndStiffness() const
 {
-  const auto [points, weights] = gaussRule(size());
-  std::pair<double, double> sums;
-  for (int q = 0; q < size(); ++q) {
-    sums.first += weights[q] * value(i, points[q]) * value(j, points[q]);
-    sums.second += weights[q] * slope(i, points[q]) * slope(j, points[q]);
-  }
-  return sums;
+  const int n = size();
+  const auto [points, weights] = gaussRule(n);
+  std::vector<double> mass(n * n), stiffness(n * n);
+  for (int i = 0; i < n; ++i)
+    for (int j = 0; j < n; ++j)
+      for (int q = 0; q < n; ++q) {
+        mass[i * n + j] += weights[q] * value(i, points[q]) * value(j, points[q]);
+        stiffness[i * n + j] += weights[q] * slope(i, points[q]) * slope(j, points[q]);
+      }
+  return {mass, stiffness};
 }
 
 std::vector<double> nodePositions(int cells, int order)

@@ -26,8 +26,8 @@ public:
   [[nodiscard]] double node(int i) const { return nodes_[i]; }
   [[nodiscard]] double value(int i, double x) const;
   [[nodiscard]] double slope(int i, double x) const;
-  /// The integrals of the product of two of them, and of that of their slopes.
-  [[nodiscard]] std::pair<double, double> massAndStiffness(int i, int j) const;
+  /// Their mass and stiffness matrices, row by row.
+  [[nodiscard]] std::pair<std::vector<double>, std::vector<double>> massAndStiffness() const;
 
 private:
   std::vector<double> nodes_;

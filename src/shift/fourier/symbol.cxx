@@ -20,11 +20,13 @@ constexpr int arnoldiSteps = 16;
 std::pair<Matrix, Matrix> assembleLine(int order, int cells)
 {
   Matrix stiffness(cells * order + 1, cells * order + 1), mass = stiffness;
-  forEach({order + 1, order + 1, cells}, [&](const Extent &at) {
-    const auto [ofValues, ofSlopes] = Lagrange::ofOrder(order).massAndStiffness(at[0], at[1]);
-    mass(at[2] * order + at[0], at[2] * order + at[1]) += ofValues;
-    stiffness(at[2] * order + at[0], at[2] * order + at[1]) += ofSlopes;
-  });
+  const auto [cellMass, cellStiffness] = Lagrange::ofOrder(order).massAndStiffness();
+  for (int first = 0; first < cells * order; first += order)
+    for (int i = 0; i <= order; ++i)
+      for (int j = 0; j <= order; ++j) {
+        mass(first + i, first + j) += cellMass[i * (order + 1) + j];
+        stiffness(first + i, first + j) += cellStiffness[i * (order + 1) + j];
+      }
   return {stiffness, mass};
 }
 
