@@ -3,6 +3,7 @@
 
 #include "assembled/problems.hpp"
 #include "support/expect.hpp"
+#include "support/view.hpp"
 
 namespace shifttg::test
 {
@@ -154,18 +155,7 @@ struct Solver {
   /// Passes if -ksp_view would print `fragment`.
   const Solver &expectView(const std::string &fragment) const
   {
-    char *buffer = nullptr;
-    std::size_t length = 0;
-    FILE *stream = open_memstream(&buffer, &length);
-    {
-      Handle<PetscViewer, PetscViewerDestroy> viewer;
-      check(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, stream, viewer.out()));
-      check(KSPView(ksp, viewer));
-    }
-    (void)std::fclose(stream);
-    const std::unique_ptr<char, decltype(&std::free)> view(buffer, &std::free);
-    const bool found = std::string(view.get()).find(fragment) != std::string::npos;
-    expect(onAnyRank(PETSC_COMM_WORLD, found), "\"", fragment, "\" is missing from the view:\n", view.get());
+    expectInView(ksp.get(), fragment);
     return *this;
   }
 };

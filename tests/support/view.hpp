@@ -11,13 +11,14 @@
 namespace shifttg::test
 {
 
-/// What -ksp_view says of the PC.
-inline std::string viewOf(PC pc)
+/// Of a KSP or a PC, on every rank.
+template <class Object>
+std::string viewOf(Object object)
 {
   const std::string path = text("view-", getpid(), "-", rankCount(PETSC_COMM_WORLD), ".txt");
   Handle<PetscViewer, PetscViewerDestroy> viewer;
   check(PetscViewerASCIIOpen(PETSC_COMM_WORLD, path.c_str(), viewer.out()));
-  check(PCView(pc, viewer));
+  check(PetscObjectView(asObject(object), viewer));
   viewer.reset();
   std::string view;
   if (PetscGlobalRank == 0) {
@@ -28,9 +29,10 @@ inline std::string viewOf(PC pc)
   return view;
 }
 
-inline void expectInView(PC pc, const std::string &fragment)
+template <class Object>
+void expectInView(Object object, const std::string &fragment)
 {
-  const std::string view = viewOf(pc);
+  const std::string view = viewOf(object);
   expect(view.find(fragment) != std::string::npos, "the view lacks \"", fragment, "\":\n", view);
 }
 
