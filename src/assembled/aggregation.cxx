@@ -99,7 +99,7 @@ Interpolation withoutSmallWeights(Interpolation interpolation)
 CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analysis)
 {
   const int ratio = ratioOfAggregates(analysis.kmax * analysis.typicalSpacing);
-  if (ratio == 1) return wholeSpace(scaled, nullptr);
+  if (ratio == 1) return wholeSpace(scaled);
   const Aggregates size = ratio == 3 ? Aggregates::Large : Aggregates::Small;
   std::vector<Index> roots;
   collectively(scaled.comm(), [&] { roots = aggregate(scaled, size); });

@@ -41,22 +41,26 @@ std::vector<char> findTruncatedRows(const CsrMatrix &matrix)
 /// Sets a row's spacing and whether it wraps, and returns its second moment along each axis.
 Point measureRow(const CsrMatrix &matrix, const std::vector<Point> &points, const Bounds &box, Index row, RowAnalysis &analysis)
 {
-  Point moment{}, reach{};
-  double weights = 0, spread = 0, shortest = std::numeric_limits<double>::max();
+  double xx = 0, yy = 0, zz = 0, weights = 0, spread = 0, shortest = std::numeric_limits<double>::max(), longest = 0;
+  const Point centre = points[row];
   matrix.forRow(row, [&](Index column, Scalar value) {
     if (column == row) return;
-    const Point offset = points[column] - points[row];
-    const double squared = dot(offset, offset), weight = magnitude(value);
-    for (int a = 0; a < 3; ++a) {
-      moment[a] -= value.real() * offset[a] * offset[a] / 2;
-      reach[a] = std::max(reach[a], std::abs(offset[a]));
-    }
-    weights += weight;
-    spread += weight * squared;
+    const Point offset = points[column] - centre;
+    const double x = offset[0] * offset[0], y = offset[1] * offset[1], z = offset[2] * offset[2], squared = x + y + z;
+    xx += value.real() * x, yy += value.real() * y, zz += value.real() * z;
+    weights += magnitude(value);
+    spread += magnitude(value) * squared;
     shortest = std::min(shortest, squared);
+    longest = std::max(longest, squared);
   });
-  for (int a = 0; a < 3; ++a)
-    if (reach[a] > tuned::wrapShare * box.side(a) && reach[a] > tuned::wrapFactor * std::sqrt(shortest)) analysis.wraps[row] = 1;
+  const Point moment{-xx / 2, -yy / 2, -zz / 2};
+  if (longest > tuned::wrapFactor * tuned::wrapFactor * shortest)
+    matrix.forRow(row, [&](Index column, Scalar) {
+      for (int a = 0; a < 3; ++a)
+        if (std::abs(points[column][a] - centre[a]) >
+            std::max(tuned::wrapShare * box.side(a), tuned::wrapFactor * std::sqrt(shortest)))
+          analysis.wraps[row] = 1;
+    });
   analysis.spacing[row] = std::sqrt(analysis.wraps[row] || weights == 0 ? (weights > 0 ? shortest : 0) : spread / weights);
   return moment;
 }
@@ -64,49 +68,55 @@ Point measureRow(const CsrMatrix &matrix, const std::vector<Point> &points, cons
 /// The second moments xx, yy, zz, xy, yz and zx of a row.
 using Tensor = std::array<std::complex<float>, 6>;
 
-bool hasComplexCoupling(const CsrMatrix &matrix, Index row) { return imaginaryShare(matrix, row) > tuned::pmlRowShare; }
-
-signed char stretchedAxisOf(const Tensor &moments, int dim)
+/// Theory (8.5). It is infinite where all axes are turned, as in a corner.
+double anisotropyOf(const Tensor &moments, int dim)
 {
   const std::complex<float> mean = (moments[0] + moments[1] + moments[2]) / static_cast<float>(dim);
   float deviation = 0;
-  int weakest = 0;
-  for (int a = 0; a < dim; ++a) {
-    deviation += std::norm(moments[a] - mean) + 2 * std::norm(moments[3 + a]);
-    if (std::norm(moments[a]) < std::norm(moments[weakest])) weakest = a;
-  }
-  return deviation > tuned::pmlAnisotropy * std::norm(mean) ? static_cast<signed char>(weakest) : unstretched;
+  for (int a = 0; a < dim; ++a) deviation += std::norm(moments[a] - mean) + 2 * std::norm(moments[3 + a]);
+  return std::abs(mean.imag()) > -mean.real() ? HUGE_VAL : deviation / std::norm(mean);
 }
 
 /// A PML makes the coefficient of the Laplacian complex and anisotropic.
-void findPml(const CsrMatrix &matrix, const std::vector<Point> &points, RowAnalysis &analysis)
+void findPml(const CsrMatrix &matrix, const std::vector<Point> &points, const std::vector<float> &imaginary,
+             RowAnalysis &analysis)
 {
   std::vector<Index> suspects;
   for (Index row = 0; row < matrix.rows(); ++row)
-    if (hasComplexCoupling(matrix, row)) suspects.push_back(row);
+    if (imaginary[row] > 1e-12) suspects.push_back(row);
   if (!onAnyRank(matrix.layout.comm(), !suspects.empty())) return;
   std::vector<char> near(matrix.layout.size());
   for (const Index row : suspects) matrix.forRow(row, [&](Index column, Scalar) { near[column] = 1; });
   for (const Index row : matrix.layout.exchange().arrivals()) near[row] = 1;
-  std::vector<Tensor> moments(matrix.layout.size());
+  Array<Tensor> moments(matrix.layout.size()); // only those that are near are touched
+  Point unit{};
+  for (int a = 0; a < 3; ++a) unit[a] = 1 / (analysis.speed[a] * analysis.typicalSpacing);
   for (Index row = 0; row < matrix.rows(); ++row) {
-    if (!near[row] || analysis.wraps[row]) continue;
-    matrix.forRow(row, [&](Index column, Scalar value) {
-      Point offset = points[column] - points[row];
-      for (int a = 0; a < 3; ++a) offset[a] /= analysis.speed[a] * analysis.typicalSpacing;
-      for (int a = 0; a < 3; ++a) {
-        moments[row][a] += std::complex<float>(value * (offset[a] * offset[a]));
-        moments[row][3 + a] += std::complex<float>(value * (offset[a] * offset[(a + 1) % 3]));
-      }
-    });
+    if (!near[row]) continue;
+    std::array<Scalar, 6> sums{};
+    if (!analysis.wraps[row])
+      matrix.forRow(row, [&](Index column, Scalar value) {
+        const Point offset = points[column] - points[row];
+        const double x = unit[0] * offset[0], y = unit[1] * offset[1], z = unit[2] * offset[2];
+        sums = {sums[0] + x * x * value, sums[1] + y * y * value, sums[2] + z * z * value,
+                sums[3] + x * y * value, sums[4] + y * z * value, sums[5] + z * x * value};
+      });
+    std::copy(sums.begin(), sums.end(), moments[row].begin());
   }
   matrix.layout.fetch(moments.data());
   for (const Index row : suspects) {
     Tensor sum{};
     matrix.forRow(row, [&](Index column, Scalar) {
-      for (std::size_t c = 0; c < sum.size(); ++c) sum[c] += moments[column][c];
+      const Tensor &other = moments[column];
+      const float sign = analysis.order > 1 && (other[0] + other[1] + other[2]).real() > 0 ? -1 : 1; // as for the masses
+      for (std::size_t c = 0; c < sum.size(); ++c) sum[c] += sign * other[c];
     });
-    analysis.stretchedAxis[row] = stretchedAxisOf(sum, analysis.dim);
+    // Deep in a strong PML the stretch is nearly imaginary, and its square nearly real.
+    const double anisotropy = anisotropyOf(sum, analysis.dim),
+                 turned = analysis.dim == 2 ? tuned::pmlAnisotropy2D : tuned::pmlAnisotropy3D;
+    analysis.deepInPml[row] = static_cast<char>(anisotropy > tuned::deepPmlAnisotropy);
+    analysis.inPml[row] =
+        static_cast<char>(analysis.deepInPml[row] || (imaginary[row] > tuned::turnedRowShare && anisotropy > turned));
   }
 }
 
@@ -139,12 +149,37 @@ double eigenvalueOfConstants(const CsrMatrix &matrix, const RowAnalysis &analysi
   std::array<double, 2> sums{}; // of whole rows, and of the diagonal
   for (Index row = 0; row < matrix.rows(); ++row) {
     if (analysis.wavenumber[row] <= tuned::shortestWaveShare * analysis.kmax) continue;
-    if (analysis.truncated[row] || analysis.stretchedAxis[row] != unstretched) continue;
+    if (analysis.truncated[row] || analysis.inPml[row]) continue;
     matrix.forRow(row, [&](Index, Scalar value) { sums[0] += value.real(); });
     sums[1] += matrix.at(row, row).real();
   }
   allReduce(matrix.layout.comm(), sums.data(), sums.size(), MPI_SUM);
   return sums[0] < 0 && sums[1] > 0 ? sums[0] / sums[1] : 0;
+}
+
+int dimensionOfGraph(const CsrMatrix &matrix)
+{
+  // Each bit is one ball. Doubling its radius gives about 4 times the rows in 2D, and 8 in 3D.
+  constexpr int balls = 7, radius = 6;
+  const GhostedLayout &layout = matrix.layout;
+  std::vector<char> reached(layout.size()), before(layout.size());
+  for (int ball = 0; ball < balls; ++ball)
+    if (const auto centre = static_cast<PetscInt>((noise(ball) + 1) / 2 * layout.total()); layout.owns(centre))
+      reached[layout.local(centre)] = static_cast<char>(1 << ball);
+  std::array<double, 2> rows{};
+  for (int step = 1; step <= radius; ++step) {
+    const std::vector<char> now = reached;
+    for (Index row = 0; row < matrix.rows(); ++row)
+      if (now[row] != before[row])
+        matrix.forRow(row, [&](Index column, Scalar) { reached[column] = static_cast<char>(reached[column] | now[row]); });
+    const char *arriving = layout.exchange().gather(reached.data() + layout.owned());
+    for (const Index row : layout.exchange().arrivals()) reached[row] = static_cast<char>(reached[row] | *arriving++);
+    before = now;
+    if (step % (radius / 2) == 0)
+      for (Index row = 0; row < matrix.rows(); ++row) rows[step / radius] += __builtin_popcount(reached[row]);
+  }
+  allReduce(layout.comm(), rows.data(), 2, MPI_SUM);
+  return rows[1] > tuned::solidGrowth * rows[0] ? 3 : 2;
 }
 
 bool massOutweighsStiffness(const ScaledMatrix &scaled)
@@ -166,40 +201,51 @@ RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes)
   const CsrMatrix &matrix = scaled.matrix;
   const Index rows = matrix.rows();
   const double uniform = 1 / std::sqrt(std::max<double>(matrix.layout.total(), 1));
-  RowAnalysis analysis{std::vector<double>(rows), std::vector<double>(rows, uniform), std::vector<char>(rows),
-                       findTruncatedRows(matrix), std::vector<signed char>(rows, unstretched)};
+  RowAnalysis analysis{std::vector<double>(rows), std::vector<double>(rows, uniform),
+                       std::vector<char>(rows),   findTruncatedRows(matrix),
+                       std::vector<char>(rows),   std::vector<char>(rows)};
   if (nodes) analysis.dim = nodes->dim;
   const std::vector<Point> points = nodes ? matrix.layout.extend(nodes->points) : std::vector<Point>();
 
   std::vector<RowMasses> masses(matrix.layout.size());
+  std::vector<float> imaginary(rows);
+  std::array<Scalar, 2> totals{};
   for (Index row = 0; row < rows; ++row) {
-    double sum = 0, diagonal = 0;
-    matrix.forRow(row, [&](Index column, Scalar value) {
-      sum += value.real();
-      if (column == row) diagonal = value.real();
+    Scalar whole = 0;
+    double imaginaryParts = 0;
+    matrix.forRow(row, [&](Index, Scalar value) {
+      whole += value;
+      imaginaryParts += std::abs(value.imag());
     });
-    const double alongEach = (diagonal - sum) * uniform * uniform / 4;
+    const double diagonal = scaled.diagonal[row].real();
+    const bool mayBeComplex = imaginaryParts > 1e-13 * std::abs(diagonal);
+    if (!scaled.fixed[row]) totals = {totals[0] + whole, totals[1] + std::abs(diagonal)};
+    const double sum = whole.real(), alongEach = (diagonal - sum) * uniform * uniform / 4;
     const Point moment = nodes ? measureRow(matrix, points, nodes->box, row, analysis) : Point{alongEach, alongEach, 0};
-    if (analysis.wraps[row] || hasComplexCoupling(matrix, row) || analysis.truncated[row]) continue;
+    if (mayBeComplex) imaginary[row] = static_cast<float>(imaginaryShare(matrix, row));
+    if (analysis.wraps[row] || imaginary[row] > tuned::pmlRowShare || analysis.truncated[row]) continue;
     masses[row] = {-sum, (moment[0] + moment[1] + moment[2]) / analysis.dim};
     analysis.speed += moment;
   }
+  allReduce(scaled.comm(), totals.data(), 2, MPI_SUM);
+  analysis.ofConstants = totals[1] == 0.0 ? 1 : totals[0] / totals[1];
   allReduce(scaled.comm(), analysis.speed.data(), 3, MPI_SUM);
   const double mean = (analysis.speed[0] + analysis.speed[1] + analysis.speed[2]) / analysis.dim;
   for (double &speed : analysis.speed) speed = speed > 0 && mean > 0 ? std::sqrt(speed / mean) : 1;
 
-  // One row is not enough: at the vertices of P2 triangles both masses vanish.
+  // One row is not enough: at the vertices of P2 triangles both masses vanish. At those of tetrahedra they are negative.
   matrix.layout.fetch(masses.data());
   for (Index row = 0; row < rows; ++row) {
     RowMasses near;
     matrix.forRow(row, [&](Index column, Scalar) {
-      near.timesKSquared += masses[column].timesKSquared;
-      near.lumped += masses[column].lumped;
+      const double sign = std::copysign(1.0, masses[column].lumped);
+      near.timesKSquared += sign * masses[column].timesKSquared;
+      near.lumped += sign * masses[column].lumped;
     });
     if (near.timesKSquared > 0 && near.lumped > 0) analysis.wavenumber[row] = std::sqrt(near.timesKSquared / near.lumped);
   }
   summarise(scaled, nodes, analysis);
-  if (nodes) findPml(matrix, points, analysis);
+  if (nodes) findPml(matrix, points, imaginary, analysis);
   return analysis;
 }
 

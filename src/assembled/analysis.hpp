@@ -7,26 +7,27 @@
 namespace shifttg::assembled
 {
 
-constexpr signed char unstretched = -1;
-
 struct RowAnalysis {
   std::vector<double> wavenumber; ///< for each row; 0 where the row does not show it
   std::vector<double> spacing;    ///< for each row, the distance to the nodes that it is coupled to most
   std::vector<char> wraps;        ///< whether a row reaches across the domain, as on a periodic boundary
   std::vector<char> truncated;    ///< whether it has lost entries to a Dirichlet boundary, so that its sum says nothing of k
-  /// For each row deep in a PML, the axis along which it is stretched most, and otherwise `unstretched`. No point smoother
-  /// damps what oscillates along that axis, so the coarse space has to keep it.
-  std::vector<signed char> stretchedAxis;
+  std::vector<char> inPml;        ///< whether it lies so deep in a PML that no point smoother works on it
+  std::vector<char> deepInPml;    ///< whether it lies so deep that its real part describes no wave
   int dim = 2;
   int order = 1;             ///< of Lagrange elements with rows this long
   double kmin = 0, kmax = 0; ///< leaving out the few most extreme rows
   double typicalSpacing = 0;
+  Scalar ofConstants{}; ///< the sum of the free rows' entries over that of their diagonal
   /// Of waves along each axis, relative to the mean; not 1 if the positions are stretched or the medium is anisotropic.
   Point speed{};
 };
 
 /// Without nodes, lengths are those of a uniform mesh of the unit square. Collective.
 RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes);
+
+/// 2 or 3, from how fast the matrix's graph grows around a few rows. Collective.
+int dimensionOfGraph(const CsrMatrix &matrix);
 
 /// Whether most rows are past kh = 2 or so. Their diagonal has then changed sign, and the analysis sees no wave in them. Collective.
 bool massOutweighsStiffness(const ScaledMatrix &scaled);

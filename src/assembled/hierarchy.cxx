@@ -1,9 +1,14 @@
 #include "assembled/hierarchy.hpp"
 
+#include "assembled/choice.hpp"
+#include "assembled/galerkin.hpp"
 #include "assembled/given.hpp"
 #include "assembled/level.hpp"
+#include "assembled/renumber.hpp"
 #include "assembled/shifting.hpp"
+#include "assembled/splines.hpp"
 #include "method/coarsening.hpp"
+#include "method/tuning/coarsening.hpp"
 #include "method/tuning/recognition.hpp"
 #include "shift/shift.hpp"
 #include "support/sampling.hpp"
@@ -16,6 +21,8 @@ namespace
 constexpr const char *positionsWouldHelp =
     "no node positions, so the coarse level keeps its own dispersion. They would help most: call PCSetCoordinates(), compose "
     "\"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
+
+constexpr const char *tooShort = "the wave is too short for a coarser mesh";
 
 /// The local size of a matrix that can be a scalar Helmholtz operator.
 Index checkedRows(Mat matrix)
@@ -42,11 +49,6 @@ bool hasEntries(Mat matrix)
   return rows || isOfType(asObject(matrix), MATNEST, MATIS);
 }
 
-PetscInt64 entriesOf(const CsrMatrix &matrix)
-{
-  return allReduce<PetscInt64>(matrix.layout.comm(), matrix.column.size(), MPI_SUM);
-}
-
 /// `dim` is 0 if the points are not known.
 CooMatrix handOver(const CsrMatrix &matrix, bool symmetric, int dim, const std::vector<Point> &points)
 {
@@ -57,10 +59,7 @@ CooMatrix handOver(const CsrMatrix &matrix, bool symmetric, int dim, const std::
       if (!symmetric || matrix.layout.global(column) >= matrix.layout.global(row))
         coarse.add(matrix.layout.global(row), matrix.layout.global(column), value);
     });
-  if (dim == 0) return coarse;
-  coarse.eliminationKeys = dissectionKeys(matrix, points);
-  coarse.dim = dim;
-  for (const Point &point : points) coarse.positions.insert(coarse.positions.end(), point.begin(), point.begin() + dim);
+  if (dim > 0) setPositions(coarse, dim, points.data());
   return coarse;
 }
 
@@ -80,6 +79,11 @@ public:
     check(PCGetOperators(pc, &amat_, &pmat_));
     check(PCGetDM(pc, &dm_));
     rows_ = checkedRows(pmat_);
+    for (Mat matrix : {amat_, pmat_}) {
+      MatNullSpace nullSpace = nullptr;
+      check(MatGetNullSpace(matrix, &nullSpace));
+      hasNullSpace_ |= nullSpace != nullptr;
+    }
     empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
     if (!empty_) hints_ = readHints(pc, rows_);
   }
@@ -89,6 +93,7 @@ public:
     if (empty_) buildOnNothing();
     else if (hasEntries(pmat_)) buildOnEntries();
     else buildOnShell();
+    hierarchy_.coarse.singular |= hasNullSpace_;
     return std::move(hierarchy_);
   }
 
@@ -105,11 +110,16 @@ private:
     return {nodes()->dim, space.interpolation, nodes()->points, space.points};
   }
 
+  static Below<Real> below(const CoarseSpace &space)
+  {
+    return {makeTransfer<Real>(space.interpolation), space.ratio, space.whole};
+  }
+
   void notePositions() { note(hints_.nodes ? "node positions: from " + hints_.nodes->source : positionsWouldHelp); }
 
   void noteMatched(double phase)
   {
-    if (phase == 0) return note("the rows show no wave, so there is no dispersion to match");
+    if (phase == 0) return note("the rows show no wave short enough to need matching");
     hierarchy_.matched = true;
     note("coarse dispersion matched to the fine rows, at ", pointsAWavelength(phase), " or more coarse nodes a wavelength");
     if (!tooCoarse(phase)) return;
@@ -126,7 +136,7 @@ private:
     const ScaledMatrix scaled = asScaled(localise(GlobalRows<Scalar>(), {idle.comm(), 0}), true);
     const CoarseSpace space{localise(GlobalRows<double>(), idle), {}, {}, {}, 1, true};
     note("matrix: empty");
-    hierarchy_.levels.push_back(makeLevel<Real>(scaled, RowAnalysis(), space, settings_));
+    hierarchy_.levels.push_back(makeLevel<Real>(scaled, nullptr, RowAnalysis(), below(space), settings_));
     hierarchy_.exact = true;
     hierarchy_.coarse = {idle.comm(), 1, true};
     hierarchy_.coarse.add(idle.first(), idle.first(), 1);
@@ -145,15 +155,35 @@ private:
     hierarchy_.coarseScale = shell.scale;
     const auto probe = [&](const Point &wavevector) { return probeShell(shell, nodes()->points, wavevector); };
     if (nodes() && !paper_) noteMatched(matchRows(given.matrix, FineProbe{shell.scaledDiagonal(), probe}, levelsOf(given.space)));
-    hierarchy_.levels.push_back(makeLevel<Real>(shell, nodes() ? nodes()->dim : 2, given.space, settings_));
+    hierarchy_.levels.push_back(makeLevel<Real>(shell, nodes() ? nodes()->dim : 2, below(given.space), settings_));
     hierarchy_.coarse =
         handOver(given.matrix, asymmetricShare(given.matrix) == 0, nodes() ? nodes()->dim : 0, given.space.points);
   }
 
+  /// Leaves `lines` with those of a grid that the nodes lie on.
+  ScaledMatrix readEntries(std::optional<GridLines> &lines)
+  {
+    if (nodes()) lines = findGridLines(commOf(pmat_), *nodes());
+    // Other hints, and a smoother KSP, are in the user's numbering.
+    const bool renumber = nodes() && !lines && !paper_ && !settings_.smootherKsp && !hints_.coarse;
+    std::vector<Index> &order = hierarchy_.order;
+    if (renumber) order = orderAlongCurve(*nodes());
+    CsrMatrix matrix = readMatrix(pmat_, "the matrix", order);
+    if (renumber) {
+      renumberColumns(order, matrix);
+      hints_.nodes->points = inOrder(order, hints_.nodes->points);
+    }
+    ScaledMatrix scaled = normalise(std::move(matrix), hints_.coarse ? Symmetrise::No : Symmetrise::Yes, order);
+    if (hints_.nodes) return scaled;
+    hints_.nodes = nodesFromPattern(scaled.matrix);
+    if (nodes()) lines = findGridLines(scaled.comm(), *nodes());
+    return scaled;
+  }
+
   void buildOnEntries()
   {
-    ScaledMatrix scaled = normalise(readMatrix(pmat_, "the matrix"), hints_.coarse ? Symmetrise::No : Symmetrise::Yes);
-    if (!hints_.nodes) hints_.nodes = nodesFromPattern(scaled.matrix);
+    std::optional<GridLines> lines;
+    ScaledMatrix scaled = readEntries(lines);
     RowAnalysis analysis = analyseRows(scaled, nodes());
     hierarchy_.coarseScale = scaled.commonScale;
     note(describe(scaled));
@@ -162,33 +192,126 @@ private:
       note("Pmat is shifted, and is used as it is",
            nodes() && !paper_ ? "; with node positions, Pmat = Amat would be faster" : "");
     else if (paper_) shiftAsAsked(scaled, analysis);
+    else hierarchy_.size = sizeOf(scaled, nodes());
+    if (std::is_same_v<Real, float> && settings_.precision == PC_SHIFTTG_PRECISION_AUTO && !hasNullSpace_ &&
+        std::abs(analysis.ofConstants) < tuned::leastOfConstantsInSingle)
+      throw FactorizationFailure("At this low frequency the matrix is too near a singular one");
     if (!paper_ && (hints_.mass || hints_.wavenumbers))
       note("the mass matrix and wavenumbers are not used: they serve only a shift");
-    if (!hints_.nodes && hints_.interpolation && !paper_ && analysis.kmax > tuned::manyRadians)
-      warn(scaled.comm(),
-           "without node positions the coarse level cannot be matched, and many wavelengths will take many iterations");
 
     for (int level = 2;; ++level) {
-      auto [space, coarse] = coarsen(scaled, analysis, level == 2);
-      note("coarse space: ", space.description);
-      if (nodes() && !hints_.interpolation &&
-          tuned::emptyGridFactor * std::pow(space.ratio, analysis.dim) * static_cast<double>(coarse.layout.total()) <
-              static_cast<double>(scaled.matrix.layout.total()))
-        warn(scaled.comm(),
-             "the nodes fill few cells of the coarse grid. Are their positions given point by point, in the order of the rows?");
-      if (nodes() && !paper_ && !space.whole)
-        noteMatched(matchRows(coarse, FineRows{scaled.matrix, analysis.wraps, analysis.truncated}, levelsOf(space)));
-      if (level == 2) hierarchy_.exact = space.whole;
-      hierarchy_.levels.push_back(makeLevel<Real>(scaled, analysis, space, settings_));
-      const bool symmetric = hints_.coarse ? asymmetricShare(coarse) == 0 : scaled.symmetric;
-      scaled = asScaled(std::move(coarse), symmetric);
-      if (!paper_ || level >= settings_.levels || space.whole) {
-        hierarchy_.coarse = handOver(scaled.matrix, symmetric, nodes() ? nodes()->dim : 0, space.points);
+      const Known known{scaled, analysis, hints_, nodes(), lines.has_value(), level == 2, hierarchy_.size};
+      std::optional<GivenCoarseLevel> next = coarsen(known, chooseSpace(known, settings_, sizeof(Real)), lines);
+      if (!next) return;
+      const bool symmetric = hints_.coarse ? asymmetricShare(next->matrix) == 0 : scaled.symmetric;
+      if (!paper_ || level >= settings_.levels) {
+        scaled = {};
+        hierarchy_.coarse = handOver(next->matrix, symmetric, nodes() ? nodes()->dim : 0, next->space.points);
         return;
       }
-      if (nodes()) hints_.nodes->points = std::move(space.points);
+      scaled = asScaled(std::move(next->matrix), symmetric);
+      if (nodes()) {
+        hints_.nodes->points = std::move(next->space.points);
+        lines = findGridLines(scaled.comm(), *nodes());
+      }
       analysis = analyseRows(scaled, nodes());
     }
+  }
+
+  /// Adds a level, and returns the one below it. Nothing if that is the last, and has been handed over.
+  std::optional<GivenCoarseLevel> coarsen(const Known &known, Choice choice, const std::optional<GridLines> &lines)
+  {
+    const ScaledMatrix &scaled = known.scaled;
+    if (choice.kind == SpaceKind::Whole) return factorise(known, choice);
+    if (choice.reason) note(choice.reason);
+    if (choice.kind == SpaceKind::Splines) return buildOnSplines(known);
+    if (choice.kind == SpaceKind::GivenMatrix)
+      return addLevel(known, readCoarseLevel(hints_, scaled.fixed, scaled.commonScale), true);
+
+    const bool given = choice.kind == SpaceKind::GivenInterpolation;
+    CoarseSpace space =
+        given     ? givenSpace(readInterpolation(hints_.interpolation, rows_, hierarchy_.order), scaled, nodes(), known.analysis)
+        : nodes() ? overlay(known, lines)
+                  : aggregatedSpace(scaled, known.analysis);
+    if (space.interpolation.layout.total() == 0 && given) return coarsen(known, chooseOwnSpace(known, settings_), lines);
+    if (space.whole || space.interpolation.layout.total() == 0)
+      return factorise(known, {SpaceKind::Whole,
+                               !space.whole                                   ? "a coarser mesh would have only Dirichlet nodes"
+                               : nodes() && (paper_ || settings_.coarseRatio) ? "the coarse ratio leaves nothing to coarsen"
+                                                                              : tooShort,
+                               true});
+    CsrMatrix coarse = galerkinProduct(scaled.matrix, space.interpolation);
+    if (choice.kind == SpaceKind::Aggregates && !paper_ && !aggregatesPay(entriesOf(coarse), entriesOf(scaled.matrix)))
+      return factorise(known, {SpaceKind::Whole, "that is cheaper than aggregates small enough for this wave", true});
+    if (space.places) {
+      narrowStencil(coarse, *space.places, space.points, scaled.symmetric);
+      stiffenOutliers(coarse, space.interpolation, std::abs(known.analysis.ofConstants));
+    }
+    return addLevel(known, {std::move(space), std::move(coarse)}, given);
+  }
+
+  CoarseSpace overlay(const Known &known, const std::optional<GridLines> &lines)
+  {
+    std::optional<TensorGrid> grid;
+    if (lines) grid = findElements(*lines, known.scaled.matrix, *nodes(), known.analysis);
+    const bool halved = paper_ || (settings_.strength.finer && !hints_.interpolation); // in place of a hint it has its usual size
+    return overlaidSpace(known.scaled, *nodes(), known.analysis, grid,
+                         halved && !settings_.coarseRatio ? 2 : settings_.coarseRatio);
+  }
+
+  GivenCoarseLevel addLevel(const Known &known, GivenCoarseLevel next, bool given)
+  {
+    const ScaledMatrix &scaled = known.scaled;
+    const RowAnalysis &analysis = known.analysis;
+    const CoarseSpace &space = next.space;
+    note("coarse space: ", space.description);
+    if (!hints_.nodes && given && !paper_ && analysis.kmax > tuned::manyRadians)
+      warn(scaled.comm(),
+           "without node positions the coarse level cannot be matched, and many wavelengths will take many iterations");
+    if (nodes() && !given &&
+        tuned::emptyGridFactor * std::pow(space.ratio, analysis.dim) * static_cast<double>(next.matrix.layout.total()) <
+            static_cast<double>(scaled.matrix.layout.total()))
+      warn(scaled.comm(),
+           "the nodes fill few cells of the coarse grid. Are their positions given point by point, in the order of the rows?");
+    if (nodes() && !paper_) {
+      std::vector<char> ignored = analysis.wraps;
+      for (std::size_t row = 0; row < ignored.size(); ++row)
+        ignored[row] = static_cast<char>(ignored[row] || analysis.deepInPml[row]);
+      noteMatched(needsMatching(known, space.ratio)
+                      ? matchRows(next.matrix, FineRows{scaled.matrix, ignored, analysis.truncated}, levelsOf(space))
+                      : 0);
+    }
+    if (nodes() && (given || space.ratio >= 3)) hierarchy_.finer = std::max(space.ratio / 2, 1.0);
+    hierarchy_.levels.push_back(makeLevel<Real>(scaled, nodes(), analysis, below(space), settings_));
+    return next;
+  }
+
+  std::nullopt_t buildOnSplines(const Known &known)
+  {
+    const double fineness = settings_.strength.finer ? tuned::finerSplines : 1;
+    std::optional<SplineSpace> space = splineSpace(known.scaled, *nodes(), known.analysis, fineness);
+    if (!space) return factorise(known, {SpaceKind::Whole, tooShort, true});
+    note("coarse space: ", space->description);
+    noteMatched(space->phase);
+    hierarchy_.finer = 1 / tuned::finerSplines;
+    Below<Real> splines{makeTransfer<Real>(std::move(space->interpolation)), std::nullopt, false};
+    hierarchy_.levels.push_back(makeLevel<Real>(known.scaled, nodes(), known.analysis, std::move(splines), settings_));
+    hierarchy_.coarse = std::move(space->matrix);
+    return std::nullopt;
+  }
+
+  std::nullopt_t factorise(const Known &known, const Choice &choice)
+  {
+    const ScaledMatrix &scaled = known.scaled;
+    if (choice.forced && scaled.matrix.layout.total() > tuned::directWarningUnknowns)
+      warn(scaled.comm(), text("the whole matrix is factorised: ", choice.reason, nodes() ? "" : ". Node positions would help"));
+    const CoarseSpace space = wholeSpace(scaled);
+    note("coarse space: ", space.description, ", so the matrix itself is factorised: ", choice.reason);
+    hierarchy_.exact = hierarchy_.levels.empty();
+    hierarchy_.levels.push_back(makeLevel<Real>(scaled, nodes(), known.analysis, below(space), settings_));
+    hierarchy_.coarse = handOver(scaled.matrix, scaled.symmetric, 0, {});
+    if (nodes()) setPositions(hierarchy_.coarse, nodes()->dim, nodes()->points.data());
+    return std::nullopt;
   }
 
   void shiftAsAsked(ScaledMatrix &scaled, const RowAnalysis &analysis)
@@ -208,61 +331,8 @@ private:
     hierarchy_.shifted = toAij(shifted);
   }
 
-  /// Why the matrix is factorised as it is, or nothing.
-  [[nodiscard]] const char *reasonNotToCoarsen(const ScaledMatrix &scaled) const
-  {
-    if (!worthCoarsening(countOnAllRanks(scaled.comm(), scaled.fixed, 0))) return "the matrix is small";
-    return hints_.nodes && !nodes() ? "the nodes lie on a line" : nullptr;
-  }
-
-  CoarseSpace chooseSpace(const ScaledMatrix &scaled, const RowAnalysis &analysis, bool finest)
-  {
-    if (finest && massOutweighsStiffness(scaled)) {
-      warn(scaled.comm(), "the mesh cannot resolve the wave: it has about 3 nodes a wavelength, or fewer. Check the units of k, "
-                          "refine the mesh or lower the frequency");
-      return spaceToFactorise(scaled, "the wave is too short for this mesh");
-    }
-    if (finest && hints_.interpolation) {
-      CoarseSpace space = givenSpace(readInterpolation(hints_.interpolation, rows_), scaled, nodes(), analysis);
-      if (space.interpolation.layout.total() > 0) return space;
-    }
-    const char *reason = reasonNotToCoarsen(scaled);
-    if (!reason) {
-      const std::optional<double> ratio = paper_ && !settings_.coarseRatio ? 2 : settings_.coarseRatio;
-      CoarseSpace space = nodes() ? overlaidSpace(scaled, *nodes(), analysis, ratio) : aggregatedSpace(scaled, analysis);
-      if (!space.whole && space.interpolation.layout.total() > 0) return space;
-      reason = !space.whole       ? "a coarser mesh would have only Dirichlet nodes"
-               : nodes() && ratio ? "the coarse ratio leaves nothing to coarsen"
-                                  : "the wave is too short for a coarser mesh";
-    }
-    return spaceToFactorise(scaled, reason);
-  }
-
-  CoarseSpace spaceToFactorise(const ScaledMatrix &scaled, const char *reason)
-  {
-    if (scaled.matrix.layout.total() > tuned::directWarningUnknowns && nodes() == (hints_.nodes ? &*hints_.nodes : nullptr))
-      warn(scaled.comm(), text("the whole matrix is factorised: ", reason, nodes() ? "" : ". Node positions would help"));
-    CoarseSpace space = wholeSpace(scaled, nodes());
-    space.description += text(", so the matrix itself is factorised: ", reason);
-    return space;
-  }
-
-  GivenCoarseLevel coarsen(ScaledMatrix &scaled, const RowAnalysis &analysis, bool finest)
-  {
-    if (finest && hints_.coarse) return readCoarseLevel(hints_, scaled.fixed, scaled.commonScale);
-    CoarseSpace space = chooseSpace(scaled, analysis, finest);
-    CsrMatrix coarse = space.whole ? scaled.matrix : galerkinProduct(scaled.matrix, space.interpolation);
-    if (!paper_ && !nodes() && !hints_.interpolation && !aggregatesPay(entriesOf(coarse), entriesOf(scaled.matrix)))
-      return {spaceToFactorise(scaled, "that is cheaper than aggregates small enough for this wave"), scaled.matrix};
-    if (space.places) {
-      narrowStencil(coarse, *space.places, space.points, scaled.symmetric);
-      stiffenOutliers(coarse, space.interpolation);
-    }
-    return {std::move(space), std::move(coarse)};
-  }
-
   const Settings &settings_;
-  bool paper_, empty_ = false;
+  bool paper_, empty_ = false, hasNullSpace_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
   DM dm_ = nullptr;
   Index rows_ = 0;

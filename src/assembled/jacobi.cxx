@@ -1,12 +1,42 @@
 #include "assembled/jacobi.hpp"
 
 #include "coarse/solver.hpp"
-#include "method/smoothing.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "support/sampling.hpp"
 
 namespace shifttg::assembled
 {
+namespace
+{
+
+template <class Real>
+class ShellOperator final : public JacobiOperator<Real>
+{
+  using Complex = std::complex<Real>;
+
+public:
+  ShellOperator(const ScaledShell &shell, std::vector<RowKind> kinds)
+      : JacobiOperator<Real>({commOf(shell.matrix), static_cast<Index>(shell.diagonal.size())}, shell.diagonal, std::move(kinds)),
+        matrix_(OwnedMat::share(shell.matrix))
+  {
+    check(MatCreateVecs(matrix_, in_.out(), out_.out()));
+  }
+
+  void step(Transpose transpose, Real keep, const std::array<Real, 3> &weights, const Complex *b, Complex *x, Complex *y) override
+  {
+    std::copy_n(x, this->layout.owned(), VecWriter(in_).data());
+    check(transpose == Transpose::Yes ? MatMultTranspose(matrix_, in_, out_) : MatMult(matrix_, in_, out_));
+    const VecReader out(out_);
+    for (Index i = 0; i < this->layout.owned(); ++i)
+      y[i] = keep * x[i] + weights[this->kinds[i]] * this->inverse[i] * (b[i] - Complex(out[i]));
+  }
+
+private:
+  OwnedMat matrix_;
+  OwnedVec in_, out_;
+};
+
+} // namespace
 
 template <class Real>
 JacobiOperator<Real>::JacobiOperator(GhostedLayout rows, const std::vector<Scalar> &entries, std::vector<RowKind> rowKinds)
@@ -22,20 +52,33 @@ template <class Real>
 double JacobiOperator<Real>::largestEigenvalue()
 {
   std::vector<Complex> zero(layout.owned()), x(layout.size()), y(layout.size());
-  for (Index i = 0; i < layout.owned(); ++i) x[i] = static_cast<Real>(noise(layout.first() + i));
-  // x = (root - D^-1 A) x, and its norm.
+  for (Index i = 0; i < layout.owned(); ++i)
+    if (kinds[i] == kernels::OrdinaryRow) x[i] = static_cast<Real>(noise(layout.first() + i));
+  // x = (root - D^-1 A) x.
   const auto multiply = [&](double root) {
-    step(Transpose::No, static_cast<Real>(root), {1, 1, 1}, zero.data(), x.data(), y.data());
+    step(Transpose::No, static_cast<Real>(root), {1, 0, 0}, zero.data(), x.data(), y.data());
+    std::swap(x, y);
+  };
+  const auto norm = [&] {
     double sum = 0;
-    for (Index i = 0; i < layout.owned(); ++i) sum += std::norm(Scalar(x[i] = kinds[i] == OrdinaryRow ? y[i] : 0));
+    for (Index i = 0; i < layout.owned(); ++i) sum += std::norm(Scalar(x[i]));
     return std::sqrt(allReduce(layout.comm(), sum, MPI_SUM));
   };
-  double before = 0;
-  for (const double weight : chebyshevWeights(tuned::radiusSteps, 0, 1)) before = multiply(1 / weight);
-  return before > 0 ? tuned::radiusMargin * multiply(0) / before : 1;
+  for (const double weight : chebyshevWeights(tuned::radiusSteps, 0, 1)) multiply(1 / weight);
+  const double before = norm();
+  multiply(0);
+  return before > 0 ? tuned::radiusMargin * norm() / before : 1;
+}
+
+template <class Real>
+std::unique_ptr<JacobiOperator<Real>> shellOperator(const ScaledShell &shell, std::vector<RowKind> kinds)
+{
+  return std::make_unique<ShellOperator<Real>>(shell, std::move(kinds));
 }
 
 template class JacobiOperator<float>;
 template class JacobiOperator<double>;
+template std::unique_ptr<JacobiOperator<float>> shellOperator(const ScaledShell &, std::vector<RowKind>);
+template std::unique_ptr<JacobiOperator<double>> shellOperator(const ScaledShell &, std::vector<RowKind>);
 
 } // namespace shifttg::assembled

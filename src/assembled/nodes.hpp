@@ -30,7 +30,4 @@ std::optional<Nodes> nodesFromDM(DM dm, Index rows);
 /// From the sparsity pattern, if it is that of a grid in two or three dimensions numbered line by line.
 std::optional<Nodes> nodesFromPattern(const CsrMatrix &matrix);
 
-/// An order of elimination by nested dissection: a key for each row of a matrix whose unknowns lie at `points`.
-std::vector<PetscInt64> dissectionKeys(const CsrMatrix &matrix, const std::vector<Point> &points);
-
 } // namespace shifttg::assembled

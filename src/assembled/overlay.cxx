@@ -1,6 +1,5 @@
 // A coarse space from node positions alone. If the nodes form a tensor grid, the coarse grid takes some of its lines.
 #include "assembled/space.hpp"
-#include "assembled/tensor_grid.hpp"
 #include "method/coarsening.hpp"
 #include "method/tuning/coarsening.hpp"
 #include "support/sampling.hpp"
@@ -10,46 +9,24 @@ namespace shifttg::assembled
 namespace
 {
 
-/// For each line, whether a PML stretches the axis at much of it.
-std::vector<char> linesInPml(MPI_Comm comm, const std::vector<double> &lines, int axis, const Nodes &nodes,
-                             const RowAnalysis &analysis)
-{
-  std::vector<PetscInt64> counts(lines.size());
-  for (std::size_t row = 0; row < nodes.points.size(); ++row)
-    if (analysis.stretchedAxis[row] == axis) ++counts[lineAt(lines, nodes.points[row][axis])];
-  allReduce(comm, counts.data(), counts.size(), MPI_SUM);
-  const PetscInt64 perLine = allReduce<PetscInt64>(comm, nodes.points.size(), MPI_SUM) / static_cast<PetscInt64>(lines.size());
-  std::vector<char> inPml;
-  inPml.reserve(counts.size());
-  for (const PetscInt64 count : counts) inPml.push_back(static_cast<char>(count > tuned::pmlLineShare * perLine));
-  return inPml;
-}
-
-/// The first and last of the lines, those that are `needed`, and as few between as leave no gap wider than `size`.
+/// The first and last of the lines, and as few between as leave no gap wider than `size`.
 /// Gaps are counted from the first line, so that those kept stay on the edges of elements.
-std::vector<double> thinOut(const std::vector<double> &lines, const std::vector<char> &needed, double size)
+std::vector<double> thinOut(const std::vector<double> &lines, double size)
 {
   std::vector<double> kept{lines.front()};
-  double last = lines.front();
-  for (std::size_t i = 1; i < lines.size(); ++i) {
-    const bool regular = i + 1 == lines.size() || lines[i + 1] - last > tuned::unevenLineSlack * size;
-    if (regular) last = lines[i];
-    if (regular || needed[i]) kept.push_back(lines[i]);
-  }
+  for (std::size_t i = 1; i < lines.size(); ++i)
+    if (i + 1 == lines.size() || lines[i + 1] - kept.back() > tuned::unevenLineSlack * size) kept.push_back(lines[i]);
   return kept;
 }
 
 struct Overlay {
   GridLines lines{{{0}, {0}, {0}}};
   double ratio = 1;
-  /// Whether a PML is coarsened along its length. At higher orders it carries waves that way which are too short for the grid.
-  bool coarsensPml = false;
   double widestSpacing = std::numeric_limits<double>::max(); ///< fine nodes farther apart stay as coarse unknowns
 };
 
 /// Lengths are compared as travel times, so that the axes with strong coupling are coarsened most.
-Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes, const RowAnalysis &analysis,
-                       std::optional<double> ratio)
+Overlay alignedOverlay(const GridLines &fine, const Nodes &nodes, const RowAnalysis &analysis, std::optional<double> ratio)
 {
   std::array<double, 3> spacing{};
   for (int a = 0; a < nodes.dim; ++a) spacing[a] = typicalGap(fine[a], analysis.order) / analysis.speed[a];
@@ -59,7 +36,7 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
   for (int a = 0; a < nodes.dim; ++a) {
     double steps = std::max(std::round(size / spacing[a]), 1.0);
     if (!ratio && steps > 1 && tooCoarseForMatrix(steps * spacing[a] * analysis.kmax)) --steps;
-    overlay.lines[a] = thinOut(fine[a], linesInPml(comm, fine[a], a, nodes, analysis), steps * spacing[a] * analysis.speed[a]);
+    overlay.lines[a] = thinOut(fine[a], steps * spacing[a] * analysis.speed[a]);
     overlay.ratio = std::max(overlay.ratio, steps * spacing[a] / finest * (steps > 1 ? 1 : 0));
   }
   return overlay;
@@ -67,7 +44,7 @@ Overlay alignedOverlay(MPI_Comm comm, const GridLines &fine, const Nodes &nodes,
 
 /// Elements of order 3 and up, each cut into as few equal cells as the wave allows. Their own lines will not do: every
 /// second one misses the edges, and they are unevenly spaced.
-Overlay elementOverlay(MPI_Comm comm, const TensorGrid &fine, const Nodes &nodes, const RowAnalysis &analysis)
+Overlay elementOverlay(const TensorGrid &fine, const Nodes &nodes, const RowAnalysis &analysis)
 {
   const std::size_t order = fine.order;
   double finest = std::numeric_limits<double>::max();
@@ -76,12 +53,11 @@ Overlay elementOverlay(MPI_Comm comm, const TensorGrid &fine, const Nodes &nodes
   Overlay overlay;
   for (int a = 0; a < nodes.dim; ++a) {
     const std::vector<double> &lines = fine.lines[a];
-    const std::vector<char> inPml = linesInPml(comm, lines, a, nodes, analysis);
     std::vector<double> &kept = overlay.lines[a] = {lines.front()};
     for (std::size_t e = 1; e < fine.edges[a].size(); ++e) {
       const std::size_t first = fine.edges[a][e - 1], last = fine.edges[a][e];
       const double length = lines[last] - lines[first], time = length / analysis.speed[a], cells = std::ceil(time / size);
-      if (tuned::leastRatioInElement * cells > last - first || std::count(&inPml[first + 1], &inPml[last], 1) > 0) {
+      if (tuned::leastRatioInElement * cells > last - first) {
         kept.insert(kept.end(), &lines[first] + 1, &lines[last] + 1);
         continue;
       }
@@ -137,10 +113,7 @@ KeyedRows interpolateFrom(const Overlay &overlay, const ScaledMatrix &scaled, co
   for (Index row = 0; row < scaled.matrix.rows(); ++row) {
     std::array<LineWeights, 3> along;
     for (int a = 0; a < nodes.dim; ++a) along[a] = weightsBetween(overlay.lines[a], nodes.points[row][a], cell[a]);
-    const signed char stretched = analysis.stretchedAxis[row];
-    const bool inPml = stretched != unstretched && !(overlay.coarsensPml && along[stretched].count == 1);
-    if (inPml || stays[row] || analysis.spacing[row] > overlay.widestSpacing)
-      rows.add(gridSize + scaled.matrix.layout.global(row), 1);
+    if (stays[row] || analysis.spacing[row] > overlay.widestSpacing) rows.add(gridSize + scaled.matrix.layout.global(row), 1);
     else {
       const auto &[x, y, z] = along;
       for (Index k = 0; k < z.count; ++k)
@@ -156,15 +129,13 @@ KeyedRows interpolateFrom(const Overlay &overlay, const ScaledMatrix &scaled, co
 } // namespace
 
 CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis,
-                          std::optional<double> ratio)
+                          const std::optional<TensorGrid> &fine, std::optional<double> ratio)
 {
-  const std::optional<TensorGrid> fine = findTensorGrid(scaled.matrix, nodes, analysis);
   const bool ofElements = fine && fine->order > 2 && !ratio;
-  Overlay overlay = ofElements ? elementOverlay(scaled.comm(), *fine, nodes, analysis)
-                    : fine     ? alignedOverlay(scaled.comm(), fine->lines, nodes, analysis, ratio)
+  Overlay overlay = ofElements ? elementOverlay(*fine, nodes, analysis)
+                    : fine     ? alignedOverlay(fine->lines, nodes, analysis, ratio)
                                : uniformOverlay(nodes, analysis, ratio);
-  overlay.coarsensPml = fine && fine->order == 1 && analysis.order == 1;
-  if (overlay.ratio == 1) return wholeSpace(scaled, &nodes);
+  if (overlay.ratio == 1) return wholeSpace(scaled);
 
   const auto number = [&](const std::vector<char> &stays) {
     return numberColumns(scaled.comm(), interpolateFrom(overlay, scaled, nodes, analysis, stays), scaled.fixed);

@@ -68,13 +68,15 @@ CsrMatrix withCoupling(const ScaledMatrix &scaled)
   return whole;
 }
 
-void requireNonzeroDiagonal(MPI_Comm comm, const std::vector<Scalar> &diagonal, PetscInt first, const char *name)
+void requireNonzeroDiagonal(MPI_Comm comm, const std::vector<Scalar> &diagonal, PetscInt first, const char *name,
+                            const std::vector<Index> &order)
 {
   collectively(comm, [&] {
     for (std::size_t i = 0; i < diagonal.size(); ++i) {
-      if (!std::isfinite(magnitude(diagonal[i]))) fail(PETSC_ERR_FP, "Row ", first + i, " of ", name, " holds NaN or infinity");
+      const PetscInt row = first + (order.empty() ? static_cast<PetscInt>(i) : order[i]);
+      if (!std::isfinite(magnitude(diagonal[i]))) fail(PETSC_ERR_FP, "Row ", row, " of ", name, " holds NaN or infinity");
       if (diagonal[i] == 0.0)
-        fail(PETSC_ERR_ARG_WRONG, "Row ", first + i, " of ", name, " has a zero diagonal entry. PCSHIFTTG needs a scalar ",
+        fail(PETSC_ERR_ARG_WRONG, "Row ", row, " of ", name, " has a zero diagonal entry. PCSHIFTTG needs a scalar ",
              "Helmholtz operator; for a coupled system, apply it to that block with PCFIELDSPLIT");
     }
   });
@@ -135,18 +137,18 @@ double asymmetricShare(const CsrMatrix &matrix, const std::vector<Scalar> &scale
   return static_cast<double>(allReduce(layout.comm(), count, MPI_SUM)) / std::max<PetscInt>(layout.total(), 1);
 }
 
-ScaledMatrix normalise(CsrMatrix matrix, Symmetrise symmetrise)
+ScaledMatrix normalise(CsrMatrix matrix, Symmetrise symmetrise, const std::vector<Index> &order)
 {
   ScaledMatrix scaled;
   scaled.matrix = std::move(matrix);
   std::vector<Scalar> diagonal = diagonalOf(scaled.matrix);
-  requireNonzeroDiagonal(scaled.comm(), diagonal, scaled.matrix.layout.first(), "the matrix");
+  requireNonzeroDiagonal(scaled.comm(), diagonal, scaled.matrix.layout.first(), "the matrix", order);
   scaled.fixed = findFixedRows(scaled.matrix);
   separateFixed(scaled);
 
   scaled.rowScale.assign(diagonal.size(), 1);
   double asymmetric = asymmetricShare(scaled.matrix);
-  if (asymmetric > 0 && symmetrise == Symmetrise::Yes) {
+  if (asymmetric > 0 && symmetrise == Symmetrise::Yes && !defiesScaling(scaled.matrix)) {
     std::vector<Scalar> scale = symmetrisingScale(scaled.matrix);
     const double left = asymmetricShare(scaled.matrix, scale);
     if (left < asymmetric && left < tuned::mostAsymmetricShare && staysElliptic(scaled, diagonal, scale)) {
@@ -163,6 +165,8 @@ ScaledMatrix normalise(CsrMatrix matrix, Symmetrise symmetrise)
   const auto scaleRow = [&](Index row, Index, Scalar value) { return scaled.rowScale[row] * value; };
   scaled.matrix.edit(scaleRow);
   scaled.coupling.edit(scaleRow);
+  for (std::size_t i = 0; i < diagonal.size(); ++i) diagonal[i] = scaled.fixed[i] ? 1 : scaled.commonScale * diagonal[i];
+  scaled.diagonal = std::move(diagonal);
   return scaled;
 }
 
@@ -172,6 +176,7 @@ ScaledMatrix asScaled(CsrMatrix matrix, bool symmetric)
   scaled.coupling.start.assign(matrix.rows() + 1, 0);
   scaled.rowScale.assign(matrix.rows(), 1);
   scaled.fixed.assign(matrix.rows(), 0);
+  scaled.diagonal = diagonalOf(matrix);
   scaled.matrix = std::move(matrix);
   scaled.symmetric = symmetric;
   return scaled;

@@ -101,6 +101,7 @@ std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hi
   else
     for (Index row = 0; row < matrix.rows(); ++row)
       if (wavenumbers[row] > 0) *matrix.find(row, row) -= shifts[row] * massTimesKSquared[row] / std::pow(wavenumbers[row], 2);
+  scaled.diagonal = diagonalOf(scaled.matrix);
   return text("on ", mass ? "the given mass matrix" : "the lumped mass from the row sums", ", with ",
               hints.wavenumbers ? "the given wavenumbers" : "wavenumbers from the row sums", ", for the time factor exp(",
               conjugate ? "+" : "-", "i omega t)");

@@ -1,6 +1,7 @@
 #include "assembled/space.hpp"
 
 #include "method/tuning/recognition.hpp"
+#include "support/key_table.hpp"
 
 namespace shifttg::assembled
 {
@@ -8,46 +9,6 @@ namespace
 {
 
 bool isUnit(double weight) { return std::abs(weight - 1) < 1e-6; }
-
-/// Numbers keys in the order in which they first appear.
-class KeyTable
-{
-public:
-  explicit KeyTable(std::size_t expected) { rehash(expected); }
-
-  Index operator()(PetscInt64 key)
-  {
-    Index &slot = slotOf(key);
-    if (slot >= 0) return slot;
-    slot = static_cast<Index>(keys_.size());
-    keys_.push_back(key);
-    if (2 * keys_.size() > slots_.size()) rehash(2 * keys_.size());
-    return static_cast<Index>(keys_.size()) - 1;
-  }
-  [[nodiscard]] const std::vector<PetscInt64> &keys() const { return keys_; }
-
-private:
-  Index &slotOf(PetscInt64 key)
-  {
-    // Runs of eight keys stay together, and so in one cache line.
-    const auto bits = static_cast<std::uint64_t>(key);
-    std::size_t place = ((bits >> 3U) * 0x9E3779B97F4A7C15U >> 24U << 3U) + (bits & 7U);
-    for (;; place += 9) {
-      Index &slot = slots_[place & (slots_.size() - 1)];
-      if (slot < 0 || keys_[slot] == key) return slot;
-    }
-  }
-  void rehash(std::size_t expected)
-  {
-    std::size_t size = 16;
-    while (size < 2 * expected) size *= 2;
-    slots_.assign(size, -1);
-    for (std::size_t i = 0; i < keys_.size(); ++i) slotOf(keys_[i]) = static_cast<Index>(i);
-  }
-
-  std::vector<PetscInt64> keys_;
-  std::vector<Index> slots_;
-};
 
 /// All ranks that have a key meet on one, which follows from the key alone.
 class Rendezvous
@@ -132,7 +93,7 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
   return numbered;
 }
 
-Interpolation readInterpolation(Mat interpolation, Index rows)
+Interpolation readInterpolation(Mat interpolation, Index rows, const std::vector<Index> &order)
 {
   PetscInt givenRows = 0, total = 0, columns = 0;
   check(MatGetLocalSize(interpolation, &givenRows, nullptr));
@@ -144,7 +105,7 @@ Interpolation readInterpolation(Mat interpolation, Index rows)
       fail(PETSC_ERR_ARG_SIZ, "The interpolation has ", givenRows, " rows on a rank where the matrix has ", rows,
            total < columns ? ". It looks like a restriction: give its transpose" : "");
   });
-  CsrMatrix entries = readMatrix(interpolation, "the interpolation");
+  CsrMatrix entries = readMatrix(interpolation, "the interpolation", order);
   entries.removeIf([](Index, Index, Scalar weight) { return std::norm(weight) < 1e-24; });
   Interpolation real{{std::move(entries.start), std::move(entries.column), {}}, std::move(entries.layout)};
   real.value.reserve(entries.value.size());
@@ -213,28 +174,22 @@ double ratioOf(const Interpolation &interpolation, int dim)
 CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes,
                        const RowAnalysis &analysis)
 {
-  // Fine nodes deep in a PML become coarse unknowns, with keys after the user's.
   const GhostedLayout &coarse = interpolation.layout;
-  const PetscInt64 firstAdded = static_cast<PetscInt64>(coarse.total()) + scaled.matrix.layout.first();
   KeyedRows rows;
   rows.reserve(interpolation.rows(), interpolation.column.size());
   for (Index row = 0; row < interpolation.rows(); ++row) {
-    const bool nodal = interpolation.length(row) == 1 && isUnit(interpolation.value[interpolation.start[row]]);
-    if (analysis.stretchedAxis[row] != unstretched && !nodal) rows.add(firstAdded + row, 1);
-    else interpolation.forRow(row, [&](Index column, double weight) { rows.add(coarse.global(column), weight); });
+    interpolation.forRow(row, [&](Index column, double weight) { rows.add(coarse.global(column), weight); });
     rows.endRow();
   }
   NumberedRows numbered = numberColumns(scaled.comm(), std::move(rows), scaled.fixed);
   CoarseSpace space{std::move(numbered.interpolation), {}, {}, "the given interpolation", ratioOf(interpolation, analysis.dim)};
   if (!nodes) return space;
   const std::vector<Point> points = coarsePoints(interpolation, nodes->points);
-  for (const PetscInt64 key : numbered.keys)
-    space.points.push_back(key < coarse.total() ? points[coarse.local(static_cast<PetscInt>(key))]
-                                                : nodes->points[key - firstAdded]);
+  for (const PetscInt64 key : numbered.keys) space.points.push_back(points[coarse.local(static_cast<PetscInt>(key))]);
   return space;
 }
 
-CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes)
+CoarseSpace wholeSpace(const ScaledMatrix &scaled)
 {
   const GhostedLayout &layout = scaled.matrix.layout;
   GlobalRows<double> identity;
@@ -242,8 +197,7 @@ CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes)
     identity.add(layout.first() + row, 1);
     identity.endRow();
   }
-  return {
-      localise(std::move(identity), layout), nodes ? nodes->points : std::vector<Point>(), {}, "the whole fine space", 1, true};
+  return {localise(std::move(identity), layout), {}, {}, "the whole fine space", 1, true};
 }
 
 } // namespace shifttg::assembled

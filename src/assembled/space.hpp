@@ -1,7 +1,7 @@
 // Coarse spaces: the user's, a grid laid over the nodes, aggregates, or the fine space itself.
 #pragma once
 
-#include "assembled/analysis.hpp"
+#include "assembled/tensor_grid.hpp"
 #include "method/row_matching.hpp"
 
 namespace shifttg::assembled
@@ -29,8 +29,8 @@ struct NumberedRows {
 /// Numbers the coarse unknowns that free rows use, leaving out those that sit on a fixed one.
 NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char> &fixed);
 
-/// Checks an interpolation against a matrix with `rows` rows here.
-Interpolation readInterpolation(Mat interpolation, Index rows);
+/// Checks an interpolation against a matrix with `rows` rows here, and reads them in `order` if that is given.
+Interpolation readInterpolation(Mat interpolation, Index rows, const std::vector<Index> &order = {});
 
 /// The positions of the coarse nodes, ghosts included, that the interpolation takes to the fine nodes' positions.
 std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::vector<Point> &fine);
@@ -40,11 +40,11 @@ double ratioOf(const Interpolation &interpolation, int dim);
 
 CoarseSpace givenSpace(const Interpolation &interpolation, const ScaledMatrix &scaled, const Nodes *nodes,
                        const RowAnalysis &analysis);
-CoarseSpace wholeSpace(const ScaledMatrix &scaled, const Nodes *nodes);
+CoarseSpace wholeSpace(const ScaledMatrix &scaled);
 
 /// Multilinear functions on a grid whose cells are `ratio` times the fine spacing, or by default what the wave allows.
 CoarseSpace overlaidSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis,
-                          std::optional<double> ratio);
+                          const std::optional<TensorGrid> &fine, std::optional<double> ratio);
 
 /// For each row, whether it is interpolated from a coarse function that reaches through a thin wall, a slit or a small hole.
 std::vector<char> rowsAtThinWalls(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis,

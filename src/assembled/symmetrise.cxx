@@ -4,7 +4,10 @@
 
 #include "method/tuning/recognition.hpp"
 
+#include "support/sampling.hpp"
+
 #include <map>
+#include <queue>
 
 namespace shifttg::assembled
 {
@@ -30,20 +33,21 @@ double weakBound(const CsrMatrix &matrix, Index row)
 std::vector<Placement> placeWithinRank(const CsrMatrix &matrix)
 {
   std::vector<Placement> placements(matrix.rows());
-  std::vector<Index> queue;
+  // The lowest row goes first, which walks through memory in order.
+  std::priority_queue<Index, std::vector<Index>, std::greater<>> queue;
   for (Index root = 0; root < matrix.rows(); ++root) {
     if (placements[root].piece >= 0) continue;
     placements[root].piece = matrix.layout.global(root);
-    queue.assign(1, root);
-    for (std::size_t next = 0; next < queue.size(); ++next) {
-      const Index row = queue[next];
+    for (queue.push(root); !queue.empty();) {
+      const Index row = queue.top();
+      queue.pop();
       const double weak = weakBound(matrix, row);
       matrix.forRow(row, [&](Index column, Scalar value) {
         if (column >= matrix.rows() || placements[column].piece >= 0 || std::norm(value) < weak) return;
         const Scalar mirrored = matrix.at(column, row);
         if (mirrored == 0.0) return;
         placements[column] = {placements[row].piece, placements[row].scale * value / mirrored};
-        queue.push_back(column);
+        queue.push(column);
       });
     }
   }
@@ -103,6 +107,29 @@ std::map<PetscInt, Scalar> factorsOfPieces(const PieceRatios &ratios)
 }
 
 } // namespace
+
+bool defiesScaling(const CsrMatrix &matrix)
+{
+  // Whatever the scale, the product of the entries round a triangle must be the same both ways.
+  constexpr PetscInt samples = 500;
+  std::array<double, 2> rows{}; // those tried, and those on a triangle where it is not
+  const PetscInt stride = matrix.layout.total() / samples + 1;
+  for (PetscInt block = 0; block + stride <= matrix.rows(); block += stride) {
+    const auto i = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
+    bool defies = false;
+    matrix.forRow(i, [&](Index j, Scalar ij) {
+      if (j == i || j >= matrix.rows() || defies) return;
+      matrix.forRow(j, [&](Index k, Scalar jk) {
+        if (k <= j || k == i || k >= matrix.rows() || defies) return;
+        const Scalar forth = ij * jk * matrix.at(k, i), back = matrix.at(i, k) * matrix.at(k, j) * matrix.at(j, i);
+        defies = magnitude(forth - back) > 1e-6 * magnitude(forth + back);
+      });
+    });
+    rows = {rows[0] + 1, rows[1] + defies};
+  }
+  allReduce(matrix.layout.comm(), rows.data(), rows.size(), MPI_SUM);
+  return rows[1] > tuned::mostAsymmetricShare * rows[0];
+}
 
 std::vector<Scalar> symmetrisingScale(const CsrMatrix &matrix)
 {

@@ -2,7 +2,7 @@
 
 #include "method/tuning/recognition.hpp"
 
-#include <unordered_set>
+#include "support/key_table.hpp"
 
 namespace shifttg::assembled
 {
@@ -13,10 +13,11 @@ namespace
 std::vector<double> distinctValues(MPI_Comm comm, const Nodes &nodes, int axis, std::size_t limit)
 {
   const double tolerance = 1e-7 * nodes.box.side(axis);
-  std::unordered_set<PetscInt64> seen;
+  KeyTable seen;
   std::vector<double> values;
   for (const Point &point : nodes.points) {
-    if (seen.insert(static_cast<PetscInt64>(point[axis] / tolerance)).second) values.push_back(point[axis]);
+    if (seen(static_cast<PetscInt64>(point[axis] / tolerance)) == static_cast<Index>(values.size()))
+      values.push_back(point[axis]);
     if (values.size() > 2 * limit) break;
   }
   if (onAnyRank(comm, values.size() > 2 * limit)) return {};
@@ -48,17 +49,24 @@ std::vector<std::size_t> uncrossedLines(const CsrMatrix &matrix, const std::vect
 
 } // namespace
 
-std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis)
+std::optional<GridLines> findGridLines(MPI_Comm comm, const Nodes &nodes)
 {
-  const double total = matrix.layout.total();
-  TensorGrid grid;
+  const double total = allReduce(comm, static_cast<double>(nodes.points.size()), MPI_SUM);
+  GridLines lines{{{0}, {0}, {0}}};
   double crossings = 1;
   for (int a = 0; a < nodes.dim; ++a) {
-    grid.lines[a] = distinctValues(matrix.layout.comm(), nodes, a,
-                                   static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
-    crossings *= grid.lines[a].size();
-    if (grid.lines[a].size() < 2 || crossings > tuned::mostCrossingsPerNode * total) return std::nullopt;
+    lines[a] =
+        distinctValues(comm, nodes, a, static_cast<std::size_t>(tuned::mostGridElongation * std::pow(total, 1.0 / nodes.dim)));
+    crossings *= lines[a].size();
+    if (lines[a].size() < 2 || crossings > tuned::mostCrossingsPerNode * total) return std::nullopt;
   }
+  return lines;
+}
+
+TensorGrid findElements(GridLines lines, const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis)
+{
+  TensorGrid grid{std::move(lines), 1, {}};
+  if (analysis.order == 1) return grid;
   const std::vector<Point> points = matrix.layout.extend(nodes.points);
   for (int a = 0; a < nodes.dim && (a == 0 || grid.order > 1); ++a) {
     const std::vector<std::size_t> &edges = grid.edges[a] = uncrossedLines(matrix, points, analysis, grid.lines[a], a);

@@ -15,8 +15,9 @@ struct TensorGrid {
   std::array<std::vector<std::size_t>, 3> edges; ///< above order 1, the lines that bound elements
 };
 
-/// Nothing if the nodes lie on no such grid. Collective.
-std::optional<TensorGrid> findTensorGrid(const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis);
+/// Nothing if the nodes lie on no such grid. Collective, like the next.
+std::optional<GridLines> findGridLines(MPI_Comm comm, const Nodes &nodes);
+TensorGrid findElements(GridLines lines, const CsrMatrix &matrix, const Nodes &nodes, const RowAnalysis &analysis);
 
 /// The number of the line at x.
 std::size_t lineAt(const std::vector<double> &lines, double x);

@@ -56,7 +56,7 @@ std::vector<char> rowsAtThinWalls(const CsrMatrix &matrix, const Nodes &nodes, c
   std::vector<Facings> facings(interpolation.layout.size());
   for (Index row = 0; row < matrix.rows(); ++row) {
     const std::optional<Point> facing = facingOf(matrix, points, row);
-    if (!facing || analysis.wraps[row] || analysis.stretchedAxis[row] != unstretched) continue;
+    if (!facing || analysis.wraps[row] || analysis.inPml[row]) continue;
     interpolation.forRow(row, [&](Index column, double weight) {
       for (int a = 0; a < 3; ++a)
         ((*facing)[a] > 0 ? facings[column].along : facings[column].against)[a] +=

@@ -1,11 +1,7 @@
 // Multifrontal L L^T of a sum of dense complex symmetric matrices, on one rank.
 #pragma once
 
-#include "support/array.hpp"
-#include "support/blas.hpp"
-
-#include <cstdint>
-#include <vector>
+#include "coarse/dense_front.hpp"
 
 namespace shifttg
 {
@@ -50,15 +46,14 @@ private:
     std::vector<std::int32_t> nodes; ///< the pivots, and then the rest
     int pivots;
     std::size_t firstFactor; ///< of its columns of L
+
+    operator FrontNodes() const { return {nodes.data(), static_cast<int>(nodes.size()), pivots}; }
   };
   class Planner;
 
-  DenseBlock<Real> columnsOf(const Front &front);
-  DenseBlock<Real> gather(const Front &front, const std::vector<Complex *> &vectors);
-  static void scatter(const Front &front, const DenseBlock<Real> &block, const std::vector<Complex *> &vectors);
-
   std::vector<Front> fronts_;
-  ComplexArray<Real> factors_, work_;
+  ComplexArray<Real> factors_;
+  FrontSolver<Real> solver_;
 };
 
 } // namespace shifttg

@@ -1,5 +1,6 @@
 #include "coarse/mumps.hpp"
 
+#include "coarse/analysis.hpp"
 #include "kernels/kernels.hpp"
 #include "method/tuning/solvers.hpp"
 #include "support/events.hpp"
@@ -8,7 +9,6 @@
 
 #include <algorithm>
 #include <cmumps_c.h>
-#include <random>
 #include <zmumps_c.h>
 
 namespace shifttg
@@ -18,7 +18,7 @@ static_assert(std::is_same_v<MUMPS_INT, int>, "MUMPS must be built with 32-bit i
 
 /// MUMPS's structure, with its controls numbered from 1 as in its manual.
 template <class Real>
-struct Mumps<Real>::Instance : std::conditional_t<std::is_same_v<Real, float>, CMUMPS_STRUC_C, ZMUMPS_STRUC_C> {
+struct MumpsInstance : std::conditional_t<std::is_same_v<Real, float>, CMUMPS_STRUC_C, ZMUMPS_STRUC_C> {
   enum Job { Start = -1, End = -2, Analyse = 1, Factor = 2, Solve = 3 };
 
   int &control(int i) { return this->icntl[i - 1]; }
@@ -27,7 +27,18 @@ struct Mumps<Real>::Instance : std::conditional_t<std::is_same_v<Real, float>, C
   /// Counts beyond 32 bits are given negative, in millions.
   [[nodiscard]] double count(int i) const { return information(i) < 0 ? -1e6 * information(i) : information(i); }
   [[nodiscard]] int status() const { return information(1); }
-  auto *entries(Complex *values) { return reinterpret_cast<decltype(this->rhs)>(values); }
+  auto *entries(std::complex<Real> *values) { return reinterpret_cast<decltype(this->rhs)>(values); }
+
+  bool start(MPI_Comm comm, bool symmetric)
+  {
+    this->comm_fortran = static_cast<int>(MPI_Comm_c2f(comm));
+    this->par = 1;
+    this->sym = symmetric ? 2 : 0;
+    if (!run(Start)) return false;
+    control(1) = control(2) = control(3) = control(4) = 0; // silent
+    control(28) = 1;                                       // some builds' parallel analysis fails silently
+    return true;
+  }
 
   bool run(Job what)
   {
@@ -47,34 +58,37 @@ namespace
 bool lacksWorkspace(int status) { return status == -8 || status == -9 || status == -14 || status == -17 || status == -20; }
 bool lacksMemory(int status) { return status == -5 || status == -7 || status == -13 || status == -19; }
 
-/// Each unknown's place, from 1, in the order of the keys; on rank 0.
-std::vector<int> orderingFrom(MPI_Comm comm, const std::vector<PetscInt64> &localKeys)
+} // namespace
+
+std::vector<int> placesByGraph(const Pattern &pattern, Effort effort)
 {
-  const std::vector<PetscInt64> keys = gather(comm, localKeys, 0);
-  std::vector<int> places;
-  collectively(comm, [&] {
-    std::vector<std::pair<PetscInt64, int>> sorted(keys.size());
-    for (std::size_t i = 0; i < keys.size(); ++i) sorted[i] = {keys[i], static_cast<int>(i)};
-    std::sort(sorted.begin(), sorted.end());
-    places.resize(keys.size());
-    for (std::size_t i = 0; i < keys.size(); ++i) places[sorted[i].second] = static_cast<int>(i) + 1;
-  });
+  using Instance = MumpsInstance<float>;
+  const auto mumps = std::make_unique<Instance>();
+  std::vector<int> rows = pattern.rows, columns = pattern.columns, places(pattern.size);
+  for (std::vector<int> *indices : {&rows, &columns})
+    for (int &index : *indices) ++index;
+  if (!mumps->start(MPI_COMM_SELF, true)) fail(PETSC_ERR_LIB, "MUMPS failed to start: INFOG(1) = ", mumps->status());
+  mumps->n = pattern.size;
+  mumps->nnz = static_cast<MUMPS_INT8>(rows.size());
+  mumps->irn = rows.data();
+  mumps->jcn = columns.data();
+  mumps->control(6) = mumps->control(8) = 0; // these two would read the values
+  mumps->control(12) = 1;
+  mumps->control(7) = effort == Effort::Quick ? 2 : 7; // AMF, or its own choice
+  const bool analysed = mumps->run(Instance::Analyse);
+  const int status = mumps->status();
+  if (analysed)
+    std::transform(mumps->sym_perm, mumps->sym_perm + pattern.size, places.begin(), [](int place) { return place - 1; });
+  mumps->run(Instance::End);
+  if (!analysed) fail(lacksMemory(status) ? PETSC_ERR_MEM : PETSC_ERR_LIB, "MUMPS failed to order a matrix: INFOG(1) = ", status);
   return places;
 }
 
-} // namespace
-
 template <class Real>
 Mumps<Real>::Mumps(const CooMatrix &matrix, double lowRankTolerance)
-    : comm_(matrix.comm), instance_(std::make_unique<Instance>()), tolerance_(lowRankTolerance),
-      localSize_(static_cast<int>(matrix.localSize))
+    : instance_(std::make_unique<Instance>()), tolerance_(lowRankTolerance)
 {
-  if (allReduce(comm_, static_cast<double>(matrix.localSize), MPI_SUM) > std::numeric_limits<int>::max())
-    fail(PETSC_ERR_SUP, "The coarse level has more unknowns than MUMPS can count; use -pc_shifttg_coarse_solver schwarz");
-  counts_ = gather(comm_, std::vector{localSize_});
-  starts_.resize(counts_.size() + 1);
-  std::partial_sum(counts_.begin(), counts_.end(), starts_.begin() + 1);
-  collectively(comm_, [&] {
+  collectively(matrix.comm, [&] {
     const auto fromOne = [](PetscInt index) { return static_cast<int>(index) + 1; };
     rows_.resize(matrix.rows.size());
     columns_.resize(rows_.size());
@@ -85,10 +99,7 @@ Mumps<Real>::Mumps(const CooMatrix &matrix, double lowRankTolerance)
   takeValues(matrix);
 
   Instance &mumps = *instance_;
-  mumps.comm_fortran = static_cast<int>(MPI_Comm_c2f(comm_));
-  mumps.par = 1;
-  mumps.sym = matrix.symmetric ? 2 : 0;
-  if (!mumps.run(Instance::Start)) reportError("start");
+  if (!mumps.start(comm_, matrix.symmetric)) reportError("start");
   try {
     analyse(matrix);
   } catch (...) {
@@ -104,15 +115,10 @@ Mumps<Real>::~Mumps()
   if (MPI_Finalized(&finalized) == MPI_SUCCESS && !finalized) instance_->run(Instance::End);
 }
 
-/// The largest entry is scaled to about 1, so that no unit of length or density leaves single precision's range.
 template <class Real>
 void Mumps<Real>::takeValues(const CooMatrix &matrix)
 {
-  const double sum =
-      allReduce(comm_, kernels::best<double>().dot(values_.size(), matrix.values.data(), matrix.values.data()).real(), MPI_SUM);
-  if (!std::isnormal(sum))
-    throw FactorizationFailure(sum == 0 ? "The coarse matrix is zero" : "The coarse matrix has entries that are not finite");
-  scale_ = std::ldexp(1.0, -std::ilogb(sum / starts_.back()) / 2);
+  this->measure(matrix);
   kernels::best<Real>().narrow(values_.size(), scale_, matrix.values.data(), values_.data());
 }
 
@@ -121,9 +127,7 @@ void Mumps<Real>::analyse(const CooMatrix &matrix)
 {
   const LoggedEvent event(Event::CoarseAnalyse);
   Instance &mumps = *instance_;
-  mumps.control(1) = mumps.control(2) = mumps.control(3) = mumps.control(4) = 0; // silent
-  mumps.control(18) = 3;                                                         // entries on any rank
-  mumps.control(28) = 1;                                                         // some builds' parallel analysis fails silently
+  mumps.control(18) = 3; // entries on any rank
   mumps.n = starts_.back();
   mumps.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
   mumps.irn_loc = rows_.data();
@@ -133,12 +137,12 @@ void Mumps<Real>::analyse(const CooMatrix &matrix)
     mumps.control(35) = 2; // low-rank factors, kept for the solves
     mumps.control(36) = 1;
   }
-  std::vector<int> places;
-  if (!onAnyRank(comm_, matrix.eliminationKeys.size() != static_cast<std::size_t>(localSize_))) {
-    places = orderingFrom(comm_, matrix.eliminationKeys);
+  std::optional<std::vector<int>> places = geometricPlaces(matrix);
+  if (places) {
+    for (int &place : *places) ++place;
     mumps.control(7) = 1;
     mumps.control(58) = 2; // symbolic factorisation by column counts
-    mumps.perm_in = places.data();
+    mumps.perm_in = places->data();
   }
   const bool analysed = mumps.run(Instance::Analyse);
   mumps.perm_in = nullptr;
@@ -184,6 +188,7 @@ void Mumps<Real>::factor(Pivoting pivoting)
   Instance &mumps = *instance_;
   mumps.realControl(1) = pivoting == Pivoting::Yes ? 1e-2F : 0; // MUMPS's default
   mumps.control(8) = pivoting == Pivoting::Yes ? 77 : 0;        // scaling
+  mumps.control(24) = this->singular_;                          // a zero pivot is no error
   // Pivots that are put off make the factors larger than the analysis expects.
   constexpr int widestMargin = 5000;
   while (!mumps.run(Instance::Factor)) {
@@ -221,34 +226,25 @@ void Mumps<Real>::factorAndCheck()
 }
 
 template <class Real>
-double Mumps<Real>::testResidual()
+std::vector<Scalar> Mumps<Real>::multiply(const std::vector<Scalar> &owned) const
 {
   const int first = starts_[rankOf(comm_)];
-  std::minstd_rand random(first + 1);
-  std::vector<Complex> right(localSize_);
-  for (Complex &entry : right) entry = random() >> 15 & 1 ? 1 : -1;
-  std::vector<Complex> solution = right;
-  solve(Transpose::No, 1, solution.data());
-
   std::vector<PetscInt> ghosts;
   for (const std::vector<int> *indices : {&rows_, &columns_})
     for (const int index : *indices)
       if (index <= first || index > first + localSize_) ghosts.push_back(index - 1);
   const GhostedLayout layout(comm_, localSize_, std::move(ghosts));
-  const std::vector<Scalar> x = layout.extend(std::vector<Scalar>(solution.begin(), solution.end()));
-  std::vector<Scalar> residual(x.size());
+  const std::vector<Scalar> x = layout.extend(owned);
+  std::vector<Scalar> image(x.size());
   for (std::size_t i = 0; i < values_.size(); ++i) {
     const Index row = layout.local(rows_[i] - 1), column = layout.local(columns_[i] - 1);
     const PetscScalar value = PetscScalar(values_[i]) * (1 / scale_);
-    residual[row] += value * x[column];
-    if (instance_->sym && row != column) residual[column] += value * x[row];
+    image[row] += value * x[column];
+    if (instance_->sym && row != column) image[column] += value * x[row];
   }
-  layout.accumulate(residual.data());
-  double squares = 0;
-  for (int i = 0; i < localSize_; ++i) squares += std::norm(residual[i] - PetscScalar(right[i]));
-  const double error = std::sqrt(allReduce(comm_, squares, MPI_SUM) / starts_.back());
-  check(PetscInfo(nullptr, "The coarse factors solve a test system to %g\n", error));
-  return error;
+  layout.accumulate(image.data());
+  image.resize(localSize_);
+  return image;
 }
 
 template <class Real>

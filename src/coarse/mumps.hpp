@@ -1,20 +1,25 @@
 // MUMPS, called directly: PETSc's interface has neither single precision nor an ordering given on several ranks.
 #pragma once
 
-#include "coarse/solver.hpp"
+#include "coarse/assembly_tree.hpp"
+#include "coarse/factorisation.hpp"
 
 namespace shifttg
 {
 
-/// What the analysis expects of a full-rank factorisation, over all ranks.
-struct FactorEstimate {
-  double bytes, operations;
-};
+/// How hard MUMPS looks for an order of elimination: by least fill at each step, or by the best nested dissection that it has.
+enum class Effort { Quick, Thorough };
+
+/// Each unknown's place in such an order. It works on this rank alone.
+std::vector<int> placesByGraph(const Pattern &pattern, Effort effort);
 
 enum class Pivoting : bool { No, Yes };
 
 template <class Real>
-class Mumps final : public CoarseSolver<Real>
+struct MumpsInstance;
+
+template <class Real>
+class Mumps final : public Factorisation<Real>
 {
 public:
   using Complex = std::complex<Real>;
@@ -25,7 +30,7 @@ public:
 
   /// Takes new values if the pattern and the tolerance are the same, and says whether they are.
   bool update(const CooMatrix &matrix, double lowRankTolerance);
-  [[nodiscard]] FactorEstimate estimate() const;
+  [[nodiscard]] FactorEstimate estimate() const override;
   [[nodiscard]] bool lowRank() const { return tolerance_ > 0; }
   /// Throws FactorizationFailure, or an error with the memory needed.
   void factor(Pivoting pivoting = Pivoting::Yes);
@@ -36,23 +41,22 @@ public:
   [[nodiscard]] int workspaceMargin() const;
 
   void solve(Transpose transpose, int columns, Complex *block) override;
-  [[nodiscard]] double reusableBytes() const override { return estimate().bytes; }
   [[nodiscard]] OwnedMat matrix() const override;
   void view(PetscViewer viewer) const override;
 
 private:
-  struct Instance;
+  using Base = Factorisation<Real>;
+  using Base::comm_, Base::localSize_, Base::counts_, Base::starts_, Base::scale_, Base::testResidual;
+
   void takeValues(const CooMatrix &matrix);
-  /// The relative residual of a solve with a random right-hand side.
-  double testResidual();
+  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &x) const override;
   void analyse(const CooMatrix &matrix);
   [[noreturn]] void reportError(const char *phase) const;
 
-  MPI_Comm comm_;
+  using Instance = MumpsInstance<Real>;
   std::unique_ptr<Instance> instance_;
-  double tolerance_, scale_ = 1;
-  int localSize_, factorisations_ = 1, gatheredColumns_ = 0;
-  std::vector<int> counts_, starts_; ///< of each rank's part of a vector
+  double tolerance_;
+  int factorisations_ = 1, gatheredColumns_ = 0;
   std::vector<int> rows_, columns_;
   std::vector<Complex> values_, gathered_;
 };

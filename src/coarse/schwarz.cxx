@@ -13,6 +13,13 @@ namespace shifttg
 namespace
 {
 
+std::vector<Point> pointsOf(const CooMatrix &matrix)
+{
+  std::vector<Point> points(matrix.localSize);
+  for (std::size_t i = 0; i < points.size(); ++i) std::copy_n(&matrix.positions[i * matrix.dim], matrix.dim, points[i].begin());
+  return points;
+}
+
 /// Compact parts of this rank's unknowns, by their positions or else by the matrix's graph.
 std::vector<OwnedIS> splitUnknowns(const CooMatrix &matrix, Mat aij, PetscInt subdomainSize)
 {
@@ -25,8 +32,7 @@ std::vector<OwnedIS> splitUnknowns(const CooMatrix &matrix, Mat aij, PetscInt su
     check(PetscFree(made));
     return parts;
   }
-  std::vector<Point> points(matrix.localSize);
-  for (std::size_t i = 0; i < points.size(); ++i) std::copy_n(&matrix.positions[i * matrix.dim], matrix.dim, points[i].begin());
+  const std::vector<Point> points = pointsOf(matrix);
   std::vector<std::vector<PetscInt>> members(count);
   PetscInt unknown = sumBelow(matrix.comm, matrix.localSize);
   for (const int part : partitionPoints(points, std::vector<double>(points.size(), 1), static_cast<int>(count)))
@@ -99,7 +105,7 @@ void factorSubdomain(KSP ksp, const CooMatrix &matrix)
 }
 
 template <class Real>
-void factorSubdomains(PC schwarz, Mat aij, bool symmetric, const std::vector<PetscInt64> &keys)
+void factorSubdomains(PC schwarz, Mat aij, const CooMatrix &whole)
 {
   PetscInt count = 0;
   IS *overlapping = nullptr;
@@ -127,16 +133,19 @@ void factorSubdomains(PC schwarz, Mat aij, bool symmetric, const std::vector<Pet
     return chosen;
   };
   const std::vector<Scalar> wholeSums = atMembers(VecReader(sums).data());
+  const std::vector<PetscInt64> &keys = whole.eliminationKeys;
   const bool ordered = !onAnyRank(commOf(aij), keys.size() != static_cast<std::size_t>(owned));
   const std::vector<PetscInt64> memberKeys = ordered ? atMembers(keys.data()) : keys;
+  const std::vector<Point> points = ordered || whole.dim == 0 ? std::vector<Point>() : atMembers(pointsOf(whole).data());
 
   std::string singular;
   collectively(commOf(aij), [&] {
     for (PetscInt part = 0, first = 0; part < count && singular.empty(); ++part) {
       Mat block = nullptr;
       check(KSPGetOperators(solvers[part], &block, nullptr));
-      CooMatrix matrix = absorbingMatrix(block, symmetric, wholeSums.data() + first, total.imag() > 0 ? 1 : -1);
+      CooMatrix matrix = absorbingMatrix(block, whole.symmetric, wholeSums.data() + first, total.imag() > 0 ? 1 : -1);
       if (ordered) matrix.eliminationKeys.assign(memberKeys.begin() + first, memberKeys.begin() + first + matrix.localSize);
+      if (!points.empty()) setPositions(matrix, whole.dim, points.data() + first);
       first += matrix.localSize;
       try {
         factorSubdomain<Real>(solvers[part], matrix);
@@ -155,9 +164,9 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzR
 {
   const OwnedMat aij = toAij(matrix);
   const std::vector<OwnedIS> parts = splitUnknowns(matrix, aij, *request.subdomainSize);
-  const std::vector<PetscInt64> keys = std::move(matrix.eliminationKeys);
-  const bool symmetric = matrix.symmetric;
-  matrix = {};
+  matrix.rows = std::vector<PetscInt>();
+  matrix.columns = std::vector<PetscInt>();
+  matrix.values = std::vector<Scalar>();
 
   const double tolerance = request.tolerance.value_or(tuned::schwarzTolerance);
   const PetscInt mostSteps = request.iterations.value_or(tuned::schwarzIterations),
@@ -175,7 +184,7 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzR
   check(PCASMSetLocalSubdomains(pc, static_cast<PetscInt>(subdomains.size()), subdomains.data(), nullptr));
   check(PCASMSetOverlap(pc, overlap));
   check(KSPSetUp(ksp));
-  factorSubdomains<Real>(pc, aij, symmetric, keys);
+  factorSubdomains<Real>(pc, aij, matrix);
   const PetscInt count = allReduce(commOf(pc), static_cast<PetscInt>(parts.size()), MPI_SUM);
   return std::make_unique<KspSolver<Real>>(ksp,
                                            text("solved to ", tolerance, " in at most ", mostSteps,

@@ -3,6 +3,7 @@
 
 #include "support/blas.hpp"
 #include "support/coo.hpp"
+#include "support/geometry.hpp"
 
 #include <memory>
 #include <petscshifttg.h>
@@ -21,6 +22,8 @@ public:
   virtual void solve(Transpose transpose, int columns, Complex *block) = 0;
   /// Whether it stops at a tolerance, and so is no linear operator.
   [[nodiscard]] virtual bool iterative() const { return false; }
+  /// The entries that one solve reads, over all ranks, if that is known.
+  [[nodiscard]] virtual double entriesRead() const { return 0; }
   /// Bytes over all ranks that the next set-up frees or uses again.
   [[nodiscard]] virtual double reusableBytes() const = 0;
   /// A new MATAIJ with the entries that it holds. Collective.
@@ -40,6 +43,8 @@ public:
 
   [[nodiscard]] virtual PetscInt globalSize() const = 0;
   [[nodiscard]] virtual std::size_t reducedLocalSize() const = 0;
+  /// The entries that one solve reads, over all ranks.
+  [[nodiscard]] virtual double entriesRead() const = 0;
   /// Forward elimination in place, which gives the right-hand sides of the Schur complement.
   virtual void reduce(int columns, Complex *block, Complex *reduced) = 0;
   /// Back substitution in place, from its solutions.
@@ -54,6 +59,14 @@ struct FactorizationFailure : Error {
   explicit FactorizationFailure(const std::string &message) : Error(PETSC_ERR_MAT_LU_ZRPVT, message, ErrorScope::AllRanks) {}
 };
 
+/// Gives a matrix the positions of this rank's unknowns.
+inline void setPositions(CooMatrix &matrix, int dim, const Point *points)
+{
+  matrix.dim = dim;
+  matrix.positions.resize(static_cast<std::size_t>(dim) * matrix.localSize);
+  for (std::size_t i = 0; i < matrix.positions.size(); ++i) matrix.positions[i] = points[i / dim][i % dim];
+}
+
 /// An empty value leaves the choice to set-up.
 struct SchwarzRequest {
   std::optional<PetscInt> subdomainSize, overlap, iterations;
@@ -67,6 +80,8 @@ struct CoarseRequest {
   double reserved = 0;    ///< bytes that the fine level's solve is yet to take
   double reusable = 0;    ///< bytes that an earlier set-up and solve hold, and that this one takes over
   KSP ksp = nullptr;      ///< for PC_SHIFTTG_COARSE_KSP
+  /// If given, the solver is a full factorisation within these operations and the budget, or there is none.
+  std::optional<double> mostOperations{};
 
   /// The bytes that the coarse level may take. Collective.
   [[nodiscard]] double budget(MPI_Comm comm) const;

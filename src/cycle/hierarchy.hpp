@@ -1,13 +1,21 @@
 // The two sides of set-up: a source of operators builds a Hierarchy to the user's Settings, and the PC cycles on it.
 #pragma once
 
-#include "coarse/solver.hpp"
+#include "cycle/block.hpp"
 #include "cycle/smoother.hpp"
+#include "method/costs.hpp"
 
 namespace shifttg
 {
 
 class Shift;
+
+/// What `auto` asks for after watching a solve.
+struct Strength {
+  bool finer = false;          ///< a finer coarse level, and not the user's
+  const char *whole = nullptr; ///< why the whole matrix is to be factorised, if it is
+  bool inDouble = false;
+};
 
 /// What the user asked for. An empty value leaves the choice to set-up.
 struct Settings {
@@ -19,12 +27,16 @@ struct Settings {
   std::optional<double> coarseRatio;
   PCShiftTGPrecision precision = PC_SHIFTTG_PRECISION_AUTO;
   CoarseRequest coarse;
+  bool open = false; ///< whether the user has left the whole cycle to us
+  Strength strength;
 };
 
 template <class Real>
 struct SmoothedLevel {
   std::unique_ptr<Level<Real>> level;
   std::unique_ptr<Smoother<Real>> smoother;
+  std::unique_ptr<BlockSolve<Real>> block{}; ///< null, or what is applied first and last
+  RowSet hardRows{};                         ///< those that the builder knows to need one
 };
 
 /// Levels from the finest down, and the matrix below the last.
@@ -37,7 +49,10 @@ struct Hierarchy {
   OwnedMat shifted;                           ///< for a smoother KSP, the finest level's matrix if that is not Pmat
   bool exact = false;                         ///< nothing is coarsened, so nothing needs smoothing
   bool matched = false;                       ///< whether any dispersion was
-  std::vector<std::string> notes;             ///< lines for -ksp_view: what was used, why, and what would help
+  std::vector<std::int32_t> order;            ///< empty, or Pmat's local row for each of the finest level's
+  std::optional<double> finer;     ///< how many times as many cells Strength::finer would give each axis, if it changes anything
+  std::optional<ProblemSize> size; ///< given if factors of the whole of Pmat would solve the system
+  std::vector<std::string> notes;  ///< lines for -ksp_view: what was used, why, and what would help
 };
 
 } // namespace shifttg

@@ -3,10 +3,22 @@
 
 #include "method/smoothing.hpp"
 #include "support/blas.hpp"
-#include "support/handle.hpp"
+#include "support/coo.hpp"
 
 namespace shifttg
 {
+
+/// For each of this rank's rows, whether it is one of a set.
+using RowSet = std::vector<char>;
+
+/// diag(rowScale) A on some rows and the same columns, in their order.
+struct Submatrix {
+  CooMatrix matrix;
+  std::vector<Scalar> rowScale; ///< empty for 1
+};
+
+/// A level's Jacobi steps skip the hard rows that its builder knew of.
+enum class Rows { All, Skipped };
 
 /// It works on this rank's part of each vector, and all calls are collective. With Transpose::Yes, A is its transpose, and
 /// restriction and interpolation are each other's.
@@ -28,6 +40,12 @@ public:
   virtual void relax(Transpose transpose, JacobiStep step, const Complex *b, Iterate &x) = 0;
   virtual void restrictResidual(Transpose transpose, const Complex *b, Iterate &x, Complex *coarse) = 0;
   virtual void addInterpolated(Transpose transpose, const Complex *coarse, Iterate &x) = 0;
+
+  /// b - A x on those rows at least, valid until the next call of any method.
+  virtual const Complex *residual(Transpose transpose, Rows rows, const Complex *b, Iterate &x) = 0;
+
+  /// Nothing if the entries cannot be read.
+  [[nodiscard]] virtual std::optional<Submatrix> submatrix(const RowSet &rows) const = 0;
 
   /// P, assembled.
   [[nodiscard]] virtual OwnedMat interpolation() const = 0;

@@ -1,35 +1,15 @@
 #include "cycle/vcycle.hpp"
 
+#include "cycle/slow_rows.hpp"
 #include "kernels/kernels.hpp"
 #include "support/events.hpp"
-#include "support/mpi.hpp"
+#include "support/sampling.hpp"
+#include "support/subnormals.hpp"
 
 #include <cmath>
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
 
 namespace shifttg
 {
-namespace
-{
-
-/// Far from a source the smoothed values pass through the subnormal numbers, which many processors handle a hundred times slower.
-class FlushSubnormals
-{
-#ifdef __x86_64__
-public:
-  FlushSubnormals() { _mm_setcsr(saved_ | 0x8040U); }
-  FlushSubnormals(const FlushSubnormals &) = delete;
-  FlushSubnormals &operator=(const FlushSubnormals &) = delete;
-  ~FlushSubnormals() { _mm_setcsr(saved_); }
-
-private:
-  unsigned saved_ = _mm_getcsr();
-#endif
-};
-
-} // namespace
 
 template <class Real>
 VCycle<Real>::VCycle(MPI_Comm comm, Hierarchy<Real> hierarchy, std::unique_ptr<CoarseSolver<Real>> coarse)
@@ -45,12 +25,55 @@ void VCycle<Real>::makeRoom(std::size_t columns)
   collectively(comm_, [&] {
     more.resize(columns - vectors_.size());
     for (std::vector<Vectors> &column : more)
-      for (const auto &[level, smoother] : hierarchy_.levels)
-        column.push_back({ComplexArray<Real>(level->localSize()), ComplexArray<Real>(level->iterateSize())});
+      for (const SmoothedLevel<Real> &each : hierarchy_.levels)
+        column.push_back({ComplexArray<Real>(each.level->localSize()), ComplexArray<Real>(each.level->iterateSize())});
     coarsest_.reserve(columns * hierarchy_.levels.back().level->coarseLocalSize());
     if (hierarchy_.reduction) reduced_.reserve(columns * hierarchy_.reduction->reducedLocalSize());
   });
   std::move(more.begin(), more.end(), std::back_inserter(vectors_));
+}
+
+template <class Real>
+std::complex<Real> *VCycle<Real>::coarsestOf(int column)
+{
+  return coarsest_.data() + column * hierarchy_.levels.back().level->coarseLocalSize();
+}
+
+template <class Real>
+void VCycle<Real>::descend(Transpose transpose, int column)
+{
+  const LoggedEvent event(Event::Smooth);
+  std::vector<Vectors> &on = vectors_[column];
+  for (std::size_t l = 0; l < on.size(); ++l) {
+    const SmoothedLevel<Real> &here = hierarchy_.levels[l];
+    if (here.block) here.block->relaxFromZero(transpose, on[l].b.data(), on[l].x);
+    here.smoother->presmooth(*here.level, transpose, on[l].b.data(), on[l].x,
+                             here.block ? InnerKsp::Guess::Given : InnerKsp::Guess::Zero);
+    here.level->restrictResidual(transpose, on[l].b.data(), on[l].x, l + 1 < on.size() ? on[l + 1].b.data() : coarsestOf(column));
+  }
+}
+
+template <class Real>
+void VCycle<Real>::solveCoarsest(Transpose transpose, int columns)
+{
+  const LoggedEvent event(Event::CoarseSolve);
+  Reduction<Real> *reduction = hierarchy_.reduction.get();
+  if (reduction) reduction->reduce(columns, coarsestOf(0), reduced_.data());
+  coarse_->solve(transpose, columns, reduction ? reduced_.data() : coarsestOf(0));
+  if (reduction) reduction->expand(columns, coarsestOf(0), reduced_.data());
+}
+
+template <class Real>
+void VCycle<Real>::ascend(Transpose transpose, int column)
+{
+  const LoggedEvent event(Event::Smooth);
+  std::vector<Vectors> &on = vectors_[column];
+  for (std::size_t l = on.size(); l-- > 0;) {
+    const SmoothedLevel<Real> &here = hierarchy_.levels[l];
+    here.level->addInterpolated(transpose, l + 1 < on.size() ? on[l + 1].x.data() : coarsestOf(column), on[l].x);
+    here.smoother->postsmooth(*here.level, transpose, on[l].b.data(), on[l].x);
+    if (here.block) here.block->relax(*here.level, transpose, on[l].b.data(), on[l].x);
+  }
 }
 
 /// Theory (1.3).
@@ -58,9 +81,8 @@ template <class Real>
 void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
 {
   makeRoom(columns);
-  const auto &levels = hierarchy_.levels;
-  const std::size_t last = levels.size() - 1, size = levels.front().level->localSize();
-  const Columns<std::complex<Real>> coarsest{coarsest_.data(), levels.back().level->coarseLocalSize()};
+  const std::size_t size = hierarchy_.levels.front().level->localSize();
+  const std::vector<std::int32_t> &order = hierarchy_.order;
   const kernels::Kernels<Real> &kernel = kernels::best<Real>();
 
   // A power of two brings each column into single precision's range, and changes no digit.
@@ -72,38 +94,74 @@ void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscSc
 
   [[maybe_unused]] const FlushSubnormals flush;
   for (int column = 0; column < columns; ++column) {
-    const LoggedEvent event(Event::Smooth);
-    std::vector<Vectors> &on = vectors_[column];
-    kernel.narrow(size, 1 / scales[column], b[column], on[0].b.data());
-    for (std::size_t l = 0; l <= last; ++l) {
-      levels[l].smoother->presmooth(*levels[l].level, transpose, on[l].b.data(), on[l].x);
-      levels[l].level->restrictResidual(transpose, on[l].b.data(), on[l].x, l < last ? on[l + 1].b.data() : coarsest[column]);
-    }
+    std::complex<Real> *const narrowed = vectors_[column][0].b.data();
+    if (order.empty()) kernel.narrow(size, 1 / scales[column], b[column], narrowed);
+    for (std::size_t i = 0; i < order.size(); ++i) narrowed[i] = std::complex<Real>(1 / scales[column] * b[column][order[i]]);
+    descend(transpose, column);
   }
-  {
-    const LoggedEvent event(Event::CoarseSolve);
-    Reduction<Real> *reduction = hierarchy_.reduction.get();
-    if (reduction) reduction->reduce(columns, coarsest[0], reduced_.data());
-    coarse_->solve(transpose, columns, reduction ? reduced_.data() : coarsest[0]);
-    if (reduction) reduction->expand(columns, coarsest[0], reduced_.data());
-  }
+  solveCoarsest(transpose, columns);
   for (int column = columns - 1; column >= 0; --column) {
-    const LoggedEvent event(Event::Smooth);
-    std::vector<Vectors> &on = vectors_[column];
-    for (std::size_t l = last + 1; l-- > 0;) {
-      levels[l].level->addInterpolated(transpose, l < last ? on[l + 1].x.data() : coarsest[column], on[l].x);
-      levels[l].smoother->postsmooth(*levels[l].level, transpose, on[l].b.data(), on[l].x);
-    }
-    kernel.widen(size, scales[column], on[0].x.data(), x[column]);
+    ascend(transpose, column);
+    const std::complex<Real> *const solution = vectors_[column][0].x.data();
+    if (order.empty()) kernel.widen(size, scales[column], solution, x[column]);
+    for (std::size_t i = 0; i < order.size(); ++i) x[column][order[i]] = scales[column] * Scalar(solution[i]);
   }
+}
+
+template <class Real>
+double VCycle<Real>::coarseEntries() const
+{
+  return coarse_->entriesRead() + (hierarchy_.reduction ? hierarchy_.reduction->entriesRead() : 0);
+}
+
+template <class Real>
+double VCycle<Real>::cost(const ProblemSize &size, double earlier) const
+{
+  const SmoothedLevel<Real> &finest = hierarchy_.levels.front();
+  const double entries = coarseEntries() + (finest.block ? 2 * finest.block->solver().entriesRead() : 0);
+  return iterationCost(size, 2 * finest.smoother->steps() + (finest.block ? 1 : 0), entries, sizeof(Real), earlier);
+}
+
+template <class Real>
+PetscInt64 VCycle<Real>::strengthen(const CoarseRequest &request)
+{
+  makeRoom(1);
+  SmoothedLevel<Real> &finest = hierarchy_.levels.front();
+  Vectors &on = vectors_[0][0];
+  RowSet rows = findSlowRows<Real>(comm_, *finest.level, [&](const std::complex<Real> *b) {
+    std::copy_n(b, on.b.size(), on.b.data());
+    descend(Transpose::No, 0);
+    solveCoarsest(Transpose::No, 1);
+    ascend(Transpose::No, 0);
+    return on.x.data();
+  });
+  if (countOnAllRanks(comm_, rows, 1) == 0) return 0;
+  for (std::size_t row = 0; finest.block && row < rows.size(); ++row)
+    rows[row] = static_cast<char>(rows[row] || finest.block->rows()[row]);
+  const PetscInt64 count = countOnAllRanks(comm_, rows, 1);
+  std::unique_ptr<BlockSolve<Real>> block;
+  try {
+    block = BlockSolve<Real>::create(comm_, *finest.level, std::move(rows), Rows::All, request);
+  } catch (const FactorizationFailure &) {
+    check(PetscInfo(nullptr, "The block of the slow rows is singular\n"));
+  }
+  if (!block) return 0;
+  finest.block = std::move(block);
+  return count;
 }
 
 template <class Real>
 OwnedMat VCycle<Real>::interpolation() const
 {
   OwnedMat whole;
-  for (const auto &[level, smoother] : hierarchy_.levels) {
-    OwnedMat next = level->interpolation();
+  if (onAnyRank(comm_, !hierarchy_.order.empty())) {
+    CooMatrix renumbering{comm_, static_cast<PetscInt>(hierarchy_.order.size())};
+    const PetscInt first = sumBelow(comm_, renumbering.localSize);
+    for (PetscInt i = 0; i < renumbering.localSize; ++i) renumbering.add(first + hierarchy_.order[i], first + i, 1);
+    whole = toAij(renumbering);
+  }
+  for (const SmoothedLevel<Real> &each : hierarchy_.levels) {
+    OwnedMat next = each.level->interpolation();
     whole = whole ? matrixProduct(whole, next) : std::move(next);
   }
   return whole;
@@ -122,7 +180,10 @@ void VCycle<Real>::view(PetscViewer viewer) const
 {
   printLine(viewer, "cycle in ", sizeof(Real) == sizeof(float) ? "single" : "double", " precision:");
   check(PetscViewerASCIIPushTab(viewer));
-  for (const auto &[level, smoother] : hierarchy_.levels) smoother->view(level->description(), viewer);
+  for (const SmoothedLevel<Real> &each : hierarchy_.levels) {
+    each.smoother->view(each.level->description(), viewer);
+    if (each.block) each.block->view(viewer);
+  }
   if (hierarchy_.reduction) hierarchy_.reduction->view(viewer);
   coarse_->view(viewer);
   check(PetscViewerASCIIPopTab(viewer));

@@ -26,6 +26,13 @@ public:
   /// A new matrix, scaled like P^T A P.
   [[nodiscard]] virtual OwnedMat coarseMatrix() const = 0;
   virtual void view(PetscViewer viewer) const = 0;
+  /// Of an iteration after `earlier` ones. Collective, like the next two.
+  [[nodiscard]] virtual double cost(const ProblemSize &size, double earlier) const = 0;
+  /// The entries that its coarse solve reads.
+  [[nodiscard]] virtual double coarseEntries() const = 0;
+  /// Gives a block solve to the rows on which it reduces errors slowly, if they are few and the request allows their factors.
+  /// Returns how many rows the block then has, or 0.
+  virtual PetscInt64 strengthen(const CoarseRequest &request) = 0;
 };
 
 template <class Real>
@@ -38,6 +45,9 @@ public:
   [[nodiscard]] OwnedMat interpolation() const override;
   [[nodiscard]] OwnedMat coarseMatrix() const override;
   void view(PetscViewer viewer) const override;
+  [[nodiscard]] double cost(const ProblemSize &size, double earlier) const override;
+  [[nodiscard]] double coarseEntries() const override;
+  PetscInt64 strengthen(const CoarseRequest &request) override;
   /// Ends the cycle's use, and hands on the solver with its analysis.
   std::unique_ptr<CoarseSolver<Real>> takeCoarseSolver() { return std::move(coarse_); }
 
@@ -47,6 +57,11 @@ private:
     ComplexArray<Real> b, x;
   };
   void makeRoom(std::size_t columns);
+  /// The two halves of the cycle on one column's vectors, and the solve between them.
+  void descend(Transpose transpose, int column);
+  void solveCoarsest(Transpose transpose, int columns);
+  void ascend(Transpose transpose, int column);
+  [[nodiscard]] std::complex<Real> *coarsestOf(int column);
 
   MPI_Comm comm_;
   Hierarchy<Real> hierarchy_;

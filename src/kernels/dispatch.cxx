@@ -1,4 +1,5 @@
 #include "kernels/fronts.hpp"
+#include "kernels/sparse.hpp"
 #include "support/basis.hpp"
 
 #include <cstdlib>
@@ -22,6 +23,13 @@ const InstructionSet &chooseInstructionSet()
 #endif
 }
 
+template <class Real, class Set>
+const auto &ofPrecision(const Set &set)
+{
+  if constexpr (sizeof(Real) == sizeof(float)) return set.singlePrecision;
+  else return set.doublePrecision;
+}
+
 template <class Real>
 void fold(int n, Real *matrix)
 {
@@ -42,20 +50,30 @@ const InstructionSet &instructionSet()
   return chosen;
 }
 
+// The member for this precision of the set that goes with instructionSet().
+#ifdef SHIFTTG_WIDE_KERNELS
+#define SHIFTTG_BEST(Set)                                                                                                        \
+  ofPrecision<Real>(&instructionSet() == &avx512 ? avx512##Set : &instructionSet() == &avx2 ? avx2##Set : generic##Set)
+#else
+#define SHIFTTG_BEST(Set) ofPrecision<Real>(generic##Set)
+#endif
+
 template <class Real>
 const FrontKernels<Real> &bestFronts()
 {
-#ifdef SHIFTTG_WIDE_KERNELS
-  const FrontSet &set = &instructionSet() == &avx512 ? avx512Fronts : &instructionSet() == &avx2 ? avx2Fronts : genericFronts;
-#else
-  const FrontSet &set = genericFronts;
-#endif
-  if constexpr (sizeof(Real) == sizeof(float)) return set.singlePrecision;
-  else return set.doublePrecision;
+  return SHIFTTG_BEST(Fronts);
+}
+
+template <class Real>
+const SparseKernels<Real> &bestSparse()
+{
+  return SHIFTTG_BEST(Sparse);
 }
 
 template const FrontKernels<float> &bestFronts();
 template const FrontKernels<double> &bestFronts();
+template const SparseKernels<float> &bestSparse();
+template const SparseKernels<double> &bestSparse();
 
 template <class Real>
 CellMatrices<Real> cellMatrices(int order)

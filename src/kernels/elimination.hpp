@@ -1,8 +1,7 @@
 // The kernels of fronts.hpp.
 #pragma once
 
-#include "kernels/fronts.hpp"
-#include "kernels/pack.hpp"
+#include "kernels/panels.hpp"
 
 namespace shifttg::kernels
 {
@@ -142,6 +141,6 @@ private:
 
 template <class Real, int Bytes>
 constexpr FrontKernels<Real> frontKernels{Elimination<Real, Bytes>::factor, Elimination<Real, Bytes>::forward,
-                                          Elimination<Real, Bytes>::backward};
+                                          Elimination<Real, Bytes>::backward, panelKernels<Real, Bytes>};
 
 } // namespace shifttg::kernels

@@ -1,4 +1,4 @@
-// Multifrontal L D L^T of the inner nodes of a batch of patches, one patch in each SIMD lane.
+// The arithmetic of multifrontal factorisations: of a batch of patches, one in each SIMD lane, and of one dense front at a time.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -23,6 +23,24 @@ struct Fronts {
   std::size_t factorEntries, largestFront, mostPivots;
 };
 
+/// The columns of a triangular factor are stored in groups of this many, each a rectangle from its first diagonal entry down. The
+/// diagonal holds the inverses.
+constexpr int groupWidth = 4;
+
+/// The kernels of one front work on whole registers, so up to `lanes` entries must follow each column that they are given.
+template <class Real>
+struct PanelKernels {
+  using Complex = std::complex<Real>;
+  /// C -= A B^T, on and below the diagonal of C at least. All three have their columns `stride` apart, but C has `strideC`.
+  void (*update)(int rows, int columns, int depth, const Complex *A, const Complex *B, int stride, Complex *C, int strideC);
+  /// x *= factor.
+  void (*scale)(int rows, Complex factor, Complex *x);
+  /// Solves with a factor in each of `count` vectors, which lie size + lanes apart.
+  void (*forward)(int size, int pivots, const Complex *factor, int count, Complex *vectors);
+  /// The same with its transpose. Zeros must follow each vector.
+  void (*backward)(int size, int pivots, const Complex *factor, int count, Complex *vectors);
+};
+
 template <class Real>
 struct FrontKernels {
   using Complex = std::complex<Real>;
@@ -33,6 +51,7 @@ struct FrontKernels {
   void (*forward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
   /// Solves with L^T, given the solution on the boundary.
   void (*backward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
+  PanelKernels<Real> panels;
 };
 
 struct FrontSet {

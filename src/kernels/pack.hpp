@@ -50,6 +50,25 @@ struct Simd {
   SHIFTTG_INLINE static Pack signedImaginary(Pack b) { return b * signs(Indices()); }
   SHIFTTG_INLINE static Pack times(Pack a, Pack z) { return realPart(a) * z + signedImaginary(imaginaryPart(a)) * swapped(z); }
 
+  /// The pack whose number i is at the address that at(i) gives.
+  template <class At>
+  SHIFTTG_INLINE static Pack generate(At at)
+  {
+    // Moved as doubles, a complex float takes one instruction.
+    using Doubles = typename VectorOf<double, Bytes / sizeof(double)>::Type;
+    return reinterpret_cast<Pack>(collect<Doubles>(at, std::make_integer_sequence<int, Bytes / sizeof(double)>()));
+  }
+  /// The sum of a pack's numbers.
+  SHIFTTG_INLINE static Complex sum(Pack z)
+  {
+    using Narrow = typename VectorOf<Real, 16 / sizeof(Real)>::Type;
+    Narrow pieces[Bytes / 16];
+    __builtin_memcpy(pieces, &z, sizeof z);
+    for (int i = 1; i < Bytes / 16; ++i) pieces[0] += pieces[i];
+    if constexpr (sizeof(Real) == sizeof(double)) return {pieces[0][0], pieces[0][1]};
+    else return {pieces[0][0] + pieces[0][2], pieces[0][1] + pieces[0][3]};
+  }
+
   /// Calls body(i) for i below Count, unrolled if asked.
   template <int Count, bool Unroll = true, class Body>
   SHIFTTG_INLINE static void repeat(Body body)
@@ -76,6 +95,12 @@ private:
       const Pack wide = __builtin_shufflevector(half, half, (I < width ? I : -1)...);
       return __builtin_shufflevector(wide, wide, (I / 2)...);
     }
+  }
+  template <class Doubles, class At, int... I>
+  SHIFTTG_INLINE static Doubles collect(At at, std::integer_sequence<int, I...>)
+  {
+    constexpr int each = sizeof(Complex) / sizeof(double);
+    return Doubles{load<double>(reinterpret_cast<const char *>(at(I / each)) + I % each * sizeof(double))...};
   }
   template <int Even, int Odd, int... I>
   SHIFTTG_INLINE static Pack select(Pack z, std::integer_sequence<int, I...>)

@@ -25,10 +25,10 @@ struct KspState {
 
 KspState &kspState(KSP ksp) { return *static_cast<KspState *>(ksp->data); }
 
-/// PCSHIFTTG may then work in single precision.
-PetscErrorCode tellPcOfFlexibility(KSP ksp)
+/// PCSHIFTTG may then work in single precision, and watch the solve of so many columns.
+PetscErrorCode tellPcOfFlexibility(KSP ksp, PetscInt columns = 0)
 {
-  PetscTryMethod(ksp->pc, "PCShiftTGNoteFlexibleKSP_C", (PC), (ksp->pc));
+  PetscTryMethod(ksp->pc, "PCShiftTGNoteFlexibleKSP_C", (PC, KSP, PetscInt), (ksp->pc, ksp, columns));
   return PETSC_SUCCESS;
 }
 
@@ -107,7 +107,6 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
 {
   return guarded(commOf(ksp), [&] {
     KspState &state = kspState(ksp);
-    check(tellPcOfFlexibility(ksp)); // KSPMatSolve() calls no PCPreSolve()
     if (compat::matSolveKeepsTransposeFlag) ksp->transpose_solve = PETSC_FALSE;
     PetscBool scaled = PETSC_FALSE;
     check(compat::getDiagonalScale(ksp, &scaled));
@@ -118,6 +117,7 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
     check(MatGetSize(B, &rows, &columns));
     check(MatDenseGetLDA(B, &strideB));
     check(MatDenseGetLDA(X, &strideX));
+    check(tellPcOfFlexibility(ksp, columns)); // KSPMatSolve() calls no PCPreSolve()
     const DenseReader b(B);
     const DenseWriter x(X);
     const double budget =
@@ -145,6 +145,7 @@ PetscErrorCode kspMatSolve(KSP ksp, Mat B, Mat X)
       reportSystems(ksp, done);
       expected = std::max<PetscInt>(ksp->its, 1);
     }
+    check(tellPcOfFlexibility(ksp));
     if (ksp->errorifnotconverged && ksp->reason < 0)
       fail(PETSC_ERR_NOT_CONVERGED, "KSPMatSolve() has not converged, reason ", KSPConvergedReasons[ksp->reason]);
   });

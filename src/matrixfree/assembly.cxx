@@ -45,6 +45,28 @@ bool hasHangingNodes(const Space &space, std::size_t b)
   return false;
 }
 
+bool touches(const Space &space, std::size_t b, const EntrySink &sink)
+{
+  bool found = false;
+  forEach(space.nodes(b), [&](const Extent &node) {
+    for (int lane = 0; lane < space.batch(b).used && !found; ++lane) found = sink.keeps(space.localNumber(b, lane, node));
+  });
+  return found;
+}
+
+void addBatches(const Space &space, const PairIntegrals &integrals, EntrySink &sink)
+{
+  const Integrator shapes(space, space);
+  std::vector<Scalar> pairs;
+  for (std::size_t b = 0; b < space.batchCount(); ++b) {
+    if (!touches(space, b, sink)) continue;
+    pairs.assign(product(shapes.extent(b, Entries::Pairs)) * lanes, 0);
+    integrals(b, pairs);
+    forEachEntry(space, b, pairs,
+                 [&](std::size_t row, std::size_t column, Scalar value) { sink.addSymmetric(row, column, value); });
+  }
+}
+
 } // namespace
 
 CooMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const PairIntegrals &integrals)
@@ -56,15 +78,26 @@ CooMatrix assemblePairs(const std::shared_ptr<const Space> &space, const FixedNo
     for (std::size_t b = 0; b < space->batchCount(); ++b)
       entries += (product(shapes.extent(b, Entries::Pairs)) + product(space->nodes(b))) / 2 * space->batch(b).used;
     sink.reserve(entries);
-    std::vector<Scalar> pairs;
-    for (std::size_t b = 0; b < space->batchCount(); ++b) {
-      pairs.assign(product(shapes.extent(b, Entries::Pairs)) * lanes, 0);
-      integrals(b, pairs);
-      forEachEntry(*space, b, pairs,
-                   [&](std::size_t row, std::size_t column, Scalar value) { sink.addSymmetric(row, column, value); });
-    }
+    addBatches(*space, integrals, sink);
   });
   return sink.finish();
+}
+
+CooMatrix assembleRows(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
+                       const std::vector<char> &rows)
+{
+  std::vector<std::int32_t> chosen;
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    if (rows[row]) chosen.push_back(static_cast<std::int32_t>(row));
+  EntrySink sink(space, {coefficients.dirichletNodes, coefficients.dirichletDiagonal}, &chosen);
+  collectively(space->comm(), [&] { addBatches(*space, galerkinIntegrals(*space, coefficients, *space), sink); });
+  CooMatrix matrix = sink.finish();
+  matrix.dim = space->dim();
+  std::vector<double> positions(space->localSize() * matrix.dim);
+  positionsOfUnknowns(*space, positions.data());
+  for (const std::size_t row : chosen)
+    std::copy_n(&positions[row * matrix.dim], matrix.dim, std::back_inserter(matrix.positions));
+  return matrix;
 }
 
 PairIntegrals galerkinIntegrals(const Space &source, const Coefficients<double> &coefficients, const Space &target)

@@ -22,6 +22,10 @@ PairIntegrals galerkinIntegrals(const Space &source, const Coefficients<double> 
 /// A itself. Collective.
 CooMatrix assembleOperator(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients);
 
+/// A on some of the rows and their columns, with the positions of those. Collective.
+CooMatrix assembleRows(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients,
+                       const std::vector<char> &rows);
+
 /// The diagonal of A. Collective.
 void computeDiagonal(const std::shared_ptr<const Space> &space, const Coefficients<double> &coefficients, Scalar *diagonal);
 

@@ -58,7 +58,7 @@ Condensation<Real>::Condensation(std::shared_ptr<const Space> space, const Fixed
   for (const std::int32_t node : fixed_) keep[node] = true;
   for (std::size_t node = 0; node < space_->ownedCount(); ++node)
     if (keep[node]) kept_.push_back(static_cast<std::int32_t>(node));
-  EntrySink sink(space_, fixed, &kept_);
+  EntrySink sink(space_, fixed, &kept_, space_->innerCount());
   collectively(space_->comm(), [&] {
     sink.reserve(schur.values.size() + fixed_.size());
     const std::size_t inner = space_->innerCount();
@@ -206,12 +206,16 @@ void Condensation<Real>::expand(int columns, Complex *block, const Complex *redu
 }
 
 template <class Real>
+double Condensation<Real>::bytes() const
+{
+  return allReduce(space_->comm(), static_cast<double>(factors_.size() * sizeof(Complex) + skeleton_.bytes()), MPI_SUM);
+}
+
+template <class Real>
 void Condensation<Real>::view(PetscViewer viewer) const
 {
-  const double bytes =
-      allReduce(space_->comm(), static_cast<double>(factors_.size() * sizeof(Complex) + skeleton_.bytes()), MPI_SUM);
   printLine(viewer, space_->globalSize(), " coarse unknowns, condensed on each rank by geometric nested dissection; ",
-            describeBytes(bytes));
+            describeBytes(bytes()));
 }
 
 template class Condensation<float>;

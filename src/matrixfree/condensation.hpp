@@ -24,6 +24,7 @@ public:
 
   [[nodiscard]] PetscInt globalSize() const override { return space_->globalSize(); }
   [[nodiscard]] std::size_t reducedLocalSize() const override { return kept_.size(); }
+  [[nodiscard]] double entriesRead() const override { return 2 * bytes() / sizeof(Complex); }
   void reduce(int columns, Complex *block, Complex *reduced) override;
   void expand(int columns, Complex *block, const Complex *reduced) override;
   [[nodiscard]] OwnedMat matrix() const override { return toAij(assemblePairs(space_, {fixed_, fixedDiagonal_}, integrals_())); }
@@ -31,6 +32,7 @@ public:
 
 private:
   struct Scratch;
+  [[nodiscard]] double bytes() const;
   void planPatches();
   void factorBatch(std::size_t b, Scratch &scratch);
   void addLeaf(std::size_t b, int lane, Real smallest, Scratch &scratch) const;

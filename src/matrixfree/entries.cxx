@@ -5,8 +5,9 @@
 namespace shifttg
 {
 
-EntrySink::EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only)
-    : space_(*space), skipped_(only ? space->innerCount() : 0)
+EntrySink::EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only,
+                     std::size_t skipped)
+    : space_(*space), skipped_(skipped)
 {
   matrix_.comm = space->comm();
   matrix_.localSize = static_cast<PetscInt>(only ? only->size() : space->localSize());
@@ -17,7 +18,7 @@ EntrySink::EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes
   PetscInt *skeleton = numbers_.data() + (space->innerCount() - skipped_), *ghosts = skeleton + space->ownedCount();
   for (const std::int32_t node : fixed.nodes) {
     const PetscInt number = std::exchange(skeleton[node], -1);
-    matrix_.add(number, number, fixed.diagonal);
+    if (number >= 0) matrix_.add(number, number, fixed.diagonal);
   }
   space->ghostExchange().fetch(skeleton, ghosts);
 }

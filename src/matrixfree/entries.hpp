@@ -42,8 +42,13 @@ void spreadSymmetric(const Space &space, std::size_t i, std::size_t j, std::comp
 class EntrySink
 {
 public:
-  /// The matrix is on all nodes, or `only` on some owned skeleton nodes, the fixed ones among them. Collective.
-  EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only = nullptr);
+  /// The matrix is on all owned nodes, or `only` on some, counted from the local number `skipped`. Those below it get no entries.
+  /// Collective.
+  EntrySink(const std::shared_ptr<const Space> &space, const FixedNodes &fixed, const std::vector<std::int32_t> *only = nullptr,
+            std::size_t skipped = 0);
+
+  /// Whether entries at this node are kept.
+  [[nodiscard]] bool keeps(std::size_t node) const { return space_.hangs(node) || numbers_[node - skipped_] >= 0; }
 
   void reserve(std::size_t entries) { matrix_.reserve(entries + entries / 16); }
   /// Adds to the entry between two nodes and to its mirror image.

@@ -1,11 +1,13 @@
 #include "matrixfree/hierarchy.hpp"
 
+#include "cycle/whole_level.hpp"
 #include "matrixfree/condensation.hpp"
 #include "matrixfree/level.hpp"
 #include "matrixfree/matched_matrix.hpp"
 #include "matrixfree/safe_diagonal.hpp"
 #include "method/coarsening.hpp"
 #include "method/tuning/coarsening.hpp"
+#include "method/tuning/costs.hpp"
 #include "method/tuning/meshes.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "shift/shift.hpp"
@@ -44,7 +46,15 @@ Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
       [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
 }
 
-/// Collective.
+/// Collective, like the next.
+double countCells(const PatchMesh &mesh, const PatchCoarsening &coarsening)
+{
+  const Space::Resolution along = resolutionOf(coarsening);
+  double cells = 0;
+  for (const Patch &patch : mesh.patches) cells += product(gridOf(mesh.dim, [&](int axis) { return along(patch, axis); }));
+  return allReduce(mesh.comm, cells, MPI_SUM);
+}
+
 PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, const Settings &settings)
 {
   const PatchMesh &mesh = fine.topology().mesh();
@@ -55,14 +65,12 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                         resolution.stretch,
                         mesh.cartesian,
                         typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); })};
-  return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
-                             [&](const PatchCoarsening &coarsening) {
-                               const Space::Resolution along = resolutionOf(coarsening);
-                               double cells = 0;
-                               for (const Patch &patch : mesh.patches)
-                                 cells += product(gridOf(mesh.dim, [&](int axis) { return along(patch, axis); }));
-                               return allReduce(mesh.comm, cells, MPI_SUM);
-                             });
+  PatchPlan plan = planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
+                                       [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
+  if (!settings.strength.finer) return plan;
+  plan.coarsening = madeFiner(mesh.dim, plan.coarsening);
+  plan.reason = "made finer, since convergence was slow";
+  return plan;
 }
 
 void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
@@ -81,8 +89,9 @@ void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &sp
 {
   std::shared_ptr<const Coefficients<Real>> rounded;
   collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
-  hierarchy.levels.push_back({std::make_unique<MatrixFreeLevel<Real>>(space, rounded, std::move(diagonal), coarse, fixed),
-                              std::make_unique<PolynomialSmoother<Real>>(std::move(polynomial))});
+  hierarchy.levels.push_back(
+      {std::make_unique<MatrixFreeLevel<Real>>(space, coefficients, rounded, std::move(diagonal), coarse, fixed),
+       std::make_unique<PolynomialSmoother<Real>>(std::move(polynomial))});
 }
 
 void describeUnknowns(const Space &coarse, CooMatrix &matrix)
@@ -141,10 +150,44 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   return hierarchy;
 }
 
+/// Collective.
+ProblemSize sizeOf(Discretization &discretization)
+{
+  const Space &space = *discretization.space();
+  const Coefficients<double> &coefficients = *discretization.matrixFree().coefficients();
+  const PatchMesh &mesh = space.topology().mesh();
+  const auto unknowns = static_cast<double>(space.globalSize());
+  ProblemSize size{mesh.dim, unknowns, unknowns * std::pow(space.order() + 2, mesh.dim)};
+  const bool general = !coefficients.buoyancy.empty() || !mesh.cartesian;
+  for (std::size_t b = 0; b < space.batchCount(); ++b)
+    size.points += (general ? tuned::generalPointFactor : 1) * static_cast<double>(product(space.points(b)) * kernels::lanes);
+  size.points = allReduce(space.comm(), size.points, MPI_SUM);
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    size.across[axis] = (mesh.domain.side(axis) + mesh.pmlThickness[2 * axis] + mesh.pmlThickness[2 * axis + 1]) /
+                        (mesh.cartesian ? typical(mesh, [&](const Patch &patch) { return patch.cellSize(mesh.dim, axis); }) : 1);
+  return size;
+}
+
+template <class Real>
+Hierarchy<Real> buildWhole(Discretization &discretization, const char *reason)
+{
+  Hierarchy<Real> hierarchy;
+  const auto &space = discretization.space();
+  hierarchy.levels.push_back({std::make_unique<WholeLevel<Real>>(space->comm(), space->localSize()),
+                              std::make_unique<PolynomialSmoother<Real>>(Polynomial{{{0}}, "no smoother"})});
+  hierarchy.coarse = assembleOperator(space, *discretization.matrixFree().coefficients());
+  describeUnknowns(*space, hierarchy.coarse);
+  hierarchy.exact = true;
+  hierarchy.size = sizeOf(discretization);
+  hierarchy.notes.push_back(text("coarse level: the fine one, so the matrix itself is assembled and factorised: ", reason));
+  return hierarchy;
+}
+
 template <class Real>
 Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &settings)
 {
   Hierarchy<Real> hierarchy;
+  hierarchy.size = sizeOf(discretization);
   const auto &space = discretization.space();
   const auto &coefficients = discretization.matrixFree().coefficients();
   const PatchMesh &mesh = discretization.mesh();
@@ -154,9 +197,11 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const auto [ratio, phase] = widestCell(*space, *coarse, coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   hierarchy.matched = !same && phase > 0;
+  const double growth = countCells(mesh, madeFiner(mesh.dim, plan.coarsening)) / countCells(mesh, plan.coarsening);
+  if (growth > 1) hierarchy.finer = std::pow(growth, 1.0 / mesh.dim);
 
   LevelFacts facts = factsOfCubes(mesh.dim, space->order(), ratio, phase);
-  facts.pml = mesh.hasPml() ? Pml::Bounded : Pml::None;
+  facts.ownPml = mesh.hasPml();
   // A Cartesian mesh gets square coarse cells, whatever its own are.
   if (!mesh.cartesian)
     facts.elongation =
@@ -204,6 +249,7 @@ std::shared_ptr<const Coefficients<double>> shiftedCoefficients(const Discretiza
 template <class Real>
 Hierarchy<Real> buildMatrixFreeHierarchy(Discretization &discretization, const Settings &settings)
 {
+  if (settings.strength.whole) return buildWhole<Real>(discretization, settings.strength.whole);
   warnIfUnresolved(*discretization.space(), discretization.matrixFree().coefficients()->resolution);
   return settings.variant == PC_SHIFTTG_VARIANT_PAPER ? buildPaper<Real>(discretization, settings)
                                                       : buildMatched<Real>(discretization, settings);

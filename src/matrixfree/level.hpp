@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cycle/level.hpp"
+#include "matrixfree/assembly.hpp"
 #include "matrixfree/operator.hpp"
 #include "matrixfree/transfer.hpp"
 
@@ -18,11 +19,12 @@ public:
   using Iterate = typename Level<Real>::Iterate;
 
   /// Collective.
-  MatrixFreeLevel(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients,
-                  ComplexArray<Real> diagonal, std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
-      : matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)), residual_(inverse_.size()),
-        transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes, std::move(coarse),
-                  std::move(coarseFixed))
+  MatrixFreeLevel(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<double>> exact,
+                  std::shared_ptr<const Coefficients<Real>> coefficients, ComplexArray<Real> diagonal,
+                  std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
+      : exact_(exact), matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)),
+        residual_(inverse_.size()), transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes,
+                                              std::move(coarse), std::move(coarseFixed))
   {
     for (Complex &entry : inverse_) entry = Complex(1.0 / Scalar(entry));
   }
@@ -36,17 +38,27 @@ public:
   }
   void relax(Transpose, JacobiStep step, const Complex *b, Iterate &x) override
   {
-    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed,        x.data(), x.data(), b, inverse_.data(),
-                                   static_cast<Real>(step.pmlWeight)};
-    step.weight == 0 ? matrix_.applyInPml(pass) : matrix_.apply(pass);
+    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed,     x.data(), x.data(), b, inverse_.data(),
+                                   static_cast<Real>(step.weight)};
+    step.pmlOnly ? matrix_.applyInPml(pass) : matrix_.apply(pass);
   }
-  void restrictResidual(Transpose, const Complex *b, Iterate &x, Complex *coarse) override
+  const Complex *residual(Transpose, Rows, const Complex *b, Iterate &x) override
   {
     matrix_.apply({kernels::Outcome::Residual, x.data(), residual_.data(), b});
-    transfer_.restrict(residual_.data(), coarse);
+    return residual_.data();
+  }
+  void restrictResidual(Transpose transpose, const Complex *b, Iterate &x, Complex *coarse) override
+  {
+    transfer_.restrict(residual(transpose, Rows::All, b, x), coarse);
   }
   void addInterpolated(Transpose, const Complex *coarse, Iterate &x) override { transfer_.addInterpolated(coarse, x.data()); }
 
+  [[nodiscard]] std::optional<Submatrix> submatrix(const RowSet &rows) const override
+  {
+    const std::shared_ptr<const Coefficients<double>> exact = exact_.lock();
+    if (onAnyRank(matrix_.space()->comm(), !exact)) return std::nullopt;
+    return Submatrix{assembleRows(matrix_.space(), *exact, rows), {}};
+  }
   [[nodiscard]] OwnedMat interpolation() const override { return transfer_.assemble(); }
   [[nodiscard]] std::string description() const override
   {
@@ -54,6 +66,7 @@ public:
   }
 
 private:
+  std::weak_ptr<const Coefficients<double>> exact_; ///< gone once the medium has changed
   Operator<Real> matrix_;
   ComplexArray<Real> inverse_, residual_; ///< the first is of D
   Transfer<Real> transfer_;

@@ -105,6 +105,15 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
   }
 }
 
+PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening)
+{
+  const double least = tuned::leastRatioInElement / coarsening.order;
+  for (int axis = 0; axis < dim; ++axis)
+    coarsening.cells[axis] =
+        std::clamp(tuned::finerCells * coarsening.cells[axis], std::min(least, coarsening.cells[axis]), HUGE_VAL);
+  return coarsening;
+}
+
 double leastMemory(int dim, int order, double cells, double kh)
 {
   const double unknowns = cells * std::pow(order, dim), points = cells * std::pow(order + 1, dim);

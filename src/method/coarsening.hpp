@@ -63,6 +63,9 @@ struct PatchPlan {
 PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
                               const std::function<double(const PatchCoarsening &)> &count);
 
+/// With smaller cells, after slow convergence.
+PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening);
+
 /// The least memory in bytes that a solve on a box of this many cells takes.
 double leastMemory(int dim, int order, double cells, double kh);
 /// The unknowns of the largest Schwarz subdomains whose factors fit, with reals of this many bytes.

@@ -16,7 +16,8 @@ struct alignas(16) PerDirection {
   PerDirection() = default;
   PerDirection(float value)
   {
-    for (Quad &quad : quads) quad += value;
+#pragma GCC unroll 8
+    for (Quad &quad : quads) quad = Quad{value, value, value, value};
   }
   float &operator[](int i) { return reinterpret_cast<float *>(quads)[i]; }
   float operator[](int i) const { return reinterpret_cast<const float *>(quads)[i]; }
@@ -48,6 +49,28 @@ struct alignas(16) PerDirection {
 #pragma GCC unroll 8
     for (int q = 0; q < count / 4; ++q) a.quads[q] *= b.quads[q];
     return a;
+  }
+  friend PerDirection operator/(PerDirection a, const PerDirection &b)
+  {
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) a.quads[q] /= b.quads[q];
+    return a;
+  }
+  friend PerDirection larger(PerDirection a, const PerDirection &b)
+  {
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) a.quads[q] = a.quads[q] < b.quads[q] ? b.quads[q] : a.quads[q];
+    return a;
+  }
+  friend PerDirection smaller(const PerDirection &a, const PerDirection &b) { return 0.0F - larger(0.0F - a, 0.0F - b); }
+  /// Calls function(quad) on four directions at a time, which keeps a long formula in registers.
+  template <class Function>
+  [[nodiscard]] PerDirection map(Function &&function) const
+  {
+    PerDirection result;
+#pragma GCC unroll 8
+    for (int q = 0; q < count / 4; ++q) result.quads[q] = function(quads[q]);
+    return result;
   }
   [[nodiscard]] float mean() const
   {
@@ -106,10 +129,9 @@ constexpr float largestSeriesPhase = 5;
 template <int Dim>
 PerDirection<Dim> cosineTail(const PerDirection<Dim> &x)
 {
-  return PerDirection<Dim>::generate([&](int i) {
-    const float y = x[i] * x[i];
-    float sum = -1.5619207e-16F;
-    sum = ((sum * y + 4.7794773e-14F) * y - 1.1470746e-11F) * y + 2.0876757e-9F;
+  return x.map([](auto phase) {
+    const auto y = phase * phase;
+    auto sum = ((-1.5619207e-16F * y + 4.7794773e-14F) * y - 1.1470746e-11F) * y + 2.0876757e-9F;
     sum = (((sum * y - 2.7557319e-7F) * y + 2.4801587e-5F) * y - 1.3888889e-3F) * y + 4.1666667e-2F;
     return sum * y * y;
   });
@@ -118,12 +140,11 @@ PerDirection<Dim> cosineTail(const PerDirection<Dim> &x)
 template <int Dim>
 PerDirection<Dim> sine(const PerDirection<Dim> &x)
 {
-  return PerDirection<Dim>::generate([&](int i) {
-    const float y = x[i] * x[i];
-    float sum = 2.8114573e-15F;
-    sum = (((sum * y - 7.6471637e-13F) * y + 1.6059044e-10F) * y - 2.5052108e-8F) * y + 2.7557319e-6F;
+  return x.map([](auto phase) {
+    const auto y = phase * phase;
+    auto sum = (((2.8114573e-15F * y - 7.6471637e-13F) * y + 1.6059044e-10F) * y - 2.5052108e-8F) * y + 2.7557319e-6F;
     sum = (((sum * y - 1.9841270e-4F) * y + 8.3333333e-3F) * y - 1.6666667e-1F) * y + 1;
-    return sum * x[i];
+    return sum * phase;
   });
 }
 

@@ -80,8 +80,10 @@ void narrowStencil(CsrMatrix &coarse, const std::vector<GridPlace> &places, cons
     cancelEntries(coarse, places, points, reach, symmetric);
 }
 
-void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation)
+void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation, double ofConstants)
 {
+  // Outliers have under a thousandth of the whole diagonal.
+  const double stiffening = std::clamp(100 * ofConstants, 1e-10, tuned::outlierStiffening);
   std::vector<double> squares(interpolation.layout.size());
   for (std::size_t e = 0; e < interpolation.column.size(); ++e)
     squares[interpolation.column[e]] += interpolation.value[e] * interpolation.value[e];
@@ -89,7 +91,7 @@ void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation)
   squares.resize(coarse.rows());
   const double weak = tuned::outlierShare * quantile(coarse.layout.comm(), squares, 0.5);
   for (Index row = 0; row < coarse.rows(); ++row)
-    if (Scalar *diagonal = squares[row] < weak ? coarse.find(row, row) : nullptr) *diagonal *= 1 + tuned::outlierStiffening;
+    if (Scalar *diagonal = squares[row] < weak ? coarse.find(row, row) : nullptr) *diagonal *= 1 + stiffening;
 }
 
 } // namespace shifttg

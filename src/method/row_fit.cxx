@@ -91,6 +91,22 @@ void RowFit<Dim>::solve(const PerDirection<Dim> &wanted)
 }
 
 template <int Dim>
+void RowFit<Dim>::sumTerms(std::size_t nodes)
+{
+  change_.assign(nodes * nodes, 0);
+  const float *weight = weights_.data();
+  const auto add = [&](const auto &at, const auto &z) {
+    for (std::size_t a = 0; a < at.size(); ++a)
+      for (std::size_t b = 0; b < at.size(); ++b) change_[at[a] * nodes + at[b]] += *weight * (z[a] * z[b]);
+    ++weight;
+  };
+  add(std::array<std::size_t, 1>{0}, std::array{1.0});
+  for (std::size_t node = 1; node < nodes; ++node) add(std::array<std::size_t, 2>{0, node}, std::array{1.0, -1.0});
+  for (const auto &[corners, z] : quadrilaterals_)
+    add(std::array<std::size_t, 4>{0, corners[0] + 1, corners[1] + 1, corners[2] + 1}, z);
+}
+
+template <int Dim>
 float RowFit<Dim>::apply(Index centre, const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber,
                          const PerDirection<Dim> &wanted, EnergyTerms &terms)
 {
@@ -104,12 +120,11 @@ float RowFit<Dim>::apply(Index centre, const std::vector<Neighbour> &neighbours,
     lastWanted_ = wanted;
     evaluateTerms(neighbours, wavenumber);
     solve(wanted);
+    sumTerms(neighbours.size() + 1);
   }
-  const float *weight = weights_.data();
-  terms.add<1>({centre}, {1}, *weight++);
-  for (const Neighbour &neighbour : neighbours) terms.add<2>({centre, neighbour.node}, {1, -1}, *weight++);
-  for (const auto &[corners, z] : quadrilaterals_)
-    terms.add<4>({centre, neighbours[corners[0]].node, neighbours[corners[1]].node, neighbours[corners[2]].node}, z, *weight++);
+  nodes_.assign(1, centre);
+  for (const Neighbour &neighbour : neighbours) nodes_.push_back(neighbour.node);
+  terms.add(nodes_, change_);
   return weights_.front();
 }
 

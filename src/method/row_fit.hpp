@@ -37,6 +37,7 @@ private:
   void findQuadrilaterals(const std::vector<Neighbour> &neighbours);
   void evaluateTerms(const std::vector<Neighbour> &neighbours, const PerDirection<Dim> &wavenumber);
   void solve(const PerDirection<Dim> &wanted);
+  void sumTerms(std::size_t nodes);
 
   const Directions<Dim> &directions_;
   // On a grid most rows repeat the one before, in shape if not in wavenumber.
@@ -46,6 +47,8 @@ private:
   std::vector<PerDirection<Dim>> cosines_, sines_; ///< of the phase along each neighbour, the first less 1
   std::vector<PerDirection<Dim>> energies_; ///< of each term, times its scale: the diagonal, the edges, then the quadrilaterals
   std::vector<float> scales_, weights_;
+  std::vector<double> change_; ///< the sum of the terms, on the centre and its neighbours
+  std::vector<Index> nodes_;
 };
 
 } // namespace shifttg

@@ -36,16 +36,13 @@ PerDirection<Dim> rootOf(const RowSymbol<Dim> &symbol)
   const auto &c = symbol.powers;
   if (symbol.rowSum >= 0 || (0.0F - c[0]).max() >= 0) return {};
   using L = PerDirection<Dim>;
-  const L start = L::generate([&](int i) { return -symbol.rowSum / c[0][i]; });
+  const L start = L(-symbol.rowSum) / c[0];
   const auto leastSlope = static_cast<float>(tuned::leastRootSlope), reach = static_cast<float>(tuned::rootReach);
   L y = start;
   for (int step = 0; step < tuned::rootSteps; ++step) {
     const L value = symbol.rowSum + y * (c[0] + y * (c[1] + y * (c[2] + y * c[3])));
     const L slope = c[0] + y * (2.0F * c[1] + y * (3.0F * c[2] + 4.0F * y * c[3]));
-    y = L::generate([&](int i) {
-      const float next = y[i] - value[i] / std::max(slope[i], leastSlope * c[0][i]);
-      return std::min(std::max(next, start[i] / reach), reach * start[i]);
-    });
+    y = smaller(larger(y - value / larger(slope, leastSlope * c[0]), 1 / reach * start), reach * start);
   }
   return L::generate([&](int i) { return std::sqrt(y[i]); });
 }

@@ -17,7 +17,7 @@ struct LevelPair {
 /// A fine matrix K - k^2 M, and the rows of it that do not show the wave.
 struct FineRows {
   const CsrMatrix &matrix;
-  const std::vector<char> &wraps;     ///< it reaches across the domain
+  const std::vector<char> &ignored;   ///< it reaches across the domain, or lies deep in a PML
   const std::vector<char> &truncated; ///< it has lost entries to a Dirichlet boundary
 };
 
@@ -40,7 +40,7 @@ using GridPlace = std::array<Index, 3>;
 /// Collective.
 void narrowStencil(CsrMatrix &coarse, const std::vector<GridPlace> &places, const std::vector<Point> &points, bool symmetric);
 /// Keeps coarse nodes outside the mesh, which may all see the same few fine nodes, from making it singular: after theory (5.13).
-/// Collective.
-void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation);
+/// That must not outweigh the fine matrix's eigenvalue of constants. Collective.
+void stiffenOutliers(CsrMatrix &coarse, const Interpolation &interpolation, double ofConstants);
 
 } // namespace shifttg

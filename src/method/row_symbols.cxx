@@ -5,6 +5,20 @@
 
 namespace shifttg
 {
+
+/// Off a row's diagonal.
+struct RowEntry {
+  Point offset;
+  double value;
+
+  /// But for rounding.
+  bool operator==(const RowEntry &other) const
+  {
+    const Point difference = offset - other.offset;
+    return std::abs(value - other.value) <= 1e-7 * std::abs(value) && dot(difference, difference) <= 1e-14 * dot(offset, offset);
+  }
+};
+
 namespace
 {
 
@@ -19,6 +33,13 @@ public:
   {
   }
 
+  /// A row that shows nothing, and spoils the coarse nodes that lean on it.
+  void spoil(Index row, double size)
+  {
+    levels_.interpolation.forRow(row, [&](Index column, double weight) {
+      sums_[column].symbol.unreliable += static_cast<float>(std::abs(weight) * size);
+    });
+  }
   void add(Index row, RowSymbol<Dim> symbol, bool truncated)
   {
     if (truncated) symbol.unreliable += symbol.rowSum;
@@ -43,6 +64,21 @@ private:
   std::vector<RestrictedSymbol<Dim>> sums_;
 };
 
+template <int Dim>
+std::array<PerDirection<Dim>, 4> powersOf(const std::vector<RowEntry> &entries, const Directions<Dim> &directions)
+{
+  std::array<PerDirection<Dim>, 4> powers{};
+  for (const auto &[offset, value] : entries) {
+    const PerDirection<Dim> distance = directions.along(offset), squared = distance * distance;
+    PerDirection<Dim> term = static_cast<float>(value);
+#pragma GCC unroll 4
+    for (PerDirection<Dim> &moment : powers) moment += term = term * squared;
+  }
+  constexpr std::array<float, 4> cosine{-1.0F / 2, 1.0F / 24, -1.0F / 720, 1.0F / 40320};
+  for (std::size_t p = 0; p < cosine.size(); ++p) powers[p] = cosine[p] * powers[p];
+  return powers;
+}
+
 } // namespace
 
 template <int Dim>
@@ -52,22 +88,27 @@ std::vector<RestrictedSymbol<Dim>> restrictedSymbols(const FineRows &fine, const
   const CsrMatrix &matrix = fine.matrix;
   const std::vector<Point> points = matrix.layout.extend(levels.fine);
   Restrictor<Dim> restrictor(levels, directions);
+  std::vector<RowEntry> entries, last;
+  RowSymbol<Dim> symbol;
   for (Index row = 0; row < matrix.rows(); ++row) {
-    RowSymbol<Dim> symbol;
-    double sum = 0, diagonal = 0;
+    if (fine.ignored[row]) {
+      restrictor.spoil(row, magnitude(matrix.at(row, row)));
+      continue;
+    }
+    double sum = 0;
+    entries.resize(matrix.length(row) - 1);
+    RowEntry *entry = entries.data();
     matrix.forRow(row, [&](Index column, Scalar value) {
       sum += value.real();
-      if (column == row) diagonal = value.real();
-      if (column == row || fine.wraps[row]) return;
-      const PerDirection<Dim> distance = directions.along(points[column] - points[row]), squared = distance * distance;
-      PerDirection<Dim> term = static_cast<float>(value.real());
-#pragma GCC unroll 4
-      for (PerDirection<Dim> &moment : symbol.powers) moment += term = term * squared;
+      if (column != row) *entry++ = {points[column] - points[row], value.real()};
     });
-    constexpr std::array<float, 4> cosine{-1.0F / 2, 1.0F / 24, -1.0F / 720, 1.0F / 40320};
-    for (std::size_t p = 0; p < cosine.size(); ++p) symbol.powers[p] = cosine[p] * symbol.powers[p];
+    // On a grid most rows repeat the one before, but for their diagonal.
+    if (entries != last) {
+      symbol.powers = powersOf(entries, directions);
+      std::swap(entries, last);
+    }
     symbol.rowSum = static_cast<float>(sum);
-    if (fine.wraps[row]) symbol.unreliable = static_cast<float>(std::abs(diagonal));
+
     restrictor.add(row, symbol, fine.truncated[row]);
   }
   return restrictor.finish();

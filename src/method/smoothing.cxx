@@ -45,13 +45,12 @@ std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const S
   }
 }
 
-Polynomial polynomialOf(const std::vector<double> &weights, Pml pml)
+Polynomial polynomialOf(const std::vector<double> &weights)
 {
   const bool damped = std::equal(weights.begin() + 1, weights.end(), weights.begin());
   Polynomial polynomial{
       {}, text(weights.size(), damped ? text(" Jacobi steps damped by ", weights[0]) : " Chebyshev steps", " before and after")};
-  for (const double weight : weights)
-    polynomial.steps.push_back({weight, pml == Pml::Unknown ? std::min(weight, tuned::largestPmlWeight) : weight});
+  for (const double weight : weights) polynomial.steps.push_back({weight});
   return polynomial;
 }
 
@@ -85,10 +84,10 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper)
 
 std::vector<double> roughModeWeights(int steps) { return chebyshevWeights(steps, tuned::roughModesFrom, 2); }
 
-Polynomial paperPolynomial(const SmootherRequest &request, Pml pml)
+Polynomial paperPolynomial(const SmootherRequest &request)
 {
   return polynomialOf(
-      std::vector<double>(request.steps.value_or(tuned::paperSteps), request.damping.value_or(tuned::paperDamping)), pml);
+      std::vector<double>(request.steps.value_or(tuned::paperSteps), request.damping.value_or(tuned::paperDamping)));
 }
 
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request)
@@ -98,8 +97,8 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
   const double period = level.largest / std::max(tuned::narrowestInterval, perNode * level.ratio);
   const double missed = level.largest / (tuned::intervalPerSquaredNode * level.ratio * level.ratio);
   const double lower = std::min(period, level.ofAlias.value_or(missed));
-  Polynomial polynomial = polynomialOf(weightsDownTo(lower, level, request), level.pml);
-  if (level.pml != Pml::Bounded) return polynomial;
+  Polynomial polynomial = polynomialOf(weightsDownTo(lower, level, request));
+  if (!level.ownPml) return polynomial;
   // Theory (8.3) and (8.4).
   const double width = level.largest / lower;
   const bool wide = width > tuned::wideInterval;
@@ -108,9 +107,16 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
   const std::vector<double> sweep = weightsDownTo(std::max(period, level.largest / tuned::pmlInterval), level, request);
   const int sweeps = (wide ? 2 : 1) * tuned::pmlSweeps;
   for (int count = 0; count < sweeps; ++count)
-    for (const double weight : sweep) polynomial.steps.push_back({0, weight});
+    for (const double weight : sweep) polynomial.steps.push_back({weight, true});
   polynomial.description += text(", and ", sweeps * sweep.size(), " more in the PML");
   return polynomial;
+}
+
+Polynomial splinePolynomial(double largest, const SmootherRequest &request)
+{
+  const int steps = request.steps.value_or(tuned::splineSteps);
+  return polynomialOf(request.damping ? std::vector<double>(steps, *request.damping)
+                                      : chebyshevWeights(steps, largest / tuned::splineInterval, largest));
 }
 
 /// Theory (8.2).

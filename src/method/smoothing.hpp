@@ -10,9 +10,10 @@
 namespace shifttg
 {
 
-/// The weights of one step of theory (7.1), outside a PML and in one.
+/// One step of theory (7.1).
 struct JacobiStep {
-  double weight, pmlWeight;
+  double weight;
+  bool pmlOnly = false;
 };
 
 struct Polynomial {
@@ -27,12 +28,6 @@ struct SmootherRequest {
   std::optional<double> damping;
 };
 
-enum class Pml {
-  None,
-  Bounded, ///< ours: it turns by 45 degrees at most, and D has a margin there
-  Unknown  ///< a matrix's
-};
-
 /// What a level knows of itself. Eigenvalues are those of D^-1 A.
 struct LevelFacts {
   int dim;
@@ -41,7 +36,7 @@ struct LevelFacts {
   double ofConstants = 0;
   std::optional<double> ofAlias{}; ///< known where the coarse cells follow the fine ones
   double elongation = 1;           ///< of the cells, as far as D does not even it out
-  Pml pml = Pml::None;
+  bool ownPml = false;             ///< whether it has ours, which turns by 45 degrees at most, and in which D has a margin
 };
 
 /// The facts of Q_p on cubes, under a coarse cell that is `cells` fine ones wide and has this phase.
@@ -53,9 +48,12 @@ std::vector<double> chebyshevWeights(int steps, double lower, double upper);
 std::vector<double> roughModeWeights(int steps);
 
 /// Equally damped steps.
-Polynomial paperPolynomial(const SmootherRequest &request, Pml pml = Pml::None);
+Polynomial paperPolynomial(const SmootherRequest &request);
 /// A Chebyshev polynomial for what the coarse level misses.
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request);
+
+/// The same under splines, for a level with this largest eigenvalue.
+Polynomial splinePolynomial(double largest, const SmootherRequest &request);
 
 /// The full damping of our PML, from the radians of the longest wave across it, and its thickness over the domain's length.
 double pmlDamping(int dim, double radians, double relativeThickness);

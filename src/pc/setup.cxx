@@ -32,6 +32,8 @@ Settings resolveSettings(PC pc, const PcState &state)
   if (settings.smootherKsp && settings.levels == 2 && (settings.smoother.steps || settings.smoother.damping))
     fail(PETSC_ERR_ARG_INCOMP, "A KSP replaces the built-in smoother, so leave out -pc_shifttg_smoothing_steps and ",
          "-pc_shifttg_damping; its steps are -shifttg_smoother_ksp_max_it");
+  settings.open = settings.variant == PC_SHIFTTG_VARIANT_AUTO && !settings.coarseRatio && !settings.smoother.steps &&
+                  !settings.smoother.damping && !settings.smootherKsp && settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO;
   request.smoothingSteps = settings.smoother.steps.value_or(request.smoothingSteps);
   request.damping = settings.smoother.damping.value_or(request.damping);
   settings.shift = makeShift(commOf(pc), request);
@@ -78,6 +80,11 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   built.single = std::is_same_v<Real, float>;
   built.coarseSize =
       hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
+  built.exact = hierarchy.exact;
+  if (settings.open) built.size = hierarchy.size;
+  if (!settings.strength.finer) built.finer = hierarchy.finer;
+  built.request = request;
+  built.request.reusable = 0;
   built.notes = std::move(hierarchy.notes);
   built.notes.insert(built.notes.begin(), describeVariant(state.settings.variant, paper, hierarchy.matched));
   if (settings.smootherKsp && hierarchy.exact)
@@ -94,6 +101,10 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
   if (request.ksp) built.coarseKspIterates = !isOfType(asObject(request.ksp), KSPPREONLY);
   else built.schwarz = solver->iterative();
+  for (SmoothedLevel<Real> &each : hierarchy.levels) {
+    each.block = BlockSolve<Real>::create(comm, *each.level, std::move(each.hardRows), Rows::Skipped, request);
+    built.schwarz = built.schwarz || (each.block && each.block->solver().iterative());
+  }
   built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
   state.built = std::move(built);
 }
@@ -101,10 +112,8 @@ void buildCycle(PC pc, PcState &state, Settings settings)
 void makeCycleLinear(PC pc, PcState &state)
 {
   state.caller = Caller::Linear;
-  if (!state.built.single || state.settings.precision != PC_SHIFTTG_PRECISION_AUTO) return;
-  std::array<OwnedMat, 2> borrowed{std::move(state.built.interpolation), std::move(state.built.coarseMatrix)};
-  setUpCycle(pc, state);
-  state.built.stillBorrowed = std::move(borrowed);
+  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) rebuildCycle(pc, state, {});
+  tryCycle(pc, state);
 }
 
 /// Null, or the part of the cycle that keeps it from being a linear operator. Collective.
@@ -147,7 +156,10 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
 {
   KSPType type = nullptr;
   check(KSPGetType(ksp, &type));
-  if (isFlexible(type)) return noteFlexibleCaller(state);
+  if (isFlexible(type)) {
+    noteFlexibleCaller(state);
+    return beginWatching(state, ksp, 1);
+  }
   makeCycleLinear(pc, state);
   // Behind KSPPREONLY stands an outer method that cannot be seen from here.
   if (isOfType(asObject(ksp), KSPPREONLY)) return;
@@ -160,15 +172,26 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
        type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
 }
 
-void setUpCycle(PC pc, PcState &state)
+void rebuildCycle(PC pc, PcState &state, Strength strength)
 {
-  const Settings settings = resolveSettings(pc, state);
+  std::vector<OwnedMat> borrowed = std::move(state.built.stillBorrowed);
+  borrowed.push_back(std::move(state.built.interpolation));
+  borrowed.push_back(std::move(state.built.coarseMatrix));
+  setUpCycle(pc, state, strength);
+  state.built.stillBorrowed = std::move(borrowed);
+}
+
+void setUpCycle(PC pc, PcState &state, Strength strength)
+{
+  Settings settings = resolveSettings(pc, state);
+  settings.strength = strength;
   const bool automatic = settings.precision == PC_SHIFTTG_PRECISION_AUTO;
   const bool linear = state.caller == Caller::Linear || state.caller == Caller::LikelyLinear;
   pc->failedreason = PC_NOERROR;
   try {
     std::string singleFailure;
-    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER && !linear : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
+    if (automatic ? settings.variant != PC_SHIFTTG_VARIANT_PAPER && !linear && !strength.inDouble
+                  : settings.precision == PC_SHIFTTG_PRECISION_SINGLE) {
       try {
         buildCycle<float>(pc, state, settings);
         return;

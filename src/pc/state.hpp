@@ -3,6 +3,7 @@
 
 #include "cycle/vcycle.hpp"
 #include "matrixfree/operator.hpp"
+#include "pc/watch.hpp"
 #include "shift/shift.hpp"
 
 namespace shifttg
@@ -24,6 +25,7 @@ struct PcState {
   InnerSolver coarse{"shifttg_coarse_"}, smoother{"shifttg_smoother_"};
 
   Caller caller = Caller::Unknown;
+  WatchedKsp watched;
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
 
   /// What set-up made.
@@ -36,11 +38,16 @@ struct PcState {
     bool smootherKsp = false;       ///< which may be a third
     bool coarseKspIterates = false; ///< a fourth, which the user may have made harmless
     bool unseenCallerChecked = false;
+    bool exact = false;              ///< nothing is coarsened
+    std::optional<ProblemSize> size; ///< given if the cycle is ours to strengthen
+    std::optional<double> finer;     ///< as in a Hierarchy
+    CoarseRequest request;           ///< for that
+    Watch watch;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     std::unique_ptr<Operator<double>> shifted; ///< this and the next are made when the user asks for them
     OwnedMat interpolation, coarseMatrix;
-    std::array<OwnedMat, 2> stillBorrowed; ///< those two of a cycle that was rebuilt without the user's knowledge
+    std::vector<OwnedMat> stillBorrowed; ///< those two of cycles that were rebuilt without the user's knowledge
   } built;
 };
 
@@ -48,7 +55,9 @@ struct PcState {
 PcState *findState(PC pc);
 
 /// Builds the cycle. A singular coarse matrix becomes the PC's failed reason.
-void setUpCycle(PC pc, PcState &state);
+void setUpCycle(PC pc, PcState &state, Strength strength = {});
+/// The same without the user's knowledge, so that what they have borrowed lives on.
+void rebuildCycle(PC pc, PcState &state, Strength strength);
 
 bool isFlexible(const std::string &kspType);
 /// Makes the cycle linear for a method that is not flexible, or refuses.

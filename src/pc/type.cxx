@@ -38,11 +38,18 @@ PetscErrorCode pcPreSolve(PC pc, KSP ksp, Vec, Vec)
   return code;
 }
 
+PetscErrorCode pcPostSolve(PC pc, KSP, Vec, Vec)
+{
+  findState(pc)->watched = {};
+  return PETSC_SUCCESS;
+}
+
 /// After a failed set-up the result is infinite, which every KSP turns into KSP_DIVERGED_PC_FAILED.
 void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
 {
   PcState &state = *findState(pc);
   suitCycleToUnseenCaller(pc, state);
+  watchSolve(pc, state, columns);
   if (state.built.smootherKsp) updateSmootherKsp(state);
   if (Cycle *cycle = state.built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
   PetscInt size = 0;
@@ -82,6 +89,7 @@ PetscErrorCode pcView(PC pc, PetscViewer viewer)
     const PcState &state = *findState(pc);
     if (state.built.notes.empty()) printLine(viewer, "variant ", PCShiftTGVariants[state.settings.variant], ", not yet set up");
     for (const std::string &note : state.built.notes) printLine(viewer, note);
+    for (const std::string &change : state.built.watch.changes) printLine(viewer, "strengthened ", change);
     if (state.built.cycle) state.built.cycle->view(viewer);
   });
 }
@@ -105,9 +113,15 @@ PetscErrorCode pcSetCoordinates(PC pc, PetscInt dim, PetscInt count, PetscReal c
   return guarded(commOf(pc), [&] { storeCoordinates(pc, dim, count, coordinates); });
 }
 
-PetscErrorCode pcNoteFlexibleKsp(PC pc)
+/// The KSP is about to solve for this many columns without PCPreSolve(), or with 0 it is not solving.
+PetscErrorCode pcNoteFlexibleKsp(PC pc, KSP ksp, PetscInt columns)
 {
-  return guarded(commOf(pc), [&] { noteFlexibleCaller(*findState(pc)); });
+  return guarded(commOf(pc), [&] {
+    PcState &state = *findState(pc);
+    noteFlexibleCaller(state);
+    if (columns > 0) beginWatching(state, ksp, columns);
+    else state.watched = {};
+  });
 }
 
 PetscErrorCode pcDestroy(PC pc)
@@ -132,6 +146,7 @@ PetscErrorCode createPc(PC pc)
     check(PCShellSetName(pc, "twogrid for the Helmholtz equation"));
     check(PCShellSetSetUp(pc, pcSetUp));
     check(PCShellSetPreSolve(pc, pcPreSolve));
+    check(PCShellSetPostSolve(pc, pcPostSolve));
     check(PCShellSetApply(pc, pcApply<Transpose::No>));
     check(PCShellSetApplyTranspose(pc, pcApply<Transpose::Yes>));
     check(PCShellSetMatApply(pc, pcMatApply<Transpose::No>));

@@ -1,5 +1,6 @@
 #include "support/blas.hpp"
 
+#include "support/array.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -26,9 +27,6 @@ private:
 
 using Size = const PetscBLASInt *;
 using Flag = const char *;
-using Trsv = void(Flag, Flag, Flag, Size, const void *, Size, void *, Size);
-using Trsm = void(Flag, Flag, Flag, Flag, Size, Size, const void *, const void *, Size, void *, Size);
-using Gemv = void(Flag, Size, Size, const void *, const void *, Size, const void *, Size, const void *, void *, Size);
 using Gemm = void(Flag, Flag, Size, Size, Size, const void *, const void *, Size, const void *, Size, const void *, void *, Size);
 using Syrk = void(Flag, Flag, Size, Size, const void *, const void *, Size, const void *, void *, Size);
 using Posv = void(Flag, Size, Size, void *, Size, void *, Size, PetscBLASInt *);
@@ -65,11 +63,8 @@ SerialBlas::~SerialBlas()
 #define SHIFTTG_ROUTINE(name) (std::is_same_v<Real, float> ? SHIFTTG_FORTRAN(c##name) : SHIFTTG_FORTRAN(z##name))
 
 extern "C" {
-Trsv SHIFTTG_FORTRAN(ctrsv), SHIFTTG_FORTRAN(ztrsv);
-Trsm SHIFTTG_FORTRAN(ctrsm), SHIFTTG_FORTRAN(ztrsm);
-Gemv SHIFTTG_FORTRAN(cgemv), SHIFTTG_FORTRAN(zgemv);
-Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm);
-Syrk SHIFTTG_FORTRAN(csyrk), SHIFTTG_FORTRAN(zsyrk), SHIFTTG_FORTRAN(ssyrk), SHIFTTG_FORTRAN(dsyrk);
+Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm), SHIFTTG_FORTRAN(dgemm);
+Syrk SHIFTTG_FORTRAN(ssyrk), SHIFTTG_FORTRAN(dsyrk);
 Posv SHIFTTG_FORTRAN(sposv), SHIFTTG_FORTRAN(dposv);
 void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
 }
@@ -103,56 +98,24 @@ void solveGram(int size, int count, const Real *columns, const Real *ridge, Real
 template void solveGram(int, int, const float *, const float *, float *);
 template void solveGram(int, int, const double *, const double *, double *);
 
-namespace
+void multiplyByTranspose(int rows, int columns, int depth, const double *A, const double *B, double *C)
 {
-
-template <class Real>
-constexpr std::complex<Real> plusOne = 1;
-template <class Real>
-constexpr std::complex<Real> minusOne = -1;
-
-Flag flagOf(Transpose transpose) { return transpose == Transpose::Yes ? "T" : "N"; }
-
-} // namespace
-
-// The routines for matrices copy theirs first, which takes longer than a whole product with one vector.
-template <class Real>
-void Blas<Real>::solve(Transpose transpose, const Block &L, const Block &X)
-{
-  const ByAddress rows = X.rows, columns = X.columns, strideL = L.stride, strideX = X.stride, unit = 1;
-  if (X.columns == 1) SHIFTTG_ROUTINE(trsv)("L", flagOf(transpose), "N", rows, L.first, strideL, X.first, unit);
-  else SHIFTTG_ROUTINE(trsm)("L", "L", flagOf(transpose), "N", rows, columns, &plusOne<Real>, L.first, strideL, X.first, strideX);
+  const double one = 1, zero = 0;
+  const ByAddress m = rows, n = columns;
+  SHIFTTG_FORTRAN(dgemm)("N", "T", m, n, ByAddress(depth), &one, A, m, B, n, &zero, C, m);
 }
 
 template <class Real>
-void Blas<Real>::solveFromRight(const Block &L, const Block &X)
+void subtractProduct(int rows, int columns, int depth, const std::complex<Real> *A, const std::complex<Real> *B, int stride,
+                     std::complex<Real> *C, int strideC)
 {
-  const ByAddress rows = X.rows, columns = X.columns, strideL = L.stride, strideX = X.stride;
-  SHIFTTG_ROUTINE(trsm)("R", "L", "T", "N", rows, columns, &plusOne<Real>, L.first, strideL, X.first, strideX);
-}
-
-template <class Real>
-void Blas<Real>::subtractProduct(Transpose transpose, const Block &A, const Block &X, const Block &Y)
-{
-  const ByAddress strideA = A.stride, strideX = X.stride, strideY = Y.stride, unit = 1;
-  const auto gemv = SHIFTTG_ROUTINE(gemv);
+  const std::complex<Real> one = 1, minusOne = -1;
   const auto gemm = SHIFTTG_ROUTINE(gemm);
-  if (X.columns == 1)
-    gemv(flagOf(transpose), ByAddress(A.rows), ByAddress(A.columns), &minusOne<Real>, A.first, strideA, X.first, unit,
-         &plusOne<Real>, Y.first, unit);
-  else
-    gemm(flagOf(transpose), "N", ByAddress(Y.rows), ByAddress(Y.columns), ByAddress(X.rows), &minusOne<Real>, A.first, strideA,
-         X.first, strideX, &plusOne<Real>, Y.first, strideY);
+  gemm("N", "T", ByAddress(rows), ByAddress(columns), ByAddress(depth), &minusOne, A, ByAddress(stride), B, ByAddress(stride),
+       &one, C, ByAddress(strideC));
 }
-
-template <class Real>
-void Blas<Real>::subtractSquare(const Block &A, const Block &L)
-{
-  const ByAddress rows = A.rows, columns = A.columns, strideA = A.stride, strideL = L.stride;
-  SHIFTTG_ROUTINE(syrk)("L", "N", rows, columns, &minusOne<Real>, A.first, strideA, &plusOne<Real>, L.first, strideL);
-}
-
-template struct Blas<float>;
-template struct Blas<double>;
+template void subtractProduct(int, int, int, const std::complex<float> *, const std::complex<float> *, int, std::complex<float> *,
+                              int);
+template void subtractProduct(int, int, int, const Scalar *, const Scalar *, int, Scalar *, int);
 
 } // namespace shifttg

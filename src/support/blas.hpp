@@ -31,31 +31,12 @@ void solveGram(int size, int count, const Real *columns, const Real *ridge, Real
 /// Of a symmetric matrix with `size` rows.
 double largestEigenvalue(int size, std::vector<double> matrix);
 
-/// Part of a dense matrix that is stored column by column.
-template <class Real>
-struct DenseBlock {
-  std::complex<Real> *first;
-  int rows, columns, stride;
+/// C = A B^T, stored column by column without gaps.
+void multiplyByTranspose(int rows, int columns, int depth, const double *A, const double *B, double *C);
 
-  std::complex<Real> &operator()(int row, int column) const { return first[row + static_cast<std::size_t>(column) * stride]; }
-  [[nodiscard]] DenseBlock part(int row, int column, int rowCount, int columnCount) const
-  {
-    return {&(*this)(row, column), rowCount, columnCount, stride};
-  }
-};
-
-/// Nothing is conjugated. L is the lower triangle of its block.
+/// C -= A B^T, stored column by column. The columns of A and of B are `stride` apart.
 template <class Real>
-struct Blas {
-  using Block = DenseBlock<Real>;
-  /// X = L^-1 X, or L^-T X.
-  static void solve(Transpose transpose, const Block &L, const Block &X);
-  /// X = X L^-T.
-  static void solveFromRight(const Block &L, const Block &X);
-  /// Y -= A X, or A^T X.
-  static void subtractProduct(Transpose transpose, const Block &A, const Block &X, const Block &Y);
-  /// L -= A A^T.
-  static void subtractSquare(const Block &A, const Block &L);
-};
+void subtractProduct(int rows, int columns, int depth, const std::complex<Real> *A, const std::complex<Real> *B, int stride,
+                     std::complex<Real> *C, int strideC);
 
 } // namespace shifttg

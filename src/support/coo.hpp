@@ -22,6 +22,7 @@ struct CooMatrix {
   /// Empty, or `dim` coordinates for each local unknown.
   std::vector<double> positions{};
   int dim = 0;
+  bool singular = false; ///< it may be, and right-hand sides are then in its range
 
   void reserve(std::size_t entries);
   void add(PetscInt row, PetscInt column, Scalar value)

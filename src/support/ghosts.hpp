@@ -10,29 +10,6 @@
 namespace shifttg
 {
 
-/// The MPI datatype of a T that is only moved.
-template <class T>
-class Unit
-{
-public:
-  Unit()
-  {
-    if constexpr (builtIn) type_ = mpiType<T>();
-    else checkMpi(MPI_Type_contiguous(sizeof(T), MPI_BYTE, &type_) || MPI_Type_commit(&type_));
-  }
-  Unit(const Unit &) = delete;
-  Unit &operator=(const Unit &) = delete;
-  ~Unit()
-  {
-    if (!builtIn) (void)MPI_Type_free(&type_);
-  }
-  operator MPI_Datatype() const { return type_; }
-
-private:
-  static constexpr bool builtIn = std::is_same_v<T, std::complex<float>> || std::is_same_v<T, Scalar>; // those of a cycle
-  MPI_Datatype type_ = MPI_DATATYPE_NULL;
-};
-
 inline void idle() {}
 
 /// A star forest from owned values to their ghosts on other ranks. One exchange runs at a time, and all are collective.

@@ -1,8 +1,10 @@
 // Typed forms of the few MPI calls that the library makes itself.
 #pragma once
 
+#include "support/array.hpp"
 #include "support/error.hpp"
 
+#include <algorithm>
 #include <complex>
 #include <numeric>
 #include <type_traits>
@@ -24,6 +26,47 @@ MPI_Datatype mpiType()
     return sizeof(T) == 4 ? MPI_INT : MPIU_INT64;
   }
 }
+
+/// The MPI datatype of a T that is only moved.
+template <class T>
+class Unit
+{
+public:
+  Unit()
+  {
+    if constexpr (builtIn) type_ = mpiType<T>();
+    else checkMpi(MPI_Type_contiguous(sizeof(T), MPI_BYTE, &type_) || MPI_Type_commit(&type_));
+  }
+  Unit(const Unit &) = delete;
+  Unit &operator=(const Unit &) = delete;
+  ~Unit()
+  {
+    if (!builtIn) (void)MPI_Type_free(&type_);
+  }
+  operator MPI_Datatype() const { return type_; }
+
+private:
+  static constexpr bool builtIn = std::is_same_v<T, std::complex<float>> || std::is_same_v<T, Scalar>; // those of a cycle
+  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+};
+
+/// A copy of a communicator, whose tags no one else uses. Collective.
+class PrivateComm
+{
+public:
+  explicit PrivateComm(MPI_Comm comm) { checkMpi(MPI_Comm_dup(comm, &comm_)); }
+  PrivateComm(const PrivateComm &) = delete;
+  PrivateComm &operator=(const PrivateComm &) = delete;
+  ~PrivateComm()
+  {
+    int finalized = 0;
+    if (MPI_Finalized(&finalized) == MPI_SUCCESS && !finalized) (void)MPI_Comm_free(&comm_);
+  }
+  operator MPI_Comm() const { return comm_; }
+
+private:
+  MPI_Comm comm_ = MPI_COMM_NULL;
+};
 
 inline int rankOf(MPI_Comm comm)
 {
@@ -86,6 +129,22 @@ std::vector<T> gather(MPI_Comm comm, const std::vector<T> &local, int root = -1)
   if (root < 0) checkMpi(MPI_Allgatherv(local.data(), count, type, all.data(), counts.data(), starts.data(), type, comm));
   else checkMpi(MPI_Gatherv(local.data(), count, type, all.data(), counts.data(), starts.data(), type, root, comm));
   return all;
+}
+
+/// Sends each rank the values from its start to the next one's, and returns those that arrive.
+template <class T>
+Array<T> exchange(MPI_Comm comm, const Array<T> &values, const std::vector<int> &starts)
+{
+  std::vector<int> counts(starts.size() - 1), arriving(counts.size()), firsts(starts.size());
+  std::transform(starts.begin() + 1, starts.end(), starts.begin(), counts.begin(), std::minus<>());
+  checkMpi(MPI_Alltoall(counts.data(), 1, MPI_INT, arriving.data(), 1, MPI_INT, comm));
+  std::partial_sum(arriving.begin(), arriving.end(), firsts.begin() + 1);
+  Array<T> arrived;
+  collectively(comm, [&] { arrived = Array<T>(firsts.back()); });
+  const Unit<T> unit;
+  checkMpi(MPI_Alltoallv(values.data(), counts.data(), starts.data(), unit, arrived.data(), arriving.data(), firsts.data(), unit,
+                         comm));
+  return arrived;
 }
 
 } // namespace shifttg

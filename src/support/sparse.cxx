@@ -1,5 +1,7 @@
 #include "support/sparse.hpp"
 
+#include "support/key_table.hpp"
+
 namespace shifttg
 {
 namespace
@@ -59,10 +61,17 @@ template <class Value>
 Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns)
 {
   std::vector<PetscInt> ghosts;
-  for (const PetscInt column : rows.column)
-    if (!columns.owns(column)) ghosts.push_back(column);
-  Csr<Value> matrix{{std::move(rows.start), {}, std::move(rows.value)}, {columns.comm(), columns.owned(), std::move(ghosts)}};
-  for (PetscInt &column : rows.column) column = matrix.layout.local(column);
+  const bool alone = rankCount(columns.comm()) == 1;
+  if (!alone) {
+    KeyTable seen;
+    for (PetscInt &column : rows.column)
+      column = columns.owns(column) ? column - columns.first() : columns.owned() + seen(column);
+    ghosts.assign(seen.keys().begin(), seen.keys().end());
+  }
+  Csr<Value> matrix{{std::move(rows.start), {}, std::move(rows.value)}, {columns.comm(), columns.owned(), ghosts}};
+  for (PetscInt &ghost : ghosts) ghost = matrix.layout.local(ghost);
+  if (!ghosts.empty())
+    for (PetscInt &column : rows.column) column = column < columns.owned() ? column : ghosts[column - columns.owned()];
   if constexpr (std::is_same_v<decltype(rows.column), std::vector<Index>>) matrix.column = std::move(rows.column);
   else matrix.column.assign(rows.column.begin(), rows.column.end());
   return matrix;
@@ -70,7 +79,7 @@ Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns)
 template CsrMatrix localise(GlobalRows<Scalar>, const GhostedLayout &);
 template Interpolation localise(GlobalRows<double>, const GhostedLayout &);
 
-CsrMatrix readMatrix(Mat matrix, const char *name)
+CsrMatrix readMatrix(Mat matrix, const char *name, const std::vector<Index> &order)
 {
   const OwnedMat aij = withWholeRows(matrix);
   PetscInt first = 0, end = 0, localColumns = 0;
@@ -81,7 +90,8 @@ CsrMatrix readMatrix(Mat matrix, const char *name)
   GlobalRows<Scalar> rows;
   collectively(commOf(matrix), [&] {
     rows.reserve(end - first, static_cast<std::size_t>(info.nz_used));
-    for (PetscInt row = first; row < end; ++row) {
+    for (PetscInt place = 0; place < end - first; ++place) {
+      const PetscInt row = first + (order.empty() ? place : order[place]);
       PetscInt count = 0;
       const PetscInt *columns = nullptr;
       const PetscScalar *values = nullptr;
@@ -99,12 +109,37 @@ CsrMatrix readMatrix(Mat matrix, const char *name)
   return localise(std::move(rows), {commOf(matrix), static_cast<Index>(localColumns)});
 }
 
-CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpolation)
+CsrMatrix withGhostRowsSummed(CsrMatrix matrix)
 {
-  OwnedMat product;
-  check(MatPtAP(toAij(matrix), toAij(interpolation), MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
-  check(MatProductClear(product)); // lets go of the factors
-  return withoutCancelled(readMatrix(product, "the coarse matrix"));
+  const GhostedLayout &layout = matrix.layout;
+  CooMatrix others{layout.comm(), layout.owned()};
+  for (Index row = layout.owned(); row < matrix.rows(); ++row)
+    matrix.forRow(row, [&](Index column, Scalar value) { others.add(layout.global(row), layout.global(column), value); });
+  matrix.start.resize(layout.owned() + 1);
+  matrix.column.resize(matrix.start.back());
+  matrix.value.resize(matrix.start.back());
+  return sumOf(std::move(matrix), onAnyRank(others.comm, !others.values.empty()) ? toAij(others) : OwnedMat());
+}
+
+void EnergyTerms::add(const std::vector<Index> &nodes, const std::vector<double> &B)
+{
+  const std::size_t count = nodes.size();
+  for (std::size_t j = 0; j < count; ++j) places_[nodes[j]] = static_cast<int>(j);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Index row = nodes[i];
+    const double *const entries = &B[i * count];
+    auto missing = count - std::count(entries, entries + count, 0.0);
+    if (row < matrix_.rows())
+      for (std::size_t e = matrix_.start[row]; e < matrix_.start[row + 1]; ++e)
+        if (const int j = places_[matrix_.column[e]]; j >= 0 && entries[j] != 0) {
+          matrix_.value[e] += entries[j];
+          --missing;
+        }
+    for (std::size_t j = 0; j < count && missing > 0; ++j)
+      if (entries[j] != 0 && !(row < matrix_.rows() && matrix_.find(row, nodes[j])))
+        pending_.add(matrix_.layout.global(row), matrix_.layout.global(nodes[j]), entries[j]);
+  }
+  for (const Index node : nodes) places_[node] = -1;
 }
 
 CsrMatrix sumOf(CsrMatrix matrix, Mat other)

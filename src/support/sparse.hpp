@@ -100,8 +100,9 @@ inline double magnitude(Scalar value) { return std::abs(value.real()) + std::abs
 
 template <class Value>
 Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns);
-/// The nonzero entries of any assembled matrix, both triangles of it. `name` is what errors call it.
-CsrMatrix readMatrix(Mat matrix, const char *name);
+/// The nonzero entries of any assembled matrix, both triangles of it. `name` is what errors call it. `order` lists this rank's
+/// rows, if they are wanted in another order.
+CsrMatrix readMatrix(Mat matrix, const char *name, const std::vector<Index> &order = {});
 
 template <class Value>
 OwnedMat toAij(const Csr<Value> &matrix)
@@ -119,8 +120,8 @@ OwnedMat toAij(const Csr<Value> &matrix)
   return aij;
 }
 
-/// P^T A P.
-CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpolation);
+/// The sum of this rank's rows of a square matrix and of the rows of ghosts that follow them, here and on other ranks.
+CsrMatrix withGhostRowsSummed(CsrMatrix matrix);
 /// The sum of a square matrix and another, if there is one, without the entries that cancel. Its ghosts may differ.
 CsrMatrix sumOf(CsrMatrix matrix, Mat other);
 
@@ -128,8 +129,13 @@ CsrMatrix sumOf(CsrMatrix matrix, Mat other);
 class EnergyTerms
 {
 public:
-  explicit EnergyTerms(CsrMatrix &matrix) : matrix_(matrix), pending_{matrix.layout.comm(), matrix.rows()} {}
+  explicit EnergyTerms(CsrMatrix &matrix)
+      : matrix_(matrix), pending_{matrix.layout.comm(), matrix.rows()}, places_(matrix.layout.size(), -1)
+  {
+  }
 
+  /// Adds u^T B u on some different nodes, for a dense symmetric B.
+  void add(const std::vector<Index> &nodes, const std::vector<double> &B);
   /// Adds weight (z . u)^2, for a vector z given by its entries at some nodes.
   template <std::size_t Count>
   void add(const std::array<Index, Count> &nodes, const std::array<double, Count> &z, Scalar weight)
@@ -153,6 +159,7 @@ private:
 
   CsrMatrix &matrix_;
   CooMatrix pending_;
+  std::vector<int> places_; ///< of each node among those of a dense term, or -1
 };
 
 } // namespace shifttg

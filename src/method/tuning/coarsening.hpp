@@ -50,8 +50,6 @@ constexpr double highOrderPhase = 1.7;
 constexpr double leastRatioInElement = 1.5;
 /// How much wider than planned a cell may be on slightly uneven lines. Safe from 1.005 to 1.1.
 constexpr double unevenLineSlack = 1.02;
-/// The share of a line's nodes that a PML must stretch across it for the line to be kept. Safe from 0.05 to 0.4.
-constexpr double pmlLineShare = 0.167;
 
 // ---- On a grid laid over the nodes ----
 
@@ -74,6 +72,37 @@ constexpr double leastImbalance = 0.15;
 /// curves has less. Safe from 0.06 to 0.2.
 constexpr double leastOpposition = 0.12;
 
+// ---- By splines ----
+
+/// The phase that their cells grow to in 3D, which is 3.1 a wavelength. Safe from 1.7 to 2.1.
+constexpr double splinePhase3D = 2;
+/// In 2D, where waves travel farther and factors are cheap. Safe from 1.4 to 1.8.
+constexpr double splinePhase2D = 1.6;
+/// Their largest ratio. Safe from 2.8 to 4.
+constexpr double widestSplines = 3.3;
+/// The ratio at which they would be too many to save anything. Safe from 1.3 to 1.7.
+constexpr double narrowestSplines = 1.5;
+/// A triangulation gets splines if a tenth of its nodes lie this many times farther apart than the median. Safe from 2 to 4.
+constexpr double gradedSpacings = 2.5;
+/// The phase of a given interpolation, by the rows' mean reach, beyond which splines take fewer iterations. Safe from 0.9 to 1.5.
+constexpr double steepestGivenPhase = 1.2;
+/// The share of the nodes that the wave must limit for it to set the size of the grids. Safe from 0.02 to 0.3.
+constexpr double waveRulingShare = 0.05;
+/// The share of a halving by which cells may be wider than the wave asks. Safe from 0.1 to 0.3.
+constexpr double waveSlack = 0.2;
+/// Nodes that want cells this many halvings wider than a grid's have no say in it. Safe from 2 to 5.
+constexpr double heededDepths = 3;
+/// The ratio of two diagonal entries from which a spline is split between their nodes. Those of one element differ by less.
+/// Safe from 20 to 100.
+constexpr double splittingContrast = 40;
+
+/// Entries between splines that do not overlap are lumped below this share of their diagonals. Safe from 0.003 to 0.03.
+constexpr double farSplineShare = 0.01;
+/// The share that a spline's diagonal gains, unless the frequency is so low that this would be felt. Safe from 0.000001 to 0.0001.
+constexpr double splineStiffening = 1e-5;
+/// The most that it may be of the eigenvalue of constants. Safe from 0.001 to 0.1.
+constexpr double stiffeningOfConstants = 0.01;
+
 // ---- By aggregation ----
 
 /// The wanted phase of aggregates. Nothing corrects their dispersion, so it is less than a cell's. Safe from 1 to 1.3.
@@ -90,6 +119,11 @@ constexpr double leastAggregateWeight = 0.02;
 constexpr double mostAggregateEntries = 3;
 
 // ---- Any matrix ----
+
+/// The factor on the size of the coarse cells after slow convergence. Safe from 0.5 to 0.7.
+constexpr double finerCells = 0.5;
+/// The same for splines, whose error falls faster. Safe from 0.7 to 0.85.
+constexpr double finerSplines = 0.8;
 
 /// The free unknowns below which a factorisation is quicker than any set-up. Safe from 100 to 600.
 constexpr int fewestWorthCoarsening = 400;

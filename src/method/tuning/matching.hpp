@@ -35,6 +35,9 @@ constexpr int mostKeptFits = 100000;
 
 // ---- By row: theory section 5 ----
 
+/// The radians by which a wave may drift over the domain without matching. Where it drifts less, the fit would only add noise.
+/// Safe from 0.01 to 0.1.
+constexpr double negligibleDrift = 0.04;
 /// The share of a restricted row sum (5.3) that may come from rows which do not show the wave. Safe from 0.005 to 0.1.
 constexpr double mostUnreliableShare = 0.02;
 /// The imaginary share of a coarse row beyond which it lies so deep in a PML that its real part describes no wave, and it is
@@ -89,6 +92,9 @@ constexpr double largestRowScaling = 2;
 constexpr double probePhase = 1.22;
 /// The other two lie this share below and above it. Safe from 0.4 to 0.7.
 constexpr double probeSpread = 0.56;
+
+/// The neighbouring rows that share one wavenumber (5.17). Safe from 100 to 1000.
+constexpr int rowsOfAWave = 256;
 
 /// The cells that an entry may span and be narrowed by (5.13). Longer ones join periodic sides. Safe from 3 to 6.
 constexpr int widestReach = 4;

@@ -32,10 +32,18 @@ constexpr int longestShortRow = 27;
 constexpr double wrapShare = 0.75;
 /// And if that is this many times its shortest entry. Safe from 4 to 10.
 constexpr double wrapFactor = 6;
-/// The imaginary share of a row's entries from which it may lie in a PML. Safe from 0.1 to 0.16.
+/// The imaginary share of a row's entries from which its real part does not show the wave. Safe from 0.1 to 0.16.
 constexpr double pmlRowShare = 0.13;
-/// The anisotropy (8.5) from which it does. Safe from 0.2 to 0.4.
-constexpr double pmlAnisotropy = 0.3;
+/// The share from which a little anisotropy means a PML. An absorbing wall has less. Safe from 0.03 to 0.08.
+constexpr double turnedRowShare = 0.05;
+/// That anisotropy (8.5) in 2D. Safe from 0.03 to 0.15.
+constexpr double pmlAnisotropy2D = 0.08;
+/// In 3D, where each layer of a block is dear, and two axes of three are not stretched. Safe from 0.2 to 0.9.
+constexpr double pmlAnisotropy3D = 0.85;
+/// The anisotropy from which any imaginary part means one. Safe from 0.7 to 1.3.
+constexpr double deepPmlAnisotropy = 1;
+/// The eigenvalue of constants below which single precision loses them. Safe from 0.0000003 to 0.00001.
+constexpr double leastOfConstantsInSingle = 1e-6;
 /// The share of rows that is left out at each end of a range, such as that of k. Safe from 0.01 to 0.05.
 constexpr double outlyingShare = 0.02;
 /// Rows within this share of the largest k give the eigenvalue of constants in (7.7). Safe from 0.8 to 0.95.
@@ -48,6 +56,9 @@ constexpr int longestLinearRow3D = 32;
 constexpr int longestQuadraticRow2D = 28;
 /// The same in 3D. Safe from 125 to 200.
 constexpr int longestQuadraticRow3D = 125;
+
+/// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Safe from 4.4 to 5.2.
+constexpr double solidGrowth = 4.7;
 
 /// The steps that an entry may span in a pattern that is taken for a grid's. Safe from 3 to 5.
 constexpr int widestPatternReach = 4;

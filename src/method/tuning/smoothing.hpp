@@ -47,8 +47,31 @@ constexpr double roughModesFrom = 0.7;
 /// in density of smoothing. Safe from 0.03 to 0.06.
 constexpr double cellStiffnessShare = 0.04;
 
+/// The rows of a matrix among which those of one length share slices. More save padding, and scatter the accesses.
+/// Safe from 64 to 1024.
+constexpr int sortedRows = 256;
+
 /// The iterations that a smoother KSP starts with. Safe from 3 to 8.
 constexpr int smootherKspSteps = 4;
+
+/// Under splines the interval begins at the largest eigenvalue over this: their aliases are shorter than those of a linear grid.
+/// Safe from 8 to 16.
+constexpr double splineInterval = 11;
+/// The steps there. Safe from 4 to 5.
+constexpr int splineSteps = 4;
+
+// ---- Slow rows (7.12) ----
+
+/// The cycles that are tried on a random error. Safe from 2 to 5.
+constexpr int probingCycles = 3;
+/// No row is slow whose residual falls by this factor in each. Safe from 0.08 to 0.25.
+constexpr double healthyRate = 0.12;
+/// Nor one with less than this many times the median residual. Safe from 8 to 30.
+constexpr double slowRowFactor = 15;
+/// Rows that are coupled to slow ones by this share of their diagonal join them. Safe from 0.005 to 0.05.
+constexpr double slowRowCoupling = 0.02;
+/// Beyond this share of all rows the trouble is not local, and a block would resonate itself. Safe from 0.2 to 0.5.
+constexpr double mostSlowRows = 0.35;
 
 // ---- The PML ----
 
@@ -74,7 +97,5 @@ constexpr double widePmlMargin3D = 2.5;
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;
-/// The largest weight in the PML of a matrix, whose stretch may have any angle. Safe from 0.4 to 0.6.
-constexpr double largestPmlWeight = 0.5;
 
 } // namespace shifttg::tuned

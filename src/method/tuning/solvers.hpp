@@ -45,10 +45,46 @@ constexpr double unpivotedResidualDouble = 1e-8;
 constexpr double usableResidualSingle = 0.05;
 /// The residual beyond which no factors are of use: at 1 they are no better than none. Safe from 0.2 to 0.9.
 constexpr double usableResidual = 0.5;
-/// The pivots up to which loops are quicker than BLAS. Safe from 4 to 32.
-constexpr int fewPivotsForBlas = 12;
 /// The columns that share a coarse solve. More gain nothing, and take memory. Safe from 8 to 64.
 constexpr int mostColumnsPerCycle = 32;
+
+// ---- Fronts ----
+
+/// The ranks up to which our own fronts are tried. Each of them holds the whole tree, and a whole vector. Safe from 4 to 64.
+constexpr int mostFrontalRanks = 16;
+/// MUMPS, which shares a front between ranks, takes over if ours would leave the busiest rank with this many times its share.
+/// Safe from 1.5 to 4.
+constexpr double mostFrontalImbalance = 2;
+/// The operations that MUMPS's bookkeeping is worth, for each unknown. Safe from 10000 to 200000.
+constexpr double mumpsOverhead = 5e4;
+/// Subtrees are split until a rank has about this many, which evens out their sizes. Safe from 2 to 8.
+constexpr int subtreesPerRank = 4;
+/// The zeros that any front may store to spare a further one. Safe from 0 to 100.
+constexpr double frontOverhead = 24;
+/// The share of zeros that a large one may store. Safe from 0.01 to 0.1.
+constexpr double frontZeroShare = 0.03;
+/// The operations that clearing, summing and copying a front are worth, for each entry of its square. Safe from 2 to 20.
+constexpr double assemblyOperations = 8;
+/// The operations for each unknown from which nested dissection of the graph saves more than it costs. Safe from 200000 to 2000000.
+constexpr double thoroughOrderingOperations = 7e5;
+/// The unknowns of a part that is not dissected further. Safe from 4 to 32.
+constexpr int smallestDissected = 12;
+/// The unknowns of a part from which several planes are tried along each axis. Safe from 200 to 10000.
+constexpr int carefullyDissected = 1500;
+/// The share of its unknowns between those planes. Safe from 0.02 to 0.1.
+constexpr double dissectionShift = 0.05;
+/// The unknowns that a median is taken from. Safe from 30 to 1000.
+constexpr int dissectionSamples = 127;
+/// The columns of a panel: enough for BLAS's full speed, and few enough to waste little above the diagonal. Safe from 96 to 384.
+constexpr int panelWidth = 192;
+/// The columns and pivots of an update from which BLAS is quicker than our loops. Safe from 16 to 64.
+constexpr int narrowestForBlas = 32;
+/// The same for its rows. Safe from 64 to 400.
+constexpr int shortestForBlas = 160;
+/// The mean length from which a child's consecutive rows are added to its parent's in vectors. Safe from 4 to 32.
+constexpr int shortestAddedRun = 10;
+/// A pivot is replaced below this share of its diagonal entry times the root of the unit roundoff. Safe from 0.01 to 1.
+constexpr double smallestPivotShare = 0.1;
 
 // ---- Schwarz ----
 

@@ -1,0 +1,378 @@
+#include "coarse/multifrontal.hpp"
+
+#include "method/tuning/solvers.hpp"
+#include "support/events.hpp"
+#include "support/ghosts.hpp"
+#include "support/host.hpp"
+#include "support/subnormals.hpp"
+
+#include <map>
+
+namespace shifttg
+{
+namespace
+{
+
+/// Sends that complete, at the latest, when this goes.
+class Outbox
+{
+public:
+  explicit Outbox(MPI_Comm comm) : comm_(comm) {}
+  Outbox(const Outbox &) = delete;
+  Outbox &operator=(const Outbox &) = delete;
+  ~Outbox() { (void)MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE); }
+
+  template <class T>
+  void send(const T *values, std::size_t count, int rank, int tag)
+  {
+    checkMpi(MPI_Isend(values, static_cast<int>(count), mpiType<T>(), rank, tag, comm_, &requests_.emplace_back()));
+  }
+
+private:
+  MPI_Comm comm_;
+  std::vector<MPI_Request> requests_;
+};
+
+template <class T>
+void receive(MPI_Comm comm, T *values, std::size_t count, int rank, int tag)
+{
+  checkMpi(MPI_Recv(values, static_cast<int>(count), mpiType<T>(), rank, tag, comm, MPI_STATUS_IGNORE));
+}
+
+/// Where the Schur complements wait for their parents. Room is used again once all that lie above it have gone.
+class SchurStack
+{
+public:
+  struct Waiting {
+    int front;
+    std::size_t start, end;
+    bool taken;
+  };
+
+  explicit SchurStack(const AssemblyTree &tree) : parents_(tree.parents) {}
+
+  std::size_t push(int front, std::size_t entries)
+  {
+    const std::size_t start = waiting_.empty() ? 0 : waiting_.back().end;
+    waiting_.push_back({front, start, start + entries, false});
+    highest_ = std::max(highest_, start + entries);
+    return start;
+  }
+  /// Calls take(child, start) for each child of a front.
+  template <class Take>
+  void takeChildren(int front, int count, Take &&take)
+  {
+    for (auto child = waiting_.rbegin(); count > 0; ++child) {
+      if (parents_[child->front] != front) continue;
+      take(child->front, child->start);
+      child->taken = true;
+      --count;
+    }
+    while (!waiting_.empty() && waiting_.back().taken) waiting_.pop_back();
+  }
+  [[nodiscard]] std::size_t highest() const { return highest_; }
+
+private:
+  const std::vector<int> &parents_;
+  std::vector<Waiting> waiting_;
+  std::size_t highest_ = 0;
+};
+
+} // namespace
+
+template <class Real>
+Multifrontal<Real>::Multifrontal(const CooMatrix &matrix, std::shared_ptr<const FrontalAnalysis> analysis)
+    : analysis_(std::move(analysis)), messages_(matrix.comm)
+{
+  ++analysis_->uses;
+  this->measure(matrix);
+  collectively(comm_, [&] { planSteps(); });
+  distribute(matrix);
+}
+
+template <class Real>
+void Multifrontal<Real>::planSteps()
+{
+  const AssemblyTree &tree = analysis_->tree;
+  const std::vector<int> &ranks = analysis_->schedule.ranks;
+  const int rank = rankOf(comm_);
+  std::multimap<int, Step> arrivals; // by parent
+  int tag = 0;
+  for (const int f : analysis_->schedule.sequence) {
+    const int next = ranks[tree.parents[f] < 0 ? f : tree.parents[f]];
+    if (next != ranks[f]) {
+      ++tag;
+      if (rank == next) arrivals.emplace(tree.parents[f], Step{f, ranks[f], tag, false, 0});
+      if (rank == next || rank == ranks[f]) passedEntries_ += tree.front(f).rest();
+    }
+    if (rank != ranks[f]) continue;
+    for (auto [arrival, end] = arrivals.equal_range(f); arrival != end; ++arrival) steps_.push_back(arrival->second);
+    steps_.push_back({f, next, tag, true, std::exchange(sideEntries_, sideEntries_ + tree.front(f).factorEntries())});
+    largestFront_ = std::max(largestFront_, tree.front(f).size);
+  }
+}
+
+/// An entry belongs to the front that eliminates the earlier of its two unknowns.
+template <class Real>
+void Multifrontal<Real>::distribute(const CooMatrix &matrix)
+{
+  const AssemblyTree &tree = analysis_->tree;
+  const auto entryOf = [&](std::size_t e) {
+    const int row = tree.places[matrix.rows[e]], column = tree.places[matrix.columns[e]];
+    return Entry{std::min(row, column), row >= column ? row : symmetric_ ? column : ~column, Complex(scale_ * matrix.values[e])};
+  };
+  // Sorts by the group of each entry's pivot, and returns where each group begins.
+  const auto sort = [](std::size_t count, const auto &entryAt, std::size_t groups, const std::vector<int> &groupOf,
+                       Array<Entry> &sorted) {
+    if (count > static_cast<std::size_t>(std::numeric_limits<int>::max()))
+      fail(PETSC_ERR_SUP, "One rank holds ", count, " entries: use more ranks");
+    std::vector<int> starts(groups + 2);
+    for (std::size_t e = 0; e < count; ++e) ++starts[groupOf[entryAt(e).pivot] + 2];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    sorted = Array<Entry>(count);
+    for (std::size_t e = 0; e < count; ++e) {
+      const Entry entry = entryAt(e);
+      sorted[starts[groupOf[entry.pivot] + 1]++] = entry;
+    }
+    starts.pop_back();
+    return starts;
+  };
+  const auto byPivot = [&](const auto &ofFront) {
+    std::vector<int> groups;
+    for (int f = 0; f < tree.fronts(); ++f) groups.insert(groups.end(), tree.pivots[f], ofFront(f));
+    return groups;
+  };
+  const auto sortByFront = [&](std::size_t count, const auto &entryAt) {
+    collectively(comm_, [&] { firstEntry_ = sort(count, entryAt, tree.fronts(), byPivot([](int f) { return f; }), entries_); });
+  };
+  if (counts_.size() == 1) return sortByFront(matrix.values.size(), entryOf);
+
+  Array<Entry> entries;
+  std::vector<int> starts;
+  collectively(comm_, [&] {
+    starts = sort(matrix.values.size(), entryOf, counts_.size(), byPivot([&](int f) { return analysis_->schedule.ranks[f]; }),
+                  entries);
+  });
+  entries = exchange(comm_, entries, starts);
+  sortByFront(entries.size(), [&](std::size_t e) { return entries[e]; });
+}
+
+template <class Real>
+template <class Visit>
+void Multifrontal<Real>::forEachEntry(Visit &&visit) const
+{
+  for (const auto &[pivot, node, value] : entries_)
+    if (node >= 0) visit(node, pivot, Scalar(value));
+    else visit(pivot, ~node, Scalar(value));
+}
+
+/// Replacing a small pivot errs by its size, and keeping it by the unit roundoff over its size.
+template <class Real>
+std::vector<Real> Multifrontal<Real>::smallestPivots() const
+{
+  const Real epsilon = std::numeric_limits<Real>::epsilon();
+  std::vector<Real> smallest(starts_.back(), std::sqrt(std::numeric_limits<Real>::min()));
+  for (const auto &[pivot, node, value] : entries_)
+    if (pivot == node)
+      smallest[pivot] +=
+          static_cast<Real>(tuned::smallestPivotShare) * std::sqrt(epsilon) * (std::abs(value.real()) + std::abs(value.imag()));
+  return smallest;
+}
+
+template <class Real>
+void Multifrontal<Real>::factor()
+{
+  const LoggedEvent event(Event::CoarseFactor);
+  const AssemblyTree &tree = analysis_->tree;
+  const auto schurEntries = [&](int f) { return sides() * tree.front(f).schurEntries(); };
+  // All memory is taken first, since no rank may fail while others wait for it.
+  std::vector<int> children(tree.fronts());
+  std::optional<DenseFront<Real>> dense;
+  std::vector<Real> smallest;
+  ComplexArray<Real> waiting;
+  collectively(comm_, [&] {
+    for (const int parent : tree.parents)
+      if (parent >= 0) ++children[parent];
+    SchurStack rehearsal(tree);
+    for (const Step &step : steps_) {
+      if (step.own) rehearsal.takeChildren(step.front, children[step.front], [](int, std::size_t) {});
+      rehearsal.push(step.front, schurEntries(step.front));
+    }
+    waiting = ComplexArray<Real>(rehearsal.highest());
+    factors_ = allocateFactors<Real>(sides() * sideEntries_);
+    dense.emplace(sides(), starts_.back(), largestFront_);
+    smallest = smallestPivots();
+  });
+
+  const SerialBlas serial;
+  [[maybe_unused]] const FlushSubnormals flush;
+  const int rank = rankOf(comm_);
+  SchurStack stack(tree);
+  Outbox outbox(messages_);
+  for (const Step &step : steps_) {
+    const int f = step.front;
+    if (!step.own) {
+      receive(messages_, &waiting[stack.push(f, schurEntries(f))], schurEntries(f), step.peer, step.tag);
+      continue;
+    }
+    const FrontNodes front = tree.front(f);
+    dense->open(front);
+    for (int e = firstEntry_[f]; e < firstEntry_[f + 1]; ++e) {
+      const auto &[pivot, node, value] = entries_[e];
+      dense->add(node < 0, node < 0 ? ~node : node, pivot - front.nodes[0], value);
+    }
+    stack.takeChildren(f, children[f], [&](int child, std::size_t start) {
+      const FrontNodes below = tree.front(child);
+      dense->add(below.nodes + below.pivots, below.rest(), &waiting[start]);
+    });
+    Complex *schur = &waiting[stack.push(f, schurEntries(f))], *factor = &factors_[step.firstFactor];
+    dense->eliminate(smallest.data(), {factor, factor + (sides() - 1) * sideEntries_}, schur);
+    if (step.peer != rank) outbox.send(schur, schurEntries(f), step.peer, step.tag);
+  }
+}
+
+template <class Real>
+bool Multifrontal<Real>::factorAndCheck()
+{
+  factor();
+  if (this->testResidual() < (std::is_same_v<Real, float> ? tuned::usableResidualSingle : tuned::unpivotedResidualDouble))
+    return true;
+  factors_ = {};
+  return false;
+}
+
+template <class Real>
+void Multifrontal<Real>::makeRoom(int columns)
+{
+  if (columns <= columns_) return;
+  collectively(comm_, [&] {
+    vectors_.reserve(columns * static_cast<std::size_t>(starts_.back()));
+    if (counts_.size() > 1) gathered_.reserve(starts_.back());
+    passed_.reserve(columns * passedEntries_);
+    solver_.reserve(largestFront_, columns);
+  });
+  columns_ = columns;
+}
+
+/// Whatever a rank has summed on the rest of a front goes up the tree with it, until it reaches the front that eliminates it.
+template <class Real>
+void Multifrontal<Real>::forward(const Complex *factors, const std::vector<Complex *> &vectors)
+{
+  const int rank = rankOf(comm_);
+  Outbox outbox(messages_);
+  Complex *passed = passed_.data();
+  for (const Step &step : steps_) {
+    const FrontNodes front = analysis_->tree.front(step.front);
+    if (step.own) solver_.forward(front, factors + step.firstFactor, vectors);
+    if (step.peer == rank) continue;
+    const std::size_t count = vectors.size() * front.rest();
+    if (!step.own) receive(messages_, passed, count, step.peer, step.tag);
+    for (Complex *vector : vectors)
+      for (int i = front.pivots; i < front.size; ++i, ++passed)
+        if (step.own) *passed = std::exchange(vector[front.nodes[i]], {});
+        else vector[front.nodes[i]] += *passed;
+    if (step.own) outbox.send(passed - count, count, step.peer, step.tag);
+  }
+}
+
+template <class Real>
+void Multifrontal<Real>::backward(const Complex *factors, const std::vector<Complex *> &vectors)
+{
+  const int rank = rankOf(comm_);
+  Outbox outbox(messages_);
+  Complex *passed = passed_.data();
+  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
+    const FrontNodes front = analysis_->tree.front(step->front);
+    if (step->peer != rank) {
+      const std::size_t count = vectors.size() * front.rest();
+      if (step->own) receive(messages_, passed, count, step->peer, step->tag);
+      for (Complex *vector : vectors)
+        for (int i = front.pivots; i < front.size; ++i, ++passed)
+          if (step->own) vector[front.nodes[i]] = *passed;
+          else *passed = vector[front.nodes[i]];
+      if (!step->own) outbox.send(passed - count, count, step->peer, step->tag);
+    }
+    if (step->own) solver_.backward(front, factors + step->firstFactor, vectors);
+  }
+}
+
+template <class Real>
+void Multifrontal<Real>::solve(Transpose transpose, int columns, Complex *block)
+{
+  makeRoom(columns);
+  [[maybe_unused]] const FlushSubnormals flush;
+  const AssemblyTree &tree = analysis_->tree;
+  const std::size_t size = starts_.back();
+  const bool alone = counts_.size() == 1;
+  const int rank = rankOf(comm_);
+  const auto keepOwnPivots = [&](Complex *vector) {
+    for (int f = 0; f < tree.fronts() && !alone; vector += tree.pivots[f++])
+      if (analysis_->schedule.ranks[f] != rank) std::fill_n(vector, tree.pivots[f], Complex());
+  };
+  const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
+  MPI_Datatype type = mpiType<Complex>();
+
+  std::vector<Complex *> vectors;
+  for (int column = 0; column < columns; ++column) {
+    Complex *const vector = vectors.emplace_back(&vectors_[column * size]), *const whole =
+                                                                                alone ? part(column) : gathered_.data();
+    if (!alone) checkMpi(MPI_Allgatherv(part(column), localSize_, type, whole, counts_.data(), starts_.data(), type, comm_));
+    for (std::size_t i = 0; i < size; ++i) vector[tree.places[i]] = whole[i];
+    keepOwnPivots(vector);
+  }
+  const Complex *lower = factors_.data(), *upper = lower + (sides() - 1) * sideEntries_;
+  forward(transpose == Transpose::Yes ? upper : lower, vectors);
+  backward(transpose == Transpose::Yes ? lower : upper, vectors);
+  for (int column = 0; column < columns; ++column) {
+    Complex *const whole = alone ? part(column) : gathered_.data();
+    keepOwnPivots(vectors[column]);
+    for (std::size_t i = 0; i < size; ++i) whole[i] = static_cast<Real>(scale_) * vectors[column][tree.places[i]];
+    if (!alone) checkMpi(MPI_Reduce_scatter(whole, part(column), counts_.data(), type, MPI_SUM, comm_));
+  }
+}
+
+template <class Real>
+std::vector<Scalar> Multifrontal<Real>::multiply(const std::vector<Scalar> &owned) const
+{
+  const std::vector<int> &places = analysis_->tree.places;
+  std::vector<Scalar> x(places.size()), image = gather(comm_, owned);
+  for (std::size_t i = 0; i < x.size(); ++i) x[places[i]] = std::exchange(image[i], 0) * (1 / scale_);
+  forEachEntry([&](int row, int column, Scalar value) {
+    image[row] += value * x[column];
+    if (symmetric_ && row != column) image[column] += value * x[row];
+  });
+  allReduce(comm_, image.data(), image.size(), MPI_SUM);
+  x.resize(localSize_);
+  for (int i = 0, first = starts_[rankOf(comm_)]; i < localSize_; ++i) x[i] = image[places[first + i]];
+  return x;
+}
+
+template <class Real>
+CooMatrix Multifrontal<Real>::entries() const
+{
+  const std::vector<int> &places = analysis_->tree.places;
+  CooMatrix matrix{comm_, localSize_, symmetric_};
+  matrix.singular = this->singular_;
+  collectively(comm_, [&] {
+    std::vector<int> unknowns(places.size());
+    for (std::size_t i = 0; i < places.size(); ++i) unknowns[places[i]] = static_cast<int>(i);
+    matrix.reserve(entries_.size());
+    forEachEntry([&](int row, int column, Scalar value) { matrix.add(unknowns[row], unknowns[column], value / scale_); });
+    std::copy_n(places.begin() + starts_[rankOf(comm_)], localSize_, std::back_inserter(matrix.eliminationKeys));
+  });
+  return matrix;
+}
+
+template <class Real>
+void Multifrontal<Real>::view(PetscViewer viewer) const
+{
+  const double bytes = allReduce(comm_, static_cast<double>(factors_.size() * sizeof(Complex)), MPI_SUM);
+  printLine(viewer, starts_.back(), " unknowns factored without pivoting, ", symmetric_ ? "LL^T" : "LU", ", by ",
+            analysis_->ordering, "; ", describeBytes(bytes),
+            analysis_->uses > 1 ? text("; one analysis for ", analysis_->uses, " factorisations") : "");
+}
+
+template class Multifrontal<float>;
+template class Multifrontal<double>;
+
+} // namespace shifttg

@@ -1,0 +1,41 @@
+// What a solve will cost, by the twogrid and by factorising the whole matrix: theory section 11. The unit is an operation of a
+// large front in single precision. Nothing is timed, so every rank and every run decides alike.
+#pragma once
+
+#include "support/geometry.hpp"
+
+namespace shifttg
+{
+
+struct ProblemSize {
+  int dim = 2;
+  double unknowns = 0, entries = 0; ///< the second of the assembled matrix
+  Point across{1, 1, 1};            ///< proportional to the nodes along each axis
+  bool symmetric = true;
+  double points = 0; ///< Gauss points that a matrix-free product works on, weighted by their cost; 0 for an assembled matrix
+
+  [[nodiscard]] bool assembled() const { return points == 0; }
+};
+
+struct WholeCost {
+  double setUp, bytes;
+  double solve; ///< of one right-hand side to a tight tolerance
+};
+
+/// Of factorising the whole matrix with reals of this many bytes.
+WholeCost wholeCost(const ProblemSize &size, std::size_t realBytes);
+
+/// Of one iteration with this many products in its cycle, and entries of factors to read, after `earlier` ones.
+double iterationCost(const ProblemSize &size, double products, double factorEntries, std::size_t realBytes, double earlier);
+
+/// Of a twogrid with a small coarse level, and so many iterations.
+double twogridCost(const ProblemSize &size, double iterations, std::size_t realBytes);
+
+/// Of setting up again with coarse cells `growth` times as many along each axis, if a solve now reads so many entries of factors.
+WholeCost finerCost(const ProblemSize &size, double factorEntries, double growth, std::size_t realBytes);
+
+/// The iterations to expect if the coarse level's wavenumber errs by the share `mismatch`, in a domain that is this many radians
+/// across and has this quality factor.
+double expectedIterations(int dim, double mismatch, double radians, double quality);
+
+} // namespace shifttg

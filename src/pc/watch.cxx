@@ -1,0 +1,207 @@
+#include "ksp/arnoldi.hpp"
+#include "method/tuning/costs.hpp"
+#include "method/tuning/smoothing.hpp"
+#include "pc/state.hpp"
+
+#include "support/sampling.hpp"
+
+#include <iomanip>
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+namespace shifttg
+{
+namespace
+{
+
+/// What tuned::slowIterations is for, and what a convergence test of the user's own is taken to ask.
+constexpr double tightTolerance = 1e-8;
+
+/// A PC that PETSc reuses for a changed matrix must stay as it is.
+bool mayChange(PC pc, const PcState &state)
+{
+  PetscObjectState now = 0;
+  check(PetscObjectStateGet(asObject(pc->pmat), &now));
+  return state.built.cycle && state.built.size && now == pc->matstate && (state.built.single || !state.built.exact);
+}
+
+bool fits(PC pc, const PcState &state, const WholeCost &whole) { return whole.bytes <= state.built.request.budget(commOf(pc)); }
+
+/// The bytes of a real in the whole matrix's factors, if we would like them in double precision or not.
+std::size_t realBytes(const PcState &state, bool wantsDouble)
+{
+  const bool single = state.built.single && !(wantsDouble && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO);
+  return single ? sizeof(float) : sizeof(double);
+}
+
+void rebuild(PC pc, PcState &state, Strength strength, const std::string &change)
+{
+  const Watch seen = state.built.watch;
+  rebuildCycle(pc, state, strength);
+  state.built.watch = seen;
+  state.built.watch.changes.push_back(change);
+}
+
+/// Returns whether it has, which it does not if these factors are what the cycle has, or do not fit.
+bool factoriseWhole(PC pc, PcState &state, std::size_t bytes, const char *reason, const std::string &when)
+{
+  if ((state.built.exact && bytes == sizeof(float)) || !fits(pc, state, wholeCost(*state.built.size, bytes))) return false;
+  rebuild(pc, state, {false, reason, bytes == sizeof(double)}, when + ": the whole matrix is factorised");
+  return true;
+}
+
+/// In 2D, whose factors are small. It expects twice as many more right-hand sides as it has seen, unless it knows of more.
+void weighRightHandSides(PC pc, PcState &state, double known)
+{
+  const Watch &watch = state.built.watch;
+  const ProblemSize &size = *state.built.size;
+  const double ahead = std::max(known, watch.solved > 1 ? tuned::expectedSolves * watch.solved : 0);
+  if (size.dim == 3 || ahead < 2) return;
+  const double iterations = watch.solved > 0    ? watch.cycles / watch.solved
+                            : state.built.exact ? tuned::singleFactorIterations
+                                                : tuned::fewestExpected;
+  const double each = iterations * state.built.cycle->cost(size, iterations / 2);
+  const std::size_t bytes = realBytes(state, true);
+  const WholeCost whole = wholeCost(size, bytes);
+  if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each)
+    factoriseWhole(pc, state, bytes, "that is quicker for many right-hand sides",
+                   text("after ", watch.solved, " right-hand sides, with about ", ahead, " to come"));
+}
+
+/// A slow solve, if nothing is done.
+struct Forecast {
+  double done, iterations; ///< those so far, and those that are left
+  double columns;
+  double each;      ///< the cost of an iteration on one column
+  std::string when; ///< for -ksp_view
+
+  [[nodiscard]] double cost() const { return iterations * columns * each; }
+};
+
+/// Takes the first of three remedies that is likely to pay: a finer coarse level, a block solve, and the whole matrix's factors.
+void strengthen(PC pc, PcState &state, const Forecast &slow)
+{
+  PcState::Built &built = state.built;
+  const std::size_t bytes = realBytes(state, built.exact);
+  const WholeCost whole = wholeCost(*built.size, bytes);
+  const double byWhole = fits(pc, state, whole) ? whole.setUp + slow.columns * whole.solve : HUGE_VAL;
+  // With another cycle, GMRES has to learn again what it knew.
+  const double afterwards = slow.columns * (slow.done + tuned::remedyIterations) * slow.each;
+  if (built.finer) {
+    const WholeCost finer = finerCost(*built.size, built.cycle->coarseEntries(), *built.finer, bytes);
+    const double byFiner = finer.setUp + std::max(afterwards, slow.columns * finer.solve);
+    const double allowance = built.size->assembled() ? 1 / tuned::remedyRisk : tuned::matrixFreeAllowance;
+    if (slow.iterations > tuned::remedyIterations && byFiner < std::min(allowance * slow.cost(), byWhole / tuned::remedyRisk) &&
+        fits(pc, state, finer))
+      return rebuild(pc, state, {true, nullptr, !built.single}, slow.when + ": the coarse level is finer");
+  }
+  const double byBlock = tuned::probingCycles * slow.each + afterwards;
+  if (!built.exact && !built.watch.blockTried && tuned::blockGain * byBlock < std::min(slow.cost(), byWhole)) {
+    built.watch.blockTried = true;
+    CoarseRequest request = built.request;
+    request.mostOperations = std::min(slow.cost(), tuned::dearestBlock * whole.setUp);
+    if (const PetscInt64 rows = built.cycle->strengthen(request); rows > 0) {
+
+      return built.watch.changes.push_back(text(slow.when, ": ", rows, " rows have a block solve"));
+    }
+  }
+  if (byWhole < slow.cost()) factoriseWhole(pc, state, bytes, "the twogrid converged slowly", slow.when);
+}
+
+enum class Verdict { Early, Fine, Slow };
+
+/// Takes the residual before an iteration.
+Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double target)
+{
+  Watch &watch = state.built.watch;
+  std::vector<double> &norms = watch.norms;
+  norms.push_back(norm);
+  // The first step says little: it removes what is rough in the right-hand side. After a change, GMRES has to learn again what it knew.
+  const int steps = static_cast<int>(norms.size()) - 2;
+  if (steps < std::min(2 * watch.changedAt, watch.changedAt + tuned::ratedSteps) + tuned::judgedSteps) return Verdict::Early;
+  const auto gainOver = [&](int count) { return std::max(std::log(norms.end()[-1 - count] / norm) / count, 1e-9); };
+  const double gain = gainOver(std::min(steps, tuned::ratedSteps));
+  if (-std::log(tightTolerance) / gain <= tuned::slowIterations) return Verdict::Fine;
+
+  // A resonant domain has plateaus, after which GMRES goes on as before.
+  const double meanGain = std::max(gainOver(steps), gain);
+  const double ahead =
+      std::min(std::log(norm / target) / std::sqrt(gain * meanGain), tuned::longestForecast * static_cast<double>(iteration));
+  const std::size_t changes = watch.changes.size();
+  strengthen(pc, state,
+             {static_cast<double>(steps + 1), ahead, std::max(watch.begun - watch.solved + state.watched.columns, 1.0),
+              state.built.cycle->cost(*state.built.size, static_cast<double>(iteration) + ahead / 2),
+              text("after ", iteration, " iterations, the last of which left ", std::lround(100 * std::exp(-gain)),
+                   "% of the residual each")});
+  if (state.built.watch.changes.size() > changes) state.built.watch.changedAt = steps + 1;
+  return Verdict::Slow;
+}
+
+} // namespace
+
+void beginWatching(PcState &state, KSP ksp, PetscInt columns)
+{
+  constexpr const char *key = "shifttg_watched";
+  auto *held = attached<std::shared_ptr<KSP>>(asObject(ksp), key);
+  if (!held) held = &attach(asObject(ksp), key, std::make_unique<std::shared_ptr<KSP>>(std::make_shared<KSP>(ksp)));
+  state.watched = {*held, static_cast<double>(columns)};
+}
+
+void watchSolve(PC pc, PcState &state, PetscInt columns)
+{
+  const std::shared_ptr<KSP> held = state.watched.ksp.lock();
+  if (!held || state.caller != Caller::Flexible || !mayChange(pc, state)) return;
+  KSP ksp = *held;
+  if (ksp->its == 0) {
+    Watch &watch = state.built.watch;
+    if (watch.iteration != 0 || state.watched.columns < 1) { // otherwise it is a further column of one batch
+      watch.norms.clear();
+      watch.iteration = -1;
+      watch.changedAt = 0;
+      watch.firstNorm = ksp->rnorm;
+      watch.solved = watch.begun;
+      watch.cycles = watch.applied;
+    }
+    watch.begun += static_cast<double>(columns);
+    state.watched.columns = std::max(state.watched.columns - static_cast<double>(columns), 0.0);
+    weighRightHandSides(pc, state, state.watched.columns + static_cast<double>(columns));
+  }
+  state.built.watch.applied += static_cast<double>(columns);
+  if (!mayChange(pc, state) || std::exchange(state.built.watch.iteration, ksp->its) == ksp->its) return;
+  if (ksp->normtype == KSP_NORM_NONE || !std::isnormal(ksp->rnorm)) return;
+  const bool usual = ksp->converged == KSPConvergedDefault && ksp->ttol > 0;
+  const double target = usual ? ksp->ttol : std::min(tightTolerance * state.built.watch.firstNorm, ksp->rnorm / 10);
+  review(pc, state, ksp->its, ksp->rnorm, target);
+}
+
+void tryCycle(PC pc, PcState &state)
+{
+  if (state.built.watch.tried || !mayChange(pc, state)) return;
+  MPI_Comm comm = commOf(pc);
+  OwnedVec direction, residual;
+  PetscInt first = 0, end = 0;
+  PetscReal norm = 0;
+  check(MatCreateVecs(pc->pmat, direction.out(), residual.out()));
+  check(VecGetOwnershipRange(direction, &first, &end));
+  {
+    const VecWriter values(direction);
+    for (PetscInt i = first; i < end; ++i) values[i - first] = noise(i);
+  }
+  check(MatMult(pc->pmat, direction, residual)); // so that it is in the range of a singular matrix
+  check(VecNorm(residual, NORM_2, &norm));
+  VectorPool pool(end - first);
+  Arnoldi arnoldi(comm, pool);
+  arnoldi.start(VecWriter(residual).data(), norm, 0);
+  const double target = tightTolerance * norm;
+  for (PetscInt iteration = 0; arnoldi.residualNorm() > target && !arnoldi.exhausted(); ++iteration) {
+    const Verdict verdict = review(pc, state, iteration, arnoldi.residualNorm(), target);
+    if (verdict == Verdict::Fine || iteration >= tuned::mostTrialSteps || !mayChange(pc, state)) break;
+    state.built.cycle->apply(Transpose::No, 1, {VecReader(residual).data(), 0}, {VecWriter(direction).data(), 0});
+    arnoldi.keepDirection(VecWriter(direction).data());
+    check(MatMult(pc->pmat, direction, residual));
+    arnoldi.extend(VecWriter(residual).data());
+  }
+  state.built.watch.tried = true;
+}
+
+} // namespace shifttg
