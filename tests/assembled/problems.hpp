@@ -1,4 +1,4 @@
-// Helmholtz matrices as applications assemble them: Lagrange elements on simplices, and finite differences.
+// Helmholtz matrices as applications assemble them: what they all share, finite differences and tensor products.
 #pragma once
 
 #include "support/handle.hpp"
@@ -6,7 +6,6 @@
 
 #include <array>
 #include <functional>
-#include <map>
 #include <petscshifttg.h>
 
 namespace shifttg::test
@@ -49,6 +48,11 @@ struct Entries {
     for (std::size_t row = 0; row < rows.size(); ++row)
       for (auto &[column, value] : rows[row]) change(static_cast<PetscInt>(row), column, value);
   }
+  void renameColumns(const std::vector<PetscInt> &place)
+  {
+    for (auto &row : rows)
+      for (auto &entry : row) entry.first = place[entry.first];
+  }
 };
 
 struct Problem {
@@ -58,16 +62,32 @@ struct Problem {
   std::vector<char> onBoundary;
 };
 
-/// The same matrix and nodes with unknown i at place[i].
-inline Problem renumbered(const Problem &problem, const std::vector<PetscInt> &place)
+/// The lowest and the highest corner of the box around the points.
+inline std::pair<Position, Position> boundsOf(const std::vector<Position> &points)
 {
-  const std::size_t n = place.size();
-  Problem result{problem.dim, {n, n}, {}, {}, problem.nodes, {}};
-  for (std::size_t i = 0; i < n; ++i) {
-    result.nodes[place[i]] = problem.nodes[i];
-    for (const auto &[column, value] : problem.matrix.rows[i]) result.matrix(place[i], place[column]) = value;
-  }
-  return result;
+  Position low = points.front(), high = low;
+  for (const Position &x : points)
+    for (int a = 0; a < 3; ++a) {
+      low[a] = std::min(low[a], x[a]);
+      high[a] = std::max(high[a], x[a]);
+    }
+  return {low, high};
+}
+
+/// The same problem with unknown i at place[i].
+inline Problem renumbered(Problem problem, const std::vector<PetscInt> &place)
+{
+  const auto permute = [&](auto &items) {
+    std::decay_t<decltype(items)> moved(items.size());
+    for (std::size_t i = 0; i < items.size(); ++i) moved[place[i]] = std::move(items[i]);
+    items = std::move(moved);
+  };
+  problem.matrix.renameColumns(place);
+  problem.mass.renameColumns(place);
+  for (Entries *entries : {&problem.matrix, &problem.mass, &problem.interpolation}) permute(entries->rows);
+  permute(problem.nodes);
+  permute(problem.onBoundary);
+  return problem;
 }
 
 /// The same in an order that follows no grid.
@@ -79,233 +99,33 @@ inline Problem scrambled(const Problem &problem)
   return renumbered(problem, place);
 }
 
-// ---- Finite elements ----
-
-struct Mesh {
-  int dim = 2;
-  std::vector<Position> vertices;
-  std::vector<std::vector<PetscInt>> cells;
-};
-
-enum class Diagonals { Parallel, Alternating, Shortest };
-
-/// The unit box. Interior vertices move by up to `jitter` cells.
-inline Mesh boxMesh(int dim, PetscInt cells, Diagonals diagonals = Diagonals::Parallel, double jitter = 0)
+/// The same, sorted along the longest axis, so that any range of rows is a slab. The columns of the interpolation follow.
+inline Problem inSlabs(Problem problem)
 {
-  Mesh mesh{dim, {}, {}};
-  const PetscInt n = cells + 1;
-  const std::array<PetscInt, 3> stride{1, n, n * n};
-  for (PetscInt v = 0; v < stride[dim - 1] * n; ++v) {
-    Position &x = mesh.vertices.emplace_back();
-    for (int a = 0; a < dim; ++a) {
-      const PetscInt i = v / stride[a] % n;
-      x[a] = (i + (i % cells ? jitter * noise(3 * v + a) : 0)) / cells;
-    }
+  const auto [low, high] = boundsOf(problem.nodes);
+  int axis = 0;
+  for (int a = 1; a < 3; ++a)
+    if (high[a] - low[a] > high[axis] - low[axis]) axis = a;
+  std::vector<PetscInt> order(problem.nodes.size()), place(order.size()), coarsePlace(problem.interpolation.columns);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](auto i, auto j) { return problem.nodes[i][axis] < problem.nodes[j][axis]; });
+  PetscInt next = 0, nextCoarse = 0;
+  for (const PetscInt i : order) {
+    place[i] = next++;
+    if (i < problem.interpolation.columns) coarsePlace[i] = nextCoarse++; // the vertices come first
   }
-  const auto distance = [&](PetscInt a, PetscInt b) {
-    return std::hypot(mesh.vertices[a][0] - mesh.vertices[b][0], mesh.vertices[a][1] - mesh.vertices[b][1]);
-  };
-  for (PetscInt v = 0; v < stride[dim - 1] * n; ++v) {
-    if (v % n == cells || v / n % n == cells || v / (n * n) == cells) continue;
-    if (diagonals == Diagonals::Alternating
-            ? (v % n + v / n) % 2
-            : diagonals == Diagonals::Shortest && distance(v + 1, v + n) < distance(v, v + n + 1)) {
-      mesh.cells.push_back({v, v + 1, v + n});
-      mesh.cells.push_back({v + 1, v + n, v + n + 1});
-      continue;
-    }
-    std::array<int, 3> axes{0, 1, 2};
-    do {
-      auto &cell = mesh.cells.emplace_back(1, v);
-      for (int a = 0; a < dim; ++a) cell.push_back(cell.back() + stride[axes[a]]);
-    } while (std::next_permutation(axes.begin(), axes.begin() + dim));
-  }
-  return mesh;
-}
-
-/// The vertices and, after them, the middles of the edges.
-struct QuadraticNodes {
-  std::vector<Position> nodes;
-  std::vector<std::array<PetscInt, 2>> ends;
-  std::map<std::array<PetscInt, 2>, PetscInt> middles;
-
-  explicit QuadraticNodes(const Mesh &mesh) : nodes(mesh.vertices)
-  {
-    for (PetscInt v = 0; v < static_cast<PetscInt>(nodes.size()); ++v) ends.push_back({v, v});
-  }
-  PetscInt operator()(PetscInt a, PetscInt b)
-  {
-    if (a == b) return a;
-    const auto [place, added] = middles.emplace(std::array{std::min(a, b), std::max(a, b)}, nodes.size());
-    if (added) {
-      nodes.push_back({(nodes[a][0] + nodes[b][0]) / 2, (nodes[a][1] + nodes[b][1]) / 2, (nodes[a][2] + nodes[b][2]) / 2});
-      ends.push_back({a, b});
-    }
-    return place->second;
-  }
-  [[nodiscard]] Entries interpolation(const Mesh &mesh) const
-  {
-    Entries weights(nodes.size(), mesh.vertices.size());
-    for (std::size_t i = 0; i < nodes.size(); ++i)
-      for (const PetscInt end : ends[i]) weights(static_cast<PetscInt>(i), end) += 0.5;
-    return weights;
-  }
-};
-
-/// Mass and stiffness integrals of the P1 or P2 basis over a simplex of unit measure, in barycentric terms.
-class Element
-{
-public:
-  std::vector<std::array<int, 2>> ends; ///< each basis function's vertex or edge
-
-  Element(int vertices, int order) : vertices_(vertices)
-  {
-    for (int a = 0; a < vertices; ++a)
-      for (int b = a; b < (order == 1 ? a + 1 : vertices); ++b) {
-        ends.push_back({a, b});
-        if (order == 1) basis_.push_back({{1, {a}}});
-        else basis_.push_back(a == b ? Polynomial{{2, {a, a}}, {-1, {a}}} : Polynomial{{4, {a, b}}});
-      }
-    for (const Polynomial &p : basis_)
-      for (const Polynomial &q : basis_) {
-        mass_.push_back(integral(p, q));
-        for (int a = 0; a < vertices; ++a)
-          for (int b = 0; b < vertices; ++b) stiffness_.push_back(integral(derivative(p, a), derivative(q, b)));
-      }
-  }
-  [[nodiscard]] double mass(std::size_t i, std::size_t j) const { return mass_[i * ends.size() + j]; }
-  /// `products` holds the dot products of the barycentric coordinates' gradients.
-  [[nodiscard]] PetscScalar stiffness(std::size_t i, std::size_t j, const std::vector<PetscScalar> &products) const
-  {
-    return std::inner_product(products.begin(), products.end(), &stiffness_[(i * ends.size() + j) * products.size()],
-                              PetscScalar());
-  }
-
-private:
-  using Polynomial = std::vector<std::pair<double, std::vector<int>>>;
-
-  static Polynomial derivative(const Polynomial &p, int variable)
-  {
-    Polynomial result;
-    for (const auto &[factor, variables] : p)
-      for (std::size_t v = 0; v < variables.size(); ++v)
-        if (variables[v] == variable) {
-          std::vector<int> &rest = result.emplace_back(factor, variables).second;
-          rest.erase(rest.begin() + v);
-        }
-    return result;
-  }
-  [[nodiscard]] double integral(const Polynomial &p, const Polynomial &q) const
-  {
-    double sum = 0;
-    for (const auto &[left, these] : p)
-      for (const auto &[right, those] : q) {
-        std::array<int, 4> powers{};
-        double term = left * right;
-        int degree = 0;
-        for (const auto *variables : {&these, &those})
-          for (const int v : *variables) term *= static_cast<double>(++powers[v]) / (vertices_ + degree++);
-        sum += term;
-      }
-    return sum;
-  }
-
-  int vertices_;
-  std::vector<Polynomial> basis_;
-  std::vector<double> mass_, stiffness_;
-};
-
-/// The gradients of a simplex's barycentric coordinates, and its measure.
-inline std::pair<std::vector<Position>, double> simplexGeometry(const Mesh &mesh, const std::vector<PetscInt> &cell)
-{
-  std::array<Position, 3> edges{{{}, {}, {0, 0, 1}}};
-  for (int e = 0; e < mesh.dim; ++e)
-    for (int a = 0; a < 3; ++a) edges[e][a] = mesh.vertices[cell[e + 1]][a] - mesh.vertices[cell[0]][a];
-  const auto cofactor = [&](int e, int a) {
-    const Position &u = edges[(e + 1) % 3], &v = edges[(e + 2) % 3];
-    return u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3];
-  };
-  const double determinant = edges[0][0] * cofactor(0, 0) + edges[0][1] * cofactor(0, 1) + edges[0][2] * cofactor(0, 2);
-  std::vector<Position> gradients(cell.size());
-  for (int e = 0; e < mesh.dim; ++e)
-    for (int a = 0; a < 3; ++a) gradients[0][a] -= gradients[e + 1][a] = cofactor(e, a) / determinant;
-  return {gradients, std::abs(determinant) / (mesh.dim == 2 ? 2 : 6)};
+  problem.interpolation.renameColumns(coarsePlace);
+  return renumbered(std::move(problem), place);
 }
 
 /// The factor by which a PML of this thickness inside the unit box stretches a coordinate.
-inline PetscScalar stretch(double x, double thickness)
+inline PetscScalar stretch(double x, double thickness, double strength = 3)
 {
-  return {1, thickness > 0 ? 3 * std::pow(std::max({thickness - x, x - 1 + thickness, 0.0}) / thickness, 2) : 0};
+  return {1, thickness > 0 ? strength * std::pow(std::max({thickness - x, x - 1 + thickness, 0.0}) / thickness, 2) : 0};
 }
 
-/// K - k^2 M - i k B on a mesh of the unit box, with a PML if `layer` is its thickness. For order 2, the interpolation is from P1.
-inline Problem elements(const Mesh &mesh, int order, const Medium &medium, double layer = 0)
-{
-  const Element element(mesh.dim + 1, order), facet(mesh.dim, order);
-  QuadraticNodes numbering(mesh);
-  const auto nodesOf = [&](const Element &shape, const std::vector<PetscInt> &vertices) {
-    std::vector<PetscInt> nodes;
-    for (const auto &[a, b] : shape.ends) nodes.push_back(numbering(vertices[a], vertices[b]));
-    return nodes;
-  };
-  for (const auto &cell : mesh.cells) nodesOf(element, cell);
-  const std::size_t n = numbering.nodes.size();
-  Problem problem{mesh.dim, {n, n}, {n, n}, numbering.interpolation(mesh), numbering.nodes, std::vector<char>(n)};
-  const auto centreOf = [&](const std::vector<PetscInt> &vertices) {
-    Position centre{};
-    for (const PetscInt v : vertices)
-      for (int a = 0; a < 3; ++a) centre[a] += mesh.vertices[v][a] / vertices.size();
-    return centre;
-  };
-  for (const auto &cell : mesh.cells) {
-    const auto [gradients, measure] = simplexGeometry(mesh, cell);
-    const Position middle = centreOf(cell);
-    const double k = medium(middle);
-    PetscScalar volume = measure;
-    std::vector<PetscScalar> products(cell.size() * cell.size());
-    for (int a = 0; a < mesh.dim; ++a) {
-      const PetscScalar s = stretch(middle[a], layer);
-      volume *= s;
-      for (std::size_t p = 0; p < products.size(); ++p)
-        products[p] += gradients[p / cell.size()][a] * gradients[p % cell.size()][a] / (s * s);
-    }
-    std::vector<PetscInt> nodes = nodesOf(element, cell);
-    for (std::size_t i = 0; i < nodes.size(); ++i)
-      for (std::size_t j = 0; j < nodes.size(); ++j) {
-        problem.mass(nodes[i], nodes[j]) += measure * element.mass(i, j);
-        problem.matrix(nodes[i], nodes[j]) += volume * (element.stiffness(i, j, products) - k * k * element.mass(i, j));
-      }
-    for (std::size_t opposite = 0; opposite < cell.size(); ++opposite) {
-      std::vector<PetscInt> side = cell;
-      side.erase(side.begin() + opposite);
-      const Position centre = centreOf(side);
-      if (std::none_of(centre.begin(), centre.begin() + mesh.dim, [](double x) { return x < 1e-12 || x > 1 - 1e-12; })) continue;
-      const double area = mesh.dim * measure * std::hypot(gradients[opposite][0], gradients[opposite][1], gradients[opposite][2]);
-      nodes = nodesOf(facet, side);
-      for (std::size_t i = 0; i < nodes.size(); ++i) {
-        problem.onBoundary[nodes[i]] = 1;
-        for (std::size_t j = 0; j < nodes.size(); ++j)
-          problem.matrix(nodes[i], nodes[j]) -= PetscScalar(0, k * area * facet.mass(i, j));
-      }
-    }
-  }
-  return problem;
-}
-
-/// P1 on the mesh with each triangle split in four, and the interpolation from the mesh itself.
-inline Problem refinedTriangles(const Mesh &mesh, const Medium &medium)
-{
-  QuadraticNodes middle(mesh);
-  Mesh fine;
-  for (const auto &cell : mesh.cells) {
-    const PetscInt a = cell[0], b = cell[1], c = cell[2], ab = middle(a, b), bc = middle(b, c), ca = middle(c, a);
-    fine.cells.insert(fine.cells.end(), {{a, ab, ca}, {b, bc, ab}, {c, ca, bc}, {ab, bc, ca}});
-  }
-  fine.vertices = middle.nodes;
-  Problem problem = elements(fine, 1, medium);
-  problem.interpolation = middle.interpolation(mesh);
-  return problem;
-}
+/// The strength at which a PML would return 1e-5 of a wave that meets it head on. It grows as the frequency falls.
+inline double strengthFor(double k, double thickness) { return 3 * std::log(1e5) / (2 * k * thickness); }
 
 // ---- Finite differences ----
 
@@ -337,6 +157,68 @@ inline Problem differences(int dim, PetscInt points, const Medium &medium, Sides
           if (sides != Sides::OneSided) problem.matrix(row, row - way * stride[a]) -= weight;
         }
       }
+  }
+  return problem;
+}
+
+/// The weights of a neighbour in the Laplacian and in the mass. `second` holds each axis's second difference.
+inline std::pair<PetscScalar, double> stencilWeights(int dim, bool averaged, const std::array<int, 3> &offset,
+                                                     const std::array<std::array<PetscScalar, 3>, 3> &second)
+{
+  // Shares of 1/12 would give the fourth order. Codes take a little more, for less dispersion on coarse grids.
+  const auto share = [&](int a, double neighbour) { return offset[a] ? averaged * neighbour : 1 - 2 * averaged * neighbour; };
+  PetscScalar laplacian = 0;
+  double mass = 1;
+  for (int a = 0; a < dim; ++a) {
+    PetscScalar term = second[a][offset[a] + 1];
+    for (int b = 0; b < dim; ++b) term *= a == b ? 1 : share(b, 0.105);
+    laplacian += term;
+    mass *= share(a, 0.09);
+  }
+  return {laplacian, mass};
+}
+
+/// Laplace(u) + k^2 u in layers as seismic codes have it: 5, 9, 7 or 27 `points`, a PML of 1 + i sigma / omega by which the
+/// rows are divided, and rows of the identity on the edge. The grid has unit spacing, and about `unknowns` nodes.
+inline Problem seismic(int points, double unknowns, double nodesPerWavelength)
+{
+  const int dim = points == 5 || points == 9 ? 2 : 3;
+  const Position shape = dim == 2 ? Position{2, 1, 1} : Position{1.3, 1.3, 1};
+  const double depth = std::pow(unknowns / (shape[0] * shape[1]), 1.0 / dim), k = 2 * PETSC_PI / nodesPerWavelength;
+  const double layer = std::min(dim == 2 ? 16 : 8.0, std::floor(depth / 4)), strength = strengthFor(k, layer);
+  std::array<PetscInt, 3> counts{1, 1, 1};
+  for (int a = 0; a < dim; ++a) counts[a] = std::lround(shape[a] * depth);
+  const std::array<PetscInt, 3> stride{1, counts[0], counts[0] * counts[1]};
+  const auto n = static_cast<std::size_t>(stride[2]) * counts[2];
+  Problem problem{dim, {n, n}, {}, {}, std::vector<Position>(n), std::vector<char>(n)};
+  const Medium medium = layered(1 / nodesPerWavelength);
+  std::vector<double> squares(n);
+  for (PetscInt row = 0; row < static_cast<PetscInt>(n); ++row) {
+    Position &x = problem.nodes[row];
+    for (int a = 0; a < dim; ++a) {
+      x[a] = static_cast<double>(row / stride[a] % counts[a]);
+      if (x[a] == 0 || x[a] == counts[a] - 1) problem.onBoundary[row] = 1;
+    }
+    squares[row] = std::pow(medium({x[0] / counts[0], x[dim - 1] / counts[dim - 1], 0}), 2);
+  }
+  for (PetscInt row = 0; row < static_cast<PetscInt>(n); ++row) {
+    if (problem.onBoundary[row]) {
+      problem.matrix(row, row) = 1;
+      continue;
+    }
+    std::array<std::array<PetscScalar, 3>, 3> second{};
+    for (int a = 0; a < dim; ++a) {
+      const double length = counts[a] - 1;
+      const auto s = [&](double step) { return stretch((problem.nodes[row][a] + step) / length, layer / length, strength); };
+      const PetscScalar before = 1.0 / (s(0) * s(-0.5)), after = 1.0 / (s(0) * s(0.5));
+      second[a] = {before, -before - after, after};
+    }
+    for (int point = 0; point < (dim == 2 ? 9 : 27); ++point) {
+      const std::array offset{point % 3 - 1, point / 3 % 3 - 1, dim == 2 ? 0 : point / 9 - 1};
+      const PetscInt column = row + offset[0] + offset[1] * stride[1] + offset[2] * stride[2];
+      const auto [laplacian, mass] = stencilWeights(dim, points > 7, offset, second);
+      if (laplacian != 0.0) problem.matrix.rows[row].emplace_back(column, laplacian + mass * squares[column]);
+    }
   }
   return problem;
 }

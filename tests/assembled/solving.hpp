@@ -1,7 +1,7 @@
 // Hands a Problem to PCSHIFTTG as an application would.
 #pragma once
 
-#include "assembled/problems.hpp"
+#include "assembled/simplices.hpp"
 #include "support/expect.hpp"
 #include "support/view.hpp"
 
