@@ -1,6 +1,8 @@
 """Measures shifttg beside its peers, and prints the ratios as Markdown tables. Run it on a quiet machine."""
 
 import argparse
+import fnmatch
+import inspect
 import json
 import math
 import os
@@ -24,6 +26,8 @@ DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type pre
 ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid -mg_coarse_mat_mumps_icntl_14 100"}
 PATIENCE_SECONDS = 15  # after this long, no further run of a method starts
 REPEATED = ("again_seconds", "together_seconds", "product_seconds", "aij_seconds")  # timed after the solve, or in its place
+HINTS = {"bare": "no hint", "positions": "positions", "interpolation": "positions and P"}
+MILLION = "cabin-P2-10"  # the kind that is too large for MUMPS
 CROWDED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
@@ -65,10 +69,10 @@ class Bench:
         words = [*self.model, "-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
         return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks)
 
-    def fastest(self, words, ranks=None):
+    def fastest(self, words, ranks=None, program="bench_measure", may_stall=False):
         """The figures of the fastest run, each in processes of its own. Every method gets the same number of runs or time."""
         ranks = ranks or self.arguments.ranks
-        command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / "bench_measure", *words]
+        command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / program, *words]
         crowded = CROWDED if ranks > os.cpu_count() else {}
         runs, start = [], time.monotonic()
         with tempfile.TemporaryDirectory() as scratch:
@@ -79,6 +83,8 @@ class Bench:
                     sys.exit(f"{shlex.join(map(str, command))} failed:\n{result.stderr}")
                 figures = json.loads(Path(scratch, "r.json").read_text())
                 if (residual := figures.get("relative_residual", 0)) is None or residual > 1.01e-8:
+                    if may_stall:
+                        return {**figures, "stalled": True}
                     sys.exit(f"{shlex.join(map(str, command))} left a residual of {residual}")
                 runs.append({"seconds": figures.get("setup_seconds", 0) + figures.get("solve_seconds", 0), **figures})
         best = min(runs, key=lambda run: run["seconds"])
@@ -142,6 +148,33 @@ class Bench:
             row(case.name, f"{large['unknowns']:,}", large["iterations"], large["seconds"], mebibytes(large),
                 large["seconds"] / small["seconds"], large["peak_memory_bytes"] / small["peak_memory_bytes"])
 
+    def assembled(self, kind, method, loads=1):
+        scale = 2.0 ** (-kind["dim"] * self.arguments.coarsen)
+        words = ["-kind", kind["name"], "-scale", scale, "-method", method, "-loads", loads]
+        return self.fastest(words, program="bench_kinds", may_stall=method != "mumps")
+
+    def matrices(self):
+        """Assembled matrices beside PETSc's MUMPS, set-up included: times faster, times smaller (iterations).
+        A name ends in its nodes a wavelength. Memory is what the solver adds to the peak."""
+        kinds = listed_kinds()
+        cases = {name: (kind, 1) for name, kind in kinds.items() if name != MILLION}
+        cases["nine-10, 64 loads"] = (kinds["nine-10"], 64)
+        header("case", "unknowns", "MUMPS, s", "MUMPS, MiB", *HINTS.values())
+        for name in fnmatch.filter(cases, self.arguments.only):
+            kind, loads = cases[name]
+            direct = self.assembled(kind, "mumps", loads)
+            cells = ["" if method == "interpolation" and kind["order"] < 2 else gain(self.assembled(kind, method, loads), direct)
+                     for method in HINTS]
+            row(name, f"{direct['unknowns']:,}", direct["seconds"], mebibytes(direct, "added_memory_bytes"), *cells)
+
+    def million(self):
+        """The cabin with P2 at 10 nodes a wavelength. The peak includes the matrix."""
+        header("hints", "unknowns", "iterations", "set-up, s", "solve, s", "MiB added", "MiB at the peak")
+        for method in ("positions", "interpolation"):
+            run = self.assembled(listed_kinds()[MILLION], method)
+            row(HINTS[method], f"{run['unknowns']:,}", f"fails ({run['iterations']})" if "stalled" in run else run["iterations"],
+                run["setup_seconds"], run["solve_seconds"], mebibytes(run, "added_memory_bytes"), mebibytes(run))
+
     def levels(self):
         """3D Q1 from level 5 to level 8, and Q2 at level 7."""
         header(*SIZE_TITLES)
@@ -181,6 +214,18 @@ def build_mfem_product():
     return program
 
 
+def listed_kinds():
+    listing = subprocess.check_output([*MPIEXEC, "-n", "1", BUILD / "bin" / "bench_kinds"])
+    return {kind["name"]: kind for kind in json.loads(listing)["kinds"]}
+
+
+def gain(run, direct):
+    if "stalled" in run:
+        return f"fails ({run['iterations']})"
+    faster, smaller = direct["seconds"] / run["seconds"], direct["added_memory_bytes"] / max(run["added_memory_bytes"], 1)
+    return f"{faster:.1f}, {smaller:.1f} ({run['iterations']})"
+
+
 SIZE_TITLES = ("case", "unknowns", "coarse unknowns", "iterations", "set-up, s", "solve, s", "MiB")
 
 
@@ -194,8 +239,8 @@ def product_cells(run):
     return millions / ours, millions / theirs, theirs / ours, round(100 * run["product_bytes"] / ours / run["bytes_per_second"])
 
 
-def mebibytes(run):
-    return f"{run['peak_memory_bytes'] / 2**20:,.0f}"
+def mebibytes(run, key="peak_memory_bytes"):
+    return f"{run[key] / 2**20:,.0f}"
 
 
 def row(*cells):
@@ -211,12 +256,13 @@ def header(*titles):
 
 
 def main():
-    usual, long = ["solvers", "products", "survey", "ranks", "growth"], ["levels", "dome", "messages"]
+    usual, long = ["solvers", "products", "survey", "ranks", "growth", "matrices"], ["levels", "dome", "messages", "million"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")
     parser.add_argument("--coarsen", type=int, default=0, help="halve the cells along each axis this many times (0)")
     parser.add_argument("--runs", type=int, default=3, help="the most of each measurement; the fastest counts (3)")
+    parser.add_argument("--only", default="*", help="a pattern for the cases of the part matrices, such as 'cabin*'")
     parser.add_argument("--plot", default=str(BUILD / "bench.png"))
     arguments = parser.parse_args()
     for part in set(arguments.parts) - {*usual, *long}:
@@ -224,7 +270,7 @@ def main():
     bench = Bench(arguments)
     print(f"Model: {'Marmousi' if MARMOUSI.exists() else f'the wedge, since there is no {MARMOUSI}'}. Ranks: {arguments.ranks}.")
     for part in arguments.parts or usual:
-        print(f"\n{getattr(bench, part).__doc__}\n")
+        print(f"\n{inspect.getdoc(getattr(bench, part))}\n")
         getattr(bench, part)()
 
 

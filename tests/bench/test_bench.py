@@ -1,6 +1,7 @@
 """The benchmark runs. It refuses any method that leaves too large a residual; nothing here asserts a time."""
 
 import os
+import re
 import sys
 
 import pytest
@@ -15,3 +16,11 @@ def test_every_method_solves(run, root, tmp_path):
     paper, stock = ([int(row[4]) for row in rows if row[3] == method] for method in ("paper", "PCMG"))
     assert len(paper) == 3 and paper == pytest.approx(stock, abs=2)
     assert (tmp_path / "p.png").exists()
+
+
+@pytest.mark.parametrize("case, ranks, solves", [("duct*", 2, 3), ("*loads", 1, 2)])
+def test_assembled_matrices_are_compared(case, ranks, solves, run, root):
+    pytest.importorskip("matplotlib")
+    command = [sys.executable, root / "tests/bench/run.py", "matrices", "--only", case, "--coarsen", 3, "--ranks", ranks]
+    last = run(*command, "--runs", 1).stdout.splitlines()[-1]
+    assert len(re.findall(r"\| [\d.]+, [\d.]+ \(\d+\)", last)) == solves, last
