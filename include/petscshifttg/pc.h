@@ -51,7 +51,7 @@ M*/
   PCShiftTGVariant - The kind of cycle that `PCSHIFTTG` builds
 
   Values:
-+ `PC_SHIFTTG_VARIANT_AUTO`    - `paper` if a shift or more levels are set, else `matched`, the fastest that is safe
++ `PC_SHIFTTG_VARIANT_AUTO`    - `paper` if a shift or more levels are set, else `matched`, strengthened if it converges slowly
 . `PC_SHIFTTG_VARIANT_PAPER`   - the published shifted-Laplacian cycle
 - `PC_SHIFTTG_VARIANT_MATCHED` - no shift, and a coarse level with the fine level's numerical wavelength
 
@@ -83,7 +83,7 @@ PETSC_EXTERN const char *const PCShiftTGPrecisions[];
 
   Values:
 + `PC_SHIFTTG_COARSE_AUTO`    - the fastest that fits in memory, or the coarse `KSP` once that exists
-. `PC_SHIFTTG_COARSE_DIRECT`  - MUMPS
+. `PC_SHIFTTG_COARSE_DIRECT`  - multifrontal factors, the plugin's own or MUMPS's
 . `PC_SHIFTTG_COARSE_LOWRANK` - MUMPS with block low-rank factors
 . `PC_SHIFTTG_COARSE_SCHWARZ` - an inexact solve by overlapping Schwarz, in memory that grows linearly
 - `PC_SHIFTTG_COARSE_KSP`     - the `KSP` of `PCShiftTGGetCoarseKSP()`

@@ -77,14 +77,16 @@ double anisotropyOf(const Tensor &moments, int dim)
   return std::abs(mean.imag()) > -mean.real() ? HUGE_VAL : deviation / std::norm(mean);
 }
 
-/// A PML makes the coefficient of the Laplacian complex and anisotropic.
-void findPml(const CsrMatrix &matrix, const std::vector<Point> &points, const std::vector<float> &imaginary,
-             RowAnalysis &analysis)
+/// A PML makes the coefficient of the Laplacian complex and anisotropic. Marks the rows that lie deep in one, and returns the
+/// anisotropy of those that have turned.
+std::vector<float> findPml(const CsrMatrix &matrix, const std::vector<Point> &points, const std::vector<float> &imaginary,
+                           RowAnalysis &analysis)
 {
   std::vector<Index> suspects;
   for (Index row = 0; row < matrix.rows(); ++row)
     if (imaginary[row] > 1e-12) suspects.push_back(row);
-  if (!onAnyRank(matrix.layout.comm(), !suspects.empty())) return;
+  if (!onAnyRank(matrix.layout.comm(), !suspects.empty())) return {};
+  std::vector<float> turned(matrix.rows());
   std::vector<char> near(matrix.layout.size());
   for (const Index row : suspects) matrix.forRow(row, [&](Index column, Scalar) { near[column] = 1; });
   for (const Index row : matrix.layout.exchange().arrivals()) near[row] = 1;
@@ -112,25 +114,42 @@ void findPml(const CsrMatrix &matrix, const std::vector<Point> &points, const st
       for (std::size_t c = 0; c < sum.size(); ++c) sum[c] += sign * other[c];
     });
     // Deep in a strong PML the stretch is nearly imaginary, and its square nearly real.
-    const double anisotropy = anisotropyOf(sum, analysis.dim),
-                 turned = analysis.dim == 2 ? tuned::pmlAnisotropy2D : tuned::pmlAnisotropy3D;
+    const double anisotropy = anisotropyOf(sum, analysis.dim);
     analysis.deepInPml[row] = static_cast<char>(anisotropy > tuned::deepPmlAnisotropy);
-    analysis.inPml[row] =
-        static_cast<char>(analysis.deepInPml[row] || (imaginary[row] > tuned::turnedRowShare && anisotropy > turned));
+    if (imaginary[row] > tuned::turnedRowShare) turned[row] = static_cast<float>(anisotropy);
   }
+  return turned;
 }
 
-void summarise(const ScaledMatrix &scaled, const Nodes *nodes, RowAnalysis &analysis)
+/// One row is not enough: at the vertices of P2 triangles both masses vanish. At those of tetrahedra they are negative.
+void findWavenumbers(const CsrMatrix &matrix, std::vector<RowMasses> masses, RowAnalysis &analysis)
 {
+  for (Index row = 0; row < matrix.rows(); ++row)
+    if (analysis.deepInPml[row]) masses[row] = {};
+    else if (analysis.dim == 3 && masses[row].lumped < 0) masses[row] = {-masses[row].timesKSquared, -masses[row].lumped};
+  matrix.layout.fetch(masses.data());
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    RowMasses near;
+    matrix.forRow(row, [&](Index column, Scalar) {
+      near.timesKSquared += masses[column].timesKSquared;
+      near.lumped += masses[column].lumped;
+    });
+    if (near.timesKSquared > 0 && near.lumped > 0) analysis.wavenumber[row] = std::sqrt(near.timesKSquared / near.lumped);
+  }
   std::vector<double> shown;
   std::copy_if(analysis.wavenumber.begin(), analysis.wavenumber.end(), std::back_inserter(shown), [](double k) { return k > 0; });
-  shown = sortedSample(scaled.comm(), shown);
+  shown = sortedSample(matrix.layout.comm(), shown);
   if (!shown.empty()) {
     const auto outlying = static_cast<std::size_t>(tuned::outlyingShare * shown.size());
     analysis.kmin = shown[outlying];
     analysis.kmax = shown[shown.size() - 1 - outlying];
   }
-  shown.clear();
+}
+
+void measureMesh(const ScaledMatrix &scaled, const Nodes *nodes, RowAnalysis &analysis)
+{
+  std::vector<double> shown;
+  shown.reserve(analysis.spacing.size());
   std::copy_if(analysis.spacing.begin(), analysis.spacing.end(), std::back_inserter(shown), [](double h) { return h > 0; });
   analysis.typicalSpacing = quantile(scaled.comm(), shown, 0.5);
   analysis.order = guessOrder(scaled.matrix, analysis.dim);
@@ -159,8 +178,8 @@ double eigenvalueOfConstants(const CsrMatrix &matrix, const RowAnalysis &analysi
 
 int dimensionOfGraph(const CsrMatrix &matrix)
 {
-  // Each bit is one ball. Doubling its radius gives about 4 times the rows in 2D, and 8 in 3D.
-  constexpr int balls = 7, radius = 6;
+  // Each bit is one ball. Doubling its radius gives a little over 3 times the rows in 2D, and over 5 in 3D.
+  constexpr int balls = 7, radius = 4;
   const GhostedLayout &layout = matrix.layout;
   std::vector<char> reached(layout.size()), before(layout.size());
   for (int ball = 0; ball < balls; ++ball)
@@ -233,19 +252,17 @@ RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes)
   const double mean = (analysis.speed[0] + analysis.speed[1] + analysis.speed[2]) / analysis.dim;
   for (double &speed : analysis.speed) speed = speed > 0 && mean > 0 ? std::sqrt(speed / mean) : 1;
 
-  // One row is not enough: at the vertices of P2 triangles both masses vanish. At those of tetrahedra they are negative.
-  matrix.layout.fetch(masses.data());
-  for (Index row = 0; row < rows; ++row) {
-    RowMasses near;
-    matrix.forRow(row, [&](Index column, Scalar) {
-      const double sign = std::copysign(1.0, masses[column].lumped);
-      near.timesKSquared += sign * masses[column].timesKSquared;
-      near.lumped += sign * masses[column].lumped;
-    });
-    if (near.timesKSquared > 0 && near.lumped > 0) analysis.wavenumber[row] = std::sqrt(near.timesKSquared / near.lumped);
-  }
-  summarise(scaled, nodes, analysis);
-  if (nodes) findPml(matrix, points, imaginary, analysis);
+  measureMesh(scaled, nodes, analysis);
+  const std::vector<float> turned = nodes ? findPml(matrix, points, imaginary, analysis) : std::vector<float>();
+  findWavenumbers(matrix, std::move(masses), analysis);
+  // The coarser the next level, the wider the smoother's interval, and the less it bears off the real axis.
+  analysis.thickPml =
+      analysis.dim == 3 && countOnAllRanks(scaled.comm(), analysis.deepInPml, 1) > tuned::thickPmlShare * matrix.layout.total();
+  const bool narrow =
+      analysis.thickPml || (analysis.dim == 3 && analysis.kmax * analysis.typicalSpacing > tuned::narrowSmootherPhase);
+  for (std::size_t row = 0; row < turned.size(); ++row)
+    analysis.inPml[row] =
+        static_cast<char>(analysis.deepInPml[row] || turned[row] > (narrow ? tuned::pmlAnisotropy3D : tuned::pmlAnisotropy));
   return analysis;
 }
 

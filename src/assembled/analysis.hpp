@@ -18,7 +18,8 @@ struct RowAnalysis {
   int order = 1;             ///< of Lagrange elements with rows this long
   double kmin = 0, kmax = 0; ///< leaving out the few most extreme rows
   double typicalSpacing = 0;
-  Scalar ofConstants{}; ///< the sum of the free rows' entries over that of their diagonal
+  bool thickPml = false; ///< whether a PML in 3D has so many rows that their block costs as much as a fine coarse level
+  Scalar ofConstants{};  ///< the sum of the free rows' entries over that of their diagonal
   /// Of waves along each axis, relative to the mean; not 1 if the positions are stretched or the medium is anisotropic.
   Point speed{};
 };

@@ -37,7 +37,7 @@ const char *predictedTrouble(const Known &known, const Settings &settings, std::
   const WholeCost whole = wholeCost(size, realBytes);
   if (!highOrder && (iterations <= tuned::slowIterations || twogridCost(size, iterations, realBytes) < whole.setUp + whole.solve))
     return nullptr;
-  if (whole.bytes > settings.coarse.budget(known.scaled.comm())) return nullptr;
+  if (!settings.coarse.allows(known.scaled.comm(), whole.setUp, whole.bytes)) return nullptr;
   return highOrder     ? "with elements of high order that is quicker"
          : known.nodes ? "the domain resonates, which would magnify every error of a coarse level"
                        : "that is quicker than a coarse level that cannot be matched";

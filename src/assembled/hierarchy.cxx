@@ -22,8 +22,6 @@ constexpr const char *positionsWouldHelp =
     "no node positions, so the coarse level keeps its own dispersion. They would help most: call PCSetCoordinates(), compose "
     "\"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
 
-constexpr const char *tooShort = "the wave is too short for a coarser mesh";
-
 /// The local size of a matrix that can be a scalar Helmholtz operator.
 Index checkedRows(Mat matrix)
 {
@@ -79,11 +77,6 @@ public:
     check(PCGetOperators(pc, &amat_, &pmat_));
     check(PCGetDM(pc, &dm_));
     rows_ = checkedRows(pmat_);
-    for (Mat matrix : {amat_, pmat_}) {
-      MatNullSpace nullSpace = nullptr;
-      check(MatGetNullSpace(matrix, &nullSpace));
-      hasNullSpace_ |= nullSpace != nullptr;
-    }
     empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
     if (!empty_) hints_ = readHints(pc, rows_);
   }
@@ -93,7 +86,7 @@ public:
     if (empty_) buildOnNothing();
     else if (hasEntries(pmat_)) buildOnEntries();
     else buildOnShell();
-    hierarchy_.coarse.singular |= hasNullSpace_;
+
     return std::move(hierarchy_);
   }
 
@@ -193,7 +186,7 @@ private:
            nodes() && !paper_ ? "; with node positions, Pmat = Amat would be faster" : "");
     else if (paper_) shiftAsAsked(scaled, analysis);
     else hierarchy_.size = sizeOf(scaled, nodes());
-    if (std::is_same_v<Real, float> && settings_.precision == PC_SHIFTTG_PRECISION_AUTO && !hasNullSpace_ &&
+    if (std::is_same_v<Real, float> && settings_.precision == PC_SHIFTTG_PRECISION_AUTO && !settings_.singular &&
         std::abs(analysis.ofConstants) < tuned::leastOfConstantsInSingle)
       throw FactorizationFailure("At this low frequency the matrix is too near a singular one");
     if (!paper_ && (hints_.mass || hints_.wavenumbers))
@@ -238,7 +231,7 @@ private:
       return factorise(known, {SpaceKind::Whole,
                                !space.whole                                   ? "a coarser mesh would have only Dirichlet nodes"
                                : nodes() && (paper_ || settings_.coarseRatio) ? "the coarse ratio leaves nothing to coarsen"
-                                                                              : tooShort,
+                                                                              : "the wave is too short for a coarser mesh",
                                true});
     CsrMatrix coarse = galerkinProduct(scaled.matrix, space.interpolation);
     if (choice.kind == SpaceKind::Aggregates && !paper_ && !aggregatesPay(entriesOf(coarse), entriesOf(scaled.matrix)))
@@ -290,7 +283,9 @@ private:
   {
     const double fineness = settings_.strength.finer ? tuned::finerSplines : 1;
     std::optional<SplineSpace> space = splineSpace(known.scaled, *nodes(), known.analysis, fineness);
-    if (!space) return factorise(known, {SpaceKind::Whole, tooShort, true});
+    if (!space)
+      return factorise(known,
+                       {SpaceKind::Whole, "the wave is too short, or the mesh too broken, for splines to save anything", true});
     note("coarse space: ", space->description);
     noteMatched(space->phase);
     hierarchy_.finer = 1 / tuned::finerSplines;
@@ -332,7 +327,7 @@ private:
   }
 
   const Settings &settings_;
-  bool paper_, empty_ = false, hasNullSpace_ = false;
+  bool paper_, empty_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
   DM dm_ = nullptr;
   Index rows_ = 0;

@@ -31,7 +31,8 @@ Overlay alignedOverlay(const GridLines &fine, const Nodes &nodes, const RowAnaly
   std::array<double, 3> spacing{};
   for (int a = 0; a < nodes.dim; ++a) spacing[a] = typicalGap(fine[a], analysis.order) / analysis.speed[a];
   const double finest = *std::min_element(spacing.begin(), spacing.begin() + nodes.dim);
-  const double size = finest * ratio.value_or(ratioOnGridLines(analysis.order, analysis.kmax * finest));
+  const int allowed = ratioOnGridLines(analysis.order, analysis.kmax * finest);
+  const double size = finest * ratio.value_or(analysis.thickPml ? std::min(allowed, 2) : allowed);
   Overlay overlay;
   for (int a = 0; a < nodes.dim; ++a) {
     double steps = std::max(std::round(size / spacing[a]), 1.0);

@@ -147,8 +147,9 @@ ScaledMatrix normalise(CsrMatrix matrix, Symmetrise symmetrise, const std::vecto
   separateFixed(scaled);
 
   scaled.rowScale.assign(diagonal.size(), 1);
-  double asymmetric = asymmetricShare(scaled.matrix);
-  if (asymmetric > 0 && symmetrise == Symmetrise::Yes && !defiesScaling(scaled.matrix)) {
+  const bool hopeless = defiesScaling(scaled.matrix);
+  double asymmetric = hopeless ? 1 : asymmetricShare(scaled.matrix);
+  if (asymmetric > 0 && symmetrise == Symmetrise::Yes && !hopeless) {
     std::vector<Scalar> scale = symmetrisingScale(scaled.matrix);
     const double left = asymmetricShare(scaled.matrix, scale);
     if (left < asymmetric && left < tuned::mostAsymmetricShare && staysElliptic(scaled, diagonal, scale)) {

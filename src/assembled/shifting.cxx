@@ -107,21 +107,31 @@ std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hi
               conjugate ? "+" : "-", "i omega t)");
 }
 
+OwnedVec productWith(Mat matrix, DM dm, Scalar (*entry)(PetscInt))
+{
+  OwnedVec in, out;
+  PetscInt first = 0, end = 0;
+  check(MatCreateVecs(matrix, in.out(), out.out()));
+  for (Vec vector : {in.get(), out.get()}) {
+    DM own = nullptr;
+    check(VecGetDM(vector, &own));
+    if (!own) check(VecSetDM(vector, dm));
+  }
+  check(VecGetOwnershipRange(in, &first, &end));
+  {
+    const VecWriter values(in);
+    for (PetscInt i = first; i < end; ++i) values[i - first] = entry(i);
+  }
+  check(MatMult(matrix, in, out));
+  return out;
+}
+
 bool isShiftedCopy(Mat pmat, Mat amat, DM dm)
 {
   if (pmat == amat) return false;
   const auto absorption = [dm](Mat matrix) {
-    OwnedVec ones, sums;
     PetscScalar total = 0;
-    check(MatCreateVecs(matrix, ones.out(), sums.out()));
-    for (Vec vector : {ones.get(), sums.get()}) {
-      DM own = nullptr;
-      check(VecGetDM(vector, &own));
-      if (!own) check(VecSetDM(vector, dm));
-    }
-    check(VecSet(ones, 1));
-    check(MatMult(matrix, ones, sums));
-    check(VecSum(sums, &total));
+    check(VecSum(productWith(matrix, dm, [](PetscInt) { return Scalar(1); }), &total));
     return total.imag();
   };
   const double shifted = absorption(pmat), plain = absorption(amat);

@@ -41,10 +41,10 @@ private:
 struct Demand {
   double nodes = 0, sum = 0, least = std::numeric_limits<double>::max();
 
-  void add(const Demand &other, double weight = 1)
+  void add(const Demand &other)
   {
-    nodes += weight * other.nodes;
-    sum += weight * other.sum;
+    nodes += other.nodes;
+    sum += other.sum;
     least = std::min(least, other.least);
   }
 };

@@ -268,13 +268,16 @@ std::optional<SplineSpace> splineSpace(const ScaledMatrix &scaled, const Nodes &
   const Point &cell = sizes->cell;
   SplineNodes seen{matrix, nodes.dim, std::move(points), matrix.layout.extend(std::move(sizes->depths)), {}};
   for (Point &place : seen.places)
-    for (int a = 0; a < nodes.dim; ++a) place[a] = (place[a] - nodes.box.lower[a]) / cell[a];
+    for (int a = 0; a < nodes.dim; ++a) place[a] /= cell[a];
   for (const Scalar entry : scaled.diagonal) seen.stiffness.push_back(static_cast<float>(magnitude(entry)));
   seen.stiffness = matrix.layout.extend(std::move(seen.stiffness));
 
   std::vector<SplineLevel> levels;
   for (SplineLevel level; (level = findSplines(seen, static_cast<int>(levels.size()))).wanted;)
     levels.push_back(std::move(level));
+  double count = 0;
+  for (const SplineLevel &level : levels) count += static_cast<double>(level.centres.size());
+  if (count > tuned::mostSplineShare * static_cast<double>(matrix.layout.total())) return std::nullopt;
   Interpolator interpolator(seen, levels);
   const double meanCell = std::pow(cell[0] * cell[1] * cell[2], 1.0 / nodes.dim);
   const GalerkinChanges changes = matchingChanges(matrix, nodes.dim, meanCell, interpolator, waves);

@@ -15,7 +15,7 @@ struct SplineSpace {
   std::string description;
 };
 
-/// With cells `fineness` times their usual size. Nothing if the wave is too short for any saving. Collective.
+/// With cells `fineness` times their usual size. Nothing if they would be too many to save anything. Collective.
 std::optional<SplineSpace> splineSpace(const ScaledMatrix &scaled, const Nodes &nodes, const RowAnalysis &analysis,
                                        double fineness);
 

@@ -117,12 +117,13 @@ bool defiesScaling(const CsrMatrix &matrix)
   for (PetscInt block = 0; block + stride <= matrix.rows(); block += stride) {
     const auto i = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
     bool defies = false;
+    int tried = 0; // of its neighbours; a few will do, and long rows have many
     matrix.forRow(i, [&](Index j, Scalar ij) {
-      if (j == i || j >= matrix.rows() || defies) return;
+      if (j == i || j >= matrix.rows() || defies || ++tried > 3) return;
       matrix.forRow(j, [&](Index k, Scalar jk) {
         if (k <= j || k == i || k >= matrix.rows() || defies) return;
         const Scalar forth = ij * jk * matrix.at(k, i), back = matrix.at(i, k) * matrix.at(k, j) * matrix.at(j, i);
-        defies = magnitude(forth - back) > 1e-6 * magnitude(forth + back);
+        defies = magnitude(forth - back) > 1e-6 * magnitude(forth + back) + 1e-12 * std::pow(magnitude(matrix.at(i, i)), 3);
       });
     });
     rows = {rows[0] + 1, rows[1] + defies};

@@ -103,6 +103,11 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
 
 double CoarseRequest::budget(MPI_Comm comm) const { return memoryAtHand(comm, memoryLimit) + reusable - reserved; }
 
+bool CoarseRequest::allows(MPI_Comm comm, double operations, double bytes) const
+{
+  return bytes <= budget(comm) && operations < tuned::schwarzOperations * rankCount(comm);
+}
+
 template <class Real>
 std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const CoarseRequest &request,
                                                      std::unique_ptr<CoarseSolver<Real>> previous,

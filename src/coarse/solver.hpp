@@ -85,6 +85,8 @@ struct CoarseRequest {
 
   /// The bytes that the coarse level may take. Collective.
   [[nodiscard]] double budget(MPI_Comm comm) const;
+  /// Whether factors of this cost would be made, and not left to Schwarz. Collective.
+  [[nodiscard]] bool allows(MPI_Comm comm, double operations, double bytes) const;
 };
 
 /// A solver that is ready for this matrix. `previous`, if any, gives it an analysis of the same pattern. Adds the reason for

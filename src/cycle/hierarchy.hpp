@@ -27,7 +27,8 @@ struct Settings {
   std::optional<double> coarseRatio;
   PCShiftTGPrecision precision = PC_SHIFTTG_PRECISION_AUTO;
   CoarseRequest coarse;
-  bool open = false; ///< whether the user has left the whole cycle to us
+  bool open = false;     ///< whether the user has left the whole cycle to us
+  bool singular = false; ///< whether the matrix has a null space attached
   Strength strength;
 };
 

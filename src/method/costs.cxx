@@ -67,7 +67,7 @@ WholeCost finerCost(const ProblemSize &size, double factorEntries, double growth
   const double sides = size.symmetric ? 1 : 2, width = static_cast<double>(realBytes) / sizeof(float);
   const double entries = factorEntries / 2 * std::pow(growth, 2 * (size.dim - 1));
   const double operations =
-      tuned::storingCost * entries + (size.dim == 3 ? tuned::operationsOfEntries * std::pow(entries, 1.5) : 0);
+      tuned::storingCost * entries + (size.dim == 3 ? tuned::operationsOfEntries * entries * std::sqrt(entries) : 0);
   return {twogridCost(size, 0, realBytes) + sides * width * operations, sides * entries * 2 * static_cast<double>(realBytes),
           tuned::remedyIterations * iterationCost(size, tuned::typicalProducts, 2 * entries, realBytes, tuned::remedyIterations)};
 }

@@ -5,6 +5,7 @@
 #include "pc/state.hpp"
 #include "support/events.hpp"
 #include "support/host.hpp"
+#include "support/invalidate.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -83,6 +84,8 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   built.exact = hierarchy.exact;
   if (settings.open) built.size = hierarchy.size;
   if (!settings.strength.finer) built.finer = hierarchy.finer;
+  built.strength = settings.strength;
+  hierarchy.coarse.singular = hierarchy.coarse.singular || settings.singular;
   built.request = request;
   built.request.reusable = 0;
   built.notes = std::move(hierarchy.notes);
@@ -158,7 +161,9 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   check(KSPGetType(ksp, &type));
   if (isFlexible(type)) {
     noteFlexibleCaller(state);
-    return beginWatching(state, ksp, 1);
+    // A few steps of Richardson's are a linear operator, and the method around them may rely on that.
+    if (!isOfType(asObject(ksp), KSPRICHARDSON)) beginWatching(state, ksp, 1);
+    return;
   }
   makeCycleLinear(pc, state);
   // Behind KSPPREONLY stands an outer method that cannot be seen from here.
@@ -174,17 +179,20 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
 
 void rebuildCycle(PC pc, PcState &state, Strength strength)
 {
-  std::vector<OwnedMat> borrowed = std::move(state.built.stillBorrowed);
-  borrowed.push_back(std::move(state.built.interpolation));
-  borrowed.push_back(std::move(state.built.coarseMatrix));
+  state.stillBorrowed.push_back(std::move(state.built.interpolation));
+  state.stillBorrowed.push_back(std::move(state.built.coarseMatrix));
   setUpCycle(pc, state, strength);
-  state.built.stillBorrowed = std::move(borrowed);
 }
 
 void setUpCycle(PC pc, PcState &state, Strength strength)
-{
+try {
   Settings settings = resolveSettings(pc, state);
   settings.strength = strength;
+  for (Mat matrix : {pc->mat, pc->pmat}) {
+    MatNullSpace nullSpace = nullptr;
+    check(MatGetNullSpace(matrix, &nullSpace));
+    settings.singular = settings.singular || nullSpace;
+  }
   const bool automatic = settings.precision == PC_SHIFTTG_PRECISION_AUTO;
   const bool linear = state.caller == Caller::Linear || state.caller == Caller::LikelyLinear;
   pc->failedreason = PC_NOERROR;
@@ -209,11 +217,13 @@ void setUpCycle(PC pc, PcState &state, Strength strength)
   } catch (const FactorizationFailure &failure) {
     if (pc->erroriffailure) throw;
     state.built.notes = {text("set-up failed. ", failure.what())};
-    warn(commOf(pc),
-         text(failure.what(),
-              ". The problem has no unique solution if a closed domain without losses is at a resonance, or at k = 0."));
+    warn(commOf(pc), text(failure.what(), ". The problem has no unique solution if a closed domain without losses is at a "
+                                          "resonance, or at k = 0, where MatSetNullSpace() makes it solvable."));
     pc->failedreason = PC_FACTOR_NUMERIC_ZEROPIVOT;
   }
+} catch (...) {
+  invalidate(pc); // PETSc has already taken the operator for set up
+  throw;
 }
 
 } // namespace shifttg

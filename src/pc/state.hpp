@@ -26,6 +26,8 @@ struct PcState {
 
   Caller caller = Caller::Unknown;
   WatchedKsp watched;
+  std::vector<OwnedMat>
+      stillBorrowed; ///< the interpolations and coarse matrices of cycles that were rebuilt without the user's knowledge
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
 
   /// What set-up made.
@@ -41,13 +43,14 @@ struct PcState {
     bool exact = false;              ///< nothing is coarsened
     std::optional<ProblemSize> size; ///< given if the cycle is ours to strengthen
     std::optional<double> finer;     ///< as in a Hierarchy
-    CoarseRequest request;           ///< for that
+    Strength strength;
+    CoarseRequest request; ///< for that
     Watch watch;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     std::unique_ptr<Operator<double>> shifted; ///< this and the next are made when the user asks for them
     OwnedMat interpolation, coarseMatrix;
-    std::vector<OwnedMat> stillBorrowed; ///< those two of cycles that were rebuilt without the user's knowledge
+
   } built;
 };
 

@@ -1,7 +1,6 @@
 // PCSHIFTTG as a PETSc type, built on PCSHELL.
 #include "method/tuning/solvers.hpp"
 #include "pc/state.hpp"
-#include "support/invalidate.hpp"
 
 #include <petsc/private/pcimpl.h>
 
@@ -22,12 +21,9 @@ PetscErrorCode pcSetUp(PC pc)
         "  author = {Drzisga and K{\\\"o}ppl and Wohlmuth},\n"
         "  title  = {Semi matrix-free twogrid preconditioners for the {H}elmholtz equation with near optimal shifts}\n}\n",
         &cited));
-    try {
-      setUpCycle(pc, *findState(pc));
-    } catch (...) {
-      invalidate(pc); // PETSc has already taken the operator for set up
-      throw;
-    }
+    PcState &state = *findState(pc);
+    state.stillBorrowed.clear();
+    setUpCycle(pc, state);
   });
 }
 
@@ -99,6 +95,7 @@ PetscErrorCode pcReset(PC pc)
   return guarded(commOf(pc), [&] {
     PcState &state = *findState(pc);
     state.built = {};
+    state.stillBorrowed.clear();
     state.residentAtFirst.reset();
     if (pc->setupcalled && state.caller == Caller::Linear) state.caller = Caller::Unknown;
     for (KSP inner : {state.coarse.ksp.get(), state.smoother.ksp.get()})

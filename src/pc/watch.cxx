@@ -1,11 +1,12 @@
+#include "assembled/shifting.hpp"
 #include "ksp/arnoldi.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/smoothing.hpp"
+
 #include "pc/state.hpp"
 
 #include "support/sampling.hpp"
 
-#include <iomanip>
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
@@ -25,7 +26,28 @@ bool mayChange(PC pc, const PcState &state)
   return state.built.cycle && state.built.size && now == pc->matstate && (state.built.single || !state.built.exact);
 }
 
-bool fits(PC pc, const PcState &state, const WholeCost &whole) { return whole.bytes <= state.built.request.budget(commOf(pc)); }
+OwnedVec randomImage(PC pc, Mat matrix)
+{
+  return assembled::productWith(matrix, pc->dm, [](PetscInt i) { return Scalar(noise(i)); });
+}
+
+/// If Pmat is not the system's matrix, no cycle on it would converge faster, and the watch ends.
+bool confirmPmat(PC pc, PcState &state)
+{
+  if (pc->mat == pc->pmat) return true;
+  const OwnedVec image = randomImage(pc, pc->pmat);
+  PetscReal size = 0, gap = 0;
+  check(VecNorm(image, NORM_2, &size));
+  check(VecAXPY(image, -1, randomImage(pc, pc->mat)));
+  check(VecNorm(image, NORM_2, &gap));
+  if (gap > tightTolerance * size) state.built.size.reset();
+  return state.built.size.has_value();
+}
+
+bool fits(PC pc, const PcState &state, const WholeCost &whole)
+{
+  return state.built.request.allows(commOf(pc), whole.setUp, whole.bytes);
+}
 
 /// The bytes of a real in the whole matrix's factors, if we would like them in double precision or not.
 std::size_t realBytes(const PcState &state, bool wantsDouble)
@@ -34,28 +56,43 @@ std::size_t realBytes(const PcState &state, bool wantsDouble)
   return single ? sizeof(float) : sizeof(double);
 }
 
+/// The costs are only a model. Where they were wrong, the old cycle comes back and the watch ends. But if the whole matrix turns
+/// out to be singular, that is the answer.
 void rebuild(PC pc, PcState &state, Strength strength, const std::string &change)
 {
-  const Watch seen = state.built.watch;
-  rebuildCycle(pc, state, strength);
-  state.built.watch = seen;
-  state.built.watch.changes.push_back(change);
+  Watch seen = state.built.watch;
+  const Strength old = state.built.strength;
+  const bool wasIterative = state.built.schwarz;
+  bool better = false;
+  try {
+    rebuildCycle(pc, state, strength);
+    better = state.built.cycle ? wasIterative || !state.built.schwarz : strength.whole != nullptr;
+  } catch (const Error &error) {
+    if (error.code() != PETSC_ERR_MEM || error.scope() != ErrorScope::AllRanks) throw;
+  }
+  if (better) {
+    seen.changes.push_back(change);
+    seen.blockTried = false;
+  } else {
+    rebuildCycle(pc, state, old);
+    state.built.size.reset();
+  }
+  state.built.watch = std::move(seen);
 }
 
-/// Returns whether it has, which it does not if these factors are what the cycle has, or do not fit.
-bool factoriseWhole(PC pc, PcState &state, std::size_t bytes, const char *reason, const std::string &when)
+/// Unless these factors are what the cycle has, or do not fit.
+void factoriseWhole(PC pc, PcState &state, std::size_t bytes, const char *reason, const std::string &when)
 {
-  if ((state.built.exact && bytes == sizeof(float)) || !fits(pc, state, wholeCost(*state.built.size, bytes))) return false;
+  if ((state.built.exact && bytes == sizeof(float)) || !fits(pc, state, wholeCost(*state.built.size, bytes))) return;
   rebuild(pc, state, {false, reason, bytes == sizeof(double)}, when + ": the whole matrix is factorised");
-  return true;
 }
 
-/// In 2D, whose factors are small. It expects twice as many more right-hand sides as it has seen, unless it knows of more.
+/// In 2D, whose factors are small. `known` right-hand sides are yet to be solved, and after a few more are expected.
 void weighRightHandSides(PC pc, PcState &state, double known)
 {
   const Watch &watch = state.built.watch;
   const ProblemSize &size = *state.built.size;
-  const double ahead = std::max(known, watch.solved > 1 ? tuned::expectedSolves * watch.solved : 0);
+  const double ahead = std::max(known, watch.solved >= tuned::fewestSolvesSeen ? tuned::expectedSolves * watch.solved : 0);
   if (size.dim == 3 || ahead < 2) return;
   const double iterations = watch.solved > 0    ? watch.cycles / watch.solved
                             : state.built.exact ? tuned::singleFactorIterations
@@ -63,7 +100,8 @@ void weighRightHandSides(PC pc, PcState &state, double known)
   const double each = iterations * state.built.cycle->cost(size, iterations / 2);
   const std::size_t bytes = realBytes(state, true);
   const WholeCost whole = wholeCost(size, bytes);
-  if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each)
+  if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each &&
+      confirmPmat(pc, state))
     factoriseWhole(pc, state, bytes, "that is quicker for many right-hand sides",
                    text("after ", watch.solved, " right-hand sides, with about ", ahead, " to come"));
 }
@@ -123,6 +161,7 @@ Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double ta
   const double gain = gainOver(std::min(steps, tuned::ratedSteps));
   if (-std::log(tightTolerance) / gain <= tuned::slowIterations) return Verdict::Fine;
 
+  if (!confirmPmat(pc, state)) return Verdict::Fine;
   // A resonant domain has plateaus, after which GMRES goes on as before.
   const double meanGain = std::max(gainOver(steps), gain);
   const double ahead =
@@ -145,6 +184,7 @@ void beginWatching(PcState &state, KSP ksp, PetscInt columns)
   auto *held = attached<std::shared_ptr<KSP>>(asObject(ksp), key);
   if (!held) held = &attach(asObject(ksp), key, std::make_unique<std::shared_ptr<KSP>>(std::make_shared<KSP>(ksp)));
   state.watched = {*held, static_cast<double>(columns)};
+  state.built.watch.iteration = -1;
 }
 
 void watchSolve(PC pc, PcState &state, PetscInt columns)
@@ -152,9 +192,10 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
   const std::shared_ptr<KSP> held = state.watched.ksp.lock();
   if (!held || state.caller != Caller::Flexible || !mayChange(pc, state)) return;
   KSP ksp = *held;
+  if (ksp->normtype == KSP_NORM_NONE) return;
   if (ksp->its == 0) {
     Watch &watch = state.built.watch;
-    if (watch.iteration != 0 || state.watched.columns < 1) { // otherwise it is a further column of one batch
+    if (watch.iteration != 0) { // otherwise it is a further column of one batch
       watch.norms.clear();
       watch.iteration = -1;
       watch.changedAt = 0;
@@ -168,7 +209,7 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
   }
   state.built.watch.applied += static_cast<double>(columns);
   if (!mayChange(pc, state) || std::exchange(state.built.watch.iteration, ksp->its) == ksp->its) return;
-  if (ksp->normtype == KSP_NORM_NONE || !std::isnormal(ksp->rnorm)) return;
+  if (!std::isnormal(ksp->rnorm)) return;
   const bool usual = ksp->converged == KSPConvergedDefault && ksp->ttol > 0;
   const double target = usual ? ksp->ttol : std::min(tightTolerance * state.built.watch.firstNorm, ksp->rnorm / 10);
   review(pc, state, ksp->its, ksp->rnorm, target);
@@ -176,20 +217,18 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
 
 void tryCycle(PC pc, PcState &state)
 {
-  if (state.built.watch.tried || !mayChange(pc, state)) return;
+  if (state.built.watch.tried || state.built.schwarz || !mayChange(pc, state)) return;
+  state.built.watch.norms.clear();
+  state.built.watch.changedAt = 0;
   MPI_Comm comm = commOf(pc);
-  OwnedVec direction, residual;
-  PetscInt first = 0, end = 0;
+  const OwnedVec residual = randomImage(pc, pc->pmat); // so that it is in the range of a singular matrix
+  OwnedVec direction;
+  PetscInt size = 0;
   PetscReal norm = 0;
-  check(MatCreateVecs(pc->pmat, direction.out(), residual.out()));
-  check(VecGetOwnershipRange(direction, &first, &end));
-  {
-    const VecWriter values(direction);
-    for (PetscInt i = first; i < end; ++i) values[i - first] = noise(i);
-  }
-  check(MatMult(pc->pmat, direction, residual)); // so that it is in the range of a singular matrix
+  check(VecDuplicate(residual, direction.out()));
+  check(VecGetLocalSize(residual, &size));
   check(VecNorm(residual, NORM_2, &norm));
-  VectorPool pool(end - first);
+  VectorPool pool(size);
   Arnoldi arnoldi(comm, pool);
   arnoldi.start(VecWriter(residual).data(), norm, 0);
   const double target = tightTolerance * norm;

@@ -82,6 +82,8 @@ constexpr double splinePhase2D = 1.6;
 constexpr double widestSplines = 3.3;
 /// The ratio at which they would be too many to save anything. Safe from 1.3 to 1.7.
 constexpr double narrowestSplines = 1.5;
+/// So would this share of the fine unknowns, as on a surface, or where jumps split every one. Safe from 0.3 to 0.6.
+constexpr double mostSplineShare = 0.45;
 /// A triangulation gets splines if a tenth of its nodes lie this many times farther apart than the median. Safe from 2 to 4.
 constexpr double gradedSpacings = 2.5;
 /// The phase of a given interpolation, by the rows' mean reach, beyond which splines take fewer iterations. Safe from 0.9 to 1.5.

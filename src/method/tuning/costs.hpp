@@ -84,6 +84,8 @@ constexpr double dearestBlock = 0.3;
 constexpr int mostTrialSteps = 16;
 /// The right-hand sides that are expected for each that has been solved. Safe from 1 to 3.
 constexpr double expectedSolves = 2;
+/// The solves before any more are expected: a forward and an adjoint one say nothing. Safe from 3 to 6.
+constexpr double fewestSolvesSeen = 4;
 /// Many right-hand sides get a factorisation if it solves each for less than this share of the twogrid's cost. Safe from 0.4 to 0.8.
 constexpr double worthwhileSolveShare = 0.6;
 

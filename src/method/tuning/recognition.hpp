@@ -36,10 +36,14 @@ constexpr double wrapFactor = 6;
 constexpr double pmlRowShare = 0.13;
 /// The share from which a little anisotropy means a PML. An absorbing wall has less. Safe from 0.03 to 0.08.
 constexpr double turnedRowShare = 0.05;
-/// That anisotropy (8.5) in 2D. Safe from 0.03 to 0.15.
-constexpr double pmlAnisotropy2D = 0.08;
-/// In 3D, where each layer of a block is dear, and two axes of three are not stretched. Safe from 0.2 to 0.9.
+/// That anisotropy (8.5). Safe from 0.03 to 0.15.
+constexpr double pmlAnisotropy = 0.08;
+/// The same under a short smoother in 3D, where each layer of a block is dear. Safe from 0.2 to 0.9.
 constexpr double pmlAnisotropy3D = 0.85;
+/// The phase of the rows' mean reach from which the smoother is that short. Safe from 0.4 to 0.7.
+constexpr double narrowSmootherPhase = 0.55;
+/// The share of the rows deep in a 3D PML from which the grid is only halved, to keep it that short. Safe from 0.1 to 0.25.
+constexpr double thickPmlShare = 0.2;
 /// The anisotropy from which any imaginary part means one. Safe from 0.7 to 1.3.
 constexpr double deepPmlAnisotropy = 1;
 /// The eigenvalue of constants below which single precision loses them. Safe from 0.0000003 to 0.00001.
@@ -57,8 +61,8 @@ constexpr int longestQuadraticRow2D = 28;
 /// The same in 3D. Safe from 125 to 200.
 constexpr int longestQuadraticRow3D = 125;
 
-/// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Safe from 4.4 to 5.2.
-constexpr double solidGrowth = 4.7;
+/// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Safe from 3.8 to 4.4.
+constexpr double solidGrowth = 4;
 
 /// The steps that an entry may span in a pattern that is taken for a grid's. Safe from 3 to 5.
 constexpr int widestPatternReach = 4;
