@@ -21,6 +21,7 @@ struct Request {
 
 void measure(const Request &request, const std::string &name, const Solver &solver, PetscInt most)
 {
+  check(PCShiftTGSetVariant(solver.pc, PC_SHIFTTG_VARIANT_MATCHED)); // so that no factorisation hides a slow twogrid
   const double start = MPI_Wtime();
   check(KSPSetUp(solver.ksp));
   const double ready = MPI_Wtime();

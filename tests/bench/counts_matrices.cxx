@@ -1,4 +1,5 @@
 // Prints the iterations on one small assembled matrix of each kind. ranges.py reads them.
+#include "assembled/kinds.hpp"
 #include "assembled/solving.hpp"
 
 namespace shifttg::test
@@ -27,6 +28,7 @@ void grids()
   count("five points, long waves", differences(2, 81, layered(2)));
   count("five points with a PML", differences(2, 85, layered(7), Sides::Layer));
   count("five points, periodic", differences(2, 60, layered(5), Sides::Periodic));
+  count("nine points with a strong PML", seismic(9, 12000, 40));
   count("seven points", differences(3, 21, layered(1.8)));
   count("small aggregates", elements(boxMesh(2, 24, Diagonals::Shortest, 0.15), 2, uniform(4)), Given::Nothing);
   count("large aggregates", scrambled(differences(2, 62, layered(2))), Given::Nothing);
@@ -58,6 +60,9 @@ void simplices()
   count("P1 tetrahedra", elements(boxMesh(3, 14, Diagonals::Parallel, 0.15), 1, uniform(1.4)));
   const Problem tetrahedra = elements(boxMesh(3, 7), 2, uniform(1.3));
   count("P2 tetrahedra", tetrahedra);
+  count("a cabin", cabin(2, 8000, 10));
+  count("graded tetrahedra", graded(3, 2, 8000, 10));
+  count("tetrahedra in a PML", scatterer(3, 2, 8000, 10));
   const OwnedMat hidden = toMat(tetrahedra.matrix);
   const Solver shell(shellAround(hidden));
   shell.give(tetrahedra, Given::Both);
