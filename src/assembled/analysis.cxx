@@ -258,8 +258,8 @@ RowAnalysis analyseRows(const ScaledMatrix &scaled, const Nodes *nodes)
   // The coarser the next level, the wider the smoother's interval, and the less it bears off the real axis.
   analysis.thickPml =
       analysis.dim == 3 && countOnAllRanks(scaled.comm(), analysis.deepInPml, 1) > tuned::thickPmlShare * matrix.layout.total();
-  const bool narrow =
-      analysis.thickPml || (analysis.dim == 3 && analysis.kmax * analysis.typicalSpacing > tuned::narrowSmootherPhase);
+  const bool narrow = analysis.dim == 3 && analysis.order == 1 &&
+                      (analysis.thickPml || analysis.kmax * analysis.typicalSpacing > tuned::narrowSmootherPhase);
   for (std::size_t row = 0; row < turned.size(); ++row)
     analysis.inPml[row] =
         static_cast<char>(analysis.deepInPml[row] || turned[row] > (narrow ? tuned::pmlAnisotropy3D : tuned::pmlAnisotropy));

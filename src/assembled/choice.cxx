@@ -4,6 +4,7 @@
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/matching.hpp"
+
 #include "support/sampling.hpp"
 
 namespace shifttg::assembled
@@ -96,8 +97,10 @@ Choice chooseSpace(const Known &known, const Settings &settings, std::size_t rea
   PetscInt rows = 0, columns = 0;
   check(MatGetSize(known.hints.interpolation, &rows, &columns));
   const double ratio = std::pow(static_cast<double>(rows) / std::max<PetscInt>(columns, 1), 1.0 / known.analysis.dim);
-  const bool poor = known.analysis.order > 2 || ratio * phaseOf(known.analysis) > tuned::steepestGivenPhase;
-  if (heedsHints && !(settings.open && own.kind == SpaceKind::Splines && poor)) return {SpaceKind::GivenInterpolation};
+  // Linear tetrahedra are hard to match, and too far from elements of high order.
+  const bool poor =
+      own.kind == SpaceKind::Splines && known.analysis.dim == 3 && (known.analysis.order > 2 || needsMatching(known, ratio));
+  if (heedsHints && !(settings.open && poor)) return {SpaceKind::GivenInterpolation};
   own.reason =
       "the given interpolation is not used, since it would take more iterations; -pc_shifttg_variant matched insists on it";
   return own;

@@ -1,5 +1,6 @@
 #include "coarse/multifrontal.hpp"
 
+#include "kernels/fronts.hpp"
 #include "method/tuning/solvers.hpp"
 #include "support/events.hpp"
 #include "support/ghosts.hpp"
@@ -37,6 +38,14 @@ template <class T>
 void receive(MPI_Comm comm, T *values, std::size_t count, int rank, int tag)
 {
   checkMpi(MPI_Recv(values, static_cast<int>(count), mpiType<T>(), rank, tag, comm, MPI_STATUS_IGNORE));
+}
+
+/// Calls visit(entry) on the rest of a front, in vectors that have `width` entries for each node.
+template <class T, class Visit>
+void forEachOfRest(const FrontNodes &front, int width, T *vectors, Visit &&visit)
+{
+  for (int i = front.pivots; i < front.size; ++i)
+    std::for_each_n(vectors + static_cast<std::size_t>(front.nodes[i]) * width, width, visit);
 }
 
 /// Where the Schur complements wait for their parents. Room is used again once all that lie above it have gone.
@@ -242,92 +251,113 @@ bool Multifrontal<Real>::factorAndCheck()
 }
 
 template <class Real>
-void Multifrontal<Real>::makeRoom(int columns)
+void Multifrontal<Real>::makeRoom(int width)
 {
-  if (columns <= columns_) return;
+  if (width <= widest_) return;
   collectively(comm_, [&] {
-    vectors_.reserve(columns * static_cast<std::size_t>(starts_.back()));
-    if (counts_.size() > 1) gathered_.reserve(starts_.back());
-    passed_.reserve(columns * passedEntries_);
-    solver_.reserve(largestFront_, columns);
+    vectors_.reserve(width * static_cast<std::size_t>(starts_.back()));
+    if (counts_.size() > 1) gathered_.reserve(vectors_.size());
+    passed_.reserve(width * passedEntries_);
+    solver_.reserve(largestFront_, 1);
   });
-  columns_ = columns;
+  widest_ = width;
 }
 
 /// Whatever a rank has summed on the rest of a front goes up the tree with it, until it reaches the front that eliminates it.
 template <class Real>
-void Multifrontal<Real>::forward(const Complex *factors, const std::vector<Complex *> &vectors)
+void Multifrontal<Real>::forward(const Complex *factors, int width)
 {
   const int rank = rankOf(comm_);
+  const std::vector<Complex *> vector{vectors_.data()};
   Outbox outbox(messages_);
   Complex *passed = passed_.data();
   for (const Step &step : steps_) {
     const FrontNodes front = analysis_->tree.front(step.front);
-    if (step.own) solver_.forward(front, factors + step.firstFactor, vectors);
+    if (step.own && width == 1) solver_.forward(front, factors + step.firstFactor, vector);
+    else if (step.own)
+      kernels::bestFronts<Real>().panels.forwardSideBySide(front.size, front.pivots, factors + step.firstFactor, front.nodes,
+                                                           vector[0]);
     if (step.peer == rank) continue;
-    const std::size_t count = vectors.size() * front.rest();
+    const std::size_t count = static_cast<std::size_t>(width) * front.rest();
     if (!step.own) receive(messages_, passed, count, step.peer, step.tag);
-    for (Complex *vector : vectors)
-      for (int i = front.pivots; i < front.size; ++i, ++passed)
-        if (step.own) *passed = std::exchange(vector[front.nodes[i]], {});
-        else vector[front.nodes[i]] += *passed;
+    forEachOfRest(front, width, vector[0], [&](Complex &entry) {
+      if (step.own) *passed++ = std::exchange(entry, {});
+      else entry += *passed++;
+    });
     if (step.own) outbox.send(passed - count, count, step.peer, step.tag);
   }
 }
 
 template <class Real>
-void Multifrontal<Real>::backward(const Complex *factors, const std::vector<Complex *> &vectors)
+void Multifrontal<Real>::backward(const Complex *factors, int width)
 {
   const int rank = rankOf(comm_);
+  const std::vector<Complex *> vector{vectors_.data()};
   Outbox outbox(messages_);
   Complex *passed = passed_.data();
   for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
     const FrontNodes front = analysis_->tree.front(step->front);
     if (step->peer != rank) {
-      const std::size_t count = vectors.size() * front.rest();
+      const std::size_t count = static_cast<std::size_t>(width) * front.rest();
       if (step->own) receive(messages_, passed, count, step->peer, step->tag);
-      for (Complex *vector : vectors)
-        for (int i = front.pivots; i < front.size; ++i, ++passed)
-          if (step->own) vector[front.nodes[i]] = *passed;
-          else *passed = vector[front.nodes[i]];
+      forEachOfRest(front, width, vector[0], [&](Complex &entry) {
+        if (step->own) entry = *passed++;
+        else *passed++ = entry;
+      });
       if (!step->own) outbox.send(passed - count, count, step->peer, step->tag);
     }
-    if (step->own) solver_.backward(front, factors + step->firstFactor, vectors);
+    if (step->own && width == 1) solver_.backward(front, factors + step->firstFactor, vector);
+    else if (step->own)
+      kernels::bestFronts<Real>().panels.backwardSideBySide(front.size, front.pivots, factors + step->firstFactor, front.nodes,
+                                                            vector[0]);
   }
+}
+
+template <class Real>
+void Multifrontal<Real>::solveTogether(Transpose transpose, int columns, int width, Complex *block)
+{
+  makeRoom(width);
+  const AssemblyTree &tree = analysis_->tree;
+  const std::size_t size = starts_.back();
+  const bool alone = counts_.size() == 1;
+  const int rank = rankOf(comm_);
+  const auto keepOwnPivots = [&] {
+    Complex *entries = vectors_.data();
+    for (int f = 0; f < tree.fronts() && !alone; entries += width * tree.pivots[f++])
+      if (analysis_->schedule.ranks[f] != rank) std::fill_n(entries, width * tree.pivots[f], Complex());
+  };
+  const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
+  Complex *const whole = alone ? block : gathered_.data();
+  MPI_Datatype type = mpiType<Complex>();
+
+  for (int column = 0; column < columns && !alone; ++column)
+    checkMpi(MPI_Allgatherv(part(column), localSize_, type, whole + column * size, counts_.data(), starts_.data(), type, comm_));
+  for (std::size_t i = 0; i < size; ++i) {
+    Complex *const entries = &vectors_[static_cast<std::size_t>(tree.places[i]) * width];
+    for (int column = 0; column < width; ++column) entries[column] = column < columns ? whole[column * size + i] : Complex();
+  }
+  keepOwnPivots();
+  const Complex *lower = factors_.data(), *upper = lower + (sides() - 1) * sideEntries_;
+  forward(transpose == Transpose::Yes ? upper : lower, width);
+  backward(transpose == Transpose::Yes ? lower : upper, width);
+  keepOwnPivots();
+  for (std::size_t i = 0; i < size; ++i) {
+    const Complex *const entries = &vectors_[static_cast<std::size_t>(tree.places[i]) * width];
+    for (int column = 0; column < columns; ++column) whole[column * size + i] = static_cast<Real>(scale_) * entries[column];
+  }
+  for (int column = 0; column < columns && !alone; ++column)
+    checkMpi(MPI_Reduce_scatter(whole + column * size, part(column), counts_.data(), type, MPI_SUM, comm_));
 }
 
 template <class Real>
 void Multifrontal<Real>::solve(Transpose transpose, int columns, Complex *block)
 {
-  makeRoom(columns);
   [[maybe_unused]] const FlushSubnormals flush;
-  const AssemblyTree &tree = analysis_->tree;
-  const std::size_t size = starts_.back();
-  const bool alone = counts_.size() == 1;
-  const int rank = rankOf(comm_);
-  const auto keepOwnPivots = [&](Complex *vector) {
-    for (int f = 0; f < tree.fronts() && !alone; vector += tree.pivots[f++])
-      if (analysis_->schedule.ranks[f] != rank) std::fill_n(vector, tree.pivots[f], Complex());
-  };
-  const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
-  MPI_Datatype type = mpiType<Complex>();
-
-  std::vector<Complex *> vectors;
-  for (int column = 0; column < columns; ++column) {
-    Complex *const vector = vectors.emplace_back(&vectors_[column * size]), *const whole =
-                                                                                alone ? part(column) : gathered_.data();
-    if (!alone) checkMpi(MPI_Allgatherv(part(column), localSize_, type, whole, counts_.data(), starts_.data(), type, comm_));
-    for (std::size_t i = 0; i < size; ++i) vector[tree.places[i]] = whole[i];
-    keepOwnPivots(vector);
-  }
-  const Complex *lower = factors_.data(), *upper = lower + (sides() - 1) * sideEntries_;
-  forward(transpose == Transpose::Yes ? upper : lower, vectors);
-  backward(transpose == Transpose::Yes ? lower : upper, vectors);
-  for (int column = 0; column < columns; ++column) {
-    Complex *const whole = alone ? part(column) : gathered_.data();
-    keepOwnPivots(vectors[column]);
-    for (std::size_t i = 0; i < size; ++i) whole[i] = static_cast<Real>(scale_) * vectors[column][tree.places[i]];
-    if (!alone) checkMpi(MPI_Reduce_scatter(whole, part(column), counts_.data(), type, MPI_SUM, comm_));
+  while (columns > 0) {
+    const int width = columns >= tuned::fewestSideBySide ? kernels::lanes : 1, taken = std::min(columns, width);
+    solveTogether(transpose, taken, width, block);
+    columns -= taken;
+    block += static_cast<std::size_t>(taken) * localSize_;
   }
 }
 

@@ -51,9 +51,11 @@ private:
   void distribute(const CooMatrix &matrix);
   [[nodiscard]] std::vector<Real> smallestPivots() const;
   void factor();
-  void makeRoom(int columns);
-  void forward(const Complex *factors, const std::vector<Complex *> &vectors);
-  void backward(const Complex *factors, const std::vector<Complex *> &vectors);
+  // Solves work on vectors_, which has `width` entries for each node: 1, or kernels::lanes.
+  void makeRoom(int width);
+  void solveTogether(Transpose transpose, int columns, int width, Complex *block);
+  void forward(const Complex *factors, int width);
+  void backward(const Complex *factors, int width);
   /// Calls visit(row, column, value) in the tree's numbering, on one triangle of a symmetric matrix.
   template <class Visit>
   void forEachEntry(Visit &&visit) const;
@@ -65,7 +67,7 @@ private:
   std::vector<int> firstEntry_; ///< for each front, and one more
   Array<Entry> entries_;
   std::size_t sideEntries_ = 0, passedEntries_ = 0; ///< of a factor, and of one vector's parts that go between ranks
-  int largestFront_ = 0, columns_ = 0;
+  int largestFront_ = 0, widest_ = 0;
   ComplexArray<Real> factors_, vectors_, gathered_, passed_;
   FrontSolver<Real> solver_;
 };

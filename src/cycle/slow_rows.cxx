@@ -33,8 +33,9 @@ RowSet findSlowRows(MPI_Comm comm, Level<Real> &level, const CycleOn<Real> &cycl
   const Complex *residual = level.residual(Transpose::No, Rows::All, b.data(), error);
   std::vector<double> left(size);
   for (std::size_t row = 0; row < size; ++row) left[row] = std::norm(Scalar(scale[row] * residual[row]));
-  const double bound = std::max(std::pow(tuned::healthyRate, 2 * tuned::probingCycles),
-                                tuned::slowRowFactor * tuned::slowRowFactor * quantile(comm, left, 0.5));
+  const double median = std::sqrt(quantile(comm, left, 0.5));
+  if (median > tuned::healthyMedian) return RowSet(size);
+  const double bound = std::pow(std::max(std::pow(tuned::healthyRate, tuned::probingCycles), tuned::slowRowFactor * median), 2);
 
   RowSet rows(size);
   for (std::size_t row = 0; row < size; ++row) {

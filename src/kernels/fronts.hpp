@@ -39,6 +39,9 @@ struct PanelKernels {
   void (*forward)(int size, int pivots, const Complex *factor, int count, Complex *vectors);
   /// The same with its transpose. Zeros must follow each vector.
   void (*backward)(int size, int pivots, const Complex *factor, int count, Complex *vectors);
+  /// The last two in place, on `lanes` vectors whose entries for each node lie side by side.
+  void (*forwardSideBySide)(int size, int pivots, const Complex *factor, const std::int32_t *nodes, Complex *vectors);
+  void (*backwardSideBySide)(int size, int pivots, const Complex *factor, const std::int32_t *nodes, Complex *vectors);
 };
 
 template <class Real>

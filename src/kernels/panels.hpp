@@ -27,10 +27,7 @@ public:
 
   static void scale(int rows, Complex factor, Complex *x)
   {
-    for (int i = 0; i < rows; i += S::width) {
-      const Pack z = S::load(x + i);
-      S::store(x + i, joined(z * factor.real(), z * factor.imag()));
-    }
+    for (int i = 0; i < rows; i += S::width) S::store(x + i, scaled(factor, S::load(x + i)));
   }
 
   static void forward(int size, int pivots, const Complex *factor, int count, Complex *vectors)
@@ -43,13 +40,74 @@ public:
   static void backward(int size, int pivots, const Complex *factor, int count, Complex *vectors)
   {
     for (int j = (pivots - 1) / groupWidth * groupWidth; j >= 0; j -= groupWidth) {
-      const Complex *group = factor + static_cast<std::size_t>(j) * (2 * size - j + groupWidth) / 2;
+      const Complex *group = factor + groupStart(size, j);
       for (Complex *x = vectors + j, *end = x + count * (size + lanes); x < end; x += size + lanes)
         withWidth(pivots - j, [&](auto width) SHIFTTG_INLINE { backwardGroup<width>(size - j, group, x); });
     }
   }
 
+  static void forwardSideBySide(int size, int pivots, const Complex *factor, const std::int32_t *nodes, Complex *vectors)
+  {
+    for (int j = 0; j < pivots; j += groupWidth)
+      for (Complex *x = vectors; x < vectors + lanes; x += S::width)
+        withWidth(pivots - j,
+                  [&](auto width) SHIFTTG_INLINE { forwardPack<width>(size - j, factor + groupStart(size, j), nodes + j, x); });
+  }
+
+  static void backwardSideBySide(int size, int pivots, const Complex *factor, const std::int32_t *nodes, Complex *vectors)
+  {
+    for (int j = (pivots - 1) / groupWidth * groupWidth; j >= 0; j -= groupWidth)
+      for (Complex *x = vectors; x < vectors + lanes; x += S::width)
+        withWidth(pivots - j,
+                  [&](auto width) SHIFTTG_INLINE { backwardPack<width>(size - j, factor + groupStart(size, j), nodes + j, x); });
+  }
+
 private:
+  SHIFTTG_INLINE static std::size_t groupStart(int size, int column)
+  {
+    return static_cast<std::size_t>(column) * (2 * size - column + groupWidth) / 2;
+  }
+  SHIFTTG_INLINE static Complex *at(Complex *x, std::int32_t node) { return x + static_cast<std::size_t>(node) * lanes; }
+  SHIFTTG_INLINE static Pack scaled(Complex factor, Pack z) { return joined(z * factor.real(), z * factor.imag()); }
+
+  template <int Width>
+  SHIFTTG_INLINE static void forwardPack(int height, const Complex *L, const std::int32_t *nodes, Complex *x)
+  {
+    Pack solved[Width], turned[Width]; // the second is i times the first
+    S::template repeat<Width>([&](int j) SHIFTTG_INLINE {
+      Pack left = S::load(at(x, nodes[j]));
+      for (int k = 0; k < j; ++k) left -= scaled(L[k * height + j], solved[k]);
+      S::store(at(x, nodes[j]), solved[j] = scaled(L[j * height + j], left));
+      turned[j] = S::signedImaginary(S::swapped(solved[j]));
+    });
+    for (int i = Width; i < height; ++i) {
+      Pack left = S::load(at(x, nodes[i])), other{};
+      S::template repeat<Width>([&](int j) SHIFTTG_INLINE {
+        left -= solved[j] * L[j * height + i].real();
+        other += turned[j] * L[j * height + i].imag();
+      });
+      S::store(at(x, nodes[i]), left - other);
+    }
+  }
+
+  template <int Width>
+  SHIFTTG_INLINE static void backwardPack(int height, const Complex *L, const std::int32_t *nodes, Complex *x)
+  {
+    Pack byReal[Width]{}, byImaginary[Width]{}, solved[Width];
+    for (int i = Width; i < height; ++i) {
+      const Pack z = S::load(at(x, nodes[i]));
+      S::template repeat<Width>([&](int j) SHIFTTG_INLINE {
+        byReal[j] += z * L[j * height + i].real();
+        byImaginary[j] += z * L[j * height + i].imag();
+      });
+    }
+    S::template repeat<Width>([&](int fromLast) SHIFTTG_INLINE {
+      const int j = Width - 1 - fromLast;
+      Pack left = S::load(at(x, nodes[j])) - joined(byReal[j], byImaginary[j]);
+      for (int k = Width - 1; k > j; --k) left -= scaled(L[j * height + k], solved[k]);
+      S::store(at(x, nodes[j]), solved[j] = scaled(L[j * height + j], left));
+    });
+  }
   /// The product of z and a + ib, from z a and z b.
   SHIFTTG_INLINE static Pack joined(Pack byReal, Pack byImaginary)
   {
@@ -140,7 +198,11 @@ private:
 };
 
 template <class Real, int Bytes>
-constexpr PanelKernels<Real> panelKernels{Panels<Real, Bytes>::update, Panels<Real, Bytes>::scale, Panels<Real, Bytes>::forward,
-                                          Panels<Real, Bytes>::backward};
+constexpr PanelKernels<Real> panelKernels{Panels<Real, Bytes>::update,
+                                          Panels<Real, Bytes>::scale,
+                                          Panels<Real, Bytes>::forward,
+                                          Panels<Real, Bytes>::backward,
+                                          Panels<Real, Bytes>::forwardSideBySide,
+                                          Panels<Real, Bytes>::backwardSideBySide};
 
 } // namespace shifttg::kernels

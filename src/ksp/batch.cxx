@@ -20,6 +20,13 @@ Mat systemMatrix(KSP ksp)
   return A;
 }
 
+PetscObjectState stateOf(PC pc)
+{
+  PetscObjectState state = 0;
+  check(PetscObjectStateGet(asObject(pc), &state));
+  return state;
+}
+
 std::size_t localRows(KSP ksp)
 {
   PetscInt rows = 0;
@@ -78,6 +85,7 @@ double BatchSolver::trueResidual(const Column &column, PetscScalar *residual)
 
 void BatchSolver::begin(Column &column, PetscScalar *work)
 {
+  column.pcState = stateOf(ksp_->pc);
   column.startNorm = trueResidual(column, work);
   test(column, column.startNorm);
   if (column.system->reason) return;
@@ -110,6 +118,7 @@ void BatchSolver::precondition(std::size_t count)
 /// GMRES gains from a long basis where it starts slowly and then speeds up. Fast convergence is steady, and survives a restart.
 bool BatchSolver::restartIsDue(const Column &column) const
 {
+  if (column.pcState != stateOf(ksp_->pc)) return true; // it has made itself another preconditioner
   const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
   if (settings_.restart) return *settings_.restart > 0 && steps >= *settings_.restart;
   PetscInt rows = 0;
@@ -134,6 +143,7 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
 
   arnoldi.addCorrection(VecWriter(system.x).data());
   arnoldi.clear();
+  column.pcState = stateOf(ksp_->pc);
   if (system.reason < 0 || system.reason == KSP_CONVERGED_ITS) return;
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);

@@ -43,6 +43,7 @@ private:
   struct Column {
     LinearSystem *system;
     Arnoldi arnoldi;
+    PetscObjectState pcState = 0;           ///< when its Krylov space began
     PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
     double target = 0, startNorm = 0;
     double firstStepNorm = 0; ///< the first step removes much of a rough residual, and says nothing of the rate

@@ -172,7 +172,10 @@ Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double ta
               state.built.cycle->cost(*state.built.size, static_cast<double>(iteration) + ahead / 2),
               text("after ", iteration, " iterations, the last of which left ", std::lround(100 * std::exp(-gain)),
                    "% of the residual each")});
-  if (state.built.watch.changes.size() > changes) state.built.watch.changedAt = steps + 1;
+  if (state.built.watch.changes.size() > changes) {
+    state.built.watch.changedAt = steps + 1;
+    check(PetscObjectStateIncrease(asObject(pc))); // KSPSHIFTTG then restarts
+  }
   return Verdict::Slow;
 }
 
@@ -233,7 +236,9 @@ void tryCycle(PC pc, PcState &state)
   arnoldi.start(VecWriter(residual).data(), norm, 0);
   const double target = tightTolerance * norm;
   for (PetscInt iteration = 0; arnoldi.residualNorm() > target && !arnoldi.exhausted(); ++iteration) {
+    const std::size_t changes = state.built.watch.changes.size();
     const Verdict verdict = review(pc, state, iteration, arnoldi.residualNorm(), target);
+    if (state.built.watch.changes.size() > changes) return tryCycle(pc, state); // each remedy is taken once
     if (verdict == Verdict::Fine || iteration >= tuned::mostTrialSteps || !mayChange(pc, state)) break;
     state.built.cycle->apply(Transpose::No, 1, {VecReader(residual).data(), 0}, {VecWriter(direction).data(), 0});
     arnoldi.keepDirection(VecWriter(direction).data());

@@ -88,6 +88,7 @@ io::Report measure(const Kind &kind, double scale, const std::string &method, Pe
   check(MatGetLocalSize(system.matrix, &rows, nullptr));
   const Solver solver(OwnedMat::share(system.matrix));
   if (method == "mumps") chooseMumps(solver, kind.order > 0);
+  else if (loads > 1) check(KSPSetType(solver.ksp, KSPSHIFTTG)); // FGMRES would take them one by one
 
   const double before = restartPeakMemory();
   const tools::Stopwatch watch;

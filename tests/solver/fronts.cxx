@@ -52,9 +52,9 @@ CooMatrix randomMatrix(const Traits &traits, unsigned seed, CooMatrix &whole)
 template <class Real>
 void expectSolves(CoarseSolver<Real> &solver, const CooMatrix &whole, int total, PetscInt owned, const std::string &name)
 {
-  constexpr int columns = 3;
+  constexpr int columns = 9; // eight side by side, and one alone
   const PetscInt first = sumBelow(PETSC_COMM_WORLD, owned);
-  const auto truth = [](PetscInt i, int column) { return Scalar(noise(8 * i + column), noise(8 * i + 4 + column)); };
+  const auto truth = [](PetscInt i, int column) { return Scalar(noise(32 * i + column), noise(32 * i + 16 + column)); };
   for (const Transpose transpose : {Transpose::No, Transpose::Yes}) {
     std::vector<std::complex<Real>> block;
     for (int column = 0; column < columns; ++column) {

@@ -86,8 +86,7 @@ constexpr double narrowestSplines = 1.5;
 constexpr double mostSplineShare = 0.45;
 /// A triangulation gets splines if a tenth of its nodes lie this many times farther apart than the median. Safe from 2 to 4.
 constexpr double gradedSpacings = 2.5;
-/// The phase of a given interpolation, by the rows' mean reach, beyond which splines take fewer iterations. Safe from 0.9 to 1.5.
-constexpr double steepestGivenPhase = 1.2;
+
 /// The share of the nodes that the wave must limit for it to set the size of the grids. Safe from 0.02 to 0.3.
 constexpr double waveRulingShare = 0.05;
 /// The share of a halving by which cells may be wider than the wave asks. Safe from 0.1 to 0.3.

@@ -76,8 +76,8 @@ constexpr double remedyRisk = 2;
 /// But on the matrix-free operator it may cost this many times what is left: those slow solves grow slower, so that early forecasts
 /// are too hopeful. Safe from 1 to 4.
 constexpr double matrixFreeAllowance = 2.5;
-/// A block solve is sought if it promises to be this many times quicker, since it often finds nothing. Safe from 2 to 5.
-constexpr double blockGain = 3;
+/// A block solve is sought if it promises to be this many times quicker, since it often does not help. Safe from 4 to 7.
+constexpr double blockGain = 5;
 /// The most that a block's factors may cost, as a share of the whole matrix's. Safe from 0.1 to 0.5.
 constexpr double dearestBlock = 0.3;
 /// The most steps of a trial before a method that is not flexible. Safe from 10 to 40.

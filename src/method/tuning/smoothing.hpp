@@ -68,6 +68,8 @@ constexpr int probingCycles = 3;
 constexpr double healthyRate = 0.12;
 /// Nor one with less than this many times the median residual. Safe from 8 to 30.
 constexpr double slowRowFactor = 15;
+/// With a larger median than this the whole cycle is slow, as at a resonance. Safe from 0.005 to 0.05.
+constexpr double healthyMedian = 0.015;
 /// Rows that are coupled to slow ones by this share of their diagonal join them. Safe from 0.005 to 0.05.
 constexpr double slowRowCoupling = 0.02;
 /// Beyond this share of all rows the trouble is not local, and a block would resonate itself. Safe from 0.2 to 0.5.

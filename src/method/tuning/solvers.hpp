@@ -83,6 +83,8 @@ constexpr int narrowestForBlas = 32;
 constexpr int shortestForBlas = 160;
 /// The mean length from which a child's consecutive rows are added to its parent's in vectors. Safe from 4 to 32.
 constexpr int shortestAddedRun = 10;
+/// The columns from which a solve is quicker with a whole register's lanes of them side by side. Safe from 2 to 6.
+constexpr int fewestSideBySide = 3;
 /// A pivot is replaced below this share of its diagonal entry times the root of the unit roundoff. Safe from 0.01 to 1.
 constexpr double smallestPivotShare = 0.1;
 
