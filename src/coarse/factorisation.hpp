@@ -28,7 +28,7 @@ protected:
   /// The relative residual of a solve with a random right-hand side, which is in the range of a singular matrix. Collective.
   double testResidual();
   /// The product with the entries that it holds. Collective.
-  [[nodiscard]] virtual std::vector<Scalar> multiply(const std::vector<Scalar> &x) const = 0;
+  [[nodiscard]] virtual std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const = 0;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int localSize_ = 0;

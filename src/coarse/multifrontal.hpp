@@ -59,7 +59,7 @@ private:
   /// Calls visit(row, column, value) in the tree's numbering, on one triangle of a symmetric matrix.
   template <class Visit>
   void forEachEntry(Visit &&visit) const;
-  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &x) const override;
+  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const override;
 
   std::shared_ptr<const FrontalAnalysis> analysis_;
   PrivateComm messages_;

@@ -49,7 +49,7 @@ private:
   using Base::comm_, Base::localSize_, Base::counts_, Base::starts_, Base::scale_, Base::testResidual;
 
   void takeValues(const CooMatrix &matrix);
-  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &x) const override;
+  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const override;
   void analyse(const CooMatrix &matrix);
   [[noreturn]] void reportError(const char *phase) const;
 

@@ -19,7 +19,7 @@ public:
   using Iterate = typename Level<Real>::Iterate;
 
   /// Collective.
-  MatrixFreeLevel(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<double>> exact,
+  MatrixFreeLevel(std::shared_ptr<const Space> space, const std::shared_ptr<const Coefficients<double>> &exact,
                   std::shared_ptr<const Coefficients<Real>> coefficients, ComplexArray<Real> diagonal,
                   std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
       : exact_(exact), matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)),

@@ -18,7 +18,8 @@ Fill fillOf(const ProblemSize &size)
   const double scale = std::pow(size.unknowns / (side[0] * side[1] * side[2]), 1.0 / size.dim);
   for (int a = 0; a < size.dim; ++a) side[a] *= scale;
   Fill fill;
-  for (double boxes = 1; boxes < size.unknowns; boxes *= 2) {
+  for (int cuts = 0; std::exp2(cuts) < size.unknowns; ++cuts) {
+    const double boxes = std::exp2(cuts);
     const auto cut = std::max_element(side.begin(), side.begin() + size.dim) - side.begin();
     const double nodes = side[0] * side[1] * side[2], pivots = nodes / side[cut];
     const double rest = nodes * (faces[0] / side[0] + faces[1] / side[1] + faces[2] / side[2]);
