@@ -23,7 +23,8 @@ bool mayChange(PC pc, const PcState &state)
 {
   PetscObjectState now = 0;
   check(PetscObjectStateGet(asObject(pc->pmat), &now));
-  return state.built.cycle && state.built.size && now == pc->matstate && (state.built.single || !state.built.exact);
+  return state.built.cycle && state.built.size && now == compat::changeCount(pc->matstate) &&
+         (state.built.single || !state.built.exact);
 }
 
 OwnedVec randomImage(PC pc, Mat matrix)
