@@ -178,8 +178,8 @@ double eigenvalueOfConstants(const CsrMatrix &matrix, const RowAnalysis &analysi
 
 int dimensionOfGraph(const CsrMatrix &matrix)
 {
-  // Each bit is one ball. Doubling its radius gives a little over 3 times the rows in 2D, and over 5 in 3D.
-  constexpr int balls = 7, radius = 4;
+  // Each bit is one ball. At smaller radii, one around an inner node of a triangle grows as fast as one in a grid of cubes.
+  constexpr int balls = 7, radius = 8;
   const GhostedLayout &layout = matrix.layout;
   std::vector<char> reached(layout.size()), before(layout.size());
   for (int ball = 0; ball < balls; ++ball)

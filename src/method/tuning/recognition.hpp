@@ -61,8 +61,9 @@ constexpr int longestQuadraticRow2D = 28;
 /// The same in 3D. Safe from 125 to 200.
 constexpr int longestQuadraticRow3D = 125;
 
-/// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Safe from 3.8 to 4.4.
-constexpr double solidGrowth = 4;
+/// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Triangles of any order give at most
+/// 4.5, and grids of cubes at least 5.5. Safe from 4.6 to 5.3.
+constexpr double solidGrowth = 4.9;
 
 /// The steps that an entry may span in a pattern that is taken for a grid's. Safe from 3 to 5.
 constexpr int widestPatternReach = 4;
