@@ -109,4 +109,17 @@ double relativeResidual(Mat A, Vec b, Vec x, Vec work)
   return residual == 0 ? 0 : residual / load;
 }
 
+bool isRoundingError(double residualNorm, Mat A, Vec x, Vec work)
+{
+  constexpr double roundings = 30; // a product with x has many of its own
+  OwnedVec error;
+  PetscReal image = 0;
+  check(VecDuplicate(x, error.out()));
+  check(VecSetRandom(error, nullptr));
+  check(VecPointwiseMult(error, error, x));
+  check(MatMult(A, error, work));
+  check(VecNorm(work, NORM_2, &image));
+  return residualNorm <= roundings * PETSC_MACHINE_EPSILON * image;
+}
+
 } // namespace shifttg::tools

@@ -24,6 +24,9 @@ void setUpSolver(KSP ksp, Mat A);
 /// |b - A x| / |b|, and 0 if both are 0. `work` is overwritten. Collective.
 double relativeResidual(Mat A, Vec b, Vec x, Vec work);
 
+/// Whether a residual of this norm is what rounding x to double precision leaves. `work` is overwritten. Collective.
+bool isRoundingError(double residualNorm, Mat A, Vec x, Vec work);
+
 /// For a program in which `chooser` sets them.
 void refuseShiftOptions(const char *chooser);
 

@@ -178,10 +178,22 @@ private:
     check(KSPGetIterationNumber(ksp_, &iterations));
     check(KSPGetConvergedReason(ksp_, &reason));
     figures().iterations = std::max<std::int64_t>(figures().iterations, iterations);
-    if (reason >= 0 || !result_.failure.empty()) return;
+    stalled_ = reason == KSP_DIVERGED_BREAKDOWN; // the true residual decides
+    if (reason >= 0 || stalled_ || !result_.failure.empty()) return;
     const bool ranOut = iterations > 0 && std::string_view(KSPConvergedReasons[reason]).find("_IT") != std::string_view::npos;
     result_.failure = ranOut ? text("-ksp_max_it stopped it after ", iterations, " iterations")
                              : text("the solver stopped with ", KSPConvergedReasons[reason]);
+  }
+
+  /// At a very low frequency the field is nearly constant, and rounding it leaves more than the default tolerance.
+  void judgeLargeResidual(double residual, double load, Vec x, Vec work)
+  {
+    constexpr double mostExcused = 1e-5; // beyond it the matrix is as good as singular
+    if (!optionText("-ksp_rtol") && residual < mostExcused && isRoundingError(residual * load, A_, x, work)) {
+      if (!std::exchange(roundingNoted_, true))
+        warn(comm_, text("double precision allows no smaller residual than ", io::roundedText(residual, 2), " for this problem"));
+    } else if (stalled_) result_.failure = text("the solver stopped with ", KSPConvergedReasons[KSP_DIVERGED_BREAKDOWN]);
+    else result_.failure = text("the true residual is above -ksp_rtol ", relativeTolerance_, ", whatever the solver reports");
   }
 
   void checkSolution(std::size_t source, Vec b, Vec x, Vec work)
@@ -196,7 +208,7 @@ private:
     const double residual = relativeResidual(A_, b, x, work);
     if (std::isnan(residual) || residual > figures().relativeResidual) figures().relativeResidual = residual;
     if (result_.failure.empty() && !(residual * load <= slack * std::max(relativeTolerance_ * load, absoluteTolerance_)))
-      result_.failure = text("the true residual is above -ksp_rtol ", relativeTolerance_, ", whatever the solver reports");
+      judgeLargeResidual(residual, load, x, work);
     if (source == 0 && outputs_.report && outputs_.benchmarkProducts == 0)
       result_.applySeconds = secondsForProduct(A_, x, work, 1);
   }
@@ -232,6 +244,7 @@ private:
   OwnedKSP ksp_;
   PetscReal relativeTolerance_ = 0, absoluteTolerance_ = 0, firstNorm_ = 1;
   Progress progress_{PETSC_COMM_WORLD};
+  bool stalled_ = false, roundingNoted_ = false;
   std::string batchName_;
   FrequencyResult result_;
 };
