@@ -18,12 +18,12 @@ namespace
 {
 
 /// The widest coarse cell: its size in fine cells, and its phase. Collective.
-std::array<double, 2> widestCell(const Space &fine, const Space &coarse, const WaveResolution &resolution)
+std::array<double, 2> widestCell(const Space &fine, const Space::Resolution &coarse, const WaveResolution &resolution)
 {
   std::array<double, 2> largest{};
-  for (std::size_t b = 0; b < fine.batchCount(); ++b)
+  for (const Patch &patch : fine.topology().mesh().patches)
     for (int axis = 0; axis < fine.dim(); ++axis) {
-      const double ratio = static_cast<double>(fine.cells(b)[axis]) / coarse.cells(b)[axis];
+      const double ratio = static_cast<double>(patch.cells[axis]) / coarse(patch, axis);
       largest = {std::max(largest[0], ratio), std::max(largest[1], ratio * resolution.phase[axis])};
     }
   allReduce(fine.comm(), largest.data(), 2, MPI_MAX);
@@ -46,6 +46,34 @@ Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
       [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
 }
 
+/// How much longer a patch's coarse cells are than `ratio` of its fine cells' shortest sides. They are meant to be square, but cannot
+/// be thicker than the patch.
+double coarseElongation(int dim, const Patch &patch, const PatchCoarsening &coarsening, double ratio)
+{
+  double longest = 0, shortest = HUGE_VAL;
+  for (int axis = 0; axis < dim; ++axis) {
+    const double side = patch.cellSize(dim, axis);
+    longest = std::max(longest, side * patch.cells[axis] / resolutionOf(coarsening)(patch, axis));
+    shortest = std::min(shortest, side);
+  }
+  return longest / (ratio * shortest);
+}
+
+/// What the smoother above such a coarse level is made from. Collective.
+LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, const WaveResolution &resolution)
+{
+  const PatchMesh &mesh = fine.topology().mesh();
+  const auto [ratio, phase] = widestCell(fine, resolutionOf(coarsening), resolution);
+  LevelFacts facts = factsOfCubes(mesh.dim, fine.order(), ratio, phase);
+  facts.ownPml = mesh.hasPml();
+  facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
+    if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);
+    const double elongation = coarseElongation(mesh.dim, patch, coarsening, widest);
+    return elongation < tuned::nearlySquare ? 1 : std::min(elongation, tuned::mostElongation);
+  });
+  return facts;
+}
+
 /// Collective, like the next.
 double countCells(const PatchMesh &mesh, const PatchCoarsening &coarsening)
 {
@@ -65,12 +93,8 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                         resolution.stretch,
                         mesh.cartesian,
                         typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); })};
-  PatchPlan plan = planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
-                                       [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
-  if (!settings.strength.finer) return plan;
-  plan.coarsening = madeFiner(mesh.dim, plan.coarsening);
-  plan.reason = "made finer, since convergence was slow";
-  return plan;
+  return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
+                             [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
 }
 
 void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
@@ -118,10 +142,11 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
     warn(finest.comm(),
          text("the mesh's patches allow only ", levels, " levels, not ", settings.levels, "; the cycle has that many."));
   std::shared_ptr<const Space> space = discretization.space();
+  const auto halved = [](int times) -> Space::Resolution {
+    return [=](const Patch &patch, int axis) { return ((patch.cells[axis] - 1) >> times) + 1; };
+  };
   for (int level = 1; level < levels; ++level) {
-    const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->order(), [&](const Patch &patch, int axis) {
-      return ((patch.cells[axis] - 1) >> level) + 1;
-    });
+    const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->order(), halved(level));
     const auto coefficients = shiftedCoefficients(discretization, space, *settings.shift);
     const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
     ComplexArray<double> exact(space->localSize());
@@ -143,7 +168,8 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
   const std::string outside = settings.shift->rangeWarning(
       resolution.kmin, resolution.kmax, {finest.dim(), finest.order(), cellSize, discretization.mesh().domain.longestSide()});
   if (!outside.empty()) warn(finest.comm(), outside);
-  if (const double phase = widestCell(finest, *space, resolution)[1] / finest.order(); phase > tuned::steepestUnmatchedPhase)
+  if (const double phase = widestCell(finest, halved(levels - 1), resolution)[1] / finest.order();
+      phase > tuned::steepestUnmatchedPhase)
     warn(finest.comm(),
          text("the coarsest mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase),
               " points a wavelength. Expect many iterations; use fewer levels, a finer mesh or -pc_shifttg_variant matched."));
@@ -162,6 +188,7 @@ ProblemSize sizeOf(Discretization &discretization)
   for (std::size_t b = 0; b < space.batchCount(); ++b)
     size.points += (general ? tuned::generalPointFactor : 1) * static_cast<double>(product(space.points(b)) * kernels::lanes);
   size.points = allReduce(space.comm(), size.points, MPI_SUM);
+  size.cartesian = mesh.cartesian;
   for (int axis = 0; axis < mesh.dim; ++axis)
     size.across[axis] = (mesh.domain.side(axis) + mesh.pmlThickness[2 * axis] + mesh.pmlThickness[2 * axis + 1]) /
                         (mesh.cartesian ? typical(mesh, [&](const Patch &patch) { return patch.cellSize(mesh.dim, axis); }) : 1);
@@ -191,21 +218,22 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const auto &space = discretization.space();
   const auto &coefficients = discretization.matrixFree().coefficients();
   const PatchMesh &mesh = discretization.mesh();
-  const PatchPlan plan = planCoarseLevel(*space, coefficients->resolution, settings);
+  PatchPlan plan = planCoarseLevel(*space, coefficients->resolution, settings);
+  const PatchCoarsening first = plan.coarsening;
+  if (settings.strength.finer) {
+    plan.coarsening = madeFiner(mesh.dim, first);
+    plan.reason = "made finer, since convergence was slow";
+  }
   const auto coarse = std::make_shared<const Space>(space->sharedTopology(), 1, resolutionOf(plan.coarsening));
   const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
-  const auto [ratio, phase] = widestCell(*space, *coarse, coefficients->resolution);
+  const auto [ratio, phase] = widestCell(*space, resolutionOf(plan.coarsening), coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   hierarchy.matched = !same && phase > 0;
   const double growth = countCells(mesh, madeFiner(mesh.dim, plan.coarsening)) / countCells(mesh, plan.coarsening);
   if (growth > 1) hierarchy.finer = std::pow(growth, 1.0 / mesh.dim);
 
-  LevelFacts facts = factsOfCubes(mesh.dim, space->order(), ratio, phase);
-  facts.ownPml = mesh.hasPml();
-  // A Cartesian mesh gets square coarse cells, whatever its own are.
-  if (!mesh.cartesian)
-    facts.elongation =
-        typical(mesh, [&](const Patch &patch) { return std::min(patch.elongation(mesh.dim), tuned::mostElongation); });
+  // Slivers may be why a solve was slow, so there a finer level keeps the first one's longer smoother.
+  const LevelFacts facts = smoothingFacts(*space, mesh.cartesian ? plan.coarsening : first, coefficients->resolution);
   Polynomial polynomial = matchedPolynomial(facts, settings.smoother);
   ComplexArray<Real> diagonal(space->localSize());
   computeSafeDiagonal(space, *coefficients, {facts.elongation, polynomial.pmlMargin}, diagonal.data());

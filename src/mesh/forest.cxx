@@ -134,6 +134,7 @@ void quietenP4est()
 struct Refinement {
   const CellSizeRule &rule;
   Bounds domain;
+  int doublings;
   const std::vector<Extent> &patchCells; ///< for each tree
   std::exception_ptr failure;
 };
@@ -142,7 +143,7 @@ template <int Dim>
 int shouldRefine(typename P4est<Dim>::Forest *forest, p4est_topidx_t tree, typename P4est<Dim>::Quadrant *quadrant)
 {
   auto &refinement = *static_cast<Refinement *>(forest->user_pointer);
-  if (quadrant->level >= tuned::forestDoublings || refinement.failure) return 0;
+  if (quadrant->level >= refinement.doublings || refinement.failure) return 0;
   const auto corners = P4est<Dim>::corners(forest->connectivity, tree, *quadrant);
   const Bounds box{corners[0], corners[(1 << Dim) - 1]};
   try {
@@ -162,7 +163,10 @@ template <int Dim>
 PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &rule)
 {
   using Api = P4est<Dim>;
-  const int finestPatches = 1 << tuned::forestDoublings; // along a tree
+  // Trees that are thicker than the box would flatten every cell.
+  int doublings = tuned::forestDoublings;
+  while (1 << doublings >= 2 * *std::min_element(box.cells.begin(), box.cells.begin() + Dim)) --doublings;
+  const int finestPatches = 1 << doublings; // along a tree
   const bool large = Dim == 2 && static_cast<double>(box.cells[0]) * box.cells[1] * order * order > tuned::largeForest;
   const int treeCells = finestPatches * tuned::forestPatchLength / (order == 1 ? 1 : 2) * (large ? 2 : 1);
   const auto wholePatches = [&](double cells) {
@@ -196,7 +200,7 @@ PatchMesh adaptedBrick(MPI_Comm comm, Box box, int order, const CellSizeRule &ru
       coordinate = divisions[axis].edges[std::lround(coordinate)];
     }
 
-  Refinement refinement{rule, box.bounds, patchCells, nullptr};
+  Refinement refinement{rule, box.bounds, doublings, patchCells, nullptr};
   const std::unique_ptr<typename Api::Forest, void (*)(typename Api::Forest *)> forest(
       Api::newForest(comm, brick.get(), 0, nullptr, &refinement), Api::destroyForest);
   Api::refine(forest.get(), 1, shouldRefine<Dim>, nullptr);

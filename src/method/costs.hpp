@@ -12,7 +12,8 @@ struct ProblemSize {
   double unknowns = 0, entries = 0; ///< the second of the assembled matrix
   Point across{1, 1, 1};            ///< proportional to the nodes along each axis
   bool symmetric = true;
-  double points = 0; ///< Gauss points that a matrix-free product works on, weighted by their cost; 0 for an assembled matrix
+  double points = 0;      ///< Gauss points that a matrix-free product works on, weighted by their cost; 0 for an assembled matrix
+  bool cartesian = false; ///< whether it is matrix-free on a Cartesian mesh, which has no slivers
 
   [[nodiscard]] bool assembled() const { return points == 0; }
 };

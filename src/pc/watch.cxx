@@ -129,7 +129,7 @@ void strengthen(PC pc, PcState &state, const Forecast &slow)
   if (built.finer) {
     const WholeCost finer = finerCost(*built.size, built.cycle->coarseEntries(), *built.finer, bytes);
     const double byFiner = finer.setUp + std::max(afterwards, slow.columns * finer.solve);
-    const double allowance = built.size->assembled() ? 1 / tuned::remedyRisk : tuned::matrixFreeAllowance;
+    const double allowance = built.size->cartesian ? tuned::cartesianAllowance : 1 / tuned::remedyRisk;
     if (slow.iterations > tuned::remedyIterations && byFiner < std::min(allowance * slow.cost(), byWhole / tuned::remedyRisk) &&
         fits(pc, state, finer))
       return rebuild(pc, state, {true, nullptr, !built.single}, slow.when + ": the coarse level is finer");
@@ -139,10 +139,8 @@ void strengthen(PC pc, PcState &state, const Forecast &slow)
     built.watch.blockTried = true;
     CoarseRequest request = built.request;
     request.mostOperations = std::min(slow.cost(), tuned::dearestBlock * whole.setUp);
-    if (const PetscInt64 rows = built.cycle->strengthen(request); rows > 0) {
-
+    if (const PetscInt64 rows = built.cycle->strengthen(request); rows > 0)
       return built.watch.changes.push_back(text(slow.when, ": ", rows, " rows have a block solve"));
-    }
   }
   if (byWhole < slow.cost()) factoriseWhole(pc, state, bytes, "the twogrid converged slowly", slow.when);
 }

@@ -1,4 +1,5 @@
 // Small matrices of each kind that other codes bring. The variant matched keeps its first cycle, so no factorisation hides a stall.
+#include "assembled/analysis.hpp"
 #include "assembled/kinds.hpp"
 #include "assembled/solving.hpp"
 
@@ -100,6 +101,20 @@ void fromZeroFrequencyUp()
     }
 }
 
+void graphShowsTheDimension()
+{
+  const auto expectDimension = [](const Problem &problem, const std::string &name) {
+    const int found = assembled::dimensionOfGraph(readMatrix(toMat(problem.matrix), "Pmat"));
+    expect(found == problem.dim, name, " were taken for ", found, "D");
+  };
+  for (const int order : {1, 2, 4, 6}) {
+    expectDimension(hall(order, 30000, 10), text("P", order, " triangles"));
+    expectDimension(sea(order, 30000, 10), text("graded P", order, " triangles"));
+  }
+  for (const int points : {5, 9, 7, 27}) expectDimension(seismic(points, 50000, 10), text(points, " points"));
+  expectDimension(cabin(1, 50000, 10), "tetrahedra");
+}
+
 void poorHintIsSetAside()
 {
   const Problem problem = cabin(3, 10000, 9);
@@ -148,6 +163,7 @@ int main(int argc, char **argv)
     simplicesOfEveryOrder();
     gradedMeshesWallsAndJumps();
     fromZeroFrequencyUp();
+    graphShowsTheDimension();
     poorHintIsSetAside();
     splinesReproduceConstants();
   });

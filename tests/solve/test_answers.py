@@ -139,6 +139,23 @@ def test_a_forest_gives_the_uniform_answer_with_fewer_unknowns(solve, has_p4est,
     assert np.all(np.load(tmp_path / "u.npy") != 0)
 
 
+@pytest.mark.parametrize("sides", ["-bc_left rigid -bc_right rigid -bc_bottom rigid", "-bc rigid -bc_left pml"])
+def test_a_forest_in_a_slab_of_one_cell_converges(solve, has_p4est, sides):
+    if not has_p4est:
+        pytest.skip("this build has no p4est")
+    options = "-model constant -dim 3 -model_extent 4800,8000,500 -cells 11,17,1 -adapt -frequency 0.5 -source 600,4800,40"
+    assert solve(options, sides, "-order 3 -pc_shifttg_variant matched").report["iterations"] <= 14
+
+
+def test_a_residual_that_only_rounding_limits_gets_a_warning(solve):
+    options = "-model constant -model_extent 1000,1000 -cells 64,64 -order 2 -bc rigid -quality 50 -frequency 1e-4 -source 300,400"
+    result = solve(options, receivers=[(800, 700)])
+    assert "double precision allows no smaller residual" in result.stderr and result.report["relative_residual"] > 1e-8
+    k = 2 * np.pi * 1e-4 / 1500 * (1 + 1j / 100)
+    assert result.values[0] == pytest.approx(-1 / (k * k * 1000 * 1000), rel=1e-3)  # the constant mode alone
+    assert solve(options, "-ksp_rtol 1e-8", status=2).report["converged"] is False
+
+
 def test_a_layer_that_reaches_the_boundary_is_no_scatterer(solve):
     assert "cut off" in solve("-level 4 -kmax 8 -incident_wave 0,-1").stderr
 

@@ -73,9 +73,9 @@ constexpr double longestForecast = 8;
 constexpr double remedyIterations = 8;
 /// A finer level may not help, so it must promise to be this many times quicker than the alternatives. Safe from 1.5 to 3.
 constexpr double remedyRisk = 2;
-/// But on the matrix-free operator it may cost this many times what is left: those slow solves grow slower, so that early forecasts
-/// are too hopeful. Safe from 1 to 4.
-constexpr double matrixFreeAllowance = 2.5;
+/// But on a Cartesian matrix-free mesh it may cost this many times what is left: there it nearly always helps, and slow solves grow
+/// slower, so that early forecasts are too hopeful. Safe from 1 to 4.
+constexpr double cartesianAllowance = 2.5;
 /// A block solve is sought if it promises to be this many times quicker, since it often does not help. Safe from 4 to 7.
 constexpr double blockGain = 5;
 /// The most that a block's factors may cost, as a share of the whole matrix's. Safe from 0.1 to 0.5.

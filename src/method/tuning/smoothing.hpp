@@ -37,6 +37,8 @@ constexpr int mostSteps = 10;
 constexpr double largestGain = 3;
 /// Steps grow with the elongation of the cells up to this one. Safe from 5 to 20.
 constexpr double mostElongation = 10;
+/// Cartesian coarse cells count as square below this elongation, which whole numbers of cells alone can give. Safe from 1.2 to 1.6.
+constexpr double nearlySquare = 1.3;
 /// Chebyshev steps that thin out the lower half of the spectrum before one power step measures its top. Safe from 6 to 12.
 constexpr int radiusSteps = 7;
 /// The factor on that measure, which is from below. Safe from 1.07 to 1.2.
