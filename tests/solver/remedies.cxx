@@ -1,5 +1,5 @@
 // What `auto` does when the matrix-free operator converges slowly.
-#include "operator/cases.hpp"
+#include "operator/meshes.hpp"
 #include "pc/state.hpp"
 #include "support/view.hpp"
 
@@ -69,6 +69,20 @@ void coarseLevelIsMadeFiner()
   expectInView(automatic.pc(), "the coarse level is finer");
 }
 
+void finerLevelOnTetrahedraIsNoSlower()
+{
+  const OwnedMat A = onPlex(distortedMesh(3, 2, Cells::Simplices), 3, 1);
+  check(MatShiftTGSetConstantWavenumber(A, 5));
+  const OwnedVec b = pointLoad(A, {0.3, 0.4, 0.45});
+  Solver solver(A, "-pc_shifttg_variant matched");
+  solver.solve(b);
+  const double before = solver.iterations();
+  rebuildCycle(solver.pc(), *findState(solver.pc()), {true});
+  solver.solve(b);
+  expectInView(solver.pc(), "made finer");
+  expectBelow(solver.iterations(), before, "the iterations with a finer level");
+}
+
 void singularNeumannProblem()
 {
   for (const PetscInt dim : {2, 3}) {
@@ -94,6 +108,7 @@ int main(int argc, char **argv)
     blockSolveMendsAJump();
     healthyCycleHasNoSlowRows();
     coarseLevelIsMadeFiner();
+    finerLevelOnTetrahedraIsNoSlower();
     singularNeumannProblem();
   });
 }
