@@ -185,7 +185,7 @@ int dimensionOfGraph(const CsrMatrix &matrix)
   for (int ball = 0; ball < balls; ++ball)
     if (const auto centre = static_cast<PetscInt>((noise(ball) + 1) / 2 * layout.total()); layout.owns(centre))
       reached[layout.local(centre)] = static_cast<char>(1 << ball);
-  std::array<double, 2> rows{};
+  std::array<double, radius + 1> rows{};
   for (int step = 1; step <= radius; ++step) {
     const std::vector<char> now = reached;
     for (Index row = 0; row < matrix.rows(); ++row)
@@ -194,11 +194,12 @@ int dimensionOfGraph(const CsrMatrix &matrix)
     const char *arriving = layout.exchange().gather(reached.data() + layout.owned());
     for (const Index row : layout.exchange().arrivals()) reached[row] = static_cast<char>(reached[row] | *arriving++);
     before = now;
-    if (step % (radius / 2) == 0)
-      for (Index row = 0; row < matrix.rows(); ++row) rows[step / radius] += __builtin_popcount(reached[row]);
+    for (Index row = 0; row < matrix.rows(); ++row) rows[step] += __builtin_popcount(reached[row]);
   }
-  allReduce(layout.comm(), rows.data(), 2, MPI_SUM);
-  return rows[1] > tuned::solidGrowth * rows[0] ? 3 : 2;
+  allReduce(layout.comm(), rows.data(), rows.size(), MPI_SUM);
+  int large = radius;
+  while (large > 2 && rows[large] > tuned::fullBall * balls * layout.total()) large /= 2;
+  return rows[large] > tuned::solidGrowth * rows[large / 2] ? 3 : 2;
 }
 
 bool massOutweighsStiffness(const ScaledMatrix &scaled)

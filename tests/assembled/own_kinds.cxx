@@ -113,6 +113,7 @@ void graphShowsTheDimension()
   }
   for (const int points : {5, 9, 7, 27}) expectDimension(seismic(points, 50000, 10), text(points, " points"));
   expectDimension(cabin(1, 50000, 10), "tetrahedra");
+  for (const int cells : {7, 10, 13}) expectDimension(elements(boxMesh(3, cells), 2, uniform(1)), text(cells, " cubes of P2"));
 }
 
 void poorHintIsSetAside()

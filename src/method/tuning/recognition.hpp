@@ -64,6 +64,8 @@ constexpr int longestQuadraticRow3D = 125;
 /// A graph is of a solid if doubling the radius of a ball in it gives this many times the rows. Triangles of any order give at most
 /// 4.5, and grids of cubes at least 5.5. Safe from 4.6 to 5.3.
 constexpr double solidGrowth = 4.9;
+/// The share of all rows from which the boundary stunts a ball's growth, so that a smaller one must tell. Safe from 0.2 to 0.3.
+constexpr double fullBall = 0.25;
 
 /// The steps that an entry may span in a pattern that is taken for a grid's. Safe from 3 to 5.
 constexpr int widestPatternReach = 4;
