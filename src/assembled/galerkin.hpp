@@ -6,7 +6,7 @@
 namespace shifttg::assembled
 {
 
-/// P^T A P. MatPtAP() takes four times as long, since it wants complex copies of both factors. Collective.
+/// P^T A P. MatPtAP() would want copies of both factors as complex AIJ matrices. Collective.
 CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpolation);
 
 } // namespace shifttg::assembled

@@ -145,7 +145,6 @@ template <class Real>
 SmoothedLevel<Real> makeLevel(const ScaledMatrix &scaled, const Nodes *nodes, const RowAnalysis &analysis, Below<Real> below,
                               const Settings &settings)
 {
-
   SmoothedLevel<Real> made;
   if (!below.whole) made.hardRows = analysis.inPml;
   auto jacobi = slicedOperator<Real>(scaled, kindsOf(scaled.fixed, made.hardRows), below.whole);

@@ -118,20 +118,23 @@ bool fitsPattern(const Numbering &grid, const CsrMatrix &matrix)
   const PetscInt reach = tuned::widestPatternReach;
   const std::array<PetscInt, 3> counts = grid.counts();
   if (counts[0] <= 2 * reach || counts[1] <= 2 * reach) return false;
-  std::vector<std::array<Index, 3>> places(matrix.layout.size());
-  for (Index i = 0; i < matrix.layout.size(); ++i) {
-    const std::array<PetscInt, 3> place = grid.place(matrix.layout.global(i));
-    std::copy(place.begin(), place.end(), places[i].begin());
-  }
-  bool fits = true;
-  for (Index row = 0; row < matrix.rows() && fits; ++row)
-    matrix.forRow(row, [&](Index column, Scalar) {
-      for (int a = 0; a < 3; ++a) {
-        const PetscInt steps = std::abs(places[row][a] - places[column][a]);
-        fits = fits && std::min(steps, counts[a] - steps) <= reach;
-      }
-    });
-  return !onAnyRank(matrix.layout.comm(), !fits);
+  const auto fits = [&](Index stride, const auto &placeOf) {
+    bool near = true;
+    for (Index row = 0; row < matrix.rows() && near; row += stride)
+      matrix.forRow(row, [&, here = placeOf(row)](Index column, Scalar) {
+        const auto there = placeOf(column);
+        for (int a = 0; a < 3; ++a) {
+          const PetscInt steps = std::abs(here[a] - there[a]);
+          near &= steps <= reach || counts[a] - steps <= reach;
+        }
+      });
+    return !onAnyRank(matrix.layout.comm(), !near);
+  };
+  const auto computed = [&](Index i) { return grid.place(matrix.layout.global(i)); };
+  if (!fits(matrix.rows() / tuned::patternSample + 1, computed)) return false;
+  std::vector<std::array<PetscInt, 3>> places(matrix.layout.size());
+  for (Index i = 0; i < matrix.layout.size(); ++i) places[i] = computed(i);
+  return fits(1, [&](Index i) { return places[i]; });
 }
 
 } // namespace

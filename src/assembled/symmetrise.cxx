@@ -7,7 +7,6 @@
 #include "support/sampling.hpp"
 
 #include <map>
-#include <queue>
 
 namespace shifttg::assembled
 {
@@ -33,21 +32,22 @@ double weakBound(const CsrMatrix &matrix, Index row)
 std::vector<Placement> placeWithinRank(const CsrMatrix &matrix)
 {
   std::vector<Placement> placements(matrix.rows());
-  // The lowest row goes first, which walks through memory in order.
-  std::priority_queue<Index, std::vector<Index>, std::greater<>> queue;
+  std::vector<Index> waiting;
   for (Index root = 0; root < matrix.rows(); ++root) {
     if (placements[root].piece >= 0) continue;
     placements[root].piece = matrix.layout.global(root);
-    for (queue.push(root); !queue.empty();) {
-      const Index row = queue.top();
-      queue.pop();
+    // A row is followed by the next, if that was reached from it, which walks through memory in order.
+    waiting.assign(1, root);
+    for (std::size_t next = 0; next < waiting.size();) {
+      const Index row = waiting[next++];
       const double weak = weakBound(matrix, row);
       matrix.forRow(row, [&](Index column, Scalar value) {
         if (column >= matrix.rows() || placements[column].piece >= 0 || std::norm(value) < weak) return;
         const Scalar mirrored = matrix.at(column, row);
         if (mirrored == 0.0) return;
         placements[column] = {placements[row].piece, placements[row].scale * value / mirrored};
-        queue.push(column);
+        if (column == row + 1) waiting[--next] = column;
+        else waiting.push_back(column);
       });
     }
   }

@@ -1,7 +1,5 @@
 #include "method/row_fit.hpp"
 
-#include "support/blas.hpp"
-
 namespace shifttg
 {
 namespace
@@ -12,6 +10,28 @@ bool agree(const PerDirection<Dim> &a, const PerDirection<Dim> &b)
 {
   const PerDirection<Dim> difference = a - b;
   return (difference * difference).mean() <= 1e-8F * (a * a).mean();
+}
+
+/// Solves (V V^T + ridge I) x = right. Without a solution x is 0. At this size LAPACK spends its time on calls.
+template <int Dim>
+PerDirection<Dim> solveDual(const std::vector<PerDirection<Dim>> &columns, float ridge, PerDirection<Dim> right)
+{
+  constexpr int count = PerDirection<Dim>::count;
+  std::array<PerDirection<Dim>, count> lower; // the columns of L in L D L^T, without the diagonal
+  PerDirection<Dim> pivots;
+  for (int j = 0; j < count; ++j) {
+    PerDirection<Dim> column;
+    for (const PerDirection<Dim> &term : columns) column += term[j] * term;
+    for (int k = 0; k < j; ++k) column -= pivots[k] * lower[k][j] * lower[k];
+    pivots[j] = column[j] + ridge;
+    if (!(pivots[j] > 0)) return {};
+    lower[j] = 1 / pivots[j] * column;
+    for (int k = 0; k <= j; ++k) lower[j][k] = 0;
+    right -= right[j] * lower[j];
+  }
+  right = right / pivots;
+  for (int j = count - 1; j >= 0; --j) right[j] -= count * (lower[j] * right).mean();
+  return right;
 }
 
 } // namespace
@@ -83,8 +103,7 @@ template <int Dim>
 void RowFit<Dim>::solve(const PerDirection<Dim> &wanted)
 {
   constexpr int count = PerDirection<Dim>::count;
-  PerDirection<Dim> ridge = static_cast<float>(tuned::fitRidge * count), dual = wanted;
-  solveGram(count, static_cast<int>(energies_.size()), &energies_[0][0], &ridge[0], &dual[0]);
+  const PerDirection<Dim> dual = solveDual(energies_, static_cast<float>(tuned::fitRidge * count), wanted);
   weights_.clear();
   for (std::size_t term = 0; term < energies_.size(); ++term)
     weights_.push_back(scales_[term] * count * (energies_[term] * dual).mean());

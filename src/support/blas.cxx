@@ -64,8 +64,8 @@ SerialBlas::~SerialBlas()
 
 extern "C" {
 Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm), SHIFTTG_FORTRAN(dgemm);
-Syrk SHIFTTG_FORTRAN(ssyrk), SHIFTTG_FORTRAN(dsyrk);
-Posv SHIFTTG_FORTRAN(sposv), SHIFTTG_FORTRAN(dposv);
+Syrk SHIFTTG_FORTRAN(dsyrk);
+Posv SHIFTTG_FORTRAN(dposv);
 void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
 }
 
@@ -80,23 +80,18 @@ double largestEigenvalue(int size, std::vector<double> matrix)
   return values.back();
 }
 
-template <class Real>
-void solveGram(int size, int count, const Real *columns, const Real *ridge, Real *right)
+void solveGram(int size, int count, const double *columns, const double *ridge, double *right)
 {
-  constexpr bool single = std::is_same_v<Real, float>;
   const SerialBlas serial;
   const ByAddress n = size;
-  const Real one = 1;
-  std::vector<Real> gram(size * size);
+  const double one = 1;
+  std::vector<double> gram(size * size);
   for (int i = 0; i < size; ++i) gram[i * size + i] = ridge[i];
-  (single ? SHIFTTG_FORTRAN(ssyrk) : SHIFTTG_FORTRAN(dsyrk))("L", "N", n, ByAddress(count), &one, columns, n, &one, gram.data(),
-                                                             n);
+  SHIFTTG_FORTRAN(dsyrk)("L", "N", n, ByAddress(count), &one, columns, n, &one, gram.data(), n);
   PetscBLASInt failure = 0;
-  (single ? SHIFTTG_FORTRAN(sposv) : SHIFTTG_FORTRAN(dposv))("L", n, ByAddress(1), gram.data(), n, right, n, &failure);
+  SHIFTTG_FORTRAN(dposv)("L", n, ByAddress(1), gram.data(), n, right, n, &failure);
   if (failure) std::fill_n(right, size, 0);
 }
-template void solveGram(int, int, const float *, const float *, float *);
-template void solveGram(int, int, const double *, const double *, double *);
 
 void multiplyByTranspose(int rows, int columns, int depth, const double *A, const double *B, double *C)
 {

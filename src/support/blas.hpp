@@ -25,8 +25,7 @@ private:
 };
 
 /// Solves (V V^T + diag(ridge)) x = right in place, for `count` columns of V with `size` entries each. Without a solution x is 0.
-template <class Real>
-void solveGram(int size, int count, const Real *columns, const Real *ridge, Real *right);
+void solveGram(int size, int count, const double *columns, const double *ridge, double *right);
 
 /// Of a symmetric matrix with `size` rows.
 double largestEigenvalue(int size, std::vector<double> matrix);

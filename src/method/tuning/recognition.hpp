@@ -69,6 +69,8 @@ constexpr double fullBall = 0.25;
 
 /// The steps that an entry may span in a pattern that is taken for a grid's. Safe from 3 to 5.
 constexpr int widestPatternReach = 4;
+/// The rows that a guess at a grid must fit before all are tried: they rule out most wrong ones. Safe from 50 to 5000.
+constexpr int patternSample = 500;
 /// The crossings of lines for each node up to which nodes lie on a grid: holes are fine, and staggered lines, with 2, are not.
 /// Safe from 1.2 to 1.9.
 constexpr double mostCrossingsPerNode = 1.6;
