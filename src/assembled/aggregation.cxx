@@ -1,4 +1,5 @@
 // A coarse space from the matrix alone: PETSc's aggregates within each rank, smoothed by the matrix's Laplacian part.
+#include "assembled/galerkin.hpp"
 #include "assembled/space.hpp"
 #include "method/coarsening.hpp"
 #include "method/smoothing.hpp"
@@ -110,10 +111,8 @@ CoarseSpace aggregatedSpace(const ScaledMatrix &scaled, const RowAnalysis &analy
   }
   CoarseSpace space{
       numberColumns(scaled.comm(), std::move(tentative), scaled.fixed).interpolation, {}, {}, "smoothed aggregation"};
-  for (const double weight : roughModeWeights(tuned::aggregateSmoothingSteps)) {
-    const OwnedMat smoothed = matrixProduct(toAij(jacobiStep(scaled.matrix, analysis, weight)), toAij(space.interpolation));
-    space.interpolation = withoutSmallWeights(readInterpolation(smoothed, scaled.matrix.rows()));
-  }
+  for (const double weight : roughModeWeights(tuned::aggregateSmoothingSteps))
+    space.interpolation = withoutSmallWeights(smoothedBy(jacobiStep(scaled.matrix, analysis, weight), space.interpolation));
   space.ratio = ratioOf(space.interpolation, analysis.dim);
   return space;
 }

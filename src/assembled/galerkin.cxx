@@ -1,5 +1,6 @@
 #include "assembled/galerkin.hpp"
 
+#include "method/tuning/coarsening.hpp"
 #include "support/lists.hpp"
 
 namespace shifttg::assembled
@@ -41,6 +42,7 @@ Interpolation withGhostRows(const Interpolation &P, const GhostedLayout &fine)
 }
 
 /// A sparse vector that is summed entry by entry.
+template <class Value>
 class SparseSum
 {
 public:
@@ -50,9 +52,9 @@ public:
   template <class Terms, class Visit>
   void sum(Terms &&terms, Visit &&visit)
   {
-    Scalar *const sums = sums_.data();
+    Value *const sums = sums_.data();
     Index *const present = present_.data(), *const first = indices_.data(), *end = first;
-    terms([&](Index i, Scalar value) { // without a branch, which no processor could predict
+    terms([&](Index i, Value value) { // without a branch, which no processor could predict
       sums[i] += value;
       *end = i;
       end += 1 - std::exchange(present[i], 1);
@@ -64,14 +66,13 @@ public:
   }
 
 private:
-  std::vector<Scalar> sums_;
+  std::vector<Value> sums_;
   std::vector<Index> present_;
   Array<Index> indices_;
 };
 
-} // namespace
-
-CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpolation)
+/// What this rank's fine rows give to each coarse row, ghosts included. With a stride, most rows stay empty.
+CsrMatrix localProduct(const CsrMatrix &matrix, const Interpolation &interpolation, Index stride)
 {
   const bool alone = rankCount(matrix.layout.comm()) == 1;
   const Interpolation extended = alone ? Interpolation() : withGhostRows(interpolation, matrix.layout);
@@ -81,8 +82,8 @@ CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpol
     const Lists rowsAt(P.layout.size(), [&](const auto &add) {
       for (Index row = 0; row < matrix.rows(); ++row) P.forRow(row, [&](Index column, double) { add(column, row); });
     });
-    product.reserve(P.layout.size(), matrix.column.size());
-    SparseSum fine(matrix.layout.size()), coarse(P.layout.size());
+    product.reserve(P.layout.size(), matrix.column.size() / stride);
+    SparseSum<Scalar> fine(matrix.layout.size()), coarse(P.layout.size());
     for (Index row = 0; row < P.layout.size(); ++row) {
       const auto ofRestrictedRow = [&](const auto &add) {
         for (const Index i : rowsAt[row])
@@ -92,11 +93,43 @@ CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpol
         fine.sum(ofRestrictedRow,
                  [&](Index j, Scalar sum) { P.forRow(j, [&](Index column, double weight) { add(column, weight * sum); }); });
       };
-      coarse.sum(ofCoarseRow, [&](Index column, Scalar sum) { product.add(column, sum); });
+      if (row % stride == 0) coarse.sum(ofCoarseRow, [&](Index column, Scalar sum) { product.add(column, sum); });
       product.endRow();
     }
   });
-  return withGhostRowsSummed(std::move(product));
+  return product;
+}
+
+} // namespace
+
+CsrMatrix galerkinProduct(const CsrMatrix &matrix, const Interpolation &interpolation)
+{
+  return withGhostRowsSummed(localProduct(matrix, interpolation, 1));
+}
+
+double estimateGalerkinEntries(const CsrMatrix &matrix, const Interpolation &interpolation)
+{
+  const Index rows = interpolation.layout.owned(), stride = rows / tuned::sampledCoarseRows + 1;
+  const CsrMatrix sample = localProduct(matrix, interpolation, stride);
+  return allReduce(matrix.layout.comm(), static_cast<double>(sample.start[rows]) * stride, MPI_SUM);
+}
+
+Interpolation smoothedBy(const Interpolation &step, const Interpolation &interpolation)
+{
+  const Interpolation P = withGhostRows(interpolation, step.layout);
+  Interpolation product{{}, P.layout};
+  collectively(step.layout.comm(), [&] {
+    SparseSum<double> weights(P.layout.size());
+    for (Index row = 0; row < step.rows(); ++row) {
+      const auto terms = [&](const auto &add) {
+        step.forRow(
+            row, [&](Index j, double share) { P.forRow(j, [&](Index column, double weight) { add(column, share * weight); }); });
+      };
+      weights.sum(terms, [&](Index column, double sum) { product.add(column, sum); });
+      product.endRow();
+    }
+  });
+  return product;
 }
 
 } // namespace shifttg::assembled

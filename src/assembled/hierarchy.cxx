@@ -233,9 +233,10 @@ private:
                                : nodes() && (paper_ || settings_.coarseRatio) ? "the coarse ratio leaves nothing to coarsen"
                                                                               : "the wave is too short for a coarser mesh",
                                true});
-    CsrMatrix coarse = galerkinProduct(scaled.matrix, space.interpolation);
-    if (choice.kind == SpaceKind::Aggregates && !paper_ && !aggregatesPay(entriesOf(coarse), entriesOf(scaled.matrix)))
+    if (choice.kind == SpaceKind::Aggregates && !paper_ &&
+        !aggregatesPay(estimateGalerkinEntries(scaled.matrix, space.interpolation), entriesOf(scaled.matrix)))
       return factorise(known, {SpaceKind::Whole, "that is cheaper than aggregates small enough for this wave", true});
+    CsrMatrix coarse = galerkinProduct(scaled.matrix, space.interpolation);
     if (space.places) {
       narrowStencil(coarse, *space.places, space.points, scaled.symmetric);
       stiffenOutliers(coarse, space.interpolation, std::abs(known.analysis.ofConstants));

@@ -1,7 +1,9 @@
 // Small matrices of each kind that other codes bring. The variant matched keeps its first cycle, so no factorisation hides a stall.
 #include "assembled/analysis.hpp"
+#include "assembled/galerkin.hpp"
 #include "assembled/kinds.hpp"
 #include "assembled/solving.hpp"
+#include "assembled/space.hpp"
 
 namespace shifttg::test
 {
@@ -116,6 +118,29 @@ void graphShowsTheDimension()
   for (const int cells : {7, 10, 13}) expectDimension(elements(boxMesh(3, cells), 2, uniform(1)), text(cells, " cubes of P2"));
 }
 
+void productsAgreeWithPetsc()
+{
+  const Problem problem = cabin(2, 12000, 10);
+  const OwnedMat A = toMat(problem.matrix), P = toMat(problem.interpolation);
+  check(MatRealPart(A));
+  const CsrMatrix matrix = readMatrix(A, "Pmat");
+  const Interpolation weights = assembled::readInterpolation(P, matrix.rows());
+  const Interpolation step = assembled::readInterpolation(A, matrix.rows());
+  const OwnedMat gap = matrixProduct(A, P);
+  PetscReal size = 0, error = 0;
+  check(MatNorm(gap, NORM_FROBENIUS, &size));
+  check(MatAXPY(gap, -1, toAij(assembled::smoothedBy(step, weights)), DIFFERENT_NONZERO_PATTERN));
+  check(MatNorm(gap, NORM_FROBENIUS, &error));
+  expectBelow(error / size, 1e-10, "the distance from PETSc's A P");
+
+  OwnedMat coarse;
+  MatInfo info;
+  check(MatPtAP(A, P, MAT_INITIAL_MATRIX, PETSC_DEFAULT, coarse.out()));
+  check(MatGetInfo(coarse, MAT_GLOBAL_SUM, &info));
+  expectBelow(std::abs(assembled::estimateGalerkinEntries(matrix, weights) / info.nz_used - 1), 0.15,
+              "the error in the estimated entries of P^T A P");
+}
+
 void poorHintIsSetAside()
 {
   const Problem problem = cabin(3, 10000, 9);
@@ -165,6 +190,7 @@ int main(int argc, char **argv)
     gradedMeshesWallsAndJumps();
     fromZeroFrequencyUp();
     graphShowsTheDimension();
+    productsAgreeWithPetsc();
     poorHintIsSetAside();
     splinesReproduceConstants();
   });

@@ -118,6 +118,9 @@ constexpr int aggregateSmoothingSteps = 2;
 constexpr double leastAggregateWeight = 0.02;
 /// Aggregates whose matrix has this many times the entries of the fine one have larger factors than it. Safe from 2.5 to 4.
 constexpr double mostAggregateEntries = 3;
+/// The rows on each rank from which those entries are counted: a matrix that is turned down could outweigh the whole one's factors.
+/// Safe from 100 to 2000.
+constexpr int sampledCoarseRows = 400;
 
 // ---- Any matrix ----
 
