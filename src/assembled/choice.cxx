@@ -4,7 +4,6 @@
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/matching.hpp"
-
 #include "support/sampling.hpp"
 
 namespace shifttg::assembled

@@ -79,6 +79,7 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
       previous.reset();
       auto own = std::make_unique<Multifrontal<Real>>(matrix, analysis);
       matrix = {};
+      if (request.whole) releaseFreedMemory();
       if (own->factorAndCheck()) return own;
       matrix = own->entries();
     } else {
@@ -95,6 +96,7 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
   if (compress != (kind == PC_SHIFTTG_COARSE_LOWRANK))
     mumps = analysed<Real>(matrix, compress ? 0 : tuned::lowRankTolerance, std::move(mumps));
   matrix = {};
+  if (request.whole) releaseFreedMemory();
   mumps->factorAndCheck();
   return mumps;
 }

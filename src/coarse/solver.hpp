@@ -82,6 +82,8 @@ struct CoarseRequest {
   KSP ksp = nullptr;      ///< for PC_SHIFTTG_COARSE_KSP
   /// If given, the solver is a full factorisation within these operations and the budget, or there is none.
   std::optional<double> mostOperations{};
+  /// Whether the matrix is the fine one. Memory then counts for more than the time to touch freed pages again.
+  bool whole = false;
 
   /// The bytes that the coarse level may take. Collective.
   [[nodiscard]] double budget(MPI_Comm comm) const;

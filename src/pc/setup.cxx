@@ -99,6 +99,7 @@ void buildCycle(PC pc, PcState &state, Settings settings)
     hierarchy.levels.front().smoother = std::make_unique<KspSmoother<Real>>(state.smoother.ksp);
     built.smootherKsp = true;
   }
+  request.whole = hierarchy.exact;
   if (hierarchy.reduction) request.kind = PC_SHIFTTG_COARSE_DIRECT;
   if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);

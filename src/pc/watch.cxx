@@ -2,9 +2,7 @@
 #include "ksp/arnoldi.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/smoothing.hpp"
-
 #include "pc/state.hpp"
-
 #include "support/sampling.hpp"
 
 #include <petsc/private/kspimpl.h>

@@ -8,6 +8,9 @@
 #include <optional>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace shifttg
 {
@@ -67,6 +70,13 @@ double memoryAtHand(MPI_Comm comm, double limit)
 {
   const double free = availableMemory(comm);
   return limit == 0 ? free : std::min(free, limit - residentMemory(comm));
+}
+
+void releaseFreedMemory()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 std::string describeBytes(double bytes)

@@ -17,6 +17,9 @@ double residentMemory(MPI_Comm comm);
 /// The same, but no more than takes the ranks to `limit` bytes in all, unless that is 0. Collective.
 double memoryAtHand(MPI_Comm comm, double limit);
 
+/// Gives the pages of freed blocks back to the system. The C library keeps those that lie between blocks in use.
+void releaseFreedMemory();
+
 /// As "1.2 GiB" or "340 MiB".
 std::string describeBytes(double bytes);
 

@@ -2,13 +2,11 @@
 #include "assembled/kinds.hpp"
 #include "assembled/solving.hpp"
 #include "io/report.hpp"
+#include "support/host.hpp"
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
 
 #include <fstream>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 namespace shifttg::test
 {
@@ -51,9 +49,7 @@ System systemOf(const Problem &problem, bool interpolated, PetscInt loads)
 /// Forgets the generator's peak, and returns what is resident. Freed pages go back first, or the solver would get them uncounted.
 double restartPeakMemory()
 {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
+  releaseFreedMemory();
   const bool restarted = (std::ofstream("/proc/self/clear_refs") << "5" << std::flush).good();
   if (onAnyRank(PETSC_COMM_WORLD, !restarted)) throw std::runtime_error("cannot reset the peak memory in /proc/self/clear_refs");
   return tools::peakMemoryBytes(PETSC_COMM_WORLD);
