@@ -148,7 +148,8 @@ def test_a_forest_in_a_slab_of_one_cell_converges(solve, has_p4est, sides):
 
 
 def test_a_residual_that_only_rounding_limits_gets_a_warning(solve):
-    options = "-model constant -model_extent 1000,1000 -cells 64,64 -order 2 -bc rigid -quality 50 -frequency 1e-4 -source 300,400"
+    options = "-model constant -model_extent 1000,1000 -cells 64,64 -order 2 -bc rigid -quality 50 -frequency 1e-4"
+    options += " -source 300,400"
     result = solve(options, receivers=[(800, 700)])
     assert "double precision allows no smaller residual" in result.stderr and result.report["relative_residual"] > 1e-8
     k = 2 * np.pi * 1e-4 / 1500 * (1 + 1j / 100)

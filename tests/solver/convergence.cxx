@@ -74,7 +74,7 @@ int main(int argc, char **argv)
     for (PetscInt order = 1; order <= 3; ++order) coarsestLevelsConverge(2, order, order == 1 ? 128 : 48, 0, 20);
     coarsestLevelsConverge(3, 1, 16, 8, 25);
     densityMayJumpInsideCells(1e3, 20);
-    densityMayJumpInsideCells(1e-3, 120); // a sliver of each cut cell holds all its stiffness
+    densityMayJumpInsideCells(1e-3, 20); // a sliver of each cut cell holds all its stiffness
     cellsNeedNotBeSquare();
   });
 }
