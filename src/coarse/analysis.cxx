@@ -35,42 +35,68 @@ Pattern gatherPattern(const CooMatrix &matrix)
 
 constexpr std::array orderings{"geometric nested dissection", "least fill", "nested dissection of the graph"};
 
-/// Goes on to a dearer way of ordering while that costs little beside the factorisation. Returns the one that it keeps.
-int findBestTree(const Pattern &pattern, const std::optional<std::vector<int>> &geometric, AssemblyTree &best)
+/// On rank 0, each unknown's place in the order of the matrix's keys; nothing if it has none. Collective.
+std::optional<std::vector<int>> keyedPlaces(const CooMatrix &matrix)
 {
-  best = buildAssemblyTree(pattern, geometric ? *geometric : placesByGraph(pattern, Effort::Quick));
-  if (geometric) return 0;
-  if (best.operations() < tuned::thoroughOrderingOperations * pattern.size) return 1;
-  AssemblyTree thorough = buildAssemblyTree(pattern, placesByGraph(pattern, Effort::Thorough));
-  if (thorough.operations() >= best.operations()) return 1;
-  best = std::move(thorough);
-  return 2;
+  if (onAnyRank(matrix.comm, matrix.eliminationKeys.size() != static_cast<std::size_t>(matrix.localSize))) return std::nullopt;
+  const std::vector<PetscInt64> keys = gather(matrix.comm, matrix.eliminationKeys, 0);
+  std::vector<int> places;
+  collectively(matrix.comm, [&] {
+    std::vector<std::pair<PetscInt64, int>> sorted(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) sorted[i] = {keys[i], static_cast<int>(i)};
+    std::sort(sorted.begin(), sorted.end());
+    places.resize(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) places[sorted[i].second] = static_cast<int>(i);
+  });
+  return places;
+}
+
+/// Goes on to a dearer way of ordering while that costs little beside the factorisation. Returns the one that it keeps.
+int findBestTree(const Pattern &pattern, int dim, const std::vector<double> &positions, AssemblyTree &best)
+{
+  int kept = -1;
+  const auto consider = [&](int ordering, const std::vector<int> &places) {
+    AssemblyTree tree = buildAssemblyTree(pattern, places);
+    if (kept >= 0 && tree.operations() >= best.operations()) return;
+    best = std::move(tree);
+    kept = ordering;
+  };
+  if (dim > 0) {
+    consider(0, placesByPositions(pattern, dim, positions));
+    // Planes part nothing if a row reaches everywhere, as a constraint's does, or if the positions are not the unknowns'.
+    const double most = dim == 3 ? tuned::mostDissection3D * std::pow(pattern.size, 2)
+                                 : tuned::mostDissection2D * std::pow(std::sqrt(pattern.size), 3);
+    if (best.operations() < most) return kept;
+  }
+  consider(1, placesByGraph(pattern, Effort::Quick));
+  if (best.operations() >= tuned::thoroughOrderingOperations * pattern.size)
+    consider(2, placesByGraph(pattern, Effort::Thorough));
+  return kept;
+}
+
+/// Leaves the tree on rank 0, and says how it was ordered. Collective.
+const char *findTree(const CooMatrix &matrix, AssemblyTree &tree)
+{
+  const Pattern pattern = gatherPattern(matrix);
+  const std::optional<std::vector<int>> keyed = keyedPlaces(matrix);
+  const std::vector<double> positions = keyed ? std::vector<double>() : gather(matrix.comm, matrix.positions, 0);
+  int ordering = 0;
+  collectively(matrix.comm, [&] {
+    if (rankOf(matrix.comm) > 0) return;
+    if (keyed) tree = buildAssemblyTree(pattern, *keyed);
+    else ordering = findBestTree(pattern, matrix.dim, positions, tree);
+  });
+  return orderings.at(allReduce(matrix.comm, ordering, MPI_MAX));
 }
 
 } // namespace
 
-std::optional<std::vector<int>> geometricPlaces(const CooMatrix &matrix, const Pattern *gathered)
+std::optional<std::vector<int>> geometricPlaces(const CooMatrix &matrix)
 {
-  MPI_Comm comm = matrix.comm;
-  std::vector<int> places;
-  if (!onAnyRank(comm, matrix.eliminationKeys.size() != static_cast<std::size_t>(matrix.localSize))) {
-    const std::vector<PetscInt64> keys = gather(comm, matrix.eliminationKeys, 0);
-    collectively(comm, [&] {
-      std::vector<std::pair<PetscInt64, int>> sorted(keys.size());
-      for (std::size_t i = 0; i < keys.size(); ++i) sorted[i] = {keys[i], static_cast<int>(i)};
-      std::sort(sorted.begin(), sorted.end());
-      places.resize(keys.size());
-      for (std::size_t i = 0; i < keys.size(); ++i) places[sorted[i].second] = static_cast<int>(i);
-    });
-    return places;
-  }
-  if (matrix.dim == 0) return std::nullopt;
-  const std::vector<double> positions = gather(comm, matrix.positions, 0);
-  const Pattern own = gathered ? Pattern() : gatherPattern(matrix);
-  collectively(comm, [&] {
-    if (rankOf(comm) == 0) places = placesByPositions(gathered ? *gathered : own, matrix.dim, positions);
-  });
-  return places;
+  if (auto places = keyedPlaces(matrix); places || matrix.dim == 0) return places;
+  AssemblyTree tree;
+  findTree(matrix, tree);
+  return std::move(tree.places);
 }
 
 FactorEstimate FrontalAnalysis::estimate(int sides, std::size_t entryBytes) const
@@ -95,17 +121,9 @@ std::shared_ptr<const FrontalAnalysis> analyseFronts(const CooMatrix &matrix, st
 
   const auto analysis = std::make_shared<FrontalAnalysis>();
   AssemblyTree &tree = analysis->tree;
-  int ordering = 0;
-  {
-    const Pattern pattern = gatherPattern(matrix);
-    const std::optional<std::vector<int>> geometric = geometricPlaces(matrix, &pattern);
-    collectively(comm, [&] {
-      if (rankOf(comm) == 0) ordering = findBestTree(pattern, geometric, tree);
-    });
-  }
+  analysis->ordering = findTree(matrix, tree);
   for (std::vector<int> *list : {&tree.places, &tree.parents, &tree.pivots, &tree.nodes}) broadcast(comm, *list, 0);
   broadcast(comm, tree.starts, 0);
-  analysis->ordering = orderings.at(allReduce(comm, ordering, MPI_MAX));
   analysis->fingerprint = fingerprint;
   collectively(comm, [&] { analysis->schedule = scheduleFronts(tree, rankCount(comm)); });
   return analysis;

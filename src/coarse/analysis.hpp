@@ -19,7 +19,7 @@ struct FrontalAnalysis {
 };
 
 /// On rank 0, each unknown's place in the order of the matrix's keys, or else by its positions; nothing if it has neither. Collective.
-std::optional<std::vector<int>> geometricPlaces(const CooMatrix &matrix, const Pattern *gathered = nullptr);
+std::optional<std::vector<int>> geometricPlaces(const CooMatrix &matrix);
 
 /// Returns `previous` if that is of the same pattern. Rank 0 does the work. Collective.
 std::shared_ptr<const FrontalAnalysis> analyseFronts(const CooMatrix &matrix, std::shared_ptr<const FrontalAnalysis> previous);

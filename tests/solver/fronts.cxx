@@ -143,6 +143,28 @@ void dissectionMeetsGeorgesBounds()
   }
 }
 
+/// Positions that say nothing of the pattern, or a row that joins all the others, must not cost much more than no positions do.
+void misleadingPositionsAreGivenUp()
+{
+  constexpr int k = 50;
+  const bool owner = rankOf(PETSC_COMM_WORLD) == rankCount(PETSC_COMM_WORLD) - 1;
+  for (const bool constraint : {false, true}) {
+    CooMatrix matrix{PETSC_COMM_WORLD, owner ? k * k : 0, true};
+    std::vector<Point> points;
+    for (int i = 0; i < matrix.localSize; ++i) {
+      const int x = i % k, y = i / k;
+      points.push_back(constraint ? Point{1.0 * x, 1.0 * y, 0} : Point{noise(i), noise(i + k * k), 0});
+      matrix.add(i, i, 5);
+      if (x > 0) matrix.add(i - 1, i, -1);
+      if (y > 0) matrix.add(i - k, i, -1);
+      if (constraint && i < k * k - 1) matrix.add(i, k * k - 1, 1e-4);
+    }
+    const double without = analyseFronts(matrix, nullptr)->tree.operations();
+    setPositions(matrix, 2, points.data());
+    expectBelow(analyseFronts(matrix, nullptr)->tree.operations(), 2 * without, "constraint ", constraint, ": the operations");
+  }
+}
+
 } // namespace
 } // namespace shifttg::test
 
@@ -155,6 +177,7 @@ int main(int argc, char **argv)
     randomMatrices<double>();
     pivotingIsLeftToMumps();
     dissectionMeetsGeorgesBounds();
+    misleadingPositionsAreGivenUp();
   });
 }
 

@@ -67,6 +67,11 @@ constexpr double frontZeroShare = 0.03;
 constexpr double assemblyOperations = 8;
 /// The operations for each unknown from which nested dissection of the graph saves more than it costs. Safe from 200000 to 2000000.
 constexpr double thoroughOrderingOperations = 7e5;
+/// Dissection by planes takes about 30 N^1.5 operations in 2D. From this many on, the graph's orderings are tried too.
+/// Safe from 100 to 1000.
+constexpr double mostDissection2D = 200;
+/// The same over N^2 in 3D, where elements take 5 and splines 35. Safe from 40 to 200.
+constexpr double mostDissection3D = 60;
 /// The unknowns of a part that is not dissected further. Safe from 4 to 32.
 constexpr int smallestDissected = 12;
 /// The unknowns of a part from which several planes are tried along each axis. Safe from 200 to 10000.
