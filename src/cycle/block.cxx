@@ -54,7 +54,7 @@ void BlockSolve<Real>::addSolution(Transpose transpose, const Complex *residual,
 template <class Real>
 void BlockSolve<Real>::view(PetscViewer viewer) const
 {
-  printLine(viewer, "and a block solve ", among_ == Rows::Skipped ? "in the PML:" : "where smoothing was slow:");
+  printLine(viewer, "and a block solve ", among_ == Rows::Skipped ? "in a PML or at lossy walls:" : "where smoothing was slow:");
   check(PetscViewerASCIIPushTab(viewer));
   solver_->view(viewer);
   check(PetscViewerASCIIPopTab(viewer));

@@ -116,8 +116,15 @@ void buildCycle(PC pc, PcState &state, Settings settings)
 void makeCycleLinear(PC pc, PcState &state)
 {
   state.caller = Caller::Linear;
-  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) rebuildCycle(pc, state, {});
+  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) rebuildCycle(pc, state, state.built.strength);
   tryCycle(pc, state);
+}
+
+/// These keep nothing of the cycle from one solve to the next, and no method around them can take them for a linear operator.
+bool allowsChangeBetweenSolves(const std::string &kspType)
+{
+  constexpr std::array forgetful{KSPGMRES, KSPLGMRES, KSPBCGS, KSPBCGSL, KSPBICG, KSPCGS, KSPTFQMR};
+  return std::find(forgetful.begin(), forgetful.end(), kspType) != forgetful.end();
 }
 
 /// Null, or the part of the cycle that keeps it from being a linear operator. Collective.
@@ -169,6 +176,7 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   makeCycleLinear(pc, state);
   // Behind KSPPREONLY stands an outer method that cannot be seen from here.
   if (isOfType(asObject(ksp), KSPPREONLY)) return;
+  if (allowsChangeBetweenSolves(type)) countRightHandSide(pc, state);
   if (std::exchange(state.built.coarseKspIterates, false))
     warn(commOf(pc), text("the coarse KSP iterates, so ", type,
                           " misjudges its residual unless that solve is tight. Use -ksp_type shifttg or fgmres"));
@@ -178,14 +186,14 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
        type, " would misjudge its residual. Use -ksp_type shifttg or fgmres");
 }
 
-void rebuildCycle(PC pc, PcState &state, Strength strength)
+void rebuildCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 {
   state.stillBorrowed.push_back(std::move(state.built.interpolation));
   state.stillBorrowed.push_back(std::move(state.built.coarseMatrix));
-  setUpCycle(pc, state, strength);
+  setUpCycle(pc, state, strength, singular);
 }
 
-void setUpCycle(PC pc, PcState &state, Strength strength)
+void setUpCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 try {
   Settings settings = resolveSettings(pc, state);
   settings.strength = strength;
@@ -216,7 +224,7 @@ try {
                                           "flexible; -ksp_type shifttg or fgmres would be faster"));
     if (!singleFailure.empty()) state.built.notes.push_back("single precision was given up. " + singleFailure);
   } catch (const FactorizationFailure &failure) {
-    if (pc->erroriffailure) throw;
+    if (pc->erroriffailure || singular == IfSingular::Throw) throw;
     state.built.notes = {text("set-up failed. ", failure.what())};
     warn(commOf(pc), text(failure.what(), ". The problem has no unique solution if a closed domain without losses is at a "
                                           "resonance, or at k = 0, where MatSetNullSpace() makes it solvable."));

@@ -57,10 +57,12 @@ struct PcState {
 /// Null unless the PC is a PCSHIFTTG.
 PcState *findState(PC pc);
 
-/// Builds the cycle. A singular coarse matrix becomes the PC's failed reason.
-void setUpCycle(PC pc, PcState &state, Strength strength = {});
+/// A singular coarse matrix becomes the PC's failed reason, or is thrown as a FactorizationFailure.
+enum class IfSingular { Report, Throw };
+
+void setUpCycle(PC pc, PcState &state, Strength strength = {}, IfSingular singular = IfSingular::Report);
 /// The same without the user's knowledge, so that what they have borrowed lives on.
-void rebuildCycle(PC pc, PcState &state, Strength strength);
+void rebuildCycle(PC pc, PcState &state, Strength strength, IfSingular singular = IfSingular::Report);
 
 bool isFlexible(const std::string &kspType);
 /// Makes the cycle linear for a method that is not flexible, or refuses.

@@ -55,17 +55,19 @@ std::size_t realBytes(const PcState &state, bool wantsDouble)
   return single ? sizeof(float) : sizeof(double);
 }
 
-/// The costs are only a model. Where they were wrong, the old cycle comes back and the watch ends. But if the whole matrix turns
-/// out to be singular, that is the answer.
-void rebuild(PC pc, PcState &state, Strength strength, const std::string &change)
+/// The costs are only a model. Where they were wrong, the old cycle comes back and the watch ends.
+void rebuild(PC pc, PcState &state, Strength strength, IfSingular singular, const std::string &change)
 {
   Watch seen = state.built.watch;
   const Strength old = state.built.strength;
   const bool wasIterative = state.built.schwarz;
+  const PetscObjectState setUpFor = compat::changeCount(pc->matstate);
   bool better = false;
   try {
-    rebuildCycle(pc, state, strength);
-    better = state.built.cycle ? wasIterative || !state.built.schwarz : strength.whole != nullptr;
+    rebuildCycle(pc, state, strength, singular);
+    better = wasIterative || !state.built.schwarz;
+  } catch (const FactorizationFailure &) {
+    if (singular == IfSingular::Report) throw;
   } catch (const Error &error) {
     if (error.code() != PETSC_ERR_MEM || error.scope() != ErrorScope::AllRanks) throw;
   }
@@ -75,15 +77,16 @@ void rebuild(PC pc, PcState &state, Strength strength, const std::string &change
   } else {
     rebuildCycle(pc, state, old);
     state.built.size.reset();
+    compat::changeCount(pc->matstate) = setUpFor; // or PETSc would set up again, and the same remedy would be tried again
   }
   state.built.watch = std::move(seen);
 }
 
 /// Unless these factors are what the cycle has, or do not fit.
-void factoriseWhole(PC pc, PcState &state, std::size_t bytes, const char *reason, const std::string &when)
+void factoriseWhole(PC pc, PcState &state, std::size_t bytes, IfSingular singular, const char *reason, const std::string &when)
 {
   if ((state.built.exact && bytes == sizeof(float)) || !fits(pc, state, wholeCost(*state.built.size, bytes))) return;
-  rebuild(pc, state, {false, reason, bytes == sizeof(double)}, when + ": the whole matrix is factorised");
+  rebuild(pc, state, {false, reason, bytes == sizeof(double)}, singular, when + ": the whole matrix is factorised");
 }
 
 /// In 2D, whose factors are small. `known` right-hand sides are yet to be solved, and after a few more are expected.
@@ -101,7 +104,7 @@ void weighRightHandSides(PC pc, PcState &state, double known)
   const WholeCost whole = wholeCost(size, bytes);
   if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each &&
       confirmPmat(pc, state))
-    factoriseWhole(pc, state, bytes, "that is quicker for many right-hand sides",
+    factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides",
                    text("after ", watch.solved, " right-hand sides, with about ", ahead, " to come"));
 }
 
@@ -130,7 +133,7 @@ void strengthen(PC pc, PcState &state, const Forecast &slow)
     const double allowance = built.size->cartesian ? tuned::cartesianAllowance : 1 / tuned::remedyRisk;
     if (slow.iterations > tuned::remedyIterations && byFiner < std::min(allowance * slow.cost(), byWhole / tuned::remedyRisk) &&
         fits(pc, state, finer))
-      return rebuild(pc, state, {true, nullptr, !built.single}, slow.when + ": the coarse level is finer");
+      return rebuild(pc, state, {true, nullptr, !built.single}, IfSingular::Throw, slow.when + ": the coarse level is finer");
   }
   const double byBlock = tuned::probingCycles * slow.each + afterwards;
   if (!built.exact && !built.watch.blockTried && tuned::blockGain * byBlock < std::min(slow.cost(), byWhole)) {
@@ -140,7 +143,11 @@ void strengthen(PC pc, PcState &state, const Forecast &slow)
     if (const PetscInt64 rows = built.cycle->strengthen(request); rows > 0)
       return built.watch.changes.push_back(text(slow.when, ": ", rows, " rows have a block solve"));
   }
-  if (byWhole < slow.cost()) factoriseWhole(pc, state, bytes, "the twogrid converged slowly", slow.when);
+  // What earlier solves have lost counts too, or a long run of them might never repay factors that no single one would.
+  const double lost = tuned::worthwhileSolveShare * built.watch.cycles * slow.each - built.watch.solved * whole.solve;
+  // If the matrix turns out to be singular, that is why it was slow, and the user should hear of it.
+  if (byWhole < slow.cost() + std::max(lost, 0.0))
+    factoriseWhole(pc, state, bytes, IfSingular::Report, "the twogrid converged slowly", slow.when);
 }
 
 enum class Verdict { Early, Fine, Slow };
@@ -190,6 +197,7 @@ void beginWatching(PcState &state, KSP ksp, PetscInt columns)
 void watchSolve(PC pc, PcState &state, PetscInt columns)
 {
   const std::shared_ptr<KSP> held = state.watched.ksp.lock();
+  if (state.caller == Caller::Linear) state.built.watch.applied += static_cast<double>(columns);
   if (!held || state.caller != Caller::Flexible || !mayChange(pc, state)) return;
   KSP ksp = *held;
   if (ksp->normtype == KSP_NORM_NONE) return;
@@ -200,8 +208,7 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
       watch.iteration = -1;
       watch.changedAt = 0;
       watch.firstNorm = ksp->rnorm;
-      watch.solved = watch.begun;
-      watch.cycles = watch.applied;
+      watch.endSolve();
     }
     watch.begun += static_cast<double>(columns);
     state.watched.columns = std::max(state.watched.columns - static_cast<double>(columns), 0.0);
@@ -243,6 +250,14 @@ void tryCycle(PC pc, PcState &state)
     arnoldi.extend(VecWriter(residual).data());
   }
   state.built.watch.tried = true;
+}
+
+void countRightHandSide(PC pc, PcState &state)
+{
+  if (!mayChange(pc, state)) return;
+  state.built.watch.endSolve();
+  ++state.built.watch.begun;
+  weighRightHandSides(pc, state, 1);
 }
 
 } // namespace shifttg

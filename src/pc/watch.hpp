@@ -22,6 +22,12 @@ struct Watch {
   double begun = 0, applied = 0; ///< the same with the present ones
   bool blockTried = false, tried = false;
   std::vector<std::string> changes; ///< for -ksp_view
+
+  void endSolve()
+  {
+    solved = begun;
+    cycles = applied;
+  }
 };
 
 /// The flexible KSP that is solving, if any. It may be destroyed before the PC.
@@ -36,5 +42,7 @@ void beginWatching(PcState &state, KSP ksp, PetscInt columns);
 void watchSolve(PC pc, PcState &state, PetscInt columns);
 /// The cycle must not change under a method that is not flexible, so a few steps of a flexible one try it first, once.
 void tryCycle(PC pc, PcState &state);
+/// Such a method is about to solve. This too may replace the cycle.
+void countRightHandSide(PC pc, PcState &state);
 
 } // namespace shifttg

@@ -32,7 +32,7 @@ void strongPml()
       const std::string name = text(points, " points at ", nodes, " nodes");
       const Solver solver = matched(seismic(points, points % 10 == 7 ? 20000 : 12000, nodes));
       const PetscInt most = points % 10 == 7 ? 24 : 13; // most of so small a cube is PML
-      solver.expectIterations(most, name).expectView("block solve in the PML");
+      solver.expectIterations(most, name).expectView("block solve in a PML");
       expectCoarseShare(solver, 0.27, name);
       if (nodes == 20) solver.expectIterations(most, name + ", transposed", Equation::Transposed);
     }

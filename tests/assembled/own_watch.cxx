@@ -66,11 +66,14 @@ void newMatrixStartsAfresh()
 void manyRightHandSides()
 {
   const Problem problem = seismic(9, 20000, 12);
-  const Solver oneByOne(problem, Given::Nothing);
-  oneByOne.expectIterations(12, "the first");
-  expect(!wasStrengthened(oneByOne), "one right-hand side got a factorisation");
-  for (int count = 0; count < 12; ++count) oneByOne.expectIterations(12, "another");
-  oneByOne.expectIterations(1, "the last").expectView("many right-hand sides");
+  for (const char *type : {KSPFGMRES, KSPGMRES}) {
+    const Solver oneByOne(problem, Given::Nothing);
+    check(KSPSetType(oneByOne.ksp, type));
+    oneByOne.expectIterations(12, "the first");
+    expect(!wasStrengthened(oneByOne), "one right-hand side got a factorisation");
+    for (int count = 0; count < 12; ++count) oneByOne.expectIterations(12, "another");
+    oneByOne.expectIterations(1, text(type, ", the last")).expectView("many right-hand sides");
+  }
 
   const Solver together(problem, Given::Nothing);
   PetscInt rows = 0, iterations = 0;
@@ -90,6 +93,46 @@ void manyRightHandSides()
   check(MatNorm(image, NORM_FROBENIUS, &residual));
   check(MatNorm(B, NORM_FROBENIUS, &size));
   expectBelow(residual / size, 1e-8, "the residual of a block");
+}
+
+/// Without its null space, a Neumann matrix has no factors, but the twogrid solves for what is in its range.
+void failedRemedyLeavesTheCycle()
+{
+  const Solver solver(hall(1, 8000, HUGE_VAL), Given::Coordinates);
+  Mat borrowed = nullptr;
+  check(KSPSetUp(solver.ksp));
+  check(PCShiftTGGetCoarseMatrix(solver.pc, &borrowed));
+  const OwnedMat held = OwnedMat::share(borrowed);
+  const OwnedVec b = randomVector(solver.matrix), x = randomVector(solver.matrix);
+  for (int count = 0; count < 8; ++count) {
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check(MatMult(solver.matrix, randomVector(solver.matrix, count), b));
+    check(KSPSolve(solver.ksp, b, x));
+    check(KSPGetConvergedReason(solver.ksp, &reason));
+    expect(reason > 0, "solve ", count, " ended with ", KSPConvergedReasons[reason]);
+  }
+  PetscInt holders = 0;
+  check(PetscObjectGetReference(asObject(borrowed), &holders));
+  expect(holders > 1, "the PC was set up again, and let a borrowed matrix go");
+}
+
+/// No single one of them would repay the factors.
+void slowSolvesAddUp()
+{
+  const Solver solver(cabin(2, 20000, 8), Given::Coordinates);
+  expect(solver.solve("the first") > 18 && !wasStrengthened(solver), "the first solve was quick, or strengthened");
+  for (int count = 0; count < 12; ++count) solver.expectIterations(45, "another");
+  solver.expectIterations(4, "the last");
+}
+
+void remedySurvivesAChangeOfMethod()
+{
+  const Solver solver(rough(), Given::Coordinates);
+  solver.expectIterations(20, "rough");
+  check(KSPSetReusePreconditioner(solver.ksp, PETSC_TRUE));
+  check(MatScale(solver.matrix, 1.5));
+  check(KSPSetType(solver.ksp, KSPGMRES));
+  solver.expectIterations(4, "reused under GMRES");
 }
 
 /// Two steps of Richardson's are a linear operator, so GMRES trusts its own residual.
@@ -146,6 +189,9 @@ int main(int argc, char **argv)
     slowSolveEndsInAFactorisation();
     newMatrixStartsAfresh();
     manyRightHandSides();
+    failedRemedyLeavesTheCycle();
+    slowSolvesAddUp();
+    remedySurvivesAChangeOfMethod();
     innerRichardsonKeepsItsCycle();
     anotherPmatIsNotBlamed();
     pcOutlivesItsKsp();
