@@ -37,8 +37,8 @@ void strongPml()
       if (nodes == 20) solver.expectIterations(most, name + ", transposed", Equation::Transposed);
     }
   for (const Given given : {Given::Coordinates, Given::Both})
-    matched(scatterer(2, 2, 12000, 10), given).expectIterations(16, "triangles in a PML").expectView("in the PML");
-  matched(scatterer(3, 2, 12000, 10)).expectIterations(20, "tetrahedra in a PML").expectView("in the PML");
+    matched(scatterer(2, 2, 12000, 10), given).expectIterations(16, "triangles in a PML").expectView("in a PML");
+  matched(scatterer(3, 2, 12000, 10)).expectIterations(20, "tetrahedra in a PML").expectView("in a PML");
 }
 
 void simplicesOfEveryOrder()
