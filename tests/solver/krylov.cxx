@@ -173,7 +173,9 @@ void givesReasons(Mat A)
 {
   const auto reasonFor = [&](const std::string &options, PetscScalar scale) {
     const OwnedVec b = randomVector(A), x = zeroVector(A);
-    check(VecScale(b, scale));
+    // Not VecScale(): some of OpenBLAS's kernels take a factor of NaN for 0.
+    check(VecSet(x, scale));
+    check(VecPointwiseMult(b, b, x));
     const Solver solver(A, options);
     check(KSPSolve(solver.ksp(), b, x));
     return solver.reason();
