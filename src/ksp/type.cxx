@@ -1,6 +1,7 @@
 // KSPSHIFTTG as a PETSc type, and its C functions.
 #include "ksp/type.hpp"
 
+#include "kernels/kernels.hpp"
 #include "ksp/batch.hpp"
 #include "method/tuning/solvers.hpp"
 #include "support/arguments.hpp"
@@ -77,8 +78,10 @@ PetscInt batchWidth(const KrylovSettings &settings, double steps, double cheapSt
   constexpr double workVectorsInSteps = 6; // two in double precision here and four in single in the cycle, with b and x
   const PetscInt kept = settings.restart > 0 ? std::min(*settings.restart, iterations) : iterations;
   const double stepsAColumn = workVectorsInSteps + static_cast<double>(kept);
-  return static_cast<PetscInt>(std::clamp(
+  const auto width = static_cast<PetscInt>(std::clamp(
       steps / stepsAColumn, 1.0, std::clamp<double>(cheapSteps / stepsAColumn, tuned::narrowestBatch, tuned::widestBatch)));
+  // The coarse solve takes as long for a few columns as for a whole register's lanes of them.
+  return width > kernels::lanes ? width - width % kernels::lanes : width;
 }
 
 /// Only KSPSolve() scales the vectors for -ksp_diagonal_scale. It does so in place, so it gets a copy of each right-hand side.
