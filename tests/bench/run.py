@@ -6,6 +6,7 @@ import inspect
 import json
 import math
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -219,6 +220,17 @@ def listed_kinds():
     return {kind["name"]: kind for kind in json.loads(listing)["kinds"]}
 
 
+def describe_blas():
+    """MUMPS spends more of its time in the BLAS than we do, so slow kernels would flatter every ratio."""
+    result = subprocess.run([*MPIEXEC, "-n", "1", BUILD / "bin" / "bench_kinds"], capture_output=True, text=True, check=True,
+                            env={**os.environ, "OPENBLAS_VERBOSE": "2"})
+    core = re.search(r"^Core: (\w+)", result.stderr, re.MULTILINE)
+    if core and core[1] == "Prescott":
+        print("warning: OpenBLAS uses its generic kernels, which slow MUMPS down. Set OPENBLAS_CORETYPE to Haswell for AVX2, "
+              "or to SkylakeX for AVX-512.", file=sys.stderr)
+    return f"OpenBLAS for {core[1]}" if core else "not known"
+
+
 def gain(run, direct):
     if "stalled" in run:
         return f"fails ({run['iterations']})"
@@ -268,7 +280,8 @@ def main():
     for part in set(arguments.parts) - {*usual, *long}:
         parser.error(f"there is no part named {part}")
     bench = Bench(arguments)
-    print(f"Model: {'Marmousi' if MARMOUSI.exists() else f'the wedge, since there is no {MARMOUSI}'}. Ranks: {arguments.ranks}.")
+    print(f"Model: {'Marmousi' if MARMOUSI.exists() else f'the wedge, since there is no {MARMOUSI}'}. Ranks: {arguments.ranks}.",
+          f"BLAS: {describe_blas()}.")
     for part in arguments.parts or usual:
         print(f"\n{inspect.getdoc(getattr(bench, part))}\n")
         getattr(bench, part)()
