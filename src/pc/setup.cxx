@@ -66,9 +66,9 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   request.reusable =
       std::clamp(resident - *state.residentAtFirst, 0.0, request.reserved + (previous ? previous->reusableBytes() : 0));
 
+  Discretization *discretization = findDiscretization(pc->pmat);
   Hierarchy<Real> hierarchy;
   {
-    Discretization *discretization = findDiscretization(pc->pmat);
     if (discretization) discretization->matrixFree();
     const LoggedEvent event(Event::Levels);
     hierarchy =
@@ -111,6 +111,8 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   }
   built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
   state.built = std::move(built);
+  // The set-up on a matrix's entries leaves holes in the heap that are too small for the Krylov vectors.
+  if (!discretization) releaseFreedMemory();
 }
 
 void makeCycleLinear(PC pc, PcState &state)
