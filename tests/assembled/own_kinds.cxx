@@ -186,13 +186,14 @@ int main(int argc, char **argv)
 {
   return run(argc, argv, [] {
     strongPml();
-    simplicesOfEveryOrder();
     gradedMeshesWallsAndJumps();
-    fromZeroFrequencyUp();
-    graphShowsTheDimension();
     productsAgreeWithPetsc();
     poorHintIsSetAside();
     splinesReproduceConstants();
+    if (sanitized) return;
+    simplicesOfEveryOrder();
+    fromZeroFrequencyUp();
+    graphShowsTheDimension();
   });
 }
 

@@ -107,9 +107,10 @@ int main(int argc, char **argv)
   return run(argc, argv, [] {
     blockSolveMendsAJump();
     healthyCycleHasNoSlowRows();
+    singularNeumannProblem();
+    if (sanitized) return;
     coarseLevelIsMadeFiner();
     finerLevelOnTetrahedraIsNoSlower();
-    singularNeumannProblem();
   });
 }
 

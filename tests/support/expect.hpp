@@ -11,6 +11,13 @@
 namespace shifttg::test
 {
 
+/// The sanitizers slow a solve down so much that the longest cases are left out.
+#ifdef __SANITIZE_ADDRESS__
+constexpr bool sanitized = true;
+#else
+constexpr bool sanitized = false;
+#endif
+
 /// A failed expectation. It is no std::exception, so that expectError() cannot take it for the error that it waits for.
 struct Failure {
   std::string message;
