@@ -90,7 +90,8 @@ inline Problem sea(int order, double unknowns, double nodes, int seed = 0)
   };
   const double side = 1.0 / cells, k = wavenumberFor(side / 4, order, nodes);
   const Mesh mesh = jittered(bisectedMesh(2, cells, either(side / 4, side)), seed, {surface});
-  return inSlabs(elements(mesh, order, Acoustics{either(k, k / 4.4), everywhere(1), either(1, 1000)}));
+  const Medium wavenumber = either(k, k / 4.4), density = either(1, 1000);
+  return inSlabs(elements(mesh, order, Acoustics{wavenumber, everywhere(1), density}));
 }
 
 struct Kind {
