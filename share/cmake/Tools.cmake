@@ -3,7 +3,6 @@ find_package(ZLIB REQUIRED)
 # Not through pkg-config, which would ask for the headers of everything that cairo can draw on.
 find_library(SHIFTTG_CAIRO cairo REQUIRED)
 find_path(SHIFTTG_CAIRO_INCLUDE cairo/cairo.h REQUIRED)
-find_library(SHIFTTG_SEGYIO segyio)
 
 # PETSc's own HDF5 if it has one: two in one process would clash.
 find_library(SHIFTTG_HDF5_LIBRARY hdf5 HINTS ${PETSC_STATIC_LIBRARY_DIRS} NO_DEFAULT_PATH)
@@ -22,10 +21,32 @@ shifttg_internal_library(shifttg_io STATIC ${sources})
 target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_CAIRO} ZLIB::ZLIB ${HDF5_LINK_LIBRARIES})
 target_include_directories(shifttg_io SYSTEM PUBLIC ${SHIFTTG_CAIRO_INCLUDE} ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(shifttg_io PUBLIC SHIFTTG_VERSION="${PROJECT_VERSION}")
-if(SHIFTTG_SEGYIO)
-  target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_SEGYIO})
-  target_compile_definitions(shifttg_io PUBLIC SHIFTTG_HAVE_SEGYIO)
+
+# shifttg_reader(NAME WITHOUT HEADER LIBRARY...) links the first of the libraries that is found, and defines SHIFTTG_HAVE_NAME.
+function(shifttg_reader name without header)
+  # A PETSc with its own HDF5 needs libraries that were built on that one.
+  if(NOT SHIFTTG_SYSTEM_MPI AND EXISTS ${PETSC_PREFIX}/conda-meta)
+    set(beside_petsc NO_CMAKE_SYSTEM_PATH NO_SYSTEM_ENVIRONMENT_PATH)
+  endif()
+  find_library(SHIFTTG_${name} NAMES ${ARGN} ${beside_petsc})
+  get_filename_component(directory "${SHIFTTG_${name}}" DIRECTORY)
+  find_path(SHIFTTG_${name}_INCLUDE ${header} HINTS ${directory}/netcdf/mpi/include PATH_SUFFIXES nifti ${beside_petsc})
+  if(SHIFTTG_${name} AND SHIFTTG_${name}_INCLUDE)
+    target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_${name}})
+    target_include_directories(shifttg_io SYSTEM PRIVATE ${SHIFTTG_${name}_INCLUDE})
+    target_compile_definitions(shifttg_io PUBLIC SHIFTTG_HAVE_${name})
+  elseif(without)
+    message(NOTICE "shifttg: building without ${without}")
+  endif()
+endfunction()
+
+shifttg_reader(SEGYIO "" segyio/segy.h segyio)
+shifttg_reader(MATIO "matio, so the tools read no MATLAB files" matio.h matio)
+if(SHIFTTG_SYSTEM_MPI)
+  set(parallel_netcdf netcdf_mpi)
 endif()
+shifttg_reader(NETCDF "the netCDF library, so the tools read no classic netCDF files" netcdf_mem.h ${parallel_netcdf} netcdf)
+shifttg_reader(NIFTI "nifticlib, so the tools read no NIfTI files" nifti2_io.h nifti2)
 
 # The tools find their data in ../share/shifttg from their own directory, here as when installed.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share)

@@ -40,8 +40,8 @@ Or, without root: make STACK=conda"
 # What every PETSc but conda-forge's needs beside it.
 apt_install_with() {
   local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev zlib1g-dev libcairo2-dev fonts-dejavu-core
-    libsegyio-dev "$@")
-  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio,matplotlib}); fi
+    libsegyio-dev libmatio-dev libnifti2-dev "$@")
+  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio,matplotlib,netcdf4,nibabel}); fi
   if for_purpose bench; then packages+=(python3-{pytest,matplotlib}); fi
   apt_install "${packages[@]}"
 }
@@ -49,7 +49,7 @@ apt_install_with() {
 use_debian() {
   local width=$1
   have apt-get || die "STACK=$stack needs apt-get"
-  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev)
+  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev libnetcdf-mpi-dev)
   apt_install_with "${packages[@]}"
   petsc_dir=/usr/lib/petscdir/petsc$width-complex
   slepc_dir=/usr/lib/slepcdir/slepc$width-complex
@@ -62,7 +62,7 @@ use_debian() {
 
 use_conda() {
   local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json zlib
-    cairo fonts-conda-forge cmake ninja pkg-config)
+    cairo fonts-conda-forge libmatio libnetcdf cmake ninja pkg-config)
   have c++ || packages+=(c-compiler cxx-compiler)
   if for_purpose test; then packages+=(petsc4py 'fenics-dolfinx=0.10' pytest pytest-xdist scipy h5py pillow); fi
   if for_purpose bench; then packages+=(pytest matplotlib-base); fi
@@ -87,7 +87,7 @@ use_given() {
   bash "$scripts/check-petsc.sh" "$conf"
   if [[ -z $slepc_dir && -f $petsc_dir/$petsc_arch/include/slepcconf.h ]]; then slepc_dir=$petsc_dir/$petsc_arch; fi
   have apt-get || return 0
-  if grep -q PETSC_HAVE_HDF5 "$conf"; then apt_install_with; else apt_install_with libhdf5-dev; fi
+  if grep -q PETSC_HAVE_HDF5 "$conf"; then apt_install_with libnetcdf-dev; else apt_install_with libnetcdf-dev libhdf5-dev; fi
 }
 
 # The first usable PETSc in the active conda environment or known to pkg-config.

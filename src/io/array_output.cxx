@@ -13,7 +13,7 @@ std::vector<hsize_t> hdf5Sizes(const std::vector<std::int64_t> &sizes) { return 
 
 hid_t openForWriting(const std::string &path, Hdf5Writer::Mode mode)
 {
-  silenceHdf5();
+  startHdf5();
   const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS), "HDF5 cannot start");
   // HDF5 would otherwise read and rewrite 64 KiB around each short row of a block.
   H5Pset_sieve_buf_size(access, 0);
@@ -35,7 +35,7 @@ std::string npyHeader(NumberKind kind, const std::vector<std::int64_t> &shape)
 }
 
 Hdf5Writer::Hdf5Writer(const std::string &path, const std::string &name, Mode mode)
-    : failure_("cannot write " + name + ": HDF5 failed; is the disk full?"), file_(openForWriting(path, mode), failure_)
+    : failure_("cannot write " + name), file_(openForWriting(path, mode), failure_)
 {
   if (mode == Mode::Extend) return;
   const int version = 1;
@@ -47,7 +47,7 @@ Hdf5Writer::Hdf5Writer(const std::string &path, const std::string &name, Mode mo
 
 void Hdf5Writer::require(herr_t status) const
 {
-  if (status < 0) fail(PETSC_ERR_FILE_WRITE, failure_);
+  if (status < 0) failInHdf5(failure_);
 }
 
 void Hdf5Writer::createDataset(const char *name, NumberKind kind, const std::vector<std::int64_t> &shape)

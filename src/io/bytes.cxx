@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
-#include <vector>
+#include <fstream>
 #include <zlib.h>
 
 namespace shifttg::io
@@ -95,9 +95,11 @@ private:
 class InflatingStream : public ByteStream
 {
 public:
-  InflatingStream(const ByteSource &source, bool gzip) : name_(source.name), packed_(source.open()), gzip_(gzip)
+  InflatingStream(const ByteSource &source, Wrapping wrapping)
+      : name_(source.name), packed_(source.open()), gzip_(wrapping == Wrapping::Gzip)
   {
-    if (inflateInit2(&state_, gzip ? MAX_WBITS + 16 : -MAX_WBITS) != Z_OK) throw std::bad_alloc();
+    if (inflateInit2(&state_, gzip_ ? MAX_WBITS + 16 : wrapping == Wrapping::Zlib ? MAX_WBITS : -MAX_WBITS) != Z_OK)
+      throw std::bad_alloc();
   }
   InflatingStream(const InflatingStream &) = delete;
   InflatingStream &operator=(const InflatingStream &) = delete;
@@ -139,15 +141,6 @@ private:
   z_stream state_{};
   std::vector<char> buffer_ = std::vector<char>(blockBytes);
 };
-
-ByteSource decompressed(const ByteSource &source, bool gzip)
-{
-  ByteSource result{source.name, 0, [source, gzip] { return std::make_unique<InflatingStream>(source, gzip); }};
-  std::vector<char> block(4 * blockBytes);
-  const auto stream = result.open();
-  while (const std::size_t got = stream->read(block.data(), block.size())) result.size += static_cast<std::int64_t>(got);
-  return result;
-}
 
 ByteSource pipeSource(const std::string &path)
 {
@@ -209,16 +202,35 @@ ByteSource partOf(const ByteSource &source, std::int64_t offset, std::int64_t si
 
 ByteSource withoutGzip(const ByteSource &source)
 {
-  return source.bytesAt(0, 3) == "\x1f\x8b\x08" ? decompressed(source, true) : source;
+  return source.bytesAt(0, 3) == "\x1f\x8b\x08" ? inflated(source, Wrapping::Gzip) : source;
 }
 
-ByteSource inflated(const ByteSource &source) { return decompressed(source, false); }
+ByteSource inflated(const ByteSource &source, Wrapping wrapping)
+{
+  ByteSource result{source.name, 0, [source, wrapping] { return std::make_unique<InflatingStream>(source, wrapping); }};
+  std::vector<char> block(4 * blockBytes);
+  const auto stream = result.open();
+  while (const std::size_t got = stream->read(block.data(), block.size())) result.size += static_cast<std::int64_t>(got);
+  return result;
+}
 
 std::string inflatedStart(const ByteSource &source, std::size_t count)
 {
   std::string bytes(count, '\0');
-  bytes.resize(InflatingStream(source, false).read(bytes.data(), count));
+  bytes.resize(InflatingStream(source, Wrapping::None).read(bytes.data(), count));
   return bytes;
+}
+
+std::uint32_t checksumOfFiles(const std::vector<std::string> &paths)
+{
+  uLong sum = 0;
+  std::vector<char> block(blockBytes);
+  for (const std::string &path : paths)
+    for (std::ifstream file(path, std::ios::binary); file;) {
+      file.read(block.data(), static_cast<std::streamsize>(block.size()));
+      sum = crc32_z(sum, reinterpret_cast<const Bytef *>(block.data()), file.gcount());
+    }
+  return static_cast<std::uint32_t>(sum);
 }
 
 std::uint64_t unsignedAt(const char *bytes, int width, bool bigEndian)

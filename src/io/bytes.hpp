@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace shifttg::io
 {
@@ -35,10 +36,15 @@ ByteSource memorySource(std::string name, std::string bytes);
 ByteSource partOf(const ByteSource &source, std::int64_t offset, std::int64_t size);
 /// What a source decompresses to if it is gzipped, and otherwise itself.
 ByteSource withoutGzip(const ByteSource &source);
-/// What a bare deflate stream, as in a zip archive, decompresses to.
-ByteSource inflated(const ByteSource &source);
-/// Up to `count` bytes from the start of that, without unpacking the rest.
+/// What surrounds a deflate stream; in a zip archive, nothing.
+enum class Wrapping { None, Zlib, Gzip };
+/// What a deflate stream decompresses to. A damaged one is refused at once.
+ByteSource inflated(const ByteSource &source, Wrapping wrapping);
+/// Up to `count` bytes from the start of a bare one, without unpacking the rest.
 std::string inflatedStart(const ByteSource &source, std::size_t count);
+
+/// The CRC-32 of some files as they are stored, one after the other. One that cannot be read counts as empty.
+std::uint32_t checksumOfFiles(const std::vector<std::string> &paths);
 
 /// An unsigned integer of up to 8 bytes.
 std::uint64_t unsignedAt(const char *bytes, int width, bool bigEndian);

@@ -1,6 +1,6 @@
 #include "io/file.hpp"
 
-#include "support/error.hpp"
+#include "io/words.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -11,23 +11,8 @@
 
 namespace shifttg::io
 {
-namespace
-{
 
 namespace fs = std::filesystem;
-
-[[noreturn]] void failToWrite(const std::string &path, int cause)
-{
-  fail(PETSC_ERR_FILE_WRITE, "cannot write ", path, ": ", std::strerror(cause));
-}
-
-/// Such as /dev/stdout, which is a regular file when the shell has sent it to one.
-bool isStream(const std::string &path)
-{
-  return path.rfind("/dev/std", 0) == 0 || path.rfind("/dev/fd/", 0) == 0 || path.rfind("/proc/", 0) == 0;
-}
-
-} // namespace
 
 std::string lowerCase(std::string_view text)
 {
@@ -38,39 +23,66 @@ std::string lowerCase(std::string_view text)
 
 std::string extensionOf(const std::string &path) { return lowerCase(fs::path(path).extension().string()); }
 
-void requireWritable(const std::string &path) { const PendingFile trial(path); }
-
-PendingFile::PendingFile(const std::string &path) : target_(path), temporary_(path)
+void failToWrite(const std::string &path, int cause)
 {
-  std::error_code ignored;
-  const fs::file_status status = fs::status(path, ignored);
-  if (fs::is_directory(status)) failToWrite(path, EISDIR);
-  if (fs::exists(status)) {
-    if (access(path.c_str(), W_OK) != 0) failToWrite(path, errno);
-    // Renaming would replace a device, a pipe or a link, where the user means what is behind it.
-    if (!fs::is_regular_file(status) || isStream(path)) return;
-    if (const fs::path resolved = fs::canonical(path, ignored); !resolved.empty()) target_ = resolved.string();
-  }
-  temporary_ = text(target_, ".part", getpid());
-  std::FILE *file = std::fopen(temporary_.c_str(), "wb");
-  if (!file) failToWrite(path, errno);
-  (void)std::fclose(file);
-  pending_ = true;
+  fail(PETSC_ERR_FILE_WRITE, "cannot write ", path, ": ", std::strerror(cause));
 }
 
-PendingFile::~PendingFile()
+bool isStream(const std::string &path)
 {
-  if (pending_) (void)std::remove(temporary_.c_str());
+  // /dev/stdout is a regular file when the shell has sent it to one.
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || startsWith(path, "/dev/std") || startsWith(path, "/dev/fd/") ||
+         startsWith(path, "/proc/");
+}
+
+std::string resolvedPath(const std::string &path)
+{
+  std::error_code error;
+  fs::path resolved = fs::absolute(path, error);
+  for (int links = 40; links > 0 && fs::is_symlink(resolved, error); --links)
+    resolved = resolved.parent_path() / fs::read_symlink(resolved, error);
+  const fs::path canonical = fs::weakly_canonical(resolved, error);
+  return error ? resolved : canonical;
+}
+
+std::string partialPath(const std::string &path, const std::string &process) { return path + ".part" + process; }
+
+void requireWritable(const std::string &path)
+{
+  const auto require = [&](const std::string &file, int mode, bool mayBeMissing) {
+    if (access(file.c_str(), mode) != 0 && !(mayBeMissing && errno == ENOENT)) failToWrite(path, errno);
+  };
+  if (std::error_code ignored; fs::is_directory(path, ignored)) failToWrite(path, EISDIR);
+  require(path, W_OK, !isStream(path));
+  if (isStream(path)) return;
+  const fs::path target = resolvedPath(path);
+  require(target.parent_path(), W_OK | X_OK, false);
+  require(partialPath(target, text(getpid())), F_OK, true); // the name may be too long
+}
+
+PendingFile::PendingFile(const std::string &path) : target_(path)
+{
+  requireWritable(path);
+  if (isStream(path)) return;
+  // Renaming would replace a link, where the user means what is behind it.
+  target_ = resolvedPath(path);
+  std::FILE *file = std::fopen(partial_.emplace(partialPath(target_, text(getpid()))).path().c_str(), "wb");
+  if (!file) failToWrite(path, errno);
+  (void)std::fclose(file);
 }
 
 void PendingFile::commit()
 {
-  if (pending_ && std::rename(temporary_.c_str(), target_.c_str()) != 0) failToWrite(target_, errno);
-  pending_ = false;
+  if (!partial_) return;
+  if (std::error_code ignored; fs::exists(target_, ignored))
+    fs::permissions(partial_->path(), fs::status(target_, ignored).permissions(), ignored);
+  if (std::rename(partial_->path().c_str(), target_.c_str()) != 0) failToWrite(target_, errno);
+  partial_.reset();
 }
 
 FileWriter::FileWriter(const std::string &path, std::string name)
-    : file_(std::fopen(path.c_str(), fs::is_regular_file(path) && !isStream(path) ? "r+b" : "ab")), name_(std::move(name))
+    : file_(std::fopen(path.c_str(), isStream(path) ? "ab" : "r+b")), name_(std::move(name))
 {
   if (!file_) failToWrite(name_, errno);
 }

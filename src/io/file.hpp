@@ -1,8 +1,11 @@
 // Output files that appear whole or not at all. Nothing here is collective.
 #pragma once
 
+#include "io/scratch_file.hpp"
+
 #include <cstdint>
 #include <cstdio>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,7 +16,14 @@ namespace shifttg::io
 std::string extensionOf(const std::string &path);
 std::string lowerCase(std::string_view text);
 
-/// Throws now what writing the file would throw later, and leaves an existing file as it is.
+[[noreturn]] void failToWrite(const std::string &path, int cause);
+/// A device, a pipe or the standard output: it is written to as it is, and can take several outputs but no second version of one.
+bool isStream(const std::string &path);
+/// The absolute path behind all links, whether or not the file exists.
+std::string resolvedPath(const std::string &path);
+/// Where a process writes a file until that is whole.
+std::string partialPath(const std::string &path, const std::string &process);
+/// Throws now what this name would make writing throw later, and creates nothing.
 void requireWritable(const std::string &path);
 
 /// A file that is written under a temporary name, and takes its own in commit(). Without that, it is removed.
@@ -21,17 +31,14 @@ class PendingFile
 {
 public:
   explicit PendingFile(const std::string &path);
-  PendingFile(const PendingFile &) = delete;
-  PendingFile &operator=(const PendingFile &) = delete;
-  ~PendingFile();
 
   /// Where to write; the file exists and is empty.
-  [[nodiscard]] const std::string &temporaryPath() const { return temporary_; }
+  [[nodiscard]] const std::string &temporaryPath() const { return partial_ ? partial_->path() : target_; }
   void commit();
 
 private:
-  std::string target_, temporary_;
-  bool pending_ = false;
+  std::string target_;
+  std::optional<ScratchFile> partial_; ///< none for a stream
 };
 
 /// Writes into an existing file. Call close(): a full disk may show only there.

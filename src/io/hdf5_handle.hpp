@@ -1,4 +1,4 @@
-// An owning handle for HDF5's identifiers.
+// An owning handle for HDF5's identifiers, and the causes of its failures.
 #pragma once
 
 #include "support/error.hpp"
@@ -9,13 +9,20 @@
 namespace shifttg::io
 {
 
+/// Keeps HDF5 from printing its own stack of errors beside our message. Called before MPI starts, it also keeps HDF5 from tidying
+/// up at the end, where it crashes on any file that it has failed to write.
+void startHdf5();
+
+/// Throws `failure` for the HDF5 call that has just failed, with the cause if the system gave one.
+[[noreturn]] void failInHdf5(const std::string &failure);
+
 class Hdf5Handle
 {
 public:
   /// Takes what an HDF5 call returned, and throws `failure` if that call failed.
   Hdf5Handle(hid_t id, const std::string &failure) : id_(id)
   {
-    if (id < 0) fail(PETSC_ERR_LIB, failure);
+    if (id < 0) failInHdf5(failure);
   }
   Hdf5Handle(Hdf5Handle &&other) noexcept : id_(std::exchange(other.id_, -1)) {}
   Hdf5Handle &operator=(Hdf5Handle &&other) = delete;
@@ -28,8 +35,5 @@ public:
 private:
   hid_t id_;
 };
-
-/// Keeps HDF5 from printing its own stack of errors beside our message.
-inline void silenceHdf5() { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); }
 
 } // namespace shifttg::io

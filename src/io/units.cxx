@@ -23,6 +23,8 @@ std::optional<std::string> lengthUnitCalled(const std::string &spelling)
   const std::string word = lowerCase(trimmed(spelling));
   if (metresIn(word)) return word;
   if (startsWith(word, "kilomet")) return "km";
+  if (startsWith(word, "centimet")) return "cm";
+  if (startsWith(word, "millimet")) return "mm";
   if (startsWith(word, "meter") || startsWith(word, "metre")) return "m";
   if (word == "feet" || word == "foot") return "ft";
   return std::nullopt;

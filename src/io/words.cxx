@@ -15,6 +15,13 @@ std::string_view trimmed(std::string_view word)
   return first == std::string_view::npos ? word.substr(0, 0) : word.substr(first, word.find_last_not_of(blanks) - first + 1);
 }
 
+std::string replaced(std::string words, std::string_view part, std::string_view replacement)
+{
+  for (std::size_t place = words.find(part); place != std::string::npos; place = words.find(part, place + replacement.size()))
+    words.replace(place, part.size(), replacement);
+  return words;
+}
+
 std::string bracketed(const std::string &label)
 {
   const std::size_t bracket = label.find_first_of("(["), start = (bracket == std::string::npos ? label.rfind('_') : bracket) + 1;

@@ -14,6 +14,8 @@ namespace shifttg::io
 inline bool startsWith(std::string_view word, std::string_view prefix) { return word.substr(0, prefix.size()) == prefix; }
 inline bool contains(std::string_view word, std::string_view part) { return word.find(part) != std::string_view::npos; }
 std::string_view trimmed(std::string_view word);
+/// With every `part` replaced.
+std::string replaced(std::string words, std::string_view part, std::string_view replacement);
 /// The "km" of "x (km)", "x [km]" or "x_km"; otherwise the whole label.
 std::string bracketed(const std::string &label);
 

@@ -20,9 +20,9 @@ bool looksLikeRsf(std::string_view start)
 /// The names that such an array usually has, the likeliest first.
 std::vector<std::string> usualNames(const ModelRequest &request)
 {
-  if (request.option == "-density") return {"rho", "density", "den"};
+  if (request.option == "-density") return {"rho", "density", "den", "rho0"};
   if (request.option == "-quality") return {"q", "qp", "quality"};
-  return {"vp", "velocity", "vel", "v", "c", "sound_speed", "slowness", "m", "model"};
+  return {"vp", "velocity", "vel", "v", "c", "sound_speed", "c0", "slowness", "m", "model"};
 }
 
 /// A name that plainly belongs to another property than the one asked for.
@@ -53,26 +53,51 @@ void refuseWrappers(const std::string &name, std::string_view start)
     fail(PETSC_ERR_FILE_UNEXPECTED, name, " is a web page, not the model; download the file that it links to");
 }
 
-} // namespace
+/// Its magic word is at the end of the first version's header, and at the start of the second's.
+bool looksLikeNifti(std::string_view start)
+{
+  const auto holds = [&](std::size_t place, char version) {
+    const std::string_view word = start.substr(std::min(place, start.size()), 4);
+    return word.size() == 4 && word[0] == 'n' && (word[1] == '+' || word[1] == 'i') && word[2] == version && word[3] == '\0';
+  };
+  return holds(344, '1') || holds(4, '2');
+}
 
-StoredArray openArray(const ByteSource &source, const ModelRequest &request)
+/// Those that say what they are in their first bytes.
+std::optional<StoredArray> openByMagic(const ByteSource &source, std::string_view start, const ModelRequest &request)
+{
+  constexpr std::string_view hdf5 = "\x89HDF\r\n\x1a\n";
+  if (startsWith(start, "\x93NUMPY")) return openNpy(source);
+  if (startsWith(start, "PK\x03\x04")) return openNpz(source, request);
+  if (startsWith(start, "MATLAB ") && contains(start.substr(0, 32), " MAT-file")) return openMatlab(source, request);
+  // Programs may put a block of their own in front.
+  for (std::size_t place = 0; place < start.size(); place = std::max<std::size_t>(2 * place, 512))
+    if (startsWith(start.substr(place), hdf5)) return openHdf5(source, request);
+  if (startsWith(start, "CDF\x01") || startsWith(start, "CDF\x02") || startsWith(start, "CDF\x05"))
+    return openNetcdf(source, request);
+  if (looksLikeNifti(start)) return openNifti(source);
+  return std::nullopt;
+}
+
+StoredArray openByFormat(const ByteSource &source, const ModelRequest &request)
 {
   if (source.size == 0) fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is empty");
   std::string extension = extensionOf(source.name);
   if (extension == ".gz") extension = extensionOf(source.name.substr(0, source.name.size() - 3));
   const bool calledSegy = extension == ".sgy" || extension == ".segy";
-  if (request.type) return calledSegy && looksLikeSegy(source) ? openSegy(source, request) : openRaw(source, request);
   const std::string start = source.bytesAt(0, 1 << 16);
+  if (auto array = openByMagic(source, start, request)) {
+    if (request.type)
+      array->warnings.push_back(text(source.name, " states its type, so ", request.option, "_type has no effect"));
+    return std::move(*array);
+  }
+  if (request.type) return calledSegy && looksLikeSegy(source) ? openSegy(source, request) : openRaw(source, request);
   refuseWrappers(source.name, start);
-  constexpr std::string_view hdf5 = "\x89HDF\r\n\x1a\n";
-  if (startsWith(start, "\x93NUMPY")) return openNpy(source);
-  if (startsWith(start, "PK\x03\x04")) return openNpz(source, request);
-  // MATLAB puts 512 bytes of its own in front.
-  if (startsWith(start, hdf5) || source.bytesAt(512, hdf5.size()) == hdf5) return openHdf5(source, request);
-  if (startsWith(start, "MATLAB") || startsWith(start, "CDF\x01") || startsWith(start, "CDF\x02"))
-    fail(PETSC_ERR_FILE_UNEXPECTED, source.name,
-         " is a classic MATLAB or netCDF file; save it as version 7.3 or netCDF-4, which are HDF5");
-  if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5")
+  // Version 4 begins with its first matrix, and MATLAB's `save -ascii` writes text.
+  if (extension == ".mat" && !looksLikeText(start) && contains(start.substr(0, 4), {"\0\0", 2}) &&
+      contains(start.substr(12, 4), {"\0\0\0", 3}))
+    return openMatlab(source, request);
+  if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5" || extension == ".nii")
     fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not begin as a ", extension, " file does");
   if (extension == ".rsf" || looksLikeRsf(start)) return openRsf(source, request);
   if (calledSegy || looksLikeSegy(source)) return openSegy(source, request);
@@ -80,6 +105,22 @@ StoredArray openArray(const ByteSource &source, const ModelRequest &request)
   if (extension == ".txt" || extension == ".csv" || extension == ".tsv" || looksLikeText(start))
     return openTextGrid(source, request);
   return openRaw(source, request);
+}
+
+} // namespace
+
+StoredArray openArray(const ByteSource &source, const ModelRequest &request)
+{
+  StoredArray array = openByFormat(source, request);
+  if (request.dataset && array.name.empty())
+    array.warnings.push_back(text(source.name, " holds one array, so ", request.option, "_dataset has no effect"));
+  return array;
+}
+
+void failWithoutLibrary(const ByteSource &source, const char *format, const char *library, const char *package)
+{
+  fail(PETSC_ERR_SUP, source.name, " is a ", format, " file, and this program was built without ", library,
+       ", which reads those; install it (", package, " in Debian) and run make again, or save the model as .npy");
 }
 
 std::int64_t sampleCount(const std::string &name, const std::vector<std::int64_t> &shape)
@@ -98,8 +139,9 @@ std::string chooseDataset(const std::string &name, const std::vector<std::string
 {
   if (datasets.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, name, " holds no array that could be a model");
   if (request.dataset) {
-    std::string wanted = request.dataset->substr(startsWith(*request.dataset, "/") ? 1 : 0);
-    if (std::find(datasets.begin(), datasets.end(), wanted) != datasets.end()) return wanted;
+    const std::string wanted = request.dataset->substr(startsWith(*request.dataset, "/") ? 1 : 0);
+    for (const std::string &spelling : {wanted, replaced(wanted, ".", "/")}) // as MATLAB writes a field
+      if (std::find(datasets.begin(), datasets.end(), spelling) != datasets.end()) return spelling;
     fail(PETSC_ERR_USER_INPUT, name, " has no model called '", wanted, "'; ", request.option, "_dataset can be ",
          join(datasets, ", "));
   }

@@ -12,42 +12,10 @@ namespace shifttg::io
 namespace
 {
 
-std::vector<std::string> axisLetters(std::size_t dim)
+bool meansHeight(const std::string &label)
 {
-  return dim == 2 ? std::vector<std::string>{"x", "z"} : std::vector<std::string>{"x", "y", "z"};
-}
-
-struct ShapeMatch {
-  bool forwards, backwards;
-};
-
-ShapeMatch matchOf(const std::vector<double> &sizes, const StoredArray &array)
-{
-  return {std::equal(sizes.begin(), sizes.end(), array.shape.begin(), array.shape.end()),
-          std::equal(sizes.begin(), sizes.end(), array.shape.rbegin(), array.shape.rend())};
-}
-
-/// Vectors of coordinates show by their lengths which index each belongs to, unless the model is square.
-bool readCoordinateVectors(const std::string &name, const Companions &numbers, const ModelRequest &request, StoredArray &array)
-{
-  const std::int64_t longest = std::min(*std::max_element(array.shape.begin(), array.shape.end()), mostSamplesAlongAxis);
-  std::vector<std::string> letters = axisLetters(array.shape.size());
-  std::vector<std::vector<double>> coordinates;
-  std::vector<double> sizes;
-  for (const std::string &letter : letters) {
-    coordinates.push_back(numbers(letter, longest));
-    if (letter == "z" && coordinates.back().empty()) coordinates.back() = numbers("depth", longest);
-    sizes.push_back(static_cast<double>(coordinates.back().size()));
-  }
-  const auto [forwards, backwards] = matchOf(sizes, array);
-  if (!forwards && !backwards) return false;
-  if (backwards && (!forwards || request.layout == Layout::ZX)) {
-    std::reverse(letters.begin(), letters.end());
-    std::reverse(coordinates.begin(), coordinates.end());
-  }
-  for (std::size_t i = 0; i < letters.size(); ++i) appendAxis(axisThrough(name, {letters[i], ""}, coordinates[i]), array);
-  if (forwards && backwards) array.axisNames.clear();
-  return true;
+  const std::string name = lowerCase(trimmed(label));
+  return startsWith(name, "elev") || startsWith(name, "height") || startsWith(name, "altitude");
 }
 
 } // namespace
@@ -55,7 +23,7 @@ bool readCoordinateVectors(const std::string &name, const Companions &numbers, c
 std::optional<int> axisNamed(const std::string &label)
 {
   const std::string name = lowerCase(trimmed(label)), word = name.substr(0, name.find_first_of(" (_["));
-  if (word == "z" || contains(name, "depth")) return 2;
+  if (word == "z" || contains(name, "depth") || meansHeight(name)) return 2;
   if (word == "y" || word == "crossline") return 1;
   if (word == "x" || word == "inline") return 0;
   return std::nullopt;
@@ -77,54 +45,46 @@ StatedAxis axisThrough(const std::string &name, StatedAxis axis, const std::vect
   if (!evenlySpaced(coordinates))
     fail(PETSC_ERR_FILE_UNEXPECTED, name, ": the coordinates ", quotedExcerpt(axis.label), " from ", first, " to ", last,
          " are not evenly spaced; resample the model on a regular grid");
-  // Depths grow from the surface, and heights fall from it.
-  if (axisNamed(axis.label) == 2 && first * last >= 0 && std::abs(first) > std::abs(last))
-    fail(PETSC_ERR_FILE_UNEXPECTED, name, ": ", quotedExcerpt(axis.label), " runs from ", first, " to ", last,
-         "; reverse that axis, so that the surface comes first");
   axis.first = first;
-  axis.step = std::abs(last - first) / static_cast<double>(coordinates.size() - 1);
+  axis.step = (last - first) / static_cast<double>(coordinates.size() - 1);
   return axis;
 }
 
-void appendAxis(const StatedAxis &axis, StoredArray &array)
+void appendAxis(StatedAxis axis, StoredArray &array)
 {
   auto unit = lengthUnitCalled(axis.unit);
   if (!unit) unit = lengthUnitCalled(bracketed(axis.label));
-  if (unit && array.lengthUnit.empty()) array.lengthUnit = *unit;
-  // Degrees are no length. Nor are seconds, which many programs leave in place as their default.
-  const bool length = unit || axis.unit.empty();
-  array.axisNames.push_back(axis.label);
-  array.spacing.push_back(!length ? 0 : unit ? axis.step * *metresIn(*unit) / *metresIn(array.lengthUnit) : axis.step);
-  if (length && axis.first != 0)
-    array.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first, 7),
-                                unit ? " " + *unit : ""));
+  if (unit) {
+    if (array.lengthUnit.empty()) array.lengthUnit = *unit;
+    for (double *length : {&axis.first, &axis.step}) *length = *length * *metresIn(*unit) / *metresIn(array.lengthUnit);
+    axis.unit = array.lengthUnit;
+  } else if (!axis.unit.empty()) {
+    // Degrees are no length. Nor are seconds, which many programs leave in place as their default.
+    if (axis.step != 0)
+      array.droppedSpacing =
+          text("its spacing of ", std::abs(axis.step), axis.label.empty() ? "" : " along " + quotedExcerpt(axis.label), " is in ",
+               quotedExcerpt(axis.unit), ", which is no known length");
+    axis.isLength = false;
+  }
+  array.axes.push_back(std::move(axis));
 }
 
-void readCompanions(const std::string &name, const Companions &numbers, const ModelRequest &request, StoredArray &array)
+bool runsUpToSurface(const std::string &name, const StatedAxis &axis, std::int64_t size)
 {
-  const std::size_t dim = array.shape.size();
-  if ((dim == 2 || dim == 3) && array.axisNames.empty() && readCoordinateVectors(name, numbers, request, array)) return;
-  // Seismic codes save `n` and `d` with depth last. Column-major languages reverse the array but not those.
-  std::vector<double> sizes = numbers("n", 3);
-  if (sizes.size() < 2) {
-    sizes.clear();
-    for (const std::string &letter : axisLetters(dim))
-      for (const double size : numbers("n" + letter, 1)) sizes.push_back(size);
-  }
-  const auto [forwards, backwards] = matchOf(sizes, array);
-  const bool reversed = backwards && !forwards;
-  if (reversed && array.axisNames.empty() && !request.layout) {
-    array.axisNames = axisLetters(dim);
-    std::reverse(array.axisNames.begin(), array.axisNames.end());
-  }
-  for (int axis = 0; axis < 3; ++axis)
-    for (const double step : numbers(text("d", "xyz"[axis]), 1)) array.spacingAlong.at(axis) = step;
-  if (array.spacingAlong[1] == 0 && array.spacingAlong[0] == array.spacingAlong[2]) array.spacingAlong[1] = array.spacingAlong[0];
-  if (std::any_of(array.spacing.begin(), array.spacing.end(), [](double step) { return step > 0; })) return;
-  array.spacing = numbers("spacing", 3);
-  if (array.spacing.empty()) array.spacing = numbers("d", 3);
-  if (array.spacing.size() == 1) array.spacing.resize(dim, array.spacing.front());
-  if (reversed) std::reverse(array.spacing.begin(), array.spacing.end());
+  using Sense = StatedAxis::Sense;
+  const double first = axis.first, last = first + axis.step * static_cast<double>(size - 1);
+  const double rounding = 1e-3 * std::abs(axis.step);
+  if (axis.sense == Sense::FromSurface) return false;
+  // Whatever they are called, coordinates that are never above 0 are heights.
+  if (std::max(first, last) <= rounding || axis.sense == Sense::Up || meansHeight(axis.label)) return last > first;
+  if (axis.sense == Sense::Down || contains(lowerCase(axis.label), "depth")) return last < first;
+  if (std::abs(first) <= std::abs(last)) return false;
+  // The surface is nearer to 0 than the bottom is, unless these are heights above a datum.
+  if (std::min(first, last) < -rounding) return true;
+  if (axisNamed(axis.label) == 2)
+    fail(PETSC_ERR_FILE_UNEXPECTED, name, ": ", quotedExcerpt(axis.label), " runs from ", first, " to ", last,
+         ", as heights from the surface or as depths up to it; call it 'elevation' or 'depth'");
+  return false;
 }
 
 } // namespace shifttg::io

@@ -1,9 +1,11 @@
-// A dataset of an HDF5 file, which netCDF-4 and MATLAB 7.3 files are too.
+// The datasets of an HDF5 file.
 #include "io/hdf5_handle.hpp"
-#include "io/model/axes.hpp"
+#include "io/model/archive.hpp"
+#include "io/plain_file.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 namespace shifttg::io
 {
@@ -12,208 +14,239 @@ namespace
 
 std::vector<std::int64_t> extentOf(hid_t space)
 {
+  if (H5Sget_simple_extent_type(space) == H5S_NULL) return {0};
   std::vector<hsize_t> sizes(std::max(H5Sget_simple_extent_ndims(space), 0));
   H5Sget_simple_extent_dims(space, sizes.data(), nullptr);
   return {sizes.begin(), sizes.end()};
 }
 
-class Hdf5Model
+/// What one of HDF5's getters of names writes to a buffer.
+template <class Getter>
+std::string hdf5Name(Getter get)
+{
+  std::array<char, 4096> name{};
+  get(name.data(), name.size() - 1);
+  return name.data();
+}
+
+class Hdf5Archive : public Archive, public std::enable_shared_from_this<Hdf5Archive>
 {
 public:
-  explicit Hdf5Model(const ByteSource &source)
-      : damaged_(source.name + " is truncated or damaged: HDF5 cannot read it"), file_(open(source))
+  explicit Hdf5Archive(const ByteSource &source)
+      : name_(source.name), failure_("cannot read " + name_), plain_(source),
+        file_(owned(H5Fopen(plain_.path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)))
   {
   }
 
-  [[nodiscard]] Hdf5Handle owned(hid_t id) const { return {id, damaged_}; }
-  [[nodiscard]] Hdf5Handle dataset(const std::string &path) const { return owned(H5Dopen2(file_, path.c_str(), H5P_DEFAULT)); }
-  [[nodiscard]] std::vector<std::int64_t> shapeOf(hid_t dataset) const { return extentOf(owned(H5Dget_space(dataset))); }
+  [[nodiscard]] bool isNetcdf() const { return H5Aexists(file_, "_NCProperties") > 0; }
 
-  /// The datasets of real numbers with at least `fewestAxes` axes longer than 1.
-  [[nodiscard]] std::vector<std::string> datasets(int fewestAxes) const
+  [[nodiscard]] std::vector<Variable> variables() const override
   {
-    std::vector<std::string> links, found;
+    std::vector<std::string> links;
+    // A soft link is a second name for what the file already has.
     const H5L_iterate_t collect = [](hid_t, const char *name, const H5L_info_t *link, void *names) -> herr_t {
-      if (link->type == H5L_TYPE_HARD) static_cast<std::vector<std::string> *>(names)->emplace_back(name);
+      if (link->type != H5L_TYPE_SOFT) static_cast<std::vector<std::string> *>(names)->emplace_back(name);
       return 0;
     };
-    if (H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, collect, &links) < 0) fail(PETSC_ERR_FILE_READ, damaged_);
+    if (H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, collect, &links) < 0) failInHdf5(failure_);
+    std::vector<Variable> found;
     for (const std::string &path : links) {
+      if (H5Oexists_by_name(file_, path.c_str(), H5P_DEFAULT) <= 0 && isExternalLink(path)) continue;
       const Hdf5Handle object = owned(H5Oopen(file_, path.c_str(), H5P_DEFAULT));
       if (H5Iget_type(object) != H5I_DATASET) continue;
-      const H5T_class_t kind = H5Tget_class(owned(H5Dget_type(object)));
-      const auto shape = shapeOf(object);
-      const auto axes = std::count_if(shape.begin(), shape.end(), [](std::int64_t size) { return size > 1; });
-      if ((kind == H5T_FLOAT || kind == H5T_INTEGER) && axes >= fewestAxes) found.push_back(path);
+      const Hdf5Handle type = owned(H5Dget_type(object));
+      const H5T_class_t kind = H5Tget_class(type);
+      const bool isSigned = kind == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_2;
+      if (kind == H5T_FLOAT || kind == H5T_INTEGER)
+        found.push_back({path, extentOf(owned(H5Dget_space(object))), isSigned ? static_cast<int>(8 * H5Tget_size(type)) : 0});
     }
     return found;
   }
 
-  /// Up to `most` numbers under a name: an attribute of the dataset or the file, or a dataset beside it.
-  [[nodiscard]] std::vector<double> numbers(const std::string &path, const char *name, std::int64_t most) const
+  [[nodiscard]] StoredArray open(const Variable &variable) const override
   {
-    std::vector<double> values;
-    const auto countIn = [&](hid_t space) {
-      const hssize_t count = H5Sget_simple_extent_npoints(owned(space));
-      values.resize(count > 0 && count <= most ? count : 0);
-      return !values.empty();
+    StoredArray array;
+    array.format = "HDF5, dataset " + quotedExcerpt(variable.path);
+    array.shape = variable.shape;
+    requireStored(name_, variable, bytesBehind(dataset(variable.path), array.otherFiles, 0));
+    array.open = [self = shared_from_this(), variable] {
+      const auto opened = std::make_shared<Hdf5Handle>(self->dataset(variable.path));
+      return readInSlabs(variable.shape, [=](const auto &first, const auto &sizes, double *values) {
+        self->readBlock(*opened, {first.begin(), first.end()}, {sizes.begin(), sizes.end()}, values);
+      });
     };
-    for (const char *owner : {path.c_str(), "/"}) {
-      if (H5Aexists_by_name(file_, owner, name, H5P_DEFAULT) <= 0) continue;
-      const Hdf5Handle attribute = owned(H5Aopen_by_name(file_, owner, name, H5P_DEFAULT, H5P_DEFAULT));
-      if (countIn(H5Aget_space(attribute)) && H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()) >= 0) return values;
-    }
-    const hid_t id = H5Dopen2(file_, (path.substr(0, path.rfind('/') + 1) + name).c_str(), H5P_DEFAULT);
-    if (id < 0) return {};
-    const Hdf5Handle beside = owned(id);
-    if (countIn(H5Dget_space(beside)) && H5Dread(beside, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) >= 0)
-      return values;
-    return {};
+    return array;
   }
 
-  /// The path of the dimension scale on each axis, which is how netCDF names them; empty where there is none.
-  [[nodiscard]] std::vector<std::string> scales(hid_t dataset, std::size_t axes) const
+  [[nodiscard]] std::vector<double> numbers(const std::string &path, const std::string &name) const override
   {
-    if (H5Aexists(dataset, "DIMENSION_LIST") <= 0) return {};
-    const Hdf5Handle attribute = owned(H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT));
-    std::vector<hvl_t> lists(axes);
-    if (H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute))) != static_cast<hssize_t>(axes) ||
-        H5Aread(attribute, owned(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
+    const auto stored = attribute(path, name);
+    if (!stored) return {};
+    std::vector<double> values(countIn(*stored));
+    if (values.empty() || H5Aread(*stored, H5T_NATIVE_DOUBLE, values.data()) < 0) return {};
+    return values;
+  }
+
+  [[nodiscard]] std::string words(const std::string &path, const std::string &name) const override
+  {
+    const std::vector<std::string> all = strings(path, name);
+    return all.empty() ? "" : all.back();
+  }
+
+  /// Dimension labels, or failing those the names of dimension scales.
+  [[nodiscard]] std::vector<Dimension> dimensions(const Variable &variable) const override
+  {
+    std::vector<std::string> labels = strings(variable.path, "DIMENSION_LABELS"), paths = scales(variable);
+    if (labels.empty() && paths.empty()) return {};
+    labels.resize(variable.shape.size()), paths.resize(variable.shape.size());
+    std::vector<Dimension> found;
+    for (std::size_t i = 0; i < labels.size(); ++i) {
+      // netCDF gives a dimension that has no coordinates a scale that was never written.
+      const bool written = !paths[i].empty() && H5Dget_storage_size(dataset(paths[i])) > 0;
+      found.push_back(
+          {labels[i].empty() ? paths[i].substr(paths[i].rfind('/') + 1) : labels[i], written ? paths[i].substr(1) : ""});
+    }
+    return found;
+  }
+
+private:
+  [[nodiscard]] Hdf5Handle owned(hid_t id) const { return {id, failure_}; }
+  [[nodiscard]] Hdf5Handle dataset(const std::string &path) const
+  {
+    // External storage is otherwise looked for in the working directory.
+    const Hdf5Handle access = owned(H5Pcreate(H5P_DATASET_ACCESS));
+    H5Pset_efile_prefix(access, "${ORIGIN}");
+    return owned(H5Dopen2(file_, path.c_str(), access));
+  }
+
+  [[nodiscard]] bool isExternalLink(const std::string &path) const
+  {
+    H5L_info_t link{};
+    return H5Lget_info(file_, path.c_str(), &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_EXTERNAL;
+  }
+
+  [[nodiscard]] std::optional<Hdf5Handle> attribute(const std::string &path, const std::string &name) const
+  {
+    const std::string owner = "/" + path;
+    if (H5Aexists_by_name(file_, owner.c_str(), name.c_str(), H5P_DEFAULT) <= 0) return std::nullopt;
+    return owned(H5Aopen_by_name(file_, owner.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  }
+
+  /// 0 for an attribute that is not short.
+  [[nodiscard]] std::size_t countIn(hid_t attribute) const
+  {
+    const hssize_t count = H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute)));
+    return count > 0 && count <= mostSamplesAlongAxis ? count : 0;
+  }
+
+  [[nodiscard]] std::vector<std::string> strings(const std::string &path, const std::string &name) const
+  {
+    const auto stored = attribute(path, name);
+    if (!stored) return {};
+    const Hdf5Handle type = owned(H5Aget_type(*stored));
+    const std::size_t count = countIn(*stored), width = H5Tget_size(type);
+    if (H5Tget_class(type) != H5T_STRING || count < 1 || count > 8 || width > 256) return {};
+    std::vector<std::string> found;
+    if (H5Tis_variable_str(type) > 0) {
+      std::vector<char *> pointers(count);
+      if (H5Aread(*stored, type, pointers.data()) < 0) return {};
+      for (char *pointer : pointers) {
+        found.emplace_back(pointer ? pointer : "");
+        H5free_memory(pointer);
+      }
+    } else if (std::string bytes(count * width, '\0'); H5Aread(*stored, type, bytes.data()) >= 0) {
+      for (std::size_t start = 0; start < bytes.size(); start += width)
+        found.push_back(bytes.substr(start, std::min(width, bytes.find(char{}, start) - start)));
+    }
+    return found;
+  }
+
+  /// The path of the dimension scale on each axis; empty where there is none.
+  [[nodiscard]] std::vector<std::string> scales(const Variable &variable) const
+  {
+    const auto stored = attribute(variable.path, "DIMENSION_LIST");
+    std::vector<hvl_t> lists(variable.shape.size());
+    if (!stored || countIn(*stored) != lists.size() || H5Aread(*stored, owned(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
       return {};
     std::vector<std::string> paths;
     for (const hvl_t &list : lists) {
-      std::array<char, 256> path{};
-      if (list.len > 0) H5Rget_name(dataset, H5R_OBJECT, list.p, path.data(), path.size());
-      paths.emplace_back(path.data());
+      paths.push_back(hdf5Name([&](char *name, std::size_t size) {
+        if (list.len > 0) H5Rget_name(file_, H5R_OBJECT, list.p, name, size);
+      }));
       H5free_memory(list.p);
     }
     return paths;
   }
 
-  /// The strings in an attribute, if it is short.
-  [[nodiscard]] std::vector<std::string> strings(hid_t dataset, const char *name) const
+  /// Where HDF5 looks for a file that `holder` names.
+  [[nodiscard]] std::string locate(const std::string &holder, const std::string &named) const
   {
-    if (H5Aexists(dataset, name) <= 0) return {};
-    const Hdf5Handle attribute = owned(H5Aopen(dataset, name, H5P_DEFAULT)), type = owned(H5Aget_type(attribute));
-    const hssize_t count = H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute)));
-    const std::size_t width = H5Tget_size(type);
-    if (H5Tget_class(type) != H5T_STRING || count < 1 || count > 8 || width > 256) return {};
-    std::vector<std::string> words;
-    if (H5Tis_variable_str(type) > 0) {
-      std::vector<char *> pointers(count);
-      if (H5Aread(attribute, type, pointers.data()) < 0) return {};
-      for (char *pointer : pointers) {
-        words.emplace_back(pointer ? pointer : "");
-        H5free_memory(pointer);
-      }
-    } else if (std::string bytes(count * width, '\0'); H5Aread(attribute, type, bytes.data()) >= 0) {
-      for (std::size_t start = 0; start < bytes.size(); start += width)
-        words.push_back(bytes.substr(start, std::min(width, bytes.find(char{}, start) - start)));
+    namespace fs = std::filesystem;
+    const fs::path directory = fs::path(holder).parent_path(), path(named);
+    for (const fs::path &candidate : {directory / path, directory / path.filename(), path})
+      if (std::error_code ignored; fs::is_regular_file(candidate, ignored)) return candidate;
+    fail(PETSC_ERR_FILE_OPEN, name_, " keeps samples in ", quotedExcerpt(named), ", which is missing; put that file beside it");
+  }
+
+  /// The bytes that hold a dataset, here and in the files that it adds. HDF5 would fill in for any that is missing.
+  std::int64_t bytesBehind(hid_t stored, std::vector<std::string> &files, int depth) const
+  {
+    constexpr int deepest = 8;
+    if (depth > deepest) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " has a virtual dataset that is its own source");
+    const std::string holder = hdf5Name([&](char *name, std::size_t size) { H5Fget_name(stored, name, size); });
+    if (holder != plain_.path()) files.push_back(holder);
+    const Hdf5Handle layout = owned(H5Dget_create_plist(stored));
+    auto bytes = static_cast<std::int64_t>(std::min<hsize_t>(H5Dget_storage_size(stored), std::filesystem::file_size(holder)));
+    for (int i = 0; i < H5Pget_external_count(layout); ++i) {
+      const auto getName = [&](char *name, std::size_t size) { H5Pget_external(layout, i, size, name, nullptr, nullptr); };
+      bytes += static_cast<std::int64_t>(std::filesystem::file_size(files.emplace_back(locate(holder, hdf5Name(getName)))));
     }
-    return words;
+    std::size_t sources = 0;
+    if (H5Pget_layout(layout) == H5D_VIRTUAL) H5Pget_virtual_count(layout, &sources);
+    for (std::size_t i = 0; i < sources; ++i) {
+      // A series of files or datasets is numbered through %b, and is there if its first is.
+      const auto sourceName = [&](auto getter) {
+        return replaced(replaced(hdf5Name([&](char *name, std::size_t size) { getter(layout, i, name, size); }), "%b", "0"), "%%",
+                        "%");
+      };
+      const std::string file = sourceName(H5Pget_virtual_filename), path = sourceName(H5Pget_virtual_dsetname);
+      const std::string found = file == "." ? holder : locate(holder, file),
+                        failure = text("cannot read ", found, " for ", name_);
+      const Hdf5Handle source(H5Fopen(found.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), failure);
+      const hid_t part = H5Dopen2(source, path.c_str(), H5P_DEFAULT);
+      if (part < 0) fail(PETSC_ERR_FILE_UNEXPECTED, failure, ": it has no dataset ", quotedExcerpt(path));
+      bytes += bytesBehind(owned(part), files, depth + 1);
+    }
+    return bytes;
   }
 
-private:
-  [[nodiscard]] Hdf5Handle open(const ByteSource &source) const
+  void readBlock(hid_t stored, const std::vector<hsize_t> &first, const std::vector<hsize_t> &sizes, double *values) const
   {
-    constexpr std::int64_t largestImage = std::int64_t{1} << 31;
-    silenceHdf5();
-    const Hdf5Handle access = owned(H5Pcreate(H5P_FILE_ACCESS));
-    if (source.plainFile) return owned(H5Fopen(source.name.c_str(), H5F_ACC_RDONLY, access));
-    if (source.size > largestImage)
-      fail(PETSC_ERR_FILE_READ, source.name, " unpacks to more than 2 GiB of HDF5; unpack it first");
-    std::string image = source.bytesAt(0, source.size);
-    H5Pset_fapl_core(access, 1 << 20, false);
-    H5Pset_file_image(access, image.data(), image.size());
-    return owned(H5Fopen((source.name + " in memory").c_str(), H5F_ACC_RDONLY, access));
+    const Hdf5Handle part = owned(H5Dget_space(stored));
+    const Hdf5Handle memory = owned(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
+    if (!sizes.empty()) H5Sselect_hyperslab(part, H5S_SELECT_SET, first.data(), nullptr, sizes.data(), nullptr);
+    if (H5Dread(stored, H5T_NATIVE_DOUBLE, memory, part, H5P_DEFAULT, values) < 0)
+      fail(PETSC_ERR_FILE_READ, failure_, ": a dataset is damaged, or compressed by a filter that is not installed");
   }
 
-  std::string damaged_;
+  std::string name_, failure_;
+  PlainFile plain_;
   Hdf5Handle file_;
 };
-
-/// Reads slabs of whole rows of the first long axis, so that HDF5 is called seldom.
-SampleReader hdf5Reader(const std::shared_ptr<const Hdf5Model> &file, const std::string &path,
-                        const std::vector<std::int64_t> &shape)
-{
-  constexpr std::int64_t slabSamples = 1 << 21;
-  const std::size_t axis = std::find_if(shape.begin(), shape.end(), [](std::int64_t size) { return size > 1; }) - shape.begin();
-  const std::int64_t rowSamples = sampleCount(path, shape) / shape.at(axis);
-  const auto dataset = std::make_shared<Hdf5Handle>(file->dataset(path));
-  return [=, slab = std::vector<double>(), slabStart = std::int64_t{0}](std::int64_t first, std::size_t count,
-                                                                        double *values) mutable {
-    for (const std::int64_t end = first + static_cast<std::int64_t>(count); first < end;) {
-      if (first >= slabStart + static_cast<std::int64_t>(slab.size())) {
-        std::vector<hsize_t> start(shape.size()), sizes(shape.begin(), shape.end());
-        start[axis] = first / rowSamples;
-        sizes[axis] = std::min(std::max<std::int64_t>(slabSamples / rowSamples, 1), shape[axis] - first / rowSamples);
-        slabStart = first / rowSamples * rowSamples;
-        slab.resize(sizes[axis] * rowSamples);
-        const Hdf5Handle stored = file->owned(H5Dget_space(*dataset));
-        const Hdf5Handle memory = file->owned(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
-        H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), nullptr, sizes.data(), nullptr);
-        if (H5Dread(*dataset, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, slab.data()) < 0)
-          fail(PETSC_ERR_FILE_READ, "HDF5 cannot read the dataset '", path,
-               "': it is damaged, or compressed by a filter that is not installed");
-      }
-      const std::int64_t run = std::min(end, slabStart + static_cast<std::int64_t>(slab.size())) - first;
-      values = std::copy_n(slab.begin() + (first - slabStart), run, values);
-      first += run;
-    }
-  };
-}
-
-/// Dimension labels, or failing those the names of dimension scales, with the coordinates that the scales hold.
-void readDimensions(const std::string &name, const Hdf5Model &file, hid_t dataset, StoredArray &array)
-{
-  std::vector<std::string> labels = file.strings(dataset, "DIMENSION_LABELS"), scales = file.scales(dataset, array.shape.size());
-  if (labels.empty() && scales.empty()) return;
-  labels.resize(array.shape.size()), scales.resize(array.shape.size());
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    const std::string scaleName = scales[i].substr(scales[i].rfind('/') + 1);
-    StatedAxis axis{labels[i].empty() ? scaleName : labels[i], ""};
-    // netCDF gives a dimension that has no coordinates a scale that was never written.
-    if (!scales[i].empty() && H5Dget_storage_size(file.dataset(scales[i])) > 0) {
-      for (const std::string &unit : file.strings(file.dataset(scales[i]), "units")) axis.unit = unit;
-      axis = axisThrough(name, axis, file.numbers(scales[i], scaleName.c_str(), std::min(array.shape[i], mostSamplesAlongAxis)));
-    }
-    appendAxis(axis, array);
-  }
-}
 
 } // namespace
 
 StoredArray openHdf5(const ByteSource &source, const ModelRequest &request)
 {
-  const auto file = std::make_shared<const Hdf5Model>(source);
-  const std::string path =
-      chooseDataset(source.name, file->datasets(request.shape.empty() || !file->datasets(2).empty() ? 2 : 1), request);
-  const Hdf5Handle dataset = file->dataset(path);
-  StoredArray array;
-  array.format = "HDF5, dataset " + quotedExcerpt(path);
-  array.name = path;
-  array.shape = file->shapeOf(dataset);
-  // HDF5 makes up what was never written, so its shape is only a header's word. No filter packs more tightly than this.
-  constexpr std::int64_t mostSamplesInByte = 2048;
-  const auto storedBytes = static_cast<std::int64_t>(std::min<hsize_t>(H5Dget_storage_size(dataset), source.size));
-  if (sampleCount(source.name, array.shape) / mostSamplesInByte >= storedBytes)
-    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " does not hold the ", join(array.shape, " x "), " samples of its dataset ",
-         quotedExcerpt(path));
-  readDimensions(source.name, *file, dataset, array);
-  for (const char *name : {"unit", "units"})
-    for (const std::string &unit : file->strings(dataset, name)) array.unit = unit;
-  const auto beside = [&](const std::string &name, std::int64_t most) { return file->numbers(path, name.c_str(), most); };
-  readCompanions(source.name, beside, request, array);
-  // netCDF packs values by these two attributes.
-  const std::vector<double> scales = beside("scale_factor", 1), offsets = beside("add_offset", 1);
-  const double scale = scales.empty() ? 1 : scales[0], offset = offsets.empty() ? 0 : offsets[0];
-  array.open = [=, shape = array.shape]() -> SampleReader {
-    return [=, read = hdf5Reader(file, path, shape)](std::int64_t first, std::size_t count, double *values) {
-      read(first, count, values);
-      std::for_each_n(values, count, [&](double &value) { value = scale * value + offset; });
-    };
-  };
-  return array;
+  startHdf5();
+  auto archive = std::make_shared<const Hdf5Archive>(source);
+#ifdef SHIFTTG_HAVE_NETCDF
+  if (archive->isNetcdf()) {
+    archive.reset();
+    return openNetcdf(source, request);
+  }
+#endif
+  return modelIn(source.name, *archive, request);
 }
 
 } // namespace shifttg::io

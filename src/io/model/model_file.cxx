@@ -22,25 +22,56 @@ double variationOf(const std::vector<double> &sums)
   return std::sqrt(squares / count);
 }
 
+/// The differences between neighbouring samples of one section, along its runs and from run to run.
+class Neighbours
+{
+public:
+  void add(const std::vector<double> &run)
+  {
+    for (std::size_t i = 1; i < run.size(); ++i) note(along_, run[i - 1], run[i]);
+    for (std::size_t i = 0; i < last_.size(); ++i) note(across_, last_[i], run[i]);
+    last_ = run;
+  }
+
+  /// Collective.
+  [[nodiscard]] double mean(MPI_Comm comm, bool alongRuns) const
+  {
+    Sum sum = alongRuns ? along_ : across_;
+    allReduce(comm, sum.data(), sum.size(), MPI_SUM);
+    return sum[0] / std::max(sum[1], 1.0);
+  }
+
+private:
+  using Sum = std::array<double, 2>; ///< of the relative differences, and their count
+  static void note(Sum &sum, double a, double b) { sum[0] += std::abs(a - b) / (a + b), ++sum[1]; }
+
+  Sum along_{}, across_{};
+  std::vector<double> last_;
+};
+
 } // namespace
 
-ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity) : path_(request.path)
+ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity)
+    : path_(request.path), option_(request.option)
 {
   collectively(comm, [&] {
     array_ = openArray(fileSource(path_), request);
+    if (request.infinityAllowed)
+      array_.open = converted(array_.open, [](double value) { return std::min(value, standInForInfinity); });
     warnings_ = array_.warnings;
     const ModelRequest completed = withLikelyFacts(path_, array_, request);
     shape_ = resolveShape(path_, array_, completed);
     if (auto doubt = doubtShape(path_, array_, completed)) warnings_.push_back(std::move(*doubt));
   });
-  survey(comm, request, quantity);
+  survey(comm, quantity);
 }
 
-void ModelFile::survey(MPI_Comm comm, const ModelRequest &request, const std::string &quantity)
+void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
 {
   const int fast = shape_.storageOrder[2];
   std::array<std::vector<double>, 3> sums;
   double min = HUGE_VAL, max = 0;
+  Neighbours neighbours;
   collectively(comm, [&] {
     for (int axis = 0; axis < 3; ++axis) sums.at(axis).resize(shape_.size.at(axis));
     forEachRun(share(rankOf(comm), rankCount(comm)), [&](const Index3 &start, const std::vector<double> &run) {
@@ -59,29 +90,43 @@ void ModelFile::survey(MPI_Comm comm, const ModelRequest &request, const std::st
         checksum_ += (bits ^ bits >> 32) * (2 * place++ + 1);
       }
       for (const int axis : {shape_.storageOrder[0], shape_.storageOrder[1]}) sums.at(axis)[start.at(axis)] += total;
+      if (shape_.assumed && start[1] == shape_.size[1] / 2) neighbours.add(run);
     });
   });
   min_ = allReduce(comm, min, MPI_MIN), max_ = allReduce(comm, max, MPI_MAX);
   checkMpi(MPI_Allreduce(MPI_IN_PLACE, &checksum_, 1, MPI_UINT64_T, MPI_SUM, comm));
   for (std::vector<double> &slices : sums) allReduce(comm, slices.data(), slices.size(), MPI_SUM);
-  // The earth is layered: it changes more with depth than along the surface.
-  if (!shape_.assumed || !warnings_.empty() || variationOf(sums[0]) <= 1.5 * variationOf(sums[2]) + 0.01) return;
-  const std::string doubt = path_ + " looks transposed: it changes more along x than with depth. ", &option = request.option;
+  alongX_ = {variationOf(sums[0]), neighbours.mean(comm, fast == 0)};
+  alongDepth_ = {variationOf(sums[2]), neighbours.mean(comm, fast == 2)};
+}
+
+std::optional<std::string> ModelFile::doubtLayout(double aspect) const
+{
+  if (!shape_.assumed || !warnings_.empty()) return std::nullopt;
+  // The earth is layered: it changes more with depth than along the surface. A large body at one side hides that in the means, but
+  // not from sample to sample. Steep beds do look so there, but hardly in a model that is deeper than wide.
+  const bool inMeans = alongX_.ofSlices > 1.5 * alongDepth_.ofSlices + 0.01;
+  const bool inDetail = !array_.depthLast && static_cast<double>(shape_.size[2]) > aspect * static_cast<double>(shape_.size[0]) &&
+                        alongX_.ofNeighbours > 1.5 * std::max(aspect, 1.0) * alongDepth_.ofNeighbours;
+  if (!inMeans && !inDetail) return std::nullopt;
+  const std::string doubt = path_ + " looks transposed: it changes more along x than with depth. ";
   if (startsWith(shape_.indexOrder, "[z]"))
-    warnings_.push_back(
-        text(doubt, option, "_shape takes depth last; if that is what was given, ", option, "_layout zx ends this warning"));
-  else
-    warnings_.push_back(text(doubt, "If its first index is depth, give ", option, "_layout zx; if not, ", option,
-                             "_layout xz ends this warning"));
+    return text(doubt, option_, "_shape takes depth last; if that is what was given, ", option_, "_layout zx ends this warning");
+  return text(doubt, "If its first index is depth, give ", option_, "_layout zx; if not, ", option_,
+              "_layout xz ends this warning");
 }
 
 void ModelFile::refuseSample(const Index3 &index, double value, const std::string &quantity) const
 {
   const std::string indices = shape_.dim == 2 ? text("sample (x, z) = (", index[0], ", ", index[2], ")")
                                               : text("sample (x, y, z) = (", join(index, ", "), ")");
+  const std::string place =
+      text(path_, ", ", array_.locate ? array_.locate(sampleNumber(index)) : indices, ": the ", quantity, " is ");
+  if (std::isnan(value) && !array_.missingMark.empty())
+    fail(PETSC_ERR_FILE_UNEXPECTED, place, "missing: the file has a hole there (", array_.missingMark,
+         "); fill it, or crop the model");
   const std::string found = std::isnan(value) ? "NaN" : value == 0 ? "zero" : text(value < 0 ? "negative, " : "", value);
-  fail(PETSC_ERR_FILE_UNEXPECTED, path_, ", ", array_.locate ? array_.locate(sampleNumber(index)) : indices, ": the ", quantity,
-       " is ", found, "; it must be positive and finite everywhere (read as ", array_.format, ")");
+  fail(PETSC_ERR_FILE_UNEXPECTED, place, found, "; it must be positive and finite everywhere (read as ", array_.format, ")");
 }
 
 std::int64_t ModelFile::sampleNumber(const Index3 &index) const

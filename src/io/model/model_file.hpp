@@ -16,6 +16,9 @@ struct Window {
   bool operator==(const Window &other) const { return first == other.first && last == other.last; }
 };
 
+/// What an infinite sample is read as, so that it can be interpolated.
+constexpr double standInForInfinity = 1e20;
+
 class ModelFile
 {
 public:
@@ -31,6 +34,9 @@ public:
   /// Changes when the samples do.
   [[nodiscard]] std::uint64_t checksum() const { return checksum_; }
   [[nodiscard]] const std::vector<std::string> &warnings() const { return warnings_; }
+  /// A warning if nothing says which way round the model lies, and it looks transposed. `aspect` is its spacing along x over that
+  /// along depth.
+  [[nodiscard]] std::optional<std::string> doubtLayout(double aspect) const;
 
   /// One of `parts` equal shares of the file.
   [[nodiscard]] Window share(int part, int parts) const;
@@ -40,15 +46,18 @@ public:
   void forEachRun(const Window &window, const RunVisitor &visit) const;
 
 private:
-  void survey(MPI_Comm comm, const ModelRequest &request, const std::string &quantity);
+  void survey(MPI_Comm comm, const std::string &quantity);
   [[noreturn]] void refuseSample(const Index3 &index, double value, const std::string &quantity) const;
   [[nodiscard]] std::int64_t sampleNumber(const Index3 &index) const;
 
-  std::string path_;
+  std::string path_, option_;
   StoredArray array_;
   GridShape shape_{};
   double min_ = 0, max_ = 0;
   std::uint64_t checksum_ = 0;
+  struct Change {
+    double ofSlices, ofNeighbours; ///< how much the means of slices vary, and the mean difference of one sample from the next
+  } alongX_{}, alongDepth_{};
   std::vector<std::string> warnings_;
 };
 

@@ -1,5 +1,5 @@
 // NumPy's .npy files, and the zip archives of them that it calls .npz.
-#include "io/model/axes.hpp"
+#include "io/model/archive.hpp"
 #include "io/model/samples.hpp"
 #include "io/words.hpp"
 
@@ -138,7 +138,7 @@ std::optional<std::vector<std::int64_t>> realShapeOf(const ByteSource &source, c
 ByteSource zipContents(const ByteSource &source, const ZipMember &member)
 {
   const ByteSource packed = zipPacked(source, member);
-  ByteSource contents = member.method == 0 ? packed : inflated(packed);
+  ByteSource contents = member.method == 0 ? packed : inflated(packed, Wrapping::None);
   std::vector<char> block(1 << 18);
   uLong checksum = 0;
   const auto stream = contents.open();
@@ -147,6 +147,36 @@ ByteSource zipContents(const ByteSource &source, const ZipMember &member)
   if (static_cast<std::int64_t>(checksum) != member.checksum) failDamaged(source, "an array fails its checksum");
   return contents;
 }
+
+class NpzArchive : public Archive
+{
+public:
+  explicit NpzArchive(const ByteSource &source) : source_(source), members_(zipMembers(source))
+  {
+    if (members_.empty())
+      fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is a zip archive with no NumPy array in it; unpack it, or save it as text");
+  }
+
+  [[nodiscard]] std::vector<Variable> variables() const override
+  {
+    std::vector<Variable> found;
+    for (const auto &[name, member] : members_)
+      if (const auto shape = realShapeOf(source_, member)) found.push_back({name, *shape});
+    return found;
+  }
+
+  [[nodiscard]] StoredArray open(const Variable &variable) const override
+  {
+    StoredArray array = openNpy(zipContents(source_, members_.at(variable.path)));
+    if (array.shape != variable.shape) failDamaged(source_, "its NumPy header has a bad shape");
+    array.format += ", array " + quotedExcerpt(variable.path);
+    return array;
+  }
+
+private:
+  ByteSource source_;
+  std::map<std::string, ZipMember> members_;
+};
 
 } // namespace
 
@@ -169,31 +199,7 @@ StoredArray openNpy(const ByteSource &source)
 
 StoredArray openNpz(const ByteSource &source, const ModelRequest &request)
 {
-  const std::map<std::string, ZipMember> members = zipMembers(source);
-  if (members.empty())
-    fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is a zip archive with no NumPy array in it; unpack it, or save it as text");
-  std::vector<std::string> grids, lists;
-  for (const auto &[name, member] : members)
-    if (const auto shape = realShapeOf(source, member)) {
-      const auto axes = std::count_if(shape->begin(), shape->end(), [](std::int64_t size) { return size > 1; });
-      if (axes > 0) (axes > 1 || request.dataset ? grids : lists).push_back(name);
-    }
-  const std::string chosen = chooseDataset(source.name, grids.empty() ? lists : grids, request);
-  StoredArray array = openNpy(zipContents(source, members.at(chosen)));
-  array.format += ", array " + quotedExcerpt(chosen);
-  array.name = chosen;
-  const auto beside = [&](const std::string &name, std::int64_t most) {
-    const auto found = members.find(name);
-    const auto shape = found == members.end() ? std::nullopt : realShapeOf(source, found->second);
-    if (!shape || std::count(shape->begin(), shape->end(), 0) > 0 || sampleCount(source.name, *shape) > most)
-      return std::vector<double>();
-    const StoredArray numbers = openNpy(zipContents(source, found->second));
-    std::vector<double> values(sampleCount(source.name, numbers.shape));
-    numbers.open()(0, values.size(), values.data());
-    return values;
-  };
-  readCompanions(source.name, beside, request, array);
-  return array;
+  return modelIn(source.name, NpzArchive(source), request);
 }
 
 } // namespace shifttg::io

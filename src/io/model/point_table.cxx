@@ -12,8 +12,17 @@ namespace shifttg::io
 namespace
 {
 
+/// The rows from `first` on.
+struct Rows {
+  const Table &table;
+  std::size_t first;
+
+  [[nodiscard]] std::size_t rowCount() const { return table.rowCount() - first; }
+  [[nodiscard]] double at(std::size_t row, std::size_t column) const { return table.at(first + row, column); }
+};
+
 /// The distinct values of a column, rising; none if one is no number.
-std::vector<double> levelsIn(const Table &table, std::size_t column)
+std::vector<double> levelsIn(const Rows &table, std::size_t column)
 {
   std::vector<double> levels(table.rowCount());
   for (std::size_t row = 0; row < levels.size(); ++row)
@@ -28,7 +37,7 @@ struct Lattice {
   std::vector<std::size_t> rows;                ///< of each point, with the last coordinate fastest
 };
 
-std::optional<Lattice> latticeIn(const Table &table, std::size_t columns)
+std::optional<Lattice> latticeIn(const Rows &table, std::size_t columns)
 {
   const std::size_t count = table.rowCount();
   Lattice lattice;
@@ -52,27 +61,70 @@ std::optional<Lattice> latticeIn(const Table &table, std::size_t columns)
   lattice.rows.assign(count, count);
   for (std::size_t row = 0; row < count; ++row) lattice.rows[places[row]] = row;
   if (std::count(lattice.rows.begin(), lattice.rows.end(), count) > 0) return std::nullopt;
+  for (std::size_t &row : lattice.rows) row += table.first;
   return lattice;
+}
+
+/// In the first three columns or the first two.
+std::optional<Lattice> latticeFrom(const Table &table, std::size_t firstRow)
+{
+  constexpr std::size_t mostColumns = 12, fewestPoints = 9; // fewer rows of a grid could form a lattice by chance
+  if (table.rowCount() < firstRow + fewestPoints) return std::nullopt;
+  const std::size_t width = table.width(firstRow);
+  if (width < 3 || width > mostColumns) return std::nullopt;
+  for (std::size_t row = firstRow; row < table.rowCount(); ++row)
+    if (table.width(row) != width) return std::nullopt;
+  std::optional<Lattice> lattice = width > 3 ? latticeIn({table, firstRow}, 3) : std::nullopt;
+  return lattice ? lattice : latticeIn({table, firstRow}, 2);
+}
+
+/// SPECFEM's tomography files begin with four rows: two corners, the spacings, the sizes, and the ranges of vp, vs and rho.
+constexpr std::size_t specfemRows = 4;
+bool hasSpecfemHeader(const Table &table)
+{
+  if (table.rowCount() <= specfemRows) return false;
+  const std::size_t dim = table.width(1);
+  return (dim == 2 || dim == 3) && table.width(0) == 2 * dim && table.width(2) == dim && table.width(3) >= 6 &&
+         table.width(specfemRows) >= dim + 3;
+}
+
+/// Rows of numbers above a table are passed over if one of them gives the table's sizes.
+std::optional<Lattice> latticeBelowNumbers(const Table &table)
+{
+  constexpr std::size_t mostRows = 6;
+  for (std::size_t firstRow = 1; firstRow <= std::min(mostRows, table.rowCount()); ++firstRow) {
+    const auto statesCount = [&](std::size_t row) {
+      double count = 1;
+      for (std::size_t column = 0; column < table.width(row); ++column) count *= table.at(row, column);
+      return table.width(row) <= 3 && count == static_cast<double>(table.rowCount() - firstRow);
+    };
+    for (std::size_t row = 0; row < firstRow; ++row)
+      if (statesCount(row))
+        if (auto lattice = latticeFrom(table, firstRow)) return lattice;
+  }
+  return std::nullopt;
 }
 
 } // namespace
 
 std::optional<StoredArray> openPointTable(const Table &table, const ModelRequest &request)
 {
-  constexpr std::size_t mostColumns = 12, fewestPoints = 9; // fewer rows of a grid could form a lattice by chance
-  const std::size_t width = table.greatestWidth();
-  if (width < 3 || width > mostColumns || table.rowCount() < fewestPoints) return std::nullopt;
+  const std::size_t width = table.width(table.rowCount() - 1);
+  const bool specfem = hasSpecfemHeader(table);
   std::vector<std::string> labels = table.header();
-  labels.resize(labels.size() == width ? width : 0);
+  labels.resize(labels.size() == table.greatestWidth() || labels.size() == width ? labels.size() : 0);
+  if (specfem) {
+    labels = {"x", "y", "elevation", "vp", "vs", "rho", "qp", "qs"};
+    if (table.width(1) == 2) labels.erase(labels.begin() + 1);
+    labels.resize(std::min(labels.size(), width));
+  }
   const bool named =
-      !labels.empty() && axisNamed(labels[0]) && axisNamed(labels[1]) && axisNamed(labels[0]) != axisNamed(labels[1]);
-  std::optional<Lattice> lattice;
-  bool full = true;
-  for (std::size_t row = 0; row < table.rowCount(); ++row) full = full && table.width(row) == width;
-  if (full && width > 3) lattice = latticeIn(table, 3);
-  if (full && !lattice) lattice = latticeIn(table, 2);
+      labels.size() > 2 && axisNamed(labels[0]) && axisNamed(labels[1]) && axisNamed(labels[0]) != axisNamed(labels[1]);
+  std::optional<Lattice> lattice = latticeFrom(table, 0);
+  if (!lattice) lattice = latticeBelowNumbers(table);
   if (!lattice && named)
-    fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its ", countText(static_cast<std::int64_t>(table.rowCount())),
+    fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its ",
+         countText(static_cast<std::int64_t>(table.rowCount() - (specfem ? specfemRows : 0))),
          " rows do not give each point of a grid once; complete it, or resample the model on a regular grid");
   if (!lattice) return std::nullopt;
 

@@ -23,8 +23,9 @@ struct ModelRequest {
   std::optional<Layout> layout;
   std::optional<Layout> likelyLayout; ///< used in place of `layout` if the file gives no sign of its own
   bool section = false;               ///< the problem is 2D, so SEG-Y's traces stand side by side whatever their line numbers
-  std::optional<std::string> dataset; ///< of an HDF5 or .npz file
+  std::optional<std::string> dataset; ///< of a file with several arrays
   std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be
+  bool infinityAllowed = false;       ///< as for Q, where it means no loss
 };
 
 } // namespace shifttg::io

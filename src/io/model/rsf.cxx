@@ -63,11 +63,9 @@ private:
 SampleType rsfType(const std::string &name, const std::string &format)
 {
   using Kind = SampleType::Kind;
-  static const std::map<std::string, std::pair<Kind, int>> types{{"float", {Kind::Ieee, 4}},
-                                                                 {"double", {Kind::Ieee, 8}},
-                                                                 {"int", {Kind::Signed, 4}},
-                                                                 {"short", {Kind::Signed, 2}},
-                                                                 {"uchar", {Kind::Unsigned, 1}}};
+  static const std::map<std::string, std::pair<Kind, int>> types{
+      {"float", {Kind::Ieee, 4}},   {"double", {Kind::Ieee, 8}}, {"int", {Kind::Signed, 4}},    {"long", {Kind::Signed, 8}},
+      {"short", {Kind::Signed, 2}}, {"char", {Kind::Signed, 1}}, {"byte", {Kind::Unsigned, 1}}, {"uchar", {Kind::Unsigned, 1}}};
   const bool xdr = startsWith(format, "xdr_");
   const auto found = types.find(format.substr(format.find('_') + 1));
   if (found == types.end() || !(xdr || startsWith(format, "native_")))
@@ -117,13 +115,16 @@ StoredArray openRsf(const ByteSource &source, const ModelRequest &request)
   for (int axis = 9; axis >= 1; --axis) readAxis(source.name, header, axis, array);
   array.depthLast = true;
   array.unit = header.word("unit");
-  array.name = header.word("label");
+  array.label = header.word("label");
 
   const auto offset = static_cast<std::int64_t>(inside ? end + endOfHeader.size() : 0);
   const ByteSource samples = inside ? source : rsfBinary(source.name, header.word("in"));
   const std::string format = header.word("data_format");
   const ByteSource body = partOf(samples, offset, samples.size - offset);
-  if (startsWith(format, "ascii_")) {
+  if (!inside) array.otherFiles = {samples.name};
+  // SEPlib has no format but the width of a sample, which is 0 for text.
+  const double width = header.number("esize", 4);
+  if (startsWith(format, "ascii_") || (width == 0 && (format.empty() || looksLikeText(body.bytesAt(0, 1 << 12))))) {
     ModelRequest list(request.option);
     list.shape = array.shape;
     const StoredArray values = openTextGrid(body, list);
@@ -135,7 +136,8 @@ StoredArray openRsf(const ByteSource &source, const ModelRequest &request)
     return array;
   }
   // The default is big-endian in SEPlib, and the host's order in Madagascar.
-  const SampleType type = format.empty() ? guessRawType(body, request) : rsfType(source.name, format);
+  const SampleType type =
+      format.empty() && width != 1 ? guessRawType(body, request) : rsfType(source.name, format.empty() ? "xdr_byte" : format);
   requireSamples(samples, offset, type, array.shape);
   array.format = "RSF " + type.name();
   array.open = binarySamples(samples, offset, type);

@@ -14,8 +14,6 @@ namespace shifttg::io
 namespace
 {
 
-constexpr bool hostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
-
 void reverseEach(char *bytes, std::size_t count, int width)
 {
   for (std::size_t i = 0; i < count; ++i) std::reverse(bytes + i * width, bytes + (i + 1) * width);
@@ -51,7 +49,8 @@ double halfFloat(std::uint64_t bits)
 {
   const auto exponent = static_cast<int>(bits >> 10 & 31);
   const auto fraction = static_cast<double>(bits & 1023);
-  const double size = exponent == 31 ? std::nan("") : std::ldexp(exponent ? 1024 + fraction : 2 * fraction, exponent - 25);
+  const double size = exponent == 31 ? (fraction == 0 ? HUGE_VAL : std::nan(""))
+                                     : std::ldexp(exponent ? 1024 + fraction : 2 * fraction, exponent - 25);
   return bits >> 15 ? -size : size;
 }
 

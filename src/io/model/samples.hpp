@@ -6,6 +6,8 @@
 namespace shifttg::io
 {
 
+constexpr bool hostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+
 struct SampleType {
   enum class Kind { Ieee, Ibm, Signed, Unsigned };
   Kind kind;

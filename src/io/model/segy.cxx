@@ -17,11 +17,15 @@ constexpr std::int64_t textHeaderBytes = 3200, fileHeaderBytes = 3600, traceHead
 struct SegyLayout {
   SampleType type;
   std::int64_t samples, firstTrace;
+  std::int64_t headerBytes = traceHeaderBytes; ///< of a trace
+  std::int64_t trailerBytes = 0, statedTraces = 0;
 
-  [[nodiscard]] std::int64_t traceBytes() const { return traceHeaderBytes + samples * type.width; }
+  [[nodiscard]] std::int64_t traceBytes() const { return headerBytes + samples * type.width; }
+  [[nodiscard]] std::int64_t bytesOfTraces(const ByteSource &source) const { return source.size - firstTrace - trailerBytes; }
+  [[nodiscard]] std::int64_t traces(const ByteSource &source) const { return bytesOfTraces(source) / traceBytes(); }
   [[nodiscard]] bool fits(const ByteSource &source) const
   {
-    return samples > 0 && source.size > firstTrace && (source.size - firstTrace) % traceBytes() == 0;
+    return samples > 0 && bytesOfTraces(source) > 0 && bytesOfTraces(source) % traceBytes() == 0;
   }
 };
 
@@ -49,6 +53,37 @@ std::int64_t countExtendedHeaders(const ByteSource &source)
   return end == std::string::npos ? 0 : static_cast<std::int64_t>(end) / textHeaderBytes + 1;
 }
 
+/// Revision 2 adds trace headers, an offset of the first trace, a count of traces, and trailers.
+SegyLayout withRevision2(const ByteSource &source, const std::string &header, SegyLayout layout)
+{
+  const auto field = [&](std::size_t offset, int width) { return unsignedAt(&header[offset], width, layout.type.bigEndian); };
+  const auto count = [&](std::size_t offset, int width) {
+    return static_cast<std::int64_t>(std::min<std::uint64_t>(field(offset, width), source.size));
+  };
+  if (const std::int64_t samples = count(3268, 4)) layout.samples = samples;
+  if (const std::int64_t offset = count(3520, 8)) layout.firstTrace = offset;
+  // Revision 2.1 gave half of this field to something else.
+  layout.headerBytes +=
+      traceHeaderBytes * (header[3500] == 2 && header[3501] == 0 && field(3506, 4) <= 0xffff ? count(3506, 4) : count(3506, 2));
+  layout.statedTraces = count(3512, 8);
+  constexpr std::uint64_t unknown = 0xffffffff;
+  if (field(3528, 4) != unknown) layout.trailerBytes = textHeaderBytes * count(3528, 4);
+  else if (layout.statedTraces > 0 && layout.statedTraces <= layout.traces(source))
+    layout.trailerBytes = layout.bytesOfTraces(source) - layout.statedTraces * layout.traceBytes();
+  else {
+    // A trailer begins with a stanza's "((", in ASCII or EBCDIC, where a trace could.
+    constexpr std::int64_t mostTrailers = 100;
+    const std::string tail =
+        source.bytesAt(std::max(layout.firstTrace, source.size - mostTrailers * textHeaderBytes), source.size);
+    SegyLayout trial = layout;
+    for (; trial.trailerBytes += textHeaderBytes, trial.trailerBytes <= static_cast<std::int64_t>(tail.size());)
+      if (const std::string start = tail.substr(tail.size() - trial.trailerBytes, 2);
+          trial.fits(source) && (start == "((" || start == "MM"))
+        layout = trial;
+  }
+  return layout;
+}
+
 std::optional<SegyLayout> segyLayout(const ByteSource &source)
 {
   const std::string header = source.bytesAt(0, fileHeaderBytes + traceHeaderBytes);
@@ -60,12 +95,16 @@ std::optional<SegyLayout> segyLayout(const ByteSource &source)
   };
   const std::int64_t extended = field(3504, 2) == 0xffff ? countExtendedHeaders(source) : field(3504, 2);
   const SegyLayout stated{*type, field(3220, 2), fileHeaderBytes + extended * textHeaderBytes};
-  // Old writers leave noise where later revisions count extended headers, and some state the samples only in each trace.
+  // Some little-endian writers swap the two bytes of the revision.
+  const bool revision2 = header[3500] == 2 || (!type->bigEndian && header[3500] == 0 && header[3501] == 2);
+  const SegyLayout later = revision2 ? withRevision2(source, header, stated) : stated;
+  if (later.fits(source)) return later;
+  // Old writers leave noise where later revisions have fields, and some state the samples only in each trace.
   const std::int64_t longCount = header[3500] >= 2 ? field(3268, 4) : 0;
   for (const std::int64_t samples : {longCount, stated.samples, stated.samples > 0 ? 0 : field(fileHeaderBytes + 114, 2)})
     for (const std::int64_t firstTrace : {stated.firstTrace, fileHeaderBytes})
       if (const SegyLayout layout{*type, samples, firstTrace}; layout.fits(source)) return layout;
-  return stated;
+  return later;
 }
 
 using LineNumbers = std::array<std::int64_t, 2>;
@@ -76,7 +115,9 @@ std::vector<LineNumbers> lineNumbersAt(const ByteSource &source, const SegyLayou
   const auto stream = source.open();
   stream->skip(layout.firstTrace);
   std::vector<LineNumbers> numbers;
-  for (std::string header(traceHeaderBytes, '\0'); stream->read(header.data(), header.size()) == header.size();) {
+  std::string header(traceHeaderBytes, '\0');
+  for (std::int64_t left = layout.traces(source); left > 0 && stream->read(header.data(), header.size()) == header.size();
+       --left) {
     const auto field = [&](int place) { return static_cast<std::int32_t>(unsignedAt(&header[place], 4, layout.type.bigEndian)); };
     numbers.push_back({field(places[0]), field(places[1])});
     if (numbers.size() == 2 && numbers[0] == numbers[1]) return {};
@@ -99,7 +140,7 @@ bool arrangeInLines(const std::vector<LineNumbers> &numbers, StoredArray &array)
         numbers[trace][fast] - numbers[0][fast] != trace % perLine * (numbers[1][fast] - numbers[0][fast]))
       return false;
   array.shape = {traces / perLine, perLine, array.shape.back()};
-  array.axisNames = {slow == 0 ? "x" : "y", slow == 0 ? "y" : "x", "z"};
+  array.axes = {{slow == 0 ? "x" : "y", ""}, {slow == 0 ? "y" : "x", ""}, {"z", ""}};
   return true;
 }
 
@@ -125,8 +166,9 @@ void findLines(const ByteSource &source, const SegyLayout &layout, const ModelRe
 /// IBM floats have a first hexadecimal digit that is not zero. IEEE floats, read as those, often lack it.
 bool hasUnnormalisedSamples(const ByteSource &source, const SegyLayout &layout)
 {
-  const std::string traces = source.bytesAt(layout.firstTrace, 16 * layout.traceBytes());
-  for (auto start = traceHeaderBytes; start < static_cast<std::int64_t>(traces.size()); start += layout.traceBytes())
+  const std::string traces =
+      source.bytesAt(layout.firstTrace, std::min<std::int64_t>(16, layout.traces(source)) * layout.traceBytes());
+  for (auto start = layout.headerBytes; start < static_cast<std::int64_t>(traces.size()); start += layout.traceBytes())
     for (std::int64_t sample = 0; sample < layout.samples; ++sample) {
       const std::uint64_t bits = unsignedAt(&traces[start + 4 * sample], 4, layout.type.bigEndian);
       if ((bits & 0xffffff) != 0 && (bits & 0xf00000) == 0) return true;
@@ -134,13 +176,34 @@ bool hasUnnormalisedSamples(const ByteSource &source, const SegyLayout &layout)
   return false;
 }
 
+/// A delay says that a trace begins below the surface. Those of some traces from the start, middle and end are enough to show it.
+void noteDelay(const ByteSource &source, const SegyLayout &layout, StoredArray &array)
+{
+  constexpr std::int64_t probes = 64;
+  const std::int64_t traces = layout.traces(source), stride = (traces - 1) / probes + 1;
+  const auto stream = source.open();
+  stream->skip(layout.firstTrace);
+  std::int16_t least = INT16_MAX, most = INT16_MIN;
+  std::string header(traceHeaderBytes, '\0');
+  for (std::int64_t trace = 0; trace < traces && stream->read(header.data(), header.size()) == header.size(); trace += stride) {
+    const auto delay = static_cast<std::int16_t>(unsignedAt(&header[108], 2, layout.type.bigEndian));
+    least = std::min(least, delay), most = std::max(most, delay);
+    stream->skip(stride * layout.traceBytes() - traceHeaderBytes);
+  }
+  if (least < most)
+    array.warnings.push_back(text(source.name, ": the delays of its traces differ, from ", least, " to ", most,
+                                  ", but all are taken to begin at the surface"));
+  else if (most != 0) array.origin.push_back(text("a delay of ", most));
+}
+
 StoredArray tracesIn(const ByteSource &source, const SegyLayout &layout, const char *format)
 {
   StoredArray array;
   array.format = text(format, " ", layout.type.name());
-  array.shape = {(source.size - layout.firstTrace) / layout.traceBytes(), layout.samples};
+  array.shape = {layout.traces(source), layout.samples};
   array.reshapeable = array.depthLast = true;
-  array.open = binarySamples(source, layout.firstTrace, layout.type, {layout.samples, traceHeaderBytes});
+  array.open = binarySamples(source, layout.firstTrace, layout.type, {layout.samples, layout.headerBytes});
+  noteDelay(source, layout, array);
   return array;
 }
 
@@ -168,6 +231,9 @@ StoredArray openSegy(const ByteSource &source, const ModelRequest &request)
     fail(PETSC_ERR_USER_INPUT, source.name, " has samples of ", stated.type.width, " bytes, which ", request.option, "_type ",
          *request.type, " does not fit");
   StoredArray array = tracesIn(source, *layout, "SEG-Y");
+  if (stated.statedTraces > 0 && stated.statedTraces != array.shape[0])
+    array.warnings.push_back(text(source.name, " may be truncated: it has ", countText(array.shape[0]),
+                                  " traces, and its header states ", countText(stated.statedTraces)));
   constexpr int feet = 2;
   if (unsignedAt(source.bytesAt(3254, 2).data(), 2, stated.type.bigEndian) == feet) array.lengthUnit = "ft";
   if (layout->type.kind == SampleType::Kind::Ibm && hasUnnormalisedSamples(source, stated))

@@ -100,12 +100,18 @@ std::vector<Shape> fittingShapes(const StoredArray &array, std::int64_t count, s
        wanted > count ? ": the file is truncated or the shape is wrong; " : "; ", hint);
 }
 
-/// The model's axis for each index, if the names say where depth is.
-std::optional<std::vector<int>> namedAxes(const std::vector<std::string> &names)
+/// The model's axis for each index, if the names say where depth is. In a section, it is enough that they say where x is, unless
+/// the user has given a layout.
+std::optional<std::vector<int>> namedAxes(const std::vector<StatedAxis> &stated, const ModelRequest &request)
 {
-  std::vector<int> axes(names.size());
-  std::transform(names.begin(), names.end(), axes.begin(), [](const std::string &name) { return axisNamed(name).value_or(-1); });
-  if (std::count(axes.begin(), axes.end(), 2) != 1) return std::nullopt;
+  using Sense = StatedAxis::Sense;
+  std::vector<int> axes(stated.size());
+  std::transform(stated.begin(), stated.end(), axes.begin(), [](const StatedAxis &axis) {
+    return !axis.placed ? -1 : axis.sense == Sense::Up || axis.sense == Sense::Down ? 2 : axisNamed(axis.label).value_or(-1);
+  });
+  if (axes.size() == 2 && !request.layout && std::count(axes.begin(), axes.end(), 0) == 1)
+    return axes[0] == 0 ? std::vector{0, 2} : std::vector{2, 0};
+  if (axes.size() < 2 || std::count(axes.begin(), axes.end(), 2) != 1) return std::nullopt;
   std::vector<int *> across;
   for (int &axis : axes)
     if (axis != 2) across.push_back(&axis);
@@ -120,13 +126,11 @@ std::optional<std::vector<int>> namedAxes(const std::vector<std::string> &names)
 /// Drops the axes of length 1.
 StoredArray squeezed(StoredArray array)
 {
-  array.axisNames.resize(array.axisNames.size() == array.shape.size() ? array.shape.size() : 0);
-  array.spacing.resize(array.spacing.size() == array.shape.size() ? array.shape.size() : 0);
+  array.axes.resize(array.axes.size() == array.shape.size() ? array.shape.size() : 0);
   for (auto i = static_cast<int>(array.shape.size()) - 1; i >= 0; --i) {
     if (array.shape[i] != 1) continue;
     array.shape.erase(array.shape.begin() + i);
-    if (!array.axisNames.empty()) array.axisNames.erase(array.axisNames.begin() + i);
-    if (!array.spacing.empty()) array.spacing.erase(array.spacing.begin() + i);
+    if (!array.axes.empty()) array.axes.erase(array.axes.begin() + i);
   }
   return array;
 }
@@ -138,15 +142,32 @@ std::vector<int> axesOf(Layout layout, std::size_t dim)
   return axes;
 }
 
-GridShape gridOf(const StoredArray &array, const std::vector<int> &axes, bool assumed)
+void placeAxis(const std::string &name, StatedAxis axis, int along, GridShape &grid)
 {
-  GridShape grid{static_cast<int>(axes.size()), {1, 1, 1}, {}, {}, "", assumed};
+  const std::int64_t size = grid.size.at(along);
+  const double last = axis.first + axis.step * static_cast<double>(size - 1);
+  if (along == 2 && axis.step != 0) grid.surfaceLast = runsUpToSurface(name, axis, size);
+  if (!axis.isLength) return;
+  if (std::isfinite(axis.step) && axis.step != 0) grid.spacing.at(along) = std::abs(axis.step);
+  if (along == 2 && grid.surfaceLast) axis.first = std::abs(last) < 1e-3 * std::abs(axis.step) ? 0 : last;
+  const bool mirrored = along != 2 && axis.step < 0;
+  if (axis.first != 0 || mirrored)
+    grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first, 7),
+                               axis.unit.empty() ? "" : " ", axis.unit,
+                               mirrored ? text(" (falling to ", roundedText(last, 7), ")") : ""));
+}
+
+GridShape gridOf(const std::string &name, const StoredArray &array, const std::vector<int> &axes, bool assumed)
+{
+  GridShape grid{static_cast<int>(axes.size()), {1, 1, 1}, {}, {}, "", assumed, false, {}};
   for (std::size_t index = 0; index < axes.size(); ++index) {
     grid.size.at(axes[index]) = array.shape[index];
-    for (const double step : {array.spacingAlong.at(axes[index]), array.spacing.empty() ? 0 : array.spacing[index]})
-      if (std::isfinite(step) && step > 0) grid.spacing.at(axes[index]) = step;
+    if (const double step = array.spacingAlong.at(axes[index]); std::isfinite(step) && step > 0)
+      grid.spacing.at(axes[index]) = step;
+    if (!array.axes.empty()) placeAxis(name, array.axes[index], axes[index], grid);
     grid.indexOrder += text("[", "xyz"[axes[index]], "]");
   }
+  grid.origin.insert(grid.origin.end(), array.origin.begin(), array.origin.end());
   std::vector<int> order = axes;
   if (array.firstIndexFastest) std::reverse(order.begin(), order.end());
   grid.storageOrder = {order.front(), grid.dim == 3 ? order[1] : 1, order.back()};
@@ -169,11 +190,11 @@ GridShape resolveShape(const std::string &name, const StoredArray &stored, const
   const Layout layout = request.layout.value_or(Layout::XZ);
   std::optional<GridShape> grid;
   if (dim >= 2) {
-    const auto named = namedAxes(array.axisNames);
-    grid = gridOf(array, named.value_or(axesOf(layout, dim)), !named && !request.layout);
+    const auto named = namedAxes(array.axes, request);
+    grid = gridOf(name, array, named.value_or(axesOf(layout, dim)), !named && !request.layout);
     const Shape &wanted = request.shape;
     // A shape that is the array's own backwards says which way round it lies.
-    if (!wanted.empty() && wanted != grid->sizes() && grid->assumed) grid = gridOf(array, axesOf(Layout::ZX, dim), true);
+    if (!wanted.empty() && wanted != grid->sizes() && grid->assumed) grid = gridOf(name, array, axesOf(Layout::ZX, dim), true);
     if (!wanted.empty() && wanted != grid->sizes()) grid.reset();
   }
   if (!grid) {
@@ -188,8 +209,8 @@ GridShape resolveShape(const std::string &name, const StoredArray &stored, const
     if (!fits) refuseShape(name, array, request, count);
     array.shape = layout == Layout::ZX ? reversedShape(request.shape) : request.shape;
     array.firstIndexFastest = false;
-    array.spacing.clear();
-    grid = gridOf(array, axesOf(layout, array.shape.size()), !request.layout);
+    array.axes.clear();
+    grid = gridOf(name, array, axesOf(layout, array.shape.size()), !request.layout);
   }
   if (*std::max_element(grid->size.begin(), grid->size.end()) > mostSamplesAlongAxis)
     fail(PETSC_ERR_FILE_UNEXPECTED, name, ": a shape of ", grid->sizeText(),
@@ -201,7 +222,7 @@ ModelRequest withLikelyFacts(const std::string &name, const StoredArray &array, 
 {
   const Shape own = squeezed(array).shape, &likely = request.likelyShape;
   if (!likely.empty() && sampleCount(name, likely) == sampleCount(name, own)) request.shape = likely;
-  if (request.layout || namedAxes(array.axisNames)) return request;
+  if (request.layout || namedAxes(squeezed(array).axes, request)) return request;
   const bool forwards = own == likely, backwards = own == reversedShape(likely);
   if (forwards != backwards) request.layout = forwards ? Layout::XZ : Layout::ZX;
   else if (!array.depthLast) request.layout = request.likelyLayout;
@@ -211,7 +232,7 @@ ModelRequest withLikelyFacts(const std::string &name, const StoredArray &array, 
 std::optional<std::string> doubtShape(const std::string &name, const StoredArray &array, const ModelRequest &request)
 {
   const StoredArray bare = squeezed(array);
-  if (const auto named = request.layout && bare.shape.size() > 1 ? namedAxes(bare.axisNames) : std::nullopt;
+  if (const auto named = request.layout && bare.shape.size() > 1 ? namedAxes(bare.axes, request) : std::nullopt;
       named && (named->front() == 2) != (request.layout == Layout::ZX))
     return text(name, " names its axes, so ", request.option, "_layout has no effect");
   if (request.shape.empty() || bare.shape.size() > 1) return std::nullopt;

@@ -18,6 +18,8 @@ struct GridShape {
   std::array<double, 3> spacing;   ///< 0 where the file states none
   std::string indexOrder;          ///< such as "[x][z]"
   bool assumed;                    ///< neither the file nor the user said which way round it lies
+  bool surfaceLast;                ///< the vertical axis is stored from the bottom up
+  std::vector<std::string> origin; ///< where the file puts the model's first corner, for the user; empty for 0
 
   /// NX,NZ or NX,NY,NZ
   [[nodiscard]] std::vector<std::int64_t> sizes() const;

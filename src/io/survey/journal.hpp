@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,26 +19,40 @@ struct FrequencyFigures {
 
 struct JournalEntry {
   FrequencyFigures figures;
-  std::vector<std::complex<double>> values; ///< [source][receiver]
+  std::vector<std::complex<double>> values;    ///< [source][receiver]
+  std::optional<std::uint32_t> fieldsChecksum; ///< of the files that hold its fields; format 1 had none
 };
 
+/// Everything that a survey's results depend on but the frequency, as each format of the journal spells it.
+struct SurveyIdentity {
+  std::string present, inFormat1;
+};
+
+/// Each entry is sealed with its survey's identity, so that no other survey takes it, whatever file it ends up in.
 class Journal
 {
 public:
-  /// `identity` holds everything that the results depend on but the frequency. An entry has `valueCount` values.
-  Journal(std::string path, const std::string &identity, std::size_t valueCount);
+  /// An entry has `valueCount` values.
+  Journal(std::string path, const SurveyIdentity &identity, std::size_t valueCount);
 
   [[nodiscard]] const std::string &path() const { return path_; }
-  /// The whole entries of an earlier run of the same survey; later ones are added behind them.
+  /// The whole entries of an earlier run of the same survey; later ones are added behind them. Format 1 is brought up to date.
   std::vector<JournalEntry> resume();
+  /// Whether resume() found a file that belongs to another survey.
+  [[nodiscard]] bool isForeign() const { return foreign_; }
   /// Without resume(), the first entry replaces any earlier journal.
   void add(const JournalEntry &entry);
+  /// Leaves another survey's journal, unless this one has replaced it.
   void remove() const;
 
 private:
-  std::string path_, header_;
+  [[nodiscard]] std::string sealed(const JournalEntry &entry) const;
+  void restart(const std::vector<JournalEntry> &entries);
+
+  std::string path_, header_, format1Header_;
   std::size_t valueCount_;
   std::int64_t end_ = 0;
+  bool foreign_ = false;
 };
 
 } // namespace shifttg::io

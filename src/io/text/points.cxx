@@ -42,6 +42,53 @@ std::optional<int> axisCalled(const std::string &word)
   return std::nullopt;
 }
 
+std::string unitIn(const std::string &heading)
+{
+  std::string unit;
+  for (const std::string &word : wordsIn(heading)) unit = lengthUnitCalled(word).value_or(unit);
+  return unit;
+}
+
+bool hasWord(const std::string &heading, std::initializer_list<std::string_view> wanted)
+{
+  const std::vector<std::string> words = wordsIn(heading);
+  return std::find_first_of(words.begin(), words.end(), wanted.begin(), wanted.end()) != words.end();
+}
+
+std::string headingOf(const Table &table, std::size_t column)
+{
+  return table.header().size() >= table.width(0) && column < table.header().size() ? table.header()[column] : "";
+}
+
+std::string hintAtColumns(const PointRequest &request, std::size_t dim)
+{
+  return text("; ", request.option, "_columns ", dim == 2 ? "A,B" : "A,B,C",
+              " picks the coordinates, by their columns' names or numbers from 1");
+}
+
+std::vector<CoordinateColumn> requestedColumns(const Table &table, const PointRequest &request, std::size_t dim)
+{
+  const std::string option = request.option + "_columns";
+  if (request.columns.size() != dim) fail(PETSC_ERR_USER_INPUT, option, " needs ", dim, " columns in a ", dim, "D problem");
+  std::vector<CoordinateColumn> columns;
+  for (const std::string &wanted : request.columns) {
+    const auto isWanted = [&](std::size_t column) {
+      const std::string heading = lowerCase(headingOf(table, column)), name = lowerCase(wanted);
+      return name == text(column + 1) ||
+             (!name.empty() && (name == heading || name == heading.substr(0, heading.find_first_of(" (["))));
+    };
+    std::size_t column = 0;
+    while (column < table.greatestWidth() && !isWanted(column)) ++column;
+    if (column == table.greatestWidth())
+      fail(PETSC_ERR_USER_INPUT, option, ": ", table.name(), " has no column '", wanted, "'; its columns are 1 to ", column,
+           table.header().empty() ? "" : ", or ", join(table.header(), ", "));
+    if (std::any_of(columns.begin(), columns.end(), [&](const CoordinateColumn &taken) { return taken.column == column; }))
+      fail(PETSC_ERR_USER_INPUT, option, " names column ", column + 1, " twice");
+    columns.push_back({column, unitIn(headingOf(table, column))});
+  }
+  return columns;
+}
+
 /// In the order x, y, z; none unless the header names at least two, or one of just two columns.
 std::vector<CoordinateColumn> namedColumns(const Table &table)
 {
@@ -50,11 +97,9 @@ std::vector<CoordinateColumn> namedColumns(const Table &table)
   if (table.header().size() < table.width(0)) return {};
   for (std::size_t column = 0; column < table.header().size(); ++column) {
     std::optional<int> axis;
-    std::string unit;
-    for (const std::string &word : wordsIn(table.header()[column])) {
+    const std::string unit = unitIn(table.header()[column]);
+    for (const std::string &word : wordsIn(table.header()[column]))
       if (!axis) axis = axisCalled(word);
-      unit = lengthUnitCalled(word).value_or(unit);
-    }
     if (!axis) {
       unnamed = {column, unit};
       continue;
@@ -69,7 +114,7 @@ std::vector<CoordinateColumn> namedColumns(const Table &table)
   return columns.size() < 2 ? std::vector<CoordinateColumn>() : columns;
 }
 
-std::vector<CoordinateColumn> numericColumns(const Table &table, std::size_t dim)
+std::vector<CoordinateColumn> numericColumns(const Table &table, const PointRequest &request, std::size_t dim)
 {
   std::vector<CoordinateColumn> columns;
   for (std::size_t column = 0; column < table.greatestWidth(); ++column)
@@ -81,25 +126,48 @@ std::vector<CoordinateColumn> numericColumns(const Table &table, std::size_t dim
     const auto count = static_cast<std::size_t>(std::count_if(columns.begin(), columns.end(), present));
     if (count > dim || (count < dim && columns.size() < dim && table.width(row) < dim))
       fail(PETSC_ERR_FILE_UNEXPECTED, table.where(row), count, count == 1 ? " number" : " numbers", " where a point has ", dim,
-           count > dim ? "; a header that names the columns x, y or z picks them out" : "");
+           count > dim ? hintAtColumns(request, dim) : "");
   }
   if (columns.size() == dim) return columns;
   for (std::size_t column = 0; column < table.greatestWidth(); ++column) table.requireNumbers(column);
   fail(PETSC_ERR_FILE_UNEXPECTED, table.where(0), "a point needs ", dim, " numbers");
 }
 
+/// Of what a header says beyond the coordinates and the points' names.
+std::vector<std::string> doubtColumns(const Table &table, const std::vector<CoordinateColumn> &taken, bool depthLast)
+{
+  std::vector<std::string> warnings, dropped;
+  for (std::size_t column = 0; column < table.greatestWidth(); ++column) {
+    const std::string heading = headingOf(table, column);
+    const bool isTaken =
+        std::any_of(taken.begin(), taken.end(), [&](const CoordinateColumn &entry) { return entry.column == column; });
+    const bool isLabel =
+        heading.empty() ? column == 0 : hasWord(heading, {"id", "name", "label", "no", "number", "index", "station", "unnamed"});
+    if (!isTaken && (hasWord(heading, {"shot"}) || (table.hasNumbers(column) && !isLabel)))
+      dropped.push_back(heading.empty() ? text(column + 1) : quotedExcerpt(heading));
+  }
+  if (!dropped.empty())
+    warnings.push_back(text(table.name(), ": only coordinates are used, and not the column", dropped.size() > 1 ? "s " : " ",
+                            join(dropped, ", "), "; each line is a point of its own"));
+  if (const std::string last = headingOf(table, taken.back().column);
+      depthLast && hasWord(last, {"elevation", "elev", "height", "altitude"}))
+    warnings.push_back(text(table.name(), ": the column ", quotedExcerpt(last), " is taken as depth"));
+  return warnings;
+}
+
 } // namespace
 
-PointList readPointList(const ByteSource &source, int dim, const std::string &lengthUnit)
+PointList readPointList(const ByteSource &source, const PointRequest &request, int dim, const std::string &lengthUnit)
 {
-  const Table table(source);
-  std::vector<CoordinateColumn> columns = namedColumns(table);
-  if (columns.empty()) columns = numericColumns(table, dim);
+  const Table table(source, Table::Form::CountedRows);
+  std::vector<CoordinateColumn> columns = request.columns.empty() ? namedColumns(table) : requestedColumns(table, request, dim);
+  if (columns.empty()) columns = numericColumns(table, request, dim);
   if (static_cast<int>(columns.size()) != dim)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its header names ", columns.size(), " coordinates, and the problem is ", dim,
-         "D");
+         "D", hintAtColumns(request, dim));
   for (const CoordinateColumn &entry : columns) table.requireNumbers(entry.column);
   PointList points;
+  if (request.columns.empty()) points.warnings = doubtColumns(table, columns, request.depthLast);
   for (std::size_t row = 0; row < table.rowCount(); ++row) {
     // A decimal comma in a file separated by commas shifts every later field.
     if (table.width(row) > std::max(table.header().size(), table.width(0)))

@@ -177,16 +177,21 @@ std::vector<std::string> headerFields(const Line &line, char separator)
 
 } // namespace
 
-Table::Table(const ByteSource &source, bool oneColumn) : name_(source.name)
+Table::Table(const ByteSource &source, Form expected) : name_(source.name)
 {
   const std::string text = plainText(source);
   if (contains(text, {"\0", 1})) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " is not a text file; save it as CSV");
   const std::vector<Line> lines = linesOf(text);
-  const RowForm form = oneColumn ? RowForm{';'} : formOfRows(lines);
+  const RowForm form = expected == Form::OneColumn ? RowForm{';'} : formOfRows(lines);
   Fields fields;
   const Line *first = lines.data(), *last = first + lines.size();
+  const Line *count = nullptr;
   for (; first != last; ++first) {
     splitFields(first->content, form.separator, fields);
+    if (expected == Form::CountedRows && !count && form.width > 1 && fields.size() == 1 && toNumber(fields[0])) {
+      count = first;
+      continue;
+    }
     if (!isHeading(fields, form) || isSpoiltRow(first->content, form)) break;
     std::vector<std::string> names = headerFields(*first, form.separator);
     if (!names.empty() && names.size() == header_.size() && std::all_of(names.begin(), names.end(), isLengthUnit))
@@ -206,6 +211,10 @@ Table::Table(const ByteSource &source, bool oneColumn) : name_(source.name)
     lineNumbers_.push_back(line->number);
   }
   if (lineNumbers_.empty()) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " holds no numbers");
+  if (count) splitFields(count->content, form.separator, fields);
+  if (count && toNumber(fields[0]) != static_cast<double>(rowCount()))
+    fail(PETSC_ERR_FILE_UNEXPECTED, name_, ", line ", count->number, ": ", quotedExcerpt(fields[0]),
+         " is neither a point nor the number of the points below it, which is ", rowCount());
 }
 
 void Table::append(std::size_t column, std::string_view field, std::optional<double> number)

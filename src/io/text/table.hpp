@@ -12,8 +12,12 @@ namespace shifttg::io
 class Table
 {
 public:
-  /// With `oneColumn`, a comma is a decimal mark even where it could be the separator.
-  explicit Table(const ByteSource &source, bool oneColumn = false);
+  enum class Form {
+    Any,
+    OneColumn,  ///< a comma is a decimal mark even where it could be the separator
+    CountedRows ///< a number on a line of its own above the rows is their count
+  };
+  explicit Table(const ByteSource &source, Form expected = Form::Any);
 
   [[nodiscard]] const std::string &name() const { return name_; }
   /// The line above the first row, field by field; empty if there is none.

@@ -1,57 +1,18 @@
 #include "tools/common/medium.hpp"
 
-#include "io/file.hpp"
 #include "io/words.hpp"
 #include "tools/common/box_plan.hpp"
+#include "tools/common/medium_units.hpp"
 
 namespace shifttg::tools
 {
 namespace
 {
 
-std::string rangeText(io::Extremes range)
-{
-  return range.min == range.max ? io::roundedText(range.min, 5)
-                                : io::roundedText(range.min, 5) + " to " + io::roundedText(range.max, 5);
-}
-
 std::string fileText(const io::ModelFile &file)
 {
-  return text(file.path(), ": ", file.array().format, ", ", file.shape().sizeText(), " samples, stored ",
-              file.shape().indexOrder);
-}
-
-io::VelocityUnit velocityUnitOf(const io::ModelFile &file, const ProblemOptions &options)
-{
-  if (const auto stated = io::velocityUnitCalled(options.velocityUnit.value_or(file.array().unit))) return *stated;
-  if (file.max() > 30 && file.max() > 50 * file.min())
-    fail(PETSC_ERR_USER_INPUT, file.path(), " holds values from ", rangeText({file.min(), file.max()}),
-         ": some may be coordinates, labels or a shape. Remove those, or give -model_unit if all are velocities");
-  if (!file.array().unit.empty())
-    warn(PETSC_COMM_WORLD, text(file.path(), " states the unit ", io::quotedExcerpt(file.array().unit),
-                                ", which is not known; check the range, or give -model_unit"));
-  std::vector<io::VelocityUnit> units = io::plausibleVelocityUnits(file.min(), file.max());
-  const std::string name = io::lowerCase(file.array().name);
-  const auto contradictsName = [&](const io::VelocityUnit &unit) {
-    return unit.exponent == 1 ? io::contains(name, "slow") : name == "vp" || io::contains(name, "vel");
-  };
-  units.erase(std::remove_if(units.begin(), units.end(), contradictsName), units.end());
-  // Lengths in feet come with velocities in feet, unless the values deny it.
-  const std::string &length = file.array().lengthUnit;
-  if (length == "ft" && units.size() == 1 && units.front().name == "m/s") units.push_back(*io::velocityUnitCalled("ft/s"));
-  else if ((length == "ft" || length == "m") && units.size() == 2 && file.max() > 30)
-    units = {*io::velocityUnitCalled(length + "/s")};
-  else if (length == "kft" && file.max() <= 30) units = {*io::velocityUnitCalled("kft/s")};
-  // The paper's setting needs only a profile, which often comes scaled to a largest value of 1.
-  const bool profile = !options.physical() && (units.size() != 1 || file.max() == 1);
-  if (profile) return {"", "m", 1};
-  if (units.size() == 1) return units.front();
-  std::vector<std::string> names;
-  for (const io::VelocityUnit &unit : units.empty() ? io::velocityUnits() : units) names.push_back(unit.name);
-  fail(PETSC_ERR_USER_INPUT, file.path(), " holds values from ", rangeText({file.min(), file.max()}),
-       units.empty() ? ", which are speeds of water or rock in no usual unit; if they are right, give -model_unit "
-                     : ", whose unit is not plain; give -model_unit ",
-       io::join(names, " or "), file.array().warnings.empty() ? "" : ". ", io::join(file.array().warnings, ". "));
+  return text(file.path(), ": ", file.array().format, ", ", file.shape().sizeText(), " samples, stored ", file.shape().indexOrder,
+              file.shape().surfaceLast ? " from the bottom up" : "");
 }
 
 /// Along x, y and depth from a list of 1, 2 or 3 values. Two values leave y as x.
@@ -79,29 +40,17 @@ std::optional<Point> modelExtent(const ProblemOptions &options, const io::ModelF
   return extent[0] > 0 && extent[1] > 0 && extent[2] > 0 ? std::optional(extent) : std::nullopt;
 }
 
-std::string lengthUnitOf(const ProblemOptions &options, const io::ModelFile &file, const io::VelocityUnit &unit,
-                         const Domain &domain)
-{
-  if (options.lengthUnit) return *options.lengthUnit;
-  if (options.spacing.empty() && options.extent.empty() && !file.array().lengthUnit.empty()) return file.array().lengthUnit;
-  if (unit.lengthUnit != "km") return unit.lengthUnit;
-  // Models in km/s come with spacings in metres as often as in kilometres. The wrong one is off by a thousand times the wavelengths.
-  const double slowest = 1000 * std::min(unit.velocity(file.min()), unit.velocity(file.max()));
-  const double wavelengthsIfMetres =
-      domain.longestSide() * *std::max_element(options.frequencies.begin(), options.frequencies.end()) / slowest;
-  const double spacing = domain.extent(0) / static_cast<double>(file.shape().size[0] - 1);
-  return spacing < 1 && wavelengthsIfMetres < 0.5 ? "km" : "m";
-}
-
 } // namespace
 
 Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional<Domain> &meshBox)
 {
   readVelocity(comm, options, meshBox);
   velocity_.stretchOver(modelBox_);
+  if (options.physical()) doubtTypedVelocities(options, domain_.lengthUnit);
   if (options.adapt || (!meshBox && hasPmlAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
   density_ = readProperty(comm, options.density, options.model.layout, "density");
   quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
+  if (options.physical() && meshBox && !options.meshPointsUp) doubtDepthAxis();
 }
 
 void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file)
@@ -120,26 +69,75 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
   domain_.depthLast = options.physical();
   domain_.upper = {1, 1, domain_.dim == 3 ? 1.0 : 0.0};
   const std::optional<Point> extent = options.physical() ? modelExtent(options, file) : std::nullopt;
+  const std::string dropped = file ? file->array().droppedSpacing : "";
   if (extent) domain_.upper = domain_.dim == 3 ? *extent : Point{(*extent)[0], (*extent)[2], 0};
   else if (options.physical() && !meshBox)
     fail(PETSC_ERR_USER_INPUT, "-frequency needs the size of the model: give ",
          file ? "-model_spacing D, the distance between its samples, or -model_extent LX,LZ"
-              : "-model_extent LX,LZ, or -model_shape with -model_spacing");
+              : "-model_extent LX,LZ, or -model_shape with -model_spacing",
+         dropped.empty() ? "" : text(". ", file->path(), " states one, but ", dropped));
+  if (!extent && meshBox && options.physical() && !dropped.empty())
+    warn(PETSC_COMM_WORLD, text(file->path(), " is stretched over the mesh, since ", dropped));
+  domain_.pointsUp = options.meshPointsUp.value_or(false);
   modelBox_ = domain_;
   if (meshBox) domain_.lower = meshBox->lower, domain_.upper = meshBox->upper;
   if (!extent) modelBox_ = domain_;
+  else if (const int up = domain_.depthAxis(); domain_.pointsUp) {
+    modelBox_.lower.at(up) = domain_.upper.at(up) - modelBox_.extent(up);
+    modelBox_.upper.at(up) = domain_.upper.at(up);
+  }
   for (int a = 0; a < domain_.dim && file; ++a)
     if (const double slack = 0.01 * domain_.extent(a);
         domain_.lower.at(a) < modelBox_.lower.at(a) - slack || domain_.upper.at(a) > modelBox_.upper.at(a) + slack)
-      return warn(PETSC_COMM_WORLD,
-                  text("along ", "xyz"[a], " the mesh reaches from ", domain_.lower.at(a), " to ", domain_.upper.at(a),
-                       ", and the model from 0 to ", modelBox_.upper.at(a), "; beyond that its edge values are continued"));
+      return warn(PETSC_COMM_WORLD, text("along ", "xyz"[a], " the mesh reaches from ", domain_.lower.at(a), " to ",
+                                         domain_.upper.at(a), ", and the model from ", modelBox_.lower.at(a), " to ",
+                                         modelBox_.upper.at(a), "; beyond that its edge values are continued"));
+}
+
+/// Depths lie mostly above 0, and heights mostly below it.
+void Medium::doubtDepthAxis() const
+{
+  const int axis = domain_.depthAxis();
+  if ((velocity_.isConstant() && files().empty()) || -domain_.lower.at(axis) <= (1 + 1e-6) * domain_.upper.at(axis)) return;
+  warn(PETSC_COMM_WORLD,
+       text("the mesh's last coordinate runs from ", domain_.lower.at(axis), " to ", domain_.upper.at(axis),
+            " as heights do, but is taken as depth, which turns the model upside down; give -mesh_vertical up, or "
+            "down to end this warning"));
+}
+
+void Medium::passOnWarnings(const io::ModelFile &file) const
+{
+  const io::Index3 &size = file.shape().size;
+  const double aspect = modelBox_.extent(0) / modelBox_.extent(modelBox_.depthAxis()) * static_cast<double>(size[2] - 1) /
+                        static_cast<double>(size[0] - 1);
+  for (const std::string &warning : file.warnings()) warn(PETSC_COMM_WORLD, warning);
+  // A model that is stretched over a box has the spacings that its layout gives it, so those are no evidence.
+  if (const auto doubt = file.doubtLayout(spacingGiven_ ? aspect : 1)) warn(PETSC_COMM_WORLD, *doubt);
+}
+
+void Medium::doubtExtent(const io::ModelFile &file) const
+{
+  const io::GridShape &shape = file.shape();
+  if (!domain_.depthLast) return;
+  const double factor = file.array().lengthUnit.empty()
+                            ? 1
+                            : io::metresIn(file.array().lengthUnit).value() / io::metresIn(domain_.lengthUnit).value();
+  for (int axis = 0; axis < domain_.dim; ++axis) {
+    const int own = axis == domain_.depthAxis() ? 2 : axis;
+    const double step = factor * shape.spacing.at(own), stated = step * static_cast<double>(shape.size.at(own) - 1);
+    // Grids of cells and of nodes differ by a step. One in another unit that it does not state has the same proportions.
+    const auto differs = [&](double scale) { return std::abs(scale * stated - modelBox_.extent(axis)) > 1.01 * scale * step; };
+    if (stated > 0 && differs(1) && (!file.array().lengthUnit.empty() || (differs(1000) && differs(0.001))))
+      return warn(PETSC_COMM_WORLD, text(file.path(), " spans ", stated, " along ", domain_.axisName(axis),
+                                         " by its own spacing, but is stretched over the ", modelBox_.extent(axis), " ",
+                                         domain_.lengthUnit, " of the model"));
+  }
 }
 
 void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const std::optional<Domain> &meshBox)
 {
   const std::string &path = options.model.path;
-  if (path == "constant" || path == "wedge") {
+  if (options.hasBuiltInModel()) {
     setDomain(options, meshBox, nullptr);
     if (options.physical()) domain_.lengthUnit = options.lengthUnit.value_or("m");
     const double largest = options.physical() ? options.velocity.value_or(1500 / io::metresIn(domain_.lengthUnit).value()) : 1;
@@ -153,14 +151,15 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   request.section = options.dim ? *options.dim == 2 : meshBox ? meshBox->dim == 2 : options.source.size() == 2;
   io::ModelFile file(comm, request, "velocity");
   const io::VelocityUnit unit = velocityUnitOf(file, options);
-  for (const std::string &warning : file.warnings()) warn(comm, warning);
   setDomain(options, meshBox, &file);
+  spacingGiven_ = options.physical() && options.extent.empty() && modelExtent(options, &file);
+  passOnWarnings(file);
   if (options.physical()) domain_.lengthUnit = lengthUnitOf(options, file, unit, modelBox_);
   const std::string lengthUnit = options.physical() ? domain_.lengthUnit : unit.lengthUnit;
   description_.push_back("Model     " + fileText(file));
-  if (options.physical() && !file.array().origin.empty())
-    warn(comm, text(file.path(), " puts its first sample at ", io::join(file.array().origin, ", "),
-                    ", but sources and receivers count from that sample, as 0"));
+  if (options.physical() && !file.shape().origin.empty())
+    warn(comm, text(file.path(), " puts its first sample at ", io::join(file.shape().origin, ", "),
+                    ", but sources and receivers count up from that sample, as 0"));
   std::string values =
       text("          ", unit.quantity(), " ", rangeText({file.min(), file.max()}), unit.name.empty() ? "" : " ", unit.name);
   velocity_ = Property::gridded(std::move(file), unit, io::metresIn(unit.lengthUnit).value() / io::metresIn(lengthUnit).value());
@@ -181,13 +180,15 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
     io::ModelRequest alike = request;
     alike.section = domain_.dim == 2;
     alike.likelyLayout = modelLayout;
+    alike.infinityAllowed = request.option == "-quality";
     if (const io::ModelFile *model = velocity_.file(); model && request.shape.empty()) alike.likelyShape = model->shape().sizes();
     if (const io::ModelFile *model = velocity_.file();
         model && io::startsWith(model->shape().indexOrder, "[z]") && model->shape().assumed)
       alike.likelyLayout = io::Layout::ZX;
     io::ModelFile file(comm, alike, quantity);
-    for (const std::string &warning : file.warnings()) warn(comm, warning);
     if (file.shape().dim > domain_.dim) fail(PETSC_ERR_USER_INPUT, file.path(), " is a 3D model, but the problem is 2D");
+    passOnWarnings(file);
+    if (!velocity_.file() || velocity_.file()->path() != file.path()) doubtExtent(file);
     line += fileText(file) + "\n          ";
     property = Property::gridded(std::move(file), io::velocityUnits().front(), 1);
   }

@@ -32,8 +32,12 @@ private:
   std::optional<Property> readProperty(MPI_Comm comm, const io::ModelRequest &request, std::optional<io::Layout> modelLayout,
                                        const std::string &quantity);
   void setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file);
+  void passOnWarnings(const io::ModelFile &file) const;
+  void doubtExtent(const io::ModelFile &file) const;
+  void doubtDepthAxis() const;
 
   Domain domain_, modelBox_;
+  bool spacingGiven_ = false;
   Property velocity_ = Property::constant(1);
   std::optional<Property> density_, quality_;
   std::vector<std::string> description_;

@@ -149,6 +149,12 @@ std::vector<std::string> splitList(const std::string &list)
   return words;
 }
 
+void warnUnless(bool met, const std::string &need, const std::vector<Given> &options)
+{
+  for (const auto &[name, given] : options)
+    if (given && !met) warn(PETSC_COMM_WORLD, text(name, " has no effect without ", need));
+}
+
 std::vector<std::string> unreadOptions()
 {
   PetscInt count = 0;
@@ -189,6 +195,13 @@ std::optional<std::string> Options::string(const std::string &usage, const std::
   auto word = optionText(nameIn(usage));
   if (word && word->empty()) fail(PETSC_ERR_USER_INPUT, nameIn(usage), " needs a value: ", usage);
   return word;
+}
+
+std::optional<std::string> Options::input(const std::string &usage, const std::string &help)
+{
+  auto path = string(usage, help);
+  if (path) files_.reads(nameIn(usage), *path);
+  return path;
 }
 
 std::optional<double> Options::real(const std::string &usage, const std::string &help, Limits limits)

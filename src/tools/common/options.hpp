@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/error.hpp"
+#include "tools/common/run_files.hpp"
 
 #include <complex>
 #include <cstdint>
@@ -33,6 +34,8 @@ public:
   explicit Options(bool help) : help_(help) {}
 
   [[nodiscard]] bool helpWanted() const { return help_; }
+  /// Those of the whole run. The options that name a file add it.
+  [[nodiscard]] RunFiles &files() { return files_; }
   /// A heading in the -help text.
   void section(const std::string &title) const;
   /// A line in the -help text for an option that is read elsewhere.
@@ -40,6 +43,8 @@ public:
 
   std::optional<bool> flag(const std::string &usage, const std::string &help);
   std::optional<std::string> string(const std::string &usage, const std::string &help);
+  /// The name of a file that the run reads. Collective.
+  std::optional<std::string> input(const std::string &usage, const std::string &help);
   std::optional<double> real(const std::string &usage, const std::string &help, Limits limits = {});
   std::optional<PetscInt> integer(const std::string &usage, const std::string &help, Limits limits = {});
   /// The choice in lower case.
@@ -58,6 +63,7 @@ public:
 private:
   bool help_;
   std::vector<std::string> known_;
+  RunFiles files_;
 };
 
 /// An option's value, which may be empty, if it is given.
@@ -69,6 +75,11 @@ double parseReal(const std::string &name, const std::string &word, Limits limits
 std::complex<double> parseComplex(const std::string &name, const std::string &word);
 std::string parseChoice(const std::string &name, const std::string &word, const std::vector<std::string> &choices);
 std::vector<std::string> splitList(const std::string &list);
+
+/// An option's name, and whether the user gave it.
+using Given = std::pair<std::string, bool>;
+/// Warns of each option that was given though what it needs is not `met`.
+void warnUnless(bool met, const std::string &need, const std::vector<Given> &options);
 
 /// The options that nothing has read so far, each with its dash.
 std::vector<std::string> unreadOptions();

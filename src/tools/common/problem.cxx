@@ -109,16 +109,23 @@ std::vector<std::string> Problem::description() const
 {
   std::vector<std::string> lines = medium_->description(), spans, sides;
   const Domain &box = domain();
-  for (int axis = 0; axis < box.dim; ++axis) {
-    const std::string name = box.depthLast && axis == box.depthAxis() ? "depth" : std::string(1, "xyz"[axis]);
-    spans.push_back(text(name, " ", io::roundedText(box.lower.at(axis), 7), " to ", io::roundedText(box.upper.at(axis), 7),
-                         box.depthLast ? " " : "", box.lengthUnit));
-  }
+  for (int axis = 0; axis < box.dim; ++axis)
+    spans.push_back(text(box.axisName(axis), " ", io::roundedText(box.lower.at(axis), 7), " to ",
+                         io::roundedText(box.upper.at(axis), 7), box.depthLast ? " " : "", box.lengthUnit));
   lines.push_back("Domain    " + io::join(spans, ", "));
   for (const auto &[name, kind] : options_.boundaries) sides.push_back(text(name, " ", boundaryText(kind)));
   sides.push_back(text(sides.empty() ? "" : "the rest ", boundaryText(options_.defaultBoundary)));
   lines.push_back("Boundary  " + io::join(sides, ", "));
   return lines;
+}
+
+std::vector<RunFiles::File> Problem::modelFiles() const
+{
+  std::vector<RunFiles::File> files;
+  for (const io::ModelFile *model : medium_->files())
+    for (const std::string &path : model->array().otherFiles)
+      files.push_back({path, "the model " + model->path(), RunFiles::Use::Read});
+  return files;
 }
 
 std::string Problem::meshDescription(std::size_t frequency) const

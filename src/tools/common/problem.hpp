@@ -1,6 +1,7 @@
 // The Helmholtz problem that the options describe: its operator at each frequency, and its right-hand sides.
 #pragma once
 
+#include "io/text/points.hpp"
 #include "support/handle.hpp"
 #include "tools/common/box_plan.hpp"
 
@@ -12,6 +13,9 @@ namespace shifttg::tools
 
 class Medium;
 class MeshFile;
+
+/// Such as "(800, 100)".
+std::string pointText(const double *point, int dim);
 
 class Problem
 {
@@ -35,6 +39,8 @@ public:
   [[nodiscard]] std::size_t sourceCount() const;
   /// What was understood, as lines for the user.
   [[nodiscard]] std::vector<std::string> description() const;
+  /// All that the models are read from, such as the binary that a header names.
+  [[nodiscard]] std::vector<RunFiles::File> modelFiles() const;
   /// The mesh at one frequency, as a line for the user.
   [[nodiscard]] std::string meshDescription(std::size_t frequency) const;
   /// The real wavenumber where the model has this velocity.
@@ -54,7 +60,7 @@ public:
   void requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const;
 
   /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective.
-  [[nodiscard]] std::vector<double> readPoints(const std::string &path, const std::string &what) const;
+  [[nodiscard]] std::vector<double> readPoints(io::PointRequest request, const std::string &what) const;
 
 private:
   void placeSources();

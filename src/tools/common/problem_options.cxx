@@ -4,6 +4,7 @@
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace shifttg::tools
 {
@@ -23,7 +24,7 @@ void requireCount(const std::string &name, std::size_t count, std::size_t fewest
     fail(PETSC_ERR_USER_INPUT, name, " takes ", fewest, " to 3 values, separated by commas, not ", count);
 }
 
-void readFileOptions(Options &options, io::ModelRequest &request)
+void readFileOptions(Options &options, io::ModelRequest &request, bool isFile)
 {
   const bool velocity = request.option == "-model";
   const auto help = [&](const char *words, const char *suffix) {
@@ -35,27 +36,37 @@ void readFileOptions(Options &options, io::ModelRequest &request)
   if (const auto layout = options.choice(request.option + "_layout", {"xz", "zx"},
                                          help("the order of the indices, if the file does not name its axes (xz)", "_layout")))
     request.layout = *layout == "xz" ? io::Layout::XZ : io::Layout::ZX;
-  request.dataset = options.string(request.option + "_dataset NAME", help("the array in an HDF5 or .npz file", "_dataset"));
+  request.dataset =
+      options.string(request.option + "_dataset NAME", help("the array or column, in a file with several", "_dataset"));
   request.type =
       options.choice(request.option + "_type", {"float32le", "float32be", "float64le", "float64be"},
                      help("the floats in a raw file (found from their values), or in SEG-Y with a wrong header", "_type"));
+  if (isFile) options.files().reads(request.option, request.path);
+  warnUnless(isFile, request.option + " FILE",
+             {{request.option + "_shape", !velocity && !request.shape.empty()},
+              {request.option + "_layout", request.layout.has_value()},
+              {request.option + "_dataset", request.dataset.has_value()},
+              {request.option + "_type", request.type.has_value()}});
 }
+
+bool namesFile(const io::ModelRequest &property) { return !property.path.empty() && !io::toNumber(property.path); }
 
 void readMedium(Options &options, ProblemOptions &problem)
 {
   options.section("The medium");
-  problem.model.path =
-      options
-          .string("-model constant|wedge|FILE", "velocities: raw, SEG-Y, RSF, .npy, .npz, HDF5 or text, gzipped or not (wedge)")
-          .value_or("wedge");
-  readFileOptions(options, problem.model);
+  const auto model = options.string("-model constant|wedge|FILE",
+                                    "velocities: raw, SEG-Y, RSF, NumPy, HDF5, netCDF, MATLAB, NIfTI or text (wedge)");
+  problem.model.path = model.value_or("wedge");
+  problem.modelGiven = model.has_value();
+  readFileOptions(options, problem.model, !problem.hasBuiltInModel());
   std::vector<std::string> units;
   for (const io::VelocityUnit &unit : io::velocityUnits()) units.push_back(unit.name);
   problem.velocityUnit = options.choice("-model_unit", units, "velocity, slowness or its square (found from the values)");
   problem.density.path = options.string("-density VALUE|FILE", "the density, in any unit (1)").value_or("");
-  readFileOptions(options, problem.density);
+  readFileOptions(options, problem.density, namesFile(problem.density));
   problem.quality.path = options.string("-quality VALUE|FILE", "the quality factor Q of attenuation (none)").value_or("");
-  readFileOptions(options, problem.quality);
+  if (io::toNumber(problem.quality.path) == HUGE_VAL) problem.quality.path.clear();
+  readFileOptions(options, problem.quality, namesFile(problem.quality));
   options.describe("-material_REGION VALUE[,DENSITY]",
                    "in a region of -mesh, by Gmsh name or tag: k, or with -frequency the velocity");
   for (const auto &[region, value] : options.family("-material_")) {
@@ -101,8 +112,10 @@ void readMesh(Options &options, ProblemOptions &problem)
   problem.cells = options.integers("-cells NX,NY[,NZ]", "or so many cells along each axis", {1, 1 << 30});
   requireCount("-cells", problem.cells.size(), 2);
   problem.adapt = options.flag("-adapt", "coarsen that mesh, as a p4est forest, wherever the wavelength allows").value_or(false);
-  problem.mesh = options.string("-mesh FILE", "or a mesh that DMPlex reads, such as Gmsh's, in place of the box");
+  problem.mesh = options.input("-mesh FILE", "or a mesh that DMPlex reads, such as Gmsh's, in place of the box");
   problem.refinements = options.integer("-refine R", "halve its cells R times (0)", {0, 20});
+  if (const auto sense = options.choice("-mesh_vertical", {"down", "up"}, "with -frequency, where its last axis points (down)"))
+    problem.meshPointsUp = *sense == "up";
 
   options.section("Boundaries");
   problem.defaultBoundary = boundaryKindOf(
@@ -119,7 +132,8 @@ void readSources(Options &options, ProblemOptions &problem)
 {
   options.section("Sources");
   problem.source = options.reals("-source X,Y[,Z]", "one source (near the centre)");
-  problem.sourcesFile = options.string("-sources FILE", "or a point a line");
+  problem.sourcesFile = options.input("-sources FILE", "or a point a line");
+  problem.sourceColumns = options.strings("-sources_columns A,B[,C]", "its columns of coordinates, by name or numbered from 1");
   if (const auto type = options.choice("-source_type", {"gaussian", "point"},
                                        "the paper's Gaussian, or a unit delta (gaussian, and point with -frequency)"))
     problem.sourceType = *type == "point" ? SourceType::Point : SourceType::Gaussian;
@@ -127,17 +141,15 @@ void readSources(Options &options, ProblemOptions &problem)
       options.reals("-incident_wave DX,DY[,DZ]", "or a plane wave in this direction; the solution is the scattered field");
 }
 
-using Given = std::pair<const char *, bool>;
-
 void allowOne(std::initializer_list<Given> choices)
 {
-  std::vector<const char *> given;
+  std::vector<std::string> given;
   for (const auto &[name, isGiven] : choices)
     if (isGiven) given.push_back(name);
   if (given.size() > 1) fail(PETSC_ERR_USER_INPUT, given[0], " and ", given[1], " exclude each other; give one of them");
 }
 
-void requireWith(Given needed, std::initializer_list<Given> users)
+void requireWith(const Given &needed, std::initializer_list<Given> users)
 {
   for (const auto &[name, isGiven] : users)
     if (isGiven && !needed.second) fail(PETSC_ERR_USER_INPUT, name, " needs ", needed.first);
@@ -145,7 +157,7 @@ void requireWith(Given needed, std::initializer_list<Given> users)
 
 void refuseContradictions(const ProblemOptions &p)
 {
-  const bool builtIn = p.model.path == "constant" || p.model.path == "wedge";
+  const bool builtIn = p.hasBuiltInModel();
   const auto isPml = [](const BoundaryChoice &choice) { return choice.kind == BoundaryKind::Pml; };
   const bool pml = p.defaultBoundary == BoundaryKind::Pml || std::any_of(p.boundaries.begin(), p.boundaries.end(), isPml);
   allowOne({{"-kmax", p.kmax.has_value()}, {"-frequency", p.physical()}});
@@ -161,9 +173,11 @@ void refuseContradictions(const ProblemOptions &p)
   requireWith({"-frequency", p.physical()}, {{"-model_spacing", !p.spacing.empty()},
                                              {"-model_extent", !p.extent.empty()},
                                              {"-length_unit", p.lengthUnit.has_value()},
-                                             {"-velocity", p.velocity.has_value()}});
-  requireWith({"-mesh", p.mesh.has_value()},
-              {{"-refine", p.refinements.value_or(0) > 0}, {"-material_REGION", !p.materials.empty()}});
+                                             {"-velocity", p.velocity.has_value()},
+                                             {"-mesh_vertical", p.meshPointsUp.has_value()}});
+  requireWith({"-mesh", p.mesh.has_value()}, {{"-mesh_vertical", p.meshPointsUp.has_value()},
+                                              {"-refine", p.refinements.value_or(0) > 0},
+                                              {"-material_REGION", !p.materials.empty()}});
   requireWith({"-kmax or -frequency", p.kmax || p.physical()}, {{"-mesh", p.mesh.has_value()}});
   requireWith({"a box: it cannot be added to -mesh", !p.mesh}, {{"a PML", pml}});
   requireWith({"-bc pml, or a side with it", pml}, {{"-pml_cells", p.pmlCells.has_value()}});
@@ -175,6 +189,17 @@ void refuseContradictions(const ProblemOptions &p)
       fail(PETSC_ERR_USER_INPUT, "-frequency lists ", *frequency, " twice");
 }
 
+void warnOfIdleOptions(const ProblemOptions &p)
+{
+  warnUnless(p.sourcesFile.has_value(), "-sources", {{"-sources_columns", !p.sourceColumns.empty()}});
+  warnUnless(p.incidentDirection.empty(), "a source; -incident_wave has none", {{"-source_type", p.sourceType.has_value()}});
+  if (!p.hasBuiltInModel()) return;
+  warnUnless(!p.model.shape.empty() || !p.mesh, "-model FILE or -model_shape", {{"-model_spacing", !p.spacing.empty()}});
+  // Beside an extent, a shape can only say that the problem is 3D.
+  warnUnless(!p.spacing.empty() || p.model.shape.size() > std::max<std::size_t>(p.extent.size(), 2),
+             "-model FILE or -model_spacing", {{"-model_shape", !p.model.shape.empty()}});
+}
+
 } // namespace
 
 ProblemOptions readProblemOptions(Options &options)
@@ -184,7 +209,9 @@ ProblemOptions readProblemOptions(Options &options)
   readSetting(options, problem);
   readMesh(options, problem);
   readSources(options, problem);
-  if (!options.helpWanted()) refuseContradictions(problem);
+  if (options.helpWanted()) return problem;
+  refuseContradictions(problem);
+  warnOfIdleOptions(problem);
   return problem;
 }
 

@@ -27,6 +27,7 @@ struct ProblemOptions {
 
   io::ModelRequest model{"-model", "wedge"};                 ///< its path may also be "constant" or "wedge"
   io::ModelRequest density{"-density"}, quality{"-quality"}; ///< their paths may also be numbers
+  bool modelGiven = false;
   std::vector<MaterialChoice> materials;
 
   std::optional<std::complex<double>> kmax;
@@ -39,6 +40,7 @@ struct ProblemOptions {
   std::optional<double> pointsPerWavelength;
   std::optional<std::string> mesh;
   std::optional<PetscInt> refinements;
+  std::optional<bool> meshPointsUp;
   bool adapt = false;
 
   BoundaryKind defaultBoundary = BoundaryKind::Absorbing;
@@ -47,8 +49,10 @@ struct ProblemOptions {
 
   std::vector<double> source, incidentDirection;
   std::optional<std::string> sourcesFile;
+  std::vector<std::string> sourceColumns;
   std::optional<SourceType> sourceType;
 
+  [[nodiscard]] bool hasBuiltInModel() const { return model.path == "constant" || model.path == "wedge"; }
   /// Whether k = 2 pi F / v, as against the paper's k = kmax v / max(v).
   [[nodiscard]] bool physical() const { return !frequencies.empty(); }
   [[nodiscard]] SourceType sourceKind() const
@@ -57,7 +61,7 @@ struct ProblemOptions {
   }
 };
 
-/// Also refuses options that contradict each other. It reads no file.
+/// Also refuses options that contradict each other, and warns of those that have no effect. It reads no file. Collective.
 ProblemOptions readProblemOptions(Options &options);
 
 } // namespace shifttg::tools

@@ -1,5 +1,4 @@
 // The problem's right-hand sides, and the points that the user gives.
-#include "io/text/points.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/medium.hpp"
@@ -31,13 +30,6 @@ struct Gaussian {
     return PETSC_SUCCESS;
   }
 };
-
-std::string pointText(const double *point, int dim)
-{
-  std::vector<std::string> coordinates(dim);
-  for (int a = 0; a < dim; ++a) coordinates[a] = io::roundedText(point[a], 10);
-  return "(" + io::join(coordinates, ", ") + ")";
-}
 
 /// Takes a point that rounding has put just outside onto the boundary, and refuses one further out.
 void confine(const Domain &domain, double *point, const std::string &what)
@@ -78,6 +70,13 @@ void requireCoordinates(const char *option, const std::vector<double> &values, i
 
 } // namespace
 
+std::string pointText(const double *point, int dim)
+{
+  std::vector<std::string> coordinates(dim);
+  for (int a = 0; a < dim; ++a) coordinates[a] = io::roundedText(point[a], 10);
+  return "(" + io::join(coordinates, ", ") + ")";
+}
+
 std::size_t Problem::sourceCount() const { return incident_ ? 1 : sources_.size() / domain().dim; }
 
 std::vector<double> Problem::source(std::size_t index) const
@@ -87,13 +86,16 @@ std::vector<double> Problem::source(std::size_t index) const
   return {first, first + domain().dim};
 }
 
-std::vector<double> Problem::readPoints(const std::string &path, const std::string &what) const
+std::vector<double> Problem::readPoints(io::PointRequest request, const std::string &what) const
 {
+  request.depthLast = domain().lastAxisIsDepth();
+  const std::string &path = request.path;
   const int dim = domain().dim;
   io::PointList points;
   collectively(comm_, [&] {
     if (rankOf(comm_) != 0) return;
-    points = io::readPointList(io::fileSource(path), dim, domain().lengthUnit);
+    points = io::readPointList(io::fileSource(path), request, dim, domain().lengthUnit);
+    for (const std::string &warning : points.warnings) warn(PETSC_COMM_SELF, warning);
     for (std::size_t i = 0; i < points.lineNumbers.size(); ++i)
       confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));
   });
@@ -120,7 +122,7 @@ void Problem::requireInMesh(Mat A, const std::vector<double> &points, const std:
 void Problem::placeSources()
 {
   const Domain &box = domain();
-  if (options_.sourcesFile) sources_ = readPoints(*options_.sourcesFile, "source");
+  if (options_.sourcesFile) sources_ = readPoints({"-sources", *options_.sourcesFile, options_.sourceColumns}, "source");
   else if (!options_.source.empty()) {
     sources_ = options_.source;
     requireCoordinates("-source", sources_, box.dim);

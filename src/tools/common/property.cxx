@@ -30,9 +30,10 @@ Property Property::gridded(io::ModelFile file, io::VelocityUnit unit, double fac
 void Property::locate(std::size_t count, const double *points, io::Fraction3 *places) const
 {
   const int dim = box_.dim, depth = box_.depthAxis(), cross = dim == 3 ? box_.crossAxis() : 0;
-  const double left = box_.lower[0], front = box_.lower[cross], top = box_.depthLast ? box_.lower[depth] : box_.upper[depth];
-  const double perX = 1 / box_.extent(0), perY = 1 / box_.extent(cross),
-               perDepth = (box_.depthLast ? 1 : -1) / box_.extent(depth);
+  // Whether the first sample lies at the least coordinate.
+  const bool rising = box_.lastAxisIsDepth() != (file_ && file_->shape().surfaceLast);
+  const double left = box_.lower[0], front = box_.lower[cross], top = rising ? box_.lower[depth] : box_.upper[depth];
+  const double perX = 1 / box_.extent(0), perY = 1 / box_.extent(cross), perDepth = (rising ? 1 : -1) / box_.extent(depth);
   for (std::size_t i = 0; i < count; ++i, points += dim)
     places[i] = {(points[0] - left) * perX, (points[cross] - front) * perY, (points[depth] - top) * perDepth};
 }

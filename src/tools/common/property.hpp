@@ -16,7 +16,7 @@ public:
   /// The value is `factor` times the velocity that the unit gives; for anything but a velocity, pass m/s.
   static Property gridded(io::ModelFile file, io::VelocityUnit unit, double factor);
 
-  /// Stretches the model over a box, with its first sample at the top.
+  /// Stretches the model over a box, with its surface at the top.
   void stretchOver(const Domain &box) { box_ = box; }
   /// Reads the part of the model that sample() needs between two corners. Not collective.
   void keep(const Point &lower, const Point &upper);

@@ -1,7 +1,9 @@
 #include "tools/common/tool.hpp"
 
+#include "io/hdf5_handle.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
+#include "tools/common/command_line.hpp"
 
 #include <algorithm>
 #include <csignal>
@@ -51,27 +53,20 @@ bool takeRequest(std::vector<char *> &arguments, std::initializer_list<std::stri
   return wanted;
 }
 
-/// PETSc would miss it on rank 0 alone, before the others can be told.
-std::optional<std::string> takeUnreadableOptionsFile(std::vector<char *> &arguments)
+/// Starts PETSc. To be stopped by a user, a queue or a closed pipe is no crash, which is what PETSc would call it.
+void startPetsc(std::vector<char *> &arguments)
 {
-  const auto option = std::find(arguments.begin(), arguments.end() - 1, std::string_view("-options_file"));
-  if (option == arguments.end() - 1 || access(option[1], R_OK) == 0) return std::nullopt;
-  std::string path = option[1];
-  arguments.erase(option, option + 2);
-  return path;
-}
-
-/// PETSc passes over a word that follows no option, such as the second in "-source 0.5 0.5".
-void refuseStrayWords(const std::vector<char *> &arguments)
-{
-  bool valueMayFollow = false;
-  for (std::size_t i = 1; arguments[i]; ++i) {
-    PetscBool isName = PETSC_FALSE;
-    check(PetscOptionsValidKey(arguments[i], &isName));
-    if (!isName && !valueMayFollow)
-      fail(PETSC_ERR_USER_INPUT, "'", arguments[i], "' belongs to no option; lists are written with commas and no spaces");
-    valueMayFollow = isName;
-  }
+  std::vector<std::pair<int, struct sigaction>> inherited;
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGALRM, SIGXCPU, SIGUSR1, SIGUSR2})
+    sigaction(number, nullptr, &inherited.emplace_back(number, std::decay_t<struct sigaction>{}).second);
+  int count = static_cast<int>(arguments.size());
+  arguments.push_back(nullptr);
+  char **words = arguments.data();
+  check(PetscInitialize(&count, &words, nullptr, nullptr));
+  for (const auto &[number, action] : inherited)
+    if (action.sa_handler == SIG_DFL) (void)std::signal(number, io::removeScratchFilesAndStop);
+    else sigaction(number, &action, nullptr); // as under nohup
+  (void)std::signal(SIGXFSZ, SIG_IGN);        // the write then fails, and its message says why
 }
 
 bool isReadAtExit(const std::string &name)
@@ -112,16 +107,12 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
 {
   Options options(takeRequest(arguments, {"-help", "--help", "-h"}));
   const bool versionWanted = takeRequest(arguments, {"-version", "--version"});
-  const auto unreadable = takeUnreadableOptionsFile(arguments);
-  int count = static_cast<int>(arguments.size());
-  arguments.push_back(nullptr);
-  char **words = arguments.data();
   check(PetscPushErrorHandler(keepQuiet, nullptr));
-  check(PetscInitialize(&count, &words, nullptr, nullptr));
-  // To be stopped by a queue or a closed pipe is no crash, which is what PETSc would call it.
-  for (const int number : {SIGTERM, SIGPIPE, SIGHUP}) (void)std::signal(number, SIG_DFL);
-  if (unreadable) fail(PETSC_ERR_FILE_OPEN, "cannot read the options file ", *unreadable);
-  refuseStrayWords(arguments);
+  CommandLine typed;
+  onRoot(MPI_COMM_WORLD, [&] { typed = inspectCommandLine({arguments.begin() + 1, arguments.end()}); });
+  startPetsc(arguments);
+  for (const std::string &warning : typed.warnings) warn(PETSC_COMM_SELF, warning);
+  options.files().add(typed.files);
   check(PetscShiftTGInitializePackage());
   if (options.helpWanted()) check(PetscPrintf(PETSC_COMM_WORLD, "%s", info.help));
   ExitStatus status = ExitStatus::Success;
@@ -146,6 +137,7 @@ int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus
 {
   shortenMpiStartUp();
   useOneBlasThread();
+  io::startHdf5();
   MPI_Init(&argc, &argv);
   // Failures meet on a communicator of their own, so that they never match a call of the ranks that go on.
   MPI_Comm failures = MPI_COMM_NULL;

@@ -74,15 +74,10 @@ void validate(const Request &request)
          ", which rounding errors would swamp; lower -level, or raise -k or -sigma");
   if (!request.theta.empty() && static_cast<int>(request.theta.size()) != analysed.twogrid.dim)
     fail(PETSC_ERR_ARG_SIZ, "-theta takes ", analysed.twogrid.dim, " numbers");
-  tools::onRoot(PETSC_COMM_WORLD, [&] {
-    for (const auto &files : {request.radiusFiles, request.criticalFiles})
-      for (const std::string &file : files) {
-        if (io::extensionOf(file) != ".png" && io::extensionOf(file) != ".csv")
-          fail(PETSC_ERR_ARG_WRONG, "Cannot write ", file, ": its name must end in .png or .csv");
-        io::requireWritable(file);
-      }
-    if (request.report) io::requireWritable(*request.report);
-  });
+  for (const auto &files : {request.radiusFiles, request.criticalFiles})
+    for (const std::string &file : files)
+      if (io::extensionOf(file) != ".png" && io::extensionOf(file) != ".csv")
+        fail(PETSC_ERR_ARG_WRONG, "Cannot write ", file, ": its name must end in .png or .csv");
 }
 
 Request readRequest(tools::Options &options)
@@ -98,6 +93,10 @@ Request readRequest(tools::Options &options)
   options.finish();
   request.levels = levels.empty() ? std::vector<int>{4, 5, 6, 7, 8, 9, 10} : std::vector<int>(levels.begin(), levels.end());
   validate(request);
+  options.files().writes("-output", request.radiusFiles);
+  options.files().writes("-sigma_c_output", request.criticalFiles);
+  if (request.report) options.files().writes("-report", {*request.report});
+  options.files().claim();
   return request;
 }
 

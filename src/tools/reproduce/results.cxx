@@ -22,6 +22,8 @@ std::string keyOf(const Run &run)
 
 Results::Results(std::string path) : path_(std::move(path))
 {
+  files_.writes("-results", {path_});
+  files_.claim();
   for (const train::CsvRow &row : train::readCsv(path_)) {
     row.requireVersion(resultsVersion);
     const Run run{row.word("scenario"), row.count("order"),
@@ -31,7 +33,6 @@ Results::Results(std::string path) : path_(std::move(path))
     measurements_[keyOf(run)] = {row.count("iterations"), row.count("converged") != 0, row.number("relative_residual"),
                                  row.number("seconds")};
   }
-  tools::onRoot(PETSC_COMM_WORLD, [&] { io::requireWritable(path_); });
 }
 
 std::optional<Measurement> Results::find(const Run &run) const

@@ -1,6 +1,8 @@
 // The measurements so far, kept in a file from which a later run resumes.
 #pragma once
 
+#include "tools/common/run_files.hpp"
+
 #include <map>
 #include <optional>
 #include <string>
@@ -35,6 +37,7 @@ public:
 
 private:
   std::string path_;
+  tools::RunFiles files_;
   std::map<std::string, Measurement> measurements_; ///< by the leading cells of their row
 };
 

@@ -1,5 +1,6 @@
 #include "tools/reproduce/tables.hpp"
 
+#include "io/bytes.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/problem.hpp"
@@ -12,7 +13,6 @@
 #include <cmath>
 #include <fstream>
 #include <iomanip>
-#include <zlib.h>
 
 namespace shifttg::reproduce
 {
@@ -29,16 +29,7 @@ struct Scenario {
 std::string checksumOf(const std::vector<std::string> &files)
 {
   std::string checksum;
-  tools::onRoot(PETSC_COMM_WORLD, [&] {
-    uLong sum = 0;
-    std::vector<char> block(1 << 20);
-    for (const std::string &path : files)
-      for (std::ifstream file(path, std::ios::binary); file;) {
-        file.read(block.data(), static_cast<std::streamsize>(block.size()));
-        sum = crc32(sum, reinterpret_cast<const Bytef *>(block.data()), static_cast<uInt>(file.gcount()));
-      }
-    checksum = text("crc", std::hex, sum);
-  });
+  tools::onRoot(PETSC_COMM_WORLD, [&] { checksum = text("crc", std::hex, io::checksumOfFiles(files)); });
   broadcast(PETSC_COMM_WORLD, checksum, 0);
   return checksum;
 }

@@ -213,6 +213,21 @@ private:
       result_.applySeconds = secondsForProduct(A_, x, work, 1);
   }
 
+  void noteSilence(const std::vector<PetscScalar> &values, Vec u)
+  {
+    constexpr double rounding = 1e-15;
+    PetscReal peak = 0;
+    check(VecNorm(u, NORM_INFINITY, &peak));
+    const auto isSilent = [&](PetscScalar value) { return std::abs(value) < rounding * peak; };
+    const auto silent = static_cast<std::size_t>(std::count_if(values.begin(), values.end(), isSilent));
+    if (silent == 0) return;
+    const int dim = problem_.domain().dim;
+    const std::size_t first = std::find_if(values.begin(), values.end(), isSilent) - values.begin();
+    result_.silence =
+        text(silent, " of the ", values.size(), " receivers record 0, the first at ", pointText(&receivers_[first * dim], dim),
+             ". The field is 0 on a free surface: move receivers that lie on one below it");
+  }
+
   void record(std::size_t source, Vec u)
   {
     if (outputs_.totalField) problem_.addIncidentWave(A_, u);
@@ -220,6 +235,7 @@ private:
       std::vector<PetscScalar> values(receivers_.size() / problem_.domain().dim);
       check(MatShiftTGEvaluate(A_, u, static_cast<PetscInt>(values.size()), receivers_.data(), values.data(), nullptr));
       if (rankOf(comm_) == 0) result_.entry.values.insert(result_.entry.values.end(), values.begin(), values.end());
+      if (source == 0 && !outputs_.totalField) noteSilence(values, u);
     }
     const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {frequency_, source});
     writeField(paths, problem_, {frequency_, source}, receivers_, A_, u);

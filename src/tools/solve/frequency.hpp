@@ -11,6 +11,7 @@ struct FrequencyResult {
   io::JournalEntry entry; ///< only rank 0 has the receivers' values
   double setupSeconds = 0, solveSeconds = 0, applySeconds = 0;
   std::string failure; ///< why a source did not converge; empty if all did
+  std::string silence; ///< a warning of receivers that record nothing
   std::vector<std::string> files;
 };
 

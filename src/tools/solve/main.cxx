@@ -29,12 +29,14 @@ ExitStatus solve(Options &options)
   options.finish(optionsOfOtherTypes(ksp));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
-  checkOutputPaths(comm, outputs, problemOptions);
+  options.files().claim();
 
   Problem problem(comm, problemOptions);
+  options.files().add(problem.modelFiles());
+  claimOutputs(options.files(), outputs, problem);
   for (const std::string &line : problem.description()) say(comm, line);
   problem.requireMemory();
-  Survey survey(comm, problem, outputs);
+  Survey survey(comm, problem, outputs, options.files());
   for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency) {
     if (survey.isFinished(frequency)) continue;
     if (!ksp) ksp = createSolver(comm);

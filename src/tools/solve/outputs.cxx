@@ -7,7 +7,6 @@
 #include "tools/solve/picture.hpp"
 
 #include <filesystem>
-#include <set>
 
 namespace shifttg::tools
 {
@@ -16,12 +15,9 @@ namespace
 
 constexpr std::string_view sourceMark = "{source}", frequencyMark = "{frequency}";
 
-std::string filledIn(std::string name, std::string_view mark, const std::string &value)
-{
-  for (std::size_t place = name.find(mark); place != std::string::npos; place = name.find(mark))
-    name.replace(place, mark.size(), value);
-  return name;
-}
+bool lacksFrequency(const std::string &name) { return !io::contains(name, frequencyMark); }
+
+bool isPattern(const std::string &name) { return io::contains(name, sourceMark) || io::contains(name, frequencyMark); }
 
 void requireExtensions(const char *option, const std::vector<std::string> &paths, const std::vector<std::string> &allowed,
                        const char *listed)
@@ -44,12 +40,13 @@ OutputOptions readOutputOptions(Options &options)
 {
   OutputOptions outputs;
   options.section("Output");
-  outputs.receivers = options.string("-receivers FILE", "a point a line");
+  outputs.receivers = options.input("-receivers FILE", "a point a line");
+  outputs.receiverColumns = options.strings("-receivers_columns A,B[,C]", "as -sources_columns");
   outputs.receiverData = options.strings("-receivers_output FILE[,FILE...]", "the field at those points: .csv, .npy or .h5");
   outputs.fields = options.strings("-output FILE[,FILE...]",
                                    "the field: .png, .vtu, .npy or .h5; {source} and {frequency} in a name give a file for each");
-  outputs.shownSource =
-      options.integer("-output_source N", "the source, from 0, of a file without {source} (0)", {0}).value_or(0);
+  const auto shown = options.integer("-output_source N", "the source, from 0, of a file without {source} (0)", {0});
+  outputs.shownSource = shown.value_or(0);
   outputs.totalField =
       options.flag("-total_field", "add the incident wave to the scattered field in every output").value_or(false);
   outputs.report = options.string("-report FILE.json", "sizes, iterations, residual, times and memory");
@@ -60,38 +57,40 @@ OutputOptions readOutputOptions(Options &options)
   requireExtensions("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy", ".h5", ".hdf5"},
                     ".csv, .npy or .h5");
   for (const std::string &name : outputs.receiverData)
-    if (io::contains(name, sourceMark) || io::contains(name, frequencyMark))
+    if (isPattern(name))
       fail(PETSC_ERR_USER_INPUT, "-receivers_output ", name,
            ": one file holds all sources and frequencies; {source} and {frequency} are for -output");
   if (!outputs.receivers && !outputs.receiverData.empty()) fail(PETSC_ERR_USER_INPUT, "-receivers_output needs -receivers FILE");
+  bool showsOneSource = false;
+  for (const std::string &name : outputs.fields) {
+    if (io::contains(std::filesystem::path(name).parent_path().string(), "{"))
+      fail(PETSC_ERR_USER_INPUT, "-output ", name,
+           ": {source} and {frequency} may stand in a file's name, but not in its directory");
+    if (io::contains(io::replaced(io::replaced(name, sourceMark, ""), frequencyMark, ""), "{"))
+      warn(PETSC_COMM_WORLD, text("-output ", name, ": only {source} and {frequency} are filled in"));
+    if (!isPattern(name)) options.files().writes("-output", {name});
+    showsOneSource = showsOneSource || !io::contains(name, sourceMark);
+  }
+  warnUnless(showsOneSource, "an -output without {source}", {{"-output_source", shown.has_value()}});
+  warnUnless(outputs.receivers.has_value(), "-receivers", {{"-receivers_columns", !outputs.receiverColumns.empty()}});
+  options.files().writes("-receivers_output", outputs.receiverData);
+  if (outputs.report) options.files().writes("-report", {*outputs.report});
   return outputs;
 }
 
-void checkOutputPaths(MPI_Comm comm, const OutputOptions &outputs, const ProblemOptions &problem)
+void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &problem)
 {
-  namespace fs = std::filesystem;
-  std::vector<std::string> paths = outputs.receiverData;
+  OutputOptions one = outputs;
   for (const std::string &name : outputs.fields) {
-    if (io::contains(fs::path(name).parent_path().string(), "{"))
-      fail(PETSC_ERR_USER_INPUT, "-output ", name,
-           ": {source} and {frequency} may stand in a file's name, but not in its directory");
-    paths.push_back(name);
+    if (!isPattern(name)) continue;
+    one.fields = {name};
+    std::vector<std::string> paths;
+    for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency)
+      for (std::size_t source = 0; source < problem.sourceCount(); ++source)
+        for (std::string &path : fieldPaths(one, problem, {frequency, source})) paths.push_back(std::move(path));
+    files.writes("-output " + name, paths);
   }
-  if (outputs.report) paths.push_back(*outputs.report);
-  onRoot(comm, [&] {
-    std::error_code ignored;
-    std::set<fs::path> written;
-    for (const std::string &path : paths) {
-      io::requireWritable(path);
-      if (fs::exists(path) && !fs::is_regular_file(path)) continue;
-      if (!written.insert(fs::weakly_canonical(fs::absolute(path), ignored)).second)
-        fail(PETSC_ERR_USER_INPUT, path, " is named for two outputs");
-      for (const std::string &input : {problem.model.path, problem.density.path, problem.quality.path, problem.mesh.value_or(""),
-                                       problem.sourcesFile.value_or(""), outputs.receivers.value_or("")})
-        if (fs::equivalent(path, input, ignored))
-          fail(PETSC_ERR_USER_INPUT, "writing ", path, " would replace an input; give the output another name");
-    }
-  });
+  files.claim();
 }
 
 std::vector<std::string> fieldPaths(const OutputOptions &outputs, const Problem &problem, Shot shot)
@@ -102,11 +101,25 @@ std::vector<std::string> fieldPaths(const OutputOptions &outputs, const Problem 
   std::vector<std::string> paths;
   for (const std::string &name : outputs.fields) {
     if (!io::contains(name, sourceMark) && shot.source != static_cast<std::size_t>(outputs.shownSource)) continue;
-    if (!io::contains(name, frequencyMark) && shot.frequency + 1 != problem.frequencies().size()) continue;
-    paths.push_back(
-        filledIn(filledIn(name, sourceMark, number), frequencyMark, io::exactText(problem.frequencies()[shot.frequency])));
+    if (lacksFrequency(name) && shot.frequency + 1 != problem.frequencies().size()) continue;
+    paths.push_back(io::replaced(io::replaced(name, sourceMark, number), frequencyMark,
+                                 io::exactText(problem.frequencies()[shot.frequency])));
   }
   return paths;
+}
+
+std::vector<std::string> fieldPathsNamedFor(OutputOptions outputs, const Problem &problem, std::size_t frequency)
+{
+  outputs.fields.erase(std::remove_if(outputs.fields.begin(), outputs.fields.end(), lacksFrequency), outputs.fields.end());
+  std::vector<std::string> paths;
+  for (std::size_t source = 0; source < problem.sourceCount(); ++source)
+    for (std::string &path : fieldPaths(outputs, problem, {frequency, source})) paths.push_back(std::move(path));
+  return paths;
+}
+
+bool hasUnnamedFrequency(const OutputOptions &outputs)
+{
+  return std::any_of(outputs.fields.begin(), outputs.fields.end(), lacksFrequency);
 }
 
 void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, const std::vector<double> &receivers,

@@ -16,19 +16,26 @@ struct OutputOptions {
   PetscInt shownSource = 0;
   bool totalField = false;
   std::optional<std::string> receivers;
+  std::vector<std::string> receiverColumns;
   std::vector<std::string> receiverData;
   std::optional<std::string> report;
   PetscInt benchmarkProducts = 0;
   bool resume = true;
 };
 
+/// Collective.
 OutputOptions readOutputOptions(Options &options);
 
-/// Refuses, before any work, a file that cannot be written or that would replace an input or another output. Collective.
-void checkOutputPaths(MPI_Comm comm, const OutputOptions &outputs, const ProblemOptions &problem);
+/// Gives the run's files those of every source and frequency, and claims all outputs. Collective.
+void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &problem);
 
 /// The files for one field. A name without {source} takes only the shown source, and one without {frequency} only the last frequency.
 std::vector<std::string> fieldPaths(const OutputOptions &outputs, const Problem &problem, Shot shot);
+
+/// Those of all sources that have the frequency in their names.
+std::vector<std::string> fieldPathsNamedFor(OutputOptions outputs, const Problem &problem, std::size_t frequency);
+/// Whether some name lacks {frequency}, and so holds the last.
+bool hasUnnamedFrequency(const OutputOptions &outputs);
 
 /// Collective.
 void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, const std::vector<double> &receivers,

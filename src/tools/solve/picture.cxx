@@ -34,11 +34,6 @@ std::vector<Slice> slicesOf(const Domain &domain, const std::vector<double> &sou
   return {{0, depth, through}, {cross, depth, through}, {0, cross, through}};
 }
 
-std::string axisNameOf(const Domain &domain, int axis)
-{
-  return domain.depthLast && axis == domain.depthAxis() ? "depth" : std::string(1, "xyz"[axis]);
-}
-
 /// The centres of some rows of pixels.
 std::vector<double> pixelPoints(const Domain &domain, const Slice &slice, int firstRow, int lastRow)
 {
@@ -57,8 +52,8 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
 {
   const auto axisFor = [&](int a) {
     plot::Axis axis;
-    axis.label = axisNameOf(domain, a) + (domain.lengthUnit.empty() ? "" : " (" + domain.lengthUnit + ")");
-    axis.reversed = domain.depthLast && a == domain.depthAxis();
+    axis.label = domain.axisName(a) + (domain.lengthUnit.empty() ? "" : " (" + domain.lengthUnit + ")");
+    axis.reversed = domain.lastAxisIsDepth() && a == domain.depthAxis();
     return axis;
   };
   plot::Panel panel;
@@ -71,7 +66,7 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
   image.yMin = domain.lower.at(slice.up), image.yMax = domain.upper.at(slice.up);
   if (const int normal = 3 - slice.across - slice.up; domain.dim == 3)
     panel.title =
-        text(" at ", axisNameOf(domain, normal), " = ", io::roundedText(slice.through.at(normal), 4), " ", domain.lengthUnit);
+        text(" at ", domain.axisName(normal), " = ", io::roundedText(slice.through.at(normal), 4), " ", domain.lengthUnit);
   return panel;
 }
 

@@ -6,7 +6,7 @@
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/medium.hpp"
-#include "tools/common/tool.hpp"
+#include "tools/solve/identity.hpp"
 
 #include <cmath>
 #include <filesystem>
@@ -16,29 +16,6 @@ namespace shifttg::tools
 {
 namespace
 {
-
-/// Everything that a frequency's results depend on, given a solver that converges.
-std::string identityOf(const Problem &problem, const OutputOptions &outputs, const std::vector<double> &receivers)
-{
-  const ProblemOptions &p = problem.options();
-  std::ostringstream identity;
-  identity.precision(17);
-  const auto add = [&](const auto &...values) { ((identity << values << ' '), ...); };
-  add(io::join(problem.description(), "\n"), problem.medium().velocity().extremes().max, p.density.path, p.quality.path);
-  add(problem.order(), p.level.value_or(0), io::join(p.cells, ","), p.pointsPerWavelength.value_or(0), p.adapt,
-      p.pmlCells.value_or(0));
-  add(p.refinements.value_or(0), static_cast<int>(p.sourceKind()), outputs.totalField, outputs.receiverData.empty(),
-      outputs.shownSource, io::join(outputs.fields, ","));
-  for (const io::ModelFile *file : problem.medium().files()) add(file->checksum());
-  if (p.mesh) add(*p.mesh, std::filesystem::last_write_time(*p.mesh).time_since_epoch().count());
-  for (const MaterialChoice &material : p.materials) add(material.region, material.value, material.density);
-  for (const std::vector<double> *list : {&problem.sources(), &receivers, &p.incidentDirection, &p.spacing, &p.extent}) {
-    for (const double value : *list) add(value);
-    add(';');
-  }
-  for (const char *name : {"-ksp_rtol", "-ksp_atol"}) add(optionText(name).value_or(""));
-  return identity.str();
-}
 
 bool isClosedCavity(const ProblemOptions &options)
 {
@@ -74,9 +51,10 @@ io::Report reportOn(const FrequencyResult &result)
 
 } // namespace
 
-Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs)
+Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files)
     : comm_(comm), problem_(problem), outputs_(outputs),
-      receivers_(outputs.receivers ? problem.readPoints(*outputs.receivers, "receiver") : std::vector<double>()),
+      receivers_(outputs.receivers ? problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver")
+                                   : std::vector<double>()),
       finished_(problem.frequencies().size()), results_(finished_.size())
 {
   if (static_cast<std::size_t>(outputs.shownSource) >= problem.sourceCount())
@@ -93,14 +71,35 @@ Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outpu
     if (bytes > available)
       fail(PETSC_ERR_MEM, "the receiver data need ", io::bytesText(bytes), " of memory, and ", io::bytesText(available),
            " is available; split the sources");
-    const std::vector<std::string> &files = outputs.receiverData.empty() ? outputs.fields : outputs.receiverData;
-    if (files.empty() || !problem.options().physical() || std::filesystem::is_other(files.front()) ||
-        io::startsWith(files.front(), "/dev/"))
-      return;
-    journal_.emplace(files.front() + ".journal", identityOf(problem, outputs, receivers_), valueCount);
-    if (outputs.resume) resume();
   });
+  openJournal(files, valueCount);
   broadcast(comm, finished_, 0);
+}
+
+void Survey::openJournal(RunFiles &files, std::size_t valueCount)
+{
+  const std::vector<std::string> &names = outputs_.receiverData.empty() ? outputs_.fields : outputs_.receiverData;
+  if (names.empty() || !problem_.options().physical() || onAnyRank(comm_, io::isStream(names.front()))) return;
+  const std::string path = names.front() + ".journal";
+  // Runs that share a name with {frequency} in it may well write different frequencies.
+  if (!files.claimIfFree("the journal", path)) {
+    if (finished_.size() > 1) warn(comm_, text("another run keeps its journal in ", path, ", so this one cannot be resumed"));
+    return;
+  }
+  onRoot(comm_, [&] {
+    journal_.emplace(path, identityOf(problem_, outputs_, receivers_), valueCount);
+    if (outputs_.resume) resume();
+  });
+}
+
+bool Survey::fieldsSurvive(std::size_t frequency, const io::JournalEntry &entry) const
+{
+  if (frequency + 1 == finished_.size() && hasUnnamedFrequency(outputs_)) return false;
+  const std::vector<std::string> paths = fieldPathsNamedFor(outputs_, problem_, frequency);
+  const auto exists = [](const std::string &path) { return std::filesystem::is_regular_file(path); };
+  // Another run may have written to the same names since.
+  return std::all_of(paths.begin(), paths.end(), exists) &&
+         (!entry.fieldsChecksum || entry.fieldsChecksum == io::checksumOfFiles(paths));
 }
 
 void Survey::resume()
@@ -109,19 +108,13 @@ void Survey::resume()
   std::vector<std::string> taken;
   for (io::JournalEntry &entry : journal_->resume()) {
     const std::size_t index = std::find(frequencies.begin(), frequencies.end(), entry.figures.frequency) - frequencies.begin();
-    if (index == frequencies.size() || isFinished(index)) continue;
-    // A file that is missing, or whose name does not say which frequency it holds, must be written again.
-    bool whole = true;
-    for (std::size_t source = 0; source < problem_.sourceCount(); ++source)
-      for (const std::string &path : fieldPaths(outputs_, problem_, {index, source}))
-        whole = whole && std::filesystem::exists(path);
-    const auto unnamed = [](const std::string &name) { return !io::contains(name, "{frequency}"); };
-    if (!whole || (index + 1 == frequencies.size() && std::any_of(outputs_.fields.begin(), outputs_.fields.end(), unnamed)))
-      continue;
+    if (index == frequencies.size() || isFinished(index) || !fieldsSurvive(index, entry)) continue;
     finished_[index] = 1;
     taken.push_back(io::exactText(frequencies[index]));
     results_[index].entry = std::move(entry);
   }
+  if (journal_->isForeign())
+    say(PETSC_COMM_SELF, text("Journal   ", journal_->path(), " is of another survey, so this one starts afresh"));
   if (taken.empty()) return;
   say(PETSC_COMM_SELF, text("Resuming  ", io::join(taken, ", "), " Hz already finished, from ", journal_->path()));
   writeReceivers();
@@ -131,23 +124,37 @@ void Survey::add(std::size_t frequency, FrequencyResult result)
 {
   if (finished_.size() > 1)
     say(comm_, text("          ", outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
+  if (!result.silence.empty() && !std::exchange(silenceNoted_, true)) warn(comm_, result.silence);
   finished_[frequency] = 1;
-  const FrequencyResult &added = results_[frequency] = std::move(result);
+  FrequencyResult &added = results_[frequency] = std::move(result);
   onRoot(comm_, [&] {
-    if (journal_ && finished_.size() > 1 && added.failure.empty()) journal_->add(added.entry);
+    if (journal_ && finished_.size() > 1 && added.failure.empty()) {
+      std::vector<std::string> paths = fieldPathsNamedFor(outputs_, problem_, frequency);
+      if (std::none_of(paths.begin(), paths.end(), io::isStream)) added.entry.fieldsChecksum = io::checksumOfFiles(paths);
+      journal_->add(added.entry);
+    }
     writeReceivers();
   });
 }
 
-void Survey::writeReceivers() const
+/// A version replaces the last whole, so one after each frequency would take quadratic time. The journal holds what waits.
+void Survey::writeReceivers()
 {
+  constexpr double solvingOverWriting = 20;
+  const auto count = static_cast<std::size_t>(std::count(finished_.begin(), finished_.end(), 1));
+  const bool complete = count == finished_.size();
+  if (!complete && count < 2 * written_.frequencies && written_.age.seconds() < solvingOverWriting * written_.secondsToWrite)
+    return;
+  const Stopwatch watch;
   io::ReceiverData data{problem_.domain().dim, problem_.sourceCount(), problem_.sources(), receivers_, {}, {}};
   for (std::size_t i = 0; i < results_.size(); ++i) {
     if (!isFinished(i)) continue;
     data.frequencies.push_back(problem_.frequencies()[i]);
     data.values.insert(data.values.end(), results_[i].entry.values.begin(), results_[i].entry.values.end());
   }
-  for (const std::string &path : outputs_.receiverData) io::writeReceiverData(path, data);
+  for (const std::string &path : outputs_.receiverData)
+    if (complete || !io::isStream(path)) io::writeReceiverData(path, data);
+  written_ = {count, watch.seconds(), {}};
 }
 
 FrequencyResult Survey::total() const

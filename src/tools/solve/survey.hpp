@@ -1,6 +1,7 @@
 // The results of a whole run, frequency by frequency: kept on disk as they come, and summed up at the end.
 #pragma once
 
+#include "tools/common/tool.hpp"
 #include "tools/solve/frequency.hpp"
 
 namespace shifttg::tools
@@ -10,7 +11,7 @@ class Survey
 {
 public:
   /// Reads the receivers, and takes up what an interrupted run of the same survey finished. Collective.
-  Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs);
+  Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files);
 
   [[nodiscard]] const std::vector<double> &receivers() const { return receivers_; }
   [[nodiscard]] bool isFinished(std::size_t frequency) const { return finished_[frequency] != 0; }
@@ -20,8 +21,10 @@ public:
   bool close(double totalSeconds);
 
 private:
+  void openJournal(RunFiles &files, std::size_t valueCount);
   void resume();
-  void writeReceivers() const;
+  [[nodiscard]] bool fieldsSurvive(std::size_t frequency, const io::JournalEntry &entry) const;
+  void writeReceivers();
   [[nodiscard]] FrequencyResult total() const;
   void writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
   void summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
@@ -31,9 +34,15 @@ private:
   const OutputOptions &outputs_;
   std::vector<double> receivers_;
   std::vector<char> finished_;
-  // These two are complete only on rank 0.
+  bool silenceNoted_ = false;
+  // The rest is complete only on rank 0.
   std::vector<FrequencyResult> results_;
   std::optional<io::Journal> journal_;
+  struct Version {
+    std::size_t frequencies = 0;
+    double secondsToWrite = 0;
+    Stopwatch age;
+  } written_; ///< of the receiver data
 };
 
 } // namespace shifttg::tools

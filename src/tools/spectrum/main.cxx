@@ -116,18 +116,17 @@ tools::ExitStatus run(tools::Options &options)
   options.finish({"-eps_", "-radius_", "-st_", "-bv_", "-ds_"});
   if (problemOptions.frequencies.size() > 1) fail(PETSC_ERR_ARG_SIZ, "shifttg-spectrum takes one frequency");
   const std::vector<Candidate> candidates = compare ? comparedCandidates() : std::vector<Candidate>(1);
-  tools::onRoot(comm, [&] {
-    for (const std::string &path : outputs) {
-      if (io::extensionOf(path) != ".png" && io::extensionOf(path) != ".csv")
-        fail(PETSC_ERR_ARG_WRONG, "Cannot write ", path, ": its name must end in .png or .csv");
-      io::requireWritable(path);
-    }
-    if (report) io::requireWritable(*report);
-  });
+  for (const std::string &path : outputs)
+    if (io::extensionOf(path) != ".png" && io::extensionOf(path) != ".csv")
+      fail(PETSC_ERR_ARG_WRONG, "Cannot write ", path, ": its name must end in .png or .csv");
+  options.files().writes("-output", outputs);
+  if (report) options.files().writes("-report", {*report});
+  options.files().claim();
 
   chooseDefaults(problemOptions);
   const SlepcSession slepc;
   tools::Problem problem(comm, problemOptions);
+  options.files().add(problem.modelFiles());
   for (const std::string &line : problem.description()) tools::say(comm, line);
   problem.requireMemory();
   const OwnedMat A = problem.createOperator();

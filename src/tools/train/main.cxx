@@ -58,16 +58,6 @@ void validate(const Request &request)
            ", and the twogrid needs an even number");
   }
   if (io::extensionOf(request.plot) != ".png") fail(PETSC_ERR_ARG_WRONG, "-plot ", request.plot, " must end in .png");
-  const auto sameFile = [](const std::string &a, const std::string &b) {
-    return std::filesystem::absolute(a).lexically_normal() == std::filesystem::absolute(b).lexically_normal();
-  };
-  const std::string samplesFile = request.samplesFile.value_or(".");
-  if (sameFile(request.output, request.plot) || sameFile(samplesFile, request.output) || sameFile(samplesFile, request.plot))
-    fail(PETSC_ERR_ARG_INCOMP, "-output, -plot and -samples_file must be three different files");
-  tools::onRoot(PETSC_COMM_WORLD, [&] {
-    io::requireWritable(request.output);
-    io::requireWritable(request.plot);
-  });
 }
 
 Request readRequest(tools::Options &options)
@@ -98,6 +88,12 @@ Request readRequest(tools::Options &options)
     fail(PETSC_ERR_ARG_WRONG, "-kh_range takes two numbers, the lower first");
   request.kh = kh.empty() ? defaultKh(setting.order) : Interval{kh[0], kh[1]};
   validate(request);
+  tools::RunFiles &files = options.files();
+  if (request.samplesFile && request.samples == 0) files.reads("-samples_file", *request.samplesFile);
+  else if (request.samplesFile) files.writes("-samples_file", {*request.samplesFile});
+  files.writes("-output", {request.output});
+  files.writes("-plot", {request.plot});
+  files.claim();
   return request;
 }
 

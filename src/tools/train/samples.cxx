@@ -117,7 +117,6 @@ void SampleSet::complete(std::vector<Sample> wanted)
   wanted.erase(std::remove_if(wanted.begin(), wanted.end(), isKnown), wanted.end());
   if (wanted.empty()) return;
   MPI_Comm comm = PETSC_COMM_WORLD;
-  if (path_) tools::onRoot(comm, [&] { io::requireWritable(*path_); });
   // Samples of one level cost about the same, so ranks hardly wait for each other.
   std::stable_sort(wanted.begin(), wanted.end(), [](const Sample &a, const Sample &b) { return a.level < b.level; });
   requireMemory(comm, setting_, wanted);

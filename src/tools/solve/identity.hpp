@@ -1,0 +1,14 @@
+// What tells one survey's journal from another's.
+#pragma once
+
+#include "io/survey/journal.hpp"
+#include "tools/solve/outputs.hpp"
+
+namespace shifttg::tools
+{
+
+/// Everything that a frequency's results depend on, given a solver that converges. Stored journals rest on its spelling, and so on
+/// that of Problem::description(). Not collective.
+io::SurveyIdentity identityOf(const Problem &problem, const OutputOptions &outputs, const std::vector<double> &receivers);
+
+} // namespace shifttg::tools
