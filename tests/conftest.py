@@ -72,9 +72,15 @@ def petsc_dir():
 
 
 @pytest.fixture(scope="session")
-def has_p4est():
+def libraries():
+    """The optional libraries that the build has, such as "P4EST"."""
+    return set(re.findall(r"SHIFTTG_HAVE_(\w+)", (BUILD / "compile_commands.json").read_text()))
+
+
+@pytest.fixture(scope="session")
+def has_p4est(libraries):
     """Whether the build has forests."""
-    return "SHIFTTG_HAVE_P4EST" in (BUILD / "compile_commands.json").read_text()
+    return "P4EST" in libraries
 
 
 @pytest.fixture(scope="session")

@@ -41,7 +41,7 @@ function(shifttg_reader name without header)
 endfunction()
 
 shifttg_reader(SEGYIO "" segyio/segy.h segyio)
-shifttg_reader(MATIO "matio, so the tools read no MATLAB files" matio.h matio)
+shifttg_reader(MATIO "matio, so the tools read no MATLAB files before version 7.3" matio.h matio)
 if(SHIFTTG_SYSTEM_MPI)
   set(parallel_netcdf netcdf_mpi)
 endif()

@@ -6,6 +6,7 @@ import struct
 
 import h5py
 import numpy as np
+import scipy.io
 
 
 def layered(*shape):
@@ -35,6 +36,17 @@ def segy(model, code=5, order=">", extended=0, line_bytes=(189, 193)):
         samples = ibm_floats(model[index], order) if code == 1 else model[index].astype(order + kind)
         parts += [bytes(trace_header), samples.tobytes()]
     return b"".join(parts)
+
+
+def segy2(model, order=">", extra=0, gap=0, trailers=0, counts=True, minor=0):
+    """Revision 2, with further trace headers, bytes before the first trace, and trailers."""
+    plain, length = segy(model, 5, order), 240 + 4 * model.shape[-1]
+    header, traces = bytearray(plain[:3600]), [plain[at:at + length] for at in range(3600, len(plain), length)]
+    header[3500:3502] = 2, minor
+    struct.pack_into(order + ("H" if minor else "I"), header, 3506, extra)
+    struct.pack_into(order + "QQi", header, 3512, len(traces) * counts, 3600 + gap if gap else 0, trailers if counts else -1)
+    body = b"".join(trace[:240] + b"\x01" * 240 * extra + trace[240:] for trace in traces)
+    return bytes(header) + b"\x02" * gap + body + b"((SEG: Notes))".ljust(3200) * trailers
 
 
 def rsf_header(model, source, data_format, extra=""):
@@ -70,6 +82,51 @@ def netcdf(values, **coordinates):
             file[name].make_scale(name)
             file["vp"].dims[axis].attach_scale(file[name])
     return buffer.getvalue()
+
+
+def matlab(version="7", **variables):
+    """Arrays have MATLAB's own indices. Version 7.3 is HDF5, with those reversed."""
+    buffer = io.BytesIO()
+    if version != "7.3":
+        scipy.io.savemat(buffer, variables, format="4" if version == "4" else "5", do_compression=version == "7")
+        return buffer.getvalue()
+    with h5py.File(buffer, "w", userblock_size=512) as file:
+        for name, values in variables.items():
+            file[name] = np.atleast_2d(values).T
+            file[name].attrs["MATLAB_class"] = np.bytes_("double")
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM" + buffer.getvalue()[128:]
+
+
+def classic_netcdf(values, attributes=None, version=1, history="", **coordinates):
+    """A coordinate is (values, attributes)."""
+    buffer = io.BytesIO()
+    file = scipy.io.netcdf_file(buffer, "w", version=version)
+    file.history = history
+    for name, (points, _) in coordinates.items():
+        file.createDimension(name, len(points))
+    variables = {name: (np.float32(points), (name,), own) for name, (points, own) in coordinates.items()}
+    for name, (numbers, dimensions, own) in {**variables, "vp": (values, tuple(coordinates), attributes or {})}.items():
+        variable = file.createVariable(name, numbers.dtype, dimensions)
+        variable[:] = numbers
+        for key, value in own.items():
+            setattr(variable, key, value)
+    file.flush()
+    return buffer.getvalue()
+
+
+def nifti(model, spacing=0.5):
+    header = bytearray(352)
+    struct.pack_into("<i36x8h", header, 0, 348, model.ndim, *model.shape, *[1] * (7 - model.ndim))
+    struct.pack_into("<hh2x9f", header, 70, 16, 32, 1, *[spacing] * 7, 352)
+    header[344:348] = b"n+1\0"
+    return bytes(header) + model.astype("<f4").tobytes("F")
+
+
+def specfem(model, step):
+    """A tomography file: heights from the bottom, with vp, vs and rho."""
+    rows = [[*place, vp, 0, 1000] for *place, vp in point_table(model[..., ::-1], step)]
+    top = [[*[0] * model.ndim, *rows[-1][:model.ndim]], [step] * model.ndim, model.shape, [1500, 4000, 0, 0, 1000, 1000]]
+    return text(top + rows, " ", "{:g}").encode()
 
 
 def fortran_records(rows, order):
@@ -116,6 +173,14 @@ def with_own_shape(model):
         "old-lines.sgy": segy(model, line_bytes=(9, 21)),
         "seplib.H": rsf_header(model, "stdin", "") + b"\x0c\x0c\x04" + model.astype(">f4").tobytes(),
         "table.xyz": text(point_table(model, 12.5), " ").encode(),
+        "sized.xyz": text([model.shape, *point_table(model, 12.5)], " ").encode(),
+        "tomography.xyz": specfem(model, 25),
+        "headers.sgy": segy2(model, extra=2),
+        "offset.sgy": segy2(model, "<", gap=1234, trailers=2),
+        "trailers.sgy": segy2(model, extra=1, trailers=3, counts=False, minor=1),
+        "long.rsf": rsf_header(model, "stdin", "native_long") + b"\x0c\x0c\x04" + model.astype("<i8").tobytes(),
+        "text.H": rsf_header(model, "stdin", "", "esize=0") + b"\x0c\x0c\x04" + text([model.ravel()], " ").encode(),
+        "version73.mat": matlab("7.3", vp=model),
     }
     if model.ndim == 2:
         files["traces.su"] = b"".join(struct.pack("<114xH124x", len(row)) + row.astype("<f4").tobytes() for row in model)
@@ -129,6 +194,32 @@ def with_own_shape(model):
     for name in ("c.npy", "deflated.npz", "ibm.sgy", "single.hh", "plain.h5"):
         half = len(files[name]) // 2
         files[name + ".gz"] = gzip.compress(files[name][:half]) + gzip.compress(files[name][half:])
+    return files
+
+
+def through_libraries(model):
+    """By the library that reads them, as the build's definitions call it."""
+    backwards = "zx" if model.ndim == 2 else "zyx"
+    axes = {name: (np.arange(n), {}) for name, n in zip(backwards, model.T.shape)}
+    unsigned = ((model.T - 1000) * 16).astype("u2").view("i2")
+    packing = {"_Unsigned": "true", "scale_factor": 1 / 16, "add_offset": 1e3, "_FillValue": np.int16(-1)}
+    files = {
+        "MATIO": {
+            "version7.mat": matlab(vp=model, rho=2 * model, title="a model", mask=model[0] + 1j),
+            "version6.mat": matlab("6", c=model.astype("i2")),
+            "structure.mat": matlab(medium={"sound_speed": model.astype("f4"), "density": 2 * model}),
+            "meshgrid.mat": matlab(V=model.swapaxes(0, 1), **{name.upper(): points for name, (points, _) in axes.items()}),
+            "version7.mat.gz": gzip.compress(matlab(vp=model)),
+            **({"version4.mat": matlab("4", vp=model)} if model.ndim == 2 else {}),
+        },
+        "NETCDF": {
+            "classic.nc": classic_netcdf(model.T, **axes),
+            "unsigned.nc": classic_netcdf(unsigned, packing, version=2, **axes),
+            "history.nc": classic_netcdf(model.T, history="made " * 2000, **axes),
+            "classic.nc.gz": gzip.compress(classic_netcdf(model.T, **axes)),
+        },
+        "NIFTI": {"speed.nii": nifti(model), "speed.nii.gz": gzip.compress(nifti(model))},
+    }
     return files
 
 

@@ -1,5 +1,5 @@
 // The readers of text and of models. With no options it runs its own cases; test_formats.py gives it files:
-//   -dump FILE,...  writes what each model holds to FILE.npy, as [x][y][z]
+//   -dump FILE,...  writes what each model holds to FILE.npy, as [x][y][z], and prints a line of what else it states or why it is refused
 //   -fuzz FILE,...  damages each file at random, and reads it
 #include "io/array_output.hpp"
 #include "io/file.hpp"
@@ -19,10 +19,12 @@ using namespace shifttg::test;
 namespace
 {
 
-std::vector<double> pointsIn(const std::string &contents, const char *unit = "")
+io::PointList listIn(const std::string &contents, const char *unit = "", const std::vector<std::string> &columns = {})
 {
-  return io::readPointList(io::memorySource("points.txt", contents), 2, unit).coordinates;
+  return io::readPointList(io::memorySource("points.txt", contents), {"-sources", "", columns, true}, 2, unit);
 }
+
+std::vector<double> pointsIn(const std::string &contents, const char *unit = "") { return listIn(contents, unit).coordinates; }
 
 void readsPointsAsPeopleSaveThem()
 {
@@ -42,6 +44,7 @@ void readsPointsAsPeopleSaveThem()
            "sep=;\nx;z\n1.200,5;10;\n;;\n-3;0,25;\n"s,
            "\"x\",\"y\"\n\"1,200.5\",\"10\"\n\"-3\",\"0.25\"\n"s,
            "Survey of 2024, line 7\n\nx z\n  1200.5   10  # first\n% a comment\n\n-3 +0.25\n"s,
+           "2\n1200.5 10\n-3 0.25\n"s,
            "R1,1200.5,10\nR2,-3,0.25\n"s,
            ",depth,x,note\n0,10,1200.5,a\n1,0.25,-3,\n"s,
            "# depth 10 m, x from 1200\n1200.5,10\n-3,0.25\n"s,
@@ -84,6 +87,8 @@ void refusesPointsByLine()
            {"100m 50m\n200 50\n", "line 1"},
            {"1 2\n3\n5 6\n", "line 2"},
            {"1 2 3\n4 5 6\n", "line 1: 3 numbers where a point has 2"},
+           {"A 1 2 0\nB 4 5 0\n", "-sources_columns A,B picks"},
+           {"3\n1 2\n4 5\n", "line 1: '3' is neither a point nor the number"},
            {"x,y,z\n1,2,3\n", "names 3 coordinates"},
            {"1,2\n,4\n5,6\n", "line 2: field 1 is empty"},
            {"1 2\nnan 4\n", "line 2"},
@@ -94,6 +99,26 @@ void refusesPointsByLine()
            {"0,5;2\n0.25;3\n", "has a decimal point"},
        })
     expectError([file = contents] { pointsIn(file); }, cause);
+}
+
+void picksColumnsAndNamesThoseItDrops()
+{
+  const std::string table = "name,east (km),north,down,gain\nA,1.5,7,20,1\nB,2,7,30,1\n";
+  for (const std::vector<std::string> &columns : {std::vector<std::string>{"2", "4"}, {"East", "down"}}) {
+    const io::PointList picked = listIn(table, "m", columns);
+    expect(picked.coordinates == std::vector{1500.0, 20.0, 2000.0, 30.0} && picked.warnings.empty(), "wrong columns for ",
+           columns[0]);
+  }
+  expectError([&] { listIn(table, "m", {"2", "6"}); }, "no column '6'");
+  expectError([&] { listIn(table, "m", {"2", "east"}); }, "names column 2 twice");
+  expectError([&] { listIn(table, "m", {"2"}); }, "needs 2 columns");
+  for (const auto &[contents, warning] : {std::pair{"x,z,amplitude\n1,2,3\n", "column 'amplitude'"},
+                                          {"shot,x,z,phase\nA,1,2,90\n", "columns 'shot', 'phase'"},
+                                          {"x,elevation\n1,2\n", "taken as depth"},
+                                          {"id,x,z,note\n7,1,2,deep\n", ""}}) {
+    const std::string said = io::join(listIn(contents).warnings, " ");
+    expect(*warning ? io::contains(said, warning) : said.empty(), contents, " gets the warning '", said, "'");
+  }
 }
 
 /// Any window reproduces a multilinear function, however the file is laid out.
@@ -134,10 +159,8 @@ void interpolatesWindows()
 }
 
 /// As [x][y][z], whatever the values.
-std::pair<io::GridShape, std::vector<double>> samplesIn(const io::ByteSource &source, const io::ModelRequest &request)
+std::vector<double> samplesIn(const io::StoredArray &array, const io::GridShape &shape)
 {
-  const io::StoredArray array = io::openArray(source, request);
-  const io::GridShape shape = io::resolveShape(source.name, array, request);
   std::vector<double> stored(shape.size[0] * shape.size[1] * shape.size[2]), ordered(stored.size());
   array.open()(0, stored.size(), stored.data());
   for (std::size_t number = 0; number < stored.size(); ++number) {
@@ -145,17 +168,26 @@ std::pair<io::GridShape, std::vector<double>> samplesIn(const io::ByteSource &so
     auto rest = static_cast<std::int64_t>(number);
     for (auto axis = shape.storageOrder.rbegin(); axis != shape.storageOrder.rend(); rest /= shape.size.at(*axis++))
       index.at(*axis) = rest % shape.size.at(*axis);
+    if (shape.surfaceLast) index[2] = shape.size[2] - 1 - index[2];
     ordered[(index[0] * shape.size[1] + index[1]) * shape.size[2] + index[2]] = stored[number];
   }
-  return {shape, ordered};
+  return ordered;
 }
 
-void dump(const std::string &path, const io::ModelRequest &request)
+std::string dump(const std::string &path, const io::ModelRequest &request)
 {
-  const auto [shape, values] = samplesIn(io::fileSource(path), request);
-  io::writeFile(path.substr(path.rfind('/') + 1) + ".npy",
-                io::npyHeader(io::NumberKind::Real, shape.sizes())
-                    .append(reinterpret_cast<const char *>(values.data()), values.size() * sizeof(double)));
+  try {
+    const io::StoredArray array = io::openArray(io::fileSource(path), request);
+    const io::GridShape shape = io::resolveShape(path, array, request);
+    const std::vector<double> values = samplesIn(array, shape);
+    io::writeFile(path.substr(path.rfind('/') + 1) + ".npy",
+                  io::npyHeader(io::NumberKind::Real, shape.sizes())
+                      .append(reinterpret_cast<const char *>(values.data()), values.size() * sizeof(double)));
+    return text("spacing ", io::join(shape.spacing, ","), array.lengthUnit, "; origin ", io::join(shape.origin, ", "),
+                "; warnings ", io::join(array.warnings, ", "), "; reads ", io::join(array.otherFiles, ", "));
+  } catch (const Error &error) {
+    return text("refused: ", error.what());
+  }
 }
 
 std::string damaged(std::string bytes, std::mt19937 &random)
@@ -202,8 +234,11 @@ void fuzz(const std::string &path, const io::ModelRequest &request, PetscInt tri
   for (PetscInt trial = 0; trial < trials; ++trial) {
     const io::ByteSource source = io::memorySource(path, damaged(contents, random));
     try {
-      if (io::contains(path, "points")) io::readPointList(source, 2, "m");
-      else samplesIn(io::withoutGzip(source), request);
+      if (io::contains(path, "points")) io::readPointList(source, {"-sources", path, {}}, 2, "m");
+      else {
+        const io::StoredArray array = io::openArray(io::withoutGzip(source), request);
+        samplesIn(array, io::resolveShape(path, array, request));
+      }
     } catch (const Error &error) {
       expect(io::contains(error.what(), path) || io::contains(error.what(), "@"),
              "a message does not name the file: ", error.what());
@@ -219,12 +254,13 @@ void runCases()
   io::ModelRequest request("-model");
   request.shape = options.integers("-shape", "");
   const auto dumps = options.strings("-dump", ""), seeds = options.strings("-fuzz", "");
-  for (const std::string &path : dumps) dump(path, request);
+  for (const std::string &path : dumps) check(PetscPrintf(PETSC_COMM_SELF, "%s\n", dump(path, request).c_str()));
   for (const std::string &path : seeds)
     fuzz(path, request, options.integer("-trials", "").value_or(200), options.integer("-seed", "").value_or(1));
   if (!dumps.empty() || !seeds.empty()) return;
   readsPointsAsPeopleSaveThem();
   refusesPointsByLine();
+  picksColumnsAndNamesThoseItDrops();
   interpolatesWindows();
 }
 

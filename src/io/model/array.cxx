@@ -69,10 +69,10 @@ std::optional<StoredArray> openByMagic(const ByteSource &source, std::string_vie
   constexpr std::string_view hdf5 = "\x89HDF\r\n\x1a\n";
   if (startsWith(start, "\x93NUMPY")) return openNpy(source);
   if (startsWith(start, "PK\x03\x04")) return openNpz(source, request);
-  if (startsWith(start, "MATLAB ") && contains(start.substr(0, 32), " MAT-file")) return openMatlab(source, request);
-  // Programs may put a block of their own in front.
+  // Programs may put a block of their own in front, as MATLAB does.
   for (std::size_t place = 0; place < start.size(); place = std::max<std::size_t>(2 * place, 512))
     if (startsWith(start.substr(place), hdf5)) return openHdf5(source, request);
+  if (startsWith(start, "MATLAB ") && contains(start.substr(0, 32), " MAT-file")) return openMatlab(source, request);
   if (startsWith(start, "CDF\x01") || startsWith(start, "CDF\x02") || startsWith(start, "CDF\x05"))
     return openNetcdf(source, request);
   if (looksLikeNifti(start)) return openNifti(source);

@@ -1,4 +1,4 @@
-// The datasets of an HDF5 file.
+// The datasets of an HDF5 file. MATLAB 7.3 is read here too: matio 1.5.23 finds no variable in those that Python writes.
 #include "io/hdf5_handle.hpp"
 #include "io/model/archive.hpp"
 #include "io/plain_file.hpp"
@@ -33,7 +33,7 @@ class Hdf5Archive : public Archive, public std::enable_shared_from_this<Hdf5Arch
 {
 public:
   explicit Hdf5Archive(const ByteSource &source)
-      : name_(source.name), failure_("cannot read " + name_), plain_(source),
+      : name_(source.name), failure_("cannot read " + name_), matlab_(source.bytesAt(0, 6) == "MATLAB"), plain_(source),
         file_(owned(H5Fopen(plain_.path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)))
   {
   }
@@ -57,8 +57,11 @@ public:
       const Hdf5Handle type = owned(H5Dget_type(object));
       const H5T_class_t kind = H5Tget_class(type);
       const bool isSigned = kind == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_2;
-      if (kind == H5T_FLOAT || kind == H5T_INTEGER)
-        found.push_back({path, extentOf(owned(H5Dget_space(object))), isSigned ? static_cast<int>(8 * H5Tget_size(type)) : 0});
+      // MATLAB keeps the contents of cells under #refs#, and text as integers.
+      if ((kind != H5T_FLOAT && kind != H5T_INTEGER) || (matlab_ && (path[0] == '#' || words(path, "MATLAB_class") == "char")))
+        continue;
+      const auto signedBits = static_cast<int>(isSigned ? 8 * H5Tget_size(type) : 0);
+      found.push_back({path, inOtherOrder(extentOf(owned(H5Dget_space(object)))), signedBits});
     }
     return found;
   }
@@ -66,12 +69,13 @@ public:
   [[nodiscard]] StoredArray open(const Variable &variable) const override
   {
     StoredArray array;
-    array.format = "HDF5, dataset " + quotedExcerpt(variable.path);
+    array.format = (matlab_ ? "MATLAB, variable " : "HDF5, dataset ") + quotedExcerpt(variable.path);
     array.shape = variable.shape;
+    array.firstIndexFastest = matlab_;
     requireStored(name_, variable, bytesBehind(dataset(variable.path), array.otherFiles, 0));
     array.open = [self = shared_from_this(), variable] {
       const auto opened = std::make_shared<Hdf5Handle>(self->dataset(variable.path));
-      return readInSlabs(variable.shape, [=](const auto &first, const auto &sizes, double *values) {
+      return readInSlabs(self->inOtherOrder(variable.shape), [=](const auto &first, const auto &sizes, double *values) {
         self->readBlock(*opened, {first.begin(), first.end()}, {sizes.begin(), sizes.end()}, values);
       });
     };
@@ -97,7 +101,7 @@ public:
   [[nodiscard]] std::vector<Dimension> dimensions(const Variable &variable) const override
   {
     std::vector<std::string> labels = strings(variable.path, "DIMENSION_LABELS"), paths = scales(variable);
-    if (labels.empty() && paths.empty()) return {};
+    if (matlab_ || (labels.empty() && paths.empty())) return {};
     labels.resize(variable.shape.size()), paths.resize(variable.shape.size());
     std::vector<Dimension> found;
     for (std::size_t i = 0; i < labels.size(); ++i) {
@@ -117,6 +121,13 @@ private:
     const Hdf5Handle access = owned(H5Pcreate(H5P_DATASET_ACCESS));
     H5Pset_efile_prefix(access, "${ORIGIN}");
     return owned(H5Dopen2(file_, path.c_str(), access));
+  }
+
+  /// From HDF5's order of indices to the writer's, or back.
+  [[nodiscard]] std::vector<std::int64_t> inOtherOrder(std::vector<std::int64_t> shape) const
+  {
+    if (matlab_) std::reverse(shape.begin(), shape.end());
+    return shape;
   }
 
   [[nodiscard]] bool isExternalLink(const std::string &path) const
@@ -230,6 +241,7 @@ private:
   }
 
   std::string name_, failure_;
+  bool matlab_; ///< it stores an array with its indices reversed
   PlainFile plain_;
   Hdf5Handle file_;
 };

@@ -1,4 +1,4 @@
-// The variables of a MATLAB file of any version, and the fields of its structures, with MATLAB's own indices.
+// The variables of a MATLAB file before version 7.3, and the fields of its structures, with MATLAB's own indices.
 #include "io/model/archive.hpp"
 
 #ifdef SHIFTTG_HAVE_MATIO
@@ -26,8 +26,10 @@ void requireWholeElements(const ByteSource &source)
 {
   constexpr std::int64_t headerBytes = 128, tagBytes = 8;
   const bool bigEndian = source.bytesAt(headerBytes - 2, 2) == "MI";
-  for (std::int64_t place = headerBytes; place + tagBytes <= source.size;) {
-    const std::string tag = source.bytesAt(place, tagBytes);
+  for (std::int64_t place = headerBytes; place < source.size;) {
+    std::string tag = source.bytesAt(place, tagBytes);
+    if (tag.find_first_not_of('\0') == std::string::npos) return; // padding
+    tag.resize(tagBytes);
     const auto bytes = static_cast<std::int64_t>(unsignedAt(&tag[4], 4, bigEndian));
     place += tagBytes;
     if (bytes > source.size - place) fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is truncated: it ends inside a variable");
@@ -57,6 +59,7 @@ public:
     matioComplaint().clear();
     Mat_LogInitFunc("shifttg",
                     [](int, char *message) { matioComplaint() = trimmed(message); }); // NOLINT(readability-non-const-parameter)
+    if (contains(source.bytesAt(0, 16), "7.3")) refuse();                             // it has lost its HDF5
     file_.reset(Mat_Open(plain_.path().c_str(), MAT_ACC_RDONLY));
     if (!file_) refuse();
     if (Mat_GetVersion(file_.get()) == MAT_FT_MAT5) requireWholeElements(source);
@@ -80,7 +83,7 @@ public:
     array.firstIndexFastest = true;
     matvar_t *stored = arrays_.at(variable.path);
     // Each slab of a compressed variable is unpacked from the variable's start, so there are few.
-    const bool sequential = Mat_GetVersion(file_.get()) == MAT_FT_MAT5 && stored->compression != MAT_COMPRESSION_NONE;
+    const bool sequential = stored->compression != MAT_COMPRESSION_NONE;
     const std::int64_t slab = std::max<std::int64_t>(sequential ? sampleCount(name_, array.shape) / 4 : 0, usualSlabSamples);
     array.open = [self = shared_from_this(), stored, slab, shape = variable.shape] {
       const auto read = [=](const auto &first, const auto &sizes, double *values) {
@@ -94,7 +97,7 @@ public:
 private:
   [[noreturn]] void refuse() const
   {
-    fail(PETSC_ERR_FILE_READ, "cannot read ", name_, ": it is truncated or damaged, or a program has it open for writing",
+    fail(PETSC_ERR_FILE_READ, "cannot read ", name_, ": it is truncated or damaged",
          matioComplaint().empty() ? "" : "; matio says: ", matioComplaint());
   }
 

@@ -28,8 +28,9 @@ public:
       void *image = mmap(nullptr, source.size, PROT_READ, MAP_PRIVATE, Descriptor(plain_.path(), O_RDONLY), 0);
       if (image != MAP_FAILED) image_.reset(image);
     }
-    require(image_ ? nc_open_mem("model", NC_NOWRITE, source.size, image_.get(), &id_)
-                   : nc_open(plain_.path().c_str(), NC_NOWRITE, &id_));
+    // The library reads a header in blocks, which in a tiny file can reach beyond the image.
+    if (!image_ || nc_open_mem("model", NC_NOWRITE, source.size, image_.get(), &id_) != NC_NOERR)
+      require(nc_open(plain_.path().c_str(), NC_NOWRITE, &id_));
   }
   NetcdfFile(const NetcdfFile &) = delete;
   NetcdfFile &operator=(const NetcdfFile &) = delete;

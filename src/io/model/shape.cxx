@@ -152,7 +152,7 @@ void placeAxis(const std::string &name, StatedAxis axis, int along, GridShape &g
   if (along == 2 && grid.surfaceLast) axis.first = std::abs(last) < 1e-3 * std::abs(axis.step) ? 0 : last;
   const bool mirrored = along != 2 && axis.step < 0;
   if (axis.first != 0 || mirrored)
-    grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first, 7),
+    grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first + 0, 7),
                                axis.unit.empty() ? "" : " ", axis.unit,
                                mirrored ? text(" (falling to ", roundedText(last, 7), ")") : ""));
 }

@@ -60,7 +60,7 @@ struct Edge {
   {
     const double size = meanDistance(next, std::vector<double>(next.size()));
     return !next.empty() &&
-           (values[0] <= 0 || meanDistance(values, next) > std::max(3 * meanDistance(next, afterNext), size / 5));
+           (values[0] <= 0 || meanDistance(values, next) > std::max(1.5 * meanDistance(next, afterNext), size / 5));
   }
   [[nodiscard]] bool holdsCoordinates() const { return evenlySpaced(values) && standsApart(); }
 
