@@ -43,6 +43,27 @@ Bounds Patch::bounds(int dim) const
   return box;
 }
 
+std::optional<Point> Patch::referenceOf(int dim, const Point &point, double slack) const
+{
+  // Newton's method, kept inside the unit box: outside, the map may fold.
+  Point reference{0.5, 0.5, dim == 3 ? 0.5 : 0};
+  for (int iteration = 0; iteration < 30; ++iteration) {
+    const Point miss = point - position(dim, reference);
+    const Jacobian edges = jacobian(dim, reference);
+    const double determinant = edges.determinant();
+    double change = 0;
+    bool inside = true;
+    for (int axis = 0; axis < dim; ++axis) {
+      const double next = reference[axis] + dot(edges.cofactor(axis), miss) / determinant, kept = std::clamp(next, 0.0, 1.0);
+      inside = inside && next >= -slack && next <= 1 + slack;
+      change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
+    }
+    if (inside && change < slack) return reference;
+    if (!inside && change < 1e-3 * slack) break;
+  }
+  return std::nullopt;
+}
+
 double Patch::shear(int dim) const
 {
   const auto edges = jacobian(dim, {0.5, 0.5, 0.5}).columns;

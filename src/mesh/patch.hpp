@@ -5,6 +5,7 @@
 #include "support/handle.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace shifttg
@@ -43,6 +44,8 @@ struct Patch : MultilinearMap {
   /// The positions of a tensor grid of reference coordinates, `dim` numbers each and the first axis fastest.
   void positions(int dim, const std::array<std::vector<double>, 3> &lines, std::vector<double> &points) const;
   [[nodiscard]] Bounds bounds(int dim) const;
+  /// The reference coordinates of a point in it, or outside by at most `slack` in those coordinates.
+  [[nodiscard]] std::optional<Point> referenceOf(int dim, const Point &point, double slack) const;
   [[nodiscard]] bool affine(int dim) const;
   /// Whether its axes are the coordinate axes.
   [[nodiscard]] bool aligned(int dim) const;

@@ -1,8 +1,9 @@
 // A user's DMPlex: what must be done to it first, and the names of its boundaries and regions.
 #include "mesh/plex.hpp"
 
+#include "mesh/contacts.hpp"
+#include "mesh/plex_bounds.hpp"
 #include "method/tuning/meshes.hpp"
-
 #include "support/mpi.hpp"
 
 #include <algorithm>
@@ -46,9 +47,7 @@ void requireSupported(DM dm)
   if (onAnyRank(commOf(dm), hasCurvedCells(dm)))
     fail(PETSC_ERR_SUP, "The mesh has cells of higher order, and only straight-sided ones are supported; ",
          "-dm_plex_gmsh_highorder 0 reads just the corners from a Gmsh file");
-  Bounds box{{}, {}};
-  check(DMGetBoundingBox(dm, box.lower.data(), box.upper.data()));
-  if (dim == 2 && !box.level())
+  if (const Bounds box = boundsOfCells(dm); dim == 2 && !box.level())
     fail(PETSC_ERR_SUP, "The mesh is a surface in space; in 2D all its vertices must have the same z");
   PetscSection parents = nullptr;
   check(DMPlexGetTree(dm, &parents, nullptr, nullptr, nullptr, nullptr));
@@ -63,30 +62,45 @@ std::size_t pointCount(DM dm)
   return std::max<PetscInt>(end, 0);
 }
 
-OwnedDM withFacesAndEdges(DM dm)
+/// For each point, whether another rank owns it.
+std::vector<bool> foreignPoints(DM dm)
 {
-  DMPlexInterpolatedFlag state = DMPLEX_INTERPOLATED_INVALID;
-  check(DMPlexIsInterpolatedCollective(dm, &state));
-  if (state == DMPLEX_INTERPOLATED_FULL) return OwnedDM::share(dm);
-  OwnedDM interpolated;
-  check(DMPlexInterpolate(dm, interpolated.out()));
-  return interpolated;
+  PetscSF sf = nullptr;
+  PetscInt leaves = 0;
+  const PetscInt *points = nullptr;
+  check(DMGetPointSF(dm, &sf));
+  check(PetscSFGetGraph(sf, nullptr, &leaves, &points, nullptr));
+  std::vector<bool> foreign(pointCount(dm));
+  for (PetscInt leaf = 0; leaf < leaves; ++leaf) foreign[points ? points[leaf] : leaf] = true;
+  return foreign;
 }
 
 /// A mesh on its way to patches. Messages name a cell as the user knows it, however it has been split or moved.
 struct TracedPlex {
   OwnedDM dm;
-  std::vector<PetscInt> origins; ///< for each point that is a cell, the global number of the user's cell that it lies in
+  std::vector<PetscInt> origins; ///< for each cell that this rank owns, the global number of the user's cell that it lies in
 
   explicit TracedPlex(OwnedDM original) : dm(std::move(original))
   {
-    IS numbering = nullptr;
+    // DMPlexGetCellNumbering() leaves out cells of some shapes, and which ones depends on PETSc's version.
     PetscInt first = 0, end = 0;
-    check(DMPlexGetCellNumbering(dm, &numbering));
     check(DMPlexGetHeightStratum(dm, 0, &first, &end));
-    const ISReader numbers(numbering);
+    const std::vector<bool> foreign = foreignPoints(dm);
+    const auto owned = static_cast<PetscInt>(std::count(foreign.begin() + first, foreign.begin() + end, false));
+    PetscInt next = sumBelow(commOf(dm.get()), owned);
+    origins.resize(foreign.size());
+    for (PetscInt cell = first; cell < end; ++cell) origins[cell] = foreign[cell] ? -1 : next++;
+  }
+
+  void addFacesAndEdges()
+  {
+    DMPlexInterpolatedFlag state = DMPLEX_INTERPOLATED_INVALID;
+    check(DMPlexIsInterpolatedCollective(dm, &state));
+    if (state == DMPLEX_INTERPOLATED_FULL) return;
+    OwnedDM interpolated;
+    check(DMPlexInterpolate(dm, interpolated.out()));
+    dm = std::move(interpolated);
     origins.resize(pointCount(dm));
-    for (PetscInt cell = first; cell < end; ++cell) origins[cell] = std::max(numbers[cell - first], -numbers[cell - first] - 1);
   }
 
   void split(DMPlexTransformType type)
@@ -124,21 +138,24 @@ struct TracedPlex {
 };
 
 /// Refuses cells that are neither simplices nor boxes. Collective.
-bool hasSimplices(DM dm)
+bool hasSimplices(const TracedPlex &plex)
 {
+  DM dm = plex.dm;
   PetscInt first = 0, end = 0;
   check(DMPlexGetHeightStratum(dm, 0, &first, &end));
   bool simplices = false;
   collectively(commOf(dm), [&] {
     for (PetscInt cell = first; cell < end; ++cell) {
+      const PetscInt number = plex.origins[cell];
+      if (number < 0) continue;
       DMPolytopeType type = DM_POLYTOPE_UNKNOWN;
       check(DMPlexGetCellType(dm, cell, &type));
       if (type == DM_POLYTOPE_TRIANGLE || type == DM_POLYTOPE_TETRAHEDRON) simplices = true;
       else if (type == DM_POLYTOPE_SEG_PRISM_TENSOR || type == DM_POLYTOPE_QUAD_PRISM_TENSOR)
-        fail(PETSC_ERR_SUP, "Cell ", cell, " of the mesh is a tensor prism; extrude without those, as with ",
+        fail(PETSC_ERR_SUP, "Cell ", number, " of the mesh is a tensor prism; extrude without those, as with ",
              "-dm_plex_transform_extrude_use_tensor 0");
       else if (type != DM_POLYTOPE_QUADRILATERAL && type != DM_POLYTOPE_HEXAHEDRON)
-        fail(PETSC_ERR_SUP, "Cell ", cell, " of the mesh is a ", DMPolytopeTypes[type],
+        fail(PETSC_ERR_SUP, "Cell ", number, " of the mesh is a ", DMPolytopeTypes[type],
              "; only triangles, quadrilaterals, tetrahedra and hexahedra are supported");
     }
   });
@@ -303,14 +320,44 @@ void nameBoundariesAndRegions(DM dm, PlexPatches &read, const std::vector<PetscI
   mesh.innerFaceNames = namesOfAllRanks(mesh.comm, innerFaces);
 }
 
+/// Whether the mesh is new here, or has moved since. A survey makes an operator for each frequency from one mesh. Collective.
+bool isFirstSight(DM dm)
+{
+  constexpr const char *name = "shifttg: state when checked";
+  Vec coordinates = nullptr;
+  PetscObjectState state = 0;
+  check(DMGetCoordinatesLocal(dm, &coordinates));
+  check(PetscObjectStateGet(asObject(coordinates), &state));
+  const auto *seen = attached<PetscObjectState>(asObject(coordinates), name);
+  const bool changed = !seen || *seen != state;
+  if (changed) attach(asObject(coordinates), name, std::make_unique<PetscObjectState>(state));
+  return onAnyRank(commOf(dm), changed);
+}
+
+/// It is no error, since a mesh is also cut open on purpose.
+void warnOfContacts(const PatchMesh &mesh)
+{
+  const std::optional<Contacts> contacts = findContacts(mesh);
+  if (!contacts) return;
+  const auto &[first, around] = *contacts;
+  const std::string others =
+      text(" and elsewhere between ", describe(mesh.dim, around.lower), " and ", describe(mesh.dim, around.upper));
+  warn(mesh.comm, text("pieces of the mesh touch or overlap without sharing nodes, at ", describe(mesh.dim, first),
+                       describe(mesh.dim, around.lower) == describe(mesh.dim, around.upper) ? "" : others,
+                       ". No wave passes from one to the other there. Unless that is meant as a screen, join them: in Gmsh, "
+                       "with BooleanFragments or Coherence."));
+}
+
 } // namespace
 
 PatchMesh plexMesh(DM dm, int refinements)
 {
   requireSupported(dm);
   MPI_Comm comm = commOf(dm);
-  TracedPlex plex(withFacesAndEdges(dm));
-  if (hasSimplices(plex.dm)) plex.split(DMPLEXREFINETOBOX);
+  TracedPlex plex(OwnedDM::share(dm));
+  const bool simplices = hasSimplices(plex);
+  plex.addFacesAndEdges();
+  if (simplices) plex.split(DMPLEXREFINETOBOX);
   PetscInt first = 0, end = 0, dim = 0;
   check(DMGetDimension(plex.dm, &dim));
   check(DMPlexGetHeightStratum(plex.dm, 0, &first, &end));
@@ -327,6 +374,7 @@ PatchMesh plexMesh(DM dm, int refinements)
   const std::vector<PetscInt> cellsAtFace = sumAtFaces(plex.dm, read, [](std::size_t, int) { return 1; });
   requireSoundCells(plex, read, cellsAtFace);
   nameBoundariesAndRegions(plex.dm, read, cellsAtFace);
+  if (isFirstSight(dm)) warnOfContacts(read.mesh);
   for (Patch &patch : read.mesh.patches) patch.cells = cubeOf(read.mesh.dim, 1 << refinements);
   measureDomain(read.mesh);
   return std::move(read.mesh);

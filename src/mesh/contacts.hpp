@@ -1,0 +1,18 @@
+// Where the pieces of a mesh touch or overlap without sharing nodes.
+#pragma once
+
+#include "mesh/patch.hpp"
+
+namespace shifttg
+{
+
+struct Contacts {
+  Point first;   ///< the one with the least coordinates
+  Bounds around; ///< all of them
+};
+
+/// The corners, and middles of edges and faces, of the boundary that lie in or on a patch that does not share them.
+/// The mesh must have its boundaries, and its entities their global ids. Collective.
+std::optional<Contacts> findContacts(const PatchMesh &mesh);
+
+} // namespace shifttg
