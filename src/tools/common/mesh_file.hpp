@@ -1,8 +1,7 @@
 // A mesh from a file, read by DMPlex.
 #pragma once
 
-#include "io/mesh/gmsh_header.hpp"
-#include "support/handle.hpp"
+#include "io/mesh/plex_file.hpp"
 #include "tools/common/domain.hpp"
 
 #include <vector>
@@ -16,14 +15,16 @@ public:
   /// Collective.
   MeshFile(MPI_Comm comm, const std::string &path);
 
-  [[nodiscard]] DM dm() const { return dm_; }
+  [[nodiscard]] DM dm() const { return file_.dm; }
   [[nodiscard]] const Domain &box() const { return box_; }
   [[nodiscard]] PetscInt64 cellCount() const { return cells_; }
   /// After triangles and tetrahedra are split.
   [[nodiscard]] PetscInt64 boxCount() const { return boxes_; }
+  /// Lines for the user on how the file was taken, if there is anything to say.
+  [[nodiscard]] const std::vector<std::string> &description() const { return description_; }
 
   /// What the operator calls a boundary or region that the user names. Refuses an unknown one, with those that there are,
-  /// and warns of one that overlaps an earlier one. Collective.
+  /// and warns of one that overlaps an earlier one or has lost elements. Collective.
   [[nodiscard]] std::string boundary(const std::string &name) { return labelFor("-bc_", name, box_.dim - 1); }
   [[nodiscard]] std::string region(const std::string &name) { return labelFor("-material_", name, box_.dim); }
 
@@ -33,15 +34,16 @@ private:
     std::vector<PetscInt> points;
   };
 
-  void readGroups(const std::vector<io::GmshGroup> &names);
-  void noteChoice(const std::string &option, const io::GmshGroup &group);
+  void placeInBox();
+  void countCells();
+  void noteChoice(const std::string &option, const io::MeshGroup &group);
   [[nodiscard]] std::string labelFor(const char *option, const std::string &name, int dim);
 
   std::string path_;
-  OwnedDM dm_;
+  io::PlexFile file_;
   Domain box_;
   PetscInt64 cells_ = 0, boxes_ = 0;
-  std::vector<io::GmshGroup> groups_;
+  std::vector<std::string> description_;
   std::vector<Choice> chosen_;
 };
 
