@@ -11,6 +11,7 @@
 #include <map>
 #include <petscdmplextransform.h>
 #include <set>
+#include <string_view>
 
 namespace shifttg
 {
@@ -323,14 +324,18 @@ void nameBoundariesAndRegions(DM dm, PlexPatches &read, const std::vector<PetscI
 /// Whether the mesh is new here, or has moved since. A survey makes an operator for each frequency from one mesh. Collective.
 bool isFirstSight(DM dm)
 {
-  constexpr const char *name = "shifttg: state when checked";
+  constexpr const char *name = "shifttg: coordinates when checked";
   Vec coordinates = nullptr;
-  PetscObjectState state = 0;
+  PetscInt count = 0;
   check(DMGetCoordinatesLocal(dm, &coordinates));
-  check(PetscObjectStateGet(asObject(coordinates), &state));
-  const auto *seen = attached<PetscObjectState>(asObject(coordinates), name);
-  const bool changed = !seen || *seen != state;
-  if (changed) attach(asObject(coordinates), name, std::make_unique<PetscObjectState>(state));
+  check(VecGetLocalSize(coordinates, &count));
+  // Not the vector's state, which PETSc raises when it only distributes the mesh.
+  const VecReader values(coordinates);
+  const std::size_t digest =
+      std::hash<std::string_view>()({reinterpret_cast<const char *>(values.data()), count * sizeof(PetscScalar)});
+  const auto *seen = attached<std::size_t>(asObject(dm), name);
+  const bool changed = !seen || *seen != digest;
+  if (changed) attach(asObject(dm), name, std::make_unique<std::size_t>(digest));
   return onAnyRank(commOf(dm), changed);
 }
 
