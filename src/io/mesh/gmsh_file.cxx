@@ -57,7 +57,9 @@ private:
     if (number >= 2 && number < 3) version_ = Version::Two;
     else if (number == 4) version_ = Version::FourZero;
     else if (number == 4.1) version_ = Version::FourOne;
-    else in_.refuse("the version ", quotedExcerpt(word), " is none of 2.2, 4.0 and 4.1; Gmsh saves the last with -format msh41");
+    else
+      in_.refuse("the version ", quotedExcerpt(word),
+                 " is none of 2.2, 4.0 and 4.1; save the mesh again with Gmsh's -format msh41");
     const int binary = in_.textInteger(), width = in_.textInteger();
     if (!binary) return;
     if (width != 8 && (width != 4 || version_ != Version::FourOne)) in_.refuse("its numbers cannot have ", width, " bytes");

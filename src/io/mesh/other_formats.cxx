@@ -11,17 +11,21 @@ namespace shifttg::io
 namespace
 {
 
-constexpr const char *workingFormats = "Gmsh's .msh (2.2, 4.0 and 4.1)"
+/// DMPlex has more readers, but with complex scalars they refuse most files.
+std::string workingFormats()
+{
+  std::string formats = "Gmsh's .msh (2.2, 4.0 and 4.1)";
 #ifdef PETSC_HAVE_EXODUSII
-                                       ", Exodus's .exo"
+  formats += ", Exodus's .exo";
 #endif
 #ifdef PETSC_HAVE_CGNS
-                                       ", .cgns"
+  formats += ", .cgns";
 #endif
 #ifdef PETSC_HAVE_HDF5
-                                       ", DMPlex's own .h5"
+  formats += " and the .h5 that DMView() writes with complex scalars";
 #endif
-                                       " and Fluent's .cas";
+  return formats;
+}
 
 std::string shellWord(const std::string &word)
 {
@@ -55,8 +59,8 @@ std::string conversionAdvice(const ByteSource &source, const std::string &refusa
   const std::string ending = extensionOf(path), start(trimmed(source.bytesAt(0, 64)));
   const auto endsIn = [&](std::string_view endings) { return !ending.empty() && contains(text(endings, " "), ending + " "); };
   const auto advice = [&](const std::string &cause, const std::string &command, const char *condition = "Convert it with") {
-    return text("cannot read the mesh ", path, ": ", cause, ". The formats that work are ", workingFormats, ". ", condition, ": ",
-                command);
+    return text("cannot read the mesh ", path, ": ", cause, ". The formats that work are ", workingFormats(), ". ", condition,
+                ": ", command);
   };
   const std::string cause = contains(refusal, "unrecognized extension") ? "this PETSc has no reader for its format" : refusal;
   const std::string index = std::filesystem::path(path).replace_extension(".xdmf");
@@ -72,8 +76,10 @@ std::string conversionAdvice(const ByteSource &source, const std::string &refusa
     return advice("it is a geometry, which has yet to be meshed", byGmsh(path, "-3"));
   if (endsIn(".stl .obj .off .ply"))
     return advice(cause, byMeshio(path), "It holds only a surface; if that is flat, convert it with");
-  // Gmsh keeps the groups of these, or is alone in reading them. meshio reads only its own kind of CGNS, which states no version.
-  if (endsIn(".unv .mesh .p3d .diff") || (ending == ".cgns" && contains(source.bytesAt(0, 1 << 16), "CGNSLibraryVersion")))
+  // Gmsh keeps the groups of these, or is alone in reading them. Of CGNS and Nastran, each program reads one dialect.
+  const auto mentions = [&](const char *words) { return contains(source.bytesAt(0, 1 << 16), words); };
+  if (endsIn(".unv .mesh .p3d .diff") || (endsIn(".cgns") && mentions("CGNSLibraryVersion")) ||
+      (endsIn(".bdf .nas") && !mentions("BEGIN BULK")))
     return advice(cause, byGmsh(path, "-save"));
   if (endsIn(".xdmf .xmf .inp .vtk .vtu .e .exo .ex2 .xml .med .cgns "
              ".bdf .nas .meshb .fem .vol .su2 .ugrid .node .ele .h5m .avs .dat .tec .mdpa "

@@ -100,9 +100,11 @@ private:
     for (int i = 0; i < element.type->nodes; ++i)
       if (const Point &position = file_.nodes[nodesOf(element)[i]]; !std::isfinite(norm(position)))
         refuse(" has a node whose position is not a number, or too large");
-    // DMPlex takes the order of its first cell for that of all.
-    if (plainType(element).order != plainType(*first.element).order)
-      refuse(" differs in order from others; -dm_plex_gmsh_highorder 0 reads just the corners");
+    // DMPlex gives all cells the coordinate space of its first.
+    const GmshType &type = plainType(element), &other = plainType(*first.element);
+    if (&type != &other && std::max(type.order, other.order) > 1)
+      refuse(
+          " differs in type from others, which cells of higher order must not; -dm_plex_gmsh_highorder 0 reads just the corners");
   }
 
   /// The elements of one dimension less that are in a group and on a cell. The others in a group are counted.
