@@ -149,7 +149,10 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
   Boundaries and regions are named by their value in "Face Sets" or "Cell Sets" as text, such as "5". Any other label gives its
   name to all its points, and "name=5" to those with that value. Where names overlap, the later call holds.
 
-  Periodic meshes, surfaces in space and hanging nodes are refused. There is no PML.
+  Triangles may mix with quadrilaterals. Vertices that no cell uses are ignored. Pieces that touch or overlap without sharing
+  nodes pass no wave to each other; the first call with such a mesh prints a warning that says where they are.
+
+  Periodic meshes, surfaces in space and a tree of hanging nodes are refused. There is no PML.
 
 .seealso: `MatCreateShiftTGBox()`, `MatCreateShiftTGP4est()`, `MatShiftTGSetMaterial()`, `MatShiftTGSetBoundary()`, `DMPLEX`
 @*/
