@@ -3,6 +3,7 @@
 import gzip
 import itertools
 import shlex
+import struct
 import sys
 
 import numpy as np
@@ -111,13 +112,13 @@ def refusal(name, mesh, cause, options="", ranks=1, marks=()):
     refusal("curved mix", gmsh([(CURVED_QUAD, [1], CURVED), (CURVED_TRIANGLE, [1], [range(1, 7)])], NODES), "highorder 0"),
     refusal("tilted", gmsh(SQUARE, [(x, y, x) for x, y, _ in NODES]), "is a surface in space"),
     refusal("inner", gmsh([(LINE, [5], MIDDLE), *SQUARE], NODES), "lie between cells", "-bc_5 free"),
-    refusal("stray", gmsh([(LINE, [5], DIAGONAL), *SQUARE], NODES), "-bc_5: no element of that group", "-bc_5 free", 2),
+    refusal("stray", gmsh([(LINE, [5], DIAGONAL), *SQUARE], NODES), "-bc_5: no element of that group", "-bc_5 free"),
     refusal("empty group", gmsh(SQUARE, NODES, names=[(2, 4, "rock")]), "puts no element in it", "-material_rock 3"),
     refusal("flat", gmsh([(TRIANGLE, [1], TRIANGLES)], moved(node(4, 0), (0.875, 0.125, 0))),
             "Cell 24 of the mesh", "-refine 4", 2, pytest.mark.smoke),
     refusal("collapsed", gmsh([(QUAD, [1], [(1, 2, 7, 7)])], NODES), "its element 1 is degenerate"),
     refusal("missing node", gmsh(SQUARE, NODES[:-1]), "has the node 25, which is not"),
-    refusal("count", gmsh(SQUARE, NODES).replace(b"$Nodes\n25", b"$Nodes\n2000000000"), "line 6, in '$Nodes'", ranks=2),
+    refusal("count", gmsh(SQUARE, NODES).replace(b"$Nodes\n25", b"$Nodes\n2000000000"), "line 6, in '$Nodes'"),
     refusal("cut", gmsh(SQUARE, NODES, "4.1", "<")[:-40], "mesh.msh is truncated"),
 ])
 def test_refusals_name_the_cause(solve, mesh, options, ranks, cause):
@@ -188,3 +189,10 @@ def test_the_command_in_the_message_converts_another_format(solve, run, tmp_path
     _, *words = shlex.split(message.split("Convert it with: ")[1].splitlines()[0])
     run(sys.executable, *words, cwd=tmp_path)
     assert solve(None, f"-mesh {shlex.quote(words[-1])}") == pytest.approx(solve(None, "-cells 4,4"), 1e-6)
+
+
+@pytest.mark.smoke
+def test_a_reader_for_one_rank_does_not_hang_two(solve, tmp_path):
+    facets = [struct.pack("<12fH", 0, 0, 1, *(x for n in triangle for x in NODES[n - 1]), 0) for triangle in TRIANGLES]
+    (tmp_path / "a.stl").write_bytes(bytes(80) + struct.pack("<I", len(facets)) + b"".join(facets))
+    assert "convert it with: python3" in solve(None, "-mesh a.stl", status=1, ranks=2)

@@ -66,7 +66,7 @@ std::string conversionAdvice(const ByteSource &source, const std::string &refusa
   const std::string index = std::filesystem::path(path).replace_extension(".xdmf");
   std::error_code ignored;
 
-  if (startsWith(start, "$NOD")) return advice("it is in version 1 of Gmsh's format", byGmsh(path, "-save"));
+  if (startsWith(start, "$NOD")) return advice("it is in version 1 of Gmsh's format", byGmsh(path, "-0"));
   if (ending == ".msh" && startsWith(start, "("))
     return advice("it is in ANSYS's format, which meshio writes to a .msh unless it is told \"gmsh22\"", byMeshio(path));
   if (ending == ".msh") return text(path, " is no Gmsh mesh: it does not begin with $MeshFormat");
@@ -80,7 +80,7 @@ std::string conversionAdvice(const ByteSource &source, const std::string &refusa
   const auto mentions = [&](const char *words) { return contains(source.bytesAt(0, 1 << 16), words); };
   if (endsIn(".unv .mesh .p3d .diff") || (endsIn(".cgns") && mentions("CGNSLibraryVersion")) ||
       (endsIn(".bdf .nas") && !mentions("BEGIN BULK")))
-    return advice(cause, byGmsh(path, "-save"));
+    return advice(cause, byGmsh(path, "-0"));
   if (endsIn(".xdmf .xmf .inp .vtk .vtu .e .exo .ex2 .xml .med .cgns "
              ".bdf .nas .meshb .fem .vol .su2 .ugrid .node .ele .h5m .avs .dat .tec .mdpa "
              ".f3grid"))

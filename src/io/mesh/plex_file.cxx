@@ -1,10 +1,12 @@
 #include "io/mesh/plex_file.hpp"
 
+#include "io/file.hpp"
 #include "io/mesh/other_formats.hpp"
 #include "io/mesh/plain_gmsh.hpp"
 #include "support/mpi.hpp"
 
 #include <cstdio>
+#include <set>
 
 namespace shifttg::io
 {
@@ -51,8 +53,9 @@ OwnedDM plexOfGmsh(MPI_Comm comm, PlainGmsh &plain, const std::string &path)
   check(PetscOptionsSetValue(nullptr, "-dm_plex_gmsh_periodic", "0"));
   // DMPlex would otherwise drop z, and so flatten a surface in space unseen.
   check(PetscOptionsSetValue(nullptr, "-dm_plex_gmsh_spacedim", "3"));
-  // Groups always answer to their names, and this option would cost them their tags.
-  check(PetscOptionsSetValue(nullptr, "-dm_plex_gmsh_use_regions", "0"));
+  // Groups always answer to both their names and their tags, and these would choose between the two.
+  for (const char *option : {"-dm_plex_gmsh_use_regions", "-dm_plex_gmsh_use_generic"})
+    check(PetscOptionsClearValue(nullptr, option));
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> stream(nullptr, std::fclose);
   collectively(comm, [&] {
     if (rankOf(comm) != 0) return;
@@ -69,6 +72,13 @@ OwnedDM plexOfGmsh(MPI_Comm comm, PlainGmsh &plain, const std::string &path)
   }
   for (const char *labelName : {"Cell Sets", "Face Sets"}) restoreGroups(dm, labelName, plain);
   return dm;
+}
+
+/// Some of DMPlex's readers, such as that of STL, never return on several ranks. So a new one is not trusted either.
+bool isReadOnSeveralRanks(const std::string &path)
+{
+  const std::set<std::string> endings{".h5", ".xdmf", ".exo", ".gen", ".e", ".cgns", ".med", ".cas", ".ply", ".dat"};
+  return endings.count(extensionOf(path)) > 0;
 }
 
 OwnedDM plexOfOtherFormat(MPI_Comm comm, const ByteSource &source)
@@ -128,8 +138,11 @@ PlexFile readPlexFile(MPI_Comm comm, const std::string &path)
     if (file.gmsh) plain = plainGmsh(readGmsh(source), nodesWanted());
     else if (!source.plainFile)
       fail(PETSC_ERR_FILE_UNEXPECTED, path, " is compressed or a pipe, which only a mesh in Gmsh's format may be");
+    if (rankCount(comm) == 1) return;
     // DMPlex reads on rank 0 while the others wait, and would leave them waiting if it failed.
-    if (rankCount(comm) > 1) build(PETSC_COMM_SELF);
+    build(PETSC_COMM_SELF);
+    if (!file.gmsh && !isReadOnSeveralRanks(path))
+      fail(PETSC_ERR_SUP, conversionAdvice(source, "DMPlex reads its format only on one rank"));
   });
   file.gmsh = onAnyRank(comm, file.gmsh);
   file.dm = build(comm);
