@@ -10,36 +10,48 @@ namespace shifttg
 namespace
 {
 
-/// The middle of a corner, edge or face on the boundary.
+/// A corner of the boundary, the middle of one of its faces, or a stretch of one of its edges.
 struct Probe {
-  Point position;
+  Point from, to;
   PetscInt entity;
 };
 
-/// A k-d tree in place: the middle of each range splits it. Unlike a grid of buckets, it stays fast on a graded mesh.
+bool intersect(const Bounds &a, const Bounds &b)
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (a.lower[axis] > b.upper[axis] || b.lower[axis] > a.upper[axis]) return false;
+  return true;
+}
+
+/// A tree of boxes, in which the middle of each range splits it. Unlike a grid of buckets, it stays fast on a graded mesh.
 class ProbeTree
 {
 public:
-  explicit ProbeTree(std::vector<Probe> probes) : probes_(std::move(probes)), axes_(probes_.size()) { split(0, probes_.size()); }
+  explicit ProbeTree(std::vector<Probe> probes) : probes_(std::move(probes)), boxes_(probes_.size()) { split(0, probes_.size()); }
 
   template <class Visit>
-  void forEachIn(const Bounds &box, const Visit &visit) const
+  void forEachNear(const Bounds &box, const Visit &visit) const
   {
     search(0, probes_.size(), box, visit);
   }
 
 private:
+  [[nodiscard]] Bounds boxOf(std::size_t first, std::size_t end) const
+  {
+    Bounds box;
+    for (std::size_t i = first; i < end; ++i) box.include(probes_[i].from), box.include(probes_[i].to);
+    return box;
+  }
+
   void split(std::size_t first, std::size_t end)
   {
-    if (end - first < 2) return;
-    Bounds box;
-    for (std::size_t i = first; i < end; ++i) box.include(probes_[i].position);
+    if (first == end) return;
+    const std::size_t middle = (first + end) / 2;
+    const Bounds box = boxes_[middle] = boxOf(first, end);
     int axis = 0;
     while (box.side(axis) < box.longestSide()) ++axis;
-    const std::size_t middle = (first + end) / 2;
     std::nth_element(probes_.data() + first, probes_.data() + middle, probes_.data() + end,
-                     [&](const Probe &a, const Probe &b) { return a.position[axis] < b.position[axis]; });
-    axes_[middle] = static_cast<std::uint8_t>(axis);
+                     [&](const Probe &a, const Probe &b) { return a.from[axis] + a.to[axis] < b.from[axis] + b.to[axis]; });
     split(first, middle);
     split(middle + 1, end);
   }
@@ -47,18 +59,41 @@ private:
   template <class Visit>
   void search(std::size_t first, std::size_t end, const Bounds &box, const Visit &visit) const
   {
-    if (first == end) return;
     const std::size_t middle = (first + end) / 2;
-    const Probe &probe = probes_[middle];
-    const int axis = axes_[middle];
-    if (box.contains(probe.position)) visit(probe);
-    if (box.lower[axis] <= probe.position[axis]) search(first, middle, box, visit);
-    if (box.upper[axis] >= probe.position[axis]) search(middle + 1, end, box, visit);
+    if (first == end || !intersect(box, boxes_[middle])) return;
+    if (intersect(box, boxOf(middle, middle + 1))) visit(probes_[middle]);
+    search(first, middle, box, visit);
+    search(middle + 1, end, box, visit);
   }
 
   std::vector<Probe> probes_;
-  std::vector<std::uint8_t> axes_;
+  std::vector<Bounds> boxes_; ///< around the range whose middle is here
 };
+
+Probe probeAt(int dim, const Patch &patch, const Extent &slot)
+{
+  // An edge stops short of its ends, which it shares with its neighbours.
+  const double half = std::count(slot.begin(), slot.end(), 1) == 1 ? 0.5 - tuned::contactEdgeMargin : 0;
+  Point middle{}, reach{};
+  for (int axis = 0; axis < dim; ++axis) {
+    middle[axis] = 0.5 * slot[axis];
+    reach[axis] = slot[axis] == 1 ? half : 0;
+  }
+  return {patch.position(dim, middle - reach), patch.position(dim, middle + reach),
+          patch.entities[flatIndex(slot, {3, 3, 3})].id};
+}
+
+/// The point of a probe that is nearest to a patch's centre, with distances measured in the patch's own axes.
+Point nearestPoint(int dim, const Patch &patch, const Probe &probe)
+{
+  if (probe.from == probe.to) return probe.from;
+  const Jacobian edges = patch.jacobian(dim, {0.5, 0.5, 0.5});
+  const auto inPatch = [&](const Point &x) {
+    return Point{dot(edges.cofactor(0), x), dot(edges.cofactor(1), x), dot(edges.cofactor(2), x)};
+  };
+  const Point along = inPatch(probe.to - probe.from), toCentre = inPatch(patch.position(dim, {0.5, 0.5, 0.5}) - probe.from);
+  return probe.from + std::clamp(dot(along, toCentre) / dot(along, along), 0.0, 1.0) * (probe.to - probe.from);
+}
 
 std::vector<Probe> boundaryProbes(const PatchMesh &mesh)
 {
@@ -67,9 +102,7 @@ std::vector<Probe> boundaryProbes(const PatchMesh &mesh)
     for (int side = 0; side < 2 * mesh.dim; ++side) {
       if (patch.boundary[side] == noGroup) continue;
       forEach(cubeOf(mesh.dim, 3), [&](const Extent &slot) {
-        if (slot[side / 2] != 2 * (side % 2)) return;
-        probes.push_back({patch.position(mesh.dim, {0.5 * slot[0], 0.5 * slot[1], 0.5 * slot[2]}),
-                          patch.entities[flatIndex(slot, {3, 3, 3})].id});
+        if (slot[side / 2] == 2 * (side % 2)) probes.push_back(probeAt(mesh.dim, patch, slot));
       });
     }
   std::sort(probes.begin(), probes.end(), [](const Probe &a, const Probe &b) { return a.entity < b.entity; });
@@ -104,7 +137,7 @@ ProbeTree probesInReach(const PatchMesh &mesh)
   std::vector<Probe> wanted;
   std::vector<int> starts{0};
   for (const Bounds &box : reaches) {
-    own.forEachIn(box, [&](const Probe &probe) { wanted.push_back(probe); });
+    own.forEachNear(box, [&](const Probe &probe) { wanted.push_back(probe); });
     starts.push_back(static_cast<int>(wanted.size()));
   }
   Array<Probe> leaving(wanted.size());
@@ -120,12 +153,13 @@ std::optional<Contacts> findContacts(const PatchMesh &mesh)
   const ProbeTree probes = probesInReach(mesh);
   Contacts found{{Bounds::far, Bounds::far, Bounds::far}, {}};
   for (const Patch &patch : mesh.patches)
-    probes.forEachIn(reachOf(mesh.dim, patch), [&](const Probe &probe) {
+    probes.forEachNear(reachOf(mesh.dim, patch), [&](const Probe &probe) {
       const auto shares = [&](const Entity &entity) { return entity.id == probe.entity; };
       if (std::any_of(patch.entities.begin(), patch.entities.end(), shares)) return;
-      if (!patch.referenceOf(mesh.dim, probe.position, tuned::contactGap)) return;
-      found.first = std::min(found.first, probe.position);
-      found.around.include(probe.position);
+      const Point point = nearestPoint(mesh.dim, patch, probe);
+      if (!patch.referenceOf(mesh.dim, point, tuned::contactGap)) return;
+      found.first = std::min(found.first, point);
+      found.around.include(point);
     });
   found.around.includeAllRanks(mesh.comm);
   if (found.around.lower[0] == Bounds::far) return std::nullopt;

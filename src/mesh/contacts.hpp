@@ -11,7 +11,7 @@ struct Contacts {
   Bounds around; ///< all of them
 };
 
-/// The corners, and middles of edges and faces, of the boundary that lie in or on a patch that does not share them.
+/// Where a corner, an edge or the middle of a face of the boundary lies in or on a patch that does not share it.
 /// The mesh must have its boundaries, and its entities their global ids. Collective.
 std::optional<Contacts> findContacts(const PatchMesh &mesh);
 

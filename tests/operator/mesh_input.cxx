@@ -78,14 +78,17 @@ constexpr Piece beside(double gap, int n) { return {{1 + gap, 0, 0}, {2, 1, 1}, 
 
 void contactsAreFound(int dim, Cells kind)
 {
-  const std::vector<Assembly> unsound{{"matching faces", {unit, beside(0, 2)}},
-                                      {"other nodes along a face", {unit, beside(1e-9, 3)}},
-                                      {"hanging nodes", {unit, beside(0, 1)}, true},
-                                      {"a corner that pokes in", {unit, {{0.97, 0.96, 0.95}, {2, 2, 2}, 1}}},
-                                      {"a piece within a cell", {unit, {{0.1, 0.2, 0.1}, {0.15, 0.25, 0.2}, 1}}},
-                                      {"a copy", {unit, unit}}};
+  const std::vector<Assembly> unsound{
+      {"matching faces", {unit, beside(0, 2)}},
+      {"other nodes along a face", {unit, beside(1e-9, 3)}},
+      {"hanging nodes", {unit, beside(0, 1)}, true},
+      {"a corner that pokes in", {unit, {{0.97, 0.96, 0.95}, {2, 2, 2}, 1}}},
+      {"a piece within a cell", {unit, {{0.1, 0.2, 0.1}, {0.15, 0.25, 0.2}, 1}}},
+      {"slender pieces that cross", {{{0, 0.3, 0.3}, {1, 0.31, 0.31}, 1}, {{0.1, 0, 0.304}, {0.11, 1, 0.32}, 1}}},
+      {"a copy", {unit, unit}}};
   for (const Assembly &assembly : unsound)
     expectOneWarning([&] { onPlex(assemble(dim, kind, assembly, 0.3), 1, 0); }, "touch or overlap without sharing nodes");
+  expectError([&] { onPlex(assemble(dim, kind, {"", {unit, unit}, true}), 1, 0); }, "repeats a cell");
   const std::vector<Assembly> sound{{"joined pieces", {unit, beside(0, 2)}, true},
                                     {"a thin gap", {unit, beside(1e-5, 3)}},
                                     {"a shared corner", {unit, {{1, 1, 1}, {2, 2, 2}, 1}}, true}};
