@@ -55,7 +55,7 @@ def inputs(tmp_path):
     (f"-model constant -velocity 343 -length_unit cm -model_extent 300,300 {SMALL}", ["for 343 m/s give 34300"]),
     (f"-model constant -velocity 34300 -length_unit cm -model_extent 30000,30000 {SMALL}", []),
     (f"-velocity 343 -model_extent 100,100 {SMALL}", ["-model constant"]),
-    ("-mesh down.msh -frequency 1 -material_1 2000", ["-model constant"]),
+    ("-mesh down.msh -frequency 0.5 -material_1 2000", ["-model constant"]),
     ("-mesh down.msh -frequency 1 -material_1 2000 -material_2 2500", []),
     ("-mesh up.msh -model model.npy -frequency 1", ["-mesh_vertical up"]),
     ("-mesh up.msh -model constant -frequency 1", []),

@@ -80,7 +80,10 @@ public:
       if (auto values = archive_.numbers(owner, name); !values.empty() && static_cast<std::int64_t>(values.size()) <= most)
         return {values, ""};
     const Variable *found = companionCalled(model, name);
-    return found ? Companion{valuesOf(*found, most), unitOf(found->path)} : Companion{};
+    if (!found) return {};
+    // Some writers put the model's own attributes on everything.
+    const std::string unit = unitOf(found->path);
+    return {valuesOf(*found, most), unit == unitOf(model.path) ? "" : unit};
   }
 
   void readDimensions(const Variable &model, StoredArray &array) const

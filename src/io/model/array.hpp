@@ -57,7 +57,7 @@ struct StoredArray {
   std::vector<std::string> otherFiles; ///< that it is read from
 
   // What the file states, where it does.
-  std::vector<StatedAxis> axes;         ///< by index, as the shape goes, and in `lengthUnit`
+  std::vector<StatedAxis> axes;         ///< by index, as the shape goes
   std::array<double, 3> spacingAlong{}; ///< along x, y and depth, whichever indices those are
   std::vector<std::string> origin;      ///< where the first sample lies, for the user, if the axes do not say it
   std::string lengthUnit, unit;

@@ -56,8 +56,7 @@ void appendAxis(StatedAxis axis, StoredArray &array)
   if (!unit) unit = lengthUnitCalled(bracketed(axis.label));
   if (unit) {
     if (array.lengthUnit.empty()) array.lengthUnit = *unit;
-    for (double *length : {&axis.first, &axis.step}) *length = *length * *metresIn(*unit) / *metresIn(array.lengthUnit);
-    axis.unit = array.lengthUnit;
+    axis.unit = *unit;
   } else if (!axis.unit.empty()) {
     // Degrees are no length. Nor are seconds, which many programs leave in place as their default.
     if (axis.step != 0)

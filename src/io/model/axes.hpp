@@ -13,8 +13,7 @@ std::optional<int> axisNamed(const std::string &label);
 bool evenlySpaced(const std::vector<double> &coordinates);
 /// Refuses coordinates that are not evenly spaced.
 StatedAxis axisThrough(const std::string &name, StatedAxis axis, const std::vector<double> &coordinates);
-/// Gives the array's next index its axis. Coordinates are converted to the first unit that any axis states, or dropped if they are
-/// no lengths.
+/// Gives the array's next index its axis. The first unit that any axis states is the array's.
 void appendAxis(StatedAxis axis, StoredArray &array);
 /// Whether a vertical axis of `size` samples ends at the surface. Refuses one that could be either way up.
 bool runsUpToSurface(const std::string &name, const StatedAxis &axis, std::int64_t size);

@@ -64,6 +64,7 @@ public:
     if (!file_) refuse();
     if (Mat_GetVersion(file_.get()) == MAT_FT_MAT5) requireWholeElements(source);
     while (matvar_t *variable = Mat_VarReadNextInfo(file_.get())) add(owned_.emplace_back(variable, Mat_VarFree).get(), "");
+    if (Mat_GetVersion(file_.get()) == MAT_FT_MAT4) requireWholeMatrices();
   }
 
   [[nodiscard]] std::vector<Variable> variables() const override
@@ -99,6 +100,17 @@ private:
   {
     fail(PETSC_ERR_FILE_READ, "cannot read ", name_, ": it is truncated or damaged",
          matioComplaint().empty() ? "" : "; matio says: ", matioComplaint());
+  }
+
+  /// In version 4, each is a header, a name and the samples.
+  void requireWholeMatrices() const
+  {
+    constexpr std::size_t headerBytes = 20;
+    double bytes = 0;
+    for (const auto &[name, matrix] : arrays_)
+      bytes += static_cast<double>(headerBytes + name.size() + 1) +
+               static_cast<double>(matrix->dims[0]) * static_cast<double>(matrix->dims[1] * Mat_SizeOf(matrix->data_type));
+    if (bytes > static_cast<double>(bytes_)) refuse();
   }
 
   void add(matvar_t *variable, const std::string &prefix)

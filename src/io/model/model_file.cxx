@@ -103,12 +103,14 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
 std::optional<std::string> ModelFile::doubtLayout(double aspect) const
 {
   if (!shape_.assumed || !warnings_.empty()) return std::nullopt;
-  // The earth is layered: it changes more with depth than along the surface. A large body at one side hides that in the means, but
-  // not from sample to sample. Steep beds do look so there, but hardly in a model that is deeper than wide.
-  const bool inMeans = alongX_.ofSlices > 1.5 * alongDepth_.ofSlices + 0.01;
-  const bool inDetail = !array_.depthLast && static_cast<double>(shape_.size[2]) > aspect * static_cast<double>(shape_.size[0]) &&
-                        alongX_.ofNeighbours > 1.5 * std::max(aspect, 1.0) * alongDepth_.ofNeighbours;
-  if (!inMeans && !inDetail) return std::nullopt;
+  // The earth is layered: the means of its slices change more with depth than along the surface. A large body at one side spoils
+  // that, so a model that is both long and smooth along one axis overrules them. Either alone may be a narrow crop or steep beds.
+  constexpr double clearly = 1.5, decisive = 8;
+  const double length = aspect * static_cast<double>(shape_.size[0]) / static_cast<double>(shape_.size[2]);
+  const double smoothness = aspect * (alongDepth_.ofNeighbours + 1e-9) / (alongX_.ofNeighbours + 1e-9);
+  const bool flat = std::min(length, smoothness) > clearly && length * smoothness > decisive;
+  const bool onEnd = std::max(length, smoothness) < 1 / clearly && length * smoothness < 1 / decisive && !array_.depthLast;
+  if (flat || !(onEnd || alongX_.ofSlices > clearly * alongDepth_.ofSlices + 0.01)) return std::nullopt;
   const std::string doubt = path_ + " looks transposed: it changes more along x than with depth. ";
   if (startsWith(shape_.indexOrder, "[z]"))
     return text(doubt, option_, "_shape takes depth last; if that is what was given, ", option_, "_layout zx ends this warning");

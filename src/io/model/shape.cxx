@@ -1,6 +1,7 @@
 #include "io/model/shape.hpp"
 
 #include "io/model/axes.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -142,13 +143,15 @@ std::vector<int> axesOf(Layout layout, std::size_t dim)
   return axes;
 }
 
-void placeAxis(const std::string &name, StatedAxis axis, int along, GridShape &grid)
+void placeAxis(const std::string &name, StatedAxis axis, const std::string &lengthUnit, int along, GridShape &grid)
 {
   const std::int64_t size = grid.size.at(along);
   const double last = axis.first + axis.step * static_cast<double>(size - 1);
   if (along == 2 && axis.step != 0) grid.surfaceLast = runsUpToSurface(name, axis, size);
   if (!axis.isLength) return;
-  if (std::isfinite(axis.step) && axis.step != 0) grid.spacing.at(along) = std::abs(axis.step);
+  if (std::isfinite(axis.step) && axis.step != 0)
+    grid.spacing.at(along) =
+        axis.unit.empty() ? std::abs(axis.step) : std::abs(axis.step) * *metresIn(axis.unit) / *metresIn(lengthUnit);
   if (along == 2 && grid.surfaceLast) axis.first = std::abs(last) < 1e-3 * std::abs(axis.step) ? 0 : last;
   const bool mirrored = along != 2 && axis.step < 0;
   if (axis.first != 0 || mirrored)
@@ -164,7 +167,7 @@ GridShape gridOf(const std::string &name, const StoredArray &array, const std::v
     grid.size.at(axes[index]) = array.shape[index];
     if (const double step = array.spacingAlong.at(axes[index]); std::isfinite(step) && step > 0)
       grid.spacing.at(axes[index]) = step;
-    if (!array.axes.empty()) placeAxis(name, array.axes[index], axes[index], grid);
+    if (!array.axes.empty()) placeAxis(name, array.axes[index], array.lengthUnit, axes[index], grid);
     grid.indexOrder += text("[", "xyz"[axes[index]], "]");
   }
   grid.origin.insert(grid.origin.end(), array.origin.begin(), array.origin.end());

@@ -105,6 +105,17 @@ void MeshFile::noteChoice(const std::string &option, const io::MeshGroup &group)
   chosen_.push_back({option, points});
 }
 
+bool MeshFile::hasCellsOutsideRegions() const
+{
+  PetscInt first = 0, end = 0;
+  check(DMPlexGetHeightStratum(dm(), 0, &first, &end));
+  std::vector<bool> covered(end - first);
+  for (const Choice &choice : chosen_)
+    for (const PetscInt point : choice.points)
+      if (point >= first && point < end) covered[point - first] = true;
+  return onAnyRank(commOf(dm()), std::count(covered.begin(), covered.end(), false) > 0);
+}
+
 std::string MeshFile::labelFor(const char *option, const std::string &name, int dim)
 {
   std::vector<std::string> known;

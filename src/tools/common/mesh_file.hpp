@@ -27,6 +27,8 @@ public:
   /// and warns of one that overlaps an earlier one or has lost elements. Collective.
   [[nodiscard]] std::string boundary(const std::string &name) { return labelFor("-bc_", name, box_.dim - 1); }
   [[nodiscard]] std::string region(const std::string &name) { return labelFor("-material_", name, box_.dim); }
+  /// Whether some cell lies in none of the regions that have been asked for. Collective.
+  [[nodiscard]] bool hasCellsOutsideRegions() const;
 
 private:
   struct Choice {

@@ -5,6 +5,7 @@
 #include "support/mpi.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/mesh_file.hpp"
+#include "tools/common/tool.hpp"
 
 #include <cmath>
 #include <petscshifttg.h>
@@ -72,6 +73,17 @@ Problem::Problem(MPI_Comm comm, ProblemOptions options)
 {
   if (options_.incidentDirection.empty()) placeSources();
   else aimIncidentWave();
+  if (!options_.modelGiven && (mesh_ || options_.velocity)) doubtDefaultModel();
+}
+
+/// Whoever gives a mesh or a velocity has a medium in mind, and it is hardly the wedge.
+void Problem::doubtDefaultModel() const
+{
+  for (const MaterialChoice &material : options_.materials) (void)mesh_->region(material.region);
+  if (mesh_ && !mesh_->hasCellsOutsideRegions())
+    return warnUnless(false, "cells outside the regions of -material_", {{"-velocity", options_.velocity.has_value()}});
+  warn(comm_, text("with no -model, the medium", options_.materials.empty() ? "" : " outside the regions of -material_",
+                   " is the built-in wedge of three layers; give -model constant, or -model wedge to end this warning"));
 }
 
 Problem::~Problem() = default;
@@ -117,6 +129,12 @@ std::vector<std::string> Problem::description() const
   sides.push_back(text(sides.empty() ? "" : "the rest ", boundaryText(options_.defaultBoundary)));
   lines.push_back("Boundary  " + io::join(sides, ", "));
   return lines;
+}
+
+void Problem::describe() const
+{
+  for (const std::string &line : mesh_ ? mesh_->description() : std::vector<std::string>()) say(comm_, line);
+  for (const std::string &line : description()) say(comm_, line);
 }
 
 std::vector<RunFiles::File> Problem::modelFiles() const

@@ -39,6 +39,8 @@ public:
   [[nodiscard]] std::size_t sourceCount() const;
   /// What was understood, as lines for the user.
   [[nodiscard]] std::vector<std::string> description() const;
+  /// Prints those, and how the mesh was taken. Collective.
+  void describe() const;
   /// All that the models are read from, such as the binary that a header names.
   [[nodiscard]] std::vector<RunFiles::File> modelFiles() const;
   /// The mesh at one frequency, as a line for the user.
@@ -63,6 +65,7 @@ public:
   [[nodiscard]] std::vector<double> readPoints(io::PointRequest request, const std::string &what) const;
 
 private:
+  void doubtDefaultModel() const;
   void placeSources();
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;

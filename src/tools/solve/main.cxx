@@ -34,7 +34,7 @@ ExitStatus solve(Options &options)
   Problem problem(comm, problemOptions);
   options.files().add(problem.modelFiles());
   claimOutputs(options.files(), outputs, problem);
-  for (const std::string &line : problem.description()) say(comm, line);
+  problem.describe();
   problem.requireMemory();
   Survey survey(comm, problem, outputs, options.files());
   for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency) {

@@ -127,7 +127,7 @@ tools::ExitStatus run(tools::Options &options)
   const SlepcSession slepc;
   tools::Problem problem(comm, problemOptions);
   options.files().add(problem.modelFiles());
-  for (const std::string &line : problem.description()) tools::say(comm, line);
+  problem.describe();
   problem.requireMemory();
   const OwnedMat A = problem.createOperator();
   tools::say(comm, problem.meshDescription(0));
