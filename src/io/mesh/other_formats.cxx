@@ -81,9 +81,8 @@ std::string conversionAdvice(const ByteSource &source, const std::string &refusa
   if (endsIn(".unv .mesh .p3d .diff") || (endsIn(".cgns") && mentions("CGNSLibraryVersion")) ||
       (endsIn(".bdf .nas") && !mentions("BEGIN BULK")))
     return advice(cause, byGmsh(path, "-0"));
-  if (endsIn(".xdmf .xmf .inp .vtk .vtu .e .exo .ex2 .xml .med .cgns "
-             ".bdf .nas .meshb .fem .vol .su2 .ugrid .node .ele .h5m .avs .dat .tec .mdpa "
-             ".f3grid"))
+  if (endsIn(".xdmf .xmf .inp .vtk .vtu .e .exo .ex2 .xml .med .cgns .bdf .nas .meshb .fem .vol .su2 .ugrid .node .ele .h5m "
+             ".avs .dat .tec .mdpa .f3grid"))
     return advice(cause, byMeshio(path));
   return advice(cause, byMeshio(path), "If meshio reads its format, give it the ending that meshio expects, and convert it with");
 }

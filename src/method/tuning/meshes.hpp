@@ -56,10 +56,11 @@ constexpr int forestPatchLength = 4;
 constexpr double largeForest = 1e6;
 /// The patches that a rank needs to fill its batches and to get an even share. Safe from 16 to 64.
 constexpr double patchesPerRank = 32;
-/// The gap, as a share of a cell, below which two pieces of a DMPlex touch and are warned of. It is above the rounding of a mesher's
-/// coordinates, and below any gap that is drawn on purpose. Safe from 0.0000001 to 0.00001.
+/// The gap, as a share of a cell, below which two pieces of a DMPlex touch and are warned of. It is above the rounding of a
+/// mesher's coordinates, and below any gap that is drawn on purpose. Safe from 0.0000001 to 0.00001.
 constexpr double contactGap = 1e-6;
-/// The share at each end of a boundary edge in which no contact is looked for, so that a sharp notch is none. Safe from 0.02 to 0.2.
+/// The share at each end of a boundary edge in which no contact is looked for, so that a sharp notch is none.
+/// Safe from 0.02 to 0.2.
 constexpr double contactEdgeMargin = 0.05;
 
 // ---- The medium ----

@@ -110,7 +110,7 @@ std::string MeshFile::labelFor(const char *option, const std::string &name, int 
   std::vector<std::string> known;
   for (const io::MeshGroup &group : file_.groups) {
     if (group.dim != dim) continue;
-    const std::string tag = text(group.tag);
+    std::string tag = text(group.tag);
     if (name == tag || (!name.empty() && io::lowerCase(name) == io::lowerCase(group.name))) {
       noteChoice(option + name, group);
       return tag;
