@@ -92,6 +92,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, Pet
   allows. Any rank may ask about any part of the box.
 
   The sides' names and the medium in a layer are as for `MatCreateShiftTGBox()`. It needs a shifttg built with p4est.
+  Your own `sc_init()`, `p4est_init()` and `sc_finalize()` may come before or after it, or not at all.
 
 .seealso: `MatShiftTGCellSizeFn`, `MatCreateShiftTGBox()`, `MatCreateShiftTGP4est()`, `MatShiftTGSetWavenumber()`
 @*/

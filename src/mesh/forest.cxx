@@ -124,11 +124,28 @@ private:
   std::unique_ptr<typename Api::Nodes, void (*)(typename Api::Nodes *)> nodes_;
 };
 
-/// p4est talks on standard output unless it is told not to.
-void quietenP4est()
+/// p4est talks on standard output unless it is registered with libsc. That may happen only once, and is the user's to do, before or
+/// after us. So where they have not, p4est borrows a silent package of ours for as long as this lives.
+class QuietP4est
 {
-  if (p4est_package_id < 0) p4est_init(nullptr, SC_LP_SILENT);
-}
+public:
+  QuietP4est()
+  {
+    if (users_ >= 0 && sc_package_is_registered(users_)) return; // sc_finalize() leaves the number behind
+    p4est_package_id = ours_ = sc_package_register(nullptr, SC_LP_SILENT, "shifttg", "Forests for the Helmholtz equation");
+  }
+  QuietP4est(const QuietP4est &) = delete;
+  QuietP4est &operator=(const QuietP4est &) = delete;
+  ~QuietP4est()
+  {
+    if (ours_ < 0) return;
+    sc_package_unregister(ours_);
+    p4est_package_id = users_;
+  }
+
+private:
+  int users_ = p4est_package_id, ours_ = -1;
+};
 
 /// What the refinement callback needs. It must not throw through p4est.
 struct Refinement {
@@ -246,7 +263,7 @@ PatchMesh readUserForest(void *opaque, int refinements)
 
 PatchMesh forestMesh(MPI_Comm comm, const Box &box, int order, const CellSizeRule &rule)
 {
-  quietenP4est();
+  const QuietP4est quiet;
   return box.dim == 2 ? adaptedBrick<2>(comm, box, order, rule) : adaptedBrick<3>(comm, box, order, rule);
 }
 
@@ -254,7 +271,7 @@ PatchMesh userForestMesh(int dim, void *forest, int refinements)
 {
   requireDimension(dim);
   if (refinements < 0 || refinements > 10) fail(PETSC_ERR_ARG_OUTOFRANGE, "Cannot refine a forest ", refinements, " times");
-  quietenP4est();
+  const QuietP4est quiet;
   return dim == 2 ? readUserForest<2>(forest, refinements) : readUserForest<3>(forest, refinements);
 }
 

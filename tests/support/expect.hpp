@@ -7,6 +7,9 @@
 #include <cstdio>
 #include <memory>
 #include <petscshifttg.h>
+#ifdef SHIFTTG_HAVE_P4EST
+#include <sc.h>
+#endif
 
 namespace shifttg::test
 {
@@ -82,6 +85,9 @@ inline int runWithoutPlugin(int argc, char **argv, const std::function<void()> &
     return MPI_Abort(PETSC_COMM_WORLD, 1);
   };
   if (PetscInitialize(&argc, &argv, nullptr, nullptr) != PETSC_SUCCESS) return 1;
+#ifdef SHIFTTG_HAVE_P4EST
+  sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT); // for the forests that a test makes itself
+#endif
   try {
     body();
   } catch (const Failure &failure) {
