@@ -86,11 +86,11 @@ std::optional<Nodes> nodesOfPlex(DM dm, Index rows)
 std::vector<PetscInt> commonOffsets(const CsrMatrix &matrix)
 {
   std::vector<PetscInt> offsets;
-  const PetscInt stride = matrix.layout.total() / 500 + 1;
+  constexpr PetscInt samples = 500;
   PetscInt sampled = 0;
-  for (PetscInt block = 0; block < matrix.rows(); block += stride) {
-    const auto row = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
-    if (row >= matrix.rows() || matrix.length(row) < 2) continue;
+  for (const std::size_t place : sampledPlaces(matrix.layout.comm(), matrix.rows(), samples)) {
+    const auto row = static_cast<Index>(place);
+    if (matrix.length(row) < 2) continue;
     ++sampled;
     matrix.forRow(row,
                   [&](Index column, Scalar) { offsets.push_back(matrix.layout.global(column) - matrix.layout.global(row)); });

@@ -113,9 +113,8 @@ bool defiesScaling(const CsrMatrix &matrix)
   // Whatever the scale, the product of the entries round a triangle must be the same both ways.
   constexpr PetscInt samples = 500;
   std::array<double, 2> rows{}; // those tried, and those on a triangle where it is not
-  const PetscInt stride = matrix.layout.total() / samples + 1;
-  for (PetscInt block = 0; block + stride <= matrix.rows(); block += stride) {
-    const auto i = static_cast<Index>(block + static_cast<PetscInt>((noise(block) + 1) / 2 * stride));
+  for (const std::size_t place : sampledPlaces(matrix.layout.comm(), matrix.rows(), samples)) {
+    const auto i = static_cast<Index>(place);
     bool defies = false;
     int tried = 0; // of its neighbours; a few will do, and long rows have many
     matrix.forRow(i, [&](Index j, Scalar ij) {

@@ -16,15 +16,33 @@ inline double noise(std::uint64_t seed)
   return static_cast<double>((seed ^ (seed >> 32U)) & 0xFFFFFFU) / 0x800000 - 1;
 }
 
+/// Those of about `wanted` places among `total` that lie within the `count` from `first`, counted from there. There is one in each
+/// stride of the whole range, so the sample does not depend on how that is split, however small the parts are.
+inline std::vector<std::size_t> sampledPlaces(PetscInt64 first, PetscInt64 count, PetscInt64 total, PetscInt64 wanted)
+{
+  const PetscInt64 stride = total / wanted + 1;
+  std::vector<std::size_t> places;
+  for (PetscInt64 start = first - first % stride; start < first + count && start + stride <= total; start += stride) {
+    // At random within the stride: a fixed place could follow a single line of a grid.
+    const PetscInt64 place = start + static_cast<PetscInt64>((noise(start) + 1) / 2 * static_cast<double>(stride)) - first;
+    if (place >= 0 && place < count) places.push_back(place);
+  }
+  return places;
+}
+
+/// The same among this rank's `count` items, for a sample of all ranks' items. Collective.
+inline std::vector<std::size_t> sampledPlaces(MPI_Comm comm, std::size_t count, PetscInt64 wanted)
+{
+  const auto own = static_cast<PetscInt64>(count), first = sumBelow(comm, own);
+  return sampledPlaces(first, own, allReduce(comm, own, MPI_SUM), wanted);
+}
+
 /// Some thousand of all ranks' values, each rank in proportion to its count, sorted, on every rank.
 inline std::vector<double> sortedSample(MPI_Comm comm, const std::vector<double> &values)
 {
-  constexpr std::size_t sampleSize = 8192;
-  const std::size_t stride = allReduce(comm, static_cast<PetscInt64>(values.size()), MPI_SUM) / sampleSize + 1;
+  constexpr PetscInt64 sampleSize = 8192;
   std::vector<double> sample;
-  // A random place within each stride: a fixed one could follow a single line of a grid.
-  for (std::size_t i = 0; i + stride <= values.size(); i += stride)
-    sample.push_back(values[i + static_cast<std::size_t>((noise(i) + 1) / 2 * stride)]);
+  for (const std::size_t place : sampledPlaces(comm, values.size(), sampleSize)) sample.push_back(values[place]);
   sample = gather(comm, sample);
   std::sort(sample.begin(), sample.end());
   return sample;
