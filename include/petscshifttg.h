@@ -26,7 +26,7 @@
 
   Note:
   Call it after `PetscInitialize()` in a program that links the library. Creating a shifttg operator, or loading the library
-  with `-dll_append`, calls it too. Further calls do nothing.
+  with `-dll_append`, calls it too. Further calls do nothing. It fails if `ulimit` leaves no room for OpenBLAS's workspace.
 
 .seealso: `PCSHIFTTG`, `KSPSHIFTTG`, `MatCreateShiftTGBox()`
 @*/

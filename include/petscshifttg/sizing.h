@@ -88,7 +88,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGEstimateMemory(PetscInt dim, PetscInt or
   Level: intermediate
 
   Note:
-  It respects the limits of a control group, as in a container or a batch job, and those on each rank's address space.
+  It respects the limits of control groups, as in a container or a batch job, and each rank's `ulimit -v` and `ulimit -d`. A
+  host's memory is shared equally between the job's ranks there, so a communicator with only some of them gets their part.
 
 .seealso: `PetscShiftTGEstimateMemory()`, `PCShiftTGSetMemoryLimit()`, `KSPShiftTGSetBatchMemory()`
 @*/

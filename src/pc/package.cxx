@@ -21,6 +21,7 @@ PetscErrorCode finalizePackage()
 PetscErrorCode PetscShiftTGInitializePackage()
 {
   return guarded(PETSC_COMM_SELF, [] {
+    reserveBlasWorkspace();
     if (std::exchange(packageInitialized, true)) return;
     check(PCRegister(PCSHIFTTG, createPc));
     check(KSPRegister(KSPSHIFTTG, createKsp));

@@ -1,11 +1,16 @@
 #include "support/blas.hpp"
 
 #include "support/array.hpp"
+#include "support/host.hpp"
+#include "support/limits.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
+#include <cstdio>
+#include <cstdlib>
 #include <dlfcn.h>
 #include <petscsys.h>
+#include <unistd.h>
 // After petscsys.h, whose macros it reads.
 #include <petscblaslapack_mangle.h>
 
@@ -43,14 +48,32 @@ void setBlasThreads(int count)
   set(count);
 }
 
+/// 0 if the BLAS is another one.
+int blasThreads()
+{
+  static const auto get = openBlas<int()>("openblas_get_num_threads");
+  return get ? get() : 0;
+}
+
+/// At the exit OpenBLAS waits for its threads, and one that found no room for its own workspace never comes.
+void exitWithoutBlasThreads()
+{
+#ifdef __GLIBC__
+  const auto leave = [](int status, void *) {
+    (void)std::fflush(nullptr);
+    _exit(status);
+  };
+  (void)on_exit(leave, nullptr);
+#endif
+}
+
 } // namespace
 
 SerialBlas::SerialBlas()
 {
-  static const auto threads = openBlas<int()>("openblas_get_num_threads");
-  if (!threads || threads() == 1 || rankCount(MPI_COMM_WORLD) == 1) return;
+  if (blasThreads() <= 1 || rankCount(MPI_COMM_WORLD) == 1) return;
   if (std::getenv("OPENBLAS_NUM_THREADS") || std::getenv("OMP_NUM_THREADS")) return;
-  restored_ = threads();
+  restored_ = blasThreads();
   setBlasThreads(1);
 }
 
@@ -67,6 +90,33 @@ Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm), SHIFTTG_FORTRAN(dgemm);
 Syrk SHIFTTG_FORTRAN(dsyrk);
 Posv SHIFTTG_FORTRAN(dposv);
 void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
+void SHIFTTG_FORTRAN(daxpy)(Size, const double *, const double *, Size, double *, Size);
+}
+
+void reserveBlasWorkspace()
+{
+  constexpr double workspace = 130.0 * 1024 * 1024; // OpenBLAS's on x86-64, with a margin
+  static bool reserved = false;
+  if (reserved || blasThreads() == 0) return;
+  if (const std::optional<double> room = roomInProcess()) {
+    if (*room < workspace) {
+      exitWithoutBlasThreads();
+      throw Error(PETSC_ERR_MEM,
+                  text("ulimit -v or -d leaves ", describeBytes(*room), " of memory, and OpenBLAS needs ",
+                       describeBytes(workspace), " for each of its threads; raise the limit",
+                       std::getenv("OPENBLAS_NUM_THREADS") ? "" : ", or set OPENBLAS_NUM_THREADS=1"),
+                  ErrorScope::ThisRank);
+    }
+    // After a fork its threads have gone. A sum long enough for them all brings them back, each to its own workspace.
+    constexpr int length = 20000;
+    std::vector<double> x(length), y(length);
+    const double one = 1;
+    SHIFTTG_FORTRAN(daxpy)(ByAddress(length), &one, x.data(), ByAddress(1), y.data(), ByAddress(1));
+  }
+  const double column = 1, ridge = 1;
+  double right = 1;
+  solveGram(1, 1, &column, &ridge, &right);
+  reserved = true;
 }
 
 double largestEigenvalue(int size, std::vector<double> matrix)

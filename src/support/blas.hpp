@@ -24,6 +24,10 @@ private:
   int restored_ = 0;
 };
 
+/// OpenBLAS maps a large workspace at its first use and keeps it. Where `ulimit` leaves no room for that, it tries again for ever.
+/// So this makes it take the workspace now, or fails on this rank.
+void reserveBlasWorkspace();
+
 /// Solves (V V^T + diag(ridge)) x = right in place, for `count` columns of V with `size` entries each. Without a solution x is 0.
 void solveGram(int size, int count, const double *columns, const double *ridge, double *right);
 

@@ -1,13 +1,11 @@
 #include "support/host.hpp"
 
+#include "support/limits.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
-#include <optional>
-#include <sys/resource.h>
-#include <unistd.h>
+#include <thread>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -17,46 +15,24 @@ namespace shifttg
 namespace
 {
 
-/// The number after a word in one of the kernel's files, or with no word the first.
-std::optional<double> kernelFigure(const std::string &path, const std::string &word = "")
+/// The job's ranks on this host, of which a communicator has `own`. The others cannot be asked: they may be in any call at all.
+int jobRanksOnHost(MPI_Comm comm, int own)
 {
-  std::ifstream file(path);
-  for (std::string read; !word.empty() && read != word && file >> read;) {
-  }
-  double value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
-}
-
-double freeOnHost()
-{
-  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
-  double free =
-      1024 * kernelFigure("/proc/meminfo", "MemAvailable:").value_or(pages * static_cast<double>(sysconf(_SC_PAGESIZE)) / 2048);
-  // Containers and batch systems limit a control group, or one above it. Its file cache can be reclaimed.
-  std::string group;
-  for (std::ifstream groups("/proc/self/cgroup"); std::getline(groups, group) && group.rfind("0::", 0) != 0;) {
-  }
-  for (group = group.size() > 3 ? group.substr(3) + "/" : "/"; !group.empty();
-       group.erase(group.size() > 1 ? group.rfind('/', group.size() - 2) + 1 : 0))
-    if (const auto limit = kernelFigure("/sys/fs/cgroup" + group + "memory.max"))
-      free = std::min(free, *limit - kernelFigure("/sys/fs/cgroup" + group + "memory.stat", "anon").value_or(0));
-  if (const auto limit = kernelFigure("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
-    free = std::min(free, *limit - kernelFigure("/sys/fs/cgroup/memory/memory.stat", "total_rss").value_or(0));
-  return std::max(free, 0.0);
+  const int others = rankCount(MPI_COMM_WORLD) - rankCount(comm);
+  const int launched = launchedOnHost().value_or(static_cast<int>(std::thread::hardware_concurrency()));
+  return std::clamp(launched, own, own + std::max(others, 0));
 }
 
 } // namespace
 
-double availableMemory(MPI_Comm comm)
+double availableMemory(MPI_Comm comm, Claim claim)
 {
   MPI_Comm host = MPI_COMM_NULL;
   checkMpi(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host));
-  double share = freeOnHost() / rankCount(host);
+  const int own = rankCount(host);
   checkMpi(MPI_Comm_free(&host));
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-    share = std::clamp(static_cast<double>(limit.rlim_cur) - 1024 * kernelFigure("/proc/self/status", "VmSize:").value_or(0), 0.0,
-                       share);
-  return allReduce(comm, share, MPI_SUM);
+  const double share = freeOnHost() / (claim == Claim::Share ? jobRanksOnHost(comm, own) : own);
+  return allReduce(comm, std::min(share, roomInProcess().value_or(share)), MPI_SUM);
 }
 
 double residentMemory(MPI_Comm comm)
@@ -66,9 +42,9 @@ double residentMemory(MPI_Comm comm)
   return allReduce(comm, resident, MPI_SUM);
 }
 
-double memoryAtHand(MPI_Comm comm, double limit)
+double memoryAtHand(MPI_Comm comm, double limit, Claim claim)
 {
-  const double free = availableMemory(comm);
+  const double free = availableMemory(comm, claim);
   return limit == 0 ? free : std::min(free, limit - residentMemory(comm));
 }
 

@@ -9,13 +9,19 @@ namespace shifttg
 
 constexpr double gibibyte = 1024.0 * 1024 * 1024;
 
+/// A communicator may share its hosts with other ranks of the job, which may have solvers of their own.
+enum class Claim {
+  Share,     ///< an equal part for each of the job's ranks: what to plan for
+  WholeHosts ///< all that is free: beyond it a request is hopeless
+};
+
 /// Bytes that the ranks can still allocate, summed over their hosts, within any limit on the job. Collective.
-double availableMemory(MPI_Comm comm);
+double availableMemory(MPI_Comm comm, Claim claim = Claim::Share);
 /// The bytes that the ranks hold now. Collective.
 double residentMemory(MPI_Comm comm);
 
 /// The same, but no more than takes the ranks to `limit` bytes in all, unless that is 0. Collective.
-double memoryAtHand(MPI_Comm comm, double limit);
+double memoryAtHand(MPI_Comm comm, double limit, Claim claim);
 
 /// Gives the pages of freed blocks back to the system. The C library keeps those that lie between blocks in use.
 void releaseFreedMemory();
