@@ -19,7 +19,11 @@
   Preconditioning is from the right, and convergence is confirmed on the true residual in double precision.
 
   `KSPMatSolve()` advances a batch of columns together, each to its own tolerance. It reports the most iterations that any
-  column took, and the worst reason.
+  column took, and the worst reason. It solves them one by one if a guess, a callback, a null space or the type of the vectors
+  needs that.
+
+  `KSPGMRESSetRestart()`, `KSPGMRESGetRestart()`, `KSPFGMRESSetModifyPC()`, their options, `KSPComputeEigenvalues()` and
+  `KSPComputeExtremeSingularValues()` work as for `KSPFGMRES`. The settings of its orthogonalization do not apply.
 
   The setters do nothing on a `KSP` of another type.
 
@@ -43,7 +47,8 @@ M*/
   Level: intermediate
 
   Note:
-  Any value, even 0, overrides `KSPShiftTGSetBasisMemory()`, whose rule applies by default.
+  Any value, even 0, overrides `KSPShiftTGSetBasisMemory()`, whose rule applies by default. `KSPGMRESSetRestart()` sets the
+  same number.
 
 .seealso: `KSPSHIFTTG`, `KSPShiftTGSetBasisMemory()`
 @*/

@@ -39,6 +39,7 @@ void Arnoldi::start(Scalar *work, double norm, double target)
   right_ = {norm};
   norms_ = {1};
   overlaps_.clear();
+  hessenberg_.clear();
   StoredVector &first = basis_.emplace_back(pool_->take(storageNow()));
   forEachChunk(pool_->size(), [&](std::size_t at, std::size_t count) {
     first.store(at, count, 1 / norm, work + at);
@@ -142,12 +143,15 @@ void Arnoldi::addColumn(std::vector<Scalar> column)
     upper = std::conj(by.first) * old + std::conj(by.second) * lower;
     lower = by.first * lower - by.second * old;
   };
+  // The vector that was preconditioned was not normalised.
+  for (Scalar &entry : hessenberg_.emplace_back(column)) entry /= norms_[j];
   double length = 0;
   for (const Scalar &entry : column) length = std::hypot(length, std::abs(entry));
   for (std::size_t i = 0; i < j; ++i) rotate(rotations_[i], column[i], column[i + 1]);
   const double pivot = std::hypot(std::abs(column[j]), std::abs(column[j + 1]));
   if (pivot <= 1e-14 * length) { // the direction adds nothing to the earlier ones
     exhausted_ = true;
+    hessenberg_.pop_back();
     return;
   }
   rotations_.emplace_back(column[j] / pivot, column[j + 1] / pivot);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ksp/basis.hpp"
+#include "ksp/hessenberg.hpp"
 
 #include <petscsys.h>
 
@@ -33,6 +34,8 @@ public:
   [[nodiscard]] std::size_t steps() const { return triangle_.size(); }
   /// The last step found no new direction, so the process must start again.
   [[nodiscard]] bool exhausted() const { return exhausted_; }
+  /// Of the steps since start(). It outlives clear().
+  [[nodiscard]] const Hessenberg &hessenberg() const { return hessenberg_; }
 
 private:
   [[nodiscard]] Storage storageNow() const;
@@ -49,6 +52,7 @@ private:
   std::vector<std::vector<Scalar>> triangle_; ///< columns of the Hessenberg matrix after the rotations
   std::vector<std::pair<Scalar, Scalar>> rotations_;
   std::vector<Scalar> right_{0};
+  Hessenberg hessenberg_;
 };
 
 } // namespace shifttg

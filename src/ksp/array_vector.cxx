@@ -7,8 +7,6 @@
 
 namespace shifttg
 {
-namespace
-{
 
 bool isPlain(Vec vector)
 {
@@ -20,8 +18,10 @@ bool isPlain(Vec vector)
   return !ghosted;
 }
 
-} // namespace
+namespace
+{
 
+/// A vector with the layout of a matrix's rows, and no entries until VecPlaceArray() lends it some.
 OwnedVec emptyVector(Mat A)
 {
   PetscInt local = 0, global = 0, block = 1;
@@ -33,6 +33,8 @@ OwnedVec emptyVector(Mat A)
   else check(VecCreateMPIWithArray(commOf(A), block, local, global, nullptr, vector.out()));
   return vector;
 }
+
+} // namespace
 
 ArrayVector arrayVectorLike(Vec model, Mat A)
 {

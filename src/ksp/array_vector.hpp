@@ -6,12 +6,12 @@
 namespace shifttg
 {
 
-/// A vector with the layout of a matrix's rows, and no entries until VecPlaceArray() lends it some.
-OwnedVec emptyVector(Mat A);
+/// Whether it is one array on the host, without ghosts.
+bool isPlain(Vec vector);
 
 struct ArrayVector {
   OwnedVec vector;
-  bool copies = false; ///< a nested or ghosted vector cannot borrow an array, and has entries of its own
+  bool copies = false; ///< a vector that is not plain cannot borrow an array, and has entries of its own
 };
 
 /// With the type and the DM of `model`, a vector that A multiplies. Collective.

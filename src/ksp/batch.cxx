@@ -13,13 +13,6 @@ namespace shifttg
 namespace
 {
 
-Mat systemMatrix(KSP ksp)
-{
-  Mat A = nullptr;
-  check(PCGetOperators(ksp->pc, &A, nullptr));
-  return A;
-}
-
 PetscObjectState stateOf(PC pc)
 {
   PetscObjectState state = 0;
@@ -34,9 +27,51 @@ std::size_t localRows(KSP ksp)
   return rows;
 }
 
+/// Whether the PC has failed on any rank. All ranks then learn why.
+bool pcHasFailed(KSP ksp)
+{
+  PCFailedReason own = PC_NOERROR;
+  check(PCGetFailedReason(ksp->pc, &own));
+  const int failure = allReduce<int>(commOf(ksp), own == PC_SETUP_ERROR ? PC_SUBPC_ERROR : own, MPI_MAX);
+  if (own == PC_NOERROR) check(PCSetFailedReason(ksp->pc, static_cast<PCFailedReason>(failure)));
+  return failure != PC_NOERROR;
+}
+
+/// What KSPSetUp() has noted may be of a matrix that has changed since.
+bool setUpHasFailed(KSP ksp)
+{
+  if (!onAnyRank(commOf(ksp), ksp->reason == KSP_DIVERGED_PC_FAILED)) return false;
+  check(PCSetUp(ksp->pc));
+  return pcHasFailed(ksp);
+}
+
+/// Why a residual is not finite. As with PETSc's own methods, a PC's failure spoils the solution.
+KSPConvergedReason explainFailure(KSP ksp, Vec solution)
+{
+  if (!pcHasFailed(ksp)) return KSP_DIVERGED_NANORINF;
+  std::fill_n(VecWriter(solution).data(), localRows(ksp), HUGE_VAL);
+  return KSP_DIVERGED_PC_FAILED;
+}
+
 } // namespace
 
-BatchSolver::BatchSolver(KSP ksp) : ksp_(ksp), comm_(commOf(ksp)), pool_(localRows(ksp)) {}
+Mat systemMatrix(KSP ksp)
+{
+  Mat A = nullptr;
+  check(PCGetOperators(ksp->pc, &A, nullptr));
+  return A;
+}
+
+void requireRows(KSP ksp, PetscInt ofRight, PetscInt ofSolution)
+{
+  PetscInt rows = 0, columns = 0;
+  check(MatGetLocalSize(systemMatrix(ksp), &rows, &columns));
+  collectively(commOf(ksp), [&] {
+    if (columns != rows || ofRight != rows || ofSolution != rows)
+      fail(PETSC_ERR_ARG_SIZ, "On rank ", rankOf(commOf(ksp)), " the operator is ", rows, " by ", columns,
+           ", the right-hand side has ", ofRight, " rows and the solution ", ofSolution, "; all four must be equal");
+  });
+}
 
 /// Makes the KSP look as if it were solving this column alone, to its convergence test and its monitors.
 void BatchSolver::show(Column &column)
@@ -57,13 +92,9 @@ void BatchSolver::test(Column &column, double norm)
   system.residualNorm = norm;
   system.reason = KSP_CONVERGED_ITERATING;
   show(column);
-  if (std::isfinite(norm)) {
-    check(ksp_->converged(ksp_, system.iterations, norm, &system.reason, ksp_->cnvP));
-  } else {
-    PCFailedReason failure = PC_NOERROR;
-    check(PCGetFailedReason(ksp_->pc, &failure));
-    system.reason = onAnyRank(comm_, failure != PC_NOERROR) ? KSP_DIVERGED_PC_FAILED : KSP_DIVERGED_NANORINF;
-  }
+  if (std::isfinite(norm)) check(ksp_->converged(ksp_, system.iterations, norm, &ksp_->reason, ksp_->cnvP));
+  else ksp_->reason = explainFailure(ksp_, system.x);
+  system.reason = ksp_->reason;
   if (!system.reason && norm == 0) system.reason = KSP_CONVERGED_ATOL;
   if (!system.reason && system.iterations >= ksp_->max_it)
     system.reason = ksp_->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_DIVERGED_ITS;
@@ -86,20 +117,23 @@ double BatchSolver::trueResidual(const Column &column, PetscScalar *residual)
 void BatchSolver::begin(Column &column, PetscScalar *work)
 {
   column.pcState = stateOf(ksp_->pc);
-  column.startNorm = trueResidual(column, work);
+  column.startNorm = setUpFailed_ ? HUGE_VAL : trueResidual(column, work);
   test(column, column.startNorm);
   if (column.system->reason) return;
   // A user's own test may ask for more than this. Then the true residual is not met, and a restart reaches it.
-  const double expected = column.tolerance > 0 ? column.tolerance : std::max(ksp_->rtol * column.startNorm, ksp_->abstol);
-  column.target = settings_.compact && ksp_->normtype != KSP_NORM_NONE ? expected : 0;
-  collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, column.target); });
+  column.expected = column.tolerance > 0 ? column.tolerance : std::max(ksp_->rtol * column.startNorm, ksp_->abstol);
+  startSpace(column, work);
+}
+
+void BatchSolver::startSpace(Column &column, PetscScalar *work)
+{
+  const double target = settings_->compact && ksp_->normtype != KSP_NORM_NONE ? column.expected : 0;
+  collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, target); });
 }
 
 void BatchSolver::precondition(std::size_t count)
 {
-  MatNullSpace nullSpace = nullptr;
-  check(MatGetNullSpace(systemMatrix(ksp_), &nullSpace));
-  if (count == 1 || ksp_->transpose_solve || nullSpace) {
+  if (count == 1 || ksp_->transpose_solve) {
     for (std::size_t i = 0; i < count; ++i)
       check(KSP_PCApply(ksp_, PlacedArray(in_, slot(inputs_, i)), PlacedArray(out_, slot(outputs_, i))));
     return;
@@ -120,11 +154,11 @@ bool BatchSolver::restartIsDue(const Column &column) const
 {
   if (column.pcState != stateOf(ksp_->pc)) return true; // it has made itself another preconditioner
   const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
-  if (settings_.restart) return *settings_.restart > 0 && steps >= *settings_.restart;
+  if (settings_->restart) return *settings_->restart > 0 && steps >= *settings_->restart;
   PetscInt rows = 0;
   check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
-  const double limit = settings_.basisMemory > 0 ? settings_.basisMemory : tuned::basisGibibytes * gibibyte * rankCount(comm_);
-  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_.bytesAStep(rows) > limit &&
+  const double limit = settings_->basisMemory > 0 ? settings_->basisMemory : tuned::basisGibibytes * gibibyte * rankCount(comm_);
+  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_->bytesAStep(rows) > limit &&
          column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(tuned::fastRate, steps - 1);
 }
 
@@ -135,7 +169,7 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   collectively(comm_, [&] { arnoldi.keepDirection(z); });
   check(KSP_MatMult(ksp_, systemMatrix(ksp_), PlacedArray(out_, z), PlacedArray(in_, work)));
   arnoldi.extend(work);
-  ++system.iterations;
+  if (std::isfinite(arnoldi.residualNorm())) ++system.iterations;
   if (arnoldi.steps() == 1) column.firstStepNorm = arnoldi.residualNorm();
   test(column, arnoldi.residualNorm());
   const bool full = restartIsDue(column);
@@ -144,23 +178,31 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   arnoldi.addCorrection(VecWriter(system.x).data());
   arnoldi.clear();
   column.pcState = stateOf(ksp_->pc);
-  if (system.reason < 0 || system.reason == KSP_CONVERGED_ITS) return;
+  // Only a claim about the residual's size is confirmed.
+  const bool claimed = system.reason == KSP_CONVERGED_RTOL || system.reason == KSP_CONVERGED_ATOL;
+  if (system.reason && !claimed) return;
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);
+  // A test may want further steps though the tolerance is met, as with -ksp_min_it.
+  const bool heldBack = !claimed && column.startNorm <= column.expected;
   // The whole space brought nothing: the tolerance is below what rounding allows, or the matrix is singular.
-  if (!system.reason && !full && !(column.startNorm < tuned::stagnationShare * before))
+  if (!system.reason && !full && !heldBack && !(column.startNorm < tuned::stagnationShare * before))
     system.reason = ksp_->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN;
-  if (!system.reason) collectively(comm_, [&] { arnoldi.start(work, column.startNorm, column.target); });
+  if (!system.reason) startSpace(column, work);
 }
 
 /// Monitors follow the column that is furthest from its tolerance.
 void BatchSolver::monitor(std::vector<Column> &columns)
 {
+  for (const Column &column : columns)
+    if (std::isfinite(column.system->residualNorm)) column.system->history.push_back(column.system->residualNorm);
   const auto lag = [](const Column &column) {
+    if (!std::isfinite(column.system->residualNorm)) return -1.0;
     return column.system->residualNorm / std::max(column.tolerance, PETSC_MACHINE_EPSILON * column.startNorm + 1e-300);
   };
   show(*std::max_element(columns.begin(), columns.end(), [&](const Column &a, const Column &b) { return lag(a) < lag(b); }));
-  check(KSPLogResidualHistory(ksp_, ksp_->rnorm));
+  if (!std::isfinite(ksp_->rnorm)) return;
+  if (alone_) check(KSPLogResidualHistory(ksp_, ksp_->rnorm));
   check(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
 }
 
@@ -173,7 +215,12 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<LinearSystem
     shown_ = nullptr;
   };
   const std::unique_ptr<BatchSolver, decltype(restore)> restorer(this, restore);
-  settings_ = settings;
+  settings_ = &settings;
+  alone_ = systems.size() == 1;
+  setUpFailed_ = setUpHasFailed(ksp_);
+  // The operator can change its size behind the KSP's back, through PCReset() or KSPSetPC().
+  if (pool_.size() != localRows(ksp_)) pool_ = VectorPool(localRows(ksp_));
+  if (ksp_->res_hist_reset) ksp_->res_hist_len = 0;
   in_ = arrayVectorLike(systems.front().b, systemMatrix(ksp_));
   out_ = arrayVectorLike(systems.front().x, systemMatrix(ksp_));
   collectively(comm_, [&] {
@@ -191,6 +238,12 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<LinearSystem
     iterate(active, waiting, mostSteps);
     width = std::min(all - waiting.size(), waiting.size()); // as many as have just finished
   }
+  if (alone_) return;
+  // The history is what one solve after the other would have left.
+  for (const LinearSystem &system : systems) {
+    if (ksp_->res_hist_reset) ksp_->res_hist_len = 0;
+    for (const PetscReal norm : system.history) check(KSPLogResidualHistory(ksp_, norm));
+  }
 }
 
 void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &waiting, double mostSteps)
@@ -200,6 +253,7 @@ void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &wait
     monitor(active);
     for (std::size_t i = active.size(); i-- > 0;) {
       if (!active[i].system->reason) continue;
+      finished_ = active[i].arnoldi.hessenberg();
       if (i + 1 < active.size()) {
         std::copy_n(slot(inputs_, active.size() - 1), pool_.size(), slot(inputs_, i));
         std::swap(active[i], active.back());
@@ -214,6 +268,11 @@ void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &wait
       last->arnoldi.clear();
       waiting.push_back(std::move(*last));
       active.pop_back();
+    }
+    if (const PcModifier &modifier = settings_->modifier; modifier.function) {
+      show(active.front()); // there is no other
+      check(modifier.function(ksp_, ksp_->its, static_cast<PetscInt>(shown_->arnoldi.steps()), ksp_->rnorm,
+                              modifier.context.get()));
     }
     precondition(active.size());
     for (std::size_t i = 0; i < active.size(); ++i) advance(active[i], slot(inputs_, i), slot(outputs_, i));

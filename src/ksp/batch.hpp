@@ -9,11 +9,19 @@
 namespace shifttg
 {
 
+/// The user's function that may change the preconditioner before each step: KSPFGMRESSetModifyPC().
+struct PcModifier {
+  using Function = PetscErrorCode(KSP, PetscInt iterations, PetscInt sinceRestart, PetscReal residualNorm, void *context);
+  Function *function = nullptr;
+  std::shared_ptr<void> context;
+};
+
 struct KrylovSettings {
   std::optional<PetscInt> restart; ///< 0 for never; unless set, basisMemory decides
   bool compact = true;
   double basisMemory = 0; ///< bytes over all ranks; 0 for the default
   double batchMemory = 0; ///< bytes over all ranks; 0 for a share of what is free
+  PcModifier modifier;
 
   /// Of a basis vector and its preconditioned one.
   [[nodiscard]] double bytesAStep(PetscInt rows) const { return static_cast<double>(rows) * (compact ? 16 : 32); }
@@ -25,19 +33,25 @@ struct LinearSystem {
   PetscInt iterations = 0;
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscReal residualNorm = 0;
+  std::vector<PetscReal> history{}; ///< of residual norms
 };
+
+Mat systemMatrix(KSP ksp);
+/// Fails unless the operator is square, and right-hand sides and solutions with these rows on this rank suit it. Collective.
+void requireRows(KSP ksp, PetscInt ofRight, PetscInt ofSolution);
 
 /// Each column has its own Krylov space, convergence test and restarts. They share the applications of the preconditioner.
 class BatchSolver
 {
 public:
-  /// For vectors with the layout of the KSP's operator. Collective, like every method.
-  explicit BatchSolver(KSP ksp);
+  explicit BatchSolver(KSP ksp) : ksp_(ksp), comm_(commOf(ksp)) {}
 
-  /// Whenever the columns hold more than `mostSteps` together, one gives up its Krylov space and waits for the others.
+  /// Whenever the columns hold more than `mostSteps` together, one gives up its Krylov space and waits for the others. Collective.
   void solve(const KrylovSettings &settings, std::vector<LinearSystem> &systems, double mostSteps = HUGE_VAL);
   /// The present iterate of the column that the KSP is being shown, for KSPBuildSolution().
   void buildSolution(Vec solution) const;
+  /// That column's since its last restart, or after a solve that of the last one to finish.
+  [[nodiscard]] const Hessenberg &hessenberg() const { return shown_ ? shown_->arnoldi.hessenberg() : finished_; }
 
 private:
   struct Column {
@@ -45,7 +59,8 @@ private:
     Arnoldi arnoldi;
     PetscObjectState pcState = 0;           ///< when its Krylov space began
     PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
-    double target = 0, startNorm = 0;
+    double expected = 0;                    ///< the residual at which its test is likely to be met
+    double startNorm = 0;
     double firstStepNorm = 0; ///< the first step removes much of a rough residual, and says nothing of the rate
   };
 
@@ -53,6 +68,7 @@ private:
   void test(Column &column, double norm);
   double trueResidual(const Column &column, PetscScalar *residual);
   void begin(Column &column, PetscScalar *work);
+  void startSpace(Column &column, PetscScalar *work);
   void precondition(std::size_t count);
   [[nodiscard]] bool restartIsDue(const Column &column) const;
   void advance(Column &column, PetscScalar *work, PetscScalar *z);
@@ -62,11 +78,14 @@ private:
 
   KSP ksp_;
   MPI_Comm comm_;
-  KrylovSettings settings_;
-  VectorPool pool_;
+  const KrylovSettings *settings_ = nullptr;
+  bool alone_ = true;        ///< whether there is one system, whose residuals go straight into the KSP's history
+  bool setUpFailed_ = false; ///< of the PC, on any rank
+  VectorPool pool_{0};
   ComplexArray<double> inputs_, outputs_;
   ArrayVector in_, out_;
   const Column *shown_ = nullptr;
+  Hessenberg finished_;
 };
 
 } // namespace shifttg

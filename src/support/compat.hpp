@@ -3,6 +3,7 @@
 
 #include <petscdmplex.h>
 #include <petscksp.h>
+#include <utility>
 
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
@@ -37,6 +38,78 @@ inline PetscErrorCode setShellMatApplyTranspose([[maybe_unused]] PC pc, [[maybe_
 
 /// Before there was a KSPMatSolveTranspose(), KSPMatSolve() left this flag as the last solve had set it.
 constexpr bool matSolveKeepsTransposeFlag = PETSC_VERSION_LT(3, 19, 0);
+
+/// Whether KSPMatSolve() itself is known to act on KSPSetErrorIfNotConverged().
+constexpr bool matSolveRaisesFailure = PETSC_VERSION_GE(3, 24, 0);
+
+/// What KSPFGMRESSetModifyPC() is given to release its context, and the call of it.
+#if PETSC_VERSION_LT(3, 24, 0)
+using ModifierDestroy = PetscErrorCode(void *);
+inline PetscErrorCode destroyModifier(ModifierDestroy *destroy, void *context) { return destroy(context); }
+#else
+using ModifierDestroy = PetscCtxDestroyFn;
+inline PetscErrorCode destroyModifier(ModifierDestroy *destroy, void *context) { return destroy(&context); }
+#endif
+
+/// The function behind -ksp_fgmres_modifypcksp.
+#if PETSC_VERSION_LT(3, 25, 0)
+constexpr auto tightenInnerKsp = KSPFGMRESModifyPCKSP;
+#else
+constexpr auto tightenInnerKsp = KSPFlexibleModifyPCKSP;
+#endif
+
+// The next two read members of PETSc's private structures, which only their callers include.
+
+/// Whether PCSetPreSolve() has been called, which later versions do not have.
+template <class Pc>
+auto hasUserPreSolve(Pc pc, int) -> decltype(pc->presolve != nullptr)
+{
+  return pc->presolve != nullptr;
+}
+template <class Pc>
+bool hasUserPreSolve(Pc, ...)
+{
+  return false;
+}
+
+/// KSPReset(), which in early versions also forgot -ksp_view_mat and its like.
+template <class Ksp>
+PetscErrorCode resetKeepingViewers(Ksp ksp)
+{
+#if PETSC_VERSION_LT(3, 24, 0)
+  struct View {
+    PetscBool &wanted;
+    PetscViewer &viewer;
+    PetscBool keptWanted = PETSC_FALSE;
+    PetscViewer keptViewer = nullptr;
+  } views[] = {{ksp->view, ksp->viewer},
+               {ksp->viewPre, ksp->viewerPre},
+               {ksp->viewRate, ksp->viewerRate},
+               {ksp->viewMat, ksp->viewerMat},
+               {ksp->viewPMat, ksp->viewerPMat},
+               {ksp->viewRhs, ksp->viewerRhs},
+               {ksp->viewSol, ksp->viewerSol},
+               {ksp->viewMatExp, ksp->viewerMatExp},
+               {ksp->viewEV, ksp->viewerEV},
+               {ksp->viewSV, ksp->viewerSV},
+               {ksp->viewEVExp, ksp->viewerEVExp},
+               {ksp->viewFinalRes, ksp->viewerFinalRes},
+               {ksp->viewPOpExp, ksp->viewerPOpExp},
+               {ksp->viewDScale, ksp->viewerDScale}};
+  const auto exchange = [&] {
+    for (View &view : views) {
+      std::swap(view.wanted, view.keptWanted);
+      std::swap(view.viewer, view.keptViewer);
+    }
+  };
+  exchange();
+  const PetscErrorCode code = KSPReset(ksp);
+  exchange();
+  return code;
+#else
+  return KSPReset(ksp);
+#endif
+}
 
 /// How PetscErrorMessage() hands over the text of the last error.
 #if PETSC_VERSION_LT(3, 25, 0)

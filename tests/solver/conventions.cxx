@@ -23,9 +23,6 @@ void badArgumentsAreRefused()
   const std::vector<std::pair<std::function<PetscErrorCode()>, const char *>> calls{
       {[&] { return PCShiftTGSetLevels(nullptr, 3); }, "Argument 1 is null"},
       {[&] { return PCShiftTGSetLevels(reinterpret_cast<PC>(solver.ksp()), 3); }, "Argument 1 must be a PC"},
-      {[&] { return PCShiftTGGetVariant(solver.pc(), nullptr); }, "Argument 2 is null"},
-      {[&] { return PCShiftTGGetCoarseSize(solver.pc(), nullptr); }, "Argument 2 is null"},
-      {[&] { return PCShiftTGGetSmootherKSP(solver.pc(), nullptr); }, "Argument 2 is null"},
       {[&] { return PCShiftTGGetInterpolation(Solver(A, "-pc_type jacobi").pc(), &matrix); }, "not of type shifttg"},
       {[&] { return PCShiftTGMultShifted(solver.pc(), b, notVec); }, "Argument 3 must be a Vec"},
       {[&] { return PCShiftTGSetInterpolation(solver.pc(), notMat); }, "Argument 2 must be a Mat"},
@@ -36,11 +33,46 @@ void badArgumentsAreRefused()
       {[&] { return MatShiftTGAddVolumeLoad(A, nullptr, nullptr, b); }, "Argument 2 is null"},
       {[&] { return MatCreateShiftTGPlex(reinterpret_cast<DM>(A.get()), 1, 0, &matrix); }, "Argument 1 must be a DM"},
       {[&] { return MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, nullptr, nullptr, nullptr, nullptr, &matrix); },
-       "Argument 4 is null"},
-      {[&] { return PetscShiftTGGetAvailableMemory(PETSC_COMM_WORLD, nullptr); }, "Argument 2 is null"}};
+       "Argument 4 is null"}};
   for (const auto &[call, message] : calls) expectError(call, message);
   if (PetscDefined(USE_DEBUG) && rankCount(PETSC_COMM_WORLD) > 1)
     expectError([&] { return PCShiftTGSetLevels(solver.pc(), 2 + PetscGlobalRank); }, "same on all processes");
+}
+
+/// Of several outputs any may be null, as in PETSc. A sole one may not.
+void nullOutputsNeverCrash()
+{
+  const OwnedMat A = unitBox(2, 1, 128); // every rank has nodes
+  check(MatShiftTGSetConstantWavenumber(A, 3));
+  const Solver solver(A);
+  const OwnedVec u = zeroVector(A);
+  const Position point{0.5, 0.5};
+  const std::array<PetscInt, 2> cells{4, 4};
+  const std::array<PetscInt64, 2> manyCells{4, 4};
+  Function exact = wedge(1);
+  check(MatShiftTGGetBounds(A, nullptr, nullptr));
+  check(MatShiftTGGetLocalBounds(A, nullptr, nullptr));
+  check(MatShiftTGGetDiscretization(A, nullptr, nullptr));
+  check(MatShiftTGGetResolution(A, nullptr, nullptr));
+  const std::vector<std::function<PetscErrorCode()>> refused{
+      [&] { return PCShiftTGGetVariant(solver.pc(), nullptr); },
+      [&] { return PCShiftTGGetCoarseSize(solver.pc(), nullptr); },
+      [&] { return PCShiftTGGetCoarseKSP(solver.pc(), nullptr); },
+      [&] { return PCShiftTGGetSmootherKSP(solver.pc(), nullptr); },
+      [&] { return PCShiftTGGetInterpolation(solver.pc(), nullptr); },
+      [&] { return PCShiftTGGetCoarseMatrix(solver.pc(), nullptr); },
+      [&] { return PCShiftTGMultShifted(solver.pc(), u, nullptr); },
+      [&] { return KSPGMRESGetRestart(solver.ksp(), nullptr); },
+      [&] { return MatShiftTGAssemble(A, nullptr); },
+      [&] { return MatShiftTGGetNodes(A, nullptr); },
+      [&] { return MatShiftTGEvaluate(A, u, 1, point.data(), nullptr, nullptr); },
+      [&] { return MatShiftTGComputeError(A, u, evaluate, &exact, nullptr); },
+      [&] { return MatCreateShiftTGBox(PETSC_COMM_WORLD, 2, 1, cells.data(), nullptr, nullptr, nullptr, nullptr); },
+      [&] { return PetscShiftTGSizeBox(PETSC_COMM_WORLD, 2, 1, point.data(), 1, 1, PETSC_DECIDE, nullptr, nullptr, nullptr); },
+      [&] { return PetscShiftTGEstimatePhaseError(1, 1, nullptr); },
+      [&] { return PetscShiftTGEstimateMemory(2, 1, manyCells.data(), 1, nullptr); },
+      [&] { return PetscShiftTGGetAvailableMemory(PETSC_COMM_WORLD, nullptr); }};
+  for (const auto &call : refused) expectError(call, "null");
 }
 
 int blasThreads() { return reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"))(); }
@@ -112,6 +144,7 @@ int main(int argc, char **argv)
   return runWithoutPlugin(argc, argv, [] {
     hostKeepsItsBlasThreads();
     badArgumentsAreRefused();
+    nullOutputsNeverCrash();
     sizedBoxGivesTheWave();
   });
 }
