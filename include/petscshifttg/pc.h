@@ -370,7 +370,8 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetSchwarz(PC pc, PetscInt subdomainSize, P
 
   Note:
   What the ranks already hold counts against the limit, and set-up never plans for more than is free. The limit steers the size
-  of the coarse level and the choice of its solver; allocations are not checked against it.
+  of the coarse level and the choice of its solver; allocations are not checked against it. If it cannot be met, set-up takes
+  the choice that needs least memory, and warns once.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGSetCoarseSolver()`, `PetscShiftTGGetAvailableMemory()`, `PetscShiftTGEstimateMemory()`
 @*/

@@ -10,6 +10,7 @@
 #include "support/mpi.hpp"
 
 #include <iomanip>
+#include <petsc/private/kspimpl.h>
 
 namespace shifttg
 {
@@ -32,10 +33,11 @@ bool suitsOwnFronts(const FrontalAnalysis &analysis, int ranks)
   return analysis.schedule.longest <= tuned::mostFrontalImbalance * byMumps / ranks;
 }
 
-/// Settles the kind that the user has left open, or checks that theirs fits.
-PCShiftTGCoarseSolver chooseKind(const CoarseRequest &request, FactorEstimate full, double work, double budget,
+/// Settles the kind that the user has left open, or checks that theirs fits. Schwarz would take at least `bySchwarz` bytes.
+PCShiftTGCoarseSolver chooseKind(const CoarseRequest &request, FactorEstimate full, double work, double budget, double bySchwarz,
                                  std::vector<std::string> &notes)
 {
+  if (request.reduced) return PC_SHIFTTG_COARSE_DIRECT;
   if (request.mostOperations)
     return full.bytes <= budget && full.operations <= *request.mostOperations ? PC_SHIFTTG_COARSE_DIRECT
                                                                               : PC_SHIFTTG_COARSE_SCHWARZ;
@@ -47,13 +49,14 @@ PCShiftTGCoarseSolver chooseKind(const CoarseRequest &request, FactorEstimate fu
            " is at hand. Use more memory, or -pc_shifttg_coarse_solver schwarz");
     return request.kind;
   }
-  const PCShiftTGCoarseSolver kind = full.bytes <= budget && work < tuned::lowRankOperations ? PC_SHIFTTG_COARSE_DIRECT
-                                     : tuned::lowRankShare * full.bytes <= budget && work < tuned::schwarzOperations
-                                         ? PC_SHIFTTG_COARSE_LOWRANK
-                                         : PC_SHIFTTG_COARSE_SCHWARZ;
+  const PCShiftTGCoarseSolver kind =
+      full.bytes <= std::max(budget, bySchwarz) && work < tuned::lowRankOperations    ? PC_SHIFTTG_COARSE_DIRECT
+      : tuned::lowRankShare * full.bytes <= budget && work < tuned::schwarzOperations ? PC_SHIFTTG_COARSE_LOWRANK
+                                                                                      : PC_SHIFTTG_COARSE_SCHWARZ;
   notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ",
                        describeBytes(full.bytes), " and ", std::setprecision(2), full.operations, " operations, and ",
-                       describeBytes(std::max(budget, 0.0)), " is at hand for them"));
+                       describeBytes(std::max(budget, 0.0)), " is at hand for them",
+                       kind == PC_SHIFTTG_COARSE_DIRECT && full.bytes > budget ? "; Schwarz would need more" : ""));
   return kind;
 }
 
@@ -63,8 +66,10 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
                                               std::unique_ptr<CoarseSolver<Real>> previous, std::vector<std::string> &notes)
 {
   const int ranks = rankCount(matrix.comm);
+  const double bySchwarz =
+      leastSchwarzBytes(allReduce(matrix.comm, static_cast<double>(matrix.localSize), MPI_SUM), sizeof(Real));
   const auto choose = [&](FactorEstimate full) {
-    return chooseKind(request, full, full.operations * sizeof(Real) / sizeof(float) / ranks, budget, notes);
+    return chooseKind(request, full, full.operations * sizeof(Real) / sizeof(float) / ranks, budget, bySchwarz, notes);
   };
   const auto *oldMumps = dynamic_cast<const Mumps<Real> *>(previous.get());
   std::optional<PCShiftTGCoarseSolver> kind;
@@ -103,7 +108,10 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
 
 } // namespace
 
-double CoarseRequest::budget(MPI_Comm comm) const { return memoryAtHand(comm, memoryLimit) + reusable - reserved; }
+double CoarseRequest::budget(MPI_Comm comm, Claim claim) const
+{
+  return memoryAtHand(comm, memoryLimit, claim) + reusable - reserved;
+}
 
 bool CoarseRequest::allows(MPI_Comm comm, double operations, double bytes) const
 {
@@ -119,12 +127,13 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const Coa
   if (request.kind == PC_SHIFTTG_COARSE_KSP) {
     previous.reset();
     const OwnedMat aij = toAij(matrix);
-    check(KSPReset(request.ksp));
+    check(compat::resetKeepingViewers(request.ksp));
     check(KSPSetOperators(request.ksp, aij, aij));
     return std::make_unique<KspSolver<Real>>(request.ksp, "solved by the coarse KSP", true);
   }
 
-  const double budget = request.budget(comm);
+  const bool factorsAsked = request.kind == PC_SHIFTTG_COARSE_DIRECT || request.kind == PC_SHIFTTG_COARSE_LOWRANK;
+  const double budget = request.budget(comm, factorsAsked && !request.mostOperations ? Claim::WholeHosts : Claim::Share);
   if (request.kind == PC_SHIFTTG_COARSE_AUTO &&
       allReduce(comm, static_cast<double>(matrix.values.size()), MPI_SUM) > tuned::mostAnalysedEntries) {
     notes.emplace_back("coarse solver: the matrix is too large for one factorisation");

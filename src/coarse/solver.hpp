@@ -4,6 +4,7 @@
 #include "support/blas.hpp"
 #include "support/coo.hpp"
 #include "support/geometry.hpp"
+#include "support/host.hpp"
 
 #include <memory>
 #include <petscshifttg.h>
@@ -84,9 +85,11 @@ struct CoarseRequest {
   std::optional<double> mostOperations{};
   /// Whether the matrix is the fine one. Memory then counts for more than the time to touch freed pages again.
   bool whole = false;
+  /// Whether it is what a Reduction has left, for which only full factors will do.
+  bool reduced = false;
 
   /// The bytes that the coarse level may take. Collective.
-  [[nodiscard]] double budget(MPI_Comm comm) const;
+  [[nodiscard]] double budget(MPI_Comm comm, Claim claim = Claim::Share) const;
   /// Whether factors of this cost would be made, and not left to Schwarz. Collective.
   [[nodiscard]] bool allows(MPI_Comm comm, double operations, double bytes) const;
 };

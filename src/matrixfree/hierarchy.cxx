@@ -240,8 +240,9 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(polynomial), coarse, fixed);
 
   const auto integrals = [=] { return (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse); };
-  const bool direct = settings.coarse.kind == PC_SHIFTTG_COARSE_DIRECT || settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO;
-  if (direct && plan.condense) {
+  // In 2D, where fronts are small, condensation is quickest and takes least memory, so `auto` has nothing better even if it does not fit.
+  const PCShiftTGCoarseSolver kind = settings.coarse.kind;
+  if (mesh.dim == 2 && (kind == PC_SHIFTTG_COARSE_AUTO || (kind == PC_SHIFTTG_COARSE_DIRECT && plan.fits))) {
     hierarchy.reduction = std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
                                                                integrals, hierarchy.coarse);
   } else {

@@ -81,11 +81,13 @@ int PatchCoarsening::along(int axis, int fineCells, bool acrossPml) const
 PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
                               const std::function<double(const PatchCoarsening &)> &count)
 {
-  PatchPlan plan{{fine.order, {}, fine.stretch}, false, false, askedCells ? "as asked" : "fine enough for few iterations"};
+  PatchPlan plan{{fine.order, {}, fine.stretch}, false, askedCells ? "as asked" : "fine enough for few iterations"};
   const auto [least, largest] = std::minmax_element(fine.phase.begin(), fine.phase.begin() + fine.dim);
   const bool square = fine.cartesian && *largest > 0;
   const double firstPhase = tuned::easyPhase / (1 + tuned::shearPenalty * fine.shear);
   const double affordable = fine.dim == 2 ? fine.unknowns : std::sqrt(tuned::affordableSquare * fine.unknowns);
+  PatchPlan leanest = plan;
+  double leastBytes = HUGE_VAL;
   for (int step = 0;; ++step) {
     const double progress = 1.0 * step / tuned::coarseningSteps;
     double ratio = coarseningRatio(*largest / fine.order, firstPhase + progress * (tuned::steepestPhase - firstPhase), 0,
@@ -98,9 +100,17 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
       plan.coarsening.cells[axis] = askedCells.value_or(nested > tuned::nestedShare * cells ? nested : cells);
     }
     const double cells = count(plan.coarsening);
-    plan.fits = factorBytes(fine.dim, cells) <= budget;
-    plan.condense = plan.fits && fine.dim == 2;
-    if (askedCells || progress == 1 || (cells <= affordable && plan.fits)) return plan;
+    const double basis = tuned::steepKrylovBytes * progress * progress * fine.unknowns; // theory (6.5)
+    const double direct = basis + factorBytes(fine.dim, cells), bySchwarz = basis + leastSchwarzBytes(cells, sizeof(float));
+    const bool last = progress == 1, quick = cells <= affordable || last;
+    plan.fits = direct <= budget;
+    if (askedCells || (quick && plan.fits) || (last && bySchwarz <= budget)) return plan;
+    if (quick && std::min(direct, bySchwarz) < leastBytes) {
+      leastBytes = std::min(direct, bySchwarz);
+      leanest = plan;
+      leanest.reason = "as coarse as needs least memory";
+    }
+    if (last) return leanest;
     plan.reason = plan.fits ? "made coarser to save time in the factorisation" : "made coarser to save memory";
   }
 }
@@ -119,9 +129,14 @@ double leastMemory(int dim, int order, double cells, double kh)
   const double unknowns = cells * std::pow(order, dim), points = cells * std::pow(order + 1, dim);
   const double coarse =
       unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
-  const double bySchwarz = coarse * (tuned::schwarzBytes + tuned::factorBytes3D * std::cbrt(tuned::smallestSubdomain));
   return (sizeof(double) + sizeof(float)) * points + (tuned::operatorBytes + tuned::krylovBytes) * unknowns +
-         std::min(factorBytes(dim, coarse), bySchwarz);
+         std::min(factorBytes(dim, coarse), leastSchwarzBytes(coarse, sizeof(float)));
+}
+
+double leastSchwarzBytes(double unknowns, std::size_t realBytes)
+{
+  return unknowns *
+         (tuned::schwarzBytes + tuned::factorBytes3D * realBytes / sizeof(float) * std::cbrt(tuned::smallestSubdomain));
 }
 
 double subdomainSize(double budget, double unknowns, std::size_t realBytes)

@@ -54,12 +54,12 @@ struct PatchCoarsening {
 
 struct PatchPlan {
   PatchCoarsening coarsening;
-  bool fits;     ///< whether its factors do
-  bool condense; ///< whether each rank should eliminate its own nodes before a direct solver, which pays where fronts are small
+  bool fits; ///< whether its factors do, with the Krylov vectors that it adds
   const char *reason;
 };
 
-/// `budget` is in bytes for the coarse factors, and `count` gives the cells of a coarse level.
+/// `budget` is in bytes for the coarse factors, and `count` gives the cells of a coarse level. If nothing fits, the plan is the one
+/// that needs least.
 PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
                               const std::function<double(const PatchCoarsening &)> &count);
 
@@ -68,6 +68,8 @@ PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening);
 
 /// The least memory in bytes that a solve on a box of this many cells takes.
 double leastMemory(int dim, int order, double cells, double kh);
+/// The bytes that Schwarz takes on a coarse level with the smallest subdomains, with reals of this many bytes.
+double leastSchwarzBytes(double unknowns, std::size_t realBytes);
 /// The unknowns of the largest Schwarz subdomains whose factors fit, with reals of this many bytes.
 double subdomainSize(double budget, double unknowns, std::size_t realBytes);
 

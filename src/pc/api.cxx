@@ -159,6 +159,7 @@ PetscErrorCode PCShiftTGSetMemoryLimit(PC pc, PetscReal gibibytes)
 {
   return changeSetting(std::tuple(pc, gibibytes), [&](PcState &state) {
     state.settings.coarse.memoryLimit = gibibyte * within(gibibytes, 0, 1e9, "The memory limit in GiB");
+    state.memoryWarned = false;
   });
 }
 

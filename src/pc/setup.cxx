@@ -50,6 +50,20 @@ std::string describeVariant(PCShiftTGVariant asked, bool paper, bool matched)
                                                : "chosen because no shift was asked for, and it needs fewer iterations");
 }
 
+/// Once the cycle is built, only the Krylov vectors are left to estimate, unless an earlier solve has left them. Collective.
+void warnIfMemoryIsShort(MPI_Comm comm, PcState &state, const CoarseRequest &request)
+{
+  const double ahead = std::max(request.reserved - request.reusable, 0.0), resident = residentMemory(comm);
+  const double free = availableMemory(comm, Claim::WholeHosts);
+  const bool overLimit = request.memoryLimit > 0 && resident + ahead > request.memoryLimit;
+  // Each rank's figures are sums over all of them, so they agree.
+  if ((!overLimit && ahead <= free) || std::exchange(state.memoryWarned, true)) return;
+  warn(comm, text("the solve needs about ", describeBytes(resident + ahead), " of memory, and ",
+                  overLimit ? text("-pc_shifttg_memory_limit is ", describeBytes(request.memoryLimit))
+                            : text("the job has ", describeBytes(resident + free)),
+                  ". It goes on all the same; a short restart of the KSP or fewer unknowns would need less."));
+}
+
 template <class Real>
 void buildCycle(PC pc, PcState &state, Settings settings)
 {
@@ -100,11 +114,13 @@ void buildCycle(PC pc, PcState &state, Settings settings)
     built.smootherKsp = true;
   }
   request.whole = hierarchy.exact;
-  if (hierarchy.reduction) request.kind = PC_SHIFTTG_COARSE_DIRECT;
+  request.reduced = hierarchy.reduction != nullptr;
+  if (request.reduced) request.kind = PC_SHIFTTG_COARSE_DIRECT;
   if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
   auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
   if (request.ksp) built.coarseKspIterates = !isOfType(asObject(request.ksp), KSPPREONLY);
   else built.schwarz = solver->iterative();
+  request.reduced = false; // the blocks are not
   for (SmoothedLevel<Real> &each : hierarchy.levels) {
     each.block = BlockSolve<Real>::create(comm, *each.level, std::move(each.hardRows), Rows::Skipped, request);
     built.schwarz = built.schwarz || (each.block && each.block->solver().iterative());
@@ -113,6 +129,7 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   state.built = std::move(built);
   // The set-up on a matrix's entries leaves holes in the heap that are too small for the Krylov vectors.
   if (!discretization) releaseFreedMemory();
+  warnIfMemoryIsShort(comm, state, request);
 }
 
 void makeCycleLinear(PC pc, PcState &state)

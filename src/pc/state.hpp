@@ -29,6 +29,7 @@ struct PcState {
   std::vector<OwnedMat>
       stillBorrowed; ///< the interpolations and coarse matrices of cycles that were rebuilt without the user's knowledge
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
+  bool memoryWarned = false;
 
   /// What set-up made.
   struct Built {

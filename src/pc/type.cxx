@@ -2,6 +2,7 @@
 #include "method/tuning/solvers.hpp"
 #include "pc/state.hpp"
 
+#include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
 namespace shifttg
@@ -99,7 +100,7 @@ PetscErrorCode pcReset(PC pc)
     state.residentAtFirst.reset();
     if (pc->setupcalled && state.caller == Caller::Linear) state.caller = Caller::Unknown;
     for (KSP inner : {state.coarse.ksp.get(), state.smoother.ksp.get()})
-      if (inner) check(KSPReset(inner));
+      if (inner) check(compat::resetKeepingViewers(inner));
     // KSPSetOperators() with another size, and PCSetType(), also come here; hints given before any set-up must outlive those.
     if (pc->setupcalled) forgetHints(pc);
   });

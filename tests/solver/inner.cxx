@@ -186,6 +186,27 @@ void viewSaysWhatWasMatched(Mat A)
   expect(viewOf(solver.pc()).find("matched") == std::string::npos, "nothing was matched in\n", viewOf(solver.pc()));
 }
 
+/// The viewers must outlive a set-up and a reset, as every other option does.
+void innerSolversHaveViewers(Mat A)
+{
+  const std::string path = text("inner-", allReduce<int>(PETSC_COMM_WORLD, getpid(), MPI_MAX), ".bin");
+  for (const char *option : {"coarse_ksp_view_mat", "smoother_ksp_view_rhs"}) {
+    PetscInt64 size = 0;
+    {
+      Solver solver(A, text("-shifttg_", option, " binary:", path));
+      check(PCSetUp(solver.pc()));
+      check(KSPReset(solver.ksp()));
+      check(KSPSetOperators(solver.ksp(), A, A));
+      solver.solve(pointLoad(A, {0.54, 0.89}));
+    }
+    if (PetscGlobalRank == 0) {
+      size = std::ifstream(path, std::ios::ate).tellg();
+      for (const char *suffix : {"", ".info"}) (void)std::remove((path + suffix).c_str());
+    }
+    expect(allReduce(PETSC_COMM_WORLD, size, MPI_MAX) > 0, "-shifttg_", option, " wrote nothing");
+  }
+}
+
 } // namespace
 
 int main(int argc, char **argv)
@@ -207,6 +228,7 @@ int main(int argc, char **argv)
     check(MatShiftTGSetBoundary(A, "ymax", MAT_SHIFTTG_DIRICHLET));
     everyCoarseSolverGivesTheSameMatrix(A);
     smootherCanBeChosen(A);
+    innerSolversHaveViewers(A);
     borrowedMatricesOutliveAHiddenSetUp(A);
     schwarzTakesOptions(A);
     viewSaysWhatWasMatched(A);

@@ -151,8 +151,19 @@ void memoryLimitSteersTheChoice()
   const OwnedMat A = unitBox(3, 1, 24);
   check(MatShiftTGSetConstantWavenumber(A, 14));
   Solver solver(A, "-pc_shifttg_memory_limit 0.001");
-  solver.solve(pointLoad(A, {0.54, 0.89, 0.5}));
-  expectInView(solver.pc(), "overlapping Schwarz");
+  expectOneWarning([&] { solver.solve(pointLoad(A, {0.54, 0.89, 0.5})); }, "-pc_shifttg_memory_limit is 2 MiB");
+  expectInView(solver.pc(), "Schwarz would need more");
+  // In 2D the Krylov vectors of the coarsest level outweigh the factors that it saves.
+  const OwnedMat plane = unitBox(2, 1, 96), large = unitBox(3, 1, 30);
+  for (Mat other : {plane.get(), large.get()}) check(MatShiftTGSetConstantWavenumber(other, other == plane ? 56 : 14));
+  Solver roomy(plane), tight(plane, "-pc_shifttg_memory_limit 0.001");
+  roomy.solve(randomVector(plane));
+  expectOneWarning([&] { tight.solve(randomVector(plane)); }, "the solve needs about");
+  expectInView(tight.pc(), "condensed");
+  expectBelow(tight.iterations(), roomy.iterations() + 2, "the iterations under a limit that cannot be met");
+  const Solver bySchwarz(large, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_ratio 1 -pc_shifttg_precision double");
+  expectOneWarning([&] { check(PCSetUp(bySchwarz.pc())); }, "the solve needs about");
+  expectInView(bySchwarz.pc(), "overlapping Schwarz");
   expectError([&] { return PCSetUp(Solver(A, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_solver direct").pc()); },
               "it needs about");
 }

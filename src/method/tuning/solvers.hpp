@@ -16,6 +16,8 @@ constexpr double coarseMatrixBytes = 500;
 constexpr double schwarzBytes = 1500;
 /// The Krylov basis and the vectors of the KSP and the cycle in a typical solve, for each fine unknown. Safe from 200 to 600.
 constexpr double krylovBytes = 300;
+/// What the further iterations at the steepest phase add to that. Safe from 80 to 250.
+constexpr double steepKrylovBytes = 150;
 /// The matrix-free operator's indices and the user's vectors, for each unknown. Safe from 50 to 100.
 constexpr double operatorBytes = 60;
 /// What low-rank blocks leave of a large 3D factorisation, at most. Safe from 0.6 to 0.9.
