@@ -13,13 +13,14 @@ namespace
 /// The matrix in LAPACK's form, and workspace that is enough for either routine.
 struct LapackProblem {
   PetscBLASInt columns, rows, workSize, one = 1, failure = 0;
-  std::vector<Scalar> entries, work;
+  std::vector<Scalar> entries; ///< with a spare column, since some of OpenBLAS's kernels read past the end of a row
+  std::vector<Scalar> work;
   std::vector<double> realWork;
   Scalar noVectors;
 
   explicit LapackProblem(const Hessenberg &matrix)
-      : columns(static_cast<PetscBLASInt>(matrix.size())), rows(columns + 1), workSize(5 * rows), entries(matrix.size() * rows),
-        work(workSize), realWork(workSize)
+      : columns(static_cast<PetscBLASInt>(matrix.size())), rows(columns + 1), workSize(5 * rows),
+        entries((matrix.size() + 1) * rows), work(workSize), realWork(workSize)
   {
     for (std::size_t j = 0; j < matrix.size(); ++j) std::copy(matrix[j].begin(), matrix[j].end(), &entries[j * rows]);
   }

@@ -44,7 +44,7 @@ void slowSolveEndsInAFactorisation()
   const Solver cramped(problem, Given::Coordinates);
   check(PCShiftTGSetMemoryLimit(cramped.pc, 1e-3));
   check(KSPSetTolerances(cramped.ksp, 1e-8, 0, PETSC_DEFAULT, 12));
-  check(KSPSolve(cramped.ksp, randomVector(cramped.matrix), randomVector(cramped.matrix)));
+  expectOneWarning([&] { check(KSPSolve(cramped.ksp, randomVector(cramped.matrix), randomVector(cramped.matrix))); }, "memory");
   expect(viewOf(cramped.ksp.get()).find("is factorised") == std::string::npos, "factors were made that do not fit");
 }
 

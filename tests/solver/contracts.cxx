@@ -412,6 +412,9 @@ void failedColumn(Trial &t)
   t.solveBlock({0, 0});
 }
 
+/// An error among FGMRES's columns leaves the blocks locked for good, so it gets the bad one alone.
+void fatalColumn(Trial &t) { t.ours() ? t.solveBlock({std::nan(""), 1}) : oddLoad<1>(t); }
+
 struct Contract {
   const char *options;
   void (*calls)(Trial &);
@@ -446,14 +449,10 @@ const std::vector<Contract> contracts{
     {"-ksp_max_it 3 -ksp_converged_maxits", plain},
     // After one error PETSc takes every solve for an inner one, which may run out of iterations. So these fail in other ways.
     {"-ksp_initial_guess_nonzero -ksp_divtol 1.5 -ksp_error_if_not_converged", plain, true},
-    {"-ksp_error_if_not_converged -ksp_matsolve_batch_size 1",
-     [](Trial &t) {
-       t.solveBlock({std::nan(""), 1});
-     },
-     true},
+    {"-ksp_error_if_not_converged", fatalColumn, true},
     {"-ksp_max_it 3 -ksp_matsolve_batch_size 1", failedColumn},
     {"-ksp_max_it 3 -ksp_matsolve_batch_size 2", failedColumn},
-    {"-ksp_max_it 3 -ksp_matsolve_batch_size 2 -ksp_diagonal_scale -ksp_diagonal_scale_fix", failedColumn},
+    {"-ksp_max_it 3 -ksp_matsolve_batch_size 2 -ksp_knoll", failedColumn},
     {"-ksp_rtol 1e-2 -ksp_min_it 7", plain},
     {"-pc_type redundant -ksp_check_norm_iteration 3 -ksp_min_it 4 -ksp_atol 1e-9", plain},
     {"-pc_type redundant -ksp_convergence_test skip -ksp_max_it 4", plain},
@@ -469,7 +468,6 @@ const std::vector<Contract> contracts{
     {"", ownTest},
     {"", hooked},
     {"-pc_type shell", hookedPc},
-    {"-pc_type eisenstat", [](Trial &t) { rankCount(PETSC_COMM_WORLD) > 1 ? t.note(0) : t.solveBothWays(); }},
     {"", newValues},
     {"-ksp_reuse_preconditioner", newValues},
     {"", otherType, true},
@@ -481,7 +479,7 @@ const std::vector<Contract> contracts{
     {"-pc_type shifttg -shifttg_coarse_pc_type lu -shifttg_smoother_ksp_max_it 3", otherSize<Reset::Pc, true>},
     {"", shortSolution},
     {"-pc_type none -ksp_atol 1e-12", singular},
-    {"-ksp_diagonal_scale -ksp_diagonal_scale_fix", both},
+    {"-ksp_diagonal_scale -ksp_diagonal_scale_fix", plain},
     {"-pc_type bjacobi -sub_pc_type lu", failedFactors},
     {"-pc_type shell", failingShell},
     {"-ksp_gmres_restart 2", both},

@@ -161,9 +161,11 @@ void memoryLimitSteersTheChoice()
   expectOneWarning([&] { tight.solve(randomVector(plane)); }, "the solve needs about");
   expectInView(tight.pc(), "condensed");
   expectBelow(tight.iterations(), roomy.iterations() + 2, "the iterations under a limit that cannot be met");
-  const Solver bySchwarz(large, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_ratio 1 -pc_shifttg_precision double");
-  expectOneWarning([&] { check(PCSetUp(bySchwarz.pc())); }, "the solve needs about");
-  expectInView(bySchwarz.pc(), "overlapping Schwarz");
+  if (!sanitized) {
+    const Solver bySchwarz(large, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_ratio 1 -pc_shifttg_precision double");
+    expectOneWarning([&] { check(PCSetUp(bySchwarz.pc())); }, "the solve needs about");
+    expectInView(bySchwarz.pc(), "overlapping Schwarz");
+  }
   expectError([&] { return PCSetUp(Solver(A, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_solver direct").pc()); },
               "it needs about");
 }

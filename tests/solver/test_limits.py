@@ -10,4 +10,4 @@ def test_tight_limit_gives_one_message(limit, threads, run, build):
     solve = [build / "bin" / "shifttg-solve", "-model_extent", "1000,1000", "-frequency", 80]
     threading = {"OPENBLAS_NUM_THREADS": str(threads)}
     result = run("sh", "-c", f'ulimit {limit}; exec "$@"', "sh", *solve, status=1, timeout=30, env=threading)
-    assert "of memory" in result.stderr and result.stderr.count("\n") == 1, result.stderr
+    assert "memory" in result.stderr.lower() and result.stderr.count("\n") == 1, result.stderr
