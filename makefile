@@ -25,7 +25,8 @@ all: setup ## build the plugin and the tools
 
 setup: ## install what is missing, and configure
 	@bash share/scripts/setup.sh $(BUILD) $(NEEDS)
-	@$(ENV) if [ ! -f $(BUILD)/CMakeFiles/cmake.check_cache ] || [ ! -f $(BUILD)/cmake_install.cmake ] || [ -n '$(CMAKE_FLAGS)' ]; then \
+	@$(ENV) if [ ! -f $(BUILD)/CMakeFiles/cmake.check_cache ] || [ ! -f $(BUILD)/cmake_install.cmake ] || \
+	  [ -f $(BUILD)/incomplete ] || [ -n '$(CMAKE_FLAGS)' ]; then \
 	  if command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi; \
 	  cmake -S . -B $(BUILD) --log-level=WARNING -DSHIFTTG_UNITY=ON $(CMAKE_FLAGS) || { rm -f $(BUILD)/cmake_install.cmake; exit 1; }; \
 	fi

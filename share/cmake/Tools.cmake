@@ -37,9 +37,12 @@ function(shifttg_reader name without header)
     target_compile_definitions(shifttg_io PUBLIC SHIFTTG_HAVE_${name})
   elseif(without)
     message(NOTICE "shifttg: building without ${without}")
+    file(TOUCH ${PROJECT_BINARY_DIR}/incomplete)
   endif()
 endfunction()
 
+# While this file exists, make looks for the libraries again.
+file(REMOVE ${PROJECT_BINARY_DIR}/incomplete)
 shifttg_reader(SEGYIO "" segyio/segy.h segyio)
 shifttg_reader(MATIO "matio, so the tools read no MATLAB files before version 7.3" matio.h matio)
 if(SHIFTTG_SYSTEM_MPI)
