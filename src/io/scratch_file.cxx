@@ -45,10 +45,15 @@ std::string createWorkingCopy(const std::string &original)
   return path;
 }
 
-void removeScratchFilesAndStop(int signal)
+void removeScratchFiles()
 {
   for (const auto &slot : scratchPaths)
     if (const char *path = slot.load()) unlink(path);
+}
+
+void removeScratchFilesAndStop(int signal)
+{
+  removeScratchFiles();
   (void)std::signal(signal, SIG_DFL);
   (void)std::raise(signal);
 }

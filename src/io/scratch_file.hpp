@@ -24,7 +24,9 @@ private:
 /// Makes an empty file with a new name in the directory for temporary files. `original` is what it will be a working copy of.
 std::string createWorkingCopy(const std::string &original);
 
-/// A signal handler: removes every scratch file, and then lets the signal end the process.
+/// May be called in a signal handler.
+void removeScratchFiles();
+/// A signal handler: does that, and then lets the signal end the process.
 void removeScratchFilesAndStop(int signal);
 
 } // namespace shifttg::io

@@ -42,7 +42,8 @@ def test_every_format_holds_the_same_samples(read, libraries, shape):
         if library in libraries:
             expect(read(files), model)
         else:
-            expect(read(files), None, dict.fromkeys(files, "built without " + {"MATIO": "matio", "NIFTI": "nifticlib"}.get(library, "the netCDF")))
+            lacking = {"MATIO": "matio", "NIFTI": "nifticlib"}.get(library, "the netCDF")
+            expect(read(files), None, dict.fromkeys(files, "built without " + lacking))
 
 
 MODEL = formats.layered(9, 6)
@@ -71,7 +72,8 @@ def test_a_file_says_how_its_grid_lies(read):
         "sloping.sgy": (sloping, "delays of its traces differ, from 0 to 8"),
         "short.sgy": (formats.segy2(np.r_[MODEL, MODEL[:1]])[:-264], "it has 9 traces, and its header states 10"),
     }
-    expect(read({name: contents for name, (contents, _) in noted.items()}), MODEL, {name: line for name, (_, line) in noted.items()})
+    expect(read({name: contents for name, (contents, _) in noted.items()}), MODEL,
+           {name: line for name, (_, line) in noted.items()})
     cube = formats.layered(4, 4, 4)
     expect(read({"cube.h5": formats.hdf5(c0=cube.T, Nx=[4], Ny=[4], Nz=[4])}), cube)
     small = MODEL // 20
@@ -82,7 +84,8 @@ def test_a_file_says_how_its_grid_lies(read):
 def test_missing_values_are_not_velocities(read):
     holed = MODEL.copy()
     holed[3, 2] = np.nan
-    marks = [("i2", 9999, {"_FillValue": np.int16(9999)}), ("f4", 1e20, {"missing_value": 1e20}), ("i2", 8, {"missing_value": [7, 8]}),
+    marks = [("i2", 9999, {"_FillValue": np.int16(9999)}), ("f4", 1e20, {"missing_value": 1e20}),
+             ("i2", 8, {"missing_value": [7, 8]}),
              ("f8", 9000, {"valid_range": [1000, 8000]}), ("f8", 1, {"valid_min": 1000})]
     files = {f"{i}.h5": formats.hdf5(attributes=attributes, vp=np.nan_to_num(holed, nan=mark).astype(kind))
              for i, (kind, mark, attributes) in enumerate(marks)}
@@ -104,7 +107,8 @@ def test_text_that_is_no_grid_of_samples_is_refused(read):
         "top.txt": (formats.text([Z + 500, *MODEL], " "), "first row looks like coordinates"),
         "gappy.xyz": (formats.specfem(MODEL, 25).decode().rsplit("\n", 2)[0], "53 rows do not give each point"),
     }
-    expect(read({name: contents.encode() for name, (contents, _) in files.items()}), None, {name: cause for name, (_, cause) in files.items()})
+    expect(read({name: contents.encode() for name, (contents, _) in files.items()}), None,
+           {name: cause for name, (_, cause) in files.items()})
     for grid in (even, 1 + np.arange(5) + 0.25 * np.arange(4)[:, None]):
         expect(read({"grid.txt": formats.text(grid, " ", "{}").encode()}), grid)
 
@@ -136,7 +140,8 @@ def test_files_of_the_netcdf_library(read, libraries, tmp_path):
     names = {f"{kind}.nc": kind for kind in ("NETCDF4", "NETCDF4_CLASSIC", "NETCDF3_64BIT_DATA", "NETCDF3_CLASSIC")}
     for name, kind in names.items():
         with netcdf4.Dataset(tmp_path / name, "w", format=kind) as file:
-            for label, points, attributes in (("level", Z / 1000, {"units": "km", "positive": "up"}), ("east", X, {"units": "m"})):
+            axes = ("level", Z / 1000, {"units": "km", "positive": "up"}), ("east", X, {"units": "m"})
+            for label, points, attributes in axes:
                 file.createDimension(label, None if label == "level" else len(points))
                 file.createVariable(label, "f8", label).setncatts(attributes)
                 file[label][:] = points
@@ -151,28 +156,33 @@ def test_files_of_nibabel(read, libraries, tmp_path):
     if "NIFTI" not in libraries:
         pytest.skip("built without nifticlib")
     model = formats.layered(6, 5, 4)
-    for name, kind, order, steps, unit in [("one.nii", nibabel.Nifti1Image, ">", (1, 2, 3), "mm"), ("pair.hdr", nibabel.Nifti1Pair, "<", (1, 2, 3), "meter"),
+    for name, kind, order, steps, unit in [("one.nii", nibabel.Nifti1Image, ">", (1, 2, 3), "mm"),
+                                           ("pair.hdr", nibabel.Nifti1Pair, "<", (1, 2, 3), "meter"),
                                            ("two.nii.gz", nibabel.Nifti2Image, ">", (-100, 200, 300), "micron")]:
         image = kind((2 * model - 3000).astype("i2"), np.diag([*steps, 1]), kind.header_class(endianness=order), dtype="i2")
         image.header.set_slope_inter(0.5, 1500)
         image.header.set_xyzt_units(unit)
         image.to_filename(tmp_path / name)
-    lines = {"one.nii": "spacing 1,2,3mm; origin ;", "pair.hdr": "1,2,3m; origin ; warnings ; reads pair.img", "two.nii.gz": "0.1,0.2,0.3mm; origin a corner"}
+    lines = {"one.nii": "spacing 1,2,3mm; origin ;", "pair.hdr": "1,2,3m; origin ; warnings ; reads pair.img",
+             "two.nii.gz": "0.1,0.2,0.3mm; origin a corner"}
     expect(read(dict.fromkeys(lines)), model, lines)
 
 
 def test_a_truncated_file_is_never_read_as_whole(read, libraries):
     files = {name: contents for library, group in formats.through_libraries(MODEL).items() if library in libraries
              for name, contents in group.items() if name != "history.nc"}  # what that lacks reads as 0, which no model may hold
-    cuts = {f"{len(contents) - lost}-{name}": contents[:-lost] for name, contents in files.items() for lost in (9, len(contents) // 2)}
+    cuts = {f"{len(contents) - lost}-{name}": contents[:-lost]
+            for name, contents in files.items() for lost in (9, len(contents) // 2)}
     expect(read(cuts), None)
 
 
 @pytest.mark.smoke
 def test_damaged_files_are_read_or_refused(readers, tmp_path):
     model = formats.layered(7, 5)
-    ours = {name: contents for name, contents in formats.with_own_shape(model).items() if b"\x89HDF" not in contents and ".h5" not in name}
+    ours = {name: contents for name, contents in formats.with_own_shape(model).items()
+            if b"\x89HDF" not in contents and ".h5" not in name}
     ours["speed.nii"], ours["version7.mat"] = formats.nifti(model), formats.matlab(vp=model)
+    ours["version4.mat"] = formats.matlab("4", vp=model)
     ours["cube.sgy"] = formats.segy(formats.layered(3, 2, 4))
     ours["points.csv"] = b'Line 7\nname;x (km);z\n"R 1";1,5;20\nR2;2,25;30 # last\n'
     ours["points.txt"] = b"0.5 0.25\n0.75 1e-1\n1 1\n"

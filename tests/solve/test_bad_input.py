@@ -116,3 +116,18 @@ def test_one_plain_message(tool, tmp_path, case):
     assert "PETSC ERROR" not in done.stderr and "MPI_ABORT" not in done.stderr.upper()
     assert case < 7 or done.stderr == ours[0] + "\n"
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == FILES
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_header_that_crashes_its_library(tool, tmp_path, libraries, ranks):
+    if "NETCDF" not in libraries:
+        pytest.skip("the build has no netCDF")
+    whole = formats.classic_netcdf(MODEL, x=(range(60), {}), depth=(range(25), {}))
+    # A variable with so many dimensions that the library reads their list far beyond the file.
+    damaged = whole.replace(b"vp\0\0\0\0\0\2", b"vp\0\0\4\0\0\2")
+    assert damaged != whole
+    (tmp_path / "model.nc").write_bytes(damaged)
+    done = tool("solve", "-model", "model.nc", "-output", "u.npy", ranks=ranks, status=1, timeout=9)
+    ours = [line for line in done.stderr.splitlines() if "shifttg" in line]
+    assert len(ours) == 1 and "cannot read model.nc" in ours[0] and "damaged" in ours[0], done.stderr
+    assert "PETSC ERROR" not in done.stderr and [path.name for path in tmp_path.iterdir()] == ["model.nc"]

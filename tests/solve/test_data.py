@@ -88,7 +88,8 @@ def test_a_second_run_on_the_same_output_is_refused(start, tool, tmp_path):
 def test_a_signal_during_output_leaves_no_part(start, tool, tmp_path, number):
     np.savetxt(tmp_path / "sources.txt", np.full((200, 2), 0.5))
     process = start("-level 7 -sources sources.txt -output u_{source}.vtu", until="k ",
-                    preexec_fn=lambda: (signal.signal(signal.SIGHUP, signal.SIG_IGN), signal.signal(signal.SIGINT, signal.SIG_DFL)))
+                    preexec_fn=lambda: (signal.signal(signal.SIGHUP, signal.SIG_IGN),
+                                        signal.signal(signal.SIGINT, signal.SIG_DFL)))
     process.send_signal(signal.SIGHUP)  # as under nohup
     while True:
         process.send_signal(signal.SIGSTOP)
@@ -142,7 +143,8 @@ def test_a_journal_entry_is_tied_to_its_run(start, tool, tmp_path):
 def test_a_journal_of_format_1_resumes(tool, tmp_path, name, identity):
     """These bytes are from a run of the first release that was killed after 3 Hz."""
     entry = "AAAAAAAACEDJBAAAAAAAAFsAAAAAAAAABwAAAAAAAACy2tX9ob43PtyV6DDCOThA/9Et2bK87D735KNsbU6Gvy+lIm/QMrC/RHe5zXDBf84="
-    (tmp_path / "d.csv.journal").write_bytes(f"shifttg survey journal, format 1, for {identity}\n".encode() + base64.b64decode(entry))
+    header = f"shifttg survey journal, format 1, for {identity}\n"
+    (tmp_path / "d.csv.journal").write_bytes(header.encode() + base64.b64decode(entry))
     (tmp_path / "u_3.npy").write_text("kept")
     if name == "model.nc":
         with pytest.importorskip("netCDF4").Dataset(tmp_path / name, "w") as file:
@@ -159,7 +161,8 @@ def test_many_frequencies_are_not_written_again_and_again(start, tool, tmp_path)
     np.savetxt(tmp_path / "many.txt", np.random.default_rng(1).random((2000, 2)))
     options = "-model constant -model_extent 1,1 -velocity 1 -cells 2,2 -order 1"
     frequencies = ",".join(str(1 + step / 1000) for step in range(100))
-    process = start(f"{options} -frequency {frequencies} -receivers many.txt -receivers_output d.csv -report gate", until="1.099 Hz")
+    process = start(f"{options} -frequency {frequencies} -receivers many.txt -receivers_output d.csv -report gate",
+                    until="1.099 Hz")
     written = int(re.search(r"wchar: (\d+)", Path(f"/proc/{process.pid}/io").read_text())[1])
     (tmp_path / "gate").read_text()
     assert process.wait() == 0 and len((tmp_path / "d.csv").read_text().splitlines()) == 1 + 100 * 2000

@@ -14,7 +14,8 @@ def square(heights):
     """A Gmsh file of a column of quadrilaterals, 1000 wide."""
     nodes = [f"{2 * i + j + 1} {1000 * j} {y} 0" for i, y in enumerate(heights) for j in (0, 1)]
     cells = [f"{i} 3 2 {min(i, 2)} 1 {2 * i - 1} {2 * i} {2 * i + 2} {2 * i + 1}" for i in range(1, len(heights))]
-    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", len(nodes), *nodes, "$EndNodes", "$Elements", len(cells), *cells]
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", len(nodes), *nodes, "$EndNodes",
+             "$Elements", len(cells), *cells]
     return "".join(f"{line}\n" for line in [*lines, "$EndElements"]).encode()
 
 
@@ -45,10 +46,12 @@ def inputs(tmp_path):
     (f"{SURVEY} -source 100,100 -options_file defaults.opts", ["from defaults.opts holds"]),
     (f"{SURVEY} -options_file defaults.opts -source 100,100 -order 1 -density coarse.npz", []),
     (f"{SURVEY} -sources shots.csv -density half.npz", ["spans 500 along x", "columns 'shot', 'amplitude'"]),
-    (f"{SURVEY} -bc_top free -frequency 1 -receivers surface.txt -receivers_output d.csv", ["1 of the 2 receivers record 0, the first at (300, 0)"]),
+    (f"{SURVEY} -bc_top free -frequency 1 -receivers surface.txt -receivers_output d.csv",
+     ["1 of the 2 receivers record 0, the first at (300, 0)"]),
     (f"{SURVEY} -model_dataset vp -model_type float32le -quality 9 -quality_shape 3,3 -output_source 0",
      ["-quality_shape has no", "-output_source has no", "-model_type has no", "-model_dataset has no"]),
-    (f"{SURVEY} -incident_wave 1,0 -source_type point -output u_{{shot}}.npy", ["-source_type has no", "only {source}", "cut off"]),
+    (f"{SURVEY} -incident_wave 1,0 -source_type point -output u_{{shot}}.npy",
+     ["-source_type has no", "only {source}", "cut off"]),
     (f"-model belt.npy -model_spacing 10 {SMALL}", ["looks transposed"]),
     (f"-model upright.npy -model_spacing 10 {SMALL}", []),
     (f"-model slow.h5 -model_spacing 0.1 {SMALL}", ["no speed of sound; give -model_unit km/s"]),
@@ -68,7 +71,8 @@ def test_one_warning_for_each_doubt(solve, options, warnings):
 def test_up_and_down_give_one_answer(solve, tmp_path, difference):
     survey = "-model_spacing 25 -frequency 2 -refine 2"
     expected = solve("-mesh down.msh -model model.npy -source 300,100", survey, receivers=POINTS).values
-    (tmp_path / "rising.h5").write_bytes(formats.netcdf(MODEL[:, ::-1], x=(25 * np.arange(41), "m"), z=(25 * np.arange(-20, 1), "m")))
+    rising = formats.netcdf(MODEL[:, ::-1], x=(25 * np.arange(41), "m"), z=(25 * np.arange(-20, 1), "m"))
+    (tmp_path / "rising.h5").write_bytes(rising)
     for mesh, top, model, ranks in [("up.msh", 0, "model.npy", 1), ("hill.msh", 700, "rising.h5", 2)]:
         result = solve(f"-mesh {mesh} -mesh_vertical up -model {model} -source 300,{top - 100}", survey,
                        receivers=[(x, top - depth) for x, depth in POINTS], ranks=ranks)

@@ -1,5 +1,6 @@
 #include "io/mesh/plex_file.hpp"
 
+#include "io/crash_note.hpp"
 #include "io/file.hpp"
 #include "io/mesh/other_formats.hpp"
 #include "io/mesh/plain_gmsh.hpp"
@@ -126,6 +127,7 @@ std::vector<MeshGroup> groupsOf(DM dm, const PlainGmsh &plain)
 
 PlexFile readPlexFile(MPI_Comm comm, const std::string &path)
 {
+  const CrashNote note(path);
   PlainGmsh plain;
   ByteSource source{path, 0, {}};
   PlexFile file;

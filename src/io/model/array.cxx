@@ -94,7 +94,7 @@ StoredArray openByFormat(const ByteSource &source, const ModelRequest &request)
   if (request.type) return calledSegy && looksLikeSegy(source) ? openSegy(source, request) : openRaw(source, request);
   refuseWrappers(source.name, start);
   // Version 4 begins with its first matrix, and MATLAB's `save -ascii` writes text.
-  if (extension == ".mat" && !looksLikeText(start) && contains(start.substr(0, 4), {"\0\0", 2}) &&
+  if (extension == ".mat" && start.size() > 16 && !looksLikeText(start) && contains(start.substr(0, 4), {"\0\0", 2}) &&
       contains(start.substr(12, 4), {"\0\0\0", 3}))
     return openMatlab(source, request);
   if (extension == ".npy" || extension == ".npz" || extension == ".h5" || extension == ".hdf5" || extension == ".nii")

@@ -1,5 +1,6 @@
 #include "io/model/model_file.hpp"
 
+#include "io/crash_note.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 
@@ -54,6 +55,7 @@ private:
 ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity)
     : path_(request.path), option_(request.option)
 {
+  const CrashNote note(path_);
   collectively(comm, [&] {
     array_ = openArray(fileSource(path_), request);
     if (request.infinityAllowed)
