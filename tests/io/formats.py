@@ -186,6 +186,7 @@ def with_own_shape(model):
         files["traces.su"] = b"".join(struct.pack("<114xH124x", len(row)) + row.astype("<f4").tobytes() for row in model)
         margins = "x/z," + text([10 * np.arange(model.shape[1])], ",") + text(np.c_[25 * np.arange(len(model)), model], ",")
         files["pivot.csv"] = margins.encode()
+        files["pivot.tsv"] = margins[3:].replace(",", "\t").encode()
         files["spaces.dat"] = text(model, "  ", "{:.6e}").encode()
         files["excel.CSV"] = ("\ufeffVelocity model\r\n\r\n" + text(model, ";", newline="\r\n").replace(".", ",")).encode()
         files["unicode.txt"] = ("# comment\n" + text(model, "\t")).encode("utf-16")

@@ -98,6 +98,7 @@ def test_text_that_is_no_grid_of_samples_is_refused(read):
     layers = [[0, 1500, 1], [400, 1500, 1], [400, 2500, 2], [3000, 4000, 2.5]]
     files = {
         "corner.csv": (formats.text(even, ",")[6:], "field 1 is empty"),
+        "spoilt-pivot.csv": (",0,10,20\n0,1500,1600,1700\n?,1500,1600,1700\n50,1500,1600,1700\n", "line 3"),
         "named-hole.csv": ("NA" + formats.text(even, ",")[6:], "'NA' is not a number"),
         "profile.txt": (formats.text(np.c_[Z + 100, MODEL[0]], " "), "profile over depth"),
         "log.txt": (formats.text(np.c_[2000 + np.arange(90), 2050 + np.arange(90) % 7], " "), "profile over depth"),

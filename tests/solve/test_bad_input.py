@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import struct
 
 import formats
 import numpy as np
@@ -122,11 +123,9 @@ def test_one_plain_message(tool, tmp_path, case):
 def test_a_header_that_crashes_its_library(tool, tmp_path, libraries, ranks):
     if "NETCDF" not in libraries:
         pytest.skip("the build has no netCDF")
-    whole = formats.classic_netcdf(MODEL, x=(range(60), {}), depth=(range(25), {}))
-    # A variable with so many dimensions that the library reads their list far beyond the file.
-    damaged = whole.replace(b"vp\0\0\0\0\0\2", b"vp\0\0\4\0\0\2")
-    assert damaged != whole
-    (tmp_path / "model.nc").write_bytes(damaged)
+    # In format 5: no records, dimensions or attributes, and a variable with so many dimensions that their list's size overflows.
+    header = b"CDF\5" + bytes(32) + struct.pack(">IQQ4sQ", 11, 1, 2, b"vp", 2**62 + 2)
+    (tmp_path / "model.nc").write_bytes(header + bytes(9000))
     done = tool("solve", "-model", "model.nc", "-output", "u.npy", ranks=ranks, status=1, timeout=9)
     ours = [line for line in done.stderr.splitlines() if "shifttg" in line]
     assert len(ours) == 1 and "cannot read model.nc" in ours[0] and "damaged" in ours[0], done.stderr

@@ -133,7 +133,11 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
       Edge::top(table, 0).countsUp() || (Edge::top(table, 1).countsUp() && Edge::side(table, 1).countsUp());
   const std::size_t firstRow = !margins.empty() || numberedColumns ? 1 : 0;
   const std::size_t firstColumn = !margins.empty() || Edge::side(table, firstRow).countsUp() ? 1 : 0;
-  for (std::size_t column = firstColumn; column < table.greatestWidth(); ++column) table.requireNumbers(column);
+  // The first comes last: its empty corner may be a fault only because another has spoilt the margins.
+  for (std::size_t column = 1; column < table.greatestWidth(); ++column) table.requireNumbers(column);
+  for (std::size_t row = 1; firstColumn == 0 && std::isnan(table.at(0, 0)) && row < table.rowCount(); ++row)
+    if (!std::isfinite(table.at(row, 0))) fail(PETSC_ERR_FILE_UNEXPECTED, table.where(row), "field 1 is not a number");
+  if (firstColumn == 0) table.requireNumbers(0);
   const auto samples = std::make_shared<TextSamples>();
   std::optional<std::size_t> raggedRow;
   for (std::size_t row = firstRow; row < table.rowCount(); ++row) {

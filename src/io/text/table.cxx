@@ -205,6 +205,9 @@ Table::Table(const ByteSource &source, Form expected) : name_(source.name)
     splitFields(line->content, form.separator, fields);
     // Files that were joined repeat their header.
     if (fields.empty() || std::equal(fields.begin(), fields.end(), header_.begin(), header_.end())) continue;
+    // The empty corner of a pivot table, where tabs count as blanks.
+    if (line == first && form.separator == ' ' && fields.size() + 1 == form.width && startsWith(line->content, "\t"))
+      fields.insert(fields.begin(), std::string_view());
     for (std::size_t column = 0; column < fields.size(); ++column)
       append(column, fields[column], numberIn(fields[column], decimalMark));
     rowStarts_.push_back(values_.size());
