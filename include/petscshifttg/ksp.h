@@ -83,7 +83,8 @@ PETSC_EXTERN PetscErrorCode KSPShiftTGSetBasisMemory(KSP ksp, PetscReal gibibyte
 
   Input Parameters:
 + ksp     - the Krylov method
-- compact - `PETSC_TRUE`, the default, or `PETSC_FALSE` to keep the whole basis in double precision
+- compact - `PETSC_FALSE` to keep the whole basis in double precision. By default it is compact under `PCSHIFTTG` with the default convergence
+            test, unless eigenvalues are estimated
 
   Options Database Key:
 . -ksp_shifttg_compact <bool> - whether to do so

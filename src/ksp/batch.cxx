@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <petsc/private/kspimpl.h>
+#include <petscshifttg.h>
 
 namespace shifttg
 {
@@ -54,6 +55,13 @@ KSPConvergedReason explainFailure(KSP ksp, Vec solution)
 }
 
 } // namespace
+
+/// Rounding is harmless if the preconditioned operator is well conditioned, the target is known, and only the solution is wanted.
+bool KrylovSettings::isCompact(KSP ksp) const
+{
+  return compact.value_or(ksp->pc && isOfType(asObject(ksp->pc), PCSHIFTTG) && ksp->converged == KSPConvergedDefault &&
+                          !ksp->calc_sings);
+}
 
 Mat systemMatrix(KSP ksp)
 {
@@ -127,13 +135,15 @@ void BatchSolver::begin(Column &column, PetscScalar *work)
 
 void BatchSolver::startSpace(Column &column, PetscScalar *work)
 {
-  const double target = settings_->compact && ksp_->normtype != KSP_NORM_NONE ? column.expected : 0;
+  const double target = settings_->isCompact(ksp_) && ksp_->normtype != KSP_NORM_NONE ? column.expected : 0;
   collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, target); });
 }
 
 void BatchSolver::precondition(std::size_t count)
 {
-  if (count == 1 || ksp_->transpose_solve) {
+  // Several of PETSc's types refuse a block, or get it wrong.
+  const auto isType = [&](PCType type) { return isOfType(asObject(ksp_->pc), type); };
+  if (count == 1 || ksp_->transpose_solve || !(isType(PCSHIFTTG) || isType(PCLU) || isType(PCCHOLESKY))) {
     for (std::size_t i = 0; i < count; ++i)
       check(KSP_PCApply(ksp_, PlacedArray(in_, slot(inputs_, i)), PlacedArray(out_, slot(outputs_, i))));
     return;
@@ -158,7 +168,7 @@ bool BatchSolver::restartIsDue(const Column &column) const
   PetscInt rows = 0;
   check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
   const double limit = settings_->basisMemory > 0 ? settings_->basisMemory : tuned::basisGibibytes * gibibyte * rankCount(comm_);
-  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_->bytesAStep(rows) > limit &&
+  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_->bytesAStep(ksp_, rows) > limit &&
          column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(tuned::fastRate, steps - 1);
 }
 
@@ -178,8 +188,9 @@ void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
   arnoldi.addCorrection(VecWriter(system.x).data());
   arnoldi.clear();
   column.pcState = stateOf(ksp_->pc);
-  // Only a claim about the residual's size is confirmed.
-  const bool claimed = system.reason == KSP_CONVERGED_RTOL || system.reason == KSP_CONVERGED_ATOL;
+  // Only a claim about the residual's size is confirmed. A user's own test may have a memory, and is not asked twice without need.
+  const bool claimed = (system.reason == KSP_CONVERGED_RTOL || system.reason == KSP_CONVERGED_ATOL) &&
+                       (ksp_->converged == KSPConvergedDefault || settings_->isCompact(ksp_));
   if (system.reason && !claimed) return;
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);
@@ -203,7 +214,15 @@ void BatchSolver::monitor(std::vector<Column> &columns)
   show(*std::max_element(columns.begin(), columns.end(), [&](const Column &a, const Column &b) { return lag(a) < lag(b); }));
   if (!std::isfinite(ksp_->rnorm)) return;
   if (alone_) check(KSPLogResidualHistory(ksp_, ksp_->rnorm));
+  const KSPConvergedReason before = ksp_->reason;
   check(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
+  // A monitor may end the solve.
+  for (Column &column : columns) {
+    if (ksp_->reason == before || !ksp_->reason || column.system->reason) continue;
+    column.system->reason = ksp_->reason;
+    column.arnoldi.addCorrection(VecWriter(column.system->x).data());
+    column.arnoldi.clear();
+  }
 }
 
 void BatchSolver::solve(const KrylovSettings &settings, std::vector<LinearSystem> &systems, double mostSteps)

@@ -18,13 +18,15 @@ struct PcModifier {
 
 struct KrylovSettings {
   std::optional<PetscInt> restart; ///< 0 for never; unless set, basisMemory decides
-  bool compact = true;
+  std::optional<bool> compact;
   double basisMemory = 0; ///< bytes over all ranks; 0 for the default
   double batchMemory = 0; ///< bytes over all ranks; 0 for a share of what is free
   PcModifier modifier;
 
+  /// Whether the KSP may round its basis to single precision.
+  [[nodiscard]] bool isCompact(KSP ksp) const;
   /// Of a basis vector and its preconditioned one.
-  [[nodiscard]] double bytesAStep(PetscInt rows) const { return static_cast<double>(rows) * (compact ? 16 : 32); }
+  [[nodiscard]] double bytesAStep(KSP ksp, PetscInt rows) const { return static_cast<double>(rows) * (isCompact(ksp) ? 16 : 32); }
 };
 
 /// One system: its vectors, and how its solve went.

@@ -101,9 +101,9 @@ void solveSingly(KSP ksp, Vec x, const Block<DenseReader> &B, const Block<DenseW
 }
 
 /// The steps, of all columns together, that a batch has memory for.
-double stepsThatFit(const KrylovSettings &settings, double budget, PetscInt rows)
+double stepsThatFit(KSP ksp, const KrylovSettings &settings, double budget, PetscInt rows)
 {
-  return budget / settings.bytesAStep(std::max<PetscInt>(rows, 1));
+  return budget / settings.bytesAStep(ksp, std::max<PetscInt>(rows, 1));
 }
 
 /// How many columns go together if each takes `iterations`.
@@ -129,10 +129,11 @@ void solveInBatches(KSP ksp, BatchSolver &solver, const KrylovSettings &settings
   check(MatGetSize(A, &rows, nullptr));
   check(tellPcOfFlexibility(ksp, B.columns)); // KSPMatSolve() calls no PCPreSolve()
   const double budget = settings.batchMemory > 0 ? settings.batchMemory : tuned::batchMemoryShare * availableMemory(commOf(ksp));
-  const double steps = stepsThatFit(settings, budget, rows);
-  const double cheapSteps = settings.batchMemory > 0
-                                ? steps
-                                : stepsThatFit(settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
+  const double steps = stepsThatFit(ksp, settings, budget, rows);
+  const double cheapSteps =
+      settings.batchMemory > 0
+          ? steps
+          : stepsThatFit(ksp, settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
   PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, tuned::expectedIterations));
   for (PetscInt first = 0; first < B.columns;) {
     const PetscInt left = B.columns - first, batches = (left - 1) / batchWidth(settings, steps, cheapSteps, expected) + 1;

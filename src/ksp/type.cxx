@@ -148,7 +148,7 @@ PetscErrorCode kspSetFromOptions(KSP ksp, compat::OptionItems items)
                                              "KSPShiftTGSetRestart", now.restart.value_or(0)))
       check(KSPShiftTGSetRestart(ksp, *restart));
     if (const auto compact = options.flag("-ksp_shifttg_compact", "Keep the basis in single precision where the tolerance allows",
-                                          "KSPShiftTGSetCompact", now.compact))
+                                          "KSPShiftTGSetCompact", now.isCompact(ksp)))
       check(KSPShiftTGSetCompact(ksp, *compact));
     if (const auto memory = options.real("-ksp_shifttg_basis_memory",
                                          "GiB over all ranks beyond which fast convergence is restarted (0: half a GiB a rank)",
@@ -170,7 +170,7 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
               settings.restart > 0 ? text("restart after ", *settings.restart)
               : settings.restart   ? "no restart"
                                    : "no restart unless the basis is large and convergence fast",
-              ", basis in ", settings.compact ? "single precision where the tolerance allows" : "double precision");
+              ", basis in ", settings.isCompact(ksp) ? "single precision where the tolerance allows" : "double precision");
   });
 }
 

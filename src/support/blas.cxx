@@ -100,7 +100,7 @@ void reserveBlasWorkspace()
   if (reserved || blasThreads() == 0) return;
   if (const std::optional<double> room = roomInProcess()) {
     if (*room < workspace) {
-      exitWithoutBlasThreads();
+      if (blasThreads() > 1) exitWithoutBlasThreads();
       throw Error(PETSC_ERR_MEM,
                   text("ulimit -v or -d leaves ", describeBytes(*room), " of memory, and OpenBLAS needs ",
                        describeBytes(workspace), " for each of its threads; raise the limit",

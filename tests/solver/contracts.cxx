@@ -230,6 +230,42 @@ void ownTest(Trial &t)
   t.solveBlock({1e4, 1e-3, 1});
 }
 
+/// Asked twice about one step, it would see no progress.
+void testOfProgress(Trial &t)
+{
+  const auto test = [](KSP, PetscInt, PetscReal norm, KSPConvergedReason *reason, void *context) -> PetscErrorCode {
+    const PetscReal last = std::exchange(*static_cast<PetscReal *>(context), norm);
+    *reason = norm < 1e-3 && norm < 0.9 * last ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ITERATING;
+    return PETSC_SUCCESS;
+  };
+  PetscReal last = 0;
+  check(KSPSetConvergenceTest(t.ksp, test, &last, nullptr));
+  t.solve();
+}
+
+void stoppedByMonitor(Trial &t)
+{
+  const auto monitor = [](KSP ksp, PetscInt iteration, PetscReal, void *) -> PetscErrorCode {
+    if (iteration == 2) ksp->reason = KSP_CONVERGED_ITS;
+    return PETSC_SUCCESS;
+  };
+  check(KSPMonitorSet(t.ksp, monitor, nullptr, nullptr));
+  t.solve();
+  t.solveBlock({2, 1});
+}
+
+/// Rounding an exact solution to single precision would leave a large residual.
+void illConditioned(Trial &t)
+{
+  check(KSPReset(t.ksp));
+  t.use(chain(2000, true));
+  check(MatSetNullSpace(t.A, nullptr));
+  check(MatSetTransposeNullSpace(t.A, nullptr));
+  check(MatShift(t.A, 1e-6));
+  check(KSPSolve(t.ksp, t.b, t.x));
+  t.note(t.ksp.get()->its);
+}
+
 void hooked(Trial &t)
 {
   const auto before = [](KSP, Vec b, Vec, void *context) -> PetscErrorCode {
@@ -423,6 +459,7 @@ struct Contract {
 
 const std::vector<Contract> contracts{
     {"", both},
+    {"-ksp_shifttg_compact", both},
     {"", inPlace},
     {"", transposed},
     {"-ksp_use_explicittranspose", [](Trial &t) { t.solve(KSPSolveTranspose); }},
@@ -464,8 +501,13 @@ const std::vector<Contract> contracts{
     {"-ksp_matsolve_batch_size 2", histories<PETSC_TRUE>},
     {"", monitored},
     {"-ksp_rtol 1e-5", spectrum},
-    {"-ksp_rtol 1e-5 -ksp_gmres_restart 6 -ksp_shifttg_compact 0", spectrum},
+    {"-ksp_rtol 1e-5 -ksp_gmres_restart 6", spectrum},
     {"", ownTest},
+    {"", testOfProgress},
+    {"", stoppedByMonitor},
+    {"-pc_type redundant -ksp_rtol 1e-5", illConditioned},
+    {"-pc_type asm -pc_asm_blocks 4", block},
+    {"-pc_type svd -ksp_atol 1e-9", block},
     {"", hooked},
     {"-pc_type shell", hookedPc},
     {"", newValues},
