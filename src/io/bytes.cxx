@@ -142,18 +142,6 @@ private:
   std::vector<char> buffer_ = std::vector<char>(blockBytes);
 };
 
-ByteSource pipeSource(const std::string &path)
-{
-  constexpr std::size_t longest = std::size_t{1} << 30;
-  FileStream stream(path);
-  std::string bytes, block(blockBytes, '\0');
-  while (const std::size_t got = stream.read(block.data(), block.size())) {
-    if (bytes.size() >= longest) fail(PETSC_ERR_FILE_READ, path, " is a pipe with more than 1 GiB; save it as a file");
-    bytes.append(block, 0, got);
-  }
-  return memorySource(path, std::move(bytes));
-}
-
 } // namespace
 
 void ByteStream::skip(std::int64_t count)
@@ -176,13 +164,25 @@ std::string ByteSource::bytesAt(std::int64_t offset, std::int64_t count) const
   return bytes;
 }
 
+std::string pipedBytes(const std::string &path)
+{
+  constexpr std::size_t longest = std::size_t{1} << 30;
+  FileStream stream(path);
+  std::string bytes, block(blockBytes, '\0');
+  while (const std::size_t got = stream.read(block.data(), block.size())) {
+    if (bytes.size() >= longest) fail(PETSC_ERR_FILE_READ, path, " is a pipe with more than 1 GiB; save it as a file");
+    bytes.append(block, 0, got);
+  }
+  return bytes;
+}
+
 ByteSource fileSource(const std::string &path)
 {
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
   if (error) failToRead(path, error.value());
   if (std::filesystem::is_directory(status)) failToRead(path, EISDIR);
-  if (std::filesystem::is_fifo(status)) return withoutGzip(pipeSource(path));
+  if (std::filesystem::is_fifo(status)) return withoutGzip(memorySource(path, pipedBytes(path)));
   if (!std::filesystem::is_regular_file(status)) fail(PETSC_ERR_FILE_READ, "cannot read ", path, ": it is not a file");
   const auto size = static_cast<std::int64_t>(std::filesystem::file_size(path));
   return withoutGzip({path, size, [path] { return std::make_unique<FileStream>(path); }, true});

@@ -29,6 +29,8 @@ struct ByteSource {
   [[nodiscard]] std::string bytesAt(std::int64_t offset, std::int64_t count) const;
 };
 
+/// All that a pipe gives, up to 1 GiB.
+std::string pipedBytes(const std::string &path);
 /// A file or pipe; see withoutGzip().
 ByteSource fileSource(const std::string &path);
 ByteSource memorySource(std::string name, std::string bytes);

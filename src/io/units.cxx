@@ -69,6 +69,13 @@ std::optional<VelocityUnit> velocityUnitCalled(const std::string &spelling)
   return std::nullopt;
 }
 
+std::string velocityUnitIn(const std::string &label)
+{
+  for (const std::string &spelling : {bracketed(label), replaced(label.substr(label.find('_') + 1), "_", "/")})
+    if (const auto unit = velocityUnitCalled(spelling)) return unit->name;
+  return {};
+}
+
 std::vector<VelocityUnit> plausibleVelocityUnits(double min, double max)
 {
   // Only m/s and ft/s give numbers this large, so slow media such as air need no further test. Water is 4900 ft/s.

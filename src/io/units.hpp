@@ -26,6 +26,8 @@ struct VelocityUnit {
 const std::vector<VelocityUnit> &velocityUnits();
 /// From a name in that list, or a file's spelling such as "m/sec" or "s^2/km^2".
 std::optional<VelocityUnit> velocityUnitCalled(const std::string &spelling);
+/// The name of that in a label such as "vp (ft/s)" or "vp_km_s"; empty if there is none.
+std::string velocityUnitIn(const std::string &label);
 /// The units in which values from `min` to `max` are the speeds of sound in water, tissue or rock.
 std::vector<VelocityUnit> plausibleVelocityUnits(double min, double max);
 

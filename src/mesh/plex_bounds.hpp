@@ -4,23 +4,24 @@
 #include "support/geometry.hpp"
 #include "support/mpi.hpp"
 
+#include <numeric>
+
 namespace shifttg
 {
 
-/// Unlike DMGetBoundingBox(), it leaves out vertices that no cell uses. Collective.
-inline Bounds boundsOfCells(DM dm)
+/// Around the cells or faces that the ranks list. Collective.
+inline Bounds boundsOfPoints(DM dm, const std::vector<PetscInt> &points)
 {
-  PetscInt first = 0, end = 0, components = 0;
+  PetscInt components = 0;
   PetscSection section = nullptr;
   Vec coordinates = nullptr;
-  check(DMPlexGetHeightStratum(dm, 0, &first, &end));
   check(DMGetCoordinateDim(dm, &components));
   check(DMGetCoordinateSection(dm, &section));
   check(DMGetCoordinatesLocal(dm, &coordinates));
   if (onAnyRank(commOf(dm), !coordinates)) fail(PETSC_ERR_ARG_WRONGSTATE, "The mesh has no coordinates");
   Bounds box;
   collectively(commOf(dm), [&] {
-    for (PetscInt cell = first; cell < end; ++cell) {
+    for (const PetscInt cell : points) {
       PetscInt count = 0;
       PetscScalar *values = nullptr;
       check(DMPlexVecGetClosure(dm, section, coordinates, cell, &count, &values));
@@ -34,6 +35,16 @@ inline Bounds boundsOfCells(DM dm)
   });
   box.includeAllRanks(commOf(dm));
   return box;
+}
+
+/// Unlike DMGetBoundingBox(), it leaves out vertices that no cell uses. Collective.
+inline Bounds boundsOfCells(DM dm)
+{
+  PetscInt first = 0, end = 0;
+  check(DMPlexGetHeightStratum(dm, 0, &first, &end));
+  std::vector<PetscInt> cells(end - first);
+  std::iota(cells.begin(), cells.end(), first);
+  return boundsOfPoints(dm, cells);
 }
 
 } // namespace shifttg

@@ -48,12 +48,15 @@ def test_every_format_holds_the_same_samples(read, libraries, shape):
 
 MODEL = formats.layered(9, 6)
 X, Z = 25.0 * np.arange(9), 10.0 * np.arange(6)
+POINTS = np.array([(x, z, MODEL[i, j]) for i, x in enumerate(X) for j, z in enumerate(Z)])
 
 
 def test_a_file_says_how_its_grid_lies(read):
     upside_down, kwave = MODEL.T[::-1], {"Nx": 9, "Ny": 6, "Nz": 1, "dx": 25.0, "dy": 10.0}
     delayed, sloping = bytearray(formats.segy(MODEL)), bytearray(formats.segy(MODEL))
     delayed[3600 + 109::240 + 4 * 6], sloping[3600 + 109::240 + 4 * 6] = [40] * 9, range(9)
+    westward, jittered = bytearray(formats.segy(MODEL)), POINTS + np.outer(np.arange(len(POINTS)) % 2, (1e-9, 0, 0))
+    westward[3600 + 183::240 + 4 * 6] = range(200, -1, -25)
     plain = {
         "heights.h5": formats.netcdf(upside_down, z=(-Z[::-1], ""), x=(X, "")),
         "depths.h5": formats.netcdf(upside_down, depth=(Z[::-1], ""), x=(X, "")),
@@ -62,12 +65,24 @@ def test_a_file_says_how_its_grid_lies(read):
         "nested.h5": formats.hdf5(data=MODEL.T, **{"space/spacing": [25, 10], "space/shape": [9, 6], "time/d": [3, 3]}),
         "kwave.h5": formats.hdf5(c0=MODEL.T[None], rho0=MODEL.T[None], **{name: [[[value]]] for name, value in kwave.items()}),
         "vectors.mat": formats.matlab("7.3", vp=MODEL.T, x=X, z=Z),
+        "meshgrid.npz": formats.saved(np.savez, vp=upside_down, **dict(zip("XZ", np.meshgrid(X, -Z[::-1])))),
+        "partial.npz": formats.saved(np.savez, vp=upside_down, depth=Z[::-1], dx=25),
+        "parameters.npz": formats.saved(np.savez, vp=MODEL, dx=25, dz=10, d=3, n=2),
+        "frame.csv": (",vp,depth,x\n" + formats.text([(i, *row[::-1]) for i, row in enumerate(POINTS)], ",")).encode(),
+        "indexed.txt": ("ix iz x z vp\n" + formats.text(np.c_[POINTS[:, :2] / (25, 10), POINTS], " ")).encode(),
+        "section.txt": ("x y z vp\n" + formats.text(np.insert(POINTS, 1, 500, axis=1), " ")).encode(),
     }
     expect(read(plain), MODEL, dict.fromkeys(plain, "spacing 25,0,10; origin ; warnings ;"))
     noted = {
         "elevation.h5": (formats.netcdf(upside_down, elevation=(Z + 100, "m"), x=(X, "m")), "origin 'elevation' = 150 m;"),
         "mirrored.h5": (formats.netcdf(MODEL, x=(-X, "m"), z=(Z, "m")), "origin 'x' = 0 m (falling to -200);"),
         "shifted.h5": (formats.hdf5(m=MODEL, d=[25, 10], o=[-100, 0]), "origin -100;"),
+        "corner.npz": (formats.saved(np.savez, vp=MODEL, dx=25, dz=-10, z0=50), "origin 50 (falling to 0);"),
+        "edges.npz": (formats.saved(np.savez, vp=MODEL.T, x=25 * np.arange(10), z=10 * np.arange(7)), "'x' = 12.5"),
+        "computed.csv": (("x,z,vp\n" + formats.text(jittered, ",", "{}")).encode(), "spacing 25"),
+        "times.csv": (("x (m),time (ms),vp\n" + formats.text(POINTS, ",")).encode(), "spacing 25,0,0m"),
+        "feet.txt": (("# Units: ft\nx z vp\n" + formats.text(POINTS, " ")).encode(), "spacing 25,0,10ft"),
+        "westward.sgy": (westward, "x of 200 (falling to 0)"),
         "delayed.sgy": (delayed, "origin a delay of 40;"),
         "sloping.sgy": (sloping, "delays of its traces differ, from 0 to 8"),
         "short.sgy": (formats.segy2(np.r_[MODEL, MODEL[:1]])[:-264], "it has 9 traces, and its header states 10"),
@@ -76,6 +91,10 @@ def test_a_file_says_how_its_grid_lies(read):
            {name: line for name, (_, line) in noted.items()})
     cube = formats.layered(4, 4, 4)
     expect(read({"cube.h5": formats.hdf5(c0=cube.T, Nx=[4], Ny=[4], Nz=[4])}), cube)
+    brick = formats.layered(5, 3, 4)
+    expect(read({"seismic.npz": formats.saved(np.savez, vp=brick.transpose(2, 0, 1), nx=5, ny=3, nz=4),
+                 "map.h5": formats.netcdf(brick.transpose(1, 0, 2), northing=(range(3), "m"), easting=(range(5), "m"),
+                                          depth=(range(4), "m"))}), brick)
     small = MODEL // 20
     bytes_alone = formats.rsf_header(small, "stdin", "xdr_byte") + b"\x0c\x0c\x04" + small.astype("u1").tobytes()
     expect(read({"bytes.H": bytes_alone, "width.H": bytes_alone.replace(b'data_format="xdr_byte"', b"esize=1")}), small)
@@ -86,11 +105,33 @@ def test_missing_values_are_not_velocities(read):
     holed[3, 2] = np.nan
     marks = [("i2", 9999, {"_FillValue": np.int16(9999)}), ("f4", 1e20, {"missing_value": 1e20}),
              ("i2", 8, {"missing_value": [7, 8]}),
-             ("f8", 9000, {"valid_range": [1000, 8000]}), ("f8", 1, {"valid_min": 1000})]
+             ("f8", 9000, {"valid_range": [1000, 8000]}), ("f8", 1, {"valid_min": 1000}),
+             ("f4", 9999, {"nodata": "9999"})]
     files = {f"{i}.h5": formats.hdf5(attributes=attributes, vp=np.nan_to_num(holed, nan=mark).astype(kind))
              for i, (kind, mark, attributes) in enumerate(marks)}
+    files["esri.asc"] = ("NODATA_value 9999\n" + formats.text(np.nan_to_num(holed, nan=9999), " ")).encode()
     for name, (samples, _) in read(files).items():
         np.testing.assert_array_equal(samples, holed, name)
+
+
+def test_attributes_and_links_of_hdf5(read, tmp_path):
+    (tmp_path / "whole.h5").write_bytes(formats.hdf5(vp=MODEL))
+    (tmp_path / "axes.h5").write_bytes(formats.hdf5(x=X, z=Z - 50))
+    files = {name: h5py.File(tmp_path / f"{name}.h5", "w") for name in ("group", "soft", "outer", "up", "down", "lzf")}
+    files["group"].create_group("model").attrs.update(dx=25, dz=10, scale_factor=2, add_offset=1000)
+    files["group"].update({"model/vp": (MODEL - 1000) / 2, "length_unit": "ft"})
+    files["soft"].update(first=MODEL + 1, final=MODEL, vp=h5py.SoftLink("/final"))
+    files["outer"].update(model=h5py.ExternalLink("whole.h5", "/"))
+    files["up"].update(vp=MODEL[:, ::-1], x=X, z=Z)
+    files["down"].update(vp=MODEL, x=h5py.ExternalLink("axes.h5", "x"), z=Z - 50)
+    files["up"]["z"].attrs["positive"], files["down"]["z"].attrs["positive"] = "up", "down"
+    files["lzf"].create_dataset("vp", data=MODEL, compression="lzf")
+    for file in files.values():
+        file.close()
+    lines = {"group.h5": "spacing 25,0,10ft", "soft.h5": "", "outer.h5": "whole.h5", "up.h5": "", "down.h5": "axes.h5"}
+    expect(read(dict.fromkeys(lines)), MODEL, lines)
+    (samples, line), = read({"lzf.h5": None}).values()
+    assert np.array_equal(samples, MODEL) or "filter 'lzf'" in line
 
 
 def test_text_that_is_no_grid_of_samples_is_refused(read):

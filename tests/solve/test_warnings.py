@@ -1,6 +1,10 @@
 """What would give a wrong answer in silence is honoured, or gets a warning."""
 
+import os
+import threading
+
 import formats
+import h5py
 import numpy as np
 import pytest
 
@@ -33,6 +37,10 @@ def inputs(tmp_path):
         "down.msh": square([0, 250, 500]),
         "up.msh": square([0, -250, -500]),
         "hill.msh": square([700, 450, 200]),
+        "named.msh": square([0, 250, 500]).replace(b"$Elements\n2", b'$PhysicalNames\n1\n1 7 "top"\n$EndPhysicalNames\n'
+                                                                    b"$Elements\n3\n9 1 2 7 1 5 6"),
+        "mirrored.npz": formats.saved(np.savez, rho=MODEL, x=25 * np.arange(41)[::-1], z=25 * np.arange(21)),
+        "groups.csv": b"source_id,x,z\n1,100,100\n1,200,100\n",
         "twice.opts": b"-source 1,1\n-source 200,200\n",
         "defaults.opts": b"-source 200,200 # overruled\r\n",
         "shots.csv": b"shot,x,z,amplitude\n1,100,100,2\n",
@@ -61,11 +69,46 @@ def inputs(tmp_path):
     ("-mesh down.msh -frequency 0.5 -material_1 2000", ["-model constant"]),
     ("-mesh down.msh -frequency 1 -material_1 2000 -material_2 2500", []),
     ("-mesh up.msh -model model.npy -frequency 1", ["-mesh_vertical up"]),
+    ("-mesh named.msh -model model.npy -frequency 1", ["-mesh_vertical up"]),
+    ("-mesh down.msh -model model.npy -frequency 1 -material_1 2000 -material_2 2500", ["-model has no effect"]),
+    (f"{SURVEY} -density mirrored.npz -sources groups.csv", ["falling to 0", "column 'source_id'"]),
+    (f"{SURVEY} -options_file twice.opts -options_file defaults.opts -options_file twice.opts", ["is dropped"] * 3),
     ("-mesh up.msh -model constant -frequency 1", []),
 ], ids=lambda value: value[-40:] if isinstance(value, str) else "")
 def test_one_warning_for_each_doubt(solve, options, warnings):
     lines = solve(options).stderr.splitlines()
     assert len(lines) == len(warnings) and all(any(warning in line for line in lines) for warning in warnings), lines
+
+
+@pytest.mark.parametrize("name, stated", [
+    ("feet.npz", formats.saved(np.savez, vp=MODEL, units="ft/s")),
+    ("feet.mat", formats.matlab(vp=MODEL, units="ft/s")),
+    ("feet.csv", ("x,z,vp_ft_s\n" + formats.text(formats.point_table(MODEL, 25), ",")).encode()),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_unit_beside_the_model_is_honoured(solve, tmp_path, name, stated):
+    (tmp_path / name).write_bytes(stated)
+    assert f"to {MODEL.max():g} ft/s" in solve(f"-model {name} -model_spacing 25 {SMALL}").stdout
+
+
+def test_what_was_never_written_is_questioned(solve, tmp_path):
+    with h5py.File(tmp_path / "part.h5", "w") as file:
+        file.create_dataset("vp", MODEL.shape, "f4", fillvalue=9999)[:, :20] = MODEL[:, :20]
+    assert "41 samples have the dataset's fill value, 9999" in solve(f"-model part.h5 -model_spacing 25 {SMALL}").stderr
+
+
+def test_the_smaller_group_holds(solve, tmp_path):
+    twice = square([0, 250, 500]).replace(b"$Elements\n2", b"$Elements\n4\n8 3 2 3 1 1 2 4 3\n9 3 2 3 1 3 4 6 5")
+    (tmp_path / "twice.msh").write_bytes(twice)
+    survey = "-model constant -frequency 1 -material_1 3000"
+    done = solve("-mesh twice.msh -material_3 1500", survey, receivers=POINTS)
+    assert "-material_1 holds" in done.stderr
+    np.testing.assert_allclose(done.values, solve("-mesh down.msh", survey, receivers=POINTS).values, rtol=1e-6)
+
+
+def test_a_pipe_serves_several_ranks(solve, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    threading.Thread(target=(tmp_path / "pipe").write_bytes, args=[formats.saved(np.save, MODEL)], daemon=True).start()
+    assert "41 x 21 samples" in solve(f"-model pipe -model_spacing 25 {SMALL}", ranks=2).stdout
 
 
 def test_up_and_down_give_one_answer(solve, tmp_path, difference):

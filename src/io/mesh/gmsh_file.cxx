@@ -25,6 +25,7 @@ public:
     if (file_.elements.empty()) in_.refuse("it has no elements; mesh the geometry before saving it");
     if (const auto missing = std::find(placed_.begin(), placed_.end(), false); missing != placed_.end())
       in_.refuse("an element has the node ", nodeTags_.keys()[missing - placed_.begin()], ", which is not among the nodes");
+    restorePartitionedGroups();
     return std::move(file_);
   }
 
@@ -37,7 +38,7 @@ private:
     const bool parametric = name == "ParametricNodes", partitioned = name == "PartitionedEntities";
     if (name == "MeshFormat") readFormat();
     else if (name == "PhysicalNames") readNames();
-    else if (name == "Entities" || partitioned) readEntities(partitioned);
+    else if ((name == "Entities" || partitioned) && version() != Version::Two) readEntities(partitioned);
     else if (name == "Nodes" || parametric) version() == Version::Two ? readNodeList(parametric) : readNodeBlocks();
     else if (name == "Elements") version() == Version::Two ? readElementList() : readElementBlocks();
     else return false;
@@ -75,6 +76,21 @@ private:
       std::replace(name.begin(), name.end(), ' ', '_');
       file_.groupNames.push_back({dim, tag, name});
     }
+  }
+
+  /// In version 2, Gmsh may put a group's elements into new ones, with names such as "_part{2}_physical{4}_dim{1}".
+  void restorePartitionedGroups()
+  {
+    constexpr std::string_view mark = "_physical{";
+    const auto isPart = [&](const GmshName &group) { return startsWith(group.name, "_part{") && contains(group.name, mark); };
+    std::map<int, int> originals;
+    for (const GmshName &group : file_.groupNames)
+      if (isPart(group))
+        originals[group.tag] = static_cast<int>(std::strtol(&group.name[group.name.find(mark) + mark.size()], nullptr, 10));
+    for (std::vector<int> &set : file_.groupSets)
+      for (int &group : set)
+        if (originals.count(group) > 0) group = originals[group];
+    file_.groupNames.erase(std::remove_if(file_.groupNames.begin(), file_.groupNames.end(), isPart), file_.groupNames.end());
   }
 
   /// Gmsh negates the tag where a group holds an entity the other way round.

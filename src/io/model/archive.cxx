@@ -3,6 +3,7 @@
 #include "io/file.hpp"
 #include "io/model/axes.hpp"
 #include "io/model/companions.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -21,6 +22,14 @@ std::ptrdiff_t longAxesOf(const Variable &variable)
 }
 
 std::string groupOf(const std::string &path) { return path.substr(0, path.rfind('/') + 1); }
+
+/// A variable, the groups around it and the file, any of which may carry its attributes.
+std::vector<std::string> ownersOf(std::string path)
+{
+  std::vector<std::string> owners{path};
+  while (!path.empty()) owners.push_back(path.erase(contains(path, "/") ? path.rfind('/') : 0));
+  return owners;
+}
 
 /// How stored numbers become values.
 struct Packing {
@@ -50,16 +59,21 @@ public:
 
   [[nodiscard]] const Variable &choose(const ModelRequest &request) const
   {
-    std::vector<std::string> grids, lists;
+    std::vector<std::string> grids, lists, aliases;
     for (const Variable &variable : variables_)
-      if (const auto axes = longAxesOf(variable); axes > 0)
-        (axes > 1 || variable.path == request.dataset ? grids : lists).push_back(variable.path);
+      if (const auto axes = longAxesOf(variable); axes > 0 && variable.path == request.dataset) grids.push_back(variable.path);
+      else if (axes > 0) (variable.alias ? aliases : axes > 1 ? grids : lists).push_back(variable.path);
+    if (grids.size() > 1 && !request.dataset) grids.insert(grids.end(), aliases.begin(), aliases.end());
     return *find(chooseDataset(name_, grids.empty() ? lists : grids, request));
   }
+
+  /// Beside the archive's own, for all that has been unpacked.
+  [[nodiscard]] const std::vector<std::string> &otherFiles() const { return otherFiles_; }
 
   [[nodiscard]] StoredArray unpack(const Variable &variable) const
   {
     StoredArray array = archive_.open(variable);
+    otherFiles_.insert(otherFiles_.end(), array.otherFiles.begin(), array.otherFiles.end());
     const Packing packing = packingOf(variable, array.missingMark);
     if (packing.scale == 1 && packing.offset == 0 && packing.wrap == 0 && array.missingMark.empty()) return array;
     array.open = converted(array.open, [packing](double stored) { return packing.unpacked(stored); });
@@ -73,29 +87,47 @@ public:
     return {};
   }
 
-  /// An attribute of the model or the file, or a variable.
+  /// Those that stand apart from what they measure, and so must be told apart by their kind.
+  void readLooseUnits(const Variable &model, StoredArray &array) const
+  {
+    const std::string leaf = model.path.substr(groupOf(model.path).size());
+    for (const std::string &owner : ownersOf(model.path))
+      for (const std::string &of : std::vector<std::string>{leaf + "_", "velocity_", "length_", "spacing_", "dx_", ""})
+        for (const char *word : {"units", "unit"}) {
+          const std::string unit = archive_.words(owner, of + word);
+          if (array.unit.empty() && velocityUnitCalled(unit)) array.unit = unit;
+          if (array.lengthUnit.empty() && (owner != model.path || !of.empty()))
+            array.lengthUnit = lengthUnitCalled(unit).value_or("");
+        }
+  }
+
+  /// An attribute of the model or of what it lies in, or a variable.
   [[nodiscard]] Companion beside(const Variable &model, const std::string &name, std::int64_t most) const
   {
-    for (const std::string &owner : {model.path, std::string()})
+    for (const std::string &owner : ownersOf(model.path))
       if (auto values = archive_.numbers(owner, name); !values.empty() && static_cast<std::int64_t>(values.size()) <= most)
-        return {values, ""};
+        return {values};
     const Variable *found = companionCalled(model, name);
-    if (!found) return {};
+    if (!found || found == &model) return {};
+    Companion companion = found->shape == model.shape && longAxesOf(model) > 1 && axisNamed(name)
+                              ? edgeOf(*found)
+                              : Companion{valuesOf(*found, most)};
     // Some writers put the model's own attributes on everything.
-    const std::string unit = unitOf(found->path);
-    return {valuesOf(*found, most), unit == unitOf(model.path) ? "" : unit};
+    if (unitOf(found->path) != unitOf(model.path)) companion.unit = unitOf(found->path);
+    companion.sense = senseOf(*found);
+    return companion;
   }
 
   void readDimensions(const Variable &model, StoredArray &array) const
   {
-    using Sense = StatedAxis::Sense;
     const std::vector<Archive::Dimension> dimensions = archive_.dimensions(model);
     for (std::size_t i = 0; i < dimensions.size(); ++i) {
       StatedAxis axis{dimensions[i].label, ""};
       if (const Variable *coordinates = find(dimensions[i].coordinates)) {
-        const std::string positive = lowerCase(archive_.words(coordinates->path, "positive"));
+        if (const std::string role = archive_.words(coordinates->path, "axis"); axisNamed(role) && !axisNamed(axis.label))
+          axis.label = role;
         axis.unit = unitOf(coordinates->path);
-        axis.sense = positive == "up" ? Sense::Up : positive == "down" ? Sense::Down : Sense::Unstated;
+        axis.sense = senseOf(*coordinates);
         axis = axisThrough(name_, axis, valuesOf(*coordinates, std::min(model.shape[i], mostSamplesAlongAxis)));
       }
       appendAxis(axis, array);
@@ -108,6 +140,35 @@ private:
     const auto found =
         std::find_if(variables_.begin(), variables_.end(), [&](const Variable &entry) { return entry.path == path; });
     return found == variables_.end() ? nullptr : &*found;
+  }
+
+  [[nodiscard]] StatedAxis::Sense senseOf(const Variable &coordinates) const
+  {
+    using Sense = StatedAxis::Sense;
+    const std::string positive = lowerCase(archive_.words(coordinates.path, "positive"));
+    return positive == "up" ? Sense::Up : positive == "down" ? Sense::Down : Sense::Unstated;
+  }
+
+  /// Of an array that meshgrid() has made: its values along the index where they change most.
+  [[nodiscard]] Companion edgeOf(const Variable &grid) const
+  {
+    const StoredArray array = unpack(grid);
+    Companion edge;
+    std::int64_t stride = 1;
+    double widest = 0;
+    for (std::size_t step = 0; step < grid.shape.size(); ++step) {
+      const std::size_t index = array.firstIndexFastest ? step : grid.shape.size() - 1 - step;
+      std::vector<double> values(std::min(grid.shape[index], mostSamplesAlongAxis));
+      const SampleReader read = array.open();
+      for (std::size_t i = 0; i < values.size(); ++i) read(static_cast<std::int64_t>(i) * stride, 1, &values[i]);
+      stride *= grid.shape[index];
+      if (const double span = std::abs(values.back() - values.front()); span > widest && evenlySpaced(values)) {
+        widest = span;
+        edge.values = std::move(values);
+        edge.index = std::count_if(grid.shape.data(), &grid.shape[index], [](std::int64_t size) { return size > 1; });
+      }
+    }
+    return edge;
   }
 
   /// In the model's group, or else the only one in a group that describes a grid.
@@ -148,8 +209,15 @@ private:
     if (variable.signedBits > 0 && lowerCase(archive_.words(variable.path, "_Unsigned")) == "true")
       packing.wrap = std::ldexp(1, variable.signedBits);
     std::vector<std::string> found;
-    for (const char *name : {"_FillValue", "missing_value"})
-      for (const double mark : own(name)) {
+    const auto marksCalled = [&](const char *name) {
+      for (const std::string &owner : longAxesOf(variable) > 1 ? ownersOf(variable.path) : std::vector{variable.path}) {
+        if (std::vector<double> numbers = archive_.numbers(owner, name); !numbers.empty()) return numbers;
+        if (const auto number = toNumber(trimmed(archive_.words(owner, name)))) return std::vector{*number};
+      }
+      return std::vector<double>();
+    };
+    for (const char *name : {"_FillValue", "missing_value", "fill_value", "nodata", "NoData", "nodata_value", "NODATA_value"})
+      for (const double mark : marksCalled(name)) {
         packing.missing.push_back(packing.unwrapped(mark));
         // A mark in double precision may stand for samples in single.
         if (std::abs(mark) < std::numeric_limits<float>::max())
@@ -168,6 +236,7 @@ private:
   std::string name_;
   const Archive &archive_;
   std::vector<Variable> variables_;
+  mutable std::vector<std::string> otherFiles_;
 };
 
 } // namespace
@@ -179,9 +248,11 @@ StoredArray modelIn(const std::string &name, const Archive &archive, const Model
   StoredArray array = contents.unpack(model);
   array.name = model.path;
   array.unit = contents.unitOf(model.path);
+  contents.readLooseUnits(model, array);
   contents.readDimensions(model, array);
   const auto beside = [&](const std::string &companion, std::int64_t most) { return contents.beside(model, companion, most); };
   readCompanions(name, beside, request, array);
+  array.otherFiles = contents.otherFiles();
   return array;
 }
 

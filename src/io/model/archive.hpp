@@ -6,6 +6,8 @@
 namespace shifttg::io
 {
 
+constexpr std::size_t longestWord = 64; ///< of a text that is saved as a variable
+
 class Archive
 {
 public:
@@ -14,6 +16,7 @@ public:
     std::string path; ///< groups and fields are separated by '/'
     std::vector<std::int64_t> shape;
     int signedBits = 0; ///< the width of signed integers, and otherwise 0
+    bool alias = false; ///< a second name for another
   };
   struct Dimension {
     std::string label;
@@ -24,7 +27,7 @@ public:
   [[nodiscard]] virtual std::vector<Variable> variables() const = 0;
   /// Its format, shape and samples as they are stored. It outlives the archive.
   [[nodiscard]] virtual StoredArray open(const Variable &variable) const = 0;
-  /// A short attribute of a variable, or with an empty path of the file.
+  /// A short attribute of a variable or a group, or with an empty path of the file.
   [[nodiscard]] virtual std::vector<double> numbers(const std::string & /*path*/, const std::string & /*name*/) const
   {
     return {};

@@ -5,6 +5,7 @@
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 namespace shifttg::io
 {
@@ -79,6 +80,18 @@ std::optional<StoredArray> openByMagic(const ByteSource &source, std::string_vie
   return std::nullopt;
 }
 
+/// The voxels of a NIfTI pair.
+std::optional<StoredArray> openByHeaderBeside(const std::string &voxels)
+{
+  const std::string path = voxels.substr(0, lowerCase(voxels).rfind(".img")) + ".hdr";
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return std::nullopt;
+  const ByteSource header = fileSource(path);
+  if (!looksLikeNifti(header.bytesAt(0, 1024))) return std::nullopt;
+  StoredArray array = openNifti(header);
+  array.otherFiles.push_back(path);
+  return array;
+}
+
 StoredArray openByFormat(const ByteSource &source, const ModelRequest &request)
 {
   if (source.size == 0) fail(PETSC_ERR_FILE_UNEXPECTED, source.name, " is empty");
@@ -93,6 +106,8 @@ StoredArray openByFormat(const ByteSource &source, const ModelRequest &request)
   }
   if (request.type) return calledSegy && looksLikeSegy(source) ? openSegy(source, request) : openRaw(source, request);
   refuseWrappers(source.name, start);
+  if (extension == ".img" && request.shape.empty())
+    if (auto array = openByHeaderBeside(source.name)) return std::move(*array);
   // Version 4 begins with its first matrix, and MATLAB's `save -ascii` writes text.
   if (extension == ".mat" && start.size() > 16 && !looksLikeText(start) && contains(start.substr(0, 4), {"\0\0", 2}) &&
       contains(start.substr(12, 4), {"\0\0\0", 3}))

@@ -59,11 +59,13 @@ struct StoredArray {
   // What the file states, where it does.
   std::vector<StatedAxis> axes;         ///< by index, as the shape goes
   std::array<double, 3> spacingAlong{}; ///< along x, y and depth, whichever indices those are
+  std::array<double, 3> firstAlong{};   ///< the coordinates of the first sample, likewise
   std::vector<std::string> origin;      ///< where the first sample lies, for the user, if the axes do not say it
   std::string lengthUnit, unit;
-  std::string name, label;    ///< by which it was chosen among others, or else what the file calls it
-  std::string droppedSpacing; ///< why one that it states is not taken
-  std::string missingMark;    ///< what it takes for a missing sample, which is read as NaN
+  std::string name, label;      ///< by which it was chosen among others, or else what the file calls it
+  std::string droppedSpacing;   ///< why one that it states is not taken
+  std::string missingMark;      ///< what it takes for a missing sample, which is read as NaN
+  std::optional<double> filler; ///< what it gives where nothing was written, which may or may not be meant
   std::vector<std::string> warnings;
   /// Names a sample's place better than its indices do.
   std::function<std::string(std::int64_t)> locate;

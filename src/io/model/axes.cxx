@@ -18,14 +18,33 @@ bool meansHeight(const std::string &label)
   return startsWith(name, "elev") || startsWith(name, "height") || startsWith(name, "altitude");
 }
 
+std::string firstWordOf(const std::string &label)
+{
+  const std::string name = lowerCase(trimmed(label));
+  return name.substr(0, name.find_first_of(" (_["));
+}
+
+bool isOneOf(const std::string &word, std::initializer_list<std::string_view> words)
+{
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+/// That of a label such as "twt (ms)" or "lon"; empty if it could be a length.
+std::string unitOfTimeOrAngle(const std::string &label)
+{
+  const std::string word = firstWordOf(label), unit = lowerCase(bracketed(label));
+  if (unit != word && isOneOf(unit, {"s", "ms", "us", "sec", "msec", "deg", "degree", "degrees"})) return unit;
+  return word == "twt" ? "s" : isOneOf(word, {"lon", "lat", "longitude", "latitude"}) ? "degrees" : "";
+}
+
 } // namespace
 
 std::optional<int> axisNamed(const std::string &label)
 {
-  const std::string name = lowerCase(trimmed(label)), word = name.substr(0, name.find_first_of(" (_["));
-  if (word == "z" || contains(name, "depth") || meansHeight(name)) return 2;
-  if (word == "y" || word == "crossline") return 1;
-  if (word == "x" || word == "inline") return 0;
+  const std::string word = firstWordOf(label);
+  if (word == "z" || contains(lowerCase(label), "depth") || meansHeight(label)) return 2;
+  if (isOneOf(word, {"y", "crossline", "northing", "lat", "latitude"})) return 1;
+  if (isOneOf(word, {"x", "inline", "easting", "lon", "longitude"})) return 0;
   return std::nullopt;
 }
 
@@ -54,6 +73,7 @@ void appendAxis(StatedAxis axis, StoredArray &array)
 {
   auto unit = lengthUnitCalled(axis.unit);
   if (!unit) unit = lengthUnitCalled(bracketed(axis.label));
+  if (axis.unit.empty()) axis.unit = unitOfTimeOrAngle(axis.label);
   if (unit) {
     if (array.lengthUnit.empty()) array.lengthUnit = *unit;
     axis.unit = *unit;
@@ -74,9 +94,10 @@ bool runsUpToSurface(const std::string &name, const StatedAxis &axis, std::int64
   const double first = axis.first, last = first + axis.step * static_cast<double>(size - 1);
   const double rounding = 1e-3 * std::abs(axis.step);
   if (axis.sense == Sense::FromSurface) return false;
+  if (axis.sense == Sense::Down) return last < first;
   // Whatever they are called, coordinates that are never above 0 are heights.
   if (std::max(first, last) <= rounding || axis.sense == Sense::Up || meansHeight(axis.label)) return last > first;
-  if (axis.sense == Sense::Down || contains(lowerCase(axis.label), "depth")) return last < first;
+  if (contains(lowerCase(axis.label), "depth")) return last < first;
   if (std::abs(first) <= std::abs(last)) return false;
   // The surface is nearer to 0 than the bottom is, unless these are heights above a datum.
   if (std::min(first, last) < -rounding) return true;

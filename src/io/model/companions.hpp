@@ -8,7 +8,9 @@ namespace shifttg::io
 
 struct Companion {
   std::vector<double> values;
-  std::string unit;
+  std::string unit{};
+  StatedAxis::Sense sense = StatedAxis::Sense::Unstated;
+  std::optional<std::size_t> index{}; ///< among the model's that are longer than 1, if the file shows which it belongs to
 };
 
 /// What an archive keeps under a name beside the model; no values if there are none, or more than `most`.

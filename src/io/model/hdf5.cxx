@@ -42,16 +42,8 @@ public:
 
   [[nodiscard]] std::vector<Variable> variables() const override
   {
-    std::vector<std::string> links;
-    // A soft link is a second name for what the file already has.
-    const H5L_iterate_t collect = [](hid_t, const char *name, const H5L_info_t *link, void *names) -> herr_t {
-      if (link->type != H5L_TYPE_SOFT) static_cast<std::vector<std::string> *>(names)->emplace_back(name);
-      return 0;
-    };
-    if (H5Lvisit(file_, H5_INDEX_NAME, H5_ITER_INC, collect, &links) < 0) failInHdf5(failure_);
     std::vector<Variable> found;
-    for (const std::string &path : links) {
-      if (H5Oexists_by_name(file_, path.c_str(), H5P_DEFAULT) <= 0 && isExternalLink(path)) continue;
+    for (const std::string &path : linksBelow("", 0)) {
       const Hdf5Handle object = owned(H5Oopen(file_, path.c_str(), H5P_DEFAULT));
       if (H5Iget_type(object) != H5I_DATASET) continue;
       const Hdf5Handle type = owned(H5Dget_type(object));
@@ -61,7 +53,7 @@ public:
       if ((kind != H5T_FLOAT && kind != H5T_INTEGER) || (matlab_ && (path[0] == '#' || words(path, "MATLAB_class") == "char")))
         continue;
       const auto signedBits = static_cast<int>(isSigned ? 8 * H5Tget_size(type) : 0);
-      found.push_back({path, inOtherOrder(extentOf(owned(H5Dget_space(object)))), signedBits});
+      found.push_back({path, inOtherOrder(extentOf(owned(H5Dget_space(object)))), signedBits, linkType(path) == H5L_TYPE_SOFT});
     }
     return found;
   }
@@ -73,6 +65,7 @@ public:
     array.shape = variable.shape;
     array.firstIndexFastest = matlab_;
     requireStored(name_, variable, bytesBehind(dataset(variable.path), array.otherFiles, 0));
+    readCreation(dataset(variable.path), array);
     array.open = [self = shared_from_this(), variable] {
       const auto opened = std::make_shared<Hdf5Handle>(self->dataset(variable.path));
       return readInSlabs(self->inOtherOrder(variable.shape), [=](const auto &first, const auto &sizes, double *values) {
@@ -130,10 +123,51 @@ private:
     return shape;
   }
 
-  [[nodiscard]] bool isExternalLink(const std::string &path) const
+  [[nodiscard]] H5L_type_t linkType(const std::string &path) const
   {
     H5L_info_t link{};
-    return H5Lget_info(file_, path.c_str(), &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_EXTERNAL;
+    return H5Lget_info(file_, path.c_str(), &link, H5P_DEFAULT) >= 0 ? link.type : H5L_TYPE_ERROR;
+  }
+
+  /// Those that lead somewhere. HDF5's own walk stops at a group in another file.
+  [[nodiscard]] std::vector<std::string> linksBelow(const std::string &prefix, int filesDeep) const
+  {
+    constexpr int deepest = 2;
+    std::vector<std::string> names, paths;
+    const H5L_iterate_t collect = [](hid_t, const char *name, const H5L_info_t *, void *all) -> herr_t {
+      static_cast<std::vector<std::string> *>(all)->emplace_back(name);
+      return 0;
+    };
+    const Hdf5Handle group = owned(H5Oopen(file_, ("/" + prefix).c_str(), H5P_DEFAULT));
+    if (H5Iget_type(group) != H5I_GROUP) return {};
+    if (H5Lvisit(group, H5_INDEX_NAME, H5_ITER_INC, collect, &names) < 0) failInHdf5(failure_);
+    for (const std::string &name : names) {
+      const std::string path = prefix.empty() ? name : text(prefix, "/", name);
+      if (H5Oexists_by_name(file_, path.c_str(), H5P_DEFAULT) <= 0 && linkType(path) != H5L_TYPE_HARD) continue;
+      paths.push_back(path);
+      if (linkType(path) != H5L_TYPE_EXTERNAL || filesDeep == deepest) continue;
+      for (std::string &inner : linksBelow(path, filesDeep + 1)) paths.push_back(std::move(inner));
+    }
+    return paths;
+  }
+
+  /// Refuses a filter that HDF5 lacks, and notes a fill value of the writer's own.
+  void readCreation(hid_t stored, StoredArray &array) const
+  {
+    const Hdf5Handle creation = owned(H5Dget_create_plist(stored));
+    for (int i = 0; i < H5Pget_nfilters(creation); ++i) {
+      H5Z_filter_t filter = 0;
+      const std::string called = hdf5Name([&](char *name, std::size_t size) {
+        filter = H5Pget_filter2(creation, i, nullptr, nullptr, nullptr, size, name, nullptr);
+      });
+      if (H5Zfilter_avail(filter) <= 0)
+        fail(PETSC_ERR_SUP, failure_, ": it is compressed by the filter ", quotedExcerpt(called),
+             ", which is not installed; save it with gzip, or set HDF5_PLUGIN_PATH");
+    }
+    H5D_fill_value_t kind = H5D_FILL_VALUE_UNDEFINED;
+    if (double filler = 0; H5Pfill_value_defined(creation, &kind) >= 0 && kind == H5D_FILL_VALUE_USER_DEFINED &&
+                           H5Pget_fill_value(creation, H5T_NATIVE_DOUBLE, &filler) >= 0)
+      array.filler = filler;
   }
 
   [[nodiscard]] std::optional<Hdf5Handle> attribute(const std::string &path, const std::string &name) const
@@ -150,22 +184,32 @@ private:
     return count > 0 && count <= mostSamplesAlongAxis ? count : 0;
   }
 
+  /// Of an attribute, or else of a dataset in its place.
   [[nodiscard]] std::vector<std::string> strings(const std::string &path, const std::string &name) const
   {
-    const auto stored = attribute(path, name);
-    if (!stored) return {};
-    const Hdf5Handle type = owned(H5Aget_type(*stored));
-    const std::size_t count = countIn(*stored), width = H5Tget_size(type);
+    if (const auto stored = attribute(path, name))
+      return stringsFrom(owned(H5Aget_type(*stored)), countIn(*stored),
+                         [&](hid_t type, void *into) { return H5Aread(*stored, type, into); });
+    const hid_t id = H5Dopen2(file_, text(path, "/", name).c_str(), H5P_DEFAULT);
+    if (id < 0) return {};
+    const Hdf5Handle stored = owned(id);
+    return stringsFrom(owned(H5Dget_type(stored)), H5Sget_simple_extent_npoints(owned(H5Dget_space(stored))),
+                       [&](hid_t type, void *into) { return H5Dread(stored, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, into); });
+  }
+
+  static std::vector<std::string> stringsFrom(hid_t type, std::size_t count, const std::function<herr_t(hid_t, void *)> &read)
+  {
+    const std::size_t width = H5Tget_size(type);
     if (H5Tget_class(type) != H5T_STRING || count < 1 || count > 8 || width > 256) return {};
     std::vector<std::string> found;
     if (H5Tis_variable_str(type) > 0) {
       std::vector<char *> pointers(count);
-      if (H5Aread(*stored, type, pointers.data()) < 0) return {};
+      if (read(type, pointers.data()) < 0) return {};
       for (char *pointer : pointers) {
         found.emplace_back(pointer ? pointer : "");
         H5free_memory(pointer);
       }
-    } else if (std::string bytes(count * width, '\0'); H5Aread(*stored, type, bytes.data()) >= 0) {
+    } else if (std::string bytes(count * width, '\0'); read(type, bytes.data()) >= 0) {
       for (std::size_t start = 0; start < bytes.size(); start += width)
         found.push_back(bytes.substr(start, std::min(width, bytes.find(char{}, start) - start)));
     }
@@ -237,7 +281,7 @@ private:
     const Hdf5Handle memory = owned(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
     if (!sizes.empty()) H5Sselect_hyperslab(part, H5S_SELECT_SET, first.data(), nullptr, sizes.data(), nullptr);
     if (H5Dread(stored, H5T_NATIVE_DOUBLE, memory, part, H5P_DEFAULT, values) < 0)
-      fail(PETSC_ERR_FILE_READ, failure_, ": a dataset is damaged, or compressed by a filter that is not installed");
+      fail(PETSC_ERR_FILE_READ, failure_, ": a dataset is damaged");
   }
 
   std::string name_, failure_;

@@ -57,9 +57,9 @@ public:
       : name_(source.name), bytes_(source.size), plain_(source), file_(nullptr, Mat_Close)
   {
     matioComplaint().clear();
-    Mat_LogInitFunc("shifttg",
-                    [](int, char *message) { matioComplaint() = trimmed(message); }); // NOLINT(readability-non-const-parameter)
-    if (contains(source.bytesAt(0, 16), "7.3")) refuse();                             // it has lost its HDF5
+    // The message is constant only in later versions.
+    Mat_LogInitFunc("shifttg", [](int, auto *message) { matioComplaint() = trimmed(message); });
+    if (contains(source.bytesAt(0, 16), "7.3")) refuse(); // it has lost its HDF5
     file_.reset(Mat_Open(plain_.path().c_str(), MAT_ACC_RDONLY));
     if (!file_) refuse();
     if (Mat_GetVersion(file_.get()) == MAT_FT_MAT5) requireWholeElements(source);
@@ -95,6 +95,16 @@ public:
     return array;
   }
 
+  /// A short text in the place of an attribute.
+  [[nodiscard]] std::string words(const std::string &path, const std::string &name) const override
+  {
+    const auto found = texts_.find(path.empty() ? name : path + "/" + name);
+    if (found == texts_.end()) return {};
+    matvar_t *stored = found->second;
+    if (!stored->data && Mat_VarReadDataAll(file_.get(), stored) != 0) return {};
+    return stored->data ? replaced({static_cast<const char *>(stored->data), stored->nbytes}, {"\0", 1}, "") : "";
+  }
+
 private:
   [[noreturn]] void refuse() const
   {
@@ -118,6 +128,8 @@ private:
     if (!variable || !variable->name || !variable->dims || variable->rank < 1) return;
     const std::string path = prefix + variable->name;
     if (sampleTypeOf(*variable) && !path.empty()) arrays_[path] = variable;
+    if (variable->class_type == MAT_C_CHAR && variable->rank == 2 && variable->dims[0] == 1 && variable->dims[1] <= longestWord)
+      texts_[path] = variable;
     const bool single = std::all_of(variable->dims, variable->dims + variable->rank, [](std::size_t size) { return size == 1; });
     if (variable->class_type != MAT_C_STRUCT || !single || !variable->data) return;
     for (unsigned field = 0; field < Mat_VarGetNumberOfFields(variable); ++field)
@@ -142,7 +154,7 @@ private:
   PlainFile plain_;
   std::unique_ptr<mat_t, int (*)(mat_t *)> file_;
   std::vector<std::unique_ptr<matvar_t, void (*)(matvar_t *)>> owned_;
-  std::map<std::string, matvar_t *> arrays_;
+  std::map<std::string, matvar_t *> arrays_, texts_;
 };
 
 } // namespace

@@ -7,11 +7,29 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <filesystem>
 
 namespace shifttg::io
 {
 namespace
 {
+
+/// A pipe gives its bytes only once. Collective.
+ByteSource sourceOnAllRanks(MPI_Comm comm, const std::string &path)
+{
+  std::error_code ignored;
+  const bool piped = onAnyRank(comm, std::filesystem::is_fifo(path, ignored));
+  ByteSource source;
+  std::string bytes;
+  collectively(comm, [&] {
+    if (!piped) source = fileSource(path);
+    else if (rankOf(comm) == 0) bytes = pipedBytes(path);
+  });
+  if (!piped) return source;
+  broadcast(comm, bytes, 0);
+  collectively(comm, [&] { source = withoutGzip(memorySource(path, std::move(bytes))); });
+  return source;
+}
 
 /// How much the mean of a slice varies along an axis, given each slice's sum.
 double variationOf(const std::vector<double> &sums)
@@ -56,8 +74,9 @@ ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::stri
     : path_(request.path), option_(request.option)
 {
   const CrashNote note(path_);
+  const ByteSource source = sourceOnAllRanks(comm, path_);
   collectively(comm, [&] {
-    array_ = openArray(fileSource(path_), request);
+    array_ = openArray(source, request);
     if (request.infinityAllowed)
       array_.open = converted(array_.open, [](double value) { return std::min(value, standInForInfinity); });
     warnings_ = array_.warnings;
@@ -73,6 +92,8 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
   const int fast = shape_.storageOrder[2];
   std::array<std::vector<double>, 3> sums;
   double min = HUGE_VAL, max = 0;
+  const double filler = array_.filler.value_or(0);
+  PetscInt64 fillers = 0;
   Neighbours neighbours;
   collectively(comm, [&] {
     for (int axis = 0; axis < 3; ++axis) sums.at(axis).resize(shape_.size.at(axis));
@@ -86,7 +107,7 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
           refuseSample(index, run[i], quantity);
         }
         min = std::min(min, run[i]), max = std::max(max, run[i]);
-        total += run[i], along[i] += run[i];
+        total += run[i], along[i] += run[i], fillers += run[i] == filler;
         std::uint64_t bits = 0;
         std::memcpy(&bits, &run[i], sizeof bits);
         checksum_ += (bits ^ bits >> 32) * (2 * place++ + 1);
@@ -96,6 +117,9 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
     });
   });
   min_ = allReduce(comm, min, MPI_MIN), max_ = allReduce(comm, max, MPI_MAX);
+  if (fillers = allReduce(comm, fillers, MPI_SUM); fillers > 0)
+    warnings_.push_back(text(path_, ": ", countText(fillers), " samples have the dataset's fill value, ", filler,
+                             ", as parts that were never written do"));
   checkMpi(MPI_Allreduce(MPI_IN_PLACE, &checksum_, 1, MPI_UINT64_T, MPI_SUM, comm));
   for (std::vector<double> &slices : sums) allReduce(comm, slices.data(), slices.size(), MPI_SUM);
   alongX_ = {variationOf(sums[0]), neighbours.mean(comm, fast == 0)};

@@ -3,6 +3,7 @@
 
 #ifdef SHIFTTG_HAVE_NETCDF
 #include "io/descriptor.hpp"
+#include "io/model/axes.hpp"
 #include "io/plain_file.hpp"
 #include "io/words.hpp"
 
@@ -126,7 +127,7 @@ public:
     return found.substr(0, found.find(char{}));
   }
 
-  /// A dimension's coordinates are the variable of its name.
+  /// A dimension's coordinates are the variable of its name, or else one along it that has the name of an axis.
   [[nodiscard]] std::vector<Dimension> dimensions(const Variable &variable) const override
   {
     const Place &place = places_.at(variable.path);
@@ -135,9 +136,12 @@ public:
       Name label{};
       file_->require(nc_inq_dimname(place.group, dimension, label.data()));
       found.push_back({label.data(), ""});
-      for (const auto &[path, other] : places_)
-        if (other.dimensions == std::vector{dimension} && path.substr(path.rfind('/') + 1) == label.data())
-          found.back().coordinates = path;
+      for (const auto &[path, other] : places_) {
+        const std::string leaf = path.substr(path.rfind('/') + 1);
+        if (other.dimensions == std::vector{dimension} &&
+            (leaf == label.data() || (found.back().coordinates.empty() && axisNamed(leaf))))
+          found.back() = {leaf, path};
+      }
     }
     return found;
   }
@@ -154,7 +158,8 @@ private:
 
   [[nodiscard]] Place placeOf(const std::string &path) const
   {
-    return path.empty() ? Place{file_->id(), NC_GLOBAL, NC_NAT, {}} : places_.at(path);
+    const auto group = groups_.find(path.empty() ? path : path + "/");
+    return group != groups_.end() ? Place{group->second, NC_GLOBAL, NC_NAT, {}} : places_.at(path);
   }
 
   /// Its type and length, which is 0 if there is none.
@@ -169,6 +174,7 @@ private:
   {
     int count = 0;
     Name name{};
+    groups_[prefix] = group;
     file_->require(nc_inq_nvars(group, &count));
     for (int id = 0; id < count; ++id) {
       Place place{group, id, NC_NAT, {}};
@@ -191,6 +197,7 @@ private:
   std::int64_t bytes_;
   std::shared_ptr<const NetcdfFile> file_;
   std::map<std::string, Place> places_;
+  std::map<std::string, int> groups_;
 };
 
 } // namespace

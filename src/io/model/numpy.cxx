@@ -173,6 +173,17 @@ public:
     return array;
   }
 
+  /// A short text in the place of an attribute.
+  [[nodiscard]] std::string words(const std::string &path, const std::string &name) const override
+  {
+    const auto member = members_.find(name);
+    if (!path.empty() || member == members_.end() || realShapeOf(source_, member->second)) return {};
+    const std::string bytes = zipContents(source_, member->second).bytesAt(0, 1024);
+    const std::string_view code = npyTypeCode(npyEntry(source_, bytes, "descr"));
+    if (!contains(code, "U") && !contains(code, "S")) return {};
+    return replaced(bytes.substr(bytes.find('\n', bytes.find('}')) + 1, 4 * longestWord), {"\0", 1}, "");
+  }
+
 private:
   ByteSource source_;
   std::map<std::string, ZipMember> members_;

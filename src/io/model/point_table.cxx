@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace shifttg::io
 {
@@ -28,30 +29,36 @@ std::vector<double> levelsIn(const Rows &table, std::size_t column)
   for (std::size_t row = 0; row < levels.size(); ++row)
     if (!std::isfinite(levels[row] = table.at(row, column))) return {};
   std::sort(levels.begin(), levels.end());
-  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  // Coordinates that were computed differ in their last digits. The least of each group stands for it.
+  const double rounding = 1e-6 * (levels.back() - levels.front());
+  levels.erase(std::unique(levels.begin(), levels.end(), [&](double kept, double next) { return next - kept <= rounding; }),
+               levels.end());
   return levels;
 }
 
+using Columns = std::vector<std::size_t>;
+
 struct Lattice {
+  Columns columns;                              ///< of the coordinates
   std::vector<std::vector<double>> coordinates; ///< by column
   std::vector<std::size_t> rows;                ///< of each point, with the last coordinate fastest
 };
 
-std::optional<Lattice> latticeIn(const Rows &table, std::size_t columns)
+std::optional<Lattice> latticeIn(const Rows &table, const Columns &columns, bool named)
 {
   const std::size_t count = table.rowCount();
-  Lattice lattice;
+  Lattice lattice{columns, {}, {}};
   std::vector<std::size_t> places(count);
   std::size_t points = 1, longAxes = 0;
-  for (std::size_t column = 0; column < columns; ++column) {
+  for (const std::size_t column : columns) {
     std::vector<double> levels = levelsIn(table, column);
-    // A section may have a coordinate that is 0 throughout. Any other constant is a value.
-    if (levels.empty() || (levels.size() == 1 && levels[0] != 0) || levels.size() > count / points) return std::nullopt;
+    // A section may have a coordinate that is 0 throughout. Any other constant is a value, unless its name says not.
+    if (levels.empty() || (levels.size() == 1 && levels[0] != 0 && !named) || levels.size() > count / points) return std::nullopt;
     points *= levels.size(), longAxes += levels.size() > 1;
     // Heights fall from the surface.
-    const bool falling = column + 1 == columns && levels.back() <= 0;
+    const bool falling = column == columns.back() && levels.back() <= 0;
     for (std::size_t row = 0; row < count; ++row) {
-      const std::size_t index = std::lower_bound(levels.begin(), levels.end(), table.at(row, column)) - levels.begin();
+      const std::size_t index = std::upper_bound(levels.begin(), levels.end(), table.at(row, column)) - levels.begin() - 1;
       places[row] = places[row] * levels.size() + (falling ? levels.size() - 1 - index : index);
     }
     if (falling) std::reverse(levels.begin(), levels.end());
@@ -65,8 +72,18 @@ std::optional<Lattice> latticeIn(const Rows &table, std::size_t columns)
   return lattice;
 }
 
-/// In the first three columns or the first two.
-std::optional<Lattice> latticeFrom(const Table &table, std::size_t firstRow)
+/// The first that has the name of each axis.
+Columns namedCoordinates(const std::vector<std::string> &labels)
+{
+  Columns columns;
+  std::array<bool, 3> taken{};
+  for (std::size_t column = 0; column < labels.size(); ++column)
+    if (const auto axis = axisNamed(labels[column]); axis && !std::exchange(taken.at(*axis), true)) columns.push_back(column);
+  return columns;
+}
+
+/// In the `named` columns, the first three or the first two.
+std::optional<Lattice> latticeFrom(const Table &table, std::size_t firstRow, const Columns &named)
 {
   constexpr std::size_t mostColumns = 12, fewestPoints = 9; // fewer rows of a grid could form a lattice by chance
   if (table.rowCount() < firstRow + fewestPoints) return std::nullopt;
@@ -74,8 +91,10 @@ std::optional<Lattice> latticeFrom(const Table &table, std::size_t firstRow)
   if (width < 3 || width > mostColumns) return std::nullopt;
   for (std::size_t row = firstRow; row < table.rowCount(); ++row)
     if (table.width(row) != width) return std::nullopt;
-  std::optional<Lattice> lattice = width > 3 ? latticeIn({table, firstRow}, 3) : std::nullopt;
-  return lattice ? lattice : latticeIn({table, firstRow}, 2);
+  for (const Columns &columns : {named, Columns{0, 1, 2}, Columns{0, 1}})
+    if (columns.size() > 1 && columns.size() < width && columns.back() < width)
+      if (auto lattice = latticeIn({table, firstRow}, columns, columns == named)) return lattice;
+  return std::nullopt;
 }
 
 /// SPECFEM's tomography files begin with four rows: two corners, the spacings, the sizes, and the ranges of vp, vs and rho.
@@ -89,7 +108,7 @@ bool hasSpecfemHeader(const Table &table)
 }
 
 /// Rows of numbers above a table are passed over if one of them gives the table's sizes.
-std::optional<Lattice> latticeBelowNumbers(const Table &table)
+std::optional<Lattice> latticeBelowNumbers(const Table &table, const Columns &named)
 {
   constexpr std::size_t mostRows = 6;
   for (std::size_t firstRow = 1; firstRow <= std::min(mostRows, table.rowCount()); ++firstRow) {
@@ -100,7 +119,7 @@ std::optional<Lattice> latticeBelowNumbers(const Table &table)
     };
     for (std::size_t row = 0; row < firstRow; ++row)
       if (statesCount(row))
-        if (auto lattice = latticeFrom(table, firstRow)) return lattice;
+        if (auto lattice = latticeFrom(table, firstRow, named)) return lattice;
   }
   return std::nullopt;
 }
@@ -118,30 +137,33 @@ std::optional<StoredArray> openPointTable(const Table &table, const ModelRequest
     if (table.width(1) == 2) labels.erase(labels.begin() + 1);
     labels.resize(std::min(labels.size(), width));
   }
-  const bool named =
-      labels.size() > 2 && axisNamed(labels[0]) && axisNamed(labels[1]) && axisNamed(labels[0]) != axisNamed(labels[1]);
-  std::optional<Lattice> lattice = latticeFrom(table, 0);
-  if (!lattice) lattice = latticeBelowNumbers(table);
-  if (!lattice && named)
+  const Columns named = namedCoordinates(labels);
+  std::optional<Lattice> lattice = latticeFrom(table, 0, named);
+  if (!lattice) lattice = latticeBelowNumbers(table, named);
+  if (!lattice && named.size() > 1 && labels.size() > 2)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its ",
          countText(static_cast<std::int64_t>(table.rowCount() - (specfem ? specfemRows : 0))),
          " rows do not give each point of a grid once; complete it, or resample the model on a regular grid");
   if (!lattice) return std::nullopt;
 
-  const std::size_t axes = lattice->coordinates.size();
   for (std::size_t column = labels.size(); column < width; ++column) labels.push_back(text("column", column + 1));
   std::vector<std::string> names;
-  for (std::size_t column = axes; column < width; ++column)
+  Columns others;
+  for (std::size_t column = 0; column < width; ++column) {
+    const bool numbersRows = column == 0 && labels[0].empty();
+    if (numbersRows || std::count(lattice->columns.begin(), lattice->columns.end(), column) > 0) continue;
     names.push_back(labels[column].substr(0, labels[column].find_first_of(" ([")));
+    others.push_back(column);
+  }
   StoredArray array;
   array.name = chooseDataset(table.name(), names, request);
-  const std::size_t chosen = axes + (std::find(names.begin(), names.end(), array.name) - names.begin());
+  const std::size_t chosen = others[std::find(names.begin(), names.end(), array.name) - names.begin()];
   table.requireNumbers(chosen);
   array.format = "text, a point a line, values " + quotedExcerpt(array.name);
-  if (const auto unit = velocityUnitCalled(bracketed(labels[chosen]))) array.unit = unit->name;
-  for (std::size_t axis = 0; axis < axes; ++axis) {
+  array.unit = velocityUnitIn(labels[chosen]);
+  for (std::size_t axis = 0; axis < lattice->columns.size(); ++axis) {
     array.shape.push_back(static_cast<std::int64_t>(lattice->coordinates[axis].size()));
-    appendAxis(axisThrough(table.name(), {labels[axis], ""}, lattice->coordinates[axis]), array);
+    appendAxis(axisThrough(table.name(), {labels[lattice->columns[axis]], ""}, lattice->coordinates[axis]), array);
   }
   const auto values = std::make_shared<std::vector<double>>();
   const auto lines = std::make_shared<std::vector<std::int64_t>>();

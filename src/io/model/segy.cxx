@@ -140,6 +140,10 @@ bool arrangeInLines(const std::vector<LineNumbers> &numbers, StoredArray &array)
         numbers[trace][fast] - numbers[0][fast] != trace % perLine * (numbers[1][fast] - numbers[0][fast]))
       return false;
   array.shape = {traces / perLine, perLine, array.shape.back()};
+  for (const int line : {0, 1})
+    if (numbers.back()[line] < numbers[0][line])
+      array.origin.push_back(
+          text(line == 0 ? "inline " : "crossline ", numbers[0][line], " (falling to ", numbers.back()[line], ")"));
   array.axes = {{slow == 0 ? "x" : "y", ""}, {slow == 0 ? "y" : "x", ""}, {"z", ""}};
   return true;
 }
@@ -196,6 +200,23 @@ void noteDelay(const ByteSource &source, const SegyLayout &layout, StoredArray &
   else if (most != 0) array.origin.push_back(text("a delay of ", most));
 }
 
+/// Of a line whose x falls: that of the ensemble, or else of the source.
+void noteMirroring(const ByteSource &source, const SegyLayout &layout, StoredArray &array)
+{
+  const std::string first = source.bytesAt(layout.firstTrace, traceHeaderBytes),
+                    last =
+                        source.bytesAt(layout.firstTrace + (layout.traces(source) - 1) * layout.traceBytes(), traceHeaderBytes);
+  for (const int place : {180, 72}) {
+    const auto xOf = [&](const std::string &header) {
+      return static_cast<std::int32_t>(unsignedAt(&header[place], 4, layout.type.bigEndian));
+    };
+    // Less than one unit a trace is no coordinate.
+    if (std::int64_t{xOf(first)} - xOf(last) >= std::max<std::int64_t>(layout.traces(source) - 1, 1))
+      array.origin.push_back(text("a trace header's x of ", xOf(first), " (falling to ", xOf(last), ")"));
+    if (xOf(first) != xOf(last)) return;
+  }
+}
+
 StoredArray tracesIn(const ByteSource &source, const SegyLayout &layout, const char *format)
 {
   StoredArray array;
@@ -242,7 +263,8 @@ StoredArray openSegy(const ByteSource &source, const ModelRequest &request)
                                   request.option, "_type float32", stated.type.bigEndian ? "be" : "le"));
   StoredArray cube = array;
   findLines(source, stated, request, cube);
-  if (!request.section) return cube;
+  if (!request.section && cube.shape.size() == 3) return cube;
+  noteMirroring(source, stated, array);
   if (cube.shape.size() == 3 && request.shape.empty())
     array.warnings.push_back(text(source.name, " has the line numbers of a cube of ", join(cube.shape, " x "),
                                   ", but the problem is 2D: its traces are taken as one line"));

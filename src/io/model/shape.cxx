@@ -153,7 +153,7 @@ void placeAxis(const std::string &name, StatedAxis axis, const std::string &leng
     grid.spacing.at(along) =
         axis.unit.empty() ? std::abs(axis.step) : std::abs(axis.step) * *metresIn(axis.unit) / *metresIn(lengthUnit);
   if (along == 2 && grid.surfaceLast) axis.first = std::abs(last) < 1e-3 * std::abs(axis.step) ? 0 : last;
-  const bool mirrored = along != 2 && axis.step < 0;
+  const bool mirrored = axis.step < 0 && (along != 2 || axis.sense == StatedAxis::Sense::FromSurface);
   if (axis.first != 0 || mirrored)
     grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first + 0, 7),
                                axis.unit.empty() ? "" : " ", axis.unit,
@@ -165,9 +165,11 @@ GridShape gridOf(const std::string &name, const StoredArray &array, const std::v
   GridShape grid{static_cast<int>(axes.size()), {1, 1, 1}, {}, {}, "", assumed, false, {}};
   for (std::size_t index = 0; index < axes.size(); ++index) {
     grid.size.at(axes[index]) = array.shape[index];
-    if (const double step = array.spacingAlong.at(axes[index]); std::isfinite(step) && step > 0)
-      grid.spacing.at(axes[index]) = step;
-    if (!array.axes.empty()) placeAxis(name, array.axes[index], array.lengthUnit, axes[index], grid);
+    StatedAxis axis = array.axes.empty() ? StatedAxis{} : array.axes[index];
+    if (const double step = array.spacingAlong.at(axes[index]); step != 0 && (axis.step == 0 || !axis.isLength))
+      axis = {axis.label, array.lengthUnit, axis.first != 0 ? axis.first : array.firstAlong.at(axes[index]), step,
+              StatedAxis::Sense::FromSurface};
+    placeAxis(name, axis, array.lengthUnit, axes[index], grid);
     grid.indexOrder += text("[", "xyz"[axes[index]], "]");
   }
   grid.origin.insert(grid.origin.end(), array.origin.begin(), array.origin.end());

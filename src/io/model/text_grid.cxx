@@ -105,14 +105,6 @@ void refuseUnmarkedCoordinates(const Table &table, const ModelRequest &request, 
          unless);
 }
 
-/// As in the header "velocity (ft/s)".
-std::string unitInHeader(const Table &table)
-{
-  for (const std::string &field : table.header())
-    if (const auto unit = velocityUnitCalled(bracketed(field))) return unit->name;
-  return {};
-}
-
 /// A list with decimal commas reads as two columns.
 Table tableFor(const ByteSource &source, const ModelRequest &request)
 {
@@ -122,12 +114,8 @@ Table tableFor(const ByteSource &source, const ModelRequest &request)
   return oneALine && table.greatestWidth() == 2 ? Table(source, Table::Form::OneColumn) : table;
 }
 
-} // namespace
-
-StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
+StoredArray gridIn(const Table &table, const ModelRequest &request)
 {
-  const Table table = tableFor(source, request);
-  if (auto points = openPointTable(table, request)) return std::move(*points);
   const auto margins = marginsOf(table);
   const bool numberedColumns =
       Edge::top(table, 0).countsUp() || (Edge::top(table, 1).countsUp() && Edge::side(table, 1).countsUp());
@@ -147,7 +135,7 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
     samples->lineNumbers.push_back(table.lineNumber(row));
   }
   const auto count = static_cast<std::int64_t>(samples->values.size()), rows = static_cast<std::int64_t>(samples->rowEnds.size());
-  if (raggedRow && (request.shape.empty() || sampleCount(source.name, request.shape) != count))
+  if (raggedRow && (request.shape.empty() || sampleCount(table.name(), request.shape) != count))
     fail(PETSC_ERR_FILE_UNEXPECTED, table.where(*raggedRow), table.width(*raggedRow), " values, where line ",
          table.lineNumber(firstRow), " has ", table.width(firstRow), "; a wrapped list needs a ", request.option,
          "_shape with its ", countText(count), " values");
@@ -155,11 +143,12 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
 
   StoredArray array;
   array.format = "text";
-  array.unit = unitInHeader(table);
+  for (const std::string &field : table.header())
+    if (array.unit.empty()) array.unit = velocityUnitIn(field);
   // A long file of a few columns is a wrapped list: hardly a model that narrow.
   const bool list = raggedRow || (margins.empty() && count / rows <= 12 && rows > std::max<std::int64_t>(50, 10 * count / rows));
   for (const Edge &margin : margins)
-    appendAxis(margin.countsUp() ? StatedAxis{} : axisThrough(source.name, {}, margin.values), array);
+    appendAxis(margin.countsUp() ? StatedAxis{} : axisThrough(table.name(), {}, margin.values), array);
   array.shape = list ? std::vector{count} : std::vector{rows, count / rows};
   array.reshapeable = true;
   array.open = [samples]() -> SampleReader {
@@ -170,6 +159,23 @@ StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
     const auto row = std::upper_bound(samples->rowEnds.begin(), samples->rowEnds.end(), sample) - samples->rowEnds.begin();
     return text("line ", samples->lineNumbers[row], ", value ", sample - (row > 0 ? samples->rowEnds[row - 1] : 0) + 1);
   };
+  return array;
+}
+
+} // namespace
+
+StoredArray openTextGrid(const ByteSource &source, const ModelRequest &request)
+{
+  const Table table = tableFor(source, request);
+  std::optional<StoredArray> points = openPointTable(table, request);
+  StoredArray array = points ? std::move(*points) : gridIn(table, request);
+  const std::string unit = table.stated({"unit", "units"});
+  if (array.unit.empty() && velocityUnitCalled(unit)) array.unit = unit;
+  if (array.lengthUnit.empty()) array.lengthUnit = lengthUnitCalled(unit).value_or("");
+  if (const auto mark = toNumber(table.stated({"nodata", "nodata_value", "missing_value", "_fillvalue"}))) {
+    array.missingMark = text("its mark is ", *mark);
+    array.open = converted(array.open, [mark = *mark](double value) { return value == mark ? std::nan("") : value; });
+  }
   return array;
 }
 

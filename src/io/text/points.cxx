@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 namespace shifttg::io
 {
@@ -133,6 +134,16 @@ std::vector<CoordinateColumn> numericColumns(const Table &table, const PointRequ
   fail(PETSC_ERR_FILE_UNEXPECTED, table.where(0), "a point needs ", dim, " numbers");
 }
 
+/// It then groups the points, where a label would only name them.
+bool repeatsANumber(const Table &table, std::size_t column)
+{
+  std::set<double> seen;
+  for (std::size_t row = 0; row < table.rowCount(); ++row)
+    if (column < table.width(row) && !std::isnan(table.at(row, column)) && !seen.insert(table.at(row, column)).second)
+      return true;
+  return false;
+}
+
 /// Of what a header says beyond the coordinates and the points' names.
 std::vector<std::string> doubtColumns(const Table &table, const std::vector<CoordinateColumn> &taken, bool depthLast)
 {
@@ -143,7 +154,8 @@ std::vector<std::string> doubtColumns(const Table &table, const std::vector<Coor
         std::any_of(taken.begin(), taken.end(), [&](const CoordinateColumn &entry) { return entry.column == column; });
     const bool isLabel =
         heading.empty() ? column == 0 : hasWord(heading, {"id", "name", "label", "no", "number", "index", "station", "unnamed"});
-    if (!isTaken && (hasWord(heading, {"shot"}) || (table.hasNumbers(column) && !isLabel)))
+    if (!isTaken && (hasWord(heading, {"shot", "amplitude", "amp", "weight", "phase", "delay"}) ||
+                     (table.hasNumbers(column) && (!isLabel || repeatsANumber(table, column)))))
       dropped.push_back(heading.empty() ? text(column + 1) : quotedExcerpt(heading));
   }
   if (!dropped.empty())
@@ -165,7 +177,10 @@ PointList readPointList(const ByteSource &source, const PointRequest &request, i
   if (static_cast<int>(columns.size()) != dim)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its header names ", columns.size(), " coordinates, and the problem is ", dim,
          "D", hintAtColumns(request, dim));
-  for (const CoordinateColumn &entry : columns) table.requireNumbers(entry.column);
+  for (CoordinateColumn &entry : columns) {
+    table.requireNumbers(entry.column);
+    if (entry.unit.empty()) entry.unit = lengthUnitCalled(table.stated({"unit", "units"})).value_or("");
+  }
   PointList points;
   if (request.columns.empty()) points.warnings = doubtColumns(table, columns, request.depthLast);
   for (std::size_t row = 0; row < table.rowCount(); ++row) {

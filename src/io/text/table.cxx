@@ -200,6 +200,7 @@ Table::Table(const ByteSource &source, Form expected) : name_(source.name)
       header_ = std::move(names);
   }
   if (first == last) fail(PETSC_ERR_FILE_UNEXPECTED, name_, source.size == 0 ? " is empty" : " holds no numbers");
+  preamble_ = lowerCase(std::string_view(text).substr(0, first->content.data() - text.data()));
   const char decimalMark = decimalMarkOf(name_, first, last, form.separator);
   for (const Line *line = first; line != last; ++line) {
     splitFields(line->content, form.separator, fields);
@@ -218,6 +219,21 @@ Table::Table(const ByteSource &source, Form expected) : name_(source.name)
   if (count && toNumber(fields[0]) != static_cast<double>(rowCount()))
     fail(PETSC_ERR_FILE_UNEXPECTED, name_, ", line ", count->number, ": ", quotedExcerpt(fields[0]),
          " is neither a point nor the number of the points below it, which is ", rowCount());
+}
+
+std::string Table::stated(std::initializer_list<std::string_view> keys) const
+{
+  std::string words = preamble_;
+  std::replace_if(
+      words.begin(), words.end(),
+      [](char c) {
+        return contains("#%!:=,;()[]", {&c, 1});
+      },
+      ' ');
+  std::istringstream stream(words);
+  for (std::string word; stream >> word;)
+    if (std::find(keys.begin(), keys.end(), word) != keys.end() && stream >> word) return word;
+  return {};
 }
 
 void Table::append(std::size_t column, std::string_view field, std::optional<double> number)

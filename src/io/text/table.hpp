@@ -22,6 +22,8 @@ public:
   [[nodiscard]] const std::string &name() const { return name_; }
   /// The line above the first row, field by field; empty if there is none.
   [[nodiscard]] const std::vector<std::string> &header() const { return header_; }
+  /// The word after a key in a title or comment above the rows, as in "# units: ft"; empty if there is none.
+  [[nodiscard]] std::string stated(std::initializer_list<std::string_view> keys) const;
   [[nodiscard]] std::size_t rowCount() const { return lineNumbers_.size(); }
   [[nodiscard]] std::size_t width(std::size_t row) const { return rowStarts_[row + 1] - rowStarts_[row]; }
   [[nodiscard]] std::size_t greatestWidth() const { return columns_.size(); }
@@ -43,7 +45,7 @@ private:
 
   void append(std::size_t column, std::string_view field, std::optional<double> number);
 
-  std::string name_;
+  std::string name_, preamble_;
   std::vector<std::string> header_;
   std::vector<double> values_;
   std::vector<std::size_t> rowStarts_{0};

@@ -2,6 +2,7 @@
 
 #include "io/file.hpp"
 #include "io/words.hpp"
+#include "tools/common/options.hpp"
 
 #include <cstring>
 #include <filesystem>
@@ -80,11 +81,10 @@ private:
     if (bareName == "-prefix_push") return prefixes_.push_back(value);
     if (bareName == "-prefix_pop") return prefixes_.resize(prefixes_.empty() ? 0 : prefixes_.size() - 1);
     const std::string name = "-" + io::join(prefixes_, "") + bareName.substr(1);
-    if (const auto file = viewedFile(name, value)) found.files.push_back({*file, name, RunFiles::Use::Viewed});
-    if (name == "-pc_shifttg_sigma_map" && !value.empty()) found.files.push_back({value, name, RunFiles::Use::Read});
     // To overrule a file of defaults is what the command line is for.
-    if (const auto earlier = given_.find(name); earlier != given_.end() && earlier->second.value != value &&
-                                                (earlier->second.place == typed || earlier->second.place == place))
+    if (const auto earlier = given_.find(name);
+        earlier != given_.end() && earlier->second.value != value &&
+        (earlier->second.place == place || (place != typed && earlier->second.place != fromEnvironment)))
       found.warnings.push_back(text(name, " is given twice: '", value, "' from ", place, " holds, and '", earlier->second.value,
                                     "' is dropped", name == "-source" ? "; -sources FILE takes several" : ""));
     given_[name] = {value, place};
@@ -123,6 +123,20 @@ private:
 };
 
 } // namespace
+
+std::vector<RunFiles::File> filesOfPetscOptions()
+{
+  std::vector<RunFiles::File> files;
+  for (auto [name, value] : unreadValues()) {
+    name = io::lowerCase(name);
+    if (const auto file = viewedFile(name, value)) files.push_back({*file, name, RunFiles::Use::Viewed});
+    if (name == "-pc_shifttg_sigma_map" && !value.empty()) files.push_back({value, name, RunFiles::Use::Read});
+  }
+  // PETSc looks at this one when it starts.
+  if (const auto file = viewedFile("-log_view", optionText("-log_view").value_or("")))
+    files.push_back({*file, "-log_view", RunFiles::Use::Viewed});
+  return files;
+}
 
 CommandLine inspectCommandLine(const std::vector<std::string> &arguments)
 {

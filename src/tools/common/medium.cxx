@@ -50,7 +50,7 @@ Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional
   if (options.adapt || (!meshBox && hasPmlAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
   density_ = readProperty(comm, options.density, options.model.layout, "density");
   quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
-  if (options.physical() && meshBox && !options.meshPointsUp) doubtDepthAxis();
+  if (options.physical() && meshBox && !options.meshPointsUp) doubtDepthAxis(meshBox->pointsUp);
 }
 
 void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file)
@@ -94,13 +94,15 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
                                          modelBox_.upper.at(a), "; beyond that its edge values are continued"));
 }
 
-/// Depths lie mostly above 0, and heights mostly below it.
-void Medium::doubtDepthAxis() const
+void Medium::doubtDepthAxis(bool namesSayUp) const
 {
   const int axis = domain_.depthAxis();
-  if ((velocity_.isConstant() && files().empty()) || -domain_.lower.at(axis) <= (1 + 1e-6) * domain_.upper.at(axis)) return;
+  // Depths lie mostly above 0, and heights mostly below it.
+  const bool below = -domain_.lower.at(axis) > (1 + 1e-6) * domain_.upper.at(axis);
+  if ((velocity_.isConstant() && files().empty()) || !(below || namesSayUp)) return;
   warn(PETSC_COMM_WORLD,
-       text("the mesh's last coordinate runs from ", domain_.lower.at(axis), " to ", domain_.upper.at(axis),
+       text("the mesh's last coordinate runs from ", domain_.lower.at(axis), below ? "" : " at its bottom", " to ",
+            domain_.upper.at(axis),
             " as heights do, but is taken as depth, which turns the model upside down; give -mesh_vertical up, or "
             "down to end this warning"));
 }
@@ -159,7 +161,8 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   description_.push_back("Model     " + fileText(file));
   if (options.physical() && !file.shape().origin.empty())
     warn(comm, text(file.path(), " puts its first sample at ", io::join(file.shape().origin, ", "),
-                    ", but sources and receivers count up from that sample, as 0"));
+                    meshBox ? ", but that sample is laid at 0 of the mesh's coordinates, or on its surface"
+                            : ", but sources and receivers count up from that sample, as 0"));
   std::string values =
       text("          ", unit.quantity(), " ", rangeText({file.min(), file.max()}), unit.name.empty() ? "" : " ", unit.name);
   velocity_ = Property::gridded(std::move(file), unit, io::metresIn(unit.lengthUnit).value() / io::metresIn(lengthUnit).value());
@@ -189,6 +192,9 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
     if (file.shape().dim > domain_.dim) fail(PETSC_ERR_USER_INPUT, file.path(), " is a 3D model, but the problem is 2D");
     passOnWarnings(file);
     if (!velocity_.file() || velocity_.file()->path() != file.path()) doubtExtent(file);
+    if (const auto &origin = file.shape().origin;
+        !origin.empty() && !(velocity_.file() && velocity_.file()->shape().origin == origin))
+      warn(comm, text(file.path(), " puts its first sample at ", io::join(origin, ", "), ", but is laid on the velocity's"));
     line += fileText(file) + "\n          ";
     property = Property::gridded(std::move(file), io::velocityUnits().front(), 1);
   }

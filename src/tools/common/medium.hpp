@@ -34,7 +34,7 @@ private:
   void setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file);
   void passOnWarnings(const io::ModelFile &file) const;
   void doubtExtent(const io::ModelFile &file) const;
-  void doubtDepthAxis() const;
+  void doubtDepthAxis(bool namesSayUp) const;
 
   Domain domain_, modelBox_;
   bool spacingGiven_ = false;

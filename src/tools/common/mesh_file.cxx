@@ -39,6 +39,7 @@ MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path), file_(
 {
   placeInBox();
   countCells();
+  box_.pointsUp = namesSayUp();
 }
 
 void MeshFile::placeInBox()
@@ -94,8 +95,7 @@ void MeshFile::noteChoice(const std::string &option, const io::MeshGroup &group)
   if (group.strays > 0)
     warn(commOf(dm()), text(option, " leaves out ", io::countText(group.strays), " of that group's elements in ", path_,
                             ", which lie on no face of a cell", strayAdvice, "."));
-  const std::vector<PetscInt> points =
-      io::labelledPoints(dm(), group.dim == box_.dim ? "Cell Sets" : "Face Sets", static_cast<PetscInt>(group.tag));
+  const std::vector<PetscInt> points = pointsOf(group);
   for (const Choice &earlier : chosen_) {
     std::vector<PetscInt> shared;
     std::set_intersection(points.begin(), points.end(), earlier.points.begin(), earlier.points.end(), std::back_inserter(shared));
@@ -116,18 +116,51 @@ bool MeshFile::hasCellsOutsideRegions() const
   return onAnyRank(commOf(dm()), std::count(covered.begin(), covered.end(), false) > 0);
 }
 
+/// Names may differ in nothing but case.
+const io::MeshGroup *MeshFile::groupCalled(const std::string &name, int dim) const
+{
+  const io::MeshGroup *found = nullptr;
+  for (const io::MeshGroup &group : file_.groups) {
+    if (group.dim != dim || name.empty()) continue;
+    if (name == group.name) return &group;
+    if (!found && (name == text(group.tag) || io::lowerCase(name) == io::lowerCase(group.name))) found = &group;
+  }
+  return found;
+}
+
+std::vector<PetscInt> MeshFile::pointsOf(const io::MeshGroup &group) const
+{
+  return io::labelledPoints(dm(), group.dim == box_.dim ? "Cell Sets" : "Face Sets", static_cast<PetscInt>(group.tag));
+}
+
+PetscInt64 MeshFile::sizeOf(const std::string &name, int dim) const
+{
+  const io::MeshGroup *group = groupCalled(name, dim);
+  return allReduce<PetscInt64>(commOf(dm()), group ? static_cast<PetscInt64>(pointsOf(*group).size()) : 0, MPI_SUM);
+}
+
+bool MeshFile::namesSayUp() const
+{
+  const int axis = box_.dim - 1;
+  for (const auto &[name, upper] : {std::pair{"top", true}, {"surface", true}, {"free_surface", true}, {"bottom", false}})
+    if (const io::MeshGroup *group = groupCalled(name, box_.dim - 1); group && group->present) {
+      const Bounds around = boundsOfPoints(dm(), pointsOf(*group));
+      const double rise = around.lower.at(axis) + around.upper.at(axis) - box_.lower.at(axis) - box_.upper.at(axis);
+      if (std::abs(rise) > 0.1 * box_.extent(axis)) return (rise > 0) == upper;
+    }
+  return false;
+}
+
 std::string MeshFile::labelFor(const char *option, const std::string &name, int dim)
 {
-  std::vector<std::string> known;
-  for (const io::MeshGroup &group : file_.groups) {
-    if (group.dim != dim) continue;
-    std::string tag = text(group.tag);
-    if (name == tag || (!name.empty() && io::lowerCase(name) == io::lowerCase(group.name))) {
-      noteChoice(option + name, group);
-      return tag;
-    }
-    if (group.present) known.push_back(group.name.empty() ? tag : text(group.name, " (", tag, ")"));
+  if (const io::MeshGroup *group = groupCalled(name, dim)) {
+    noteChoice(option + name, *group);
+    return text(group->tag);
   }
+  std::vector<std::string> known;
+  for (const io::MeshGroup &group : file_.groups)
+    if (group.dim == dim && group.present)
+      known.push_back(group.name.empty() ? text(group.tag) : text(group.name, " (", group.tag, ")"));
   PetscBool isLabel = PETSC_FALSE;
   check(DMHasLabel(dm(), name.c_str(), &isLabel));
   if (onAnyRank(commOf(dm()), isLabel)) return name;

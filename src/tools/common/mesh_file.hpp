@@ -16,6 +16,7 @@ public:
   MeshFile(MPI_Comm comm, const std::string &path);
 
   [[nodiscard]] DM dm() const { return file_.dm; }
+  /// It points up if the boundaries called top or bottom lie that way.
   [[nodiscard]] const Domain &box() const { return box_; }
   [[nodiscard]] PetscInt64 cellCount() const { return cells_; }
   /// After triangles and tetrahedra are split.
@@ -27,6 +28,8 @@ public:
   /// and warns of one that overlaps an earlier one or has lost elements. Collective.
   [[nodiscard]] std::string boundary(const std::string &name) { return labelFor("-bc_", name, box_.dim - 1); }
   [[nodiscard]] std::string region(const std::string &name) { return labelFor("-material_", name, box_.dim); }
+  /// The faces or cells of such a name. Collective.
+  [[nodiscard]] PetscInt64 sizeOf(const std::string &name, int dim) const;
   /// Whether some cell lies in none of the regions that have been asked for. Collective.
   [[nodiscard]] bool hasCellsOutsideRegions() const;
 
@@ -38,6 +41,9 @@ private:
 
   void placeInBox();
   void countCells();
+  [[nodiscard]] bool namesSayUp() const;
+  [[nodiscard]] const io::MeshGroup *groupCalled(const std::string &name, int dim) const;
+  [[nodiscard]] std::vector<PetscInt> pointsOf(const io::MeshGroup &group) const;
   void noteChoice(const std::string &option, const io::MeshGroup &group);
   [[nodiscard]] std::string labelFor(const char *option, const std::string &name, int dim);
 

@@ -155,15 +155,22 @@ void warnUnless(bool met, const std::string &need, const std::vector<Given> &opt
     if (given && !met) warn(PETSC_COMM_WORLD, text(name, " has no effect without ", need));
 }
 
-std::vector<std::string> unreadOptions()
+std::vector<std::pair<std::string, std::string>> unreadValues()
 {
   PetscInt count = 0;
   char **names = nullptr, **values = nullptr;
   check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
-  std::vector<std::string> unread(count);
-  for (PetscInt i = 0; i < count; ++i) unread[i] = text("-", names[i]);
+  std::vector<std::pair<std::string, std::string>> unread(count);
+  for (PetscInt i = 0; i < count; ++i) unread[i] = {text("-", names[i]), values[i] ? values[i] : ""};
   check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
   return unread;
+}
+
+std::vector<std::string> unreadOptions()
+{
+  std::vector<std::string> names;
+  for (const auto &[name, value] : unreadValues()) names.push_back(name);
+  return names;
 }
 
 void Options::section(const std::string &title) const

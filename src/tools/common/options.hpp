@@ -83,5 +83,7 @@ void warnUnless(bool met, const std::string &need, const std::vector<Given> &opt
 
 /// The options that nothing has read so far, each with its dash.
 std::vector<std::string> unreadOptions();
+/// The same with their values. They stay unread.
+std::vector<std::pair<std::string, std::string>> unreadValues();
 
 } // namespace shifttg::tools

@@ -51,6 +51,17 @@ MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
 
 const char *boundaryText(BoundaryKind kind) { return std::array{"absorbing", "free", "rigid", "PML"}.at(static_cast<int>(kind)); }
 
+/// The order in which to set them, so that the smaller group holds where two overlap. Collective.
+template <class Choice>
+std::vector<Choice> largestFirst(const MeshFile *mesh, int dim, std::vector<Choice> choices, std::string Choice::*name)
+{
+  std::map<std::string, PetscInt64> sizes;
+  for (const Choice &choice : choices) sizes[choice.*name] = mesh->sizeOf(choice.*name, dim);
+  std::stable_sort(choices.begin(), choices.end(),
+                   [&](const Choice &a, const Choice &b) { return sizes[a.*name] > sizes[b.*name]; });
+  return choices;
+}
+
 /// With no -kmax: what the paper's tables put on such a mesh.
 double defaultKmax(const ProblemOptions &options, int dim, PetscInt order)
 {
@@ -73,15 +84,24 @@ Problem::Problem(MPI_Comm comm, ProblemOptions options)
 {
   if (options_.incidentDirection.empty()) placeSources();
   else aimIncidentWave();
-  if (!options_.modelGiven && (mesh_ || options_.velocity)) doubtDefaultModel();
+  doubtModel();
 }
 
-/// Whoever gives a mesh or a velocity has a medium in mind, and it is hardly the wedge.
-void Problem::doubtDefaultModel() const
+std::vector<MaterialChoice> Problem::materials() const
 {
-  for (const MaterialChoice &material : options_.materials) (void)mesh_->region(material.region);
+  return largestFirst(mesh_.get(), domain().dim, options_.materials, &MaterialChoice::region);
+}
+
+void Problem::doubtModel() const
+{
+  for (const MaterialChoice &material : materials()) (void)mesh_->region(material.region);
   if (mesh_ && !mesh_->hasCellsOutsideRegions())
-    return warnUnless(false, "cells outside the regions of -material_", {{"-velocity", options_.velocity.has_value()}});
+    return warnUnless(false, "cells outside the regions of -material_",
+                      {{"-velocity", options_.velocity.has_value()},
+                       {"-model", !options_.hasBuiltInModel()},
+                       {"-density", !options_.density.path.empty()}});
+  // Whoever gives a mesh or a velocity has a medium in mind, and it is hardly the wedge.
+  if (options_.modelGiven || !(mesh_ || options_.velocity)) return;
   warn(comm_, text("with no -model, the medium", options_.materials.empty() ? "" : " outside the regions of -material_",
                    " is the built-in wedge of three layers; give -model constant, or -model wedge to end this warning"));
 }
@@ -237,7 +257,7 @@ void Problem::setBoundaries(Mat A) const
 {
   if (mesh_) {
     check(MatShiftTGSetBoundary(A, nullptr, operatorBoundary(options_.defaultBoundary)));
-    for (const auto &[name, kind] : options_.boundaries)
+    for (const auto &[name, kind] : largestFirst(mesh_.get(), domain().dim - 1, options_.boundaries, &BoundaryChoice::name))
       check(MatShiftTGSetBoundary(A, mesh_->boundary(name).c_str(), operatorBoundary(kind)));
     return;
   }
@@ -264,7 +284,7 @@ void Problem::setMedium(Mat A, std::size_t frequency)
     check(MatShiftTGSetQuality(A, ScaledProperty::evaluate, contextOn(A, "quality field", {&*quality, 1, false})));
   // The paper takes the values at the Gauss points.
   if (physical) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
-  for (const auto &[region, value, density] : options_.materials)
+  for (const auto &[region, value, density] : materials())
     check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), physical ? omega / value : value, density));
 }
 

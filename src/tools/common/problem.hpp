@@ -65,7 +65,8 @@ public:
   [[nodiscard]] std::vector<double> readPoints(io::PointRequest request, const std::string &what) const;
 
 private:
-  void doubtDefaultModel() const;
+  [[nodiscard]] std::vector<MaterialChoice> materials() const;
+  void doubtModel() const;
   void placeSources();
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;

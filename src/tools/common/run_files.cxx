@@ -30,6 +30,7 @@ void refuseClash(const File &earlier, const File &later)
 
 void RunFiles::note(const File &file)
 {
+  if (file.use == Use::Viewed) io::requireWritable(file.path);
   if (file.use == Use::Written) unclaimed_.push_back(file.path);
   if (file.use != Use::Read && io::isStream(file.path)) return;
   std::vector<std::string> keys{io::resolvedPath(file.path)};

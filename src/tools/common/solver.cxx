@@ -60,7 +60,7 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.describe("-ksp_shifttg_restart N", "restart after N iterations, or with 0 never");
   options.describe("-ksp_shifttg_basis_memory GIB",
                    "else restart only beyond this size, where that costs next to nothing (0.5 a rank)");
-  options.describe("-ksp_shifttg_compact BOOL", "keep the basis in single precision where the tolerance allows (true)");
+  options.describe("-ksp_shifttg_compact BOOL", "keep the basis in single precision where the tolerance allows (with shifttg)");
   options.describe("-ksp_shifttg_batch_memory GIB", "the memory for sources that are solved together (a share of what is free)");
   options.describe("-pc_shifttg_variant VARIANT", "auto, paper or matched; all the preconditioner's options follow\n");
   if (options.helpWanted()) {

@@ -113,6 +113,7 @@ ExitStatus runInPetsc(std::vector<char *> &arguments, ToolInfo info, const std::
   startPetsc(arguments);
   for (const std::string &warning : typed.warnings) warn(PETSC_COMM_SELF, warning);
   options.files().add(typed.files);
+  options.files().add(filesOfPetscOptions());
   check(PetscShiftTGInitializePackage());
   if (options.helpWanted()) check(PetscPrintf(PETSC_COMM_WORLD, "%s", info.help));
   ExitStatus status = ExitStatus::Success;

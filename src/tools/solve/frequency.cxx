@@ -223,9 +223,10 @@ private:
     if (silent == 0) return;
     const int dim = problem_.domain().dim;
     const std::size_t first = std::find_if(values.begin(), values.end(), isSilent) - values.begin();
-    result_.silence =
-        text(silent, " of the ", values.size(), " receivers record 0, the first at ", pointText(&receivers_[first * dim], dim),
-             ". The field is 0 on a free surface: move receivers that lie on one below it");
+    result_.silence = text(silent, " of the ", values.size(), " receivers record 0, the first at ",
+                           pointText(&receivers_[first * dim], dim), ". The field is 0 on a free surface",
+                           problem_.options().mesh ? ", and in a piece of the mesh that no wave reaches"
+                                                   : ": move receivers that lie on one below it");
   }
 
   void record(std::size_t source, Vec u)
