@@ -76,6 +76,7 @@ def test_a_file_says_how_its_grid_lies(read):
     noted = {
         "elevation.h5": (formats.netcdf(upside_down, elevation=(Z + 100, "m"), x=(X, "m")), "origin 'elevation' = 150 m;"),
         "mirrored.h5": (formats.netcdf(MODEL, x=(-X, "m"), z=(Z, "m")), "origin 'x' = 0 m (falling to -200);"),
+        "rounded.h5": (formats.hdf5(m=MODEL, d=[25, 10], o=[1e-4, 0]), "origin ;"),
         "shifted.h5": (formats.hdf5(m=MODEL, d=[25, 10], o=[-100, 0]), "origin -100;"),
         "corner.npz": (formats.saved(np.savez, vp=MODEL, dx=25, dz=-10, z0=50), "origin 50 (falling to 0);"),
         "edges.npz": (formats.saved(np.savez, vp=MODEL.T, x=25 * np.arange(10), z=10 * np.arange(7)), "'x' = 12.5"),

@@ -55,6 +55,8 @@ def start(build, tmp_path):
     ("solve", f"{SURVEY} -frequency 3,4 -receivers_output d.csv -report d.csv.journal", "of -report and the journal"),
     ("solve", "-model_extent 1000,500 -frequency 3,4 -output taken_{frequency}.npy", "taken_4.npy: Is a directory"),
     ("solve", f"-model_extent 1000,500 -frequency 3,3.0000000001 -output {'u' * 238}{{frequency}}.npy", "File name too long"),
+    ("solve", "-output pipe.npy", "-output pipe.npy is a pipe"),
+    ("solve", f"{SURVEY} -frequency 3 -receivers_output pipe.h5", "-receivers_output pipe.h5 is a pipe"),
     ("spectrum", "-model header.rsf -report samples.dat", "would replace an input"),
     ("lfa", "-output a.csv -sigma_c_output a.csv", "is named for two outputs"),
     ("train", "-samples_file map.json", "is named for two outputs"),
@@ -66,6 +68,8 @@ def test_a_clash_is_refused_before_the_solve(tool, tmp_path, program, options, c
     os.link(tmp_path / "model.npy", tmp_path / "hard.npy")
     (tmp_path / "dangling.npy").symlink_to("new.npy")
     (tmp_path / "taken_4.npy").mkdir()
+    os.mkfifo(tmp_path / "pipe.npy")
+    os.mkfifo(tmp_path / "pipe.h5")
     before = contents(tmp_path)
     done = tool(program, *options.split(), status=1, ranks=2 if "m_5" in options else 1)
     assert done.stderr.count("error:") == 1 and cause in done.stderr and "unknowns" not in done.stdout

@@ -152,7 +152,8 @@ void placeAxis(const std::string &name, StatedAxis axis, const std::string &leng
   if (std::isfinite(axis.step) && axis.step != 0)
     grid.spacing.at(along) =
         axis.unit.empty() ? std::abs(axis.step) : std::abs(axis.step) * *metresIn(axis.unit) / *metresIn(lengthUnit);
-  if (along == 2 && grid.surfaceLast) axis.first = std::abs(last) < 1e-3 * std::abs(axis.step) ? 0 : last;
+  if (along == 2 && grid.surfaceLast) axis.first = last;
+  if (std::abs(axis.first) < 1e-3 * std::abs(axis.step)) axis.first = 0; // printed coordinates are rounded
   const bool mirrored = axis.step < 0 && (along != 2 || axis.sense == StatedAxis::Sense::FromSurface);
   if (axis.first != 0 || mirrored)
     grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first + 0, 7),

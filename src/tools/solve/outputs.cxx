@@ -3,6 +3,7 @@
 #include "io/field/writers.hpp"
 #include "io/file.hpp"
 #include "io/words.hpp"
+#include "support/mpi.hpp"
 #include "tools/common/tool.hpp"
 #include "tools/solve/picture.hpp"
 
@@ -25,6 +26,19 @@ void requireExtensions(const char *option, const std::vector<std::string> &paths
   for (const std::string &path : paths)
     if (path.empty() || std::find(allowed.begin(), allowed.end(), io::extensionOf(path)) == allowed.end())
       fail(PETSC_ERR_USER_INPUT, option, " '", path, "': the name must end in ", listed);
+}
+
+/// Ranks write their parts of a field where those belong, and HDF5 goes back to its header.
+void refusePipes(const std::string &role, const std::vector<std::string> &paths, const std::vector<std::string> &streamed)
+{
+  onRoot(PETSC_COMM_WORLD, [&] {
+    for (const std::string &path : paths) {
+      const std::string extension = io::extensionOf(path);
+      std::error_code ignored;
+      if (std::filesystem::is_fifo(path, ignored) && std::find(streamed.begin(), streamed.end(), extension) == streamed.end())
+        fail(PETSC_ERR_FILE_WRITE, role, " ", path, " is a pipe, and ", extension, " is not written in order; name a file");
+    }
+  });
 }
 
 std::optional<io::RegularGrid> regularGridOf(const Problem &problem, std::size_t frequency)
@@ -82,14 +96,15 @@ void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &
 {
   OutputOptions one = outputs;
   for (const std::string &name : outputs.fields) {
-    if (!isPattern(name)) continue;
     one.fields = {name};
     std::vector<std::string> paths;
     for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency)
       for (std::size_t source = 0; source < problem.sourceCount(); ++source)
         for (std::string &path : fieldPaths(one, problem, {frequency, source})) paths.push_back(std::move(path));
-    files.writes("-output " + name, paths);
+    refusePipes("-output", paths, {".png"});
+    if (isPattern(name)) files.writes("-output " + name, paths);
   }
+  refusePipes("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy"});
   files.claim();
 }
 
