@@ -1,12 +1,11 @@
 #!/usr/bin/env python3
 """Runs clang-tidy on the C and C++ sources under the given paths, or on all. Needs a configured build directory.
 
-clang-tidy spends most of its time in the headers of PETSc and the standard library, so it is given one file a directory.
+clang-tidy spends most of its time in the headers of PETSc and the standard library, so it is given many sources as one file.
 """
 
 import json
 import os
-import re
 import shlex
 import subprocess
 import sys
@@ -33,18 +32,23 @@ def is_program(source: Path) -> bool:
     return source.relative_to(ROOT).parts[0] != "src"
 
 
+def group_of(source: Path) -> Path:
+    """The library and the tools are grouped as in a unity build, and so their names do not clash."""
+    parts = source.relative_to(ROOT).parts
+    if source.suffix == ".c":
+        return source
+    if is_program(source):  # the tests of assembled matrices have helpers of their own, with the same names
+        return source.parent / "assembled" if '#include "assembled/' in source.read_text() else source.parent
+    return ROOT.joinpath(*parts[: 3 if parts[1] == "tools" else 2])
+
+
 def batches(paths: list[Path]) -> list[list[Path]]:
     groups: dict[Path, list[Path]] = defaultdict(list)
     for path in paths:
         for source in [path] if path.is_file() else sorted([*path.rglob("*.cxx"), *path.rglob("*.c")]):
             if source.parent.name == "mfem" and "MFEM_DIR" not in os.environ:
                 continue
-            if source.suffix == ".c":
-                groups[source].append(source)
-            elif is_program(source) and re.search(r"^namespace shifttg", source.read_text(), re.MULTILINE):
-                groups[source].append(source)
-            elif source.suffix == ".cxx":
-                groups[source.parent].append(source)
+            groups[group_of(source)].append(source)
     return sorted(groups.values(), key=lambda batch: -sum(source.stat().st_size for source in batch))
 
 
@@ -53,8 +57,11 @@ def joined(batch: list[Path]) -> str:
     if not is_program(batch[0]):
         return "".join(f'#include "{source}"\n' for source in batch)
     headers = [line for source in batch for line in source.read_text().splitlines() if line.startswith("#include")]
-    bodies = [f'namespace program{n} {{\n#include "{source}"\n}}' for n, source in enumerate(batch)]
-    return "\n".join(headers + bodies)
+    # A program that opens the project's namespaces gets new ones inside its own.
+    declared = ["namespace shifttg::test {}"]
+    reopened = "namespace shifttg { using namespace ::shifttg; namespace test { using namespace ::shifttg::test; } }"
+    bodies = [f'namespace program{n} {{\n{reopened}\n#include "{source}"\n}}' for n, source in enumerate(batch)]
+    return "\n".join(headers + declared + bodies)
 
 
 def passes(batch: list[Path], command: Callable[[str, list[str]], list[str]]) -> bool:

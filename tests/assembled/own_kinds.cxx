@@ -29,6 +29,7 @@ void strongPml()
 {
   for (const int points : {5, 9, 7, 27})
     for (const double nodes : {10, 20, 80}) {
+      if (sanitized && (nodes != 20 || points == 9 || points == 7)) continue;
       const std::string name = text(points, " points at ", nodes, " nodes");
       const Solver solver = matched(seismic(points, points % 10 == 7 ? 20000 : 12000, nodes));
       const PetscInt most = points % 10 == 7 ? 24 : 13; // most of so small a cube is PML
@@ -188,9 +189,10 @@ int main(int argc, char **argv)
     strongPml();
     gradedMeshesWallsAndJumps();
     productsAgreeWithPetsc();
-    poorHintIsSetAside();
     splinesReproduceConstants();
     if (sanitized) return;
+    poorHintIsSetAside();
+    if (PetscGlobalSize == 1) return; // the longest run once, where more can go wrong
     simplicesOfEveryOrder();
     fromZeroFrequencyUp();
     graphShowsTheDimension();

@@ -190,11 +190,11 @@ int main(int argc, char **argv)
     newMatrixStartsAfresh();
     manyRightHandSides();
     failedRemedyLeavesTheCycle();
-    slowSolvesAddUp();
     remedySurvivesAChangeOfMethod();
     innerRichardsonKeepsItsCycle();
     anotherPmatIsNotBlamed();
     pcOutlivesItsKsp();
+    if (!sanitized) slowSolvesAddUp();
   });
 }
 

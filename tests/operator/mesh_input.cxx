@@ -99,6 +99,9 @@ void aDistributedMeshIsWarnedOfOnce()
 {
   OwnedDM interpolated, dm;
   check(DMPlexInterpolate(assemble(2, Cells::Simplices, {"", {unit, beside(0, 3)}}), interpolated.out()));
+  PetscPartitioner partitioner = nullptr; // Debian's PT-Scotch crashes with 64-bit indices
+  check(DMPlexGetPartitioner(interpolated, &partitioner));
+  check(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
   check(DMPlexDistribute(interpolated, 1, nullptr, dm.out()));
   if (!dm) dm = std::move(interpolated);
   expectOneWarning([&] { onPlex(dm, 1, 0), onPlex(dm, 2, 1); }, "at (1, 0) and elsewhere between (1, 0) and (1, 1)");

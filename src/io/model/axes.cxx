@@ -32,7 +32,8 @@ bool isOneOf(const std::string &word, std::initializer_list<std::string_view> wo
 /// That of a label such as "twt (ms)" or "lon"; empty if it could be a length.
 std::string unitOfTimeOrAngle(const std::string &label)
 {
-  const std::string word = firstWordOf(label), unit = lowerCase(bracketed(label));
+  const std::string word = firstWordOf(label);
+  std::string unit = lowerCase(bracketed(label));
   if (unit != word && isOneOf(unit, {"s", "ms", "us", "sec", "msec", "deg", "degree", "degrees"})) return unit;
   return word == "twt" ? "s" : isOneOf(word, {"lon", "lat", "longitude", "latitude"}) ? "degrees" : "";
 }
