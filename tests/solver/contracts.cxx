@@ -506,7 +506,7 @@ const std::vector<Contract> contracts{
     {"", testOfProgress},
     {"", stoppedByMonitor},
     {"-pc_type redundant -ksp_rtol 1e-5", illConditioned},
-    {"-pc_type asm -pc_asm_blocks 4", block},
+    {"-pc_type asm -pc_asm_blocks 4 -mat_partitioning_type current", block},
     {"-pc_type svd -ksp_atol 1e-9", block},
     {"", hooked},
     {"-pc_type shell", hookedPc},
