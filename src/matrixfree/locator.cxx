@@ -13,27 +13,6 @@ namespace
 /// A point this far outside a patch, in units of its size, is on its boundary but for rounding.
 constexpr double locationSlack = 1e-8;
 
-/// Newton's method on the patch's map.
-std::optional<Point> referenceOf(int dim, const Patch &patch, const Point &point)
-{
-  Point reference{0.5, 0.5, dim == 3 ? 0.5 : 0};
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    const Point miss = point - patch.position(dim, reference);
-    const Jacobian jacobian = patch.jacobian(dim, reference);
-    double change = 0;
-    bool inside = true;
-    for (int axis = 0; axis < dim; ++axis) {
-      const double next = reference[axis] + dot(jacobian.cofactor(axis), miss) / jacobian.determinant();
-      inside = inside && next >= -locationSlack && next <= 1 + locationSlack;
-      const double kept = std::clamp(next, 0.0, 1.0); // outside, the map may fold
-      change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
-    }
-    if (inside && change < locationSlack) return reference;
-    if (!inside && change < 1e-3 * locationSlack) break;
-  }
-  return std::nullopt;
-}
-
 } // namespace
 
 Locator::Locator(std::shared_ptr<const Space> space) : space_(std::move(space))
@@ -74,7 +53,7 @@ std::optional<Location> Locator::find(const Point &point)
   const auto tryCandidate = [&](std::size_t c) -> std::optional<Location> {
     const Candidate &candidate = candidates_[c];
     if (!candidate.bounds.contains(point)) return std::nullopt;
-    const auto reference = referenceOf(space_->dim(), space_->patch(candidate.batch, candidate.lane), point);
+    const auto reference = space_->patch(candidate.batch, candidate.lane).referenceOf(space_->dim(), point, locationSlack);
     if (!reference) return std::nullopt;
     last_ = c;
     return Location{candidate.batch, candidate.lane, *reference};

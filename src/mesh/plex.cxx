@@ -174,11 +174,8 @@ bool hasTooLargePatches(MPI_Comm comm, PetscInt dim, double patches, int refinem
 std::vector<PetscInt> valuesOf(DMLabel label)
 {
   OwnedIS values;
-  PetscInt count = 0;
   check(DMLabelGetValueIS(label, values.out()));
-  check(ISGetLocalSize(values, &count));
-  const ISReader reader(values);
-  return {reader.data(), reader.data() + count};
+  return indicesOf(values);
 }
 
 /// The names that a point's labels give it. It may have several values in one label, as when Gmsh's groups overlap.

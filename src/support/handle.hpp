@@ -6,6 +6,7 @@
 #include <memory>
 #include <petscsf.h>
 #include <utility>
+#include <vector>
 
 namespace shifttg
 {
@@ -97,6 +98,16 @@ using VecWriter = Borrowed<Vec, PetscScalar, VecGetArray, VecRestoreArray>;
 using DenseReader = Borrowed<Mat, const PetscScalar, MatDenseGetArrayRead, MatDenseRestoreArrayRead>;
 using DenseWriter = Borrowed<Mat, PetscScalar, MatDenseGetArray, MatDenseRestoreArray>;
 using ISReader = Borrowed<IS, const PetscInt, ISGetIndices, ISRestoreIndices>;
+
+/// This rank's. PETSc gives a null set for an empty stratum, or a label that does not exist.
+inline std::vector<PetscInt> indicesOf(IS set)
+{
+  if (!set) return {};
+  PetscInt count = 0;
+  check(ISGetLocalSize(set, &count));
+  const ISReader reader(set);
+  return {reader.data(), reader.data() + count};
+}
 
 /// Whether it is of any of these types.
 template <class... Types>

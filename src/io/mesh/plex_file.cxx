@@ -14,15 +14,11 @@ namespace shifttg::io
 namespace
 {
 
-std::vector<PetscInt64> labelValues(DM dm, const char *labelName)
+std::vector<PetscInt> labelValues(DM dm, const char *labelName)
 {
   OwnedIS values;
-  PetscInt count = 0;
   check(DMGetLabelIdIS(dm, labelName, values.out()));
-  if (!values) return {};
-  check(ISGetLocalSize(values, &count));
-  const ISReader reader(values);
-  return {reader.data(), reader.data() + count};
+  return indicesOf(values);
 }
 
 GmshNodes nodesWanted()
@@ -38,9 +34,8 @@ void restoreGroups(DM dm, const char *labelName, const PlainGmsh &plain)
   DMLabel label = nullptr;
   check(DMGetLabel(dm, labelName, &label));
   if (!label) return;
-  std::map<PetscInt64, std::vector<PetscInt>> members;
-  for (const PetscInt64 set : labelValues(dm, labelName))
-    members[set] = labelledPoints(dm, labelName, static_cast<PetscInt>(set));
+  std::map<PetscInt, std::vector<PetscInt>> members;
+  for (const PetscInt set : labelValues(dm, labelName)) members[set] = labelledPoints(dm, labelName, set);
   check(DMLabelReset(label));
   for (const auto &[set, points] : members)
     for (const int tag : plain.groupSets.at(set))
@@ -101,7 +96,7 @@ std::vector<MeshGroup> groupsOf(DM dm, const PlainGmsh &plain)
   check(DMGetDimension(dm, &cellDim));
   std::vector<MeshGroup> groups;
   for (const auto dim : {static_cast<int>(cellDim - 1), static_cast<int>(cellDim)}) {
-    const std::vector<PetscInt64> values = gather(comm, labelValues(dm, dim == cellDim ? "Cell Sets" : "Face Sets"));
+    const std::vector<PetscInt> values = gather(comm, labelValues(dm, dim == cellDim ? "Cell Sets" : "Face Sets"));
     std::map<PetscInt64, MeshGroup> byTag;
     for (const PetscInt64 tag : values) byTag[tag] = {dim, tag, ""};
     const auto listed = [&](PetscInt64 tag) -> MeshGroup & {
@@ -155,12 +150,8 @@ PlexFile readPlexFile(MPI_Comm comm, const std::string &path)
 std::vector<PetscInt> labelledPoints(DM dm, const char *labelName, PetscInt value)
 {
   OwnedIS points;
-  PetscInt count = 0;
   check(DMGetStratumIS(dm, labelName, value, points.out()));
-  if (!points) return {};
-  check(ISGetLocalSize(points, &count));
-  const ISReader reader(points);
-  return {reader.data(), reader.data() + count};
+  return indicesOf(points);
 }
 
 } // namespace shifttg::io

@@ -278,12 +278,16 @@ SampleReader readInSlabs(const std::vector<std::int64_t> &shape, BlockReader rea
   };
 }
 
-void requireStored(const std::string &name, const Archive::Variable &variable, std::int64_t bytes)
+StoredArray arrayFor(const std::string &name, const char *kind, const Archive::Variable &variable, std::int64_t bytes)
 {
   constexpr std::int64_t mostSamplesInByte = 2048; // no filter packs more tightly
   if (sampleCount(name, variable.shape) / mostSamplesInByte >= bytes)
     fail(PETSC_ERR_FILE_UNEXPECTED, name, " does not hold the ", join(variable.shape, " x "), " samples of its ",
          quotedExcerpt(variable.path));
+  StoredArray array;
+  array.format = text(kind, " ", quotedExcerpt(variable.path));
+  array.shape = variable.shape;
+  return array;
 }
 
 } // namespace shifttg::io

@@ -47,7 +47,8 @@ constexpr std::int64_t usualSlabSamples = 1 << 21;
 /// Asks for slabs of about `slabSamples`, so that a library is called seldom. The shape begins with the slowest index.
 SampleReader readInSlabs(const std::vector<std::int64_t> &shape, BlockReader read, std::int64_t slabSamples = usualSlabSamples);
 
-/// Refuses a shape that is only a header's word: libraries make up what was never written.
-void requireStored(const std::string &name, const Archive::Variable &variable, std::int64_t bytes);
+/// The shape of a variable, and its format from a `kind` such as "netCDF, variable". Refuses a shape that `bytes` cannot hold:
+/// libraries make up what was never written.
+StoredArray arrayFor(const std::string &name, const char *kind, const Archive::Variable &variable, std::int64_t bytes);
 
 } // namespace shifttg::io

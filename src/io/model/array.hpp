@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace shifttg::io
 {
@@ -43,6 +44,10 @@ struct StatedAxis {
   Sense sense = Sense::Unstated;
   bool isLength = true;
   bool placed = true; ///< false if the file does not show which index it belongs to, as in a square model
+
+  [[nodiscard]] double last(std::int64_t size) const { return first + step * static_cast<double>(size - 1); }
+  /// Printed coordinates are rounded, so one this near to 0 is 0.
+  [[nodiscard]] double rounding() const { return 1e-3 * std::abs(step); }
 };
 
 /// The samples of a StoredArray are known to be in the file: its shape is more than a header's word.

@@ -92,8 +92,7 @@ void appendAxis(StatedAxis axis, StoredArray &array)
 bool runsUpToSurface(const std::string &name, const StatedAxis &axis, std::int64_t size)
 {
   using Sense = StatedAxis::Sense;
-  const double first = axis.first, last = first + axis.step * static_cast<double>(size - 1);
-  const double rounding = 1e-3 * std::abs(axis.step);
+  const double first = axis.first, last = axis.last(size), rounding = axis.rounding();
   if (axis.sense == Sense::FromSurface) return false;
   if (axis.sense == Sense::Down) return last < first;
   // Whatever they are called, coordinates that are never above 0 are heights.

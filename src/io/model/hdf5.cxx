@@ -60,12 +60,12 @@ public:
 
   [[nodiscard]] StoredArray open(const Variable &variable) const override
   {
-    StoredArray array;
-    array.format = (matlab_ ? "MATLAB, variable " : "HDF5, dataset ") + quotedExcerpt(variable.path);
-    array.shape = variable.shape;
+    const Hdf5Handle stored = dataset(variable.path);
+    std::vector<std::string> files;
+    StoredArray array = arrayFor(name_, matlab_ ? "MATLAB, variable" : "HDF5, dataset", variable, bytesBehind(stored, files, 0));
+    array.otherFiles = std::move(files);
     array.firstIndexFastest = matlab_;
-    requireStored(name_, variable, bytesBehind(dataset(variable.path), array.otherFiles, 0));
-    readCreation(dataset(variable.path), array);
+    readCreation(stored, array);
     array.open = [self = shared_from_this(), variable] {
       const auto opened = std::make_shared<Hdf5Handle>(self->dataset(variable.path));
       return readInSlabs(self->inOtherOrder(variable.shape), [=](const auto &first, const auto &sizes, double *values) {

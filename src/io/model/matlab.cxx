@@ -77,10 +77,7 @@ public:
 
   [[nodiscard]] StoredArray open(const Variable &variable) const override
   {
-    requireStored(name_, variable, bytes_);
-    StoredArray array;
-    array.format = "MATLAB, variable " + quotedExcerpt(variable.path);
-    array.shape = variable.shape;
+    StoredArray array = arrayFor(name_, "MATLAB, variable", variable, bytes_);
     array.firstIndexFastest = true;
     matvar_t *stored = arrays_.at(variable.path);
     // Each slab of a compressed variable is unpacked from the variable's start, so there are few.

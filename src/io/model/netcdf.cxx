@@ -86,10 +86,7 @@ public:
 
   [[nodiscard]] StoredArray open(const Variable &variable) const override
   {
-    requireStored(name_, variable, bytes_);
-    StoredArray array;
-    array.format = "netCDF, variable " + quotedExcerpt(variable.path);
-    array.shape = variable.shape;
+    StoredArray array = arrayFor(name_, "netCDF, variable", variable, bytes_);
     array.open = [file = file_, place = places_.at(variable.path), shape = variable.shape] {
       return readInSlabs(shape, [=](const auto &first, const auto &sizes, double *values) {
         file->require(nc_get_vara_double(place.group, place.id, first.data(), sizes.data(), values));

@@ -107,22 +107,31 @@ std::optional<SegyLayout> segyLayout(const ByteSource &source)
   return later;
 }
 
+/// Calls visit(header) for every trace that is a multiple of `stride`, until it returns false.
+template <class Visit>
+void forEachTraceHeader(const ByteSource &source, const SegyLayout &layout, std::int64_t stride, const Visit &visit)
+{
+  const auto stream = source.open();
+  stream->skip(layout.firstTrace);
+  std::string header(traceHeaderBytes, '\0');
+  for (std::int64_t left = layout.traces(source); left > 0; left -= stride) {
+    if (stream->read(header.data(), header.size()) != header.size() || !visit(header)) return;
+    stream->skip(stride * layout.traceBytes() - traceHeaderBytes);
+  }
+}
+
 using LineNumbers = std::array<std::int64_t, 2>;
 
 /// Every trace's inline and crossline number, from two places in its header; none if the first two traces have the same.
 std::vector<LineNumbers> lineNumbersAt(const ByteSource &source, const SegyLayout &layout, std::array<int, 2> places)
 {
-  const auto stream = source.open();
-  stream->skip(layout.firstTrace);
   std::vector<LineNumbers> numbers;
-  std::string header(traceHeaderBytes, '\0');
-  for (std::int64_t left = layout.traces(source); left > 0 && stream->read(header.data(), header.size()) == header.size();
-       --left) {
+  forEachTraceHeader(source, layout, 1, [&](const std::string &header) {
     const auto field = [&](int place) { return static_cast<std::int32_t>(unsignedAt(&header[place], 4, layout.type.bigEndian)); };
     numbers.push_back({field(places[0]), field(places[1])});
-    if (numbers.size() == 2 && numbers[0] == numbers[1]) return {};
-    stream->skip(layout.traceBytes() - traceHeaderBytes);
-  }
+    if (numbers.size() == 2 && numbers[0] == numbers[1]) numbers.clear();
+    return !numbers.empty();
+  });
   return numbers;
 }
 
@@ -184,16 +193,12 @@ bool hasUnnormalisedSamples(const ByteSource &source, const SegyLayout &layout)
 void noteDelay(const ByteSource &source, const SegyLayout &layout, StoredArray &array)
 {
   constexpr std::int64_t probes = 64;
-  const std::int64_t traces = layout.traces(source), stride = (traces - 1) / probes + 1;
-  const auto stream = source.open();
-  stream->skip(layout.firstTrace);
   std::int16_t least = INT16_MAX, most = INT16_MIN;
-  std::string header(traceHeaderBytes, '\0');
-  for (std::int64_t trace = 0; trace < traces && stream->read(header.data(), header.size()) == header.size(); trace += stride) {
+  forEachTraceHeader(source, layout, (layout.traces(source) - 1) / probes + 1, [&](const std::string &header) {
     const auto delay = static_cast<std::int16_t>(unsignedAt(&header[108], 2, layout.type.bigEndian));
     least = std::min(least, delay), most = std::max(most, delay);
-    stream->skip(stride * layout.traceBytes() - traceHeaderBytes);
-  }
+    return true;
+  });
   if (least < most)
     array.warnings.push_back(text(source.name, ": the delays of its traces differ, from ", least, " to ", most,
                                   ", but all are taken to begin at the surface"));

@@ -146,14 +146,14 @@ std::vector<int> axesOf(Layout layout, std::size_t dim)
 void placeAxis(const std::string &name, StatedAxis axis, const std::string &lengthUnit, int along, GridShape &grid)
 {
   const std::int64_t size = grid.size.at(along);
-  const double last = axis.first + axis.step * static_cast<double>(size - 1);
+  const double last = axis.last(size);
   if (along == 2 && axis.step != 0) grid.surfaceLast = runsUpToSurface(name, axis, size);
   if (!axis.isLength) return;
   if (std::isfinite(axis.step) && axis.step != 0)
     grid.spacing.at(along) =
         axis.unit.empty() ? std::abs(axis.step) : std::abs(axis.step) * *metresIn(axis.unit) / *metresIn(lengthUnit);
   if (along == 2 && grid.surfaceLast) axis.first = last;
-  if (std::abs(axis.first) < 1e-3 * std::abs(axis.step)) axis.first = 0; // printed coordinates are rounded
+  if (std::abs(axis.first) < axis.rounding()) axis.first = 0;
   const bool mirrored = axis.step < 0 && (along != 2 || axis.sense == StatedAxis::Sense::FromSurface);
   if (axis.first != 0 || mirrored)
     grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first + 0, 7),

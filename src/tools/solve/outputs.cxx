@@ -41,6 +41,14 @@ void refusePipes(const std::string &role, const std::vector<std::string> &paths,
   });
 }
 
+/// Adds the files of every source at one frequency.
+void appendFieldPaths(const OutputOptions &outputs, const Problem &problem, std::size_t frequency,
+                      std::vector<std::string> &paths)
+{
+  for (std::size_t source = 0; source < problem.sourceCount(); ++source)
+    for (std::string &path : fieldPaths(outputs, problem, {frequency, source})) paths.push_back(std::move(path));
+}
+
 std::optional<io::RegularGrid> regularGridOf(const Problem &problem, std::size_t frequency)
 {
   io::RegularGrid grid{{}, problem.domain().lower, problem.domain().upper};
@@ -99,8 +107,7 @@ void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &
     one.fields = {name};
     std::vector<std::string> paths;
     for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency)
-      for (std::size_t source = 0; source < problem.sourceCount(); ++source)
-        for (std::string &path : fieldPaths(one, problem, {frequency, source})) paths.push_back(std::move(path));
+      appendFieldPaths(one, problem, frequency, paths);
     refusePipes("-output", paths, {".png"});
     if (isPattern(name)) files.writes("-output " + name, paths);
   }
@@ -127,8 +134,7 @@ std::vector<std::string> fieldPathsNamedFor(OutputOptions outputs, const Problem
 {
   outputs.fields.erase(std::remove_if(outputs.fields.begin(), outputs.fields.end(), lacksFrequency), outputs.fields.end());
   std::vector<std::string> paths;
-  for (std::size_t source = 0; source < problem.sourceCount(); ++source)
-    for (std::string &path : fieldPaths(outputs, problem, {frequency, source})) paths.push_back(std::move(path));
+  appendFieldPaths(outputs, problem, frequency, paths);
   return paths;
 }
 
