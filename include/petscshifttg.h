@@ -14,6 +14,7 @@
 #include <petscshifttg/mat.h>
 #include <petscshifttg/medium.h>
 #include <petscshifttg/pc.h>
+#include <petscshifttg/plan.h>
 #include <petscshifttg/sizing.h>
 #include <petscshifttg/solution.h>
 

@@ -43,7 +43,7 @@ typedef PetscErrorCode MatShiftTGCellSizeFn(PetscInt dim, const PetscReal lower[
   Input Parameters:
 + comm  - the communicator
 . dim   - the dimension, 2 or 3
-. order - the order of the elements, 1, 2 or 3
+. order - the order of the elements, from 1 to 8
 . cells - the cells along each axis, at least 1, without any PML
 . lower - the lower corner, or `NULL` for 0 along each axis
 . upper - the upper corner, or `NULL` for 1 along each axis
@@ -74,7 +74,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, Pet
   Input Parameters:
 + comm     - the communicator
 . dim      - the dimension, 2 or 3
-. order    - the order of the elements, 1, 2 or 3
+. order    - the order of the elements, from 1 to 8
 . cells    - the cells along each axis of a box of equal cells, at least 1, without any PML
 . lower    - the lower corner, or `NULL` for 0 along each axis
 . upper    - the upper corner, or `NULL` for 1 along each axis
@@ -107,7 +107,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGForest(MPI_Comm comm, PetscInt dim, 
 
   Input Parameters:
 + dim         - the dimension, 2 or 3
-. order       - the order of the elements, 1, 2 or 3
+. order       - the order of the elements, from 1 to 8
 . forest      - a fully balanced `p4est_t` for `dim` = 2, or `p8est_t` for `dim` = 3
 - refinements - how many times to refine each quadrant, from 0 to 10
 
@@ -135,7 +135,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
   Input Parameters:
 + dm          - a mesh in 2D or 3D of straight-sided quadrilaterals, hexahedra, triangles or tetrahedra; the caller still owns
                 it
-. order       - the order of the elements, 1, 2 or 3
+. order       - the order of the elements, from 1 to 8
 - refinements - how many times to refine each cell, from 0 to 12
 
   Output Parameter:

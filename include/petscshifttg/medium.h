@@ -209,6 +209,39 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], Pe
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBoundaryType type);
 
+/*E
+  MatShiftTGQuadratureType - The order + 1 points along each axis of a cell at which the operator is integrated
+
+  Values:
++ `MAT_SHIFTTG_GAUSS`   - Gauss's, which are exact for a uniform medium; the default
+. `MAT_SHIFTTG_BLENDED` - between the other two, where their errors in the phase cancel; it gains two orders there at no cost
+- `MAT_SHIFTTG_LOBATTO` - the nodes themselves; the phase errs `order` times less than with Gauss's, and from order 4 up the
+                          product is much cheaper
+
+  Level: intermediate
+
+.seealso: `MatShiftTGSetQuadrature()`
+E*/
+typedef enum { MAT_SHIFTTG_GAUSS, MAT_SHIFTTG_BLENDED, MAT_SHIFTTG_LOBATTO } MatShiftTGQuadratureType;
+
+/*@C
+  MatShiftTGSetQuadrature - Sets the points at which the operator and its loads are integrated
+
+  Collective
+
+  Input Parameters:
++ A    - the matrix-free operator
+- type - the rule; `MAT_SHIFTTG_GAUSS` by default
+
+  Level: intermediate
+
+  Note:
+  The unknowns stay as they are, so vectors remain valid. Loads must be added again.
+
+.seealso: `MatShiftTGQuadratureType`, `MatShiftTGSetMediumDetail()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetQuadrature(Mat A, MatShiftTGQuadratureType type);
+
 /*@C
   MatShiftTGSetUp - Samples the medium now, not at the first use, and so reports a bad one here
 

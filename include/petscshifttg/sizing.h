@@ -12,7 +12,7 @@
   Input Parameters:
 + comm     - the communicator whose rank 0 warns of a PML that is too thin
 . dim      - the dimension, 2 or 3
-. order    - the order of the elements, 1, 2 or 3
+. order    - the order of the elements, from 1 to 8
 . extent   - the length of the box along each axis
 . kmin     - the least real wavenumber in it, above 0
 . kmax     - the largest
@@ -41,7 +41,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSizeBox(MPI_Comm comm, PetscInt dim, Pet
   Not Collective
 
   Input Parameters:
-+ order - the order of the elements, 1, 2 or 3
++ order - the order of the elements, from 1 to 8
 - kh    - the wavenumber times the cell size
 
   Output Parameter:
@@ -60,7 +60,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGEstimatePhaseError(PetscInt order, Petsc
 
   Input Parameters:
 + dim   - the dimension, 2 or 3
-. order - the order of the elements, 1, 2 or 3
+. order - the order of the elements, from 1 to 8
 . cells - the cells along each axis, PML included
 - kh    - the largest wavenumber times the cell size
 

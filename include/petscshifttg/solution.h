@@ -30,6 +30,34 @@ PETSC_EXTERN PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const P
                                                PetscBool inside[]);
 
 /*@C
+  MatShiftTGAddNearField - Adds what the mesh misses close to a point source to the values of its field
+
+  Collective
+
+  Input Parameters:
++ A         - an operator from `MatCreateShiftTGFromPlan()`
+. source    - the point that was given to `MatShiftTGAddPointLoad()`
+. amplitude - its amplitude there
+. n         - the number of points, the same on every rank
+- points    - `dim` coordinates for each point, one point after the other, the same on every rank
+
+  Output Parameter:
+. values - the `n` values from `MatShiftTGEvaluate()`, which are added to
+
+  Level: beginner
+
+  Notes:
+  A point source is singular, so the elements are far off within a cell or two of it. This makes such points as accurate as the
+  others, beside a free or rigid side, a PML or a flat interface too. It costs milliseconds, and changes nothing farther away.
+
+  On the source itself the field is infinite, and the value stays that of the elements.
+
+.seealso: `MatShiftTGEvaluate()`, `MatShiftTGAddPointLoad()`, `PetscShiftTGPlan`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n,
+                                                   const PetscReal points[], PetscScalar values[]);
+
+/*@C
   MatShiftTGComputeError - Computes the L2 norm of u - exact over the domain without its PML
 
   Collective

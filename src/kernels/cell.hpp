@@ -12,15 +12,15 @@ struct Tensor {
   using Pack = typename S::Pack;
   using Real = typename S::Real;
   static constexpr int size = Dim == 1 ? N : Dim == 2 ? N * N : N * N * N;
-  static constexpr bool inRegisters = size <= 16;
+  static constexpr bool inRegisters = N <= mostUnrolled && size <= 16;
 
   /// Calls body(first, stride) for each line along an axis.
   template <int Axis, class Body>
   SHIFTTG_INLINE static void lines(Body body)
   {
     constexpr int stride = Axis == 0 ? 1 : Axis == 1 ? N : N * N;
-    S::template repeat<size / N / stride, inRegisters || Axis != 0>([&](int outer) SHIFTTG_INLINE {
-      S::template repeat<stride, inRegisters || Axis != 2>([&](int inner)
+    S::template repeat<size / N / stride, inRegisters || (N <= mostUnrolled && Axis != 0)>([&](int outer) SHIFTTG_INLINE {
+      S::template repeat<stride, inRegisters || (N <= mostUnrolled && Axis != 2)>([&](int inner)
                                                                SHIFTTG_INLINE { body(outer * stride * N + inner, stride); });
     });
   }

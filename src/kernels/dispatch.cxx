@@ -76,15 +76,18 @@ template const SparseKernels<float> &bestSparse();
 template const SparseKernels<double> &bestSparse();
 
 template <class Real>
-CellMatrices<Real> cellMatrices(int order)
+CellMatrices<Real> cellMatrices(const FiniteElement &element)
 {
-  const int n = order + 1;
-  const Quadrature rule = gaussRule(n);
+  static_assert(maxPoints == maxOrder + 1);
+  const int order = element.order, n = order + 1;
+  const Quadrature &rule = element.quadrature();
   const Lagrange &nodal = Lagrange::ofOrder(order);
   const Lagrange collocated(rule.points);
   const auto gradient = [&](int q, int r) { return collocated.slope(r, rule.points[q]); };
   const auto divergence = [&](int q, int r) { return gradient(r, q) * rule.weights[r] / rule.weights[q]; };
   CellMatrices<Real> matrices{};
+  matrices.collocated = element.rule == Rule::Lobatto;
+  std::copy(rule.weights.begin(), rule.weights.end(), matrices.weights);
   for (int i = 0; i < n; ++i)
     for (int j = 0; j < n; ++j) {
       double laplacian = 0;
@@ -97,10 +100,12 @@ CellMatrices<Real> cellMatrices(int order)
     }
   if (order > 1)
     for (Real *matrix : {matrices.trial, matrices.test, matrices.laplacian}) fold(n, matrix);
+  if (n > mostUnrolled)
+    for (Real *matrix : {matrices.gradient, matrices.divergence}) fold(n, matrix);
   return matrices;
 }
 
-template CellMatrices<float> cellMatrices(int);
-template CellMatrices<double> cellMatrices(int);
+template CellMatrices<float> cellMatrices(const FiniteElement &);
+template CellMatrices<double> cellMatrices(const FiniteElement &);
 
 } // namespace shifttg::kernels

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cell.hpp"
+#include "kernels/high_order.hpp"
 #include "kernels/planes.hpp"
 #include "kernels/stream.hpp"
 
@@ -32,7 +33,7 @@ public:
       in[k] = work + 2 * k * entries;
       out[k] = in[k] + entries;
     }
-    const bool simple = coefficients.kind == Metric::Rectangular && !coefficients.buoyancy;
+    [[maybe_unused]] const bool simple = coefficients.kind == Metric::Rectangular && !coefficients.buoyancy;
     const std::size_t slabCells = static_cast<std::size_t>(batch.cells[0]) * (Dim == 3 ? batch.cells[1] : 1);
     for (int plane = 0; plane < reader.planes(); ++plane) {
       const int k = plane == 0 ? 0 : (plane - 1) % Order + 1;
@@ -41,15 +42,20 @@ public:
       if (k < Order) continue;
       const std::size_t firstCell = (plane / Order - 1) * slabCells;
       const Upcoming upcoming(pass, reader.nextEntry(), writer.nextEntry());
-      if (!simple) slab<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      if constexpr (N > mostUnrolled) highOrderSlab(matrices, batch, coefficients, firstCell, in[0], out[0], upcoming);
+      else if (!simple) slab<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
       else if constexpr (Order == 1) linearSlab(matrices, batch, coefficients, firstCell, in, out, upcoming);
       else slab<true>(matrices, batch, coefficients, firstCell, in, out, upcoming);
       for (int done = 0; done < (plane + 1 == reader.planes() ? N : Order); ++done)
         writer.write(out[done], skeleton.sums, [&](std::size_t first, std::size_t count, const Complex *product) SHIFTTG_INLINE {
           Streams<Real, Bytes>::finish(pass, first, count, product);
         });
-      exchange(in[0], in[Order]);
-      exchange(out[0], out[Order]);
+      if constexpr (N > mostUnrolled) { // its planes stay evenly spaced
+        __builtin_memcpy(work, in[Order], 2 * entries * sizeof(Complex));
+      } else {
+        exchange(in[0], in[Order]);
+        exchange(out[0], out[Order]);
+      }
     }
   }
 
@@ -181,6 +187,28 @@ private:
       }
   }
 
+  static int metricEntriesOf(Metric kind)
+  {
+    return kind == Metric::Multilinear ? Points::components * cellEntries : kind == Metric::Stretched ? 2 * Dim * lanes : 0;
+  }
+
+  static void highOrderSlab(const CellMatrices<Real> &matrices, const BatchNodes &batch, const BatchCoefficients<Real> &stored,
+                            std::size_t cell, Complex *in, Complex *out, Upcoming)
+  {
+    const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across * Order + 1) * lanes;
+    const int planeStride = 2 * rowEntries * (Dim == 3 ? rows * Order + 1 : 1);
+    for (int row = 0; row < rows; ++row)
+      for (int column = 0; column < across; ++column, ++cell)
+        for (int lane = 0; lane < batch.used; lane += S::width) {
+          const auto atPoints = [&](const Real *values) { return values ? values + cell * cellEntries + lane : nullptr; };
+          const int corner = Order * (row * rowEntries + column * lanes) + lane;
+          HighOrderCell<S, Dim, N>::add(matrices,
+                                        {stored.kind, stored.metric + cell * metricEntriesOf(stored.kind) + lane, atPoints(stored.mass),
+                                         atPoints(stored.imaginaryMass), atPoints(stored.buoyancy)},
+                                        {{lanes, Dim == 3 ? rowEntries : planeStride, planeStride}}, in + corner, out + corner);
+        }
+  }
+
   template <bool Simple>
   __attribute__((noinline)) static void slab(const CellMatrices<Real> &shared, const BatchNodes &batch,
                                              const BatchCoefficients<Real> &stored, std::size_t cell, Complex *const *inPlanes,
@@ -193,9 +221,7 @@ private:
     for (int k = 0; k < N; ++k) in[k] = inPlanes[k], out[k] = outPlanes[k];
     const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across * Order + 1) * lanes;
     const Real ratio = T::ratioOf(matrices), factor = T::leftOut(matrices);
-    const int metricEntries = c.kind == Metric::Multilinear ? Points::components * cellEntries
-                              : c.kind == Metric::Stretched ? 2 * Dim * lanes
-                                                            : 0;
+    const int metricEntries = metricEntriesOf(c.kind);
     Pack diagonal[S::parts][Dim];
     if constexpr (Simple)
       for (int part = 0; part < S::parts; ++part)
@@ -234,10 +260,16 @@ template <class Real, int Bytes, int Dim, int Order>
 constexpr OperatorKernels<Real> operatorKernels{Helmholtz<Real, Bytes, Dim, Order>::cells,
                                                 Helmholtz<Real, Bytes, Dim, Order>::faces};
 
+template <class Real, int Bytes, int Dim, int... Lower>
+constexpr OfEachOrder<Real> ofEachOrder(std::integer_sequence<int, Lower...>)
+{
+  return {{operatorKernels<Real, Bytes, Dim, Lower + 1>...}};
+}
+
 template <class Real, int Bytes>
 constexpr Kernels<Real> kernelTable{
-    {{operatorKernels<Real, Bytes, 2, 1>, operatorKernels<Real, Bytes, 2, 2>, operatorKernels<Real, Bytes, 2, 3>},
-     {operatorKernels<Real, Bytes, 3, 1>, operatorKernels<Real, Bytes, 3, 2>, operatorKernels<Real, Bytes, 3, 3>}},
+    {ofEachOrder<Real, Bytes, 2>(std::make_integer_sequence<int, maxPoints - 1>()),
+     ofEachOrder<Real, Bytes, 3>(std::make_integer_sequence<int, maxPoints - 1>())},
     Streams<Real, Bytes>::finish,
     Streams<Real, Bytes>::scale,
     Streams<Real, Bytes>::add,

@@ -5,15 +5,22 @@
 // patches lie in the vector node by node, lane fastest. Those on patch boundaries, the skeleton, are reached by index.
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+
+namespace shifttg
+{
+struct FiniteElement;
+}
 
 namespace shifttg::kernels
 {
 
 constexpr int lanes = 8;
-constexpr int maxPoints = 4; ///< nodes, and Gauss points, along a cell's edge
+constexpr int maxPoints = 9; ///< nodes, and quadrature points, along a cell's edge
+constexpr int mostUnrolled = 4; ///< of those, up to which a cell's product is one piece of code
 
 /// Where the nodes of a batch are.
 struct BatchNodes {
@@ -44,7 +51,8 @@ struct BatchCoefficients {
 /// A cell's 1-D matrices, row by row. Quadrature weights are part of `test`, and divided out of the others.
 ///
 /// `trial`, `test` and `laplacian` look the same from both ends. Above Q1 they are stored folded: each of the upper rows has the
-/// weights of the sums of mirrored entries, then of a middle one, then of their differences.
+/// weights of the sums of mirrored entries, then of a middle one, then of their differences. Above `mostUnrolled`
+/// points the other two, which change sign from end to end, are folded too.
 template <class Real>
 struct CellMatrices {
   Real trial[maxPoints * maxPoints];      ///< nodes to points
@@ -52,6 +60,8 @@ struct CellMatrices {
   Real gradient[maxPoints * maxPoints];   ///< points to points
   Real divergence[maxPoints * maxPoints]; ///< its adjoint
   Real laplacian[maxPoints * maxPoints];  ///< their product
+  Real weights[maxPoints];
+  bool collocated; ///< the points are the nodes, so `trial` is the identity and `test` the weights
 };
 
 enum class Outcome : std::uint8_t {
@@ -103,9 +113,12 @@ struct OperatorKernels {
 };
 
 template <class Real>
+using OfEachOrder = std::array<OperatorKernels<Real>, maxPoints - 1>;
+
+template <class Real>
 struct Kernels {
   using Complex = std::complex<Real>;
-  OperatorKernels<Real> helmholtz[2][3]; ///< by dimension - 2 and order - 1
+  OfEachOrder<Real> helmholtz[2]; ///< by dimension - 2 and order - 1
   /// Completes the pass on `count` entries from `first`, given their A x.
   void (*finish)(const Pass<Real> &, std::size_t first, std::size_t count, const Complex *product);
   /// y = weight scaling b.
@@ -140,7 +153,7 @@ const Kernels<Real> &best()
 }
 
 template <class Real>
-CellMatrices<Real> cellMatrices(int order);
+CellMatrices<Real> cellMatrices(const FiniteElement &element);
 
 extern const InstructionSet generic, avx2, avx512;
 

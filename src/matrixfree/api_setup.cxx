@@ -177,9 +177,7 @@ PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[])
 {
   return guarded(commOf(A), [&] {
     checkArguments(A);
-    const Point detail = sizes ? toPoint(dimensionOf(A), sizes) : Point{};
-    for (const double size : detail)
-      if (!(size >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The size of the medium's detail must be positive or 0, not ", size);
+    const Point detail = detailOf(dimensionOf(A), sizes);
     editMedium(A).detail = detail;
   });
 }
@@ -205,14 +203,23 @@ PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBou
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, Optional(boundary), type);
-    if (type != MAT_SHIFTTG_ABSORBING && type != MAT_SHIFTTG_DIRICHLET && type != MAT_SHIFTTG_RIGID)
-      fail(PETSC_ERR_ARG_OUTOFRANGE, "Unknown boundary type ", static_cast<int>(type));
+    requireBoundaryType(type);
     if (!boundary) {
       editMedium(A).defaultBoundary = type;
       return;
     }
     requireOuterBoundary(discretizationOf(A).mesh(), boundary);
     editMedium(A).boundaries.emplace_back(boundary, type);
+  });
+}
+
+PetscErrorCode MatShiftTGSetQuadrature(Mat A, MatShiftTGQuadratureType type)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, type);
+    const Rule rule = ruleOf(type);
+    editMedium(A);
+    discretizationOf(A).setRule(rule);
   });
 }
 

@@ -1,5 +1,6 @@
 // The C functions that read a solution.
 #include "matrixfree/discretization.hpp"
+#include "matrixfree/near_field.hpp"
 #include "matrixfree/quadrature.hpp"
 #include "support/arguments.hpp"
 #include "support/basis.hpp"
@@ -57,7 +58,7 @@ double squaredError(const Space &space, std::size_t b, int lane, const std::vect
   std::vector<double> basis;
   for (const double x : rule.points)
     for (int i = 0; i <= order; ++i) basis.push_back(Lagrange::ofOrder(order).value(i, x));
-  const PointGrid grid(dim, space.cells(b), perCell, wholePatch);
+  const PointGrid grid(dim, space.cells(b), rule, wholePatch);
   std::vector<double> points;
   std::vector<Scalar> values;
   space.patch(b, lane).positions(dim, grid.lines, points);
@@ -77,14 +78,19 @@ double squaredError(const Space &space, std::size_t b, int lane, const std::vect
   return sum;
 }
 
+void requirePoints(PetscInt n, const PetscReal points[], const PetscScalar values[])
+{
+  if (n < 0 || (n > 0 && (!points || !values)))
+    fail(PETSC_ERR_ARG_WRONG, "The points or their values are null, or their count is negative");
+}
+
 } // namespace
 
 PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal points[], PetscScalar values[], PetscBool inside[])
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, u, n);
-    if (n < 0 || (n > 0 && (!points || !values)))
-      fail(PETSC_ERR_ARG_WRONG, "The points or their values are null, or their count is negative");
+    requirePoints(n, points, values);
     Discretization &discretization = discretizationOf(A);
     const int dim = discretization.mesh().dim;
     CompleteVector field(discretization.space(), u);
@@ -106,6 +112,23 @@ PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal poin
       else if (finders[i] == 0)
         fail(PETSC_ERR_ARG_OUTOFRANGE, "The point ", describe(dim, toPoint(dim, points + dim * i)), " is outside the mesh");
     }
+  });
+}
+
+PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n, const PetscReal points[],
+                                      PetscScalar values[])
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, source, amplitude, n);
+    requirePoints(n, points, values);
+    Discretization &discretization = discretizationOf(A);
+    if (!discretization.mesh().graded())
+      fail(PETSC_ERR_SUP, "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
+    const int dim = discretization.mesh().dim;
+    std::vector<Point> receivers(n);
+    for (PetscInt i = 0; i < n; ++i) receivers[i] = toPoint(dim, points + dim * i);
+    const std::vector<Scalar> correction = nearFieldCorrection(discretization, toPoint(dim, source), receivers);
+    for (PetscInt i = 0; i < n; ++i) values[i] += amplitude * correction[i];
   });
 }
 

@@ -21,10 +21,11 @@ std::pair<double, double> rangeOf(const std::vector<Scalar> &wavenumbers)
   return {least, most};
 }
 
-/// Row q gives the L2 projection at a cell's Gauss point q, from the Gauss points of its parts.
-std::vector<double> projectionMatrix(int points, int parts)
+/// Row q gives the L2 projection at a cell's point q, from the Gauss points of its parts.
+std::vector<double> projectionMatrix(const Quadrature &coarse, int parts)
 {
-  const Quadrature coarse = gaussRule(points), fine = compositeRule(parts, points);
+  const auto points = static_cast<int>(coarse.points.size());
+  const Quadrature fine = compositeRule(parts, gaussRule(points));
   const Lagrange basis(coarse.points);
   std::vector<double> matrix;
   for (int q = 0; q < points; ++q)
@@ -60,7 +61,9 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
 {
   const int dim = space_.dim();
   const double most = dim == 2 ? tuned::mostCellParts2D : tuned::mostCellParts3D;
-  return gridOf(dim, [&](int axis) {
+  const bool graded = space_.topology().mesh().graded();
+  const double mostInAll = std::pow(most, dim);
+  Extent parts = gridOf(dim, [&](int axis) {
     if (patch.stretchedAxes() >> axis & 1) return 1; // the medium is constant across a PML
     const Point edge = patch.jacobian(dim, {0.5, 0.5, 0.5}).columns[axis];
     double crossed = 0;
@@ -69,8 +72,10 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
     constexpr double rounding = 1e-6;
     if (crossed < 1 + rounding) return 1;
     return static_cast<int>(
-        std::clamp(std::ceil(crossed / (space_.order() + 1) - rounding), 2.0, most)); // a point for each feature
+        std::clamp(std::ceil(crossed / (space_.order() + 1) - rounding), 2.0, graded ? mostInAll : most)); // a point for each feature
   });
+  while (static_cast<double>(product(parts)) > mostInAll) --*std::max_element(parts.begin(), parts.end());
+  return parts;
 }
 
 CellSampler::Projection CellSampler::project(std::vector<double> fine, const Extent &cells, const Extent &parts) const
@@ -80,7 +85,7 @@ CellSampler::Projection CellSampler::project(std::vector<double> fine, const Ext
   Projection result{std::move(fine), {}};
   for (int axis = dim - 1; axis >= 0; --axis) {
     const int run = parts[axis] * points;
-    const std::vector<double> matrix = projectionMatrix(points, parts[axis]);
+    const std::vector<double> matrix = projectionMatrix(space_.element().quadrature(), parts[axis]);
     result.least = foldRuns(axis == dim - 1 ? result.values : result.least, leastExtent, axis, run, 1, HUGE_VAL,
                             [](double least, int, int, double value) { return std::min(least, value); });
     result.values = foldRuns(result.values, valueExtent, axis, run, points, 0,
@@ -94,7 +99,7 @@ CellSampler::Projection CellSampler::project(std::vector<double> fine, const Ext
 void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const
 {
   const int dim = space_.dim(), points = space_.order() + 1;
-  const Quadrature rule = gaussRule(points);
+  const Quadrature &rule = space_.element().quadrature();
   std::vector<std::pair<std::size_t, double>> inCell; // offsets and weights
   forEach(cubeOf(dim, points), [&](const Extent &q) {
     inCell.emplace_back(flatIndex(q, grid.extent), rule.weights[q[0]] * rule.weights[q[1]] * (dim == 3 ? rule.weights[q[2]] : 1));
@@ -126,10 +131,11 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
 {
   const int dim = space_.dim();
   const Extent parts = partsOfACell(patch, grid.cells);
-  const bool projected = product(parts) > 1;
+  // Lobatto's points lie on the faces, where a medium that jumps has two values.
+  const bool projected = product(parts) > 1 || space_.element().rule == Rule::Lobatto;
   std::array<std::vector<double>, 3> lines = grid.lines;
   for (int axis = 0; axis < dim && projected; ++axis)
-    lines[axis] = compositeRule(grid.cells[axis] * parts[axis], space_.order() + 1).points;
+    lines[axis] = compositeRule(grid.cells[axis] * parts[axis], gaussRule(space_.order() + 1)).points;
   patch.positions(dim, lines, points_);
   MediumSamples &taken = projected ? fine_ : samples;
   medium_.sample(space_.topology().mesh(), patch, points_, taken);

@@ -24,6 +24,11 @@ public:
         components_(dim_ * (dim_ + 1) / 2), grids_(space), cells_(space, medium), result_(result)
   {
     longestWave_.fill(Bounds::far);
+    for (std::size_t axis = 0; axis < mesh_.grid.size(); ++axis)
+      for (const Zone &zone : mesh_.grid[axis].zones) {
+        std::vector<double> &phases = result.resolution.zonePhases[axis];
+        phases.resize(std::max<std::size_t>(phases.size(), zone.kind + 1));
+      }
   }
 
   void run()
@@ -48,6 +53,7 @@ public:
     resolution.kmin = allReduce(space_.comm(), resolution.kmin, MPI_MIN);
     resolution.kmax = allReduce(space_.comm(), resolution.kmax, MPI_MAX);
     allReduce(space_.comm(), resolution.phase.data(), 3, MPI_MAX);
+    for (std::vector<double> &phases : resolution.zonePhases) allReduce(space_.comm(), phases.data(), phases.size(), MPI_MAX);
     for (int axis = 0; axis < dim_; ++axis) resolution.stretch[axis] = profile.longestStretch(axis);
     result_.dirichletDiagonal = allReduce(space_.comm(), largestRow_, MPI_MAX);
   }
@@ -99,9 +105,13 @@ private:
     WaveResolution &resolution = result_.resolution;
     resolution.kmin = std::min(resolution.kmin, least);
     resolution.kmax = std::max(resolution.kmax, most);
-    for (int axis = 0; axis < dim_; ++axis)
-      resolution.phase[axis] =
-          std::max(resolution.phase[axis], most * patch.cellSize(dim_, axis) * patch.cells[axis] / grid.cells[axis]);
+    for (int axis = 0; axis < dim_; ++axis) {
+      const double phase = most * patch.cellSize(dim_, axis) * patch.cells[axis] / grid.cells[axis];
+      resolution.phase[axis] = std::max(resolution.phase[axis], phase);
+      if (!mesh_.graded()) continue;
+      double &ofZone = resolution.zonePhases[axis][patch.zone[axis]];
+      ofZone = std::max(ofZone, phase);
+    }
     for (int side = 0; side < sidesOfBox; ++side)
       if (patch.pmlSides >> side & 1) longestWave_[side] = std::min(longestWave_[side], least);
   }

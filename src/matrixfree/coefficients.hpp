@@ -28,6 +28,12 @@ struct WaveResolution {
   double kmin = Bounds::far, kmax = 0;
   Point phase{};   ///< the largest Re k times cell size along each axis of the patches
   Point stretch{}; ///< how much longer a PML makes its cells along each axis, at most
+  std::array<std::vector<double>, 3> zonePhases; ///< on a graded grid, `phase` for each kind of zone
+
+  [[nodiscard]] double phaseIn(const Patch &patch, int axis) const
+  {
+    return zonePhases[axis].empty() ? phase[axis] : zonePhases[axis][patch.zone[axis]];
+  }
   [[nodiscard]] double largestPhase() const { return std::max({phase[0], phase[1], phase[2]}); }
 };
 

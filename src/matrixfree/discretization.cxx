@@ -38,7 +38,7 @@ PetscErrorCode shellView(Mat A, PetscViewer viewer)
       fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to write; view the result of MatShiftTGAssemble()");
     const Space &space = *discretizationOf(A).space();
     const auto patches = allReduce(space.comm(), static_cast<PetscInt64>(space.topology().mesh().patches.size()), MPI_SUM);
-    printLine(viewer, "shifttg Helmholtz operator: matrix-free Q", space.order(), " in ", space.dim(), "D on ", patches,
+    printLine(viewer, "shifttg Helmholtz operator: matrix-free Q", space.order(), std::array{"", " (blended)", " (Lobatto)"}[static_cast<int>(space.element().rule)], " in ", space.dim(), "D on ", patches,
               " patches, ", kernels::instructionSet().name, " kernels");
   });
 }
@@ -58,12 +58,24 @@ void setShellOperation(Mat A, MatOperation operation, Function *function)
   check(MatShellSetOperation(A, operation, reinterpret_cast<compat::ShellOperation>(reinterpret_cast<void (*)()>(function))));
 }
 
+std::shared_ptr<const Space> finestSpace(std::shared_ptr<const Topology> topology, FiniteElement element)
+{
+  return std::make_shared<const Space>(std::move(topology), element, [](const Patch &patch, int axis) { return patch.cells[axis]; });
+}
+
 } // namespace
 
 Discretization::Discretization(PatchMesh mesh, int order)
-    : space_(std::make_shared<const Space>(std::make_shared<const Topology>(std::move(mesh)), order,
-                                           [](const Patch &patch, int axis) { return patch.cells[axis]; }))
+    : space_(finestSpace(std::make_shared<const Topology>(std::move(mesh)), {order}))
 {
+}
+
+void Discretization::setRule(Rule rule)
+{
+  if (rule == space_->element().rule) return;
+  operator_.reset();
+  locator_.reset();
+  space_ = finestSpace(space_->sharedTopology(), {space_->order(), rule});
 }
 
 Medium &Discretization::changeMedium()

@@ -16,6 +16,8 @@ public:
   [[nodiscard]] const std::shared_ptr<const Space> &space() const { return space_; }
   [[nodiscard]] const PatchMesh &mesh() const { return space_->topology().mesh(); }
   [[nodiscard]] const Medium &medium() const { return medium_; }
+  /// The unknowns stay where they are. Collective.
+  void setRule(Rule rule);
   /// The medium, to change it.
   Medium &changeMedium();
   /// Collective, since it samples the medium if that has changed.

@@ -24,7 +24,7 @@ std::array<double, 2> widestCell(const Space &fine, const Space::Resolution &coa
   for (const Patch &patch : fine.topology().mesh().patches)
     for (int axis = 0; axis < fine.dim(); ++axis) {
       const double ratio = static_cast<double>(patch.cells[axis]) / coarse(patch, axis);
-      largest = {std::max(largest[0], ratio), std::max(largest[1], ratio * resolution.phase[axis])};
+      largest = {std::max(largest[0], ratio), std::max(largest[1], ratio * resolution.phaseIn(patch, axis))};
     }
   allReduce(fine.comm(), largest.data(), 2, MPI_MAX);
   return largest;
@@ -43,7 +43,7 @@ double typical(const PatchMesh &mesh, Measure measure)
 Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
 {
   return
-      [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.stretchedAxes() >> axis & 1); };
+      [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.pmlEnd(axis) >= 0, patch.zone[axis]); };
 }
 
 /// How much longer a patch's coarse cells are than `ratio` of its fine cells' shortest sides. They are meant to be square, but cannot
@@ -64,7 +64,8 @@ LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, 
 {
   const PatchMesh &mesh = fine.topology().mesh();
   const auto [ratio, phase] = widestCell(fine, resolutionOf(coarsening), resolution);
-  LevelFacts facts = factsOfCubes(mesh.dim, fine.order(), ratio, phase);
+  LevelFacts facts = factsOfCubes(mesh.dim, fine.element(), ratio, phase);
+  if (mesh.graded()) return facts;
   facts.ownPml = mesh.hasPml();
   facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
     if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);
@@ -92,7 +93,8 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                         resolution.phase,
                         resolution.stretch,
                         mesh.cartesian,
-                        typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); })};
+                        typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
+ resolution.zonePhases};
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
 }
@@ -109,12 +111,12 @@ void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
 template <class Real>
 void addLevel(Hierarchy<Real> &hierarchy, const std::shared_ptr<const Space> &space,
               const std::shared_ptr<const Coefficients<double>> &coefficients, ComplexArray<Real> diagonal, Polynomial polynomial,
-              const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed)
+              const std::shared_ptr<const Space> &coarse, const std::vector<std::int32_t> &fixed, bool matched)
 {
   std::shared_ptr<const Coefficients<Real>> rounded;
   collectively(space->comm(), [&] { rounded = inPrecision<Real>(coefficients); });
   hierarchy.levels.push_back(
-      {std::make_unique<MatrixFreeLevel<Real>>(space, coefficients, rounded, std::move(diagonal), coarse, fixed),
+      {std::make_unique<MatrixFreeLevel<Real>>(space, coefficients, rounded, std::move(diagonal), coarse, fixed, matched),
        std::make_unique<PolynomialSmoother<Real>>(std::move(polynomial))});
 }
 
@@ -146,14 +148,14 @@ Hierarchy<Real> buildPaper(Discretization &discretization, const Settings &setti
     return [=](const Patch &patch, int axis) { return ((patch.cells[axis] - 1) >> times) + 1; };
   };
   for (int level = 1; level < levels; ++level) {
-    const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->order(), halved(level));
+    const auto coarse = std::make_shared<const Space>(space->sharedTopology(), space->element(), halved(level));
     const auto coefficients = shiftedCoefficients(discretization, space, *settings.shift);
     const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
     ComplexArray<double> exact(space->localSize());
     ComplexArray<Real> diagonal(exact.size());
     computeDiagonal(space, *coefficients, exact.data());
     std::copy(exact.begin(), exact.end(), diagonal.begin());
-    addLevel(hierarchy, space, coefficients, std::move(diagonal), paperPolynomial(settings.smoother), coarse, fixed);
+    addLevel(hierarchy, space, coefficients, std::move(diagonal), paperPolynomial(settings.smoother), coarse, fixed, false);
     if (level == 1 && settings.smootherKsp) hierarchy.shifted = toAij(assembleOperator(space, *coefficients));
     if (level + 1 == levels)
       hierarchy.coarse =
@@ -224,7 +226,7 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
     plan.coarsening = madeFiner(mesh.dim, first);
     plan.reason = "made finer, since convergence was slow";
   }
-  const auto coarse = std::make_shared<const Space>(space->sharedTopology(), 1, resolutionOf(plan.coarsening));
+  const auto coarse = std::make_shared<const Space>(space->sharedTopology(), FiniteElement{1}, resolutionOf(plan.coarsening));
   const std::vector<std::int32_t> fixed = dirichletNodes(coarse, discretization.medium());
   const auto [ratio, phase] = widestCell(*space, resolutionOf(plan.coarsening), coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
@@ -234,12 +236,17 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
 
   // Slivers may be why a solve was slow, so there a finer level keeps the first one's longer smoother.
   const LevelFacts facts = smoothingFacts(*space, mesh.cartesian ? plan.coarsening : first, coefficients->resolution);
-  Polynomial polynomial = matchedPolynomial(facts, settings.smoother);
+  Polynomial polynomial = (mesh.graded() ? gradedPolynomial : matchedPolynomial)(facts, settings.smoother);
   ComplexArray<Real> diagonal(space->localSize());
-  computeSafeDiagonal(space, *coefficients, {facts.elongation, polynomial.pmlMargin}, diagonal.data());
-  addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(polynomial), coarse, fixed);
+  computeSafeDiagonal(space, *coefficients, {facts.elongation, polynomial.pmlMargin, mesh.graded()}, diagonal.data());
+  addLevel(hierarchy, space, coefficients, std::move(diagonal), std::move(polynomial), coarse, fixed, !same);
 
-  const auto integrals = [=] { return (same ? galerkinIntegrals : matchedIntegrals)(*space, *coefficients, *coarse); };
+  const auto integrals = [=] {
+    if (same) return galerkinIntegrals(*space, *coefficients, *coarse);
+    return matchedIntegrals(*space, *coefficients, *coarse, [coarsening = plan.coarsening](const Patch &patch, int axis) {
+      return std::max(coarsening.ratio(axis, patch.zone[axis]), 1.0 / coarsening.order);
+    });
+  };
   // In 2D, where fronts are small, condensation is quickest and takes least memory, so `auto` has nothing better even if it does not fit.
   const PCShiftTGCoarseSolver kind = settings.coarse.kind;
   if (mesh.dim == 2 && (kind == PC_SHIFTTG_COARSE_AUTO || (kind == PC_SHIFTTG_COARSE_DIRECT && plan.fits))) {

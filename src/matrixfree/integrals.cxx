@@ -38,9 +38,9 @@ void basisFactors(const LineSpace &target, int cell, double x, double width, Fac
   }
 }
 
-/// Each overlap of a source cell with a target cell gets the source's Gauss rule, and the coefficient there is the
+/// Each overlap of a source cell with a target cell gets the source's rule, and the coefficient there is the
 /// polynomial through the cell's values. Where cells are nested this is the source's own quadrature.
-LineOperator integralLine(const LineSpace &source, const LineSpace &target, Factor factor, Variation variation, Entries entries)
+LineOperator integralLine(const LineSpace &source, const Quadrature &rule, const LineSpace &target, Factor factor, Variation variation, Entries entries)
 {
   if (factor == Factor::LowEnd || factor == Factor::HighEnd) {
     LineOperator end{1, std::vector<std::map<int, double>>(entries == Entries::Cells ? 1 : target.rowCount(entries))};
@@ -48,7 +48,6 @@ LineOperator integralLine(const LineSpace &source, const LineSpace &target, Fact
     return end;
   }
   const int n = source.order + 1;
-  const Quadrature rule = gaussRule(n);
   const Lagrange interpolant(rule.points);
   const double width = static_cast<double>(source.cells) / target.cells;
   LineOperator line{variation == Variation::PerPatch ? 1 : source.cells * (variation == Variation::PerCell ? 1 : n),
@@ -87,16 +86,16 @@ Term Term::onSide(const double *grid, Scalar scale, int side)
 
 Extent Integrator::extent(std::size_t b, Entries entries) const
 {
-  return gridOf(target_.dim(), [&](int axis) { return LineSpace{target_.cells(b)[axis], target_.order()}.rowCount(entries); });
+  return gridOf(source_.dim(), [&](int axis) { return LineSpace{targetCells_(b)[axis], targetOrder_}.rowCount(entries); });
 }
 
 const double *Integrator::integrate(std::size_t b, const Term &term, Entries entries, int width)
 {
   TensorProduct<double>::Bands bands{};
   for (int axis = 0; axis < source_.dim(); ++axis) {
-    const LineSpace source{source_.cells(b)[axis], source_.order()}, target{target_.cells(b)[axis], target_.order()};
+    const LineSpace source{source_.cells(b)[axis], source_.order()}, target{targetCells_(b)[axis], targetOrder_};
     const auto [line, isNew] = lines_.try_emplace({source.cells, target.cells, term.factors[axis], term.variation, entries});
-    if (isNew) line->second = BandMatrix<double>(integralLine(source, target, term.factors[axis], term.variation, entries));
+    if (isNew) line->second = BandMatrix<double>(integralLine(source, source_.element().quadrature(), target, term.factors[axis], term.variation, entries));
     bands[axis] = &line->second;
   }
   return product_(source_.dim(), bands, static_cast<std::size_t>(width) * lanes, term.grid);

@@ -40,7 +40,15 @@ class Integrator
 {
 public:
   /// Coefficients live on `source`; the basis is that of `target`. Lengths are in cells of `source`.
-  Integrator(const Space &source, const Space &target) : source_(source), target_(target) {}
+  Integrator(const Space &source, const Space &target)
+      : Integrator(source, target.order(), [&target](std::size_t b) { return target.cells(b); })
+  {
+  }
+  /// The same for a basis of this order on so many cells in each batch.
+  Integrator(const Space &source, int order, std::function<Extent(std::size_t)> cells)
+      : source_(source), targetOrder_(order), targetCells_(std::move(cells))
+  {
+  }
 
   /// The extent of a batch's result. On a side, Entries::Cells has one entry across.
   [[nodiscard]] Extent extent(std::size_t b, Entries entries) const;
@@ -50,7 +58,9 @@ public:
   void accumulate(std::size_t b, const Term &term, Entries entries, std::vector<Scalar> &sums);
 
 private:
-  const Space &source_, &target_;
+  const Space &source_;
+  int targetOrder_;
+  std::function<Extent(std::size_t)> targetCells_;
   std::map<std::tuple<int, int, Factor, Variation, Entries>, BandMatrix<double>> lines_;
   TensorProduct<double> product_;
 };

@@ -21,10 +21,10 @@ public:
   /// Collective.
   MatrixFreeLevel(std::shared_ptr<const Space> space, const std::shared_ptr<const Coefficients<double>> &exact,
                   std::shared_ptr<const Coefficients<Real>> coefficients, ComplexArray<Real> diagonal,
-                  std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
+                  std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed, bool matched)
       : exact_(exact), matrix_(std::move(space), std::move(coefficients)), inverse_(std::move(diagonal)),
         residual_(inverse_.size()), transfer_(matrix_.space(), matrix_.halo(), matrix_.coefficients()->dirichletNodes,
-                                              std::move(coarse), std::move(coarseFixed))
+                                              std::move(coarse), std::move(coarseFixed), matched)
   {
     for (Complex &entry : inverse_) entry = Complex(1.0 / Scalar(entry));
   }

@@ -1,7 +1,9 @@
 #include "matrixfree/matched_matrix.hpp"
 
 #include "method/cell_matching.hpp"
+#include "method/pml_chain.hpp"
 #include "method/straightening.hpp"
+#include "method/tuning/matching.hpp"
 
 #include <optional>
 
@@ -15,8 +17,9 @@ using kernels::lanes;
 class MatchedAssembler
 {
 public:
-  MatchedAssembler(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse)
-      : fine_(fine), coarse_(coarse), dim_(fine.dim()), corners_(1 << dim_), terms_(fine, coefficients), integrator_(fine, coarse)
+  MatchedAssembler(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse, RatioBeside ratioBeside)
+      : fine_(fine), coarse_(coarse), dim_(fine.dim()), corners_(1 << dim_), terms_(fine, coefficients),
+        integrator_(fine, 1, [this](std::size_t) { return cells_; }), ratioBeside_(std::move(ratioBeside))
   {
     for (std::size_t j = 0; j < CellStencil().weights.size(); ++j) {
       CellStencil unit;
@@ -30,17 +33,93 @@ public:
 
   void operator()(std::size_t b, std::vector<Scalar> &pairs)
   {
-    cells_ = coarse_.cells(b);
+    const Patch &patch = fine_.patch(b, 0);
+    const auto chained = [&](int axis) { return fine_.topology().mesh().graded() && patch.pmlEnd(axis) >= 0; };
+    cells_ = gridOf(dim_, [&](int axis) { return chained(axis) ? 1 : coarse_.cells(b)[axis]; });
     pairExtent_ = integrator_.extent(b, Entries::Pairs);
+    pairs.resize(product(pairExtent_) * lanes);
+    // Across a graded PML, one cell like those of the domain is matched first. These factors take the stretch out of it.
     Point ratio{1, 1, 1};
-    for (int axis = 0; axis < dim_; ++axis) ratio[axis] = static_cast<double>(fine_.cells(b)[axis]) / cells_[axis];
+    volumeFactor_ = 1;
+    acrossFactors_.fill(1);
+    for (int axis = 0; axis < dim_; ++axis) {
+      ratio[axis] = chained(axis) ? ratioBeside_(patch, axis) : static_cast<double>(fine_.cells(b)[axis]) / cells_[axis];
+      if (!chained(axis)) continue;
+      const GradedPml &pml = pmlOf(patch, axis);
+      double lengths = 0, inverses = 0;
+      for (const double length : pml.lengths) lengths += length, inverses += 1 / length;
+      volumeFactor_ *= ratio[axis] / (pml.turn * lengths);
+      acrossFactors_[axis] = pml.turn * pml.turn * lengths / inverses;
+    }
     multilinear_ = fine_.topology().batches()[b].metric == kernels::Metric::Multilinear;
     gatherMeans(b, ratio, pairs);
-    addCells(b, matchers_.try_emplace(ratio, dim_, fine_.order(), ratio).first->second, pairs);
-    terms_.boundary(b, [&](const Term &term) { addBoundary(b, term, pairs); });
+    for (int axis = 0; axis < dim_; ++axis)
+      if (chained(axis)) evenOutMass(axis, pairs);
+    addCells(b, matchers_.try_emplace(ratio, dim_, fine_.element(), ratio).first->second, pairs);
+    terms_.boundary(b, [&](const Term &term) { addBoundary(b, unstretched(term), pairs); });
+    for (int axis = 0; axis < dim_; ++axis)
+      if (chained(axis)) unfoldChain(patch, axis, ratio[axis], pairs);
   }
 
 private:
+  [[nodiscard]] const GradedPml &pmlOf(const Patch &patch, int axis) const
+  {
+    return fine_.topology().mesh().grid[axis].pml[patch.pmlEnd(axis)];
+  }
+
+  [[nodiscard]] Term unstretched(Term term) const
+  {
+    term.scale *= volumeFactor_;
+    return term;
+  }
+
+  /// Calls visit(outer, inner, stride) for each line of the pairs along an axis, in each lane.
+  template <class Visit>
+  void forEachLine(int axis, Visit visit) const
+  {
+    const std::size_t stride = lanes * product(gridOf(3, [&](int a) { return a < axis ? pairExtent_[a] : 1; }));
+    for (std::size_t outer = 0; outer < lanes * product(pairExtent_) / pairExtent_[axis] / stride; ++outer)
+      for (std::size_t inner = 0; inner < stride; ++inner) visit(outer, inner, stride);
+  }
+
+  /// The medium is constant across a PML, but the stretch has made its Galerkin mass uneven.
+  void evenOutMass(int axis, std::vector<Scalar> &pairs) const
+  {
+    forEachLine(axis, [&](std::size_t outer, std::size_t inner, std::size_t stride) {
+      Scalar *cell = &pairs[4 * outer * stride + inner];
+      const Scalar total = cell[0] + cell[stride] + cell[2 * stride] + cell[3 * stride];
+      cell[stride] = cell[2 * stride] = galerkinBlend * total;
+      cell[0] = cell[3 * stride] = total / 2.0 - cell[stride];
+    });
+  }
+
+  /// Replaces the one cell along an axis by the PML's chain: theory (8.8).
+  void unfoldChain(const Patch &patch, int axis, double ratio, std::vector<Scalar> &pairs)
+  {
+    const GradedPml &pml = pmlOf(patch, axis);
+    const int end = patch.pmlEnd(axis);
+    const PmlChain &chain = chains_.try_emplace(2 * axis + end, fine_.element(), pml).first->second;
+    const std::size_t springs = chain.springs.size(), entries = 3 * springs + 1;
+    const Scalar size = pml.turn / ratio;
+    std::vector<Scalar> unfolded(pairs.size() / 4 * entries);
+    forEachLine(axis, [&](std::size_t outer, std::size_t inner, std::size_t stride) {
+      const Scalar *cell = &pairs[4 * outer * stride + inner];
+      const Scalar along = 2.0 * (cell[0] + cell[stride]), across = tuned::chainBlend * along - cell[stride];
+      const auto entry = [&](std::size_t outwards) -> Scalar & {
+        return unfolded[(outer * entries + (end ? outwards : entries - 1 - outwards)) * stride + inner];
+      };
+      for (std::size_t j = 0; j <= springs; ++j) entry(3 * j) = along * size * chain.masses[j];
+      for (std::size_t j = 0; j < springs; ++j) {
+        const Scalar spring = across / size * chain.springs[j];
+        entry(3 * j) += spring;
+        entry(3 * j + 1) = entry(3 * j + 2) = -spring;
+        entry(3 * j + 3) += spring;
+      }
+    });
+    pairExtent_[axis] = static_cast<int>(entries);
+    pairs = std::move(unfolded);
+  }
+
   [[nodiscard]] std::size_t pairOf(const Extent &cell, int row, int column) const
   {
     return flatIndex(gridOf(3, [&](int axis) { return 3 * cell[axis] + 2 * (row >> axis & 1) + (column >> axis & 1); }),
@@ -51,7 +130,8 @@ private:
   void gatherMeans(std::size_t b, const Point &ratio, std::vector<Scalar> &pairs)
   {
     means_.assign(product(cells_) * lanes, {});
-    terms_.mass(b, [&](const Term &term) {
+    terms_.mass(b, [&](const Term &stored) {
+      const Term term = unstretched(stored);
       integrator_.accumulate(b, term, Entries::Pairs, pairs);
       const double *sums = integrator_.integrate(b, term, Entries::Cells);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].mass -= term.scale * sums[i];
@@ -59,7 +139,7 @@ private:
     if (multilinear_) return gatherBuoyancy(b, ratio);
     terms_.metric(b, [&](int a, int c, const double *grid, Variation variation, Scalar scale) {
       const double *sums = integrator_.integrate(b, {grid, variation, 1, {}}, Entries::Cells);
-      const Scalar factor = scale / (ratio[a] * ratio[c]);
+      const Scalar factor = scale * volumeFactor_ * acrossFactors_[a] / (ratio[a] * ratio[c]);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[tensorEntry(dim_, a, c)] += factor * sums[i];
     });
   }
@@ -128,7 +208,11 @@ private:
   int dim_, corners_;
   TermSource terms_;
   Integrator integrator_;
+  RatioBeside ratioBeside_;
   std::map<Point, CellMatcher> matchers_;
+  std::map<int, PmlChain> chains_; ///< by side
+  Scalar volumeFactor_;
+  std::array<Scalar, 3> acrossFactors_;
   std::array<std::vector<std::pair<int, double>>, CellStencil::size> shapes_; ///< the upper triangle of each weight's cell matrix
   Extent cells_{}, pairExtent_{};
   std::vector<CellMeans> means_;
@@ -138,9 +222,11 @@ private:
 
 } // namespace
 
-PairIntegrals matchedIntegrals(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse)
+PairIntegrals matchedIntegrals(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse,
+                               RatioBeside ratioBeside)
 {
-  return [assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse)](std::size_t b, std::vector<Scalar> &pairs) {
+  const auto assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse, std::move(ratioBeside));
+  return [assembler](std::size_t b, std::vector<Scalar> &pairs) {
     (*assembler)(b, pairs);
   };
 }

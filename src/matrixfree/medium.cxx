@@ -67,27 +67,44 @@ Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Sca
   };
 }
 
+Point detailOf(int dim, const PetscReal sizes[])
+{
+  const Point detail = sizes ? toPoint(dim, sizes) : Point{};
+  for (const double size : detail)
+    if (!(size >= 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The size of the medium's detail must be positive or 0, not ", size);
+  return detail;
+}
+
+void requireBoundaryType(MatShiftTGBoundaryType type)
+{
+  if (type != MAT_SHIFTTG_ABSORBING && type != MAT_SHIFTTG_DIRICHLET && type != MAT_SHIFTTG_RIGID)
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "Unknown boundary type ", static_cast<int>(type));
+}
+
 bool Medium::hasDensity() const
 {
   return density || std::any_of(materials.begin(), materials.end(), [](const auto &entry) { return entry.second.density != 1; });
 }
 
-MatShiftTGBoundaryType Medium::conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const
+MatShiftTGBoundaryType Medium::conditionOf(const PatchMesh &mesh, int group) const
 {
-  const MatShiftTGBoundaryType *own = lastInGroup(boundaries, mesh, patch.boundary[side]);
+  const MatShiftTGBoundaryType *own = lastInGroup(boundaries, mesh, group);
   return own ? *own : defaultBoundary;
 }
 
 void Medium::sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const
 {
   const int dim = mesh.dim;
-  const std::size_t count = points.size() / dim;
   if (patch.pmlSides)
     for (std::size_t i = 0; i < points.size(); i += dim)
       for (int axis = 0; axis < dim; ++axis)
         points[i + axis] = std::clamp(points[i + axis], mesh.domain.lower[axis], mesh.domain.upper[axis]);
+  sampleAt(dim, points, samples, lastInGroup(materials, mesh, patch.region));
+}
 
-  const Material *material = lastInGroup(materials, mesh, patch.region);
+void Medium::sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material) const
+{
+  const std::size_t count = points.size() / dim;
   if (material) samples.wavenumber.assign(count, material->wavenumber);
   else if (wavenumber) wavenumber(points, samples.wavenumber);
   else

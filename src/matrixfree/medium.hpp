@@ -19,6 +19,10 @@ Field fieldOf(int dim, MatShiftTGFieldFn *callback, void *context);
 /// Multilinear interpolation between samples (last axis fastest) that span some bounds.
 Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Scalar *samples);
 
+/// From the C API, where null is none.
+Point detailOf(int dim, const PetscReal sizes[]);
+void requireBoundaryType(MatShiftTGBoundaryType type);
+
 struct Material {
   Scalar wavenumber;
   double density;
@@ -40,10 +44,17 @@ struct Medium {
   MatShiftTGBoundaryType defaultBoundary = MAT_SHIFTTG_ABSORBING;
 
   [[nodiscard]] bool hasDensity() const;
+  /// The condition on a group of boundaries. On a box, that is a side's number.
+  [[nodiscard]] MatShiftTGBoundaryType conditionOf(const PatchMesh &mesh, int group) const;
   /// The condition on a side of a patch that is on the boundary.
-  [[nodiscard]] MatShiftTGBoundaryType conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const;
+  [[nodiscard]] MatShiftTGBoundaryType conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const
+  {
+    return conditionOf(mesh, patch.boundary[side]);
+  }
   /// Samples at points of a patch, moving those in a PML to the domain. Throws on this rank alone if a value is impossible.
   void sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const;
+  /// The same at points of the domain, from a material or else from the fields.
+  void sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material = nullptr) const;
 };
 
 } // namespace shifttg

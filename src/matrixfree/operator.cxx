@@ -11,7 +11,7 @@ template <class Real>
 Operator<Real>::Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients)
     : space_(std::move(space)), coefficients_(std::move(coefficients)),
       kernels_(kernels::best<Real>().helmholtz[space_->dim() - 2][space_->order() - 1]),
-      matrices_(kernels::cellMatrices<Real>(space_->order())), halo_(space_)
+      matrices_(kernels::cellMatrices<Real>(space_->element())), halo_(space_)
 {
   const std::vector<Batch> &batches = space_->topology().batches();
   const auto independent = std::count_if(batches.begin(), batches.end(), [](const Batch &batch) { return !batch.needsHalo; });

@@ -9,11 +9,12 @@
 namespace shifttg
 {
 
-PointGrid::PointGrid(int dimension, const Extent &patchCells, int perCell, int side) : dim(dimension), cells(patchCells)
+PointGrid::PointGrid(int dimension, const Extent &patchCells, const Quadrature &rule, int side) : dim(dimension), cells(patchCells)
 {
+  const auto perCell = static_cast<int>(rule.points.size());
   const auto across = [&](int axis) { return side != wholePatch && axis == side / 2; };
   for (int axis = 0; axis < dim; ++axis)
-    lines[axis] = across(axis) ? std::vector<double>{1.0 * (side % 2)} : compositeRule(cells[axis], perCell).points;
+    lines[axis] = across(axis) ? std::vector<double>{1.0 * (side % 2)} : compositeRule(cells[axis], rule).points;
   extent = gridOf(dim, [&](int axis) { return static_cast<int>(lines[axis].size()); });
   const Extent inCell = gridOf(dim, [&](int axis) { return across(axis) ? 1 : perCell; });
   const Extent cellGrid = gridOf(dim, [&](int axis) { return extent[axis] / inCell[axis]; });
@@ -40,7 +41,7 @@ Point PointGrid::areaNormal(const Patch &patch, int side, const Extent &index) c
 
 const PointGrid &PointGrids::of(std::size_t batch, int side)
 {
-  return grids_.try_emplace({space_.cells(batch), side}, space_.dim(), space_.cells(batch), space_.order() + 1, side)
+  return grids_.try_emplace({space_.cells(batch), side}, space_.dim(), space_.cells(batch), space_.element().quadrature(), side)
       .first->second;
 }
 

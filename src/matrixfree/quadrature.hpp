@@ -18,8 +18,8 @@ struct PointGrid {
   /// For each point, its place when points are stored cell by cell.
   std::vector<std::int32_t> byCell;
 
-  /// `perCell` Gauss points along each axis of each cell, or on a side just the patch's end along that axis.
-  PointGrid(int dim, const Extent &cells, int perCell, int side);
+  /// A rule's points along each axis of each cell, or on a side just the patch's end along that axis.
+  PointGrid(int dim, const Extent &cells, const Quadrature &rule, int side);
   [[nodiscard]] Point reference(const Extent &index) const
   {
     return {lines[0][index[0]], lines[1][index[1]], dim == 3 ? lines[2][index[2]] : 0};

@@ -76,6 +76,17 @@ private:
   Variation variation_ = Variation::PerPatch;
 };
 
+/// The stiffness's own diagonal, with a margin where a PML turns its axes apart: theory (8.9).
+void addOwnDiagonals(TermSource &terms, Integrator &integrator, std::size_t b, double pmlMargin, std::vector<Scalar> &sums)
+{
+  std::array<std::vector<Scalar>, 3> parts;
+  parts.fill(sums);
+  terms.metric(b, [&](int a, int, const double *grid, Variation variation, Scalar scale) {
+    integrator.accumulate(b, Term::stiffness(grid, variation, scale, a, a), Entries::Diagonal, parts[a]);
+  });
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = withPmlMargin({parts[0][i], parts[1][i], parts[2][i]}, pmlMargin);
+}
+
 } // namespace
 
 template <class Real>
@@ -90,8 +101,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
   LargestMetric metric(margins.pmlMargin);
   std::vector<Scalar> sums, others;
   std::vector<std::complex<Real>> rounded;
-  for (std::size_t b = 0; b < space->batchCount(); ++b) {
-    sums.assign(product(space->nodes(b)) * lanes, 0);
+  const auto addBound = [&](std::size_t b) {
     metric.measure(terms, b, *space);
     for (int axis = 0; axis < space->dim(); ++axis) {
       const double *part =
@@ -102,6 +112,11 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
     for (int lane = 0; lane < lanes && margins.elongation > 1; ++lane)
       if (const double shortfall = margins.elongation / space->patch(b, lane).elongation(space->dim()); shortfall > 1)
         for (std::size_t i = lane; i < sums.size(); i += lanes) sums[i] *= shortfall * shortfall;
+  };
+  for (std::size_t b = 0; b < space->batchCount(); ++b) {
+    sums.assign(product(space->nodes(b)) * lanes, 0);
+    if (margins.byAxis) addOwnDiagonals(terms, integrator, b, margins.pmlMargin, sums);
+    else addBound(b);
     const auto addSafePart = [&](const auto &forEachTerm) {
       others.assign(sums.size(), 0);
       forEachTerm([&](const Term &term) { integrator.accumulate(b, term, Entries::Diagonal, others); });

@@ -1,6 +1,8 @@
 #include "matrixfree/transfer.hpp"
 
 #include "matrixfree/entries.hpp"
+#include "method/pml_chain.hpp"
+#include "method/tuning/smoothing.hpp"
 #include "support/basis.hpp"
 
 #include <algorithm>
@@ -25,20 +27,65 @@ LineOperator interpolationLine(int fineCells, int fineOrder, int coarseCells, in
   return line;
 }
 
+/// Theory (3.3) along one axis.
+LineOperator projectionLine(int fineCells, int order, int coarseCells)
+{
+  const Lagrange &basis = Lagrange::ofOrder(order);
+  const Quadrature &rule = FiniteElement{order}.quadrature();
+  const double width = static_cast<double>(fineCells) / coarseCells;
+  LineOperator line{coarseCells + 1, std::vector<std::map<int, double>>(fineCells * order + 1)};
+  for (int cell = 0; cell < coarseCells; ++cell)
+    for (int fine = cell * fineCells / coarseCells; fine * coarseCells < (cell + 1) * fineCells; ++fine) {
+      const double from = std::max<double>(fine, cell * width), to = std::min<double>(fine + 1, (cell + 1) * width);
+      for (int q = 0; q <= order; ++q)
+        for (int i = 0; i <= order; ++i) {
+          const double x = from + (to - from) * rule.points[q], weight = (to - from) * rule.weights[q] * basis.value(i, x - fine);
+          line.rows[fine * order + i][cell] += weight * (cell + 1 - x / width);
+          line.rows[fine * order + i][cell + 1] += weight * (x / width - cell);
+        }
+    }
+  // Patches must agree on their common nodes.
+  line.rows.front() = {{0, 1}};
+  line.rows.back() = {{coarseCells, 1}};
+  for (auto &row : line.rows) {
+    double sum = 0;
+    for (const auto &entry : row) sum += entry.second;
+    for (auto &entry : row) entry.second /= sum;
+  }
+  return line;
+}
+
+/// Across a graded PML the coarse functions are those of its chain.
+LineOperator chainLine(const PmlChain &chain, int end)
+{
+  const auto size = static_cast<int>(chain.masses.size());
+  const auto place = [&](int outwards) { return end ? outwards : size - 1 - outwards; };
+  LineOperator line{size, std::vector<std::map<int, double>>(size)};
+  for (int j = 0; j < size; ++j)
+    for (int node = 0; node < size; ++node)
+      if (const double weight = chain.functions[j][node]; std::abs(weight) > 1e-12) line.rows[place(node)][place(j)] = weight;
+  return line;
+}
+
 } // namespace
 
 template <class Real>
 Transfer<Real>::Transfer(std::shared_ptr<const Space> fine, Halo<Real> &fineHalo, const std::vector<std::int32_t> &fineFixed,
-                         std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed)
+                         std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed, bool matched)
     : fine_(std::move(fine)), coarse_(std::move(coarse)), fineHalo_(fineHalo), coarseHalo_(coarse_),
       coarseFixed_(std::move(coarseFixed)), shares_(fine_->ownedCount()), up_(fine_->batchCount()), down_(up_.size())
 {
   for (std::size_t b = 0; b < fine_->batchCount(); ++b) {
     for (int axis = 0; axis < fine_->dim(); ++axis) {
       const int fineCells = fine_->cells(b)[axis], coarseCells = coarse_->cells(b)[axis];
-      const auto [line, isNew] = lines_.try_emplace({fineCells, coarseCells});
+      const PatchMesh &mesh = fine_->topology().mesh();
+      const int chainEnd = matched && mesh.graded() ? fine_->patch(b, 0).pmlEnd(axis) : -1;
+      const auto [line, isNew] = lines_.try_emplace({fineCells, coarseCells, chainEnd < 0 ? -1 : 2 * axis + chainEnd});
       if (isNew) {
-        const LineOperator interpolation = interpolationLine(fineCells, fine_->order(), coarseCells, coarse_->order());
+        const LineOperator interpolation =
+            chainEnd >= 0 ? chainLine({fine_->element(), mesh.grid[axis].pml[chainEnd]}, chainEnd)
+            : matched && fine_->order() >= tuned::firstHighOrder ? projectionLine(fineCells, fine_->order(), coarseCells)
+                                                                 : interpolationLine(fineCells, fine_->order(), coarseCells, coarse_->order());
         line->second = {BandMatrix<Real>(interpolation), BandMatrix<Real>(interpolation.transposed())};
       }
       up_[b][axis] = &line->second[0];

@@ -14,9 +14,9 @@ class Transfer
 public:
   using Complex = std::complex<Real>;
 
-  /// Collective. `fineHalo` is scratch that must outlive the transfer.
+  /// Collective. `fineHalo` is scratch that must outlive the transfer. `matched` says that the coarse matrix is.
   Transfer(std::shared_ptr<const Space> fine, Halo<Real> &fineHalo, const std::vector<std::int32_t> &fineFixed,
-           std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed);
+           std::shared_ptr<const Space> coarse, std::vector<std::int32_t> coarseFixed, bool matched);
 
   [[nodiscard]] const Space &coarseSpace() const { return *coarse_; }
   /// fine += P coarse. Collective.
@@ -33,7 +33,7 @@ private:
   std::vector<std::int32_t> coarseFixed_;
   /// For each owned fine skeleton node, one over the local patches at it. The owner does all of its row, so no fine values travel.
   std::vector<Real> shares_;
-  std::map<std::pair<int, int>, std::array<BandMatrix<Real>, 2>> lines_;
+  std::map<std::array<int, 3>, std::array<BandMatrix<Real>, 2>> lines_; ///< by fine cells, coarse cells and any PML's side
   std::vector<typename TensorProduct<Real>::Bands> up_, down_;
   TensorProduct<Real> product_;
   ComplexArray<Real> grid_;

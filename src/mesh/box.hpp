@@ -20,20 +20,25 @@ struct Box {
 /// A row of patches, or of trees, along one axis of a box.
 struct Division {
   std::vector<double> edges;
-  std::vector<int> cells;
+  std::vector<int> cells, zones;
   std::vector<std::uint8_t> pmlSides;
 
   /// Divides the box and each of its PMLs into runs of `length` cells, and a shorter one for what is left.
   Division(const Box &box, int axis, int length);
+  /// Divides each zone evenly into runs of at most `length` cells.
+  Division(const GridAxis &line, int axis, int length);
   [[nodiscard]] int size() const { return static_cast<int>(cells.size()); }
 };
 
-/// Names the sides "xmin" to "zmax". The group of each is its number.
+/// "xmin" to "zmax".
+inline std::string sideName(int side) { return text("xyz"[side / 2], side % 2 ? "max" : "min"); }
+/// Gives the sides those names. The group of each is its number.
 void nameSides(PatchMesh &mesh);
 /// Gives a mesh those names, and the box's domain and PMLs.
 void describeAsBox(const Box &box, PatchMesh &mesh);
 
 /// `order` only tunes the size of the patches.
 PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order);
+PatchMesh gridMesh(MPI_Comm comm, const Grid &grid, int order);
 
 } // namespace shifttg

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/geometry.hpp"
+#include "support/grid.hpp"
 #include "support/handle.hpp"
 
 #include <cstdint>
@@ -38,6 +39,7 @@ struct Patch : MultilinearMap {
   std::array<int, sidesOfBox> boundary{noGroup, noGroup, noGroup,
                                        noGroup, noGroup, noGroup}; ///< a group where the side is on the boundary
   int region = noGroup;
+  Extent zone{};             ///< on a graded grid the kind of its zone along each axis, or of the one beside its PML
   std::uint8_t child = 0;    ///< for each axis, a bit that is set in the upper half of its parent
   std::uint8_t pmlSides = 0; ///< a bit for each side of the box whose PML it lies in
 
@@ -56,6 +58,8 @@ struct Patch : MultilinearMap {
   {
     return ((pmlSides & 3) ? 1 : 0) | ((pmlSides & 12) ? 2 : 0) | ((pmlSides & 48) ? 4 : 0);
   }
+  /// The end of an axis whose PML it lies in, or -1.
+  [[nodiscard]] int pmlEnd(int axis) const { return (pmlSides >> 2 * axis & 3) - 1; }
   /// The largest cosine between two axes, at its centre.
   [[nodiscard]] double shear(int dim) const;
   /// Roughly the condition number of its cells' Jacobian: 1 for a square, 1.7 for a rhombus of 60 degrees.
@@ -74,10 +78,12 @@ struct PatchMesh {
   bool cartesian = false;
   Bounds domain; ///< without the PML
   std::array<double, sidesOfBox> pmlThickness{};
+  Grid grid; ///< empty unless the mesh is a graded grid, whose PMLs are each one patch thick
   std::vector<std::vector<std::string>> groups;        ///< sets of names that this rank's boundaries and regions answer to
   std::vector<std::string> boundaryNames, regionNames; ///< those of all ranks
   std::vector<std::string> innerFaceNames;             ///< names of faces between two cells, which take no condition
 
+  [[nodiscard]] bool graded() const { return !grid.empty(); }
   [[nodiscard]] bool hasPml() const { return pmlThickness != decltype(pmlThickness){}; }
   [[nodiscard]] bool inGroup(int group, const std::string &name) const;
 };

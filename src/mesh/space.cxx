@@ -39,8 +39,8 @@ std::size_t innerBefore(int dim, const Extent &nodes, const Extent &node)
 
 } // namespace
 
-Space::Space(std::shared_ptr<const Topology> topology, int order, const Resolution &resolution)
-    : topology_(std::move(topology)), order_(order)
+Space::Space(std::shared_ptr<const Topology> topology, FiniteElement element, const Resolution &resolution)
+    : topology_(std::move(topology)), order_(element.order), rule_(element.rule)
 {
   for (const Batch &batch : topology_->batches()) {
     kernels::BatchNodes &added = batches_.emplace_back(kernels::BatchNodes{{0, 0, 0}, batch.used, innerCount_, nullptr});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/topology.hpp"
+#include "support/basis.hpp"
 #include "support/ghosts.hpp"
 
 #include <functional>
@@ -24,13 +25,14 @@ public:
   using Resolution = std::function<int(const Patch &, int axis)>;
 
   /// Collective.
-  Space(std::shared_ptr<const Topology> topology, int order, const Resolution &resolution);
+  Space(std::shared_ptr<const Topology> topology, FiniteElement element, const Resolution &resolution);
 
   [[nodiscard]] const Topology &topology() const { return *topology_; }
   [[nodiscard]] const std::shared_ptr<const Topology> &sharedTopology() const { return topology_; }
   [[nodiscard]] MPI_Comm comm() const { return topology_->comm(); }
   [[nodiscard]] int dim() const { return topology_->dim(); }
   [[nodiscard]] int order() const { return order_; }
+  [[nodiscard]] FiniteElement element() const { return {order_, rule_}; }
 
   [[nodiscard]] std::size_t batchCount() const { return batches_.size(); }
   [[nodiscard]] const kernels::BatchNodes &batch(std::size_t b) const { return batches_[b]; }
@@ -79,6 +81,7 @@ private:
 
   std::shared_ptr<const Topology> topology_;
   int order_;
+  Rule rule_;
   std::vector<kernels::BatchNodes> batches_;
   std::vector<std::int32_t> skeleton_;
   std::vector<std::pair<std::int32_t, std::int32_t>> entityNodes_;

@@ -32,21 +32,24 @@ struct FineWave {
 };
 
 /// Theory (4.6) and (4.7).
-FineWave fineWave(int dim, int order, const Point &ratio, const CellMeans &unit, const Point &direction)
+FineWave fineWave(int dim, const Dispersion &dispersion, const Point &ratio, const CellMeans &unit, const Point &direction)
 {
+  const int order = dispersion.element().order;
+  const auto linearMass = [&](double phase) { return 1 - (1 - dispersion.element().lumping()) * (1 - std::cos(phase)) / 3; };
+  const bool skewed = unit.metric[tensorEntry(dim, 0, 1)] != 0.0 || unit.metric[4] != 0.0 || unit.metric[5] != 0.0;
   const auto g = [&](int a, int b) { return unit.metric[tensorEntry(dim, a, b)].real(); };
   Point exact{}, gradient{};
   for (int a = 0; a < dim; ++a) gradient[a] = exact[a] = direction[a] / std::sqrt(g(a, a));
   FineWave wave;
-  for (int sweep = 0; sweep < 3; ++sweep) { // only skew makes this an iteration
+  for (int sweep = 0; sweep < (skewed ? 3 : 1); ++sweep) {
     double value = 0;
     for (int a = 0; a < dim; ++a)
       for (int b = 0; b < dim; ++b) value += g(a, b) * (a == b ? exact[a] * exact[a] : gradient[a] * gradient[b]);
     for (int a = 0; a < dim; ++a) {
       exact[a] /= std::sqrt(value);
-      const double fine = std::copysign(numericalPhase(order, std::abs(exact[a]) / ratio[a]), exact[a]);
+      const double fine = std::copysign(dispersion.phase(std::abs(exact[a]) / ratio[a]), exact[a]);
       wave.phase[a] = ratio[a] * fine;
-      gradient[a] = order == 1 ? 3 * ratio[a] * std::sin(fine) / (2 + std::cos(fine)) : wave.phase[a];
+      gradient[a] = order == 1 ? ratio[a] * std::sin(fine) / linearMass(fine) : wave.phase[a];
     }
   }
   wave.slope = 2;
@@ -55,7 +58,7 @@ FineWave fineWave(int dim, int order, const Point &ratio, const CellMeans &unit,
     transfers *= std::pow(sincSquared(wave.phase[a] / 2), 2);
     if (order > 1) continue;
     // Q1's own mass and group speed differ from the exact ones, and on a nested grid aliases add to the wave.
-    const double fine = wave.phase[a] / ratio[a], mass = (2 + std::cos(fine)) / 3;
+    const double fine = wave.phase[a] / ratio[a], mass = linearMass(fine);
     transfers *= ratio[a] == std::round(ratio[a]) ? mass / std::pow(sincSquared(fine / 2), 2) : mass;
     wave.slope += g(a, a) * 2 * (ratio[a] * wave.phase[a] * std::sin(fine) / (mass * mass) - exact[a] * exact[a]);
   }
@@ -76,20 +79,10 @@ float roundedForKey(double value)
 
 } // namespace
 
-double numericalPhase(int order, double kh)
+CellMatcher::CellMatcher(int dim, FiniteElement element, const Point &ratio) : dim_(dim), fine_(element), ratio_(ratio)
 {
-  const double l = kh * kh;
-  const double versine = order == 1   ? 3 * l / (6 + l)
-                         : order == 2 ? l * (120 - 2 * l) / (240 + l * (16 + l))
-                                      : l * (12600 + l * (5 * l - 510)) / (25200 + l * (1080 + l * (30 + l)));
-  const double phase = 2 * std::asin(std::sqrt(std::clamp(versine / 2, 0.0, 1.0)));
-  const double turn = 2 * M_PI * std::round(kh / (2 * M_PI));
-  return order == 1 || kh > turn ? (order == 1 ? 0 : turn) + phase : turn - phase;
-}
-
-CellMatcher::CellMatcher(int dim, int order, const Point &ratio) : dim_(dim), order_(order), ratio_(ratio)
-{
-  for (int a = 0; a < dim; ++a) blend_[a] = (1 + (order == 1 ? 1 / (ratio[a] * ratio[a]) : 0)) / 12; // theory (4.4)
+  for (int a = 0; a < dim; ++a) // theory (4.4)
+    blend_[a] = (1 + (element.order == 1 ? (1 - 2 * element.lumping()) / (ratio[a] * ratio[a]) : 0)) / 12;
 }
 
 std::size_t CellMatcher::Hash::operator()(const Key &key) const
@@ -168,7 +161,7 @@ CellMatcher::Fit CellMatcher::fit(const Key &key) const
   std::vector<Conditions> conditions;
   double wanted = 0, reached = 0;
   for (const Point &direction : fitDirections(dim_, skewed)) {
-    const FineWave wave = fineWave(dim_, order_, ratio_, unit, direction);
+    const FineWave wave = fineWave(dim_, fine_, ratio_, unit, direction);
     Point cosine{}, sine{};
     for (int a = 0; a < dim_; ++a) cosine[a] = std::cos(wave.phase[a]), sine[a] = std::sin(wave.phase[a]);
     Conditions &added = conditions.emplace_back(Conditions{CellStencil::symbolsOfTerms(dim_, cosine, sine), {}, wave.slope});

@@ -2,14 +2,12 @@
 #pragma once
 
 #include "method/cell_stencil.hpp"
+#include "method/dispersion.hpp"
 
 #include <unordered_map>
 
 namespace shifttg
 {
-
-/// The phase a cell of the 1-D Q_p wave that solves the equation for this kh: theory (4.5).
-double numericalPhase(int order, double kh);
 
 struct MatchedCell {
   CellStencil stencil;
@@ -19,8 +17,8 @@ struct MatchedCell {
 class CellMatcher
 {
 public:
-  /// `ratio` is the size of a coarse cell along each axis, in fine cells of this order.
-  CellMatcher(int dim, int order, const Point &ratio);
+  /// `ratio` is the size of a coarse cell along each axis, in fine cells.
+  CellMatcher(int dim, FiniteElement element, const Point &ratio);
 
   MatchedCell operator()(const CellMeans &means);
 
@@ -35,7 +33,8 @@ private:
   };
   [[nodiscard]] Fit fit(const Key &key) const;
 
-  int dim_, order_;
+  int dim_;
+  Dispersion fine_;
   Point ratio_, blend_{};
   std::unordered_map<Key, Fit, Hash> fits_;
 };

@@ -3,6 +3,7 @@
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/solvers.hpp"
 #include "support/error.hpp"
+#include "support/knob.hpp"
 
 namespace shifttg
 {
@@ -67,9 +68,10 @@ bool worthCoarsening(double unknowns) { return unknowns >= tuned::fewestWorthCoa
 
 bool aggregatesPay(double entries, double fineEntries) { return entries <= tuned::mostAggregateEntries * fineEntries; }
 
-int PatchCoarsening::along(int axis, int fineCells, bool acrossPml) const
+int PatchCoarsening::along(int axis, int fineCells, bool acrossPml, int zone) const
 {
-  double ratio = cells[axis];
+  if (acrossPml && !ofZones[axis].empty()) return fineCells * order; // the springs of its chain
+  double ratio = this->ratio(axis, zone);
   if (acrossPml && stretch[axis] > tuned::leastPmlStretch) { // theory (6.3)
     ratio /= stretch[axis] * stretch[axis];
     if (ratio * order < tuned::leastRatioAcrossPml) ratio = 1.0 / order;
@@ -99,6 +101,11 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
       const double nested = std::exp2(std::floor(std::log2(cells)));
       plan.coarsening.cells[axis] = askedCells.value_or(nested > tuned::nestedShare * cells ? nested : cells);
     }
+    const double gradedPhase = firstPhase + progress * (knob("THETA", tuned::steepestOnGraded) - firstPhase);
+    plan.coarsening.ofZones = fine.zonePhases;
+    for (std::vector<double> &zones : plan.coarsening.ofZones)
+      for (double &zone : zones)
+        zone = askedCells.value_or(coarseningRatio(zone / fine.order, gradedPhase, 0, knob("WIDEST", tuned::widestOnGraded)) / fine.order);
     const double cells = count(plan.coarsening);
     const double basis = tuned::steepKrylovBytes * progress * progress * fine.unknowns; // theory (6.5)
     const double direct = basis + factorBytes(fine.dim, cells), bySchwarz = basis + leastSchwarzBytes(cells, sizeof(float));
@@ -118,9 +125,11 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
 PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening)
 {
   const double least = tuned::leastRatioInElement / coarsening.order;
-  for (int axis = 0; axis < dim; ++axis)
-    coarsening.cells[axis] =
-        std::clamp(tuned::finerCells * coarsening.cells[axis], std::min(least, coarsening.cells[axis]), HUGE_VAL);
+  const auto refine = [&](double &cells) { cells = std::max(tuned::finerCells * cells, std::min(least, cells)); };
+  for (int axis = 0; axis < dim; ++axis) {
+    refine(coarsening.cells[axis]);
+    std::for_each(coarsening.ofZones[axis].begin(), coarsening.ofZones[axis].end(), refine);
+  }
   return coarsening;
 }
 

@@ -41,15 +41,18 @@ struct CellFacts {
   Point stretch;  ///< how much longer a PML makes the cells along each axis, at most
   bool cartesian; ///< whether the axes may be coarsened differently
   double shear;   ///< the typical cosine between a cell's axes
+  std::array<std::vector<double>, 3> zonePhases{}; ///< on a graded grid, `phase` for each kind of zone
 };
 
 /// Fine cells to a coarse one along each axis.
 struct PatchCoarsening {
   int order;
   Point cells, stretch;
+  std::array<std::vector<double>, 3> ofZones{}; ///< on a graded grid, in place of `cells`
 
+  [[nodiscard]] double ratio(int axis, int zone) const { return ofZones[axis].empty() ? cells[axis] : ofZones[axis][zone]; }
   /// The coarse cells for a row of fine ones.
-  [[nodiscard]] int along(int axis, int fineCells, bool acrossPml) const;
+  [[nodiscard]] int along(int axis, int fineCells, bool acrossPml, int zone = 0) const;
 };
 
 struct PatchPlan {

@@ -5,27 +5,62 @@
 #include "support/basis.hpp"
 #include "support/blas.hpp"
 #include "support/error.hpp"
+#include "support/knob.hpp"
 
 namespace shifttg
 {
 namespace
 {
 
-/// The stiffness matrix of the unit cell, row by row.
-std::vector<double> cellStiffness(int dim, int order)
-{
-  const int n = order + 1, size = static_cast<int>(product(cubeOf(dim, n)));
-  const auto [mass, stiffness] = Lagrange::ofOrder(order).massAndStiffness();
-  std::vector<double> cell(size * size);
-  for (int entry = 0; entry < size * size; ++entry) {
-    double masses = 1;
-    for (int axis = 0, i = entry / size, j = entry % size; axis < dim; ++axis, i /= n, j /= n) {
-      const int pair = i % n * n + j % n;
-      cell[entry] = cell[entry] * mass[pair] + masses * stiffness[pair];
-      masses *= mass[pair];
+/// A cell's 1-D matrices on the functions of one parity, beside their diagonals before the folding.
+struct FoldedLine {
+  int size;
+  std::vector<double> mass, stiffness, massDiagonal, stiffnessDiagonal;
+
+  FoldedLine(FiniteElement element, bool odd) : size((element.order + (odd ? 1 : 2)) / 2)
+  {
+    const int p = element.order, n = p + 1;
+    const auto [wholeMass, wholeStiffness] = element.massAndStiffness();
+    for (int i = 0; i < size; ++i) {
+      massDiagonal.push_back(wholeMass[i * n + i]);
+      stiffnessDiagonal.push_back(wholeStiffness[i * n + i]);
+      for (int j = 0; j < size; ++j) {
+        const double scale = std::sqrt((2 * i == p ? 0.5 : 1) * (2 * j == p ? 0.5 : 1)), sign = odd ? -1 : 1;
+        mass.push_back(scale * (wholeMass[i * n + j] + sign * wholeMass[i * n + p - j]));
+        stiffness.push_back(scale * (wholeStiffness[i * n + j] + sign * wholeStiffness[i * n + p - j]));
+      }
     }
   }
-  return cell;
+};
+
+/// Theory (7.3), on the functions that are odd along the first `oddAxes` axes and even along the others.
+double largestOfParity(int dim, FiniteElement element, int oddAxes)
+{
+  const std::array lines{FoldedLine(element, oddAxes > 0), FoldedLine(element, oddAxes > 1), FoldedLine(element, oddAxes > 2)};
+  const Extent extent = gridOf(dim, [&](int axis) { return lines[axis].size; });
+  const auto laplacian = [&](auto massAndStiffnessAlong) {
+    double sum = 0, masses = 1;
+    for (int axis = 0; axis < dim; ++axis) {
+      const auto [mass, stiffness] = massAndStiffnessAlong(lines[axis], axis);
+      sum = sum * mass + masses * stiffness;
+      masses *= mass;
+    }
+    return sum;
+  };
+  const auto diagonal = [&](const Extent &i) {
+    return laplacian(
+        [&](const FoldedLine &line, int axis) { return std::pair(line.massDiagonal[i[axis]], line.stiffnessDiagonal[i[axis]]); });
+  };
+  std::vector<double> scaled;
+  forEach(extent, [&](const Extent &i) {
+    forEach(extent, [&](const Extent &j) {
+      const double entry = laplacian([&](const FoldedLine &line, int axis) {
+        return std::pair(line.mass[i[axis] * line.size + j[axis]], line.stiffness[i[axis] * line.size + j[axis]]);
+      });
+      scaled.push_back(entry / std::sqrt(diagonal(i) * diagonal(j)));
+    });
+  });
+  return largestEigenvalue(static_cast<int>(product(extent)), std::move(scaled));
 }
 
 /// The weights for an interval, by theory (7.6) and (7.7).
@@ -56,19 +91,16 @@ Polynomial polynomialOf(const std::vector<double> &weights)
 
 } // namespace
 
-LevelFacts factsOfCubes(int dim, int order, double cells, double phase)
+LevelFacts factsOfCubes(int dim, FiniteElement element, double cells, double phase)
 {
-  const std::vector<double> cell = cellStiffness(dim, order);
-  const auto size = static_cast<int>(product(cubeOf(dim, order + 1)));
-  double trace = 0;
-  std::vector<double> scaled = cell; // theory (7.3), in symmetric form
-  for (int i = 0; i < size; ++i) {
-    trace += cell[i * size + i];
-    for (int j = 0; j < size; ++j) scaled[i * size + j] /= std::sqrt(cell[i * size + i] * cell[j * size + j]);
-  }
+  const auto [mass, stiffness] = element.massAndStiffness();
+  double massTrace = 0, stiffnessTrace = 0, largest = 0;
+  for (std::size_t i = 0; i < mass.size(); i += element.order + 2) massTrace += mass[i], stiffnessTrace += stiffness[i];
+  const double trace = dim * stiffnessTrace * std::pow(massTrace, dim - 1);
+  for (int oddAxes = 0; oddAxes <= dim; ++oddAxes) largest = std::max(largest, largestOfParity(dim, element, oddAxes));
   phase = std::min(phase, tuned::steepestPhase);
   const double alias = (std::pow(2 * M_PI - phase, 2) - phase * phase) / (cells * cells * trace); // theory (7.4)
-  return {dim, cells * order, largestEigenvalue(size, std::move(scaled)), 0, alias};
+  return {dim, cells * element.order, largest, 0, alias};
 }
 
 std::vector<double> chebyshevWeights(int steps, double lower, double upper)
@@ -109,6 +141,14 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
   for (int count = 0; count < sweeps; ++count)
     for (const double weight : sweep) polynomial.steps.push_back({weight, true});
   polynomial.description += text(", and ", sweeps * sweep.size(), " more in the PML");
+  return polynomial;
+}
+
+Polynomial gradedPolynomial(const LevelFacts &level, const SmootherRequest &request)
+{
+  const double interval = std::max(tuned::narrowestGradedInterval, knob("IPN", tuned::gradedIntervalPerNode) * level.ratio);
+  Polynomial polynomial = polynomialOf(weightsDownTo(level.largest / interval, level, request));
+  polynomial.pmlMargin = knob("MARGIN", tuned::gradedPmlMargin);
   return polynomial;
 }
 

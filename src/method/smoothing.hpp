@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/array.hpp"
+#include "support/basis.hpp"
 #include "support/geometry.hpp"
 
 #include <optional>
@@ -40,7 +41,7 @@ struct LevelFacts {
 };
 
 /// The facts of Q_p on cubes, under a coarse cell that is `cells` fine ones wide and has this phase.
-LevelFacts factsOfCubes(int dim, int order, double cells, double phase);
+LevelFacts factsOfCubes(int dim, FiniteElement element, double cells, double phase);
 
 /// The weights whose product is the Chebyshev polynomial that is smallest between two eigenvalues: theory (7.2).
 std::vector<double> chebyshevWeights(int steps, double lower, double upper);
@@ -52,6 +53,8 @@ Polynomial paperPolynomial(const SmootherRequest &request);
 /// A Chebyshev polynomial for what the coarse level misses.
 Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &request);
 
+/// The same for a graded grid, whose D is the stiffness's own diagonal, and whose coarse level has all of the PML's profiles.
+Polynomial gradedPolynomial(const LevelFacts &level, const SmootherRequest &request);
 /// The same under splines, for a level with this largest eigenvalue.
 Polynomial splinePolynomial(double largest, const SmootherRequest &request);
 
@@ -73,6 +76,15 @@ inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, c
   }
   const double aligned = std::sqrt(std::norm(sum));
   return sum * (largest / aligned * (1 + pmlMargin * (sizes / aligned - 1)));
+}
+
+/// The sum of the axes' diagonals, lengthened as they turn apart: theory (8.9).
+inline Scalar withPmlMargin(const std::array<Scalar, 3> &parts, double pmlMargin)
+{
+  const Scalar sum = parts[0] + parts[1] + parts[2];
+  double sizes = 0;
+  for (const Scalar &part : parts) sizes += std::sqrt(std::norm(part));
+  return sum * (1 + pmlMargin * (sizes / std::sqrt(std::norm(sum)) - 1));
 }
 
 /// A diagonal entry with as much of another term as lengthens it or turns it: theory (7.10).

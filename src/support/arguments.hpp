@@ -35,7 +35,14 @@ inline void requireDimension(PetscInt dim)
 
 inline void requireOrder(PetscInt order)
 {
-  if (order < 1 || order > maxOrder) fail(PETSC_ERR_ARG_OUTOFRANGE, "The order must be 1, 2 or 3, not ", order);
+  if (order < 1 || order > maxOrder) fail(PETSC_ERR_ARG_OUTOFRANGE, "The order must be from 1 to ", maxOrder, ", not ", order);
+}
+
+/// From a MatShiftTGQuadratureType.
+inline Rule ruleOf(int type)
+{
+  if (type < 0 || type > static_cast<int>(Rule::Lobatto)) fail(PETSC_ERR_ARG_OUTOFRANGE, "Unknown quadrature type ", type);
+  return static_cast<Rule>(type);
 }
 
 /// Marks an argument that may be null, or that is not ours to check.

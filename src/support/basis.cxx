@@ -8,6 +8,42 @@
 
 namespace shifttg
 {
+namespace
+{
+
+/// The zeros of theory (9.1), by Newton's method from those of the Chebyshev polynomials that are combined alike.
+std::vector<double> blendedPoints(int order, double lumping)
+{
+  std::vector<double> points(order + 1, 0.5);
+  for (int i = 0; 2 * i < order; ++i) {
+    const double inset = (1 - lumping) / 2;
+    double x = -std::cos(M_PI * (i + inset) / (order + 2 * inset));
+    for (int step = 0; step < 20 && x > -1; ++step) {
+      std::array<double, maxOrder + 2> value{1, x}, slope{0, 1};
+      for (int n = 1; n <= order; ++n) {
+        value[n + 1] = ((2 * n + 1) * x * value[n] - n * value[n - 1]) / (n + 1);
+        slope[n + 1] = slope[n - 1] + (2 * n + 1) * value[n];
+      }
+      x -= (value[order + 1] - lumping * value[order - 1]) / (slope[order + 1] - lumping * slope[order - 1]);
+    }
+    points[i] = (1 + x) / 2;
+    points[order - i] = 1 - points[i];
+  }
+  return points;
+}
+
+/// The rule that integrates the polynomial through these points.
+Quadrature interpolatoryRule(const std::vector<double> &points)
+{
+  const Lagrange basis(points);
+  const Quadrature exact = gaussRule(basis.size());
+  Quadrature rule{points, std::vector<double>(points.size())};
+  for (int i = 0; i < basis.size(); ++i)
+    for (int q = 0; q < basis.size(); ++q) rule.weights[i] += exact.weights[q] * basis.value(i, exact.points[q]);
+  return rule;
+}
+
+} // namespace
 
 Quadrature gaussRule(int points)
 {
@@ -18,8 +54,11 @@ Quadrature gaussRule(int points)
 
 const Lagrange &Lagrange::ofOrder(int order)
 {
-  static const double inner = (1 - 1 / std::sqrt(5.0)) / 2;
-  static const std::array<Lagrange, maxOrder> bases{Lagrange({0, 1}), Lagrange({0, 0.5, 1}), Lagrange({0, inner, 1 - inner, 1})};
+  static const std::vector<Lagrange> bases = [] {
+    std::vector<Lagrange> all;
+    for (int p = 1; p <= maxOrder; ++p) all.emplace_back(blendedPoints(p, 1));
+    return all;
+  }();
   return bases.at(order - 1);
 }
 
@@ -44,16 +83,25 @@ double Lagrange::slope(int i, double x) const
   return sum;
 }
 
-std::pair<std::vector<double>, std::vector<double>> Lagrange::massAndStiffness() const
+const Quadrature &FiniteElement::quadrature() const
 {
-  const int n = size();
-  const auto [points, weights] = gaussRule(n);
+  static std::array<std::array<Quadrature, maxOrder>, 3> rules;
+  Quadrature &kept = rules.at(static_cast<int>(rule)).at(order - 1);
+  if (kept.points.empty()) kept = rule == Rule::Gauss ? gaussRule(order + 1) : interpolatoryRule(blendedPoints(order, lumping()));
+  return kept;
+}
+
+std::pair<std::vector<double>, std::vector<double>> FiniteElement::massAndStiffness() const
+{
+  const Lagrange &basis = Lagrange::ofOrder(order);
+  const int n = basis.size();
+  const auto &[points, weights] = quadrature();
   std::vector<double> mass(n * n), stiffness(n * n);
   for (int i = 0; i < n; ++i)
     for (int j = 0; j < n; ++j)
       for (int q = 0; q < n; ++q) {
-        mass[i * n + j] += weights[q] * value(i, points[q]) * value(j, points[q]);
-        stiffness[i * n + j] += weights[q] * slope(i, points[q]) * slope(j, points[q]);
+        mass[i * n + j] += weights[q] * basis.value(i, points[q]) * basis.value(j, points[q]);
+        stiffness[i * n + j] += weights[q] * basis.slope(i, points[q]) * basis.slope(j, points[q]);
       }
   return {mass, stiffness};
 }
@@ -67,12 +115,11 @@ std::vector<double> nodePositions(int cells, int order)
   return positions;
 }
 
-Quadrature compositeRule(int cells, int points)
+Quadrature compositeRule(int cells, const Quadrature &single)
 {
-  const Quadrature single = gaussRule(points);
   Quadrature rule;
   for (int cell = 0; cell < cells; ++cell)
-    for (int q = 0; q < points; ++q) {
+    for (std::size_t q = 0; q < single.points.size(); ++q) {
       rule.points.push_back((cell + single.points[q]) / cells);
       rule.weights.push_back(single.weights[q]);
     }

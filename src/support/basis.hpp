@@ -1,12 +1,13 @@
 // Quadrature and Lagrange polynomials on the unit interval.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 namespace shifttg
 {
 
-constexpr int maxOrder = 3;
+constexpr int maxOrder = 8;
 
 struct Quadrature {
   std::vector<double> points, weights;
@@ -26,16 +27,29 @@ public:
   [[nodiscard]] double node(int i) const { return nodes_[i]; }
   [[nodiscard]] double value(int i, double x) const;
   [[nodiscard]] double slope(int i, double x) const;
-  /// Their mass and stiffness matrices, row by row.
-  [[nodiscard]] std::pair<std::vector<double>, std::vector<double>> massAndStiffness() const;
 
 private:
   std::vector<double> nodes_;
 };
 
+/// In the order of MatShiftTGQuadratureType.
+enum class Rule : std::uint8_t { Gauss, Blended, Lobatto };
+
+/// Q_p, integrated with p + 1 points along each axis: theory (9.1).
+struct FiniteElement {
+  int order;
+  Rule rule = Rule::Gauss;
+
+  /// The share tau of Lobatto's mass matrix in its own.
+  [[nodiscard]] double lumping() const { return rule == Rule::Blended ? order / (order + 1.0) : rule == Rule::Lobatto ? 1 : 0; }
+  [[nodiscard]] const Quadrature &quadrature() const;
+  /// On the unit interval, row by row.
+  [[nodiscard]] std::pair<std::vector<double>, std::vector<double>> massAndStiffness() const;
+};
+
 /// The nodes of `cells` equal cells on the unit interval.
 std::vector<double> nodePositions(int cells, int order);
-/// The Gauss rule of `points` points in each of `cells` equal cells on the unit interval. A cell's weights sum to 1.
-Quadrature compositeRule(int cells, int points);
+/// A rule in each of `cells` equal cells on the unit interval. A cell's weights sum to 1.
+Quadrature compositeRule(int cells, const Quadrature &single);
 
 } // namespace shifttg

@@ -130,6 +130,16 @@ double largestEigenvalue(int size, std::vector<double> matrix)
   return values.back();
 }
 
+std::vector<double> solvePositive(std::vector<double> matrix, std::vector<double> right)
+{
+  const SerialBlas serial;
+  const ByAddress n = static_cast<int>(right.size());
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(dposv)("L", n, ByAddress(1), matrix.data(), n, right.data(), n, &failure);
+  if (failure) fail(PETSC_ERR_LIB, "LAPACK found a mass matrix that is not positive definite");
+  return right;
+}
+
 void solveGram(int size, int count, const double *columns, const double *ridge, double *right)
 {
   const SerialBlas serial;

@@ -31,6 +31,9 @@ void reserveBlasWorkspace();
 /// Solves (V V^T + diag(ridge)) x = right in place, for `count` columns of V with `size` entries each. Without a solution x is 0.
 void solveGram(int size, int count, const double *columns, const double *ridge, double *right);
 
+/// The solution for a symmetric positive definite matrix.
+std::vector<double> solvePositive(std::vector<double> matrix, std::vector<double> right);
+
 /// Of a symmetric matrix with `size` rows.
 double largestEigenvalue(int size, std::vector<double> matrix);
 

@@ -1,5 +1,7 @@
 #include "io/field/resample.hpp"
 
+#include "support/basis.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -12,13 +14,14 @@ namespace
 struct AxisStencil {
   std::int64_t firstNode = 0;
   int nodes = 1;
-  std::array<double, 4> weights{1};
+  std::array<double, maxOrder + 1> weights{1};
 };
 
 AxisStencil stencilAt(const std::vector<double> &nodes, int order, double x)
 {
   const auto above = std::upper_bound(nodes.begin() + 1, nodes.end() - 1, x) - nodes.begin();
-  AxisStencil stencil{(above - 1) / order * order, order + 1, {1, 1, 1, 1}};
+  AxisStencil stencil{(above - 1) / order * order, order + 1, {}};
+  stencil.weights.fill(1);
   const double *cell = &nodes[stencil.firstNode];
   for (int i = 0; i <= order; ++i)
     for (int j = 0; j <= order; ++j)

@@ -1,6 +1,7 @@
 // Madagascar's RSF and SEPlib's format before it: a history of key=value pairs, with the samples behind it or in another file.
 #include "io/model/axes.hpp"
 #include "io/model/samples.hpp"
+#include "io/text/lines.hpp"
 #include "io/words.hpp"
 
 #include <cmath>

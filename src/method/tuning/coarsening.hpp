@@ -39,6 +39,12 @@ constexpr double leastPmlStretch = 1.1;
 /// The ratio below which it then keeps every node. Safe from 1.2 to 2.
 constexpr double leastRatioAcrossPml = 1.6;
 
+/// The largest ratio on a graded grid, whose smoother does not grow with the elongation of its cells. Safe from 2.4 to 3.5.
+constexpr double widestOnGraded = 3;
+/// The phase at which its coarse cells stop. With so few fine points, steeper ones cost more iterations than they save.
+/// Safe from 2 to 2.3.
+constexpr double steepestOnGraded = 2.2;
+
 // ---- On a grid that the nodes lie on ----
 
 /// The largest ratio. Beyond it the smoother costs more than the coarse solve saves. Safe from 3 to 5.

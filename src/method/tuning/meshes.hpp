@@ -12,11 +12,11 @@ namespace shifttg::tuned
 /// The phase error of the shortest wave along the longest side that default cells aim for, in radians. Safe from 0.01 to 0.2.
 constexpr double wantedPhaseError = 0.05;
 /// The least points a wavelength of default cells, where the error within a cell takes over. Safe from 0.8 to 1.3.
-constexpr std::array<double, 3> fewestDefaultPoints{12, 10, 8};
+constexpr std::array<double, 8> fewestDefaultPoints{12, 10, 8, 8, 8, 8, 8, 8};
 /// The most, beyond which a higher order is cheaper. Safe from 0.7 to 2.
-constexpr std::array<double, 3> mostDefaultPoints{30, 20, 16};
+constexpr std::array<double, 8> mostDefaultPoints{30, 20, 16, 16, 16, 16, 16, 16};
 /// The points below which the phase errs by over 2%, or 4% for Q1, and the solver warns. Safe from 0.9 to 1.2.
-constexpr std::array<double, 3> fewestResolvingPoints{6, 4.5, 4};
+constexpr std::array<double, 8> fewestResolvingPoints{6, 4.5, 4, 4, 4, 4, 4, 4};
 /// The cells along the longest side however long the wave, so that the mesh follows the model. Safe from 8 to 32.
 constexpr double fewestCells = 16;
 /// The same beside a 3D PML, which has the same cells and would cost too much. Safe from 2 to 8.

@@ -49,6 +49,13 @@ constexpr double roughModesFrom = 0.7;
 /// in density of smoothing. Safe from 0.03 to 0.06.
 constexpr double cellStiffnessShare = 0.04;
 
+/// The order from which nodes lie so unevenly that the transfer projects, by (3.3). Safe from 3 to 4.
+constexpr int firstHighOrder = 4;
+/// The ratio of the interval's ends on a graded grid, for each node across a coarse cell. Safe from 2.6 to 3.6.
+constexpr double gradedIntervalPerNode = 3.2;
+/// Its least value. Safe from 3 to 4.4.
+constexpr double narrowestGradedInterval = 4;
+
 /// The rows of a matrix among which those of one length share slices. More save padding, and scatter the accesses.
 /// Safe from 64 to 1024.
 constexpr int sortedRows = 256;
@@ -101,5 +108,7 @@ constexpr double widePmlMargin3D = 2.5;
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;
+/// The margin of (8.9) in a graded PML. Safe from 3.5 to 8.
+constexpr double gradedPmlMargin = 5;
 
 } // namespace shifttg::tuned

@@ -13,6 +13,8 @@ namespace shifttg::fourier
 namespace
 {
 
+/// The symbols of higher orders are too large to search in 3D.
+constexpr int highestAnalysedOrder = 3;
 constexpr double nodesPerOctave = 4;
 /// Longer waves and smaller shifts than these matter only on domains of a million wavelengths.
 constexpr double smallestKh = 1.0 / 1024, smallestRelativeShift = 1e-7;
@@ -36,8 +38,8 @@ public:
 
   [[nodiscard]] std::string rangeWarning(double /*kmin*/, double kmax, const ShiftContext &context) const override
   {
-    if (context.order > maxOrder)
-      return text("Fourier analysis covers orders 1 to ", maxOrder, "; order ", context.order, " gets the shift of the highest");
+    if (context.order > highestAnalysedOrder)
+      return text("Fourier analysis covers orders 1 to ", highestAnalysedOrder, "; order ", context.order, " gets the shift of the highest");
     if (kmax > 0 && !node(context, static_cast<int>(std::floor(tablePosition(kmax, context)))))
       return text("Fourier analysis finds that the twogrid diverges at k h = ", kmax * context.cellSize,
                   " even with the shift k^2, which it then takes; refine the mesh or lower -pc_shifttg_damping");
@@ -53,7 +55,7 @@ private:
   /// log(epsilon / k^2), or none if the twogrid diverges at k^2.
   [[nodiscard]] std::optional<double> node(const ShiftContext &context, int index) const
   {
-    const int order = std::min(context.order, maxOrder);
+    const int order = std::min(context.order, highestAnalysedOrder);
     const auto [entry, isNew] = nodes_.try_emplace({context.dim, order, index});
     if (isNew) {
       const Twogrid twogrid = paperTwogrid(context.dim, order, smoothingSteps_, damping_);

@@ -20,7 +20,7 @@ constexpr int arnoldiSteps = 16;
 std::pair<Matrix, Matrix> assembleLine(int order, int cells)
 {
   Matrix stiffness(cells * order + 1, cells * order + 1), mass = stiffness;
-  const auto [cellMass, cellStiffness] = Lagrange::ofOrder(order).massAndStiffness();
+  const auto [cellMass, cellStiffness] = FiniteElement{order}.massAndStiffness();
   for (int first = 0; first < cells * order; first += order)
     for (int i = 0; i <= order; ++i)
       for (int j = 0; j <= order; ++j) {
@@ -88,14 +88,14 @@ Twogrid paperTwogrid(int dim, int order, int steps, double damping)
 Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, const SmootherRequest &request)
 {
   const double size = ratio;
-  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, order, Point{size, size, size})](const Phase &phase,
+  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, FiniteElement{order}, Point{size, size, size})](const Phase &phase,
                                                                                                               Complex lambda) {
     CellMeans means{{}, std::pow(size, dim) * lambda};
     std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
     return (*matcher)(means).stencil.symbol(dim, phase);
   };
   std::vector<double> weights;
-  for (const JacobiStep step : matchedPolynomial(factsOfCubes(dim, order, size, size * kh), request).steps)
+  for (const JacobiStep step : matchedPolynomial(factsOfCubes(dim, {order}, size, size * kh), request).steps)
     weights.push_back(step.weight);
   return {dim, order, 1, ratio, weights, coarseSymbol, true};
 }

@@ -1,0 +1,12 @@
+// What a graded grid misses of the field close to a point source: theory section 10.
+#pragma once
+
+#include "matrixfree/discretization.hpp"
+
+namespace shifttg
+{
+
+/// For a unit source, at each point; 0 far from it, and on it. All ranks give the same points and get the same values. Collective.
+std::vector<Scalar> nearFieldCorrection(Discretization &discretization, const Point &source, const std::vector<Point> &points);
+
+} // namespace shifttg

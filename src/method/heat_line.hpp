@@ -1,0 +1,44 @@
+// A row of cells along one axis, and the heat that spreads on it from a point: a factor of theory (10.2).
+#pragma once
+
+#include "support/array.hpp"
+#include "support/basis.hpp"
+
+#include <functional>
+
+namespace shifttg
+{
+
+class HeatLine
+{
+public:
+  /// 1 / rho, and the share of k^2 that varies along the line.
+  struct Material {
+    double buoyancy;
+    Scalar potential;
+  };
+  struct Cell {
+    double start, size;
+    Scalar stretch = 1;
+  };
+  struct Mesh {
+    FiniteElement element;
+    std::vector<Cell> cells;
+    std::array<bool, 2> fixedEnds;
+  };
+
+  /// `material` is asked of points inside cells. The times must rise along one ray, by a small factor each.
+  HeatLine(Mesh mesh, const std::function<Material(double)> &material, double source, const std::vector<Scalar> &times);
+
+  /// The heat at a point at each of the times.
+  [[nodiscard]] std::vector<Scalar> at(double x) const;
+
+private:
+  /// The first node of a point's cell, and the values of its basis functions.
+  [[nodiscard]] std::pair<std::size_t, std::vector<double>> basisAt(double x) const;
+
+  Mesh mesh_;
+  std::vector<std::vector<Scalar>> heat_; ///< [time][node]
+};
+
+} // namespace shifttg

@@ -1,0 +1,178 @@
+// The constants by which an accuracy becomes a mesh, and those of the near field.
+#pragma once
+
+#include <array>
+
+namespace shifttg::tuned
+{
+
+// ---- The scan of the medium ----
+
+/// The features along an axis of a medium whose detail is not given. Safe from 128 to 1024.
+constexpr double assumedFeatures = 256;
+/// The most samples along a line. Safe from 8192 to 65536.
+constexpr double mostScanSamples = 16384;
+/// The most lines along each axis in 2D. Safe from 24 to 128.
+constexpr double mostScanLines2D = 48;
+/// The same in 3D. Safe from 64 to 400.
+constexpr double mostScanLines3D = 144;
+/// The most samples on all lines of an axis, which keeps a scan to hundredths of a second. Safe from 200000 to 1000000.
+constexpr double scanBudget = 4e5;
+/// The parts of a slab, each with its own wavenumber. Safe from 64 to 256.
+constexpr int slabParts = 128;
+/// An interface ends where the slope falls to this share of its steepest. Safe from 0.1 to 0.4.
+constexpr double interfaceFlank = 0.25;
+/// The radians between interfaces that both get faces: a thinner cell slows the smoother. Safe from 0.5 to 1.2.
+constexpr double thinnestSlabPhase = 0.8;
+/// The same as a share of the axis, for long waves. Safe from 0.02 to 0.06.
+constexpr double thinnestSlabShare = 1.0 / 32;
+/// The interfaces that get faces, beyond one for each wavelength. Safe from 4 to 16.
+constexpr double freeInterfaces = 8;
+/// Cells resolve at least this share of the wavenumber along any axis. Safe from 0.7 to 1.
+constexpr double leastResolvedShare = 0.7;
+/// An interface that reflects more than this traps waves as a side does. Safe from 0.4 to 0.8.
+constexpr double trappingReflection = 0.6;
+
+// ---- The paths ----
+
+/// The receivers that stand for a band of offsets. Safe from 8 to 24.
+constexpr int pathsInBand = 12;
+/// The receivers along each axis where none are given. Safe from 4 to 10.
+constexpr int latticeReceivers = 6;
+
+// ---- The PML ----
+
+/// The argument of its cells' sizes. Less damps travelling waves less, and more slows the solver. Safe from 50 to 60.
+constexpr double pmlTurnDegrees = 55;
+/// The ratio of one thickness that is tried to the one before. Safe from 1.1 to 1.25.
+constexpr double thicknessRatio = 1.15;
+/// The gradings that are tried at each thickness. Safe from 4 to 8.
+constexpr int gradingTrials = 5;
+/// The ratio of one wavenumber at which its reflection is taken to the one before. Safe from 1.1 to 1.4.
+constexpr double spectrumRatio = 1.26;
+/// The layers through which a ray is bent on its way there. Safe from 12 to 48.
+constexpr int rayLayers = 16;
+/// The cosine at which the waves of a wholly uneven medium meet it. Safe from 0.6 to 1.
+constexpr double scatteredCosine = 0.8;
+/// How close a guide's mode is taken to come to its cut-off, as its wavenumber over k. Safe from 0.02 to 0.05.
+constexpr double nearestCutOff = 1.0 / 30;
+/// The weight of evanescent waves in an echo. Safe from 0.2 to 0.6.
+constexpr double evanescentShare = 0.3;
+/// The share of the error that it may take. Safe from 0.5 to 0.7.
+constexpr double pmlShare = 0.6;
+/// The most nodes across it. Safe from 32 to 64.
+constexpr int mostPlannedPmlNodes = 40;
+
+// ---- The cells ----
+
+/// The most sizes of cells between two interfaces: each size needs patches of its own. Safe from 6 to 24.
+constexpr int mostZones = 12;
+/// An axis is graded if that leaves at most this share of its cells. Safe from 0.85 to 0.95.
+constexpr double gradingPays = 0.9;
+/// Cells that differ by less than this share get one size. Safe from 0.01 to 0.05.
+constexpr double sameCellSize = 0.03;
+/// An interface gets a cell of its own if that is at least this share of those beside it. Safe from 0.2 to 0.4.
+constexpr double narrowestInterfaceCell = 0.25;
+/// The ratio of the phases in zones that are coarsened alike. Safe from 1.15 to 1.4.
+constexpr double kindRatio = 1.26;
+/// Zones that are finer by more than so many of these ratios are all coarsened alike. Safe from 5 to 7.
+constexpr double lastKind = 7;
+/// A thin cell at a free side, as a share of its neighbour. Safe from 0.5 to 0.7.
+constexpr double thinEndShare = 0.6;
+/// The cells along the longest side however long the wave. Safe from 3 to 8.
+constexpr double fewestPlannedCells = 4;
+/// The most by which a cell is longer than the shortest wave or the thinnest layer asks for. Safe from 2 to 4.
+constexpr double mostCellRatio = 3;
+/// The least points a wavelength, below which the coarse level is nearly as large as the fine one. Safe from 4.2 to 5.
+constexpr double fewestPlannedPoints = 4.5;
+/// The most that are tried. Safe from 40 to 120.
+constexpr double mostPlannedPoints = 60;
+
+// ---- The estimate ----
+
+/// The least half width of a stop band in (12.5), in radians a cell. Safe from 0.03 to 0.1.
+constexpr double narrowestStopBand = 0.05;
+/// The drift is also taken at this share of the phase, since it passes through 0. Safe from 0.9 to 0.96.
+constexpr double driftProbe = 0.93;
+/// The share of the error within a cell that a wave has wherever the receivers are. Safe from 0.25 to 0.5.
+constexpr double shapeAnywhere = 0.35;
+/// The weight of a wave along each axis in a wholly uneven medium. Safe from 0.3 to 0.7.
+constexpr double scatteredShape = 0.5;
+/// The way that a trapped wave makes, in offsets. Safe from 2 to 6.
+constexpr double guidedTravel = 3;
+/// The radians across a Gaussian source's width, as a wave in (12.10). Safe from 1.5 to 3.
+constexpr double sourcePhase = 2;
+/// The radians a cell that the near field leaves once it is corrected. Safe from 1.2 to 2.5.
+constexpr double correctedPhase = 1.5;
+/// The cells within which it does. Safe from 1.5 to 3.
+constexpr double correctedCells = 2;
+/// The error at a node's distance from a point source without that correction. Safe from 0.3 to 1.
+constexpr double bareNearField = 0.5;
+/// The weight of the detail's scattering in (12.8). Safe from 0.5 to 2.
+constexpr double detailScatter = 1;
+/// That of its delay. Safe from 0.3 to 1.
+constexpr double detailDelay = 0.5;
+/// That of its ripple. Safe from 0.5 to 2.
+constexpr double detailRipple = 1;
+/// The factor on what a cell misses of an interface inside it. Safe from 0.03 to 0.1.
+constexpr double interfaceError = 0.05;
+/// The error at the receivers for each unit of relative residual. Safe from 3 to 10.
+constexpr double errorPerResidual = 5;
+
+// ---- The choice ----
+
+/// That of a plan that is given none. Safe from 0.01 to 0.01.
+constexpr double defaultAccuracy = 0.01;
+/// Such a plan warns only if its error is so many times larger. Safe from 5 to 20.
+constexpr double defaultSlack = 10;
+/// An interface that reflects less than this share of the accuracy is taken as detail. Safe from 0.5 to 2.
+constexpr double negligibleShare = 1;
+/// The share of the accuracy that is left to the mesh. Safe from 0.7 to 0.95.
+constexpr double meshShare = 0.85;
+/// And to the tolerance. Safe from 0.05 to 0.3.
+constexpr double toleranceShare = 0.1;
+/// The least tolerance that is chosen, near what rounding allows. Safe from 1e-11 to 1e-9.
+constexpr double leastTolerance = 1e-10;
+/// The most by which detail may multiply the unknowns that the waves need, in 2D. Safe from 8 to 32.
+constexpr double mostDetailGrowth2D = 16;
+/// The same in 3D. Safe from 3 to 8.
+constexpr double mostDetailGrowth3D = 4;
+/// So many unknowns are allowed in any case. Safe from 20000 to 200000.
+constexpr double cheapUnknowns = 5e4;
+/// The least factor on the cells' size from one trial to the next. Safe from 0.6 to 0.85.
+constexpr double longestPlanStep = 0.7;
+/// The largest. Safe from 0.96 to 0.99.
+constexpr double shortestPlanStep = 0.98;
+/// The time of a solve for each unknown, by order; the range is a factor on them all. Safe from 0.5 to 2.
+constexpr std::array<double, 8> costOfUnknown{1.3, 1.2, 1.2, 1.3, 1.0, 1.1, 1.2, 1.3};
+/// The first order with Lobatto's points, whose product is then much cheaper than the blended one. Safe from 4 to 6.
+constexpr int firstLobattoOrder = 5;
+/// Where no mesh meets the accuracy, half the error is worth 2 to this power of the cost. Safe from 1.5 to 3.
+constexpr double errorOverCost = 2;
+/// The highest order that is chosen for a user's mesh. Safe from 3 to 4.
+constexpr int highestFittedOrder = 4;
+/// The most refinements of it. Safe from 8 to 12.
+constexpr int mostFittedRefinements = 10;
+/// The nodes along each axis of the mesh that measures an error, over those of the first. Safe from 1.4 to 2.
+constexpr double finerNodes = 1.5;
+/// Its PML's error, as a share of the first mesh's whole error. Safe from 0.03 to 0.2.
+constexpr double finerPmlShare = 0.1;
+
+// ---- The near field ----
+
+/// The heat's duration in (12.9), in squared cell sizes: by then the elements resolve it. Safe from 0.5 to 2.
+constexpr double nearFieldCellTime = 1;
+/// Its most in units of 1 / k^2, since the integrand grows as exp(k^2 t). Safe from 2 to 4.
+constexpr double nearFieldWaveTime = 2.8;
+/// How far the heat comes, in square roots of its duration. Safe from 6.5 to 9.
+constexpr double nearFieldReach = 7.5;
+/// A receiver closer than this, in the same unit, is on the source. Safe from 1e-8 to 1e-5.
+constexpr double nearestReceiver = 1e-6;
+/// The ratio of one time to the one before. Safe from 1.1 to 1.4.
+constexpr double heatTimeRatio = 1.3;
+/// The first time, in squared distances of the nearest receiver: no heat has come there yet. Safe from 0.003 to 0.015.
+constexpr double firstHeatTime = 0.01;
+/// The longest cell that carries the exact heat, in square roots of its duration. Safe from 0.7 to 2.
+constexpr double exactHeatCell = 1.5;
+
+} // namespace shifttg::tuned

@@ -1,0 +1,203 @@
+#include "survey/echoes.hpp"
+
+#include "method/tuning/accuracy.hpp"
+
+#include <numeric>
+
+namespace shifttg
+{
+namespace
+{
+
+/// How far the cells' reflection of a wave with this wavenumber across them is from an exact PML's.
+double reflectionError(const Dispersion &element, const PmlCells &cells, Scalar across, double k)
+{
+  const Scalar i(0, 1);
+  Scalar stiffness = -i * k, thickness = 0;
+  for (auto cell = cells.rbegin(); cell != cells.rend(); ++cell) {
+    const auto [even, odd] = element.condensed(across * across * *cell * *cell);
+    const Scalar mean = (even + odd) / (2.0 * *cell);
+    stiffness = (even * odd / (*cell * *cell) + mean * stiffness) / (mean + stiffness);
+    thickness += *cell;
+  }
+  const auto reflection = [&](Scalar load) { return (i * across + load) / (i * across - load); };
+  return std::abs(reflection(stiffness) - reflection(-i * k) * std::exp(2.0 * i * across * thickness));
+}
+
+/// The largest of a function up to any argument, from its values on a geometric ladder below the greatest.
+class Envelope
+{
+public:
+  template <class Function>
+  Envelope(double least, double greatest, Function function) : greatest_(greatest)
+  {
+    const double rungs = std::max(std::log(greatest / least) / std::log(tuned::spectrumRatio), 0.0);
+    for (int rung = 0; rung <= rungs; ++rung) values_.push_back(function(greatest * std::pow(tuned::spectrumRatio, -rung)));
+    for (std::size_t rung = values_.size() - 1; rung > 0; --rung) values_[rung - 1] = std::max(values_[rung - 1], values_[rung]);
+  }
+
+  double operator()(double argument) const
+  {
+    const double rung = std::round(std::log(greatest_ / argument) / std::log(tuned::spectrumRatio));
+    return values_[static_cast<std::size_t>(std::clamp(rung, 0.0, static_cast<double>(values_.size() - 1)))];
+  }
+
+private:
+  double greatest_;
+  std::vector<double> values_;
+};
+
+} // namespace
+
+Scalar plannedTurn() { return std::polar(1.0, tuned::pmlTurnDegrees * M_PI / 180); }
+
+Echoes::Echoes(const Scan &scan, const std::vector<Band> &bands, int side)
+    : scan_(scan), axis_(side / 2), end_(side % 2), kmin_(scan.axes[axis_].leastAt(end_)),
+      kmax_(scan.along(axis_, scan.axes[axis_].largestAt(end_)))
+{
+  for (int axis = 0; axis < scan.dim; ++axis) guided_ = guided_ || (axis != axis_ && scan.traps(axis));
+  for (const Band &band : bands) {
+    std::vector<Echo> &echoes = bands_.emplace_back();
+    for (const Path &path : band) echoes.push_back(echoOf(path));
+  }
+}
+
+double Echoes::apparentDistance(const Path &path, double distance, double along) const
+{
+  const std::vector<double> &k = scan_.axes[axis_].least;
+  if (scan_.unevenness == 0 || along == 0) return distance;
+  std::vector<std::pair<double, double>> layers; // thicknesses and wavenumbers
+  double fastest = kmin_;
+  const double extent = scan_.box.side(axis_), last = static_cast<double>(k.size() - 1);
+  for (const Path::End &end : path.ends)
+    for (int i = 0; i < tuned::rayLayers; ++i) {
+      const double start = (end.point[axis_] - scan_.box.lower[axis_]) / extent, step = (end_ - start) / tuned::rayLayers;
+      layers.emplace_back(std::abs(step) * extent, k[static_cast<std::size_t>(std::round(last * (start + (i + 0.5) * step)))]);
+      fastest = std::min(fastest, layers.back().second);
+    }
+  double low = 0, high = M_PI / 2;
+  for (int step = 0; step < 12; ++step) {
+    const double angle = (low + high) / 2, tangential = fastest * std::sin(angle);
+    double reach = 0;
+    for (const auto &[thickness, wavenumber] : layers)
+      reach += thickness * tangential / std::sqrt(wavenumber * wavenumber - tangential * tangential);
+    (reach < along ? low : high) = angle;
+  }
+  return std::min(distance, along / std::tan(std::asin(fastest / kmin_ * std::sin(high))));
+}
+
+Echoes::Echo Echoes::echoOf(const Path &path) const
+{
+  const double wall = (end_ ? scan_.box.upper : scan_.box.lower)[axis_], width = scan_.box.side(axis_);
+  const double first = std::abs(path.ends[0].point[axis_] - wall), second = std::abs(path.ends[1].point[axis_] - wall);
+  Point step = path.step();
+  step[axis_] = 0;
+  const double distance = apparentDistance(path, first + second, norm(step));
+  const double k = std::sqrt(kmin_ * std::clamp(path.wavenumber(), kmin_, scan_.axes[axis_].largestAt(end_)));
+  Echo echo{Images(scan_, path, {k, scan_.leastLoss}), {{distance, 1}}, 0, 0, 0, 0, 0};
+  if (const int mirror = scan_.sides[2 * axis_ + 1 - end_].mirror(); mirror != 0) {
+    const double behindFirst = 2 * (width - first), behindSecond = 2 * (width - second);
+    echo.distances.insert(echo.distances.end(), {{distance + behindFirst, mirror},
+                                                 {distance + behindSecond, mirror},
+                                                 {distance + behindFirst + behindSecond, 1}});
+  }
+  const double detour = std::hypot(distance, norm(step));
+  echo.unit = echo.images.strengthAlone();
+  echo.bare = echo.images.echo(axis_, echo.distances, 1e-9 * width, false);
+  echo.squaredSignal = std::pow(echo.images.strength(), 2) + std::pow(scan_.unevenness * echo.bare, 2);
+  const double range = std::max(detour, 1e-9 * width), spread = std::sqrt(kmax_ / range + 1 / (range * range));
+  const double cosine = guided_ ? 1 : std::max(std::min(first + second, range) / range, scan_.unevenness * tuned::scatteredCosine);
+  echo.steepest = std::min(std::hypot(kmax_ * cosine, spread), kmax_);
+  echo.mostEvanescent = 2 / std::max(1 / spread, first + second);
+  return echo;
+}
+
+template <class Size>
+double Echoes::worstBand(Size size) const
+{
+  double worst = 0;
+  for (const std::vector<Echo> &band : bands_) {
+    double error = 0, signal = 0;
+    for (const Echo &echo : band) {
+      error += std::pow(size(echo) / echo.unit, 2);
+      signal += echo.squaredSignal / (echo.unit * echo.unit);
+    }
+    if (signal > 0) worst = std::max(worst, std::sqrt(error / signal));
+  }
+  return worst;
+}
+
+double Echoes::truncation(Scalar thickness) const
+{
+  const bool absorbed = scan_.sides[2 * axis_ + end_].condition == MAT_SHIFTTG_ABSORBING;
+  const double images = worstBand([&](const Echo &echo) { return echo.images.echo(axis_, echo.distances, thickness, absorbed); });
+  if (!guided_) return images;
+  // A guide's mode may be close to its cut-off, on either side of it.
+  const Scalar loss(0, 2 * kmin_ * scan_.leastLoss), cutOff = std::pow(tuned::nearestCutOff * kmin_, 2);
+  const double decay = std::min((std::sqrt(cutOff + loss) * thickness).imag(), (std::sqrt(loss - cutOff) * thickness).imag());
+  return std::max(images, std::exp(-2 * decay));
+}
+
+double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, double cellSize) const
+{
+  // Longer waves hardly notice the cells, and the near field has the shorter ones.
+  const double least = 1 / std::abs(std::accumulate(cells.begin(), cells.end(), Scalar()));
+  double steepest = 0, mostEvanescent = guided_ ? kmin_ / 2 : 0;
+  for (const std::vector<Echo> &band : bands_)
+    for (const Echo &echo : band)
+      steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
+  const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across, kmin_); });
+  const Envelope tails(least, std::min(mostEvanescent, 2 / cellSize),
+                       [&](double decay) { return reflectionError(element, cells, {0, decay}, kmin_); });
+  return worstBand([&](const Echo &echo) {
+    const double bare = guided_ ? std::max(echo.bare, std::sqrt(echo.squaredSignal)) : echo.bare;
+    return bare * std::max(waves(echo.steepest), tuned::evanescentShare * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
+  });
+}
+
+double Echoes::error(const Dispersion &element, const PmlCells &cells, double cellSize) const
+{
+  return std::hypot(truncation(std::accumulate(cells.begin(), cells.end(), Scalar())), discretisation(element, cells, cellSize));
+}
+
+double Echoes::thicknessAt(int step) const { return std::pow(tuned::thicknessRatio, step) / kmin_; }
+
+double Echoes::truncationAt(int step) const
+{
+  const auto [entry, isNew] = truncations_.try_emplace(step);
+  if (isNew) entry->second = truncation(plannedTurn() * thicknessAt(step));
+  return entry->second;
+}
+
+Echoes::Design Echoes::design(const Dispersion &element, int cells, double cellSize, double wanted) const
+{
+  // The smoother needs cells that are no shorter than the domain's.
+  auto first = static_cast<int>(std::ceil(std::log(cells * cellSize * kmin_) / std::log(tuned::thicknessRatio)));
+  first = std::max(first, 0);
+  for (int leap = 32; leap > 0; leap /= 2)
+    if (truncationAt(first + leap) > wanted) first += leap;
+  Design best{{}, HUGE_VAL};
+  for (int step = first; step == first || (truncationAt(step - 1) > best.error / 3 && best.error > wanted / 10); ++step) {
+    const double thickness = thicknessAt(step), before = best.error;
+    // The first cell's share is tried in equal steps of its logarithm, from that of equal cells down to a cell of the domain.
+    const int trials = cells == 1 ? 1 : tuned::gradingTrials;
+    for (int trial = 0; trial < trials; ++trial) {
+      const double shortest = thickness / cells * std::pow(cells * cellSize / thickness, trial / std::max(trials - 1.0, 1.0));
+      double low = 1, high = cells == 1 ? 1 : std::pow(thickness / shortest, 1.0 / (cells - 1));
+      std::vector<double> lengths(cells);
+      for (int halving = 0; halving < 16; ++halving) {
+        const double growth = (low + high) / 2;
+        for (int i = 0; i < cells; ++i) lengths[i] = i == 0 ? shortest : growth * lengths[i - 1];
+        (std::accumulate(lengths.begin(), lengths.end(), 0.0) < thickness ? low : high) = growth;
+      }
+      PmlCells turned;
+      for (const double length : lengths) turned.push_back(plannedTurn() * length);
+      const double error = std::hypot(truncationAt(step), discretisation(element, turned, cellSize));
+      if (error < best.error || best.lengths.empty()) best = {lengths, error};
+    }
+    if (best.error == before) break;
+  }
+  return best;
+}
+
+} // namespace shifttg

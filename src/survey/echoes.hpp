@@ -1,0 +1,63 @@
+// What a PML sends back to the receivers, and the thinnest one that sends back little: theory (12.6) and (12.7).
+#pragma once
+
+#include "method/dispersion.hpp"
+#include "survey/paths.hpp"
+
+#include <map>
+
+namespace shifttg
+{
+
+/// The complex sizes of a PML's cells, from the domain outwards.
+using PmlCells = std::vector<Scalar>;
+
+/// The turn of every planned PML.
+Scalar plannedTurn();
+
+class Echoes
+{
+public:
+  struct Design {
+    std::vector<double> lengths;
+    double error;
+  };
+
+  Echoes(const Scan &scan, const std::vector<Band> &bands, int side);
+
+  /// Relative to the field, in the worst band. `cellSize` is that of the domain beside it.
+  [[nodiscard]] double error(const Dispersion &element, const PmlCells &cells, double cellSize) const;
+  /// The best PML of so many cells, among those that are thick enough for about this error.
+  [[nodiscard]] Design design(const Dispersion &element, int cells, double cellSize, double wanted) const;
+
+private:
+  struct Echo {
+    Images images;
+    std::vector<Images::Term> distances;
+    double squaredSignal; ///< of the field, in the unit of the images
+    double unit;          ///< that of the source alone
+    double bare;          ///< the echo of a side that reflects all
+    double steepest, mostEvanescent; ///< the largest real and imaginary wavenumber across the side that it is made of
+  };
+
+  [[nodiscard]] Echo echoOf(const Path &path) const;
+  /// The distance along the axis at which a straight ray would meet the side as the bent one does.
+  [[nodiscard]] double apparentDistance(const Path &path, double distance, double along) const;
+  /// The error of an exact PML of this thickness.
+  [[nodiscard]] double truncation(Scalar thickness) const;
+  /// What its cells add to that.
+  [[nodiscard]] double discretisation(const Dispersion &element, const PmlCells &cells, double cellSize) const;
+  template <class Size>
+  [[nodiscard]] double worstBand(Size size) const;
+  [[nodiscard]] double thicknessAt(int step) const;
+  [[nodiscard]] double truncationAt(int step) const;
+
+  const Scan &scan_;
+  int axis_, end_;
+  double kmin_, kmax_;
+  bool guided_ = false;
+  std::vector<std::vector<Echo>> bands_;
+  mutable std::map<int, double> truncations_; ///< by the step of a planned thickness
+};
+
+} // namespace shifttg

@@ -1,0 +1,286 @@
+#include "survey/estimate.hpp"
+
+#include "method/tuning/accuracy.hpp"
+#include "support/knob.hpp"
+#include "survey/zoning.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+/// The error within a cell of a wave with this phase across it, relative to the wave: theory (12.3).
+class ShapeError
+{
+public:
+  explicit ShapeError(int order)
+      : order_(order), norm_(std::sqrt(1.0 / (2 * order + 3) + 1.0 / (2 * order - 1))),
+        factor_(norm_ * std::tgamma(order + 2) / std::tgamma(2 * order + 3))
+  {
+  }
+
+  double operator()(double phase) const { return std::min(factor_ * std::pow(phase, order_ + 1), 1.0); }
+  /// How much larger it is, against a wave that is 0 on the cell's face, at this share of the cell from there.
+  [[nodiscard]] double gainNearZero(double phase, double share) const
+  {
+    return std::min(2 * (2 * order_ + 1) / norm_ * share, 1.0) / std::sin(std::clamp(phase * share, 1e-9, M_PI / 2));
+  }
+
+private:
+  int order_;
+  double norm_, factor_;
+};
+
+/// How much a row of cells reflects where it meets others: theory (12.5).
+double mismatchOf(const Dispersion &element, double phase, int cells)
+{
+  const auto mismatch = [&](double kh) {
+    const auto [even, odd] = element.condensed(kh * kh);
+    return std::min(std::abs(std::sqrt(-even * odd) / kh - 1.0) / 2, 1.0);
+  };
+  // Within a stop band it grows with the cells, and some oblique wave meets each band below.
+  const double nearest = M_PI * std::max(std::round(phase / M_PI), 1.0), width = std::clamp(1.0 / cells, tuned::narrowestStopBand, 0.5);
+  double worst = mismatch(std::abs(phase - nearest) < width ? nearest - width : phase);
+  for (int band = 1; band * M_PI < phase && band <= element.element().order; ++band)
+    worst = std::max(worst, mismatch(band * M_PI - 0.5) * std::sqrt(cells));
+  return worst;
+}
+
+/// What a layout's cells along one axis do to the waves.
+struct AxisCells {
+  const GridAxis &line;
+  double largestPhase = 0, drift = 0; ///< the error of the wavenumber, as the mean along the axis
+  double mismatch = 0, nodeWavenumber = 0;
+
+  AxisCells(const Scan &scan, int axis, const GridAxis &cells, const Dispersion &element) : line(cells)
+  {
+    const std::vector<double> phases = zonePhases(scan.axes[axis], line);
+    for (std::size_t i = 0; i < phases.size(); ++i) {
+      const Zone &zone = line.zones[i];
+      const double phase = zone.size * scan.along(axis, phases[i] / zone.size);
+      largestPhase = std::max(largestPhase, phase);
+      // Beside a stop band the error changes its sign.
+      const auto error = [&](double kh) { return std::abs(element.phase(kh) - kh); };
+      drift += zone.cells * std::max(error(phase), error(phase * tuned::driftProbe)) / scan.box.side(axis);
+      mismatch = std::max(mismatch, mismatchOf(element, phase, zone.cells));
+    }
+    nodeWavenumber = M_PI * element.element().order * line.cells() / scan.box.side(axis);
+  }
+
+  [[nodiscard]] double sizeAt(double x) const
+  {
+    double end = line.lower;
+    for (const Zone &zone : line.zones)
+      if (end += zone.cells * zone.size; x < end) return zone.size;
+    return line.zones.back().size;
+  }
+
+  [[nodiscard]] bool hasFaceAt(double x, double slack) const
+  {
+    double start = line.lower;
+    for (const Zone &zone : line.zones) {
+      if (x < start + zone.cells * zone.size + slack) return std::abs(std::remainder(x - start, zone.size)) <= slack;
+      start += zone.cells * zone.size;
+    }
+    return false;
+  }
+};
+
+class LayoutErrors
+{
+public:
+  LayoutErrors(const Scan &scan, const Layout &layout, const Dispersion &element)
+      : scan_(scan), layout_(layout), shape_(layout.element.order)
+  {
+    for (int axis = 0; axis < scan.dim; ++axis) {
+      axes_.emplace_back(scan, axis, layout.grid[axis], element);
+      trapped_[axis] = scan.traps(axis);
+    }
+  }
+
+  /// Theory (12.4).
+  [[nodiscard]] double phase(const Path &path) const
+  {
+    const int power = 2 * layout_.element.order + (layout_.element.rule == Rule::Blended ? 3 : 1);
+    double sum = 0, reflected = 0;
+    for (int axis = 0; axis < scan_.dim; ++axis) {
+      const double weight = std::pow(cosine(path, axis), power);
+      const double travel = trapped_[axis] ? trappedTravel(path) : std::abs(path.step()[axis]);
+      sum += weight * axes_[axis].drift * std::max(travel, scan_.unevenness * std::min(scan_.box.side(axis), 2 * path.offset()));
+      reflected = std::max(reflected, weight * axes_[axis].mismatch);
+    }
+    return std::hypot(sum, reflected);
+  }
+
+  [[nodiscard]] double shape(const Path &path) const
+  {
+    double sum = 0;
+    for (int axis = 0; axis < scan_.dim; ++axis)
+      for (const Path::End &end : path.ends) {
+        const double size = axes_[axis].sizeAt(end.point[axis]), whole = size * scan_.along(axis, end.wavenumber);
+        const double phase = whole * cosine(path, axis);
+        double gain = 1;
+        for (const int side : {0, 1}) {
+          const double depth = std::abs(end.point[axis] - (side ? scan_.box.upper : scan_.box.lower)[axis]);
+          if (scan_.sides[2 * axis + side].isFree() && depth < size) gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
+        }
+        sum += std::pow(gain * shape_(phase), 2);
+      }
+    return std::sqrt(sum);
+  }
+
+  /// What some wave is likely to have, wherever the receivers are.
+  [[nodiscard]] double shapeAnywhere() const
+  {
+    double largest = 0;
+    for (const AxisCells &cells : axes_) largest = std::max(largest, cells.largestPhase);
+    return tuned::shapeAnywhere * shape_(largest);
+  }
+
+  /// Theory (12.10).
+  [[nodiscard]] double nearField(const Path &path, double sourceWidth) const
+  {
+    double size = 0;
+    for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
+    if (sourceWidth > 0) return shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset()));
+    const double cells = path.offset() / size;
+    if (layout_.nearFieldAdded) return shape_(knob("NF", tuned::correctedPhase) / std::max(cells / tuned::correctedCells, 1.0));
+    const double bare = std::min(tuned::bareNearField / std::pow(cells * layout_.element.order, 2), 1.0);
+    return bare * std::exp(-std::max(cells - 1, 0.0));
+  }
+
+  /// Theory (12.8).
+  [[nodiscard]] double detail(double longestOffset) const
+  {
+    double squared = 0, delay = 0;
+    const double k = std::sqrt(scan_.kmin * scan_.kmax);
+    for (int axis = 0; axis < scan_.dim; ++axis) {
+      const AxisCells &cells = axes_[axis];
+      const double extent = scan_.box.side(axis), crossed = std::min(longestOffset / extent, 1.0);
+      const double missed = shape_(2 * cells.largestPhase);
+      const auto add = [&](const Octave &octave) {
+        const double ratio = octave.wavenumber / cells.nodeWavenumber, lost = 1 / (1 + std::pow(ratio, -4));
+        const double squaredWavenumber = octave.wavenumber * octave.wavenumber;
+        // It scatters through what the nodes miss of two waves' product, slows the waves, and ripples them.
+        const double aliased = std::exp(-std::pow(std::log(ratio), 2)) * missed * missed / octave.wavenumber;
+        squared += knob("D1", tuned::detailScatter) * aliased * (octave.squaredMass / (k * k) + 4 * octave.squaredLoad);
+        delay += knob("D2", tuned::detailDelay) * lost * crossed * (octave.squaredMass / squaredWavenumber + octave.squaredLoad) / k;
+        squared += knob("D3", tuned::detailRipple) * lost * (octave.squaredMass / squaredWavenumber + octave.squaredLoad) / squaredWavenumber / extent;
+      };
+      std::for_each(scan_.axes[axis].octaves.begin(), scan_.axes[axis].octaves.end(), add);
+      for (const FlatInterface &interface : scan_.axes[axis].interfaces) squared += std::pow(ofInterface(cells, interface), 2);
+    }
+    return std::hypot(std::sqrt(squared), delay);
+  }
+
+private:
+  /// Between the wave's direction and an axis.
+  [[nodiscard]] double cosine(const Path &path, int axis) const
+  {
+    if (trapped_[axis]) return 1;
+    // A beam is as wide as its Fresnel zone, and images come from further off.
+    double across = std::abs(path.step()[axis]);
+    for (const int side : {0, 1})
+      if (const double wall = (side ? scan_.box.upper : scan_.box.lower)[axis]; scan_.sides[2 * axis + side].mirror() != 0)
+        across = std::abs(path.ends[0].point[axis] + path.ends[1].point[axis] - 2 * wall);
+    const double along = std::sqrt(std::max(std::pow(path.offset(), 2) - std::pow(path.step()[axis], 2), 0.0));
+    const double straight = std::max(std::abs(path.step()[axis]) / path.offset(), across / std::hypot(across, along));
+    const double spread = std::sqrt(2 / (path.wavenumber() * path.offset()));
+    const double scattered = std::pow(tuned::scatteredShape * scan_.unevenness, 1.0 / (layout_.element.order + 1));
+    return std::min(std::max(std::hypot(straight, spread), scattered), 1.0);
+  }
+
+  /// The way that a wave makes to and fro between two sides.
+  [[nodiscard]] double trappedTravel(const Path &path) const
+  {
+    const bool closed = std::count(trapped_.begin(), trapped_.end(), true) == scan_.dim;
+    const double side = scan_.box.longestSide(), modes = std::pow(std::max(scan_.kmax * side / M_PI, 1.0), scan_.dim - 1);
+    return std::min(closed ? tuned::guidedTravel * side * modes : tuned::guidedTravel * path.offset(), 1 / scan_.leastLoss);
+  }
+
+  /// What is missed of its reflection.
+  [[nodiscard]] double ofInterface(const AxisCells &cells, const FlatInterface &interface) const
+  {
+    const double size = cells.sizeAt(interface.middle), slack = interface.width / 8 + 1e-6 * size;
+    if (cells.hasFaceAt(interface.middle - interface.width / 2, slack) && interface.width > 8e-6 * size) return 0;
+    const double spacing = size / layout_.element.order;
+    const double phase = interface.wavenumber * (cells.hasFaceAt(interface.middle, slack) ? std::min(interface.width, spacing) : spacing);
+    const double strength = std::abs(interface.wavenumberJump) + std::abs(interface.densityJump);
+    return knob("I1", tuned::interfaceError) * phase * (strength * phase + interface.densityJump * interface.densityJump);
+  }
+
+  const Scan &scan_;
+  const Layout &layout_;
+  ShapeError shape_;
+  std::vector<AxisCells> axes_;
+  std::array<bool, 3> trapped_{};
+};
+
+template <class Error>
+double worstOf(const std::vector<Band> &bands, Error error)
+{
+  double worst = 0;
+  for (const Band &band : bands) {
+    double sum = 0;
+    for (const Path &path : band) sum += std::pow(error(path), 2);
+    worst = std::max(worst, std::sqrt(sum / static_cast<double>(band.size())));
+  }
+  return worst;
+}
+
+} // namespace
+
+double ErrorParts::total() const { return std::sqrt(std::inner_product(begin(), end(), begin(), 0.0)); }
+
+Estimator::Estimator(const MediumProbe &probe, const SurveyPoints &survey, double negligible)
+    : scan_(probe, negligible), bands_(bandsOf(probe, scan_, survey)), sourceWidth_(survey.sourceWidth),
+      pointSources_(!survey.sources.empty())
+{
+  for (int side = 0; side < 2 * scan_.dim; ++side)
+    if (scan_.sides[side].hasPml()) echoes_[side].emplace(scan_, bands_, side);
+  // The residual is spread over the domain, and does not share the field's cancellation or its decay.
+  for (const Band &band : bands_) {
+    double sum = 0;
+    for (const Path &path : band) {
+      const Images images(scan_, path, path.wavenumber());
+      const double decay = std::exp(-(path.ends[0].loss + path.ends[1].loss) / 2 * path.offset());
+      sum += std::pow(decay * std::max(images.strength() / images.strengthAlone(), scan_.unevenness / 4), 2);
+    }
+    const double weakness = std::clamp(std::sqrt(sum / static_cast<double>(band.size())), 1e-8, 1.0);
+    perResidual_ = std::max(perResidual_, tuned::errorPerResidual / weakness);
+  }
+}
+
+bool Estimator::isNear(int side) const
+{
+  const double wall = (side % 2 ? scan_.box.upper : scan_.box.lower)[side / 2];
+  for (const Band &band : bands_)
+    for (const Path &path : band)
+      for (const Path::End &end : path.ends)
+        if (std::abs(end.point[side / 2] - wall) * end.wavenumber < 1) return true;
+  return false;
+}
+
+ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) const
+{
+  const LayoutErrors errors(scan_, layout, element);
+  ErrorParts parts{};
+  parts[PETSC_SHIFTTG_ERROR_PHASE] = worstOf(bands_, [&](const Path &path) { return errors.phase(path); });
+  parts[PETSC_SHIFTTG_ERROR_SHAPE] =
+      std::max(worstOf(bands_, [&](const Path &path) { return errors.shape(path); }), errors.shapeAnywhere());
+  if (pointSources_)
+    parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });
+  parts[PETSC_SHIFTTG_ERROR_DETAIL] = errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }));
+  return parts;
+}
+
+double Estimator::ofPml(const Layout &layout, const Dispersion &element) const
+{
+  double error = 0;
+  for (int side = 0; side < 2 * scan_.dim; ++side)
+    if (echoes_[side] && !layout.pml[side].empty())
+      error = std::hypot(error, echoes(side).error(element, layout.pml[side], layout.grid[side / 2].zoneAt(side % 2).size));
+  return error;
+}
+
+} // namespace shifttg

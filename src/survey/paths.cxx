@@ -1,0 +1,141 @@
+#include "survey/paths.hpp"
+
+#include "method/tuning/accuracy.hpp"
+
+#include <set>
+
+namespace shifttg
+{
+namespace
+{
+
+std::vector<Point> latticeIn(const Scan &scan, int count)
+{
+  std::vector<Point> points;
+  forEach(cubeOf(scan.dim, count), [&](const Extent &index) {
+    Point &point = points.emplace_back();
+    for (int axis = 0; axis < scan.dim; ++axis)
+      point[axis] = scan.box.lower[axis] + (index[axis] + 0.5) / count * scan.box.side(axis);
+  });
+  return points;
+}
+
+/// Without those on a free side, where the field is 0.
+std::vector<Point> audible(const Scan &scan, std::vector<Point> points)
+{
+  const auto silent = [&](const Point &point) {
+    for (int side = 0; side < 2 * scan.dim; ++side) {
+      const int axis = side / 2;
+      const double distance = std::abs(point[axis] - (side % 2 ? scan.box.upper : scan.box.lower)[axis]);
+      if (scan.sides[side].isFree() && distance < 1e-7 * scan.box.side(axis)) return true;
+    }
+    return false;
+  };
+  points.erase(std::remove_if(points.begin(), points.end(), silent), points.end());
+  return points;
+}
+
+/// Those nearest to each side.
+std::set<Point> outermost(int dim, const std::vector<Point> &points)
+{
+  std::set<Point> chosen;
+  for (int axis = 0; axis < dim; ++axis) {
+    const auto [first, last] =
+        std::minmax_element(points.begin(), points.end(), [&](const Point &a, const Point &b) { return a[axis] < b[axis]; });
+    if ((*first)[axis] < (*last)[axis] || chosen.empty()) chosen.insert({*first, *last});
+  }
+  return chosen;
+}
+
+void addBands(const Point &source, const std::vector<Point> &receivers, double onSource, std::vector<Band> &bands)
+{
+  std::vector<std::pair<double, Point>> sorted;
+  for (const Point &receiver : receivers)
+    if (const double offset = norm(receiver - source); offset > onSource) sorted.emplace_back(-offset, receiver);
+  std::sort(sorted.begin(), sorted.end());
+  // The bands widen towards the source, where errors change less.
+  double ratio = std::sqrt(0.5);
+  for (auto first = sorted.begin(); first != sorted.end(); ratio *= std::sqrt(0.5)) {
+    const auto last = std::partition_point(first, sorted.end(), [&](const auto &entry) { return entry.first < ratio * first->first; });
+    const std::ptrdiff_t count = last - first, taken = std::min<std::ptrdiff_t>(count, tuned::pathsInBand);
+    Band &band = bands.emplace_back();
+    for (std::ptrdiff_t i = 0; i < taken; ++i)
+      band.push_back({{{{source, 0, 0}, {first[(2 * i + 1) * count / (2 * taken)].second, 0, 0}}}});
+    first = last;
+  }
+}
+
+/// Waves of a slower layer reach a little into a faster one. Collective.
+void sampleEnds(const MediumProbe &probe, const Scan &scan, std::vector<Band> &bands)
+{
+  std::vector<Path::End *> ends;
+  std::vector<Point> points;
+  for (Band &band : bands)
+    for (Path &path : band)
+      for (Path::End &end : path.ends) {
+        ends.push_back(&end);
+        points.push_back(end.point);
+        for (int side = 0; side < 2 * scan.dim; ++side) points.emplace_back(end.point)[side / 2] += (side % 2 ? 2 : -2) / scan.kmax;
+      }
+  const std::vector<MediumProbe::Values> values = probe.at(points);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    Path::End &end = *ends[i / (2 * scan.dim + 1)];
+    end.wavenumber = std::max(end.wavenumber, values[i].wavenumber);
+    end.loss = std::max(end.loss, values[i].loss);
+  }
+}
+
+} // namespace
+
+std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const SurveyPoints &survey)
+{
+  std::vector<Point> sources = audible(scan, survey.sources);
+  if (sources.empty()) sources = latticeIn(scan, 2);
+  std::vector<Band> bands;
+  for (const std::vector<Point> &receivers : {audible(scan, survey.receivers), latticeIn(scan, tuned::latticeReceivers)}) {
+    for (const Point &source : outermost(scan.dim, sources)) addBands(source, receivers, 1e-9 * scan.box.longestSide(), bands);
+    if (!bands.empty()) break;
+  }
+  sampleEnds(probe, scan, bands);
+  return bands;
+}
+
+Images::Images(const Scan &scan, const Path &path, Scalar wavenumber) : dim_(scan.dim), wavenumber_(wavenumber), offset_(path.offset())
+{
+  for (int axis = 0; axis < 3; ++axis) {
+    const double sum = path.ends[0].point[axis] + path.ends[1].point[axis];
+    terms_[axis].emplace_back(path.step()[axis], 1);
+    if (axis == dim_) continue;
+    const int lower = scan.sides[2 * axis].mirror(), upper = scan.sides[2 * axis + 1].mirror();
+    const double below = sum - 2 * scan.box.lower[axis], above = 2 * scan.box.upper[axis] - sum;
+    // Of a row of images only the nearest cancels the source.
+    if (lower != 0 && (upper == 0 || below < above)) terms_[axis].emplace_back(below, lower);
+    else if (upper != 0) terms_[axis].emplace_back(above, upper);
+  }
+}
+
+/// In 2D, a function with both limits of Hankel's.
+Scalar Images::green(Scalar distance) const
+{
+  const Scalar exponent = Scalar(0, 1) * wavenumber_, wave = std::exp(exponent * (distance - offset_));
+  return dim_ == 3 ? wave / distance : wave * std::asinh(std::sqrt(-M_PI / (8.0 * exponent * distance)));
+}
+
+double Images::strength() const { return echo(0, terms_[0], 0, false); }
+
+double Images::echo(int axis, const std::vector<Term> &distances, Scalar beyond, bool absorbed) const
+{
+  Scalar sum = 0;
+  for (const auto &[first, firstSign] : terms_[(axis + 1) % 3])
+    for (const auto &[second, secondSign] : terms_[(axis + 2) % 3])
+      for (const auto &[normal, sign] : distances) {
+        const Scalar across = normal + 2.0 * beyond, distance = std::sqrt(across * across + first * first + second * second);
+        Scalar reflection = firstSign * secondSign * sign;
+        // An absorbing end reflects by the angle, and by the curvature of the front.
+        if (absorbed) reflection *= (distance - across + Scalar(0, 0.5) / wavenumber_) / (distance + across);
+        sum += reflection * green(distance);
+      }
+  return std::abs(sum);
+}
+
+} // namespace shifttg

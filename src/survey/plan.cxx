@@ -1,0 +1,174 @@
+#include "survey/plan.hpp"
+
+#include "mesh/box.hpp"
+#include "method/smoothing.hpp"
+#include "method/tuning/accuracy.hpp"
+#include "survey/zoning.hpp"
+
+#include <iomanip>
+
+const char *const PetscShiftTGErrorParts[] = {"phase",     "shape", "pml", "near_field", "detail", "tolerance", "PetscShiftTGErrorPart",
+                                              "PETSC_SHIFTTG_ERROR_", nullptr};
+
+namespace shifttg
+{
+namespace
+{
+
+/// The cells of PmlProfile on a box or a forest.
+PmlCells profiledPml(const Scan &scan, int side, double thickness, double cellSize)
+{
+  const double damping = pmlDamping(scan.dim, scan.axes[side / 2].leastAt(side % 2) * thickness, thickness / scan.box.longestSide());
+  PmlCells cells(static_cast<std::size_t>(std::max(std::round(thickness / cellSize), 1.0)));
+  const auto count = static_cast<double>(cells.size());
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    cells[i] = thickness / count * pmlStretch(damping, (static_cast<double>(i) + 0.5) / count);
+  return cells;
+}
+
+const char *causeOf(int part, bool meshGiven)
+{
+  if (part == PETSC_SHIFTTG_ERROR_PML) return "the PML's echo; give it more cells, or leave more room between it and the survey";
+  if (part == PETSC_SHIFTTG_ERROR_DETAIL) return "the medium's detail; smooth the model, or give a finer mesh";
+  if (part == PETSC_SHIFTTG_ERROR_NEAR_FIELD) return "the near field; move the receivers from the source, or give a finer mesh";
+  return meshGiven ? "the waves on the given mesh; leave the order and the cells open" : "the waves on the finest mesh that is planned";
+}
+
+} // namespace
+
+Plan::Plan(MPI_Comm comm, int dim, const Bounds &box)
+{
+  check(PetscContainerCreate(comm, commHolder_.out()));
+  input_.probe = {commOf(commHolder_.get()), dim, box, {}, {}};
+}
+
+PlanInput &Plan::change()
+{
+  mesh_.reset();
+  estimator_.reset();
+  return input_;
+}
+
+double Plan::accuracy() const { return input_.accuracy.value_or(tuned::defaultAccuracy); }
+
+const Estimator &Plan::estimator()
+{
+  if (!input_.probe.medium.wavenumber) fail(PETSC_ERR_ARG_WRONGSTATE, "The plan has no medium; call PetscShiftTGPlanSetMedium()");
+  return estimator_ ? *estimator_ : estimator_.emplace(input_.probe, input_.survey, tuned::negligibleShare * accuracy());
+}
+
+void Plan::warnIfMissed(const ErrorParts &errors, bool meshGiven) const
+{
+  if (errors.total() <= accuracy() * (input_.accuracy ? 1 : tuned::defaultSlack)) return;
+  warn(input_.probe.comm, text("an accuracy of ", accuracy(), " cannot be met: the estimated error is ", std::setprecision(2),
+                               errors.total(), ", most of it from ", causeOf(errors.largest(), meshGiven)));
+}
+
+const PlannedMesh &Plan::mesh()
+{
+  if (mesh_) return *mesh_;
+  const MeshRequest &request = input_.request;
+  const PlannedMesh &mesh = mesh_.emplace(planMesh(estimator(), request, accuracy()));
+  warnIfMissed(mesh.errors, request.order || request.cells || request.pointsPerWavelength);
+  return mesh;
+}
+
+double Plan::largestPhase()
+{
+  double largest = 0;
+  for (int axis = 0; axis < input_.probe.dim; ++axis)
+    for (const double phase : zonePhases(estimator().scan().axes[axis], mesh().layout.grid[axis])) largest = std::max(largest, phase);
+  return largest;
+}
+
+double Plan::tolerance() { return std::max(tuned::toleranceShare * accuracy() / estimator().perResidual(), tuned::leastTolerance); }
+
+/// Any mesh but a grid counts as a box of equal cells with its largest phases.
+Layout Plan::layoutOf(Discretization &other)
+{
+  const PatchMesh &mesh = other.mesh();
+  const Scan &scan = estimator().scan();
+  if (mesh.dim != scan.dim) fail(PETSC_ERR_ARG_INCOMP, "The operator is ", mesh.dim, "D, and the plan ", scan.dim, "D");
+  Layout layout{other.space()->element(), mesh.grid, {}, mesh.graded()};
+  for (int axis = 0; axis < scan.dim; ++axis) {
+    if (!mesh.graded()) {
+      const WaveResolution &resolution = other.matrixFree().coefficients()->resolution;
+      const double phase = mesh.cartesian ? resolution.phase[axis] : resolution.largestPhase();
+      layout.grid.push_back(uniformAxis(scan, axis, std::round(scan.box.side(axis) * resolution.kmax / phase)));
+    }
+    GridAxis &line = layout.grid[axis];
+    for (const int end : {0, 1}) {
+      const int side = 2 * axis + end;
+      const GradedPml pml = std::exchange(line.pml[end], {});
+      for (const double length : pml.lengths) layout.pml[side].push_back(pml.turn * length * line.zoneAt(end).size);
+      if (!mesh.graded() && mesh.pmlThickness[side] > 0)
+        layout.pml[side] = profiledPml(scan, side, mesh.pmlThickness[side], line.zoneAt(end).size);
+    }
+  }
+  return layout;
+}
+
+ErrorParts Plan::errorsOf(const Layout &layout)
+{
+  const Dispersion element(layout.element);
+  ErrorParts parts = estimator().inDomain(layout, element);
+  parts[PETSC_SHIFTTG_ERROR_PML] = estimator().ofPml(layout, element);
+  return parts;
+}
+
+ErrorParts Plan::errors(Discretization *other, double residual)
+{
+  ErrorParts parts = other ? errorsOf(layoutOf(*other)) : mesh().errors;
+  parts[PETSC_SHIFTTG_ERROR_TOLERANCE] = estimator().perResidual() * residual;
+  return parts;
+}
+
+void Plan::fit(Discretization &other, std::optional<int> &order, std::optional<int> &refinements)
+{
+  const Layout given = layoutOf(other);
+  const double budget = meshBudget(accuracy());
+  std::optional<PlannedMesh> best;
+  int bestHalvings = 0;
+  for (int p = order.value_or(2); p <= order.value_or(tuned::highestFittedOrder); ++p)
+    for (int halvings = refinements.value_or(0); halvings <= refinements.value_or(tuned::mostFittedRefinements); ++halvings) {
+      PlannedMesh trial{given, {}};
+      trial.layout.element.order = p;
+      for (GridAxis &line : trial.layout.grid)
+        for (Zone &zone : line.zones) zone = {zone.cells << halvings, std::ldexp(zone.size, -halvings)};
+      trial.errors = errorsOf(trial.layout);
+      // The near field and the detail fall so slowly that they alone ask for one halving at most.
+      const bool resolved = std::hypot(trial.errors[PETSC_SHIFTTG_ERROR_PHASE], trial.errors[PETSC_SHIFTTG_ERROR_SHAPE]) <=
+                            std::ldexp(budget, -p - 1);
+      const bool last = trial.errors.total() <= budget || (resolved && trial.unknowns() > tuned::cheapUnknowns);
+      if (!best || servesBetter(trial, *best, budget)) best = std::move(trial), bestHalvings = halvings;
+      if (last || best->unknowns() > PETSC_MAX_INT) break;
+    }
+  warnIfMissed(best.value().errors, order && refinements);
+  order = best->layout.element.order, refinements = bestHalvings;
+}
+
+OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
+{
+  if (mesh.unknowns() > PETSC_MAX_INT)
+    fail(PETSC_ERR_INT_OVERFLOW, "The plan has ", mesh.unknowns(), " unknowns, more than this PETSc's indices count");
+  check(PetscShiftTGInitializePackage());
+  const MediumProbe &probe = input_.probe;
+  const FiniteElement element = mesh.layout.element;
+  OwnedMat A = createShell(gridMesh(probe.comm, mesh.grid(), element.order), element.order);
+  Discretization &discretization = discretizationOf(A);
+  discretization.setRule(element.rule);
+  Medium &medium = discretization.changeMedium() = probe.medium;
+  for (int side = 0; side < 2 * probe.dim; ++side) medium.boundaries.emplace_back(sideName(side), probe.sides[side].condition);
+  // The estimate counts on a medium that is projected, as far as the scan has seen it.
+  if (medium.detail == Point{} && estimator().scan().unevenness > 0)
+    for (int axis = 0; axis < probe.dim; ++axis) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
+  return A;
+}
+
+OwnedMat Plan::createFinerOperator(Discretization &other)
+{
+  const Layout layout = layoutOf(other);
+  return operatorOn(finerMesh(estimator(), layout, errorsOf(layout).total()));
+}
+
+} // namespace shifttg

@@ -1,0 +1,53 @@
+// What a PetscShiftTGPlan holds: a problem in a box, an accuracy, and the mesh that follows from them.
+#pragma once
+
+#include "matrixfree/discretization.hpp"
+#include "survey/planner.hpp"
+
+namespace shifttg
+{
+
+struct PlanInput {
+  MediumProbe probe;
+  SurveyPoints survey;
+  MeshRequest request;
+  std::optional<double> accuracy;
+};
+
+/// All but change() is collective.
+class Plan
+{
+public:
+  Plan(MPI_Comm comm, int dim, const Bounds &box);
+
+  [[nodiscard]] const PlanInput &input() const { return input_; }
+  /// The input, to change it.
+  PlanInput &change();
+
+  /// The first call warns if it misses the accuracy.
+  const PlannedMesh &mesh();
+  /// The largest wavenumber times cell size on that mesh.
+  double largestPhase();
+  double tolerance();
+  /// Of any operator for this problem, or with null of the planned one.
+  ErrorParts errors(Discretization *other, double residual);
+  /// The cheapest order and refinement of another mesh, among those that are not given.
+  void fit(Discretization &other, std::optional<int> &order, std::optional<int> &refinements);
+  OwnedMat createOperator() { return operatorOn(mesh()); }
+  OwnedMat createFinerOperator(Discretization &other);
+
+private:
+  [[nodiscard]] double accuracy() const;
+  const Estimator &estimator();
+  Layout layoutOf(Discretization &other);
+  ErrorParts errorsOf(const Layout &layout);
+  void warnIfMissed(const ErrorParts &errors, bool meshGiven) const;
+  OwnedMat operatorOn(const PlannedMesh &mesh);
+
+  OwnedContainer commHolder_;
+  PlanInput input_;
+  std::optional<Estimator> estimator_;
+  std::optional<PlannedMesh> mesh_;
+};
+
+} // namespace shifttg

@@ -1,0 +1,207 @@
+#include "survey/planner.hpp"
+
+#include "method/tuning/accuracy.hpp"
+#include "survey/zoning.hpp"
+
+namespace shifttg
+{
+namespace
+{
+
+/// The meshes of one order.
+class OrderPlanner
+{
+public:
+  OrderPlanner(const Estimator &estimator, const MeshRequest &request, int order, double budget)
+      : estimator_(estimator), scan_(estimator.scan()), request_(request), element_(plannedElement(order)), budget_(budget)
+  {
+  }
+
+  /// Without its PML, for which `reserved` of the error is left.
+  [[nodiscard]] PlannedMesh domain(double reserved) const
+  {
+    const int order = element_.element().order;
+    if (request_.cells || request_.pointsPerWavelength) {
+      Grid grid;
+      for (int axis = 0; axis < scan_.dim; ++axis) {
+        const double nodes = scan_.kmax * scan_.box.side(axis) / (2 * M_PI) * request_.pointsPerWavelength.value_or(0);
+        grid.push_back(uniformAxis(scan_, axis, request_.cells ? (*request_.cells)[axis] : nodes / order));
+      }
+      return judged(std::move(grid));
+    }
+    const double left = std::sqrt(budget_ * budget_ - reserved * reserved);
+    PlannedMesh best = refined(left, false);
+    for (int side = 0; side < 2 * scan_.dim; ++side) {
+      if (!wantsThinEnd(side)) continue;
+      if (PlannedMesh thin = refined(left, true); servesBetter(thin, best, left)) best = std::move(thin);
+      break;
+    }
+    return best;
+  }
+
+  /// Gives a further cell to the side that reflects most, until all together meet their share.
+  void addPml(PlannedMesh &mesh, bool keepGivenCells = true) const
+  {
+    const double wanted = tuned::pmlShare * budget_;
+    const auto given = [&](int side) { return keepGivenCells ? std::max<PetscInt>(scan_.sides[side].pmlCells, 0) : 0; };
+    std::array<double, sidesOfBox> errors{};
+    const auto design = [&](int side, int cells) {
+      const double size = mesh.layout.grid[side / 2].zoneAt(side % 2).size;
+      const Echoes::Design found = estimator_.echoes(side).design(element_, cells, size, wanted);
+      mesh.layout.pml[side].clear();
+      for (const double length : found.lengths) mesh.layout.pml[side].push_back(plannedTurn() * length);
+      errors[side] = found.error;
+    };
+    for (int side = 0; side < 2 * scan_.dim; ++side)
+      if (scan_.sides[side].hasPml()) design(side, static_cast<int>(std::max<PetscInt>(given(side), 1)));
+    const auto total = [&] { return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0)); };
+    while (total() > wanted) {
+      std::optional<int> worst;
+      for (int side = 0; side < 2 * scan_.dim; ++side) {
+        const auto nodes = static_cast<int>(mesh.layout.pml[side].size()) * element_.element().order;
+        if (given(side) == 0 && nodes < tuned::mostPlannedPmlNodes && errors[side] > wanted / 3 &&
+            (!worst || errors[side] > errors[*worst]))
+          worst = side;
+      }
+      if (!worst) break;
+      design(*worst, static_cast<int>(mesh.layout.pml[*worst].size()) + 1);
+    }
+    mesh.errors[PETSC_SHIFTTG_ERROR_PML] = total();
+  }
+
+private:
+  [[nodiscard]] bool wantsThinEnd(int side) const { return scan_.sides[side].isFree() && estimator_.isNear(side); }
+
+  [[nodiscard]] PlannedMesh judged(Grid grid) const
+  {
+    Layout layout{element_.element(), std::move(grid), {}, true};
+    const ErrorParts errors = estimator_.inDomain(layout, element_);
+    return {std::move(layout), errors};
+  }
+
+  /// The longest cell of the coarsest mesh. Cells much longer than others slow the smoother.
+  [[nodiscard]] double largestCell(double phase) const
+  {
+    double shortest = phase / scan_.kmax;
+    for (int axis = 0; axis < scan_.dim; ++axis)
+      for (const Slab &slab : scan_.axes[axis].slabs)
+        if (!slab.isInterface) shortest = std::min(shortest, 2 * (slab.to - slab.from));
+    return std::min(scan_.box.longestSide() / tuned::fewestPlannedCells, tuned::mostCellRatio * shortest);
+  }
+
+  /// From the coarsest mesh on. The medium's detail may ask for more than it is worth, so it has only so much.
+  [[nodiscard]] PlannedMesh refined(double budget, bool thinEnds) const
+  {
+    const int order = element_.element().order;
+    const double phase = 2 * M_PI * order / tuned::fewestPlannedPoints, largest = largestCell(phase);
+    const double growth = scan_.dim == 2 ? tuned::mostDetailGrowth2D : tuned::mostDetailGrowth3D;
+    double scale = 1, limit = HUGE_VAL;
+    std::optional<PlannedMesh> best;
+    while (true) {
+      Grid grid;
+      for (int axis = 0; axis < scan_.dim; ++axis) {
+        const std::array thin{thinEnds && wantsThinEnd(2 * axis), thinEnds && wantsThinEnd(2 * axis + 1)};
+        grid.push_back(gradedAxis(scan_, axis, {scale * phase, scale * largest, thin}));
+      }
+      PlannedMesh mesh = judged(std::move(grid));
+      ErrorParts ofWaves = mesh.errors;
+      const double error = ofWaves.total(), unknowns = mesh.unknowns();
+      ofWaves[PETSC_SHIFTTG_ERROR_DETAIL] = ofWaves[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = 0;
+      if (ofWaves.total() <= budget) limit = std::min(limit, std::max(growth * unknowns, tuned::cheapUnknowns));
+      if (unknowns > limit) return *best;
+      if (!best || servesBetter(mesh, *best, budget)) best = std::move(mesh);
+      if (error <= budget || scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
+      const double rate = ofWaves.total() > error / 2 ? 2.0 * order + 2 : 4;
+      scale *= std::clamp(std::pow(budget / error, 1 / rate), tuned::longestPlanStep, tuned::shortestPlanStep);
+    }
+  }
+
+  const Estimator &estimator_;
+  const Scan &scan_;
+  const MeshRequest &request_;
+  Dispersion element_;
+  double budget_;
+};
+
+} // namespace
+
+Grid PlannedMesh::grid() const
+{
+  Grid whole = layout.grid;
+  for (std::size_t side = 0; side < 2 * whole.size(); ++side) {
+    GridAxis &line = whole[side / 2];
+    line.pml[side % 2].turn = plannedTurn();
+    for (const Scalar cell : layout.pml[side])
+      line.pml[side % 2].lengths.push_back(std::abs(cell) / line.zoneAt(static_cast<int>(side % 2)).size);
+  }
+  return whole;
+}
+
+double PlannedMesh::unknowns() const
+{
+  double count = 1;
+  for (std::size_t axis = 0; axis < layout.grid.size(); ++axis) {
+    const auto inPml = static_cast<double>(layout.pml[2 * axis].size() + layout.pml[2 * axis + 1].size());
+    count *= (layout.grid[axis].cells() + inPml) * layout.element.order + 1;
+  }
+  return count;
+}
+
+double PlannedMesh::cost() const { return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1); }
+
+FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }
+
+double meshBudget(double accuracy) { return tuned::meshShare * accuracy; }
+
+bool servesBetter(const PlannedMesh &one, const PlannedMesh &other, double budget)
+{
+  const double error = one.errors.total(), otherError = other.errors.total();
+  if ((error <= budget) != (otherError <= budget)) return error <= budget;
+  if (error <= budget) return one.cost() < other.cost();
+  return std::pow(error / otherError, tuned::errorOverCost) * one.cost() < other.cost();
+}
+
+PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, double accuracy)
+{
+  const double budget = meshBudget(accuracy);
+  const auto &sides = estimator.scan().sides;
+  const bool hasPml = std::any_of(sides.begin(), sides.end(), [](const Side &side) { return side.hasPml(); });
+  std::vector<PlannedMesh> domains;
+  for (int order = request.order.value_or(request.cells ? 1 : 2); order <= request.order.value_or(maxOrder); ++order)
+    domains.push_back(OrderPlanner(estimator, request, order, budget).domain(0));
+  std::sort(domains.begin(), domains.end(), [](const PlannedMesh &a, const PlannedMesh &b) { return a.cost() < b.cost(); });
+  std::optional<PlannedMesh> best;
+  for (PlannedMesh &mesh : domains) {
+    // A PML only adds to the error and the cost.
+    if (best && !servesBetter(mesh, *best, budget)) continue;
+    if (hasPml) {
+      const OrderPlanner planner(estimator, request, mesh.layout.element.order, budget);
+      planner.addPml(mesh);
+      if (mesh.errors.total() > budget) {
+        // The PML keeps its cells, whatever those beside it become.
+        const PlannedMesh first = mesh;
+        mesh = planner.domain(std::min(first.errors[PETSC_SHIFTTG_ERROR_PML], tuned::pmlShare * budget));
+        mesh.layout.pml = first.layout.pml;
+        mesh.errors[PETSC_SHIFTTG_ERROR_PML] = first.errors[PETSC_SHIFTTG_ERROR_PML];
+      }
+    }
+    if (!best || servesBetter(mesh, *best, budget)) best = mesh;
+  }
+  return best.value();
+}
+
+PlannedMesh finerMesh(const Estimator &estimator, const Layout &layout, double error)
+{
+  const int order = std::max(layout.element.order, tuned::firstLobattoOrder);
+  PlannedMesh finer{{plannedElement(order), layout.grid, {}, true}, {}};
+  for (GridAxis &line : finer.layout.grid)
+    for (Zone &zone : line.zones) {
+      const auto cells = static_cast<int>(std::ceil(tuned::finerNodes * zone.cells * layout.element.order / order));
+      zone = {cells, zone.cells * zone.size / cells, zone.kind};
+    }
+  const MeshRequest none;
+  OrderPlanner(estimator, none, order, tuned::finerPmlShare * std::min(error, 1.0) / tuned::pmlShare).addPml(finer, false);
+  return finer;
+}
+
+} // namespace shifttg
