@@ -136,7 +136,7 @@ Division::Division(const GridAxis &line, int axis, int length)
 void nameSides(PatchMesh &mesh)
 {
   for (int side = 0; side < 2 * mesh.dim; ++side) {
-    mesh.boundaryNames.push_back(text("xyz"[side / 2], side % 2 ? "max" : "min"));
+    mesh.boundaryNames.push_back(sideName(side));
     mesh.groups.push_back({mesh.boundaryNames.back()});
   }
 }

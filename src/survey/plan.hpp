@@ -44,7 +44,7 @@ private:
   void warnIfMissed(const ErrorParts &errors, bool meshGiven) const;
   OwnedMat operatorOn(const PlannedMesh &mesh);
 
-  OwnedContainer commHolder_;
+  OwnedContainer commHolder_; ///< its communicator is PETSc's copy of the user's
   PlanInput input_;
   std::optional<Estimator> estimator_;
   std::optional<PlannedMesh> mesh_;

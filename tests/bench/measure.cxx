@@ -112,14 +112,14 @@ OwnedMat onDistortedMesh(Problem &problem, PetscInt refinements)
   OwnedMat A;
   Vec coordinates = nullptr;
   PetscInt count = 0;
-  const PetscInt cells = problem.cells(0).front();
+  const PetscInt cells = givenCells(problem.options(), problem.domain()).at(0);
   check(compat::createBoxMesh(PETSC_COMM_WORLD, problem.domain().dim, std::array{cells, cells, cells}.data(), dm.out()));
   check(DMGetCoordinatesLocal(dm, &coordinates));
   check(VecGetLocalSize(coordinates, &count));
   std::minstd_rand random;
   std::uniform_real_distribution<double> shift(-0.15 / static_cast<double>(cells), 0.15 / static_cast<double>(cells));
   std::for_each_n(VecWriter(coordinates).data(), count, [&](PetscScalar &x) { x += shift(random); });
-  check(MatCreateShiftTGPlex(dm, problem.order(), refinements, A.out()));
+  check(MatCreateShiftTGPlex(dm, problem.givenOrder(), refinements, A.out()));
   check(MatShiftTGSetConstantWavenumber(A, 10));
   return A;
 }

@@ -40,7 +40,7 @@ Journal::Journal(std::string path, const SurveyIdentity &identity, std::size_t v
 {
 }
 
-/// Its figures, its values, its fields' checksum or -1, and the digest of the header and all those. Format 1 had the figures, the
+/// Its figures, its values, its fields' checksum or -1, and the digest of the header and all those. Format 1 had fewer figures, the
 /// values and their digest.
 std::string Journal::sealed(const JournalEntry &entry) const
 {
@@ -58,7 +58,8 @@ std::vector<JournalEntry> Journal::resume()
   const bool format1 = startsWith(start, format1Header_);
   foreign_ = !format1 && !startsWith(start, header_);
   if (foreign_) return {};
-  const std::size_t valueBytes = valueCount_ * sizeof(std::complex<double>), valuesEnd = sizeof(FrequencyFigures) + valueBytes,
+  const std::size_t figureBytes = format1 ? offsetof(FrequencyFigures, order) : sizeof(FrequencyFigures);
+  const std::size_t valueBytes = valueCount_ * sizeof(std::complex<double>), valuesEnd = figureBytes + valueBytes,
                     bodyBytes = valuesEnd + (format1 ? 0 : sizeof(std::int64_t));
   const auto entryBytes = static_cast<std::int64_t>(bodyBytes + sizeof(std::uint64_t));
   std::vector<JournalEntry> entries;
@@ -67,8 +68,8 @@ std::vector<JournalEntry> Journal::resume()
     const std::uint64_t digest = digestOf((format1 ? "" : header_) + bytes.substr(0, bodyBytes));
     if (bytes.substr(bodyBytes) != bytesOf(&digest)) continue;
     JournalEntry &entry = entries.emplace_back(JournalEntry{{}, std::vector<std::complex<double>>(valueCount_), {}});
-    std::memcpy(static_cast<void *>(&entry.figures), bytes.data(), sizeof entry.figures);
-    bytes.copy(reinterpret_cast<char *>(entry.values.data()), valueBytes, sizeof entry.figures);
+    std::memcpy(static_cast<void *>(&entry.figures), bytes.data(), figureBytes);
+    bytes.copy(reinterpret_cast<char *>(entry.values.data()), valueBytes, figureBytes);
     std::int64_t checksum = -1;
     if (!format1) std::memcpy(&checksum, &bytes[valuesEnd], sizeof checksum);
     if (checksum >= 0) entry.fieldsChecksum = static_cast<std::uint32_t>(checksum);

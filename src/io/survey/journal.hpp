@@ -1,6 +1,8 @@
 // The finished frequencies of a survey, kept on disk so that an interrupted one can go on. Nothing here is collective.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <optional>
@@ -15,6 +17,10 @@ struct FrequencyFigures {
   double frequency = 0;
   std::int64_t unknowns = 0, coarseUnknowns = 0, iterations = 0;
   double relativeResidual = 0, pointsPerWavelength = 0, phaseError = 0;
+  // Format 1 ended here. What is not known keeps these values.
+  std::int64_t order = 0, pmlUnknowns = -1;
+  double estimatedError = std::nan(""), measuredError = std::nan("");
+  std::array<double, 6> errorParts{};
 };
 
 struct JournalEntry {

@@ -27,7 +27,7 @@ std::optional<int> sideCalled(const Domain &domain, const std::string &name)
   for (int side = 0; side < 2 * domain.dim; ++side) {
     const char *end = side % 2 ? "max" : "min";
     const bool depthAsZ = domain.depthLast && side / 2 == domain.depthAxis() && name == text("z", end);
-    if (name == sideName(domain, side) || name == text("xyz"[side / 2], end) || depthAsZ) return side;
+    if (name == sideName(domain, side) || name == librarySideName(side) || depthAsZ) return side;
   }
   return std::nullopt;
 }
@@ -71,25 +71,36 @@ bool hasPmlAboveSurvey(const ProblemOptions &options, const Domain &domain)
   return options.physical() && sidesOf(options, domain).at(2 * domain.depthAxis()) == BoundaryKind::Pml;
 }
 
-BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k)
+std::vector<PetscInt> givenCells(const ProblemOptions &options, const Domain &domain)
 {
   if (!options.cells.empty() && static_cast<int>(options.cells.size()) != domain.dim)
     fail(PETSC_ERR_USER_INPUT, "-cells has ", options.cells.size(), " values, but the problem is ", domain.dim, "D");
+  std::vector<PetscInt> cells(options.cells.begin(), options.cells.end());
+  for (int axis = 0; options.level && axis < domain.dim; ++axis) {
+    const double count = std::ldexp(domain.extent(axis) / domain.longestSide(), static_cast<int>(*options.level));
+    cells.push_back(static_cast<PetscInt>(std::max(std::ceil(count - 1e-9), 1.0)));
+  }
+  return cells;
+}
+
+BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k)
+{
+  const std::vector<PetscInt> cells = givenCells(options, domain);
   const std::array<BoundaryKind, 6> sides = sidesOf(options, domain);
-  BoxPlan plan;
+  BoxPlan plan{order};
   Point extent{};
   std::array<double, 6> grazing{};
   if (hasPmlAboveSurvey(options, domain)) grazing.at(2 * domain.depthAxis()) = k.leastAtSurface;
   for (int axis = 0; axis < domain.dim; ++axis) {
     extent.at(axis) = domain.extent(axis);
-    plan.cells.at(axis) = options.cells.empty() ? PETSC_DECIDE : static_cast<PetscInt>(options.cells[axis]);
+    plan.cells.at(axis) = options.cells.empty() ? PETSC_DECIDE : cells[axis];
     for (const int side : {2 * axis, 2 * axis + 1})
       if (sides.at(side) == BoundaryKind::Pml) plan.pml.at(side) = options.pmlCells.value_or(PETSC_DECIDE);
   }
   check(PetscShiftTGSizeBox(comm, domain.dim, order, extent.data(), k.min, k.max, askedCellSize(options, domain, order, k),
                             grazing.data(), plan.cells.data(), plan.pml.data()));
   for (int axis = 0; axis < domain.dim; ++axis)
-    plan.cellSize = std::max(plan.cellSize, extent.at(axis) / static_cast<double>(plan.cells.at(axis)));
+    plan.kh = std::max(plan.kh, k.max * extent.at(axis) / static_cast<double>(plan.cells.at(axis)));
   return plan;
 }
 

@@ -14,22 +14,28 @@ struct WavenumberRange {
 };
 
 struct BoxPlan {
+  PetscInt order = 1;
   std::array<PetscInt, 3> cells{1, 1, 1};
   std::array<PetscInt, 6> pml{}; ///< in cells, for xmin, xmax, ymin, ...
-  double cellSize = 0;           ///< the longest edge
+  double kh = 0;                 ///< the largest wavenumber times cell size
 
   [[nodiscard]] std::array<PetscInt64, 3> cellsWithPml() const;
 };
 
 /// The condition on xmin, xmax, ymin, ... Refuses a name that is no side of the box.
 std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain &domain);
+/// xmin, xmax and so on.
+inline std::string librarySideName(int side) { return text("xyz"[side / 2], side % 2 ? "max" : "min"); }
 /// What the user calls a side: top, left and so on.
 std::string sideName(const Domain &domain, int side);
 
 /// Whether a PML lies on top of the physical setting, where sources and receivers usually are.
 bool hasPmlAboveSurvey(const ProblemOptions &options, const Domain &domain);
 
-/// Rank 0 warns of a thin PML.
+/// The cells of -cells or -level; empty if neither is given.
+std::vector<PetscInt> givenCells(const ProblemOptions &options, const Domain &domain);
+
+/// A box of equal cells. Rank 0 warns of a thin PML.
 BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k);
 
 } // namespace shifttg::tools

@@ -1,9 +1,9 @@
-// The problem's operator. Its right-hand sides are in problem_sources.cxx.
+// The problem's operator. Its mesh is chosen in problem_mesh.cxx, and its right-hand sides are in problem_sources.cxx.
 #include "tools/common/problem.hpp"
 
 #include "io/words.hpp"
 #include "support/mpi.hpp"
-#include "tools/common/medium.hpp"
+#include "tools/common/medium_fields.hpp"
 #include "tools/common/mesh_file.hpp"
 #include "tools/common/tool.hpp"
 
@@ -14,40 +14,6 @@ namespace shifttg::tools
 {
 namespace
 {
-
-/// The field `factor` times a property, or `factor` over it.
-struct ScaledProperty {
-  const Property *property;
-  PetscScalar factor;
-  bool inverse;
-
-  static PetscErrorCode evaluate(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
-  {
-    return guarded(PETSC_COMM_SELF, [&] {
-      const ScaledProperty field = *static_cast<const ScaledProperty *>(context);
-      constexpr PetscInt block = 256;
-      std::array<double, block> samples;
-      for (PetscInt first = 0; first < count; first += block) {
-        const PetscInt size = std::min(block, count - first);
-        field.property->sample(size, points + static_cast<std::size_t>(first) * dim, samples.data());
-        for (PetscInt i = 0; i < size; ++i) values[first + i] = field.factor * (field.inverse ? 1 / samples[i] : samples[i]);
-      }
-    });
-  }
-};
-
-/// The context of ScaledProperty::evaluate, which lives as long as the operator.
-void *contextOn(Mat A, const char *name, const ScaledProperty &field)
-{
-  return &attach(asObject(A), name, std::make_unique<ScaledProperty>(field));
-}
-
-MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
-{
-  return kind == BoundaryKind::Free    ? MAT_SHIFTTG_DIRICHLET
-         : kind == BoundaryKind::Rigid ? MAT_SHIFTTG_RIGID
-                                       : MAT_SHIFTTG_ABSORBING;
-}
 
 const char *boundaryText(BoundaryKind kind) { return std::array{"absorbing", "free", "rigid", "PML"}.at(static_cast<int>(kind)); }
 
@@ -73,6 +39,13 @@ double defaultKmax(const ProblemOptions &options, int dim, PetscInt order)
 }
 
 } // namespace
+
+MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
+{
+  return kind == BoundaryKind::Free    ? MAT_SHIFTTG_DIRICHLET
+         : kind == BoundaryKind::Rigid ? MAT_SHIFTTG_RIGID
+                                       : MAT_SHIFTTG_ABSORBING;
+}
 
 Problem::Problem(MPI_Comm comm, ProblemOptions options)
     : comm_(comm), options_(std::move(options)),
@@ -116,25 +89,22 @@ double Problem::wavenumber(std::size_t frequency, double velocity) const
   return kmax_.real() * velocity / medium_->velocity().extremes().max;
 }
 
-const BoxPlan &Problem::plan(std::size_t frequency) const
+double Problem::largestWavenumber(std::size_t frequency, double slowest, double fastest) const
 {
-  if (const auto known = plans_.find(frequency); known != plans_.end()) return known->second;
-  const io::Extremes velocity = medium_->velocity().extremes();
-  const double first = wavenumber(frequency, velocity.min), second = wavenumber(frequency, velocity.max);
-  WavenumberRange range{std::min(first, second), std::max(first, second), 0};
-  if (hasPmlAboveSurvey(options_, domain())) {
-    Point surface = domain().upper;
-    surface.at(domain().depthAxis()) = domain().lower.at(domain().depthAxis());
-    range.leastAtSurface = wavenumber(frequency, medium_->velocity().extremesIn(domain().lower, surface).max);
-  }
-  return plans_[frequency] = planBox(comm_, options_, domain(), order_, range);
+  return std::max(wavenumber(frequency, slowest), wavenumber(frequency, fastest));
 }
 
-std::vector<PetscInt> Problem::cells(std::size_t frequency) const
+MediumFields Problem::fieldsAt(std::size_t frequency) const
 {
-  if (mesh_) return {};
-  const BoxPlan &box = plan(frequency);
-  return {box.cells.begin(), box.cells.begin() + domain().dim};
+  const bool physical = options_.physical();
+  return {medium_.get(), physical ? 2 * PETSC_PI * frequencies_.at(frequency) : kmax_ / medium_->velocity().extremes().max, physical};
+}
+
+bool Problem::hasAbsorbingSide() const
+{
+  if (mesh_) return options_.defaultBoundary == BoundaryKind::Absorbing;
+  const std::array<BoundaryKind, 6> sides = sidesOf(options_, domain());
+  return std::count(sides.begin(), sides.begin() + 2 * domain().dim, BoundaryKind::Absorbing) > 0;
 }
 
 std::vector<std::string> Problem::description() const
@@ -166,81 +136,29 @@ std::vector<RunFiles::File> Problem::modelFiles() const
   return files;
 }
 
-std::string Problem::meshDescription(std::size_t frequency) const
-{
-  if (mesh_)
-    return text("Q", order_, " on the ", io::countText(mesh_->cellCount()), " cells of ", *options_.mesh, ", refined ",
-                options_.refinements.value_or(0), " times");
-  const BoxPlan &box = plan(frequency);
-  const PetscInt thickest = *std::max_element(box.pml.begin(), box.pml.end());
-  const bool uneven = std::any_of(box.pml.begin(), box.pml.end(), [&](PetscInt cells) { return cells > 0 && cells < thickest; });
-  return text("Q", order_, options_.adapt ? " on a forest as fine as " : " on ", io::join(cells(frequency), " x "), " cells",
-              thickest > 0 ? text(" and ", uneven ? "up to " : "", thickest, " of PML") : "");
-}
-
-void Problem::requireMemory() const
-{
-  const auto highest =
-      static_cast<std::size_t>(std::max_element(frequencies_.begin(), frequencies_.end()) - frequencies_.begin());
-  const int dim = domain().dim;
-  const io::Extremes velocity = medium_->velocity().extremes();
-  const double kmax = std::max(wavenumber(highest, velocity.min), wavenumber(highest, velocity.max));
-  std::array<PetscInt64, 3> cells{};
-  double kh = 0;
-  if (mesh_) {
-    const double side = std::ldexp(std::pow(mesh_->boxCount(), 1.0 / dim), static_cast<int>(options_.refinements.value_or(0)));
-    cells.fill(std::llround(side));
-    kh = kmax * domain().longestSide() / side;
-  } else {
-    cells = plan(highest).cellsWithPml();
-    kh = kmax * plan(highest).cellSize;
-  }
-  // A forest is at least as fine as the longest wave needs.
-  const double coarsening = options_.adapt ? velocity.max / velocity.min : 1;
-  double unknowns = 1;
-  for (int axis = 0; axis < dim; ++axis) {
-    cells.at(axis) = std::llround(std::ceil(static_cast<double>(cells.at(axis)) / coarsening));
-    unknowns *= static_cast<double>(cells.at(axis) * order_ + 1);
-  }
-  PetscLogDouble needed = 0, available = 0;
-  constexpr double beyondAnyMachine = 1e15, leastBytesAnUnknown = 100;
-  if (unknowns > beyondAnyMachine) needed = leastBytesAnUnknown * unknowns;
-  else check(PetscShiftTGEstimateMemory(dim, order_, cells.data(), kh, &needed));
-  for (const io::ModelFile *file : medium_->files())
-    needed += sizeof(float) * static_cast<double>(io::sampleCount(file->path(), file->shape().sizes()));
-  check(PetscShiftTGGetAvailableMemory(comm_, &available));
-  if (needed > available)
-    fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ", io::bytesText(needed),
-         " of memory, and ", io::bytesText(available), " is available; ",
-         options_.physical() ? "check the unit of -model_spacing, lower -frequency" : "take a coarser mesh",
-         " or run on more hosts");
-  if (unknowns > PETSC_MAX_INT)
-    fail(PETSC_ERR_INT_OVERFLOW, "this job of ", io::roundedText(unknowns, 3),
-         " unknowns needs a PETSc configured with --with-64-bit-indices");
-}
-
-OwnedMat Problem::createMesh(std::size_t frequency) const
+OwnedMat Problem::createMesh() const
 {
   OwnedMat A;
+  const BoxPlan &box = chosen().box;
   if (mesh_) {
-    check(MatCreateShiftTGPlex(mesh_->dm(), order_, options_.refinements.value_or(0), A.out()));
+    check(MatCreateShiftTGPlex(mesh_->dm(), box.order, chosen().refinements, A.out()));
     return A;
   }
-  const BoxPlan &box = plan(frequency);
-  const std::vector<PetscInt> counts = cells(frequency);
+  if (options_.planned()) {
+    check(MatCreateShiftTGFromPlan(chosen().plan, A.out()));
+    return A;
+  }
+  const std::vector<PetscInt> counts = cells();
   const Domain &space = domain();
   if (!options_.adapt) {
     check(MatCreateShiftTGBox(comm_, space.dim, order_, counts.data(), space.lower.data(), space.upper.data(), box.pml.data(),
                               A.out()));
     return A;
   }
-  const auto largestWavenumber = [&](io::Extremes v) {
-    return std::max(wavenumber(frequency, v.min), wavenumber(frequency, v.max));
-  };
   // The slack keeps rounding from refining a medium in which the wavelength exactly doubles.
-  const double kh = (1 + 1e-6) * box.cellSize * largestWavenumber(medium_->velocity().extremes());
   std::function<double(const Point &, const Point &)> sizeIn = [&](const Point &lower, const Point &upper) {
-    return kh / largestWavenumber(medium_->velocity().extremesIn(lower, upper));
+    const io::Extremes velocity = medium_->velocity().extremesIn(lower, upper);
+    return (1 + 1e-6) * box.kh / largestWavenumber(current_, velocity.min, velocity.max);
   };
   const auto cellSize = [](PetscInt dim, const PetscReal lower[], const PetscReal upper[], PetscReal *size, void *context) {
     Point from{}, to{};
@@ -263,7 +181,7 @@ void Problem::setBoundaries(Mat A) const
   }
   const std::array<BoundaryKind, 6> sides = sidesOf(options_, domain());
   for (int side = 0; side < 2 * domain().dim; ++side)
-    check(MatShiftTGSetBoundary(A, text("xyz"[side / 2], side % 2 ? "max" : "min").c_str(), operatorBoundary(sides.at(side))));
+    check(MatShiftTGSetBoundary(A, librarySideName(side).c_str(), operatorBoundary(sides.at(side))));
 }
 
 void Problem::setMedium(Mat A, std::size_t frequency)
@@ -272,30 +190,46 @@ void Problem::setMedium(Mat A, std::size_t frequency)
   check(MatShiftTGGetLocalBounds(A, lower.data(), upper.data()));
   collectively(comm_, [&] { medium_->keep(lower, upper); });
   const Property &velocity = medium_->velocity();
-  const bool physical = options_.physical();
-  const double omega = 2 * PETSC_PI * frequencies_.at(frequency), fastest = velocity.extremes().max;
-  if (velocity.isConstant()) check(MatShiftTGSetConstantWavenumber(A, physical ? omega / fastest : kmax_));
-  else
-    check(MatShiftTGSetWavenumber(A, ScaledProperty::evaluate,
-                                  contextOn(A, "wavenumber field", {&velocity, physical ? omega : kmax_ / fastest, physical})));
-  if (const auto &density = medium_->density())
-    check(MatShiftTGSetDensity(A, ScaledProperty::evaluate, contextOn(A, "density field", {&*density, 1, false})));
-  if (const auto &quality = medium_->quality())
-    check(MatShiftTGSetQuality(A, ScaledProperty::evaluate, contextOn(A, "quality field", {&*quality, 1, false})));
-  // The paper takes the values at the Gauss points.
-  if (physical) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
+  MediumFields &fields = attach(asObject(A), "shifttg_tool_medium", std::make_unique<MediumFields>(fieldsAt(frequency)));
+  if (velocity.isConstant())
+    check(MatShiftTGSetConstantWavenumber(A, fields.physical ? fields.factor.real() / velocity.extremes().max : kmax_));
+  else check(MatShiftTGSetWavenumber(A, MediumFields::wavenumber(), &fields));
+  check(MatShiftTGSetDensity(A, fields.density(), &fields));
+  check(MatShiftTGSetQuality(A, fields.quality(), &fields));
+  // The paper takes the values at the Gauss points, and a planned operator has its plan's detail.
+  if (fields.physical && !medium_->files().empty()) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
   for (const auto &[region, value, density] : materials())
-    check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), physical ? omega / value : value, density));
+    check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), fields.physical ? fields.factor / value : value, density));
+  setBoundaries(A);
+  check(MatShiftTGSetUp(A));
 }
 
 OwnedMat Problem::createOperator(std::size_t frequency)
 {
+  if (frequency != current_) choices_.erase(current_);
+  choose(frequency);
   current_ = frequency;
-  OwnedMat A = createMesh(frequency);
-  setBoundaries(A);
+  OwnedMat A = createMesh();
   setMedium(A, frequency);
-  check(MatShiftTGSetUp(A));
   return A;
+}
+
+OwnedMat Problem::createFinerOperator(Mat A)
+{
+  constexpr double finerOnBox = 1.5;
+  const auto [bytes, unknowns] = sizeOf(chosen(), mesh_ ? 2 : finerOnBox);
+  PetscLogDouble available = 0;
+  check(PetscShiftTGGetAvailableMemory(comm_, &available));
+  OwnedMat finer;
+  if (bytes > available || unknowns > PETSC_MAX_INT) {
+    warn(comm_, text("-measure_error is left out: its ", io::roundedText(unknowns, 3), " unknowns need at least ", io::bytesText(bytes),
+                     " of memory, and ", io::bytesText(available), " is available"));
+    return finer;
+  }
+  if (mesh_) check(MatCreateShiftTGPlex(mesh_->dm(), order(), chosen().refinements + 1, finer.out()));
+  else check(MatCreateShiftTGFiner(chosen().plan, A, finer.out()));
+  setMedium(finer, current_);
+  return finer;
 }
 
 } // namespace shifttg::tools

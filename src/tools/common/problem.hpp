@@ -7,15 +7,24 @@
 
 #include <map>
 #include <memory>
+#include <petscshifttg.h>
 
 namespace shifttg::tools
 {
 
 class Medium;
 class MeshFile;
+struct MediumFields;
+
+/// By PetscShiftTGErrorPart.
+using ErrorParts = std::array<double, PETSC_SHIFTTG_ERROR_PARTS>;
 
 /// Such as "(800, 100)".
 std::string pointText(const double *point, int dim);
+
+MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind);
+/// The standard deviation of the paper's source.
+double gaussianWidth(const Domain &domain);
 
 class Problem
 {
@@ -29,31 +38,48 @@ public:
   [[nodiscard]] const ProblemOptions &options() const { return options_; }
   [[nodiscard]] const Domain &domain() const;
   [[nodiscard]] const Medium &medium() const { return *medium_; }
-  [[nodiscard]] PetscInt order() const { return order_; }
+  /// That of a mesh which is not planned.
+  [[nodiscard]] PetscInt givenOrder() const { return order_; }
   /// The paper's setting has one: kmax / 2 pi.
   [[nodiscard]] const std::vector<double> &frequencies() const { return frequencies_; }
   /// `dim` coordinates each; none for an incident wave.
   [[nodiscard]] const std::vector<double> &sources() const { return sources_; }
   [[nodiscard]] std::vector<double> source(std::size_t index) const;
+  [[nodiscard]] const std::vector<double> &receivers() const { return receivers_; }
+  /// Before any mesh is asked for: a plan depends on them.
+  void setReceivers(std::vector<double> points) { receivers_ = std::move(points); }
   /// The number of right-hand sides.
   [[nodiscard]] std::size_t sourceCount() const;
+  [[nodiscard]] bool hasAbsorbingSide() const;
   /// What was understood, as lines for the user.
   [[nodiscard]] std::vector<std::string> description() const;
   /// Prints those, and how the mesh was taken. Collective.
   void describe() const;
   /// All that the models are read from, such as the binary that a header names.
   [[nodiscard]] std::vector<RunFiles::File> modelFiles() const;
-  /// The mesh at one frequency, as a line for the user.
-  [[nodiscard]] std::string meshDescription(std::size_t frequency) const;
   /// The real wavenumber where the model has this velocity.
   [[nodiscard]] double wavenumber(std::size_t frequency, double velocity) const;
-  /// The cells of the box along each axis, without PML; empty for a mesh from a file.
-  [[nodiscard]] std::vector<PetscInt> cells(std::size_t frequency) const;
 
   /// Refuses the job if any frequency cannot fit in memory. Collective.
-  void requireMemory() const;
+  void requireMemory();
   /// The operator, with its medium sampled. It must not outlive the problem, nor be used once a later one is made. Collective.
   OwnedMat createOperator(std::size_t frequency = 0);
+
+  // These are about the last such operator.
+
+  [[nodiscard]] PetscInt order() const;
+  /// The cells of the box along each axis, without PML; empty for a mesh from a file.
+  [[nodiscard]] std::vector<PetscInt> cells() const;
+  /// As a line for the user.
+  [[nodiscard]] std::string meshDescription() const;
+  /// The relative residual that -accuracy asks for.
+  [[nodiscard]] double tolerance() const;
+  /// Collective.
+  [[nodiscard]] ErrorParts estimateError(Mat A, double residual) const;
+  /// A more accurate one, after which A must not be used. Null, with a warning, if memory is short. Collective.
+  OwnedMat createFinerOperator(Mat A);
+  /// The field of one source at some points, and NaN outside a mesh. `finer` says which operator A is. Collective.
+  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const;
   /// Sets b to one right-hand side. Collective.
   void load(Mat A, std::size_t source, Vec b) const;
   /// Adds the incident wave to a scattered field. Collective.
@@ -70,8 +96,26 @@ private:
   void placeSources();
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;
-  [[nodiscard]] const BoxPlan &plan(std::size_t frequency) const;
-  [[nodiscard]] OwnedMat createMesh(std::size_t frequency) const;
+  [[nodiscard]] double largestWavenumber(std::size_t frequency, double slowest, double fastest) const;
+  [[nodiscard]] MediumFields fieldsAt(std::size_t frequency) const;
+
+  /// What is chosen for one frequency.
+  struct Choice {
+    std::shared_ptr<MediumFields> fields;
+    PetscScalar uniformWavenumber; ///< stands for a mesh's materials in the plan
+    Handle<PetscShiftTGPlan, PetscShiftTGPlanDestroy> plan;
+    BoxPlan box; ///< of a mesh from a file, only the order and k h
+    PetscInt refinements = 0;
+  };
+  const Choice &choose(std::size_t frequency);
+  [[nodiscard]] const Choice &chosen() const { return choices_.at(current_); }
+  void describeToPlan(std::size_t frequency, Choice &choice);
+  void fitMeshFile(std::size_t frequency, Choice &choice);
+  [[nodiscard]] BoxPlan equalCells(std::size_t frequency) const;
+  /// The bytes and the unknowns of the mesh with so many times its nodes along each axis.
+  [[nodiscard]] std::pair<double, double> sizeOf(const Choice &choice, double finer) const;
+
+  [[nodiscard]] OwnedMat createMesh() const;
   void setBoundaries(Mat A) const;
   void setMedium(Mat A, std::size_t frequency);
 
@@ -81,9 +125,9 @@ private:
   std::unique_ptr<Medium> medium_;
   PetscInt order_;
   std::complex<double> kmax_; // in the paper's setting
-  std::vector<double> frequencies_, sources_;
-  mutable std::map<std::size_t, BoxPlan> plans_; // by frequency
-  std::size_t current_ = 0;                      // the frequency of the last operator
+  std::vector<double> frequencies_, sources_, receivers_;
+  std::map<std::size_t, Choice> choices_; // by frequency, until a later operator is made
+  std::size_t current_ = 0;               // the frequency of the last operator
 
   /// A plane wave in the medium of the corner where it enters.
   struct IncidentWave {

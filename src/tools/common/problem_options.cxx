@@ -105,7 +105,9 @@ void readMesh(Options &options, ProblemOptions &problem)
 {
   options.section("The mesh");
   problem.dim = options.integer("-dim 2|3", "a 2D model is extruded in 3D (the model's)", {2, 3});
-  problem.order = options.integer("-order P", "of the elements, 1 to 3 (1, and 3 with -frequency)", {1, 3});
+  problem.accuracy = options.real("-accuracy E", "the relative error to accept: it chooses the order, mesh, PML and tolerance that\n"
+                                                 "                                    are not given (with -frequency, the mesh and PML of 0.01)", {1e-9, 0.5});
+  problem.order = options.integer("-order P", "of the elements, 1 to 8 (1, and 3 with -frequency and another mesh option)", {1, 8});
   problem.pointsPerWavelength = options.real("-points_per_wavelength N",
                                              "unknowns along the shortest wavelength (enough for a small phase error)", {2, 1e6});
   problem.level = options.integer("-level L", "or 2^L cells along the longest side", {1, 30});
@@ -193,6 +195,7 @@ void warnOfIdleOptions(const ProblemOptions &p)
 {
   warnUnless(p.sourcesFile.has_value(), "-sources", {{"-sources_columns", !p.sourceColumns.empty()}});
   warnUnless(p.incidentDirection.empty(), "a source; -incident_wave has none", {{"-source_type", p.sourceType.has_value()}});
+  warnUnless(!p.accuracy, "a mesh that is not planned; that of -accuracy follows the wavelength already", {{"-adapt", p.adapt}});
   if (!p.hasBuiltInModel()) return;
   warnUnless(!p.model.shape.empty() || !p.mesh, "-model FILE or -model_shape", {{"-model_spacing", !p.spacing.empty()}});
   // Beside an extent, a shape can only say that the problem is 3D.
@@ -212,6 +215,7 @@ ProblemOptions readProblemOptions(Options &options)
   if (options.helpWanted()) return problem;
   refuseContradictions(problem);
   warnOfIdleOptions(problem);
+  problem.adapt = problem.adapt && !problem.accuracy;
   return problem;
 }
 

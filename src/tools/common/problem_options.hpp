@@ -35,6 +35,8 @@ struct ProblemOptions {
   std::optional<double> velocity;
   std::optional<std::string> velocityUnit, lengthUnit;
 
+  std::optional<double> accuracy;
+  bool plannedByDefault = false; ///< the program's choice for the physical setting with no mesh option
   std::optional<PetscInt> level;
   std::vector<std::int64_t> cells;
   std::optional<double> pointsPerWavelength;
@@ -55,6 +57,12 @@ struct ProblemOptions {
   [[nodiscard]] bool hasBuiltInModel() const { return model.path == "constant" || model.path == "wedge"; }
   /// Whether k = 2 pi F / v, as against the paper's k = kmax v / max(v).
   [[nodiscard]] bool physical() const { return !frequencies.empty(); }
+  /// Whether a PetscShiftTGPlan chooses what is not given of the mesh.
+  [[nodiscard]] bool planned() const
+  {
+    const bool meshOption = level || !cells.empty() || pointsPerWavelength || mesh || adapt || pmlCells || order.value_or(4) < 4;
+    return accuracy || (plannedByDefault && physical() && !meshOption);
+  }
   [[nodiscard]] SourceType sourceKind() const
   {
     return sourceType.value_or(physical() ? SourceType::Point : SourceType::Gaussian);

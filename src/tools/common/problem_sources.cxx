@@ -12,6 +12,8 @@ namespace shifttg::tools
 namespace
 {
 
+constexpr double gaussianSharpness = 1000;
+
 /// The paper's 2 exp(-1000 |x - centre|^2) on the unit box, scaled with the domain.
 struct Gaussian {
   const double *centre;
@@ -21,7 +23,7 @@ struct Gaussian {
   {
     constexpr double negligible = 50;
     const auto [centre, side] = *static_cast<const Gaussian *>(context);
-    const double height = 2 / (side * side), sharpness = 1000 / (side * side);
+    const double height = 2 / (side * side), sharpness = gaussianSharpness / (side * side);
     for (PetscInt i = 0; i < count; ++i, points += dim) {
       double exponent = 0;
       for (PetscInt a = 0; a < dim; ++a) exponent += sharpness * (points[a] - centre[a]) * (points[a] - centre[a]);
@@ -76,6 +78,8 @@ std::string pointText(const double *point, int dim)
   for (int a = 0; a < dim; ++a) coordinates[a] = io::roundedText(point[a], 10);
   return "(" + io::join(coordinates, ", ") + ")";
 }
+
+double gaussianWidth(const Domain &domain) { return domain.longestSide() / std::sqrt(2 * gaussianSharpness); }
 
 std::size_t Problem::sourceCount() const { return incident_ ? 1 : sources_.size() / domain().dim; }
 
@@ -167,6 +171,19 @@ void Problem::load(Mat A, std::size_t source, Vec b) const
   if (options_.sourceKind() == SourceType::Point) return check(MatShiftTGAddPointLoad(A, centre, 1, b));
   Gaussian gaussian{centre, domain().longestSide()};
   check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
+}
+
+std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const
+{
+  std::vector<PetscScalar> values(points.size() / domain().dim);
+  const auto count = static_cast<PetscInt>(values.size());
+  const auto inside = std::make_unique<PetscBool[]>(values.size());
+  check(MatShiftTGEvaluate(A, u, count, points.data(), values.data(), inside.get()));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (!inside[i]) values[i] = std::nan("");
+  if ((finer || options_.planned()) && !mesh_ && !incident_ && options_.sourceKind() == SourceType::Point)
+    check(MatShiftTGAddNearField(A, &sources_.at(source * domain().dim), 1, count, points.data(), values.data()));
+  return values;
 }
 
 void Problem::addIncidentWave(Mat A, Vec u) const

@@ -20,17 +20,27 @@ void setGmresDefaults(KSP ksp)
   if (!optionGiven("-ksp_pc_side") && !optionGiven("-ksp_norm_type")) check(KSPSetPCSide(ksp, PC_RIGHT));
 }
 
-} // namespace
-
-OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
+OwnedKSP solverWithDefaults(MPI_Comm comm, bool ourMethod, bool ourPreconditioner)
 {
   OwnedKSP ksp;
   PC pc = nullptr;
   check(KSPCreate(comm, ksp.out()));
   check(KSPGetPC(ksp, &pc));
-  if (!optionGiven("-ksp_type")) check(KSPSetType(ksp, KSPSHIFTTG));
-  if (!optionGiven("-pc_type")) check(PCSetType(pc, PCSHIFTTG));
+  if (ourMethod) check(KSPSetType(ksp, KSPSHIFTTG));
+  if (ourPreconditioner) check(PCSetType(pc, PCSHIFTTG));
   check(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, 500));
+  return ksp;
+}
+
+} // namespace
+
+OwnedKSP createDefaultSolver(MPI_Comm comm) { return solverWithDefaults(comm, true, true); }
+
+OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
+{
+  OwnedKSP ksp = solverWithDefaults(comm, !optionGiven("-ksp_type"), !optionGiven("-pc_type"));
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
   if (configure) configure(ksp);
   check(KSPSetFromOptions(ksp));
   if (isOfType(asObject(ksp.get()), KSPGMRES) || isOfType(asObject(ksp.get()), KSPFGMRES)) setGmresDefaults(ksp);
@@ -53,7 +63,7 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options)
   options.describe("-pc_type TYPE",
                    "the preconditioner; `-ksp_type preonly -pc_type cholesky` is MUMPS's direct solve (shifttg)");
   // PETSc reads these two again; its own message for a bad value would not name the option.
-  options.real("-ksp_rtol R", "the relative residual to reach (1e-8)", {0, 1});
+  options.real("-ksp_rtol R", "the relative residual to reach (1e-8, or what -accuracy needs)", {0, 1});
   options.integer("-ksp_max_it N", "the most iterations (500)", {0});
   options.describe("-ksp_monitor", "print the residual at each iteration");
   options.describe("-ksp_view", "print what the solver chose, and why");
@@ -84,6 +94,8 @@ std::vector<std::string> optionsOfOtherTypes(KSP ksp)
   if (!isOfType(asObject(pc), PCSHIFTTG)) prefixes.emplace_back("-pc_shifttg_");
   return prefixes;
 }
+
+bool optionsNeedEqualCells() { return optionText("-pc_shifttg_variant").value_or("") == "paper"; }
 
 void setUpSolver(KSP ksp, Mat A)
 {

@@ -9,6 +9,9 @@
 namespace shifttg::tools
 {
 
+/// Collective.
+OwnedKSP createDefaultSolver(MPI_Comm comm);
+
 /// Reads the -ksp_ and -pc_ options. `configure` may set other defaults before they are read. Collective.
 OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure = {});
 
@@ -17,6 +20,9 @@ OwnedKSP readSolverOptions(MPI_Comm comm, Options &options);
 
 /// For Options::finish(): the prefixes of the plugin's options that the chosen solver does not read, which are no mistakes.
 std::vector<std::string> optionsOfOtherTypes(KSP ksp);
+
+/// Whether they ask for the paper's cycle, or for anything else that is defined on a box of equal cells alone.
+bool optionsNeedEqualCells();
 
 /// Gives the solver the operator, assembled if its preconditioner needs entries, and sets it up. Collective.
 void setUpSolver(KSP ksp, Mat A);

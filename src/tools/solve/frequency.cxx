@@ -4,6 +4,7 @@
 #include "support/mpi.hpp"
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
+#include "tools/solve/measure.hpp"
 
 #include <cmath>
 #include <petscshifttg.h>
@@ -63,9 +64,8 @@ double secondsForProduct(Mat A, Vec x, Vec y, PetscInt products)
 class FrequencyRun
 {
 public:
-  FrequencyRun(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs,
-               const std::vector<double> &receivers)
-      : comm_(commOf(ksp.get())), problem_(problem), frequency_(frequency), outputs_(outputs), receivers_(receivers),
+  FrequencyRun(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs)
+      : comm_(commOf(ksp.get())), problem_(problem), frequency_(frequency), outputs_(outputs), receivers_(problem.receivers()),
         ksp_(std::move(ksp))
   {
   }
@@ -76,6 +76,7 @@ public:
     const std::size_t sources = problem_.sourceCount(), batches = (sources - 1) / largestBatch() + 1;
     for (std::size_t batch = 0; batch < batches; ++batch) solveBatch(sources * batch / batches, sources * (batch + 1) / batches);
     if (outputs_.benchmarkProducts > 0) benchmark();
+    judgeError();
     return std::move(result_);
   }
 
@@ -89,6 +90,8 @@ private:
     problem_.requireInMesh(A_, problem_.sources(), "source");
     problem_.requireInMesh(A_, receivers_, "receiver");
     describeMesh();
+    if (problem_.options().accuracy && !optionText("-ksp_rtol"))
+      check(KSPSetTolerances(ksp_, problem_.tolerance(), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
     setUpSolver(ksp_, A_);
     result_.setupSeconds = allReduce(comm_, watch.seconds(), MPI_MAX);
     PC pc = nullptr;
@@ -112,11 +115,18 @@ private:
     check(MatShiftTGGetResolution(A_, &kh, &kmax));
     check(PetscShiftTGEstimatePhaseError(problem_.order(), kh, &phaseError));
     const double frequency = problem_.frequencies()[frequency_], radians = kmax * problem_.domain().longestSide();
-    figures() = {frequency, unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError};
+    figures() = {frequency, unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError, problem_.order()};
+    if (problem_.options().planned() && !problem_.options().mesh) // the formula is that of Gauss points and equal cells
+      figures().phaseError = problem_.estimateError(A_, 0)[PETSC_SHIFTTG_ERROR_PHASE];
+    if (!problem_.options().adapt) {
+      std::int64_t inDomain = problem_.options().mesh ? unknowns : 1;
+      for (const PetscInt cells : problem_.cells()) inDomain *= cells * problem_.order() + 1;
+      figures().pmlUnknowns = unknowns - inDomain;
+    }
     const bool physical = problem_.options().physical();
     std::string label = physical ? io::roundedText(frequency, 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');
-    say(comm_, text(label, " ", problem_.meshDescription(frequency_), ": ", io::countText(unknowns), " unknowns\n          ",
+    say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
                     io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
                     io::roundedText(figures().pointsPerWavelength, 3), " points each"));
     if (physical && radians < 1)
@@ -233,14 +243,31 @@ private:
   {
     if (outputs_.totalField) problem_.addIncidentWave(A_, u);
     if (!outputs_.receiverData.empty()) {
-      std::vector<PetscScalar> values(receivers_.size() / problem_.domain().dim);
-      check(MatShiftTGEvaluate(A_, u, static_cast<PetscInt>(values.size()), receivers_.data(), values.data(), nullptr));
+      const std::vector<PetscScalar> values = problem_.record(A_, false, source, u, receivers_);
       if (rankOf(comm_) == 0) result_.entry.values.insert(result_.entry.values.end(), values.begin(), values.end());
       if (source == 0 && !outputs_.totalField) noteSilence(values, u);
     }
+    if (outputs_.measureError && source == static_cast<std::size_t>(outputs_.shownSource))
+      toMeasure_ = problem_.record(A_, false, source, u, measuringPoints(problem_));
     const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {frequency_, source});
-    writeField(paths, problem_, {frequency_, source}, receivers_, A_, u);
+    writeField(paths, problem_, {frequency_, source}, A_, u);
     result_.files.insert(result_.files.end(), paths.begin(), paths.end());
+  }
+
+  void judgeError()
+  {
+    const ErrorParts parts = figures().errorParts = problem_.estimateError(A_, figures().relativeResidual);
+    const double error = figures().estimatedError = std::sqrt(std::inner_product(parts.begin(), parts.end(), parts.begin(), 0.0));
+    if (!result_.failure.empty()) return;
+    const double accuracy = problem_.options().accuracy.value_or(HUGE_VAL), ofTolerance = parts[PETSC_SHIFTTG_ERROR_TOLERANCE];
+    // The plan has warned of a mesh that misses it.
+    if (error > accuracy && error * error - ofTolerance * ofTolerance <= accuracy * accuracy)
+      warn(comm_, text("an accuracy of ", accuracy, " is not met: the residual may leave an error of ", io::roundedText(ofTolerance, 2),
+                       optionText("-ksp_rtol") ? "; lower -ksp_rtol, or leave it out" : ""));
+    if (!outputs_.measureError) return;
+    progress_.update("solving on a finer mesh");
+    const double measured = figures().measuredError = measureError(problem_, A_, outputs_.shownSource, outputs_.totalField, toMeasure_);
+    if (measured > accuracy) warn(comm_, text("an accuracy of ", accuracy, " is not met: the measured error is ", io::roundedText(measured, 2)));
   }
 
   void benchmark()
@@ -263,15 +290,15 @@ private:
   Progress progress_{PETSC_COMM_WORLD};
   bool stalled_ = false, roundingNoted_ = false;
   std::string batchName_;
+  std::vector<PetscScalar> toMeasure_;
   FrequencyResult result_;
 };
 
 } // namespace
 
-FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs,
-                               const std::vector<double> &receivers)
+FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs)
 {
-  return FrequencyRun(problem, frequency, std::move(ksp), outputs, receivers).run();
+  return FrequencyRun(problem, frequency, std::move(ksp), outputs).run();
 }
 
 } // namespace shifttg::tools

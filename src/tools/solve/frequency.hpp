@@ -16,7 +16,6 @@ struct FrequencyResult {
 };
 
 /// Solves, and writes the fields. It takes the solver, so as to free it before it writes the last of them. Collective.
-FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs,
-                               const std::vector<double> &receivers);
+FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs);
 
 } // namespace shifttg::tools

@@ -9,6 +9,6 @@ namespace shifttg::tools
 
 /// Everything that a frequency's results depend on, given a solver that converges. Stored journals rest on its spelling, and so on
 /// that of Problem::description(). Not collective.
-io::SurveyIdentity identityOf(const Problem &problem, const OutputOptions &outputs, const std::vector<double> &receivers);
+io::SurveyIdentity identityOf(const Problem &problem, const OutputOptions &outputs);
 
 } // namespace shifttg::tools

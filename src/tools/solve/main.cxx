@@ -23,24 +23,27 @@ ExitStatus solve(Options &options)
 {
   const Stopwatch watch;
   MPI_Comm comm = PETSC_COMM_WORLD;
-  const ProblemOptions problemOptions = readProblemOptions(options);
+  ProblemOptions problemOptions = readProblemOptions(options);
   const OutputOptions outputs = readOutputOptions(options);
   OwnedKSP ksp = readSolverOptions(comm, options);
   options.finish(optionsOfOtherTypes(ksp));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
   options.files().claim();
+  problemOptions.plannedByDefault = !optionsNeedEqualCells();
 
   Problem problem(comm, problemOptions);
   options.files().add(problem.modelFiles());
   claimOutputs(options.files(), outputs, problem);
   problem.describe();
+  if (outputs.receivers)
+    problem.setReceivers(problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver"));
   problem.requireMemory();
   Survey survey(comm, problem, outputs, options.files());
   for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency) {
     if (survey.isFinished(frequency)) continue;
     if (!ksp) ksp = createSolver(comm);
-    survey.add(frequency, solveFrequency(problem, frequency, std::exchange(ksp, {}), outputs, survey.receivers()));
+    survey.add(frequency, solveFrequency(problem, frequency, std::exchange(ksp, {}), outputs));
   }
   return survey.close(watch.seconds()) ? ExitStatus::Success : ExitStatus::NotConverged;
 }

@@ -49,10 +49,17 @@ void appendFieldPaths(const OutputOptions &outputs, const Problem &problem, std:
     for (std::string &path : fieldPaths(outputs, problem, {frequency, source})) paths.push_back(std::move(path));
 }
 
-std::optional<io::RegularGrid> regularGridOf(const Problem &problem, std::size_t frequency)
+std::optional<io::RegularGrid> regularGridOf(const Problem &problem, Mat A)
 {
+  // A planned mesh has fewer nodes than a user can interpolate between, and they crowd where the waves are short.
+  constexpr double leastPoints = 8;
+  PetscReal kmax = 0;
+  if (problem.options().planned()) check(MatShiftTGGetResolution(A, nullptr, &kmax));
   io::RegularGrid grid{{}, problem.domain().lower, problem.domain().upper};
-  for (const PetscInt cells : problem.cells(frequency)) grid.shape.push_back(cells * problem.order() + 1);
+  for (const PetscInt cells : problem.cells()) {
+    const double wavelengths = kmax * problem.domain().extent(static_cast<int>(grid.shape.size())) / (2 * PETSC_PI);
+    grid.shape.push_back(std::max<std::int64_t>(cells * problem.order(), std::llround(std::ceil(leastPoints * wavelengths))) + 1);
+  }
   return grid.shape.empty() ? std::nullopt : std::optional(grid);
 }
 
@@ -71,7 +78,8 @@ OutputOptions readOutputOptions(Options &options)
   outputs.shownSource = shown.value_or(0);
   outputs.totalField =
       options.flag("-total_field", "add the incident wave to the scattered field in every output").value_or(false);
-  outputs.report = options.string("-report FILE.json", "sizes, iterations, residual, times and memory");
+  outputs.report = options.string("-report FILE.json", "sizes, iterations, residual, error, times and memory");
+  outputs.measureError = options.flag("-measure_error", "solve again on a finer mesh, for the source of -output_source").value_or(false);
   outputs.benchmarkProducts = options.integer("-benchmark_apply N", "also time N products with the operator", {0}).value_or(0);
   outputs.resume =
       options.flag("-resume BOOL", "go on from the finished frequencies of an interrupted survey (true)").value_or(true);
@@ -83,7 +91,7 @@ OutputOptions readOutputOptions(Options &options)
       fail(PETSC_ERR_USER_INPUT, "-receivers_output ", name,
            ": one file holds all sources and frequencies; {source} and {frequency} are for -output");
   if (!outputs.receivers && !outputs.receiverData.empty()) fail(PETSC_ERR_USER_INPUT, "-receivers_output needs -receivers FILE");
-  bool showsOneSource = false;
+  bool showsOneSource = outputs.measureError;
   for (const std::string &name : outputs.fields) {
     if (io::contains(std::filesystem::path(name).parent_path().string(), "{"))
       fail(PETSC_ERR_USER_INPUT, "-output ", name,
@@ -143,21 +151,20 @@ bool hasUnnamedFrequency(const OutputOptions &outputs)
   return std::any_of(outputs.fields.begin(), outputs.fields.end(), lacksFrequency);
 }
 
-void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, const std::vector<double> &receivers,
-                Mat A, Vec u)
+void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, Mat A, Vec u)
 {
   std::optional<io::LocalField> field;
   for (const std::string &path : paths) {
     const std::string extension = io::extensionOf(path);
     if (extension == ".png") {
-      writePicture(path, problem, shot, receivers, A, u);
+      writePicture(path, problem, shot, A, u);
       continue;
     }
     if (!field) field.emplace(A, u);
     if (extension == ".vtu") io::writeVtu(path, *field);
-    else if (extension == ".npy") io::writeFieldNpy(path, *field, regularGridOf(problem, shot.frequency));
+    else if (extension == ".npy") io::writeFieldNpy(path, *field, regularGridOf(problem, A));
     else
-      io::writeFieldHdf5(path, *field, regularGridOf(problem, shot.frequency),
+      io::writeFieldHdf5(path, *field, regularGridOf(problem, A),
                          {problem.frequencies()[shot.frequency], problem.source(shot.source)});
   }
 }

@@ -20,7 +20,7 @@ struct OutputOptions {
   std::vector<std::string> receiverData;
   std::optional<std::string> report;
   PetscInt benchmarkProducts = 0;
-  bool resume = true;
+  bool resume = true, measureError = false;
 };
 
 /// Collective.
@@ -38,7 +38,6 @@ std::vector<std::string> fieldPathsNamedFor(OutputOptions outputs, const Problem
 bool hasUnnamedFrequency(const OutputOptions &outputs);
 
 /// Collective.
-void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, const std::vector<double> &receivers,
-                Mat A, Vec u);
+void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, Mat A, Vec u);
 
 } // namespace shifttg::tools

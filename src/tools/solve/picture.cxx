@@ -158,7 +158,7 @@ double pixelsPerUnit(const Domain &domain, double kmax)
 
 } // namespace
 
-void writePicture(const std::string &path, const Problem &problem, Shot shot, const std::vector<double> &receivers, Mat A, Vec u)
+void writePicture(const std::string &path, const Problem &problem, Shot shot, Mat A, Vec u)
 {
   constexpr int orange = 1, yellow = 4;
   const Domain &domain = problem.domain();
@@ -177,7 +177,7 @@ void writePicture(const std::string &path, const Problem &problem, Shot shot, co
     sampleSlice(problem, shot.frequency, slice, A, u, *medium.image, *field.image);
     field.title = "Wave field" + field.title;
     field.series = {markers(source, domain, slice, plot::Style::Stars, yellow, 1)};
-    medium.series = {markers(receivers, domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
+    medium.series = {markers(problem.receivers(), domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
                      markers(problem.sources(), domain, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
   }
   onRoot(commOf(A), [&] {

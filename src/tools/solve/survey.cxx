@@ -32,6 +32,13 @@ std::string outcomeText(const FrequencyResult &result)
               io::roundedText(figures.relativeResidual, 2));
 }
 
+std::size_t largestPart(const io::FrequencyFigures &figures)
+{
+  return std::max_element(figures.errorParts.begin(), figures.errorParts.end()) - figures.errorParts.begin();
+}
+
+std::string percentText(double share) { return io::roundedText(100 * share, 2) + "%"; }
+
 io::Report reportOn(const FrequencyResult &result)
 {
   const io::FrequencyFigures &figures = result.entry.figures;
@@ -46,6 +53,16 @@ io::Report reportOn(const FrequencyResult &result)
   report.setNumber("apply_seconds", result.applySeconds);
   report.setNumber("points_per_wavelength", figures.pointsPerWavelength);
   report.setNumber("phase_error", figures.phaseError);
+  report.setInteger("order", figures.order);
+  if (figures.pmlUnknowns >= 0) report.setInteger("pml_unknowns", figures.pmlUnknowns);
+  report.setNumber("estimated_error", figures.estimatedError);
+  if (!std::isnan(figures.estimatedError)) {
+    io::Report parts;
+    for (std::size_t part = 0; part < figures.errorParts.size(); ++part) parts.setNumber(PetscShiftTGErrorParts[part], figures.errorParts.at(part));
+    report.setObject("error_parts", parts);
+    report.setText("largest_error_part", PetscShiftTGErrorParts[largestPart(figures)]);
+  }
+  if (!std::isnan(figures.measuredError)) report.setNumber("measured_error", figures.measuredError);
   return report;
 }
 
@@ -53,8 +70,7 @@ io::Report reportOn(const FrequencyResult &result)
 
 Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files)
     : comm_(comm), problem_(problem), outputs_(outputs),
-      receivers_(outputs.receivers ? problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver")
-                                   : std::vector<double>()),
+      receivers_(problem.receivers()),
       finished_(problem.frequencies().size()), results_(finished_.size())
 {
   if (static_cast<std::size_t>(outputs.shownSource) >= problem.sourceCount())
@@ -87,7 +103,7 @@ void Survey::openJournal(RunFiles &files, std::size_t valueCount)
     return;
   }
   onRoot(comm_, [&] {
-    journal_.emplace(path, identityOf(problem_, outputs_, receivers_), valueCount);
+    journal_.emplace(path, identityOf(problem_, outputs_), valueCount);
     if (outputs_.resume) resume();
   });
 }
@@ -111,6 +127,7 @@ void Survey::resume()
     if (index == frequencies.size() || isFinished(index) || !fieldsSurvive(index, entry)) continue;
     finished_[index] = 1;
     taken.push_back(io::exactText(frequencies[index]));
+    if (entry.figures.order == 0) entry.figures.order = problem_.givenOrder();
     results_[index].entry = std::move(entry);
   }
   if (journal_->isForeign())
@@ -165,7 +182,10 @@ FrequencyResult Survey::total() const
   all.files = outputs_.receiverData;
   for (const FrequencyResult &result : results_) {
     const io::FrequencyFigures &figures = result.entry.figures;
-    worst.unknowns = std::max(worst.unknowns, figures.unknowns);
+    if (figures.unknowns >= worst.unknowns) worst.unknowns = figures.unknowns, worst.order = figures.order, worst.pmlUnknowns = figures.pmlUnknowns;
+    if (std::isnan(worst.estimatedError) || figures.estimatedError > worst.estimatedError)
+      worst.estimatedError = figures.estimatedError, worst.errorParts = figures.errorParts;
+    worst.measuredError = std::fmax(worst.measuredError, figures.measuredError);
     worst.coarseUnknowns = std::max(worst.coarseUnknowns, figures.coarseUnknowns);
     worst.iterations = std::max(worst.iterations, figures.iterations);
     if (std::isnan(figures.relativeResidual) || figures.relativeResidual > worst.relativeResidual)
@@ -188,7 +208,6 @@ void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double
   report.setInteger("peak_memory_bytes", std::llround(peakBytes));
   report.setNumber("total_seconds", totalSeconds);
   report.setInteger("dim", problem_.domain().dim);
-  report.setInteger("order", problem_.order());
   report.setInteger("sources", static_cast<std::int64_t>(problem_.sourceCount()));
   report.setInteger("ranks", rankCount(comm_));
   for (const FrequencyResult &result : results_) {
@@ -199,18 +218,29 @@ void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double
   report.write(*outputs_.report);
 }
 
+void Survey::describeError(const io::FrequencyFigures &figures) const
+{
+  constexpr std::array causes{"the phase", "the wave's shape within a cell", "the PML", "the near field", "the medium's detail",
+                              "the tolerance"};
+  if (std::isnan(figures.estimatedError)) return;
+  const ProblemOptions &options = problem_.options();
+  const auto line = [](const auto &...parts) { say(PETSC_COMM_SELF, text(parts...)); };
+  line("Accuracy  estimated error ", figures.estimatedError < 1 ? percentText(figures.estimatedError) : "over 100%",
+       receivers_.empty() ? "" : " at the receivers", ", most of it from ", causes.at(largestPart(figures)),
+       !options.accuracy && figures.estimatedError > 0.02 ? "; -accuracy E asks for less" : "");
+  if (!std::isnan(figures.measuredError)) line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
+  if (options.physical() && problem_.hasAbsorbingSide())
+    line("          absorbing sides reflect oblique waves on top of that", options.mesh ? "" : "; -bc pml does not");
+}
+
 void Survey::summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const
 {
   constexpr std::size_t mostNames = 6;
   const auto line = [](const auto &...parts) { say(PETSC_COMM_SELF, text(parts...)); };
   const std::size_t solves = problem_.sourceCount() * results_.size();
-  const double phaseError = all.entry.figures.phaseError;
   line(all.failure.empty() ? "Converged " : "Stopped   ", solves > 1 ? text(solves, " solves in at most ") : "",
        outcomeText(all));
-  line("Accuracy  estimated phase error of the slowest wave across the domain: ", io::roundedText(phaseError, 2), " rad",
-       phaseError > 0.5 ? "; a higher -order or a finer mesh lowers it" : "");
-  if (!problem_.medium().files().empty())
-    line("          detail of the model that is finer than a cell adds to that; more points a wavelength show how much");
+  describeError(all.entry.figures);
   line("Cost      set-up ", io::secondsText(all.setupSeconds), ", solve ", io::secondsText(all.solveSeconds), ", ",
        io::secondsText(totalSeconds), " in all; ", io::bytesText(peakBytes), " on ", rankCount(comm_),
        rankCount(comm_) == 1 ? " rank" : " ranks");

@@ -10,10 +10,9 @@ namespace shifttg::tools
 class Survey
 {
 public:
-  /// Reads the receivers, and takes up what an interrupted run of the same survey finished. Collective.
+  /// Takes up what an interrupted run of the same survey finished. Collective.
   Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files);
 
-  [[nodiscard]] const std::vector<double> &receivers() const { return receivers_; }
   [[nodiscard]] bool isFinished(std::size_t frequency) const { return finished_[frequency] != 0; }
   /// Collective.
   void add(std::size_t frequency, FrequencyResult result);
@@ -27,12 +26,13 @@ private:
   void writeReceivers();
   [[nodiscard]] FrequencyResult total() const;
   void writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
+  void describeError(const io::FrequencyFigures &figures) const;
   void summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const;
 
   MPI_Comm comm_;
   const Problem &problem_;
   const OutputOptions &outputs_;
-  std::vector<double> receivers_;
+  const std::vector<double> &receivers_;
   std::vector<char> finished_;
   bool silenceNoted_ = false;
   // The rest is complete only on rank 0.

@@ -130,7 +130,7 @@ tools::ExitStatus run(tools::Options &options)
   problem.describe();
   problem.requireMemory();
   const OwnedMat A = problem.createOperator();
-  tools::say(comm, problem.meshDescription(0));
+  tools::say(comm, problem.meshDescription());
   OwnedVec load;
   check(MatCreateVecs(A, nullptr, load.out()));
   problem.load(A, 0, load);
@@ -143,7 +143,7 @@ tools::ExitStatus run(tools::Options &options)
     complete = complete && !std::isnan(findings.radius) && (count == 0 || !findings.eigenvalues.empty());
   }
   tools::onRoot(comm, [&] {
-    for (const std::string &path : outputs) writeSpectra(path, problem.meshDescription(0), all);
+    for (const std::string &path : outputs) writeSpectra(path, problem.meshDescription(), all);
     if (report) writeReport(*report, all);
   });
   return complete ? tools::ExitStatus::Success : tools::ExitStatus::NotConverged;
