@@ -113,7 +113,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, Mat
   Input Parameters:
 + plan     - the plan
 . side     - "xmin" to "zmax", or `NULL` for all
-. type     - the condition; behind a PML, `MAT_SHIFTTG_ABSORBING` is best
+. type     - the condition, which with a PML holds behind it
 - pmlCells - 0 for no PML, `PETSC_DECIDE` for one that is planned, or the cells that it must have
 
   Level: beginner

@@ -53,15 +53,17 @@ public:
   NearField(Discretization &discretization, const Point &source)
       : discretization_(discretization), mesh_(discretization.mesh()), source_(source), centre_(sample({source}).front())
   {
-    double size = 0;
     for (int axis = 0; axis < mesh_.dim; ++axis)
       for (const HeatLine::Cell &cell : cellsAround(mesh_.grid[axis], source[axis], 1e-6 * mesh_.domain.side(axis)))
-        size = std::max(size, cell.size);
-    setDuration(tuned::nearFieldCellTime * size * size, std::abs(centre_.potential));
+      {
+        cellSize_ = std::max(cellSize_, cell.size);
+        nodeGap_ = std::min(nodeGap_, cell.size / std::pow(discretization.space()->order(), 2));
+      }
+    setDuration(tuned::nearFieldCellTime * cellSize_ * cellSize_, std::abs(centre_.potential));
     // A slower medium nearby shortens it again.
     double largest = 0;
     for (int axis = 0; axis < mesh_.dim; ++axis) {
-      sampleAlong(axis, size);
+      sampleAlong(axis);
       double excess = 0;
       for (const HeatLine::Material &material : lines_[axis].materials) excess = std::max(excess, material.potential.real());
       largest += excess;
@@ -75,12 +77,12 @@ public:
     return distance < reach_ && distance > tuned::nearestReceiver * std::sqrt(duration_) && mesh_.domain.contains(point);
   }
 
-  /// Theory (10.2), by Simpson's rule in the logarithm of time.
+  /// Theory (12.9), by Simpson's rule in the logarithm of time.
   [[nodiscard]] std::vector<Scalar> correction(const std::vector<Point> &points) const
   {
     double nearest = std::sqrt(duration_);
     for (const Point &point : points) nearest = std::min(nearest, norm(point - source_));
-    const double step = std::log(tuned::heatTimeRatio), first = tuned::firstHeatTime * nearest * nearest;
+    const double step = std::log(tuned::heatTimeRatio), first = tuned::firstHeatTime * std::pow(std::min(nearest, nodeGap_), 2);
     const int steps = 2 * static_cast<int>(std::ceil(std::log(duration_ / first) / (2 * step)));
     std::vector<Scalar> times, weights;
     for (int j = 0; j <= steps; ++j) {
@@ -91,7 +93,7 @@ public:
     for (const bool exact : {false, true}) {
       std::vector<HeatLine> lines;
       for (int axis = 0; axis < mesh_.dim; ++axis)
-        lines.emplace_back(exact ? exactMesh(axis, nearest) : ownMesh(axis), [&](double x) { return materialAt(axis, x); },
+        lines.emplace_back(exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis), [&](double x) { return materialAt(axis, x); },
                            source_[axis], times);
       for (std::size_t i = 0; i < points.size(); ++i) {
         std::vector<Scalar> terms = weights;
@@ -118,7 +120,8 @@ private:
   void setDuration(double longest, double squaredWavenumber)
   {
     duration_ = std::min(longest, tuned::nearFieldWaveTime / squaredWavenumber);
-    reach_ = tuned::nearFieldReach * std::sqrt(duration_);
+    // The elements carry some heat through a whole cell at once.
+    reach_ = tuned::nearFieldReach * std::sqrt(duration_) + cellSize_;
   }
 
   /// 1 / rho and k^2. Collective.
@@ -145,10 +148,10 @@ private:
   }
 
   /// The line goes on for a cell beyond the reach, so that its cut ends are not felt. Collective.
-  void sampleAlong(int axis, double cellSize)
+  void sampleAlong(int axis)
   {
     Line &line = lines_[axis];
-    line.cells = cellsAround(mesh_.grid[axis], source_[axis], reach_ + cellSize);
+    line.cells = cellsAround(mesh_.grid[axis], source_[axis], reach_ + cellSize_);
     std::vector<Point> points;
     for (const HeatLine::Cell &cell : line.cells) {
       if (cell.stretch != 1.0) continue;
@@ -189,12 +192,12 @@ private:
   }
 
   /// In place of a PML the medium goes on.
-  [[nodiscard]] HeatLine::Mesh exactMesh(int axis, double nearest) const
+  [[nodiscard]] HeatLine::Mesh exactMesh(int axis, double finest) const
   {
     HeatLine::Mesh mesh = ownMesh(axis);
     const Cells own = std::exchange(mesh.cells, {});
     const auto add = [&](double from, double to) {
-      addRefined(from, to, source_[axis], nearest, tuned::exactHeatCell * std::sqrt(duration_), mesh.cells);
+      addRefined(from, to, source_[axis], finest, tuned::exactHeatCell * std::sqrt(duration_), mesh.cells);
     };
     const double lower = mesh_.domain.lower[axis], upper = mesh_.domain.upper[axis];
     if (own.front().stretch != 1.0) add(lower - reach_, lower);
@@ -209,7 +212,8 @@ private:
   const PatchMesh &mesh_;
   Point source_;
   HeatLine::Material centre_;
-  double duration_ = 0, reach_ = 0;
+  double duration_ = 0, reach_ = 0, cellSize_ = 0;
+  double nodeGap_ = HUGE_VAL; ///< the least beside the source, roughly
   std::array<Line, 3> lines_;
 };
 

@@ -1,4 +1,4 @@
-// A row of cells along one axis, and the heat that spreads on it from a point: a factor of theory (10.2).
+// A row of cells along one axis, and the heat that spreads on it from a point: a factor of theory (12.9).
 #pragma once
 
 #include "support/array.hpp"

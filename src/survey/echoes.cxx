@@ -1,6 +1,7 @@
 #include "survey/echoes.hpp"
 
 #include "method/tuning/accuracy.hpp"
+#include "support/knob.hpp"
 
 #include <numeric>
 
@@ -10,18 +11,17 @@ namespace
 {
 
 /// How far the cells' reflection of a wave with this wavenumber across them is from an exact PML's.
-double reflectionError(const Dispersion &element, const PmlCells &cells, Scalar across, double k)
+double reflectionError(const Dispersion &element, const PmlCells &cells, Scalar across)
 {
   const Scalar i(0, 1);
-  Scalar stiffness = -i * k, thickness = 0;
+  Scalar stiffness = 0, thickness = 0;
   for (auto cell = cells.rbegin(); cell != cells.rend(); ++cell) {
     const auto [even, odd] = element.condensed(across * across * *cell * *cell);
     const Scalar mean = (even + odd) / (2.0 * *cell);
     stiffness = (even * odd / (*cell * *cell) + mean * stiffness) / (mean + stiffness);
     thickness += *cell;
   }
-  const auto reflection = [&](Scalar load) { return (i * across + load) / (i * across - load); };
-  return std::abs(reflection(stiffness) - reflection(-i * k) * std::exp(2.0 * i * across * thickness));
+  return std::abs((i * across + stiffness) / (i * across - stiffness) - std::exp(2.0 * i * across * thickness));
 }
 
 /// The largest of a function up to any argument, from its values on a geometric ladder below the greatest.
@@ -50,6 +50,14 @@ private:
 } // namespace
 
 Scalar plannedTurn() { return std::polar(1.0, tuned::pmlTurnDegrees * M_PI / 180); }
+
+double together(const Scan &scan, const std::array<double, sidesOfBox> &errors)
+{
+  const double power = 1 + std::min(scan.kmin * scan.box.longestSide() / tuned::incoherentPhase, 1.0);
+  double sum = 0;
+  for (const double error : errors) sum += std::pow(error, power);
+  return std::pow(sum, 1 / power);
+}
 
 Echoes::Echoes(const Scan &scan, const std::vector<Band> &bands, int side)
     : scan_(scan), axis_(side / 2), end_(side % 2), kmin_(scan.axes[axis_].leastAt(end_)),
@@ -94,17 +102,20 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   step[axis_] = 0;
   const double distance = apparentDistance(path, first + second, norm(step));
   const double k = std::sqrt(kmin_ * std::clamp(path.wavenumber(), kmin_, scan_.axes[axis_].largestAt(end_)));
-  Echo echo{Images(scan_, path, {k, scan_.leastLoss}), {{distance, 1}}, 0, 0, 0, 0, 0};
-  if (const int mirror = scan_.sides[2 * axis_ + 1 - end_].mirror(); mirror != 0) {
-    const double behindFirst = 2 * (width - first), behindSecond = 2 * (width - second);
-    echo.distances.insert(echo.distances.end(), {{distance + behindFirst, mirror},
-                                                 {distance + behindSecond, mirror},
-                                                 {distance + behindFirst + behindSecond, 1}});
-  }
+  Echo echo{Images(scan_, path, {k, scan_.leastLoss}), Images::byWayOf(scan_, path, axis_, wall, distance), 0, 0, 0, 0, 0, {}};
   const double detour = std::hypot(distance, norm(step));
   echo.unit = echo.images.strengthAlone();
-  echo.bare = echo.images.echo(axis_, echo.distances, 1e-9 * width, false);
-  echo.squaredSignal = std::pow(echo.images.strength(), 2) + std::pow(scan_.unevenness * echo.bare, 2);
+  echo.bare = echo.images.echo(axis_, echo.distances, 1e-9 * width);
+  echo.squaredSignal = std::pow(path.signal * echo.unit, 2) + std::pow(scan_.bending * echo.bare, 2);
+  // A wave that a reflector has sent along the side meets it at a grazing angle.
+  for (const Path::Reflected &wave : path.reflected) {
+    if (wave.axis == axis_) continue;
+    Point along = step;
+    along[wave.axis] = wave.distance;
+    const double before = std::hypot(norm(along), path.step()[axis_]), after = std::hypot(norm(along), first + second);
+    echo.grazing.push_back({echo.unit * wave.amplitude * std::pow(before / after, (scan_.dim - 1) / 2.0), first + second, norm(along)});
+  }
+  if (guided_) echo.bare = std::max(echo.bare, std::sqrt(echo.squaredSignal));
   const double range = std::max(detour, 1e-9 * width), spread = std::sqrt(kmax_ / range + 1 / (range * range));
   const double cosine = guided_ ? 1 : std::max(std::min(first + second, range) / range, scan_.unevenness * tuned::scatteredCosine);
   echo.steepest = std::min(std::hypot(kmax_ * cosine, spread), kmax_);
@@ -129,8 +140,12 @@ double Echoes::worstBand(Size size) const
 
 double Echoes::truncation(Scalar thickness) const
 {
-  const bool absorbed = scan_.sides[2 * axis_ + end_].condition == MAT_SHIFTTG_ABSORBING;
-  const double images = worstBand([&](const Echo &echo) { return echo.images.echo(axis_, echo.distances, thickness, absorbed); });
+  const double images = worstBand([&](const Echo &echo) {
+    double squared = std::pow(echo.images.echo(axis_, echo.distances, thickness), 2);
+    for (const auto &[amplitude, across, along] : echo.grazing)
+      squared += amplitude * amplitude * std::exp(-2 * kmin_ * std::sqrt(std::pow(across + 2.0 * thickness, 2) + along * along).imag());
+    return std::sqrt(squared);
+  });
   if (!guided_) return images;
   // A guide's mode may be close to its cut-off, on either side of it.
   const Scalar loss(0, 2 * kmin_ * scan_.leastLoss), cutOff = std::pow(tuned::nearestCutOff * kmin_, 2);
@@ -146,18 +161,23 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
   for (const std::vector<Echo> &band : bands_)
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
-  const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across, kmin_); });
-  const Envelope tails(least, std::min(mostEvanescent, 2 / cellSize),
-                       [&](double decay) { return reflectionError(element, cells, {0, decay}, kmin_); });
+  const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across); });
+  const Envelope tails(least, std::min(mostEvanescent, std::max(2 / cellSize, knob("EC",tuned::nearestDecay) * kmax_)),
+                       [&](double decay) { return reflectionError(element, cells, {0, decay}); });
   return worstBand([&](const Echo &echo) {
-    const double bare = guided_ ? std::max(echo.bare, std::sqrt(echo.squaredSignal)) : echo.bare;
-    return bare * std::max(waves(echo.steepest), tuned::evanescentShare * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
+    return echo.bare * std::max(waves(echo.steepest), knob("ES",tuned::evanescentShare) * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
   });
 }
 
 double Echoes::error(const Dispersion &element, const PmlCells &cells, double cellSize) const
 {
   return std::hypot(truncation(std::accumulate(cells.begin(), cells.end(), Scalar())), discretisation(element, cells, cellSize));
+}
+
+double Echoes::ofReflection(const std::function<double(double)> &reflection) const
+{
+  const Envelope largest(kmax_ / 2, kmax_, reflection);
+  return worstBand([&](const Echo &echo) { return echo.bare * largest(echo.steepest); });
 }
 
 double Echoes::thicknessAt(int step) const { return std::pow(tuned::thicknessRatio, step) / kmin_; }

@@ -15,6 +15,9 @@ using PmlCells = std::vector<Scalar>;
 /// The turn of every planned PML.
 Scalar plannedTurn();
 
+/// The error of all sides' echoes, which are in phase in a box that is small for the wave.
+double together(const Scan &scan, const std::array<double, sidesOfBox> &errors);
+
 class Echoes
 {
 public:
@@ -27,10 +30,16 @@ public:
 
   /// Relative to the field, in the worst band. `cellSize` is that of the domain beside it.
   [[nodiscard]] double error(const Dispersion &element, const PmlCells &cells, double cellSize) const;
+  /// The same for a side that reflects this much of a wave with each wavenumber across it.
+  [[nodiscard]] double ofReflection(const std::function<double(double)> &reflection) const;
   /// The best PML of so many cells, among those that are thick enough for about this error.
   [[nodiscard]] Design design(const Dispersion &element, int cells, double cellSize, double wanted) const;
 
 private:
+  /// The echo of a reflected wave, with its way across the side and along it.
+  struct Grazing {
+    double amplitude, across, along;
+  };
   struct Echo {
     Images images;
     std::vector<Images::Term> distances;
@@ -38,6 +47,7 @@ private:
     double unit;          ///< that of the source alone
     double bare;          ///< the echo of a side that reflects all
     double steepest, mostEvanescent; ///< the largest real and imaginary wavenumber across the side that it is made of
+    std::vector<Grazing> grazing;
   };
 
   [[nodiscard]] Echo echoOf(const Path &path) const;

@@ -150,7 +150,7 @@ public:
   }
 
   /// Theory (12.8).
-  [[nodiscard]] double detail(double longestOffset) const
+  [[nodiscard]] double detail(double longestOffset, double perReflection) const
   {
     double squared = 0, delay = 0;
     const double k = std::sqrt(scan_.kmin * scan_.kmax);
@@ -170,7 +170,7 @@ public:
       std::for_each(scan_.axes[axis].octaves.begin(), scan_.axes[axis].octaves.end(), add);
       for (const FlatInterface &interface : scan_.axes[axis].interfaces) squared += std::pow(ofInterface(cells, interface), 2);
     }
-    return std::hypot(std::sqrt(squared), delay);
+    return std::hypot(perReflection * std::sqrt(squared), delay);
   }
 
 private:
@@ -237,15 +237,19 @@ Estimator::Estimator(const MediumProbe &probe, const SurveyPoints &survey, doubl
       pointSources_(!survey.sources.empty())
 {
   for (int side = 0; side < 2 * scan_.dim; ++side)
-    if (scan_.sides[side].hasPml()) echoes_[side].emplace(scan_, bands_, side);
+    if (scan_.sides[side].mirror() == 0) echoes_[side].emplace(scan_, bands_, side);
   // The residual is spread over the domain, and does not share the field's cancellation or its decay.
   for (const Band &band : bands_) {
-    double sum = 0;
+    double sum = 0, signal = 0, mirrored = 0;
     for (const Path &path : band) {
-      const Images images(scan_, path, path.wavenumber());
       const double decay = std::exp(-(path.ends[0].loss + path.ends[1].loss) / 2 * path.offset());
-      sum += std::pow(decay * std::max(images.strength() / images.strengthAlone(), scan_.unevenness / 4), 2);
+      const double strength = std::max(path.signal, scan_.bending / 2);
+      sum += std::pow(decay * strength, 2), signal += strength * strength;
+      double largest = 0;
+      for (const Path::Reflected &wave : path.reflected) largest = std::max(largest, wave.ofMirror);
+      mirrored += largest * largest;
     }
+    if (signal > 0) perReflection_ = std::max(perReflection_, std::sqrt(mirrored / signal));
     const double weakness = std::clamp(std::sqrt(sum / static_cast<double>(band.size())), 1e-8, 1.0);
     perResidual_ = std::max(perResidual_, tuned::errorPerResidual / weakness);
   }
@@ -266,21 +270,27 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
   const LayoutErrors errors(scan_, layout, element);
   ErrorParts parts{};
   parts[PETSC_SHIFTTG_ERROR_PHASE] = worstOf(bands_, [&](const Path &path) { return errors.phase(path); });
+  // Where a survey hears little but the waves that go down and come back, the end of the cells itself is a mirror.
+  for (int side = 0; side < 2 * scan_.dim; ++side) {
+    const Zone &zone = layout.grid[side / 2].zoneAt(side % 2);
+    const auto reflection = [&](double k) { return mismatchOf(element, k * zone.size, zone.cells); };
+    if (echoes_[side]) parts[PETSC_SHIFTTG_ERROR_PHASE] = std::hypot(parts[PETSC_SHIFTTG_ERROR_PHASE], echoes(side).ofReflection(reflection));
+  }
   parts[PETSC_SHIFTTG_ERROR_SHAPE] =
       std::max(worstOf(bands_, [&](const Path &path) { return errors.shape(path); }), errors.shapeAnywhere());
   if (pointSources_)
     parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });
-  parts[PETSC_SHIFTTG_ERROR_DETAIL] = errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }));
+  parts[PETSC_SHIFTTG_ERROR_DETAIL] = errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_);
   return parts;
 }
 
 double Estimator::ofPml(const Layout &layout, const Dispersion &element) const
 {
-  double error = 0;
+  std::array<double, sidesOfBox> errors{};
   for (int side = 0; side < 2 * scan_.dim; ++side)
     if (echoes_[side] && !layout.pml[side].empty())
-      error = std::hypot(error, echoes(side).error(element, layout.pml[side], layout.grid[side / 2].zoneAt(side % 2).size));
-  return error;
+      errors[side] = echoes(side).error(element, layout.pml[side], layout.grid[side / 2].zoneAt(side % 2).size);
+  return together(scan_, errors);
 }
 
 } // namespace shifttg

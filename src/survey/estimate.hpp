@@ -33,7 +33,7 @@ public:
   ~Estimator() = default;
 
   [[nodiscard]] const Scan &scan() const { return scan_; }
-  /// Of a side with a PML.
+  /// Of a side that lets waves out.
   [[nodiscard]] const Echoes &echoes(int side) const { return echoes_[side].value(); }
   /// Whether a source or a receiver lies within a radian of a side.
   [[nodiscard]] bool isNear(int side) const;
@@ -48,6 +48,7 @@ private:
   Scan scan_;
   std::vector<Band> bands_;
   double sourceWidth_, perResidual_ = 0;
+  double perReflection_ = 1; ///< the error that a false reflection of 1 would leave
   bool pointSources_;
   std::array<std::optional<Echoes>, sidesOfBox> echoes_;
 };

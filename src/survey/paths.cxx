@@ -85,6 +85,28 @@ void sampleEnds(const MediumProbe &probe, const Scan &scan, std::vector<Band> &b
   }
 }
 
+void addReflections(const Scan &scan, Path &path)
+{
+  const Images images(scan, path, path.wavenumber());
+  const double unit = images.strengthAlone();
+  double squared = std::pow(images.strength() / unit, 2);
+  for (const auto &[axis, position, reflection] : scan.reflectors) {
+    const double first = path.ends[0].point[axis] - position, second = path.ends[1].point[axis] - position;
+    const int behind = 2 * axis + (first > 0);
+    const double depth = std::abs((first > 0 ? scan.box.upper : scan.box.lower)[axis] - position);
+    // A mirror behind the source sends it back again, ever more steeply.
+    const int bounces = scan.sides[behind].mirror() != 0 ? tuned::mostBounces : 1;
+    for (int bounce = first * second > 0 ? 0 : 1; bounce < bounces; ++bounce) {
+      const double distance = std::abs(first) + std::abs(second) + 2 * bounce * depth;
+      const double ofMirror = images.echo(axis, Images::byWayOf(scan, path, axis, position, distance), 0) / unit;
+      const double amplitude = ofMirror * std::pow(reflection, first * second > 0 ? bounce + 1 : bounce);
+      path.reflected.push_back({axis, distance, amplitude, bounce == 0 ? ofMirror : 0});
+      squared += amplitude * amplitude;
+    }
+  }
+  path.signal = std::sqrt(squared);
+}
+
 } // namespace
 
 std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const SurveyPoints &survey)
@@ -97,6 +119,8 @@ std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const Surv
     if (!bands.empty()) break;
   }
   sampleEnds(probe, scan, bands);
+  for (Band &band : bands)
+    for (Path &path : band) addReflections(scan, path);
   return bands;
 }
 
@@ -121,19 +145,25 @@ Scalar Images::green(Scalar distance) const
   return dim_ == 3 ? wave / distance : wave * std::asinh(std::sqrt(-M_PI / (8.0 * exponent * distance)));
 }
 
-double Images::strength() const { return echo(0, terms_[0], 0, false); }
+std::vector<Images::Term> Images::byWayOf(const Scan &scan, const Path &path, int axis, double plane, double distance)
+{
+  const double first = path.ends[0].point[axis], second = path.ends[1].point[axis];
+  const int end = first + second > 2 * plane, mirror = scan.sides[2 * axis + end].mirror();
+  if (mirror == 0) return {{distance, 1}};
+  const double wall = (end ? scan.box.upper : scan.box.lower)[axis], ghost = 2 * std::abs(first - wall), other = 2 * std::abs(second - wall);
+  return {{distance, 1}, {distance + ghost, mirror}, {distance + other, mirror}, {distance + ghost + other, 1}};
+}
 
-double Images::echo(int axis, const std::vector<Term> &distances, Scalar beyond, bool absorbed) const
+double Images::strength() const { return echo(0, terms_[0], 0); }
+
+double Images::echo(int axis, const std::vector<Term> &distances, Scalar beyond) const
 {
   Scalar sum = 0;
   for (const auto &[first, firstSign] : terms_[(axis + 1) % 3])
     for (const auto &[second, secondSign] : terms_[(axis + 2) % 3])
       for (const auto &[normal, sign] : distances) {
         const Scalar across = normal + 2.0 * beyond, distance = std::sqrt(across * across + first * first + second * second);
-        Scalar reflection = firstSign * secondSign * sign;
-        // An absorbing end reflects by the angle, and by the curvature of the front.
-        if (absorbed) reflection *= (distance - across + Scalar(0, 0.5) / wavenumber_) / (distance + across);
-        sum += reflection * green(distance);
+        sum += 1.0 * firstSign * secondSign * sign * green(distance);
       }
   return std::abs(sum);
 }

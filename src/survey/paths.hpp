@@ -16,7 +16,15 @@ struct Path {
     Point point;
     double wavenumber, loss; ///< the largest nearby
   };
+  /// A wave by way of a reflector. Its amplitudes are relative to the source's own wave.
+  struct Reflected {
+    int axis;
+    double distance; ///< along that axis
+    double amplitude, ofMirror; ///< the second if the reflector sent all back
+  };
   std::array<End, 2> ends;
+  std::vector<Reflected> reflected{};
+  double signal = 1; ///< all its waves together, in the same unit
 
   [[nodiscard]] Point step() const { return ends[1].point - ends[0].point; }
   [[nodiscard]] double offset() const { return norm(step()); }
@@ -41,8 +49,10 @@ public:
   /// Their field, and that of the source alone, apart from a factor that all the path's fields share.
   [[nodiscard]] double strength() const;
   [[nodiscard]] double strengthAlone() const { return std::abs(green(offset_)); }
+  /// Those of a path by way of a plane across an axis, with their ghosts in a side behind it.
+  static std::vector<Term> byWayOf(const Scan &scan, const Path &path, int axis, double plane, double distance);
   /// The field of their images in a side. Each has `distances` along its axis, and `beyond` is added twice to those.
-  [[nodiscard]] double echo(int axis, const std::vector<Term> &distances, Scalar beyond, bool absorbed) const;
+  [[nodiscard]] double echo(int axis, const std::vector<Term> &distances, Scalar beyond) const;
 
 private:
   [[nodiscard]] Scalar green(Scalar distance) const;

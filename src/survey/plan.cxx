@@ -3,6 +3,7 @@
 #include "mesh/box.hpp"
 #include "method/smoothing.hpp"
 #include "method/tuning/accuracy.hpp"
+#include "support/knob.hpp"
 #include "survey/zoning.hpp"
 
 #include <iomanip>
@@ -69,6 +70,7 @@ const PlannedMesh &Plan::mesh()
   if (mesh_) return *mesh_;
   const MeshRequest &request = input_.request;
   const PlannedMesh &mesh = mesh_.emplace(planMesh(estimator(), request, accuracy()));
+  if (knob("SHOW",0)) for (auto &l : mesh.grid()) { for (auto &z : l.zones) fprintf(stderr,"%dx%.1f ",z.cells,z.size); for (auto &p : l.pml) { fprintf(stderr,"| "); for (double x : p.lengths) fprintf(stderr,"%.2f ",x);} fprintf(stderr,"\n"); } // KNOB
   warnIfMissed(mesh.errors, request.order || request.cells || request.pointsPerWavelength);
   return mesh;
 }

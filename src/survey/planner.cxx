@@ -12,8 +12,9 @@ namespace
 class OrderPlanner
 {
 public:
-  OrderPlanner(const Estimator &estimator, const MeshRequest &request, int order, double budget)
-      : estimator_(estimator), scan_(estimator.scan()), request_(request), element_(plannedElement(order)), budget_(budget)
+  /// It lowers `mostUnknowns`, which all orders share, once it knows what the waves need.
+  OrderPlanner(const Estimator &estimator, const MeshRequest &request, int order, double budget, double &mostUnknowns)
+      : estimator_(estimator), scan_(estimator.scan()), request_(request), element_(plannedElement(order)), budget_(budget), mostUnknowns_(mostUnknowns)
   {
   }
 
@@ -30,12 +31,13 @@ public:
       return judged(std::move(grid));
     }
     const double left = std::sqrt(budget_ * budget_ - reserved * reserved);
-    PlannedMesh best = refined(left, false);
-    for (int side = 0; side < 2 * scan_.dim; ++side) {
-      if (!wantsThinEnd(side)) continue;
-      if (PlannedMesh thin = refined(left, true); servesBetter(thin, best, left)) best = std::move(thin);
-      break;
-    }
+    bool thinEnds = false;
+    PlannedMesh best = refined(left, thinEnds, tuned::narrowestInterfaceCell);
+    const auto takeIfBetter = [&](PlannedMesh other) { return servesBetter(other, best, left) && (best = std::move(other), true); };
+    for (int side = 0; side < 2 * scan_.dim; ++side) thinEnds = thinEnds || wantsThinEnd(side);
+    thinEnds = thinEnds && takeIfBetter(refined(left, true, tuned::narrowestInterfaceCell));
+    if (std::any_of(scan_.axes.begin(), scan_.axes.end(), [](const AxisScan &axis) { return !axis.interfaces.empty(); }))
+      takeIfBetter(refined(left, thinEnds, tuned::narrowestNeededCell));
     return best;
   }
 
@@ -54,12 +56,12 @@ public:
     };
     for (int side = 0; side < 2 * scan_.dim; ++side)
       if (scan_.sides[side].hasPml()) design(side, static_cast<int>(std::max<PetscInt>(given(side), 1)));
-    const auto total = [&] { return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0)); };
+    const auto total = [&] { return together(scan_, errors); };
     while (total() > wanted) {
       std::optional<int> worst;
       for (int side = 0; side < 2 * scan_.dim; ++side) {
         const auto nodes = static_cast<int>(mesh.layout.pml[side].size()) * element_.element().order;
-        if (given(side) == 0 && nodes < tuned::mostPlannedPmlNodes && errors[side] > wanted / 3 &&
+        if (given(side) == 0 && nodes < tuned::mostPlannedPmlNodes && errors[side] > wanted / sidesOfBox &&
             (!worst || errors[side] > errors[*worst]))
           worst = side;
       }
@@ -90,25 +92,25 @@ private:
   }
 
   /// From the coarsest mesh on. The medium's detail may ask for more than it is worth, so it has only so much.
-  [[nodiscard]] PlannedMesh refined(double budget, bool thinEnds) const
+  [[nodiscard]] PlannedMesh refined(double budget, bool thinEnds, double narrowest) const
   {
     const int order = element_.element().order;
     const double phase = 2 * M_PI * order / tuned::fewestPlannedPoints, largest = largestCell(phase);
     const double growth = scan_.dim == 2 ? tuned::mostDetailGrowth2D : tuned::mostDetailGrowth3D;
-    double scale = 1, limit = HUGE_VAL;
+    double scale = 1;
     std::optional<PlannedMesh> best;
     while (true) {
       Grid grid;
       for (int axis = 0; axis < scan_.dim; ++axis) {
         const std::array thin{thinEnds && wantsThinEnd(2 * axis), thinEnds && wantsThinEnd(2 * axis + 1)};
-        grid.push_back(gradedAxis(scan_, axis, {scale * phase, scale * largest, thin}));
+        grid.push_back(gradedAxis(scan_, axis, {scale * phase, scale * largest, narrowest, thin}));
       }
       PlannedMesh mesh = judged(std::move(grid));
       ErrorParts ofWaves = mesh.errors;
       const double error = ofWaves.total(), unknowns = mesh.unknowns();
       ofWaves[PETSC_SHIFTTG_ERROR_DETAIL] = ofWaves[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = 0;
-      if (ofWaves.total() <= budget) limit = std::min(limit, std::max(growth * unknowns, tuned::cheapUnknowns));
-      if (unknowns > limit) return *best;
+      if (ofWaves.total() <= budget) mostUnknowns_ = std::min(mostUnknowns_, std::max(growth * unknowns, tuned::cheapUnknowns));
+      if (best && unknowns > mostUnknowns_) return *best;
       if (!best || servesBetter(mesh, *best, budget)) best = std::move(mesh);
       if (error <= budget || scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
       const double rate = ofWaves.total() > error / 2 ? 2.0 * order + 2 : 4;
@@ -120,7 +122,7 @@ private:
   const Scan &scan_;
   const MeshRequest &request_;
   Dispersion element_;
-  double budget_;
+  double budget_, &mostUnknowns_;
 };
 
 } // namespace
@@ -147,7 +149,14 @@ double PlannedMesh::unknowns() const
   return count;
 }
 
-double PlannedMesh::cost() const { return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1); }
+double PlannedMesh::cost() const
+{
+  double ratio = tuned::freeCellRatio;
+  for (const GridAxis &line : layout.grid)
+    for (std::size_t i = 1; i < line.zones.size(); ++i)
+      ratio = std::max({ratio, line.zones[i].size / line.zones[i - 1].size, line.zones[i - 1].size / line.zones[i].size});
+  return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1) * std::sqrt(ratio / tuned::freeCellRatio);
+}
 
 FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }
 
@@ -167,15 +176,16 @@ PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, dou
   const auto &sides = estimator.scan().sides;
   const bool hasPml = std::any_of(sides.begin(), sides.end(), [](const Side &side) { return side.hasPml(); });
   std::vector<PlannedMesh> domains;
-  for (int order = request.order.value_or(request.cells ? 1 : 2); order <= request.order.value_or(maxOrder); ++order)
-    domains.push_back(OrderPlanner(estimator, request, order, budget).domain(0));
+  double mostUnknowns = HUGE_VAL;
+  for (int order = request.order.value_or(maxOrder); order >= request.order.value_or(request.cells ? 1 : 2); --order)
+    domains.push_back(OrderPlanner(estimator, request, order, budget, mostUnknowns).domain(0));
   std::sort(domains.begin(), domains.end(), [](const PlannedMesh &a, const PlannedMesh &b) { return a.cost() < b.cost(); });
   std::optional<PlannedMesh> best;
   for (PlannedMesh &mesh : domains) {
     // A PML only adds to the error and the cost.
     if (best && !servesBetter(mesh, *best, budget)) continue;
     if (hasPml) {
-      const OrderPlanner planner(estimator, request, mesh.layout.element.order, budget);
+      const OrderPlanner planner(estimator, request, mesh.layout.element.order, budget, mostUnknowns);
       planner.addPml(mesh);
       if (mesh.errors.total() > budget) {
         // The PML keeps its cells, whatever those beside it become.
@@ -200,7 +210,8 @@ PlannedMesh finerMesh(const Estimator &estimator, const Layout &layout, double e
       zone = {cells, zone.cells * zone.size / cells, zone.kind};
     }
   const MeshRequest none;
-  OrderPlanner(estimator, none, order, tuned::finerPmlShare * std::min(error, 1.0) / tuned::pmlShare).addPml(finer, false);
+  double unlimited = HUGE_VAL;
+  OrderPlanner(estimator, none, order, tuned::finerPmlShare * std::min(error, 1.0) / tuned::pmlShare, unlimited).addPml(finer, false);
   return finer;
 }
 

@@ -232,6 +232,26 @@ double steepestMode(const std::vector<double> &k, double length, std::array<bool
   return high;
 }
 
+/// The strongest interface and the outermost two. Detail reflects by its octave at twice the wavenumber.
+void addReflectors(const Scan &scan, int axis, std::vector<Reflector> &reflectors)
+{
+  const std::vector<FlatInterface> &all = scan.axes[axis].interfaces;
+  const auto strongest = std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.reflection() < b.reflection(); });
+  for (auto interface = all.begin(); interface != all.end(); ++interface) {
+    // Oblique waves feel the jump of the wavenumber alone, and a ramp reflects less than a step.
+    const double step = std::max(interface->reflection(), std::tanh(std::abs(interface->wavenumberJump) / 2));
+    if (interface == strongest || interface == all.begin() || interface + 1 == all.end())
+      reflectors.push_back({axis, interface->middle, step / std::hypot(1.0, interface->wavenumber * interface->width)});
+  }
+  const double k = std::sqrt(scan.kmin * scan.kmax);
+  double squared = 0;
+  for (const Octave &octave : scan.axes[axis].octaves)
+    if (octave.wavenumber > std::sqrt(2) * k) squared = M_PI * (octave.squaredMass / (4 * k * k) + octave.squaredLoad) / octave.wavenumber;
+  if (squared > 1e-12)
+    for (const int quarters : {1, 3})
+      reflectors.push_back({axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
+}
+
 } // namespace
 
 std::vector<Values> MediumProbe::at(const std::vector<Point> &points) const
@@ -274,8 +294,14 @@ Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(pr
       lightest = std::min(lightest, value.logDensity), heaviest = std::max(heaviest, value.logDensity);
     }
   }
-  unevenness = std::min(std::log(kmax / kmin) + heaviest - lightest, 1.0);
-  for (int axis = 0; axis < dim; ++axis) axes[axis].steepest = kmax;
+  bending = std::log(kmax / kmin);
+  unevenness = std::min(bending + heaviest - lightest, 1.0);
+  for (int axis = 0; axis < dim; ++axis) {
+    axes[axis].steepest = kmax;
+    for (const FlatInterface &interface : axes[axis].interfaces) bending -= std::abs(interface.wavenumberJump);
+    addReflectors(*this, axis, reflectors);
+  }
+  bending = std::clamp(bending, 0.0, 1.0);
   for (int across = 0; across < dim; ++across) {
     const auto fixed = [&](int end) { return sides[2 * across + end].isFree(); };
     const double mode = steepestMode(axes[across].largest, box.side(across), {fixed(0), fixed(1)});

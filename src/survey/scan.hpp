@@ -54,6 +54,12 @@ struct Octave {
   double squaredLoad; ///< of k times that in log(rho)
 };
 
+/// A plane across an axis that sends waves back: a flat interface, or one that stands for the detail.
+struct Reflector {
+  int axis;
+  double position, reflection;
+};
+
 struct AxisScan {
   std::vector<double> least, largest; ///< k on planes at equal distances, both sides included
   std::vector<FlatInterface> interfaces;
@@ -72,6 +78,8 @@ struct Scan {
   std::array<AxisScan, 3> axes;
   double kmin = Bounds::far, kmax = 0, leastLoss = Bounds::far;
   double unevenness = 0; ///< from 0 for a uniform medium to 1 for one in which waves go every way
+  double bending = 0;    ///< the same without the flat interfaces
+  std::vector<Reflector> reflectors;
 
   /// Interfaces that reflect less than `negligible` are taken as detail. Collective.
   Scan(const MediumProbe &probe, double negligible);

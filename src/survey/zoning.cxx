@@ -81,7 +81,7 @@ std::vector<Slab> slabsForCells(const Scan &scan, int axis, const Fineness &fine
   for (Slab slab : scan.axes[axis].slabs) {
     for (double &k : slab.wavenumbers) k = std::max(scan.along(axis, k) / fineness.phase, 1 / fineness.largestCell);
     slab.from -= std::exchange(leftOver, 0);
-    if (slab.isInterface && (slab.to - slab.from) * slab.wavenumbers.front() < tuned::narrowestInterfaceCell)
+    if (slab.isInterface && (slab.to - slab.from) * slab.wavenumbers.front() < fineness.narrowest)
       slabs.back().to += leftOver = (slab.to - slab.from) / 2;
     else slabs.push_back(std::move(slab));
   }

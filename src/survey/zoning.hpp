@@ -10,6 +10,7 @@ namespace shifttg
 struct Fineness {
   double phase;                ///< the most radians in a cell
   double largestCell;          ///< however long the wave
+  double narrowest;            ///< an interface's own cell, as a share of those beside it
   std::array<bool, 2> thinEnd; ///< for points close to a free side
 };
 

@@ -39,6 +39,8 @@ constexpr double trappingReflection = 0.6;
 constexpr int pathsInBand = 12;
 /// The receivers along each axis where none are given. Safe from 4 to 10.
 constexpr int latticeReceivers = 6;
+/// The waves between a reflector and a free or rigid side that are followed. Safe from 3 to 6.
+constexpr int mostBounces = 4;
 
 // ---- The PML ----
 
@@ -58,6 +60,10 @@ constexpr double scatteredCosine = 0.8;
 constexpr double nearestCutOff = 1.0 / 30;
 /// The weight of evanescent waves in an echo. Safe from 0.2 to 0.6.
 constexpr double evanescentShare = 0.3;
+/// The fastest decay, over k, that the corrected near field leaves to it. Safe from 0.8 to 2.
+constexpr double nearestDecay = 1.3;
+/// The radians along the box from which the sides' echoes add as squares. Safe from 10 to 40.
+constexpr double incoherentPhase = 20;
 /// The share of the error that it may take. Safe from 0.5 to 0.7.
 constexpr double pmlShare = 0.6;
 /// The most nodes across it. Safe from 32 to 64.
@@ -73,6 +79,10 @@ constexpr double gradingPays = 0.9;
 constexpr double sameCellSize = 0.03;
 /// An interface gets a cell of its own if that is at least this share of those beside it. Safe from 0.2 to 0.4.
 constexpr double narrowestInterfaceCell = 0.25;
+/// Or at least this share, where the error needs it. Safe from 0.02 to 0.05.
+constexpr double narrowestNeededCell = 0.025;
+/// The iterations grow as the root of a cell's ratio to its neighbour beyond this one. Safe from 3 to 8.
+constexpr double freeCellRatio = 4;
 /// The ratio of the phases in zones that are coarsened alike. Safe from 1.15 to 1.4.
 constexpr double kindRatio = 1.26;
 /// Zones that are finer by more than so many of these ratios are all coarsened alike. Safe from 5 to 7.
@@ -127,10 +137,10 @@ constexpr double defaultAccuracy = 0.01;
 constexpr double defaultSlack = 10;
 /// An interface that reflects less than this share of the accuracy is taken as detail. Safe from 0.5 to 2.
 constexpr double negligibleShare = 1;
-/// The share of the accuracy that is left to the mesh. Safe from 0.7 to 0.95.
-constexpr double meshShare = 0.85;
+/// The share of the accuracy that is left to the mesh. Safe from 0.7 to 0.97.
+constexpr double meshShare = 0.95;
 /// And to the tolerance. Safe from 0.05 to 0.3.
-constexpr double toleranceShare = 0.1;
+constexpr double toleranceShare = 0.2;
 /// The least tolerance that is chosen, near what rounding allows. Safe from 1e-11 to 1e-9.
 constexpr double leastTolerance = 1e-10;
 /// The most by which detail may multiply the unknowns that the waves need, in 2D. Safe from 8 to 32.
@@ -170,8 +180,10 @@ constexpr double nearFieldReach = 7.5;
 constexpr double nearestReceiver = 1e-6;
 /// The ratio of one time to the one before. Safe from 1.1 to 1.4.
 constexpr double heatTimeRatio = 1.3;
-/// The first time, in squared distances of the nearest receiver: no heat has come there yet. Safe from 0.003 to 0.015.
+/// The first time, in squared distances of the nearest receiver or node: no heat has come there yet. Safe from 0.003 to 0.015.
 constexpr double firstHeatTime = 0.01;
+/// The shortest cell that carries the exact heat, in distances of the nearest receiver. Safe from 0.15 to 0.5.
+constexpr double finestHeatCell = 0.3;
 /// The longest cell that carries the exact heat, in square roots of its duration. Safe from 0.7 to 2.
 constexpr double exactHeatCell = 1.5;
 
