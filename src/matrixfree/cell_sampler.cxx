@@ -116,7 +116,7 @@ void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &
       }
       const double floor =
           std::max(tuned::shareOfLeastSample * fields[f]->least[flatIndex(cell, grid.cells)], shareOfMean * mean);
-      if (lowest < floor && floor < mean) factor = std::min(factor, (mean - floor) / (mean - lowest));
+      if (fields[f]->keptPositive && lowest < floor && floor < mean) factor = std::min(factor, (mean - floor) / (mean - lowest));
       means[f] = mean;
     }
     for (std::size_t f = 0; f < fields.size() && factor < 1; ++f)
@@ -150,6 +150,8 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
   };
   const bool lossy = std::any_of(fine_.wavenumber.begin(), fine_.wavenumber.end(), [](Scalar k) { return k.imag() > 0; });
   Projection mass = projectionOf([](Scalar squared, double buoyancy) { return squared.real() * buoyancy; }), loss, buoyancy;
+  // The limit costs a planned mesh most of its accuracy at a jump, and its cycle takes a mass of either sign.
+  mass.keptPositive = !space_.topology().mesh().graded();
   std::vector<Projection *> together{&mass};
   if (medium_.hasDensity()) together.push_back(&(buoyancy = projectionOf([](Scalar, double value) { return value; })));
   limit(grid, together, tuned::shareOfMeanSample);
@@ -160,8 +162,9 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
   samples.buoyancy.assign(buoyancy.values.begin(), buoyancy.values.end());
   samples.wavenumber.resize(mass.values.size());
   for (std::size_t i = 0; i < mass.values.size(); ++i)
-    samples.wavenumber[i] = lossy ? std::sqrt(Scalar(mass.values[i], std::max(loss.values[i], 0.0)) / samples.buoyancyAt(i))
-                                  : std::sqrt(std::max(mass.values[i], 0.0) / samples.buoyancyAt(i));
+    samples.wavenumber[i] = lossy || mass.values[i] < 0
+                                ? std::sqrt(Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0) / samples.buoyancyAt(i))
+                                : std::sqrt(mass.values[i] / samples.buoyancyAt(i));
 }
 
 } // namespace shifttg

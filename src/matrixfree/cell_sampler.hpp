@@ -23,6 +23,7 @@ private:
   /// For each Gauss point its value, and for each cell the least sample.
   struct Projection {
     std::vector<double> values, least;
+    bool keptPositive = true;
   };
 
   [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;

@@ -149,6 +149,7 @@ Polynomial gradedPolynomial(const LevelFacts &level, const SmootherRequest &requ
   const double interval = std::max(tuned::narrowestGradedInterval, knob("IPN", tuned::gradedIntervalPerNode) * level.ratio);
   Polynomial polynomial = polynomialOf(weightsDownTo(level.largest / interval, level, request));
   polynomial.pmlMargin = knob("MARGIN", tuned::gradedPmlMargin);
+  if (knob("SW",0)) for (const double w : chebyshevWeights(knob("SW",0), level.largest / knob("SI",3), level.largest)) polynomial.steps.push_back({w * knob("SX",1), true});
   return polynomial;
 }
 

@@ -106,7 +106,7 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   const double detour = std::hypot(distance, norm(step));
   echo.unit = echo.images.strengthAlone();
   echo.bare = echo.images.echo(axis_, echo.distances, 1e-9 * width);
-  echo.squaredSignal = std::pow(path.signal * echo.unit, 2) + std::pow(scan_.bending * echo.bare, 2);
+  echo.squaredSignal = std::pow(path.signal * echo.unit, 2);
   // A wave that a reflector has sent along the side meets it at a grazing angle.
   for (const Path::Reflected &wave : path.reflected) {
     if (wave.axis == axis_) continue;
@@ -114,6 +114,11 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
     along[wave.axis] = wave.distance;
     const double before = std::hypot(norm(along), path.step()[axis_]), after = std::hypot(norm(along), first + second);
     echo.grazing.push_back({echo.unit * wave.amplitude * std::pow(before / after, (scan_.dim - 1) / 2.0), first + second, norm(along)});
+    echo.bare = std::hypot(echo.bare, echo.grazing.back().amplitude);
+  }
+  if (const double diffuse = scan_.scattering * path.signal * echo.unit; diffuse > 0) {
+    echo.grazing.push_back({tuned::diffuseShare * diffuse, tuned::diffuseSlope * scan_.box.longestSide(), scan_.box.longestSide()});
+    echo.bare = std::hypot(echo.bare, diffuse);
   }
   if (guided_) echo.bare = std::max(echo.bare, std::sqrt(echo.squaredSignal));
   const double range = std::max(detour, 1e-9 * width), spread = std::sqrt(kmax_ / range + 1 / (range * range));

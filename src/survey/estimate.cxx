@@ -134,7 +134,7 @@ public:
   {
     double largest = 0;
     for (const AxisCells &cells : axes_) largest = std::max(largest, cells.largestPhase);
-    return tuned::shapeAnywhere * shape_(largest);
+    return knob("SA",tuned::shapeAnywhere) * shape_(largest);
   }
 
   /// Theory (12.10).
@@ -152,25 +152,26 @@ public:
   /// Theory (12.8).
   [[nodiscard]] double detail(double longestOffset, double perReflection) const
   {
-    double squared = 0, delay = 0;
+    double scattered = 0, delay = 0, ripple = 0;
     const double k = std::sqrt(scan_.kmin * scan_.kmax);
     for (int axis = 0; axis < scan_.dim; ++axis) {
       const AxisCells &cells = axes_[axis];
       const double extent = scan_.box.side(axis), crossed = std::min(longestOffset / extent, 1.0);
       const double missed = shape_(2 * cells.largestPhase);
       const auto add = [&](const Octave &octave) {
-        const double ratio = octave.wavenumber / cells.nodeWavenumber, lost = 1 / (1 + std::pow(ratio, -4));
+        const double ratio = octave.wavenumber / cells.nodeWavenumber, lost = 1 / (1 + std::pow(ratio, -6));
         const double squaredWavenumber = octave.wavenumber * octave.wavenumber;
         // It scatters through what the nodes miss of two waves' product, slows the waves, and ripples them.
-        const double aliased = std::exp(-std::pow(std::log(ratio), 2)) * missed * missed / octave.wavenumber;
-        squared += knob("D1", tuned::detailScatter) * aliased * (octave.squaredMass / (k * k) + 4 * octave.squaredLoad);
-        delay += knob("D2", tuned::detailDelay) * lost * crossed * (octave.squaredMass / squaredWavenumber + octave.squaredLoad) / k;
-        squared += knob("D3", tuned::detailRipple) * lost * (octave.squaredMass / squaredWavenumber + octave.squaredLoad) / squaredWavenumber / extent;
+        const double aliased = lost / (1 + ratio * ratio) * missed * missed / octave.wavenumber;
+        const double response = lost * (octave.squaredMass / squaredWavenumber + octave.squaredLoad);
+        scattered += tuned::detailScatter * aliased * (octave.squaredMass / (k * k) + 16 * octave.squaredLoad);
+        delay += tuned::detailDelay * crossed * response / k;
+        ripple += tuned::detailRipple * response / (squaredWavenumber * extent);
       };
       std::for_each(scan_.axes[axis].octaves.begin(), scan_.axes[axis].octaves.end(), add);
-      for (const FlatInterface &interface : scan_.axes[axis].interfaces) squared += std::pow(ofInterface(cells, interface), 2);
+      for (const FlatInterface &interface : scan_.axes[axis].interfaces) scattered += std::pow(ofInterface(cells, interface), 2);
     }
-    return std::hypot(perReflection * std::sqrt(squared), delay);
+    return std::hypot(perReflection * std::sqrt(scattered), delay, std::sqrt(ripple));
   }
 
 private:
@@ -186,8 +187,8 @@ private:
     const double along = std::sqrt(std::max(std::pow(path.offset(), 2) - std::pow(path.step()[axis], 2), 0.0));
     const double straight = std::max(std::abs(path.step()[axis]) / path.offset(), across / std::hypot(across, along));
     const double spread = std::sqrt(2 / (path.wavenumber() * path.offset()));
-    const double scattered = std::pow(tuned::scatteredShape * scan_.unevenness, 1.0 / (layout_.element.order + 1));
-    return std::min(std::max(std::hypot(straight, spread), scattered), 1.0);
+    const double scattered = std::pow(knob("SS",tuned::scatteredShape) * scan_.unevenness, 1.0 / (layout_.element.order + 1));
+    return std::max({straight, std::min(std::hypot(straight, spread), knob("AD",tuned::anyDirection)), scattered});
   }
 
   /// The way that a wave makes to and fro between two sides.
@@ -243,8 +244,7 @@ Estimator::Estimator(const MediumProbe &probe, const SurveyPoints &survey, doubl
     double sum = 0, signal = 0, mirrored = 0;
     for (const Path &path : band) {
       const double decay = std::exp(-(path.ends[0].loss + path.ends[1].loss) / 2 * path.offset());
-      const double strength = std::max(path.signal, scan_.bending / 2);
-      sum += std::pow(decay * strength, 2), signal += strength * strength;
+      sum += std::pow(decay * path.signal, 2), signal += path.signal * path.signal;
       double largest = 0;
       for (const Path::Reflected &wave : path.reflected) largest = std::max(largest, wave.ofMirror);
       mirrored += largest * largest;

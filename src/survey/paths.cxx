@@ -90,7 +90,14 @@ void addReflections(const Scan &scan, Path &path)
   const Images images(scan, path, path.wavenumber());
   const double unit = images.strengthAlone();
   double squared = std::pow(images.strength() / unit, 2);
-  for (const auto &[axis, position, reflection] : scan.reflectors) {
+  std::vector<Reflector> reflectors = scan.reflectors;
+  // A medium that bends waves brings them back to a free side at an angle, so that their images do not cancel them.
+  for (int side = 0; side < 2 * scan.dim && scan.bending > 0; ++side) {
+    const auto [lower, upper] = std::minmax(path.ends[0].point[side / 2], path.ends[1].point[side / 2]);
+    const double dive = std::min(tuned::divingShare * scan.bending * path.offset(), scan.box.side(side / 2));
+    if (scan.sides[side].isFree()) reflectors.push_back({side / 2, side % 2 ? lower - dive : upper + dive, scan.bending / 2});
+  }
+  for (const auto &[axis, position, reflection] : reflectors) {
     const double first = path.ends[0].point[axis] - position, second = path.ends[1].point[axis] - position;
     const int behind = 2 * axis + (first > 0);
     const double depth = std::abs((first > 0 ? scan.box.upper : scan.box.lower)[axis] - position);

@@ -161,16 +161,22 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   discretization.setRule(element.rule);
   Medium &medium = discretization.changeMedium() = probe.medium;
   for (int side = 0; side < 2 * probe.dim; ++side) medium.boundaries.emplace_back(sideName(side), probe.sides[side].condition);
-  // The estimate counts on a medium that is projected, as far as the scan has seen it.
-  if (medium.detail == Point{} && estimator().scan().unevenness > 0)
-    for (int axis = 0; axis < probe.dim; ++axis) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
+  // The estimate counts on a medium that is projected as far as the scan has seen it, and from enough points where it is rough.
+  const double error = mesh.errors.total();
+  const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;
+  for (int axis = 0; axis < probe.dim && estimator().scan().unevenness > 0; ++axis) {
+    if (medium.detail[axis] == 0) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
+    if (rough) medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);
+  }
   return A;
 }
 
 OwnedMat Plan::createFinerOperator(Discretization &other)
 {
   const Layout layout = layoutOf(other);
-  return operatorOn(finerMesh(estimator(), layout, errorsOf(layout).total()));
+  PlannedMesh finer = finerMesh(estimator(), layout, errorsOf(layout).total());
+  finer.errors = errorsOf(finer.layout);
+  return operatorOn(finer);
 }
 
 } // namespace shifttg

@@ -233,7 +233,7 @@ double steepestMode(const std::vector<double> &k, double length, std::array<bool
 }
 
 /// The strongest interface and the outermost two. Detail reflects by its octave at twice the wavenumber.
-void addReflectors(const Scan &scan, int axis, std::vector<Reflector> &reflectors)
+void addReflectors(Scan &scan, int axis)
 {
   const std::vector<FlatInterface> &all = scan.axes[axis].interfaces;
   const auto strongest = std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.reflection() < b.reflection(); });
@@ -241,15 +241,16 @@ void addReflectors(const Scan &scan, int axis, std::vector<Reflector> &reflector
     // Oblique waves feel the jump of the wavenumber alone, and a ramp reflects less than a step.
     const double step = std::max(interface->reflection(), std::tanh(std::abs(interface->wavenumberJump) / 2));
     if (interface == strongest || interface == all.begin() || interface + 1 == all.end())
-      reflectors.push_back({axis, interface->middle, step / std::hypot(1.0, interface->wavenumber * interface->width)});
+      scan.reflectors.push_back({axis, interface->middle, step / std::hypot(1.0, interface->wavenumber * interface->width)});
   }
   const double k = std::sqrt(scan.kmin * scan.kmax);
   double squared = 0;
   for (const Octave &octave : scan.axes[axis].octaves)
     if (octave.wavenumber > std::sqrt(2) * k) squared = M_PI * (octave.squaredMass / (4 * k * k) + octave.squaredLoad) / octave.wavenumber;
+  scan.scattering = std::clamp(std::sqrt(squared), scan.scattering, 1.0);
   if (squared > 1e-12)
     for (const int quarters : {1, 3})
-      reflectors.push_back({axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
+      scan.reflectors.push_back({axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
 }
 
 } // namespace
@@ -299,7 +300,7 @@ Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(pr
   for (int axis = 0; axis < dim; ++axis) {
     axes[axis].steepest = kmax;
     for (const FlatInterface &interface : axes[axis].interfaces) bending -= std::abs(interface.wavenumberJump);
-    addReflectors(*this, axis, reflectors);
+    addReflectors(*this, axis);
   }
   bending = std::clamp(bending, 0.0, 1.0);
   for (int across = 0; across < dim; ++across) {

@@ -79,6 +79,7 @@ struct Scan {
   double kmin = Bounds::far, kmax = 0, leastLoss = Bounds::far;
   double unevenness = 0; ///< from 0 for a uniform medium to 1 for one in which waves go every way
   double bending = 0;    ///< the same without the flat interfaces
+  double scattering = 0; ///< what its detail reflects
   std::vector<Reflector> reflectors;
 
   /// Interfaces that reflect less than `negligible` are taken as detail. Collective.

@@ -41,11 +41,14 @@ constexpr int pathsInBand = 12;
 constexpr int latticeReceivers = 6;
 /// The waves between a reflector and a free or rigid side that are followed. Safe from 3 to 6.
 constexpr int mostBounces = 4;
+/// The depth of a diving wave as a share of its offset, in a medium that bends it fully. Safe from 0.15 to 0.4.
+constexpr double divingShare = 0.25;
 
 // ---- The PML ----
 
-/// The argument of its cells' sizes. Less damps travelling waves less, and more slows the solver. Safe from 50 to 60.
-constexpr double pmlTurnDegrees = 55;
+/// The argument of its cells' sizes. Less damps travelling waves less, and more turns an edge's axes over 90
+/// degrees apart, which stalls the smoother. Safe from 40 to 48.
+constexpr double pmlTurnDegrees = 45;
 /// The ratio of one thickness that is tried to the one before. Safe from 1.1 to 1.25.
 constexpr double thicknessRatio = 1.15;
 /// The gradings that are tried at each thickness. Safe from 4 to 8.
@@ -56,6 +59,10 @@ constexpr double spectrumRatio = 1.26;
 constexpr int rayLayers = 16;
 /// The cosine at which the waves of a wholly uneven medium meet it. Safe from 0.6 to 1.
 constexpr double scatteredCosine = 0.8;
+/// The share of a field that a wholly scattering medium sends along it. Safe from 0.1 to 0.4.
+constexpr double diffuseShare = 0.2;
+/// The tangent of that wave's angle. Safe from 0.2 to 0.4.
+constexpr double diffuseSlope = 0.25;
 /// How close a guide's mode is taken to come to its cut-off, as its wavenumber over k. Safe from 0.02 to 0.05.
 constexpr double nearestCutOff = 1.0 / 30;
 /// The weight of evanescent waves in an echo. Safe from 0.2 to 0.6.
@@ -106,6 +113,8 @@ constexpr double narrowestStopBand = 0.05;
 constexpr double driftProbe = 0.93;
 /// The share of the error within a cell that a wave has wherever the receivers are. Safe from 0.25 to 0.5.
 constexpr double shapeAnywhere = 0.35;
+/// The cosine to each axis that stands for waves in all directions. Safe from 0.8 to 1.
+constexpr double anyDirection = 0.85;
 /// The weight of a wave along each axis in a wholly uneven medium. Safe from 0.3 to 0.7.
 constexpr double scatteredShape = 0.5;
 /// The way that a trapped wave makes, in offsets. Safe from 2 to 6.
@@ -118,12 +127,12 @@ constexpr double correctedPhase = 1.5;
 constexpr double correctedCells = 2;
 /// The error at a node's distance from a point source without that correction. Safe from 0.3 to 1.
 constexpr double bareNearField = 0.5;
-/// The weight of the detail's scattering in (12.8). Safe from 0.5 to 2.
-constexpr double detailScatter = 1;
+/// The weight of the detail's scattering in (12.8). Safe from 0.03 to 0.12.
+constexpr double detailScatter = 0.06;
 /// That of its delay. Safe from 0.3 to 1.
-constexpr double detailDelay = 0.5;
-/// That of its ripple. Safe from 0.5 to 2.
-constexpr double detailRipple = 1;
+constexpr double detailDelay = 0.7;
+/// That of its ripple. Safe from 9 to 36.
+constexpr double detailRipple = 18;
 /// The factor on what a cell misses of an interface inside it. Safe from 0.03 to 0.1.
 constexpr double interfaceError = 0.05;
 /// The error at the receivers for each unit of relative residual. Safe from 3 to 10.
@@ -149,6 +158,11 @@ constexpr double mostDetailGrowth2D = 16;
 constexpr double mostDetailGrowth3D = 4;
 /// So many unknowns are allowed in any case. Safe from 20000 to 200000.
 constexpr double cheapUnknowns = 5e4;
+/// A medium is rough if its detail has this share of the error. Safe from 0.1 to 0.4.
+constexpr double roughShare = 0.25;
+/// The error that one sample in each of its features leaves, by misplacing jumps. It falls with the square of their number.
+/// Safe from 0.1 to 0.4.
+constexpr double samplingError = 0.2;
 /// The least factor on the cells' size from one trial to the next. Safe from 0.6 to 0.85.
 constexpr double longestPlanStep = 0.7;
 /// The largest. Safe from 0.96 to 0.99.
@@ -173,7 +187,7 @@ constexpr double finerPmlShare = 0.1;
 /// The heat's duration in (12.9), in squared cell sizes: by then the elements resolve it. Safe from 0.5 to 2.
 constexpr double nearFieldCellTime = 1;
 /// Its most in units of 1 / k^2, since the integrand grows as exp(k^2 t). Safe from 2 to 4.
-constexpr double nearFieldWaveTime = 2.8;
+constexpr double nearFieldWaveTime = 2.3;
 /// How far the heat comes, in square roots of its duration. Safe from 6.5 to 9.
 constexpr double nearFieldReach = 7.5;
 /// A receiver closer than this, in the same unit, is on the source. Safe from 1e-8 to 1e-5.

@@ -108,7 +108,7 @@ constexpr double widePmlMargin3D = 2.5;
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;
-/// The margin of (8.9) in a graded PML. Safe from 3.5 to 8.
-constexpr double gradedPmlMargin = 5;
+/// The margin of (8.9) in a graded PML. Safe from 2.5 to 5.
+constexpr double gradedPmlMargin = 3;
 
 } // namespace shifttg::tuned

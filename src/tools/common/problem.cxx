@@ -184,7 +184,7 @@ void Problem::setBoundaries(Mat A) const
     check(MatShiftTGSetBoundary(A, librarySideName(side).c_str(), operatorBoundary(sides.at(side))));
 }
 
-void Problem::setMedium(Mat A, std::size_t frequency)
+void Problem::setMedium(Mat A, std::size_t frequency, bool isPlanned)
 {
   Point lower{}, upper{};
   check(MatShiftTGGetLocalBounds(A, lower.data(), upper.data()));
@@ -197,7 +197,7 @@ void Problem::setMedium(Mat A, std::size_t frequency)
   check(MatShiftTGSetDensity(A, fields.density(), &fields));
   check(MatShiftTGSetQuality(A, fields.quality(), &fields));
   // The paper takes the values at the Gauss points, and a planned operator has its plan's detail.
-  if (fields.physical && !medium_->files().empty()) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
+  if (fields.physical && !isPlanned) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
   for (const auto &[region, value, density] : materials())
     check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), fields.physical ? fields.factor / value : value, density));
   setBoundaries(A);
@@ -210,7 +210,7 @@ OwnedMat Problem::createOperator(std::size_t frequency)
   choose(frequency);
   current_ = frequency;
   OwnedMat A = createMesh();
-  setMedium(A, frequency);
+  setMedium(A, frequency, options_.planned() && !mesh_);
   return A;
 }
 
@@ -228,7 +228,7 @@ OwnedMat Problem::createFinerOperator(Mat A)
   }
   if (mesh_) check(MatCreateShiftTGPlex(mesh_->dm(), order(), chosen().refinements + 1, finer.out()));
   else check(MatCreateShiftTGFiner(chosen().plan, A, finer.out()));
-  setMedium(finer, current_);
+  setMedium(finer, current_, !mesh_);
   return finer;
 }
 

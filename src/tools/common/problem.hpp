@@ -117,7 +117,7 @@ private:
 
   [[nodiscard]] OwnedMat createMesh() const;
   void setBoundaries(Mat A) const;
-  void setMedium(Mat A, std::size_t frequency);
+  void setMedium(Mat A, std::size_t frequency, bool isPlanned);
 
   MPI_Comm comm_;
   ProblemOptions options_;

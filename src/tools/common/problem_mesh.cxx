@@ -76,7 +76,7 @@ void Problem::fitMeshFile(std::size_t frequency, Choice &choice)
   if (options_.planned()) {
     OwnedMat asItIs;
     check(MatCreateShiftTGPlex(mesh_->dm(), 1, 0, asItIs.out()));
-    setMedium(asItIs, frequency);
+    setMedium(asItIs, frequency, false);
     choice.box.order = options_.order.value_or(PETSC_DECIDE), choice.refinements = options_.refinements.value_or(PETSC_DECIDE);
     check(PetscShiftTGPlanFitMesh(choice.plan, asItIs, &choice.box.order, &choice.refinements));
   }
