@@ -66,7 +66,8 @@ PETSC_EXTERN const char *const PetscShiftTGErrorParts[];
 
 .seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetMedium()`, `PetscShiftTGPlanDestroy()`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanCreate(MPI_Comm comm, PetscInt dim, const PetscReal lower[], const PetscReal upper[], PetscShiftTGPlan *plan);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanCreate(MPI_Comm comm, PetscInt dim, const PetscReal lower[], const PetscReal upper[],
+                                                   PetscShiftTGPlan *plan);
 
 /*@C
   PetscShiftTGPlanDestroy - Destroys a plan; its operators stay valid
@@ -103,7 +104,9 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanDestroy(PetscShiftTGPlan *plan);
 
 .seealso: `PetscShiftTGPlan`, `MatShiftTGFieldFn`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldFn *wavenumber, MatShiftTGFieldFn *density, MatShiftTGFieldFn *quality, void *ctx, const PetscReal detail[]);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldFn *wavenumber,
+                                                      MatShiftTGFieldFn *density, MatShiftTGFieldFn *quality, void *ctx,
+                                                      const PetscReal detail[]);
 
 /*@C
   PetscShiftTGPlanSetSide - Sets the condition on a side of the box, and whether a PML lies before it
@@ -123,7 +126,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, Mat
 
 .seealso: `PetscShiftTGPlan`, `MatShiftTGBoundaryType`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const char side[], MatShiftTGBoundaryType type, PetscInt pmlCells);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const char side[], MatShiftTGBoundaryType type,
+                                                    PetscInt pmlCells);
 
 /*@C
   PetscShiftTGPlanSetSurvey - Sets where the waves start, and where the field is wanted
@@ -142,7 +146,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const
 
 .seealso: `PetscShiftTGPlan`, `MatShiftTGAddPointLoad()`, `MatShiftTGAddNearField()`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsources, const PetscReal sources[], PetscReal width, PetscInt nreceivers, const PetscReal receivers[]);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsources, const PetscReal sources[],
+                                                      PetscReal width, PetscInt nreceivers, const PetscReal receivers[]);
 
 /*@C
   PetscShiftTGPlanSetAccuracy - Sets the relative error that is accepted in the field at the receivers
@@ -178,7 +183,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetAccuracy(PetscShiftTGPlan plan, P
 
 .seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanGetMesh()`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMesh(PetscShiftTGPlan plan, PetscInt order, const PetscInt cells[], PetscReal points);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMesh(PetscShiftTGPlan plan, PetscInt order, const PetscInt cells[],
+                                                    PetscReal points);
 
 /*@C
   PetscShiftTGPlanGetMesh - Gets the size of the planned mesh, without building it
@@ -198,7 +204,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMesh(PetscShiftTGPlan plan, Petsc
 
 .seealso: `PetscShiftTGPlan`, `PetscShiftTGEstimateMemory()`, `PetscShiftTGPlanSetMesh()`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanGetMesh(PetscShiftTGPlan plan, PetscInt *order, PetscInt cells[], PetscInt pml[], PetscReal *kh);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanGetMesh(PetscShiftTGPlan plan, PetscInt *order, PetscInt cells[], PetscInt pml[],
+                                                    PetscReal *kh);
 
 /*@C
   PetscShiftTGPlanGetTolerance - Gets the relative residual that leaves a small share of the accuracy
@@ -258,7 +265,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanFitMesh(PetscShiftTGPlan plan, Mat A
 
 .seealso: `PetscShiftTGPlan`, `PetscShiftTGErrorPart`, `MatCreateShiftTGFiner()`
 @*/
-PETSC_EXTERN PetscErrorCode PetscShiftTGPlanEstimateError(PetscShiftTGPlan plan, Mat A, PetscReal residual, PetscReal *error, PetscReal parts[]);
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanEstimateError(PetscShiftTGPlan plan, Mat A, PetscReal residual, PetscReal *error,
+                                                          PetscReal parts[]);
 
 /*@C
   MatCreateShiftTGFromPlan - Creates the matrix-free operator on the planned mesh, with the plan's medium and sides

@@ -20,8 +20,8 @@ struct Tensor {
   {
     constexpr int stride = Axis == 0 ? 1 : Axis == 1 ? N : N * N;
     S::template repeat<size / N / stride, inRegisters || (N <= mostUnrolled && Axis != 0)>([&](int outer) SHIFTTG_INLINE {
-      S::template repeat<stride, inRegisters || (N <= mostUnrolled && Axis != 2)>([&](int inner)
-                                                               SHIFTTG_INLINE { body(outer * stride * N + inner, stride); });
+      S::template repeat<stride, inRegisters || (N <= mostUnrolled && Axis != 2)>(
+          [&](int inner) SHIFTTG_INLINE { body(outer * stride * N + inner, stride); });
     });
   }
 

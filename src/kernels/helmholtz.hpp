@@ -203,8 +203,8 @@ private:
           const auto atPoints = [&](const Real *values) { return values ? values + cell * cellEntries + lane : nullptr; };
           const int corner = Order * (row * rowEntries + column * lanes) + lane;
           HighOrderCell<S, Dim, N>::add(matrices,
-                                        {stored.kind, stored.metric + cell * metricEntriesOf(stored.kind) + lane, atPoints(stored.mass),
-                                         atPoints(stored.imaginaryMass), atPoints(stored.buoyancy)},
+                                        {stored.kind, stored.metric + cell * metricEntriesOf(stored.kind) + lane,
+                                         atPoints(stored.mass), atPoints(stored.imaginaryMass), atPoints(stored.buoyancy)},
                                         {{lanes, Dim == 3 ? rowEntries : planeStride, planeStride}}, in + corner, out + corner);
         }
   }
@@ -267,16 +267,15 @@ constexpr OfEachOrder<Real> ofEachOrder(std::integer_sequence<int, Lower...>)
 }
 
 template <class Real, int Bytes>
-constexpr Kernels<Real> kernelTable{
-    {ofEachOrder<Real, Bytes, 2>(std::make_integer_sequence<int, maxPoints - 1>()),
-     ofEachOrder<Real, Bytes, 3>(std::make_integer_sequence<int, maxPoints - 1>())},
-    Streams<Real, Bytes>::finish,
-    Streams<Real, Bytes>::scale,
-    Streams<Real, Bytes>::add,
-    Streams<Real, Bytes>::contract,
-    Streams<Real, Bytes>::narrow,
-    Streams<Real, Bytes>::widen,
-    Streams<Real, Bytes>::dot,
-    Streams<Real, Bytes>::axpy};
+constexpr Kernels<Real> kernelTable{{ofEachOrder<Real, Bytes, 2>(std::make_integer_sequence<int, maxPoints - 1>()),
+                                     ofEachOrder<Real, Bytes, 3>(std::make_integer_sequence<int, maxPoints - 1>())},
+                                    Streams<Real, Bytes>::finish,
+                                    Streams<Real, Bytes>::scale,
+                                    Streams<Real, Bytes>::add,
+                                    Streams<Real, Bytes>::contract,
+                                    Streams<Real, Bytes>::narrow,
+                                    Streams<Real, Bytes>::widen,
+                                    Streams<Real, Bytes>::dot,
+                                    Streams<Real, Bytes>::axpy};
 
 } // namespace shifttg::kernels

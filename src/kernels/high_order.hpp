@@ -46,9 +46,8 @@ public:
         Complex *out = start(to, sheet, line);
         multiply<Kind>(
             matrix, [&](int j) SHIFTTG_INLINE { return S::load(in + j * from.steps.along); },
-            [&](int i, Pack value) SHIFTTG_INLINE {
-              S::store(out + i * to.steps.along, Add ? S::load(out + i * to.steps.along) + value : value);
-            });
+            [&](int i, Pack value)
+                SHIFTTG_INLINE { S::store(out + i * to.steps.along, Add ? S::load(out + i * to.steps.along) + value : value); });
       });
   }
 
@@ -81,7 +80,8 @@ public:
           multiply<Symmetry::Odd>(matrices.gradient, get, [&](int i, Pack value) SHIFTTG_INLINE {
             flux[i] = value * S::loadReal(terms.buoyancy + (point + i * step) * lanes);
           });
-          multiply<Symmetry::Odd>(matrices.divergence, [&](int j) SHIFTTG_INLINE { return flux[j]; }, put);
+          multiply<Symmetry::Odd>(
+              matrices.divergence, [&](int j) SHIFTTG_INLINE { return flux[j]; }, put);
         } else multiply<Symmetry::Even>(matrices.laplacian, get, put);
         if (When == Stage::First && terms.imaginaryMass)
           S::template repeat<N>([&](int i) SHIFTTG_INLINE {
@@ -140,16 +140,19 @@ public:
   };
 
   /// out += (K - M) in, on one register's share of a cell. The coefficients begin at that share.
-  static void add(const CellMatrices<Real> &matrices, const BatchCoefficients<Real> &c, Strides strides, Complex *in, Complex *out)
+  static void add(const CellMatrices<Real> &matrices, const BatchCoefficients<Real> &c, Strides strides, Complex *in,
+                  Complex *out)
   {
     const bool diagonal = c.kind == Metric::Rectangular || c.kind == Metric::Stretched;
     Pack u[size], r[size];
     if (diagonal && matrices.collocated) return stiffness<Stage::Last>(matrices, c, in, strides, entries(r), out);
     L::template transform<even, false>(matrices.trial, sheets, along(0, in, strides), along(0, u));
-    for (int axis = 1; axis < Dim; ++axis) L::template transform<even, false>(matrices.trial, sheets, along(axis, u), along(axis, u));
+    for (int axis = 1; axis < Dim; ++axis)
+      L::template transform<even, false>(matrices.trial, sheets, along(axis, u), along(axis, u));
     if (diagonal) stiffness<Stage::Further>(matrices, c, entries(u), compact(S::width), entries(r), nullptr);
     else skewed(matrices, c, u, r);
-    for (int axis = 1; axis < Dim; ++axis) L::template transform<even, false>(matrices.test, sheets, along(axis, r), along(axis, r));
+    for (int axis = 1; axis < Dim; ++axis)
+      L::template transform<even, false>(matrices.test, sheets, along(axis, r), along(axis, r));
     L::template transform<even, true>(matrices.test, sheets, along(0, r), along(0, out, strides));
   }
 
@@ -188,7 +191,8 @@ private:
   }
 
   /// r = (K - M) u at the points, for a full G.
-  __attribute__((noinline)) static void skewed(const CellMatrices<Real> &matrices, const BatchCoefficients<Real> &c, Pack *u, Pack *r)
+  __attribute__((noinline)) static void skewed(const CellMatrices<Real> &matrices, const BatchCoefficients<Real> &c, Pack *u,
+                                               Pack *r)
   {
     Pack flux[Dim][size];
     for (int a = 0; a < Dim; ++a) L::template transform<odd, false>(matrices.gradient, sheets, along(a, u), along(a, flux[a]));

@@ -19,7 +19,7 @@ namespace shifttg::kernels
 {
 
 constexpr int lanes = 8;
-constexpr int maxPoints = 9; ///< nodes, and quadrature points, along a cell's edge
+constexpr int maxPoints = 9;    ///< nodes, and quadrature points, along a cell's edge
 constexpr int mostUnrolled = 4; ///< of those, up to which a cell's product is one piece of code
 
 /// Where the nodes of a batch are.

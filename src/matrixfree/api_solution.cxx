@@ -115,15 +115,16 @@ PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal poin
   });
 }
 
-PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n, const PetscReal points[],
-                                      PetscScalar values[])
+PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n,
+                                      const PetscReal points[], PetscScalar values[])
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, source, amplitude, n);
     requirePoints(n, points, values);
     Discretization &discretization = discretizationOf(A);
     if (!discretization.mesh().graded())
-      fail(PETSC_ERR_SUP, "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
+      fail(PETSC_ERR_SUP,
+           "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
     const int dim = discretization.mesh().dim;
     std::vector<Point> receivers(n);
     for (PetscInt i = 0; i < n; ++i) receivers[i] = toPoint(dim, points + dim * i);

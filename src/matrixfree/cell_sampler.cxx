@@ -71,8 +71,8 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
       if (medium_.detail[a] > 0) crossed = std::max(crossed, std::abs(edge[a]) / cells[axis] / medium_.detail[a]);
     constexpr double rounding = 1e-6;
     if (crossed < 1 + rounding) return 1;
-    return static_cast<int>(
-        std::clamp(std::ceil(crossed / (space_.order() + 1) - rounding), 2.0, graded ? mostInAll : most)); // a point for each feature
+    return static_cast<int>(std::clamp(std::ceil(crossed / (space_.order() + 1) - rounding), 2.0,
+                                       graded ? mostInAll : most)); // a point for each feature
   });
   while (static_cast<double>(product(parts)) > mostInAll) --*std::max_element(parts.begin(), parts.end());
   return parts;
@@ -162,9 +162,10 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
   samples.buoyancy.assign(buoyancy.values.begin(), buoyancy.values.end());
   samples.wavenumber.resize(mass.values.size());
   for (std::size_t i = 0; i < mass.values.size(); ++i)
-    samples.wavenumber[i] = lossy || mass.values[i] < 0
-                                ? std::sqrt(Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0) / samples.buoyancyAt(i))
-                                : std::sqrt(mass.values[i] / samples.buoyancyAt(i));
+    samples.wavenumber[i] =
+        lossy || mass.values[i] < 0
+            ? std::sqrt(Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0) / samples.buoyancyAt(i))
+            : std::sqrt(mass.values[i] / samples.buoyancyAt(i));
 }
 
 } // namespace shifttg

@@ -38,8 +38,9 @@ PetscErrorCode shellView(Mat A, PetscViewer viewer)
       fail(PETSC_ERR_SUP, "The matrix-free operator has no entries to write; view the result of MatShiftTGAssemble()");
     const Space &space = *discretizationOf(A).space();
     const auto patches = allReduce(space.comm(), static_cast<PetscInt64>(space.topology().mesh().patches.size()), MPI_SUM);
-    printLine(viewer, "shifttg Helmholtz operator: matrix-free Q", space.order(), std::array{"", " (blended)", " (Lobatto)"}[static_cast<int>(space.element().rule)], " in ", space.dim(), "D on ", patches,
-              " patches, ", kernels::instructionSet().name, " kernels");
+    printLine(viewer, "shifttg Helmholtz operator: matrix-free Q", space.order(),
+              std::array{"", " (blended)", " (Lobatto)"}[static_cast<int>(space.element().rule)], " in ", space.dim(), "D on ",
+              patches, " patches, ", kernels::instructionSet().name, " kernels");
   });
 }
 
@@ -60,7 +61,8 @@ void setShellOperation(Mat A, MatOperation operation, Function *function)
 
 std::shared_ptr<const Space> finestSpace(std::shared_ptr<const Topology> topology, FiniteElement element)
 {
-  return std::make_shared<const Space>(std::move(topology), element, [](const Patch &patch, int axis) { return patch.cells[axis]; });
+  return std::make_shared<const Space>(std::move(topology), element,
+                                       [](const Patch &patch, int axis) { return patch.cells[axis]; });
 }
 
 } // namespace

@@ -42,8 +42,9 @@ double typical(const PatchMesh &mesh, Measure measure)
 
 Space::Resolution resolutionOf(const PatchCoarsening &coarsening)
 {
-  return
-      [=](const Patch &patch, int axis) { return coarsening.along(axis, patch.cells[axis], patch.pmlEnd(axis) >= 0, patch.zone[axis]); };
+  return [=](const Patch &patch, int axis) {
+    return coarsening.along(axis, patch.cells[axis], patch.pmlEnd(axis) >= 0, patch.zone[axis]);
+  };
 }
 
 /// How much longer a patch's coarse cells are than `ratio` of its fine cells' shortest sides. They are meant to be square, but cannot
@@ -94,7 +95,7 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                         resolution.stretch,
                         mesh.cartesian,
                         typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
- resolution.zonePhases};
+                        resolution.zonePhases};
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
 }
@@ -102,7 +103,8 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
 void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
 {
   const double phase = resolution.largestPhase() / space.order(), needed = tuned::fewestResolvingPoints.at(space.order() - 1);
-  if (phase * needed > 2 * M_PI)
+  // A plan judges its own mesh, whose cells may be long along an axis that no short wave follows.
+  if (phase * needed > 2 * M_PI && !space.topology().mesh().graded())
     warn(space.comm(),
          text("the mesh cannot resolve the shortest wave: it has ", pointsAWavelength(phase), " points a wavelength, and Q",
               space.order(), " needs at least ", needed, ". Refine the mesh, raise the order or lower the frequency."));

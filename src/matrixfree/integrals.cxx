@@ -40,7 +40,8 @@ void basisFactors(const LineSpace &target, int cell, double x, double width, Fac
 
 /// Each overlap of a source cell with a target cell gets the source's rule, and the coefficient there is the
 /// polynomial through the cell's values. Where cells are nested this is the source's own quadrature.
-LineOperator integralLine(const LineSpace &source, const Quadrature &rule, const LineSpace &target, Factor factor, Variation variation, Entries entries)
+LineOperator integralLine(const LineSpace &source, const Quadrature &rule, const LineSpace &target, Factor factor,
+                          Variation variation, Entries entries)
 {
   if (factor == Factor::LowEnd || factor == Factor::HighEnd) {
     LineOperator end{1, std::vector<std::map<int, double>>(entries == Entries::Cells ? 1 : target.rowCount(entries))};
@@ -95,7 +96,9 @@ const double *Integrator::integrate(std::size_t b, const Term &term, Entries ent
   for (int axis = 0; axis < source_.dim(); ++axis) {
     const LineSpace source{source_.cells(b)[axis], source_.order()}, target{targetCells_(b)[axis], targetOrder_};
     const auto [line, isNew] = lines_.try_emplace({source.cells, target.cells, term.factors[axis], term.variation, entries});
-    if (isNew) line->second = BandMatrix<double>(integralLine(source, source_.element().quadrature(), target, term.factors[axis], term.variation, entries));
+    if (isNew)
+      line->second = BandMatrix<double>(
+          integralLine(source, source_.element().quadrature(), target, term.factors[axis], term.variation, entries));
     bands[axis] = &line->second;
   }
   return product_(source_.dim(), bands, static_cast<std::size_t>(width) * lanes, term.grid);

@@ -226,9 +226,7 @@ PairIntegrals matchedIntegrals(const Space &fine, const Coefficients<double> &co
                                RatioBeside ratioBeside)
 {
   const auto assembler = std::make_shared<MatchedAssembler>(fine, coefficients, coarse, std::move(ratioBeside));
-  return [assembler](std::size_t b, std::vector<Scalar> &pairs) {
-    (*assembler)(b, pairs);
-  };
+  return [assembler](std::size_t b, std::vector<Scalar> &pairs) { (*assembler)(b, pairs); };
 }
 
 } // namespace shifttg

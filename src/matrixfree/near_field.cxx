@@ -54,21 +54,20 @@ public:
       : discretization_(discretization), mesh_(discretization.mesh()), source_(source), centre_(sample({source}).front())
   {
     for (int axis = 0; axis < mesh_.dim; ++axis)
-      for (const HeatLine::Cell &cell : cellsAround(mesh_.grid[axis], source[axis], 1e-6 * mesh_.domain.side(axis)))
-      {
+      for (const HeatLine::Cell &cell : cellsAround(mesh_.grid[axis], source[axis], 1e-6 * mesh_.domain.side(axis))) {
         cellSize_ = std::max(cellSize_, cell.size);
         nodeGap_ = std::min(nodeGap_, cell.size / std::pow(discretization.space()->order(), 2));
       }
-    setDuration(tuned::nearFieldCellTime * cellSize_ * cellSize_, std::abs(centre_.potential));
-    // A slower medium nearby shortens it again.
-    double largest = 0;
-    for (int axis = 0; axis < mesh_.dim; ++axis) {
-      sampleAlong(axis);
-      double excess = 0;
-      for (const HeatLine::Material &material : lines_[axis].materials) excess = std::max(excess, material.potential.real());
-      largest += excess;
-    }
-    setDuration(duration_, std::abs(centre_.potential) + largest);
+    setDuration(
+        std::min(tuned::nearFieldCellTime * cellSize_ * cellSize_, tuned::nearFieldWaveTime / std::abs(centre_.potential)));
+    // A slower medium shortens it again, as far as the heat comes there: the integrand must not grow more than here.
+    for (int axis = 0; axis < mesh_.dim; ++axis) sampleAlong(axis);
+    for (int axis = 0; axis < mesh_.dim; ++axis)
+      for (std::size_t i = 0; i < lines_[axis].materials.size(); ++i) {
+        const double rate = std::abs(centre_.potential) + std::max(lines_[axis].materials[i].potential.real(), 0.0);
+        const double distance = lines_[axis].positions[i] - source[axis], most = tuned::nearFieldWaveTime;
+        setDuration(std::min(duration_, (most + std::sqrt(most * most + rate * distance * distance)) / (2 * rate)));
+      }
   }
 
   [[nodiscard]] bool reaches(const Point &point) const
@@ -93,8 +92,9 @@ public:
     for (const bool exact : {false, true}) {
       std::vector<HeatLine> lines;
       for (int axis = 0; axis < mesh_.dim; ++axis)
-        lines.emplace_back(exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis), [&](double x) { return materialAt(axis, x); },
-                           source_[axis], times);
+        lines.emplace_back(
+            exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis),
+            [&](double x) { return materialAt(axis, x); }, source_[axis], times);
       for (std::size_t i = 0; i < points.size(); ++i) {
         std::vector<Scalar> terms = weights;
         if (!exact) terms[0] += times[0]; // the grid's heat hardly changes before then, and the exact one has not arrived
@@ -117,9 +117,9 @@ private:
   };
   static constexpr std::size_t samplesInCell = maxOrder + 1;
 
-  void setDuration(double longest, double squaredWavenumber)
+  void setDuration(double duration)
   {
-    duration_ = std::min(longest, tuned::nearFieldWaveTime / squaredWavenumber);
+    duration_ = duration;
     // The elements carry some heat through a whole cell at once.
     reach_ = tuned::nearFieldReach * std::sqrt(duration_) + cellSize_;
   }
@@ -167,11 +167,13 @@ private:
   [[nodiscard]] HeatLine::Material materialAt(int axis, double x) const
   {
     const Line &line = lines_[axis];
-    const auto above = static_cast<std::size_t>(std::upper_bound(line.positions.begin(), line.positions.end(), x) - line.positions.begin());
+    const auto above =
+        static_cast<std::size_t>(std::upper_bound(line.positions.begin(), line.positions.end(), x) - line.positions.begin());
     if (above == 0 || above == line.positions.size()) return line.materials[above == 0 ? 0 : above - 1];
     const double before = line.positions[above - 1], after = line.positions[above];
     if (above % samplesInCell == 0) {
-      const auto next = std::partition_point(line.cells.begin(), line.cells.end(), [&](const auto &cell) { return cell.start < before; });
+      const auto next =
+          std::partition_point(line.cells.begin(), line.cells.end(), [&](const auto &cell) { return cell.start < before; });
       return line.materials[x < next->start ? above - 1 : above];
     }
     const double share = (x - before) / (after - before);

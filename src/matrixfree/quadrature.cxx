@@ -9,7 +9,8 @@
 namespace shifttg
 {
 
-PointGrid::PointGrid(int dimension, const Extent &patchCells, const Quadrature &rule, int side) : dim(dimension), cells(patchCells)
+PointGrid::PointGrid(int dimension, const Extent &patchCells, const Quadrature &rule, int side)
+    : dim(dimension), cells(patchCells)
 {
   const auto perCell = static_cast<int>(rule.points.size());
   const auto across = [&](int axis) { return side != wholePatch && axis == side / 2; };

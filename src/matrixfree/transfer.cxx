@@ -82,10 +82,10 @@ Transfer<Real>::Transfer(std::shared_ptr<const Space> fine, Halo<Real> &fineHalo
       const int chainEnd = matched && mesh.graded() ? fine_->patch(b, 0).pmlEnd(axis) : -1;
       const auto [line, isNew] = lines_.try_emplace({fineCells, coarseCells, chainEnd < 0 ? -1 : 2 * axis + chainEnd});
       if (isNew) {
-        const LineOperator interpolation =
-            chainEnd >= 0 ? chainLine({fine_->element(), mesh.grid[axis].pml[chainEnd]}, chainEnd)
-            : matched && fine_->order() >= tuned::firstHighOrder ? projectionLine(fineCells, fine_->order(), coarseCells)
-                                                                 : interpolationLine(fineCells, fine_->order(), coarseCells, coarse_->order());
+        const LineOperator interpolation = chainEnd >= 0 ? chainLine({fine_->element(), mesh.grid[axis].pml[chainEnd]}, chainEnd)
+                                           : matched && fine_->order() >= tuned::firstHighOrder
+                                               ? projectionLine(fineCells, fine_->order(), coarseCells)
+                                               : interpolationLine(fineCells, fine_->order(), coarseCells, coarse_->order());
         line->second = {BandMatrix<Real>(interpolation), BandMatrix<Real>(interpolation.transposed())};
       }
       up_[b][axis] = &line->second[0];

@@ -151,7 +151,8 @@ void describeAsBox(const Box &box, PatchMesh &mesh)
 
 PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
 {
-  requireCountable(box.dim, order, [&](int axis) { return box.cells[axis] + box.pmlCells[2 * axis] + box.pmlCells[2 * axis + 1]; });
+  requireCountable(box.dim, order,
+                   [&](int axis) { return box.cells[axis] + box.pmlCells[2 * axis] + box.pmlCells[2 * axis + 1]; });
   const int length = patchLength(box.dim, box.cells, order, rankCount(comm));
   std::vector<Division> divisions;
   for (int axis = 0; axis < box.dim; ++axis) divisions.emplace_back(box, axis, length);
@@ -163,7 +164,8 @@ PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
 PatchMesh gridMesh(MPI_Comm comm, const Grid &grid, int order)
 {
   const auto dim = static_cast<int>(grid.size());
-  requireCountable(dim, order, [&](int axis) { return grid[axis].cells() + grid[axis].pml[0].cells() + grid[axis].pml[1].cells(); });
+  requireCountable(dim, order,
+                   [&](int axis) { return grid[axis].cells() + grid[axis].pml[0].cells() + grid[axis].pml[1].cells(); });
   const int length = patchLength(dim, gridOf(dim, [&](int axis) { return grid[axis].cells(); }), order, rankCount(comm));
   std::vector<Division> divisions;
   for (int axis = 0; axis < dim; ++axis) divisions.emplace_back(grid[axis], axis, length);

@@ -78,8 +78,8 @@ struct PatchMesh {
   bool cartesian = false;
   Bounds domain; ///< without the PML
   std::array<double, sidesOfBox> pmlThickness{};
-  Grid grid; ///< empty unless the mesh is a graded grid, whose PMLs are each one patch thick
-  std::vector<std::vector<std::string>> groups;        ///< sets of names that this rank's boundaries and regions answer to
+  Grid grid;                                    ///< empty unless the mesh is a graded grid, whose PMLs are each one patch thick
+  std::vector<std::vector<std::string>> groups; ///< sets of names that this rank's boundaries and regions answer to
   std::vector<std::string> boundaryNames, regionNames; ///< those of all ranks
   std::vector<std::string> innerFaceNames;             ///< names of faces between two cells, which take no condition
 

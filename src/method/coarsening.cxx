@@ -3,7 +3,6 @@
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/solvers.hpp"
 #include "support/error.hpp"
-#include "support/knob.hpp"
 
 namespace shifttg
 {
@@ -101,11 +100,11 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
       const double nested = std::exp2(std::floor(std::log2(cells)));
       plan.coarsening.cells[axis] = askedCells.value_or(nested > tuned::nestedShare * cells ? nested : cells);
     }
-    const double gradedPhase = firstPhase + progress * (knob("THETA", tuned::steepestOnGraded) - firstPhase);
+    const double gradedPhase = firstPhase + progress * (tuned::steepestOnGraded - firstPhase);
     plan.coarsening.ofZones = fine.zonePhases;
     for (std::vector<double> &zones : plan.coarsening.ofZones)
       for (double &zone : zones)
-        zone = askedCells.value_or(coarseningRatio(zone / fine.order, gradedPhase, 0, knob("WIDEST", tuned::widestOnGraded)) / fine.order);
+        zone = askedCells.value_or(coarseningRatio(zone / fine.order, gradedPhase, 0, tuned::widestOnGraded) / fine.order);
     const double cells = count(plan.coarsening);
     const double basis = tuned::steepKrylovBytes * progress * progress * fine.unknowns; // theory (6.5)
     const double direct = basis + factorBytes(fine.dim, cells), bySchwarz = basis + leastSchwarzBytes(cells, sizeof(float));

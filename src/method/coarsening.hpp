@@ -37,10 +37,10 @@ bool aggregatesPay(double entries, double fineEntries);
 struct CellFacts {
   int dim, order;
   double unknowns;
-  Point phase;    ///< the largest of a cell along each axis
-  Point stretch;  ///< how much longer a PML makes the cells along each axis, at most
-  bool cartesian; ///< whether the axes may be coarsened differently
-  double shear;   ///< the typical cosine between a cell's axes
+  Point phase;                                     ///< the largest of a cell along each axis
+  Point stretch;                                   ///< how much longer a PML makes the cells along each axis, at most
+  bool cartesian;                                  ///< whether the axes may be coarsened differently
+  double shear;                                    ///< the typical cosine between a cell's axes
   std::array<std::vector<double>, 3> zonePhases{}; ///< on a graded grid, `phase` for each kind of zone
 };
 

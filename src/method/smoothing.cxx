@@ -5,7 +5,6 @@
 #include "support/basis.hpp"
 #include "support/blas.hpp"
 #include "support/error.hpp"
-#include "support/knob.hpp"
 
 namespace shifttg
 {
@@ -146,10 +145,9 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
 
 Polynomial gradedPolynomial(const LevelFacts &level, const SmootherRequest &request)
 {
-  const double interval = std::max(tuned::narrowestGradedInterval, knob("IPN", tuned::gradedIntervalPerNode) * level.ratio);
+  const double interval = std::max(tuned::narrowestGradedInterval, tuned::gradedIntervalPerNode * level.ratio);
   Polynomial polynomial = polynomialOf(weightsDownTo(level.largest / interval, level, request));
-  polynomial.pmlMargin = knob("MARGIN", tuned::gradedPmlMargin);
-  if (knob("SW",0)) for (const double w : chebyshevWeights(knob("SW",0), level.largest / knob("SI",3), level.largest)) polynomial.steps.push_back({w * knob("SX",1), true});
+  polynomial.pmlMargin = tuned::gradedPmlMargin;
   return polynomial;
 }
 

@@ -3,7 +3,6 @@
 #include "method/tuning/costs.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "pc/state.hpp"
-#include "support/knob.hpp"
 #include "support/sampling.hpp"
 
 #include <petsc/private/kspimpl.h>
@@ -172,7 +171,7 @@ Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double ta
   const double ahead =
       std::min(std::log(norm / target) / std::sqrt(gain * meanGain), tuned::longestForecast * static_cast<double>(iteration));
   const std::size_t changes = watch.changes.size();
-  if (!knob("NOS",0)) strengthen(pc, state,
+  strengthen(pc, state,
              {static_cast<double>(steps + 1), ahead, std::max(watch.begun - watch.solved + state.watched.columns, 1.0),
               state.built.cycle->cost(*state.built.size, static_cast<double>(iteration) + ahead / 2),
               text("after ", iteration, " iterations, the last of which left ", std::lround(100 * std::exp(-gain)),

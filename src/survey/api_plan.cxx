@@ -64,8 +64,8 @@ PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldF
   return guarded(commOfPlan(plan), [&] {
     checkArguments(plan, wavenumber);
     const int dim = plan->input().probe.dim;
-    plan->change().probe.medium = {fieldOf(dim, wavenumber, ctx), fieldOf(dim, quality, ctx), fieldOf(dim, density, ctx),
-                                   detailOf(dim, detail), {}, {}};
+    plan->change().probe.medium = {
+        fieldOf(dim, wavenumber, ctx), fieldOf(dim, quality, ctx), fieldOf(dim, density, ctx), detailOf(dim, detail), {}, {}};
   });
 }
 
@@ -75,7 +75,8 @@ PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const char side[],
     checkArguments(plan, Optional(side), type, pmlCells);
     requireBoundaryType(type);
     if (isLeftOpen(static_cast<PetscReal>(pmlCells))) pmlCells = PETSC_DECIDE;
-    else if (pmlCells < 0 || pmlCells > 1 << 10) fail(PETSC_ERR_ARG_OUTOFRANGE, "A planned PML cannot be ", pmlCells, " cells thick");
+    else if (pmlCells < 0 || pmlCells > 1 << 10)
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "A planned PML cannot be ", pmlCells, " cells thick");
     std::vector<std::string> names(2 * plan->input().probe.dim);
     for (std::size_t i = 0; i < names.size(); ++i) names[i] = sideName(static_cast<int>(i));
     if (side) requireName(names, side, "side");
@@ -89,10 +90,11 @@ PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsource
 {
   return guarded(commOfPlan(plan), [&] {
     checkArguments(plan);
-    if (!(width >= 0 && std::isfinite(width))) fail(PETSC_ERR_ARG_OUTOFRANGE, "The sources' width must be positive or 0, not ", width);
+    if (!(width >= 0 && std::isfinite(width)))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The sources' width must be positive or 0, not ", width);
     const MediumProbe &probe = plan->input().probe;
-    plan->change().survey = {pointsInBox(probe, nsources, sources, "source"), pointsInBox(probe, nreceivers, receivers, "receiver"),
-                             width};
+    plan->change().survey = {pointsInBox(probe, nsources, sources, "source"),
+                             pointsInBox(probe, nreceivers, receivers, "receiver"), width};
   });
 }
 
@@ -128,7 +130,8 @@ PetscErrorCode PetscShiftTGPlanGetMesh(PetscShiftTGPlan plan, PetscInt *order, P
     const Layout &layout = plan->mesh().layout;
     if (order) *order = layout.element.order;
     for (std::size_t axis = 0; cells && axis < layout.grid.size(); ++axis) cells[axis] = layout.grid[axis].cells();
-    for (std::size_t side = 0; pml && side < 2 * layout.grid.size(); ++side) pml[side] = static_cast<PetscInt>(layout.pml[side].size());
+    for (std::size_t side = 0; pml && side < 2 * layout.grid.size(); ++side)
+      pml[side] = static_cast<PetscInt>(layout.pml[side].size());
     if (kh) *kh = plan->largestPhase();
   });
 }
@@ -155,7 +158,8 @@ PetscErrorCode PetscShiftTGPlanFitMesh(PetscShiftTGPlan plan, Mat A, PetscInt *o
   });
 }
 
-PetscErrorCode PetscShiftTGPlanEstimateError(PetscShiftTGPlan plan, Mat A, PetscReal residual, PetscReal *error, PetscReal parts[])
+PetscErrorCode PetscShiftTGPlanEstimateError(PetscShiftTGPlan plan, Mat A, PetscReal residual, PetscReal *error,
+                                             PetscReal parts[])
 {
   return guarded(commOfPlan(plan), [&] {
     checkArguments(plan, Optional(A), residual);

@@ -1,7 +1,6 @@
 #include "survey/echoes.hpp"
 
 #include "method/tuning/accuracy.hpp"
-#include "support/knob.hpp"
 
 #include <numeric>
 
@@ -113,16 +112,19 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
     Point along = step;
     along[wave.axis] = wave.distance;
     const double before = std::hypot(norm(along), path.step()[axis_]), after = std::hypot(norm(along), first + second);
-    echo.grazing.push_back({echo.unit * wave.amplitude * std::pow(before / after, (scan_.dim - 1) / 2.0), first + second, norm(along)});
-    echo.bare = std::hypot(echo.bare, echo.grazing.back().amplitude);
+    const double amplitude = echo.unit * wave.amplitude * std::pow(before / after, (scan_.dim - 1) / 2.0);
+    echo.grazing.push_back({(wave.isReal ? tuned::reflectedMargin : 1) * amplitude, k * (first + second), k * norm(along), k});
+    echo.bare = std::hypot(echo.bare, amplitude);
   }
   if (const double diffuse = scan_.scattering * path.signal * echo.unit; diffuse > 0) {
-    echo.grazing.push_back({tuned::diffuseShare * diffuse, tuned::diffuseSlope * scan_.box.longestSide(), scan_.box.longestSide()});
+    echo.grazing.push_back({tuned::diffuseShare * diffuse, tuned::diffuseSlope * kmin_ * scan_.box.longestSide(),
+                            kmin_ * scan_.box.longestSide(), kmin_});
     echo.bare = std::hypot(echo.bare, diffuse);
   }
   if (guided_) echo.bare = std::max(echo.bare, std::sqrt(echo.squaredSignal));
   const double range = std::max(detour, 1e-9 * width), spread = std::sqrt(kmax_ / range + 1 / (range * range));
-  const double cosine = guided_ ? 1 : std::max(std::min(first + second, range) / range, scan_.unevenness * tuned::scatteredCosine);
+  const double cosine =
+      guided_ ? 1 : std::max(std::min(first + second, range) / range, scan_.unevenness * tuned::scatteredCosine);
   echo.steepest = std::min(std::hypot(kmax_ * cosine, spread), kmax_);
   echo.mostEvanescent = 2 / std::max(1 / spread, first + second);
   return echo;
@@ -147,8 +149,8 @@ double Echoes::truncation(Scalar thickness) const
 {
   const double images = worstBand([&](const Echo &echo) {
     double squared = std::pow(echo.images.echo(axis_, echo.distances, thickness), 2);
-    for (const auto &[amplitude, across, along] : echo.grazing)
-      squared += amplitude * amplitude * std::exp(-2 * kmin_ * std::sqrt(std::pow(across + 2.0 * thickness, 2) + along * along).imag());
+    for (const auto &[amplitude, across, along, k] : echo.grazing)
+      squared += amplitude * amplitude * std::exp(-2 * std::sqrt(std::pow(across + 2 * k * thickness, 2) + along * along).imag());
     return std::sqrt(squared);
   });
   if (!guided_) return images;
@@ -167,10 +169,12 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
   const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across); });
-  const Envelope tails(least, std::min(mostEvanescent, std::max(2 / cellSize, knob("EC",tuned::nearestDecay) * kmax_)),
-                       [&](double decay) { return reflectionError(element, cells, {0, decay}); });
+  const Envelope tails(least, std::min(mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)), [&](double decay) {
+    return reflectionError(element, cells, {0, decay});
+  });
   return worstBand([&](const Echo &echo) {
-    return echo.bare * std::max(waves(echo.steepest), knob("ES",tuned::evanescentShare) * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
+    return echo.bare *
+           std::max(waves(echo.steepest), tuned::evanescentShare * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
   });
 }
 

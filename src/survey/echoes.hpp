@@ -36,16 +36,16 @@ public:
   [[nodiscard]] Design design(const Dispersion &element, int cells, double cellSize, double wanted) const;
 
 private:
-  /// The echo of a reflected wave, with its way across the side and along it.
+  /// The echo of a reflected wave, with its radians across the side and along it.
   struct Grazing {
-    double amplitude, across, along;
+    double amplitude, across, along, wavenumber;
   };
   struct Echo {
     Images images;
     std::vector<Images::Term> distances;
-    double squaredSignal; ///< of the field, in the unit of the images
-    double unit;          ///< that of the source alone
-    double bare;          ///< the echo of a side that reflects all
+    double squaredSignal;            ///< of the field, in the unit of the images
+    double unit;                     ///< that of the source alone
+    double bare;                     ///< the echo of a side that reflects all
     double steepest, mostEvanescent; ///< the largest real and imaginary wavenumber across the side that it is made of
     std::vector<Grazing> grazing;
   };

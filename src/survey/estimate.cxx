@@ -1,7 +1,7 @@
 #include "survey/estimate.hpp"
 
 #include "method/tuning/accuracy.hpp"
-#include "support/knob.hpp"
+#include "method/tuning/meshes.hpp"
 #include "survey/zoning.hpp"
 
 namespace shifttg
@@ -20,6 +20,13 @@ public:
   }
 
   double operator()(double phase) const { return std::min(factor_ * std::pow(phase, order_ + 1), 1.0); }
+  /// Its size at this share of the cell, over its mean size. It vanishes at the nodes, but what follows it does not.
+  [[nodiscard]] double weightAt(double share) const
+  {
+    const auto degree = static_cast<unsigned>(order_);
+    const double x = std::clamp(2 * share - 1, -1.0, 1.0);
+    return std::max(std::abs(std::legendre(degree + 1, x) - std::legendre(degree - 1, x)) / norm_, tuned::leastShapeWeight);
+  }
   /// How much larger it is, against a wave that is 0 on the cell's face, at this share of the cell from there.
   [[nodiscard]] double gainNearZero(double phase, double share) const
   {
@@ -39,7 +46,8 @@ double mismatchOf(const Dispersion &element, double phase, int cells)
     return std::min(std::abs(std::sqrt(-even * odd) / kh - 1.0) / 2, 1.0);
   };
   // Within a stop band it grows with the cells, and some oblique wave meets each band below.
-  const double nearest = M_PI * std::max(std::round(phase / M_PI), 1.0), width = std::clamp(1.0 / cells, tuned::narrowestStopBand, 0.5);
+  const double nearest = M_PI * std::max(std::round(phase / M_PI), 1.0),
+               width = std::clamp(1.0 / cells, tuned::narrowestStopBand, 0.5);
   double worst = mismatch(std::abs(phase - nearest) < width ? nearest - width : phase);
   for (int band = 1; band * M_PI < phase && band <= element.element().order; ++band)
     worst = std::max(worst, mismatch(band * M_PI - 0.5) * std::sqrt(cells));
@@ -67,13 +75,17 @@ struct AxisCells {
     nodeWavenumber = M_PI * element.element().order * line.cells() / scan.box.side(axis);
   }
 
-  [[nodiscard]] double sizeAt(double x) const
+  /// The size of a point's cell, and the share of it that lies before the point.
+  [[nodiscard]] std::pair<double, double> cellAt(double x) const
   {
-    double end = line.lower;
-    for (const Zone &zone : line.zones)
-      if (end += zone.cells * zone.size; x < end) return zone.size;
-    return line.zones.back().size;
+    double start = line.lower;
+    for (const Zone &zone : line.zones) {
+      if (const double cells = (x - start) / zone.size; cells < zone.cells) return {zone.size, cells - std::floor(cells)};
+      start += zone.cells * zone.size;
+    }
+    return {line.zones.back().size, 1};
   }
+  [[nodiscard]] double sizeAt(double x) const { return cellAt(x).first; }
 
   [[nodiscard]] bool hasFaceAt(double x, double slack) const
   {
@@ -114,19 +126,23 @@ public:
 
   [[nodiscard]] double shape(const Path &path) const
   {
-    double sum = 0;
-    for (int axis = 0; axis < scan_.dim; ++axis)
+    double squared = 0;
+    for (int axis = 0; axis < scan_.dim; ++axis) {
+      double sum = 0;
       for (const Path::End &end : path.ends) {
-        const double size = axes_[axis].sizeAt(end.point[axis]), whole = size * scan_.along(axis, end.wavenumber);
-        const double phase = whole * cosine(path, axis);
-        double gain = 1;
+        const auto [size, share] = axes_[axis].cellAt(end.point[axis]);
+        const double phase = size * scan_.along(axis, end.wavenumber) * cosine(path, axis);
+        double gain = end.standsForOthers ? 1 : shape_.weightAt(share);
         for (const int side : {0, 1}) {
           const double depth = std::abs(end.point[axis] - (side ? scan_.box.upper : scan_.box.lower)[axis]);
-          if (scan_.sides[2 * axis + side].isFree() && depth < size) gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
+          if (scan_.sides[2 * axis + side].isFree() && depth < size)
+            gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
         }
-        sum += std::pow(gain * shape_(phase), 2);
+        sum += gain * shape_(phase);
       }
-    return std::sqrt(sum);
+      squared += sum * sum / 2;
+    }
+    return std::sqrt(squared);
   }
 
   /// What some wave is likely to have, wherever the receivers are.
@@ -134,7 +150,7 @@ public:
   {
     double largest = 0;
     for (const AxisCells &cells : axes_) largest = std::max(largest, cells.largestPhase);
-    return knob("SA",tuned::shapeAnywhere) * shape_(largest);
+    return tuned::shapeAnywhere * shape_(largest);
   }
 
   /// Theory (12.10).
@@ -144,7 +160,7 @@ public:
     for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
     if (sourceWidth > 0) return shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset()));
     const double cells = path.offset() / size;
-    if (layout_.nearFieldAdded) return shape_(knob("NF", tuned::correctedPhase) / std::max(cells / tuned::correctedCells, 1.0));
+    if (layout_.nearFieldAdded) return shape_(tuned::correctedPhase / std::max(cells / tuned::correctedCells, 1.0));
     const double bare = std::min(tuned::bareNearField / std::pow(cells * layout_.element.order, 2), 1.0);
     return bare * std::exp(-std::max(cells - 1, 0.0));
   }
@@ -154,8 +170,14 @@ public:
   {
     double scattered = 0, delay = 0, ripple = 0;
     const double k = std::sqrt(scan_.kmin * scan_.kmax);
+    const auto detailed =
+        static_cast<double>(std::count_if(scan_.axes.begin(), scan_.axes.end(), std::mem_fn(&AxisScan::hasDetail)));
+    const double mostParts =
+        std::pow(scan_.dim == 2 ? tuned::mostCellParts2D : tuned::mostCellParts3D, scan_.dim / std::max(detailed, 1.0));
     for (int axis = 0; axis < scan_.dim; ++axis) {
       const AxisCells &cells = axes_[axis];
+      // What is finer than the samples of the projection becomes noise, which evens out along other axes.
+      const double gap = M_PI / (cells.nodeWavenumber * mostParts), noise = gap * std::pow(std::min(k * gap, 1.0), detailed - 1);
       const double extent = scan_.box.side(axis), crossed = std::min(longestOffset / extent, 1.0);
       const double missed = shape_(2 * cells.largestPhase);
       const auto add = [&](const Octave &octave) {
@@ -165,6 +187,7 @@ public:
         const double aliased = lost / (1 + ratio * ratio) * missed * missed / octave.wavenumber;
         const double response = lost * (octave.squaredMass / squaredWavenumber + octave.squaredLoad);
         scattered += tuned::detailScatter * aliased * (octave.squaredMass / (k * k) + 16 * octave.squaredLoad);
+        if (octave.wavenumber * gap > 1) scattered += noise * (octave.squaredMass / (4 * k * k) + octave.squaredLoad);
         delay += tuned::detailDelay * crossed * response / k;
         ripple += tuned::detailRipple * response / (squaredWavenumber * extent);
       };
@@ -187,8 +210,8 @@ private:
     const double along = std::sqrt(std::max(std::pow(path.offset(), 2) - std::pow(path.step()[axis], 2), 0.0));
     const double straight = std::max(std::abs(path.step()[axis]) / path.offset(), across / std::hypot(across, along));
     const double spread = std::sqrt(2 / (path.wavenumber() * path.offset()));
-    const double scattered = std::pow(knob("SS",tuned::scatteredShape) * scan_.unevenness, 1.0 / (layout_.element.order + 1));
-    return std::max({straight, std::min(std::hypot(straight, spread), knob("AD",tuned::anyDirection)), scattered});
+    const double scattered = std::pow(tuned::scatteredShape * scan_.unevenness, 1.0 / (layout_.element.order + 1));
+    return std::max({straight, std::min(std::hypot(straight, spread), tuned::anyDirection), scattered});
   }
 
   /// The way that a wave makes to and fro between two sides.
@@ -205,9 +228,10 @@ private:
     const double size = cells.sizeAt(interface.middle), slack = interface.width / 8 + 1e-6 * size;
     if (cells.hasFaceAt(interface.middle - interface.width / 2, slack) && interface.width > 8e-6 * size) return 0;
     const double spacing = size / layout_.element.order;
-    const double phase = interface.wavenumber * (cells.hasFaceAt(interface.middle, slack) ? std::min(interface.width, spacing) : spacing);
+    const double phase =
+        interface.wavenumber * (cells.hasFaceAt(interface.middle, slack) ? std::min(interface.width, spacing) : spacing);
     const double strength = std::abs(interface.wavenumberJump) + std::abs(interface.densityJump);
-    return knob("I1", tuned::interfaceError) * phase * (strength * phase + interface.densityJump * interface.densityJump);
+    return tuned::interfaceError * phase * (strength * phase + interface.densityJump * interface.densityJump);
   }
 
   const Scan &scan_;
@@ -274,13 +298,18 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
   for (int side = 0; side < 2 * scan_.dim; ++side) {
     const Zone &zone = layout.grid[side / 2].zoneAt(side % 2);
     const auto reflection = [&](double k) { return mismatchOf(element, k * zone.size, zone.cells); };
-    if (echoes_[side]) parts[PETSC_SHIFTTG_ERROR_PHASE] = std::hypot(parts[PETSC_SHIFTTG_ERROR_PHASE], echoes(side).ofReflection(reflection));
+    if (echoes_[side])
+      parts[PETSC_SHIFTTG_ERROR_PHASE] = std::hypot(parts[PETSC_SHIFTTG_ERROR_PHASE], echoes(side).ofReflection(reflection));
   }
   parts[PETSC_SHIFTTG_ERROR_SHAPE] =
       std::max(worstOf(bands_, [&](const Path &path) { return errors.shape(path); }), errors.shapeAnywhere());
+  for (const int part : {PETSC_SHIFTTG_ERROR_PHASE, PETSC_SHIFTTG_ERROR_SHAPE})
+    parts[part] *= 1 - tuned::sparedByBending * scan_.bending;
   if (pointSources_)
-    parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });
-  parts[PETSC_SHIFTTG_ERROR_DETAIL] = errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_);
+    parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] =
+        worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });
+  parts[PETSC_SHIFTTG_ERROR_DETAIL] =
+      errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_);
   return parts;
 }
 

@@ -47,7 +47,7 @@ std::set<Point> outermost(int dim, const std::vector<Point> &points)
   return chosen;
 }
 
-void addBands(const Point &source, const std::vector<Point> &receivers, double onSource, std::vector<Band> &bands)
+void addBands(const Point &source, const std::vector<Point> &receivers, double onSource, bool oneOfMany, std::vector<Band> &bands)
 {
   std::vector<std::pair<double, Point>> sorted;
   for (const Point &receiver : receivers)
@@ -56,11 +56,12 @@ void addBands(const Point &source, const std::vector<Point> &receivers, double o
   // The bands widen towards the source, where errors change less.
   double ratio = std::sqrt(0.5);
   for (auto first = sorted.begin(); first != sorted.end(); ratio *= std::sqrt(0.5)) {
-    const auto last = std::partition_point(first, sorted.end(), [&](const auto &entry) { return entry.first < ratio * first->first; });
+    const auto last =
+        std::partition_point(first, sorted.end(), [&](const auto &entry) { return entry.first < ratio * first->first; });
     const std::ptrdiff_t count = last - first, taken = std::min<std::ptrdiff_t>(count, tuned::pathsInBand);
     Band &band = bands.emplace_back();
     for (std::ptrdiff_t i = 0; i < taken; ++i)
-      band.push_back({{{{source, 0, 0}, {first[(2 * i + 1) * count / (2 * taken)].second, 0, 0}}}});
+      band.push_back({{{{source, 0, 0, oneOfMany}, {first[(2 * i + 1) * count / (2 * taken)].second, 0, 0, false}}}});
     first = last;
   }
 }
@@ -75,7 +76,8 @@ void sampleEnds(const MediumProbe &probe, const Scan &scan, std::vector<Band> &b
       for (Path::End &end : path.ends) {
         ends.push_back(&end);
         points.push_back(end.point);
-        for (int side = 0; side < 2 * scan.dim; ++side) points.emplace_back(end.point)[side / 2] += (side % 2 ? 2 : -2) / scan.kmax;
+        for (int side = 0; side < 2 * scan.dim; ++side)
+          points.emplace_back(end.point)[side / 2] += (side % 2 ? 2 : -2) / scan.kmax;
       }
   const std::vector<MediumProbe::Values> values = probe.at(points);
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -95,19 +97,20 @@ void addReflections(const Scan &scan, Path &path)
   for (int side = 0; side < 2 * scan.dim && scan.bending > 0; ++side) {
     const auto [lower, upper] = std::minmax(path.ends[0].point[side / 2], path.ends[1].point[side / 2]);
     const double dive = std::min(tuned::divingShare * scan.bending * path.offset(), scan.box.side(side / 2));
-    if (scan.sides[side].isFree()) reflectors.push_back({side / 2, side % 2 ? lower - dive : upper + dive, scan.bending / 2});
+    if (scan.sides[side].isFree())
+      reflectors.push_back({side / 2, side % 2 ? lower - dive : upper + dive, scan.bending / 2, false});
   }
-  for (const auto &[axis, position, reflection] : reflectors) {
+  for (const auto &[axis, position, reflection, isReal] : reflectors) {
     const double first = path.ends[0].point[axis] - position, second = path.ends[1].point[axis] - position;
     const int behind = 2 * axis + (first > 0);
     const double depth = std::abs((first > 0 ? scan.box.upper : scan.box.lower)[axis] - position);
     // A mirror behind the source sends it back again, ever more steeply.
-    const int bounces = scan.sides[behind].mirror() != 0 ? tuned::mostBounces : 1;
+    const int bounces = isReal && scan.sides[behind].mirror() != 0 ? tuned::mostBounces : 1;
     for (int bounce = first * second > 0 ? 0 : 1; bounce < bounces; ++bounce) {
       const double distance = std::abs(first) + std::abs(second) + 2 * bounce * depth;
       const double ofMirror = images.echo(axis, Images::byWayOf(scan, path, axis, position, distance), 0) / unit;
       const double amplitude = ofMirror * std::pow(reflection, first * second > 0 ? bounce + 1 : bounce);
-      path.reflected.push_back({axis, distance, amplitude, bounce == 0 ? ofMirror : 0});
+      path.reflected.push_back({axis, distance, amplitude, bounce == 0 ? ofMirror : 0, isReal});
       squared += amplitude * amplitude;
     }
   }
@@ -122,7 +125,9 @@ std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const Surv
   if (sources.empty()) sources = latticeIn(scan, 2);
   std::vector<Band> bands;
   for (const std::vector<Point> &receivers : {audible(scan, survey.receivers), latticeIn(scan, tuned::latticeReceivers)}) {
-    for (const Point &source : outermost(scan.dim, sources)) addBands(source, receivers, 1e-9 * scan.box.longestSide(), bands);
+    const std::set<Point> chosen = outermost(scan.dim, sources);
+    for (const Point &source : chosen)
+      addBands(source, receivers, 1e-9 * scan.box.longestSide(), chosen.size() < sources.size(), bands);
     if (!bands.empty()) break;
   }
   sampleEnds(probe, scan, bands);
@@ -131,7 +136,8 @@ std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const Surv
   return bands;
 }
 
-Images::Images(const Scan &scan, const Path &path, Scalar wavenumber) : dim_(scan.dim), wavenumber_(wavenumber), offset_(path.offset())
+Images::Images(const Scan &scan, const Path &path, Scalar wavenumber)
+    : dim_(scan.dim), wavenumber_(wavenumber), offset_(path.offset())
 {
   for (int axis = 0; axis < 3; ++axis) {
     const double sum = path.ends[0].point[axis] + path.ends[1].point[axis];
@@ -157,7 +163,8 @@ std::vector<Images::Term> Images::byWayOf(const Scan &scan, const Path &path, in
   const double first = path.ends[0].point[axis], second = path.ends[1].point[axis];
   const int end = first + second > 2 * plane, mirror = scan.sides[2 * axis + end].mirror();
   if (mirror == 0) return {{distance, 1}};
-  const double wall = (end ? scan.box.upper : scan.box.lower)[axis], ghost = 2 * std::abs(first - wall), other = 2 * std::abs(second - wall);
+  const double wall = (end ? scan.box.upper : scan.box.lower)[axis], ghost = 2 * std::abs(first - wall),
+               other = 2 * std::abs(second - wall);
   return {{distance, 1}, {distance + ghost, mirror}, {distance + other, mirror}, {distance + ghost + other, 1}};
 }
 

@@ -15,12 +15,14 @@ struct Path {
   struct End {
     Point point;
     double wavenumber, loss; ///< the largest nearby
+    bool standsForOthers;    ///< which lie elsewhere in their cells
   };
   /// A wave by way of a reflector. Its amplitudes are relative to the source's own wave.
   struct Reflected {
     int axis;
-    double distance; ///< along that axis
+    double distance;            ///< along that axis
     double amplitude, ofMirror; ///< the second if the reflector sent all back
+    bool isReal;
   };
   std::array<End, 2> ends;
   std::vector<Reflected> reflected{};

@@ -3,13 +3,12 @@
 #include "mesh/box.hpp"
 #include "method/smoothing.hpp"
 #include "method/tuning/accuracy.hpp"
-#include "support/knob.hpp"
 #include "survey/zoning.hpp"
 
 #include <iomanip>
 
-const char *const PetscShiftTGErrorParts[] = {"phase",     "shape", "pml", "near_field", "detail", "tolerance", "PetscShiftTGErrorPart",
-                                              "PETSC_SHIFTTG_ERROR_", nullptr};
+const char *const PetscShiftTGErrorParts[] = {
+    "phase", "shape", "pml", "near_field", "detail", "tolerance", "PetscShiftTGErrorPart", "PETSC_SHIFTTG_ERROR_", nullptr};
 
 namespace shifttg
 {
@@ -19,7 +18,8 @@ namespace
 /// The cells of PmlProfile on a box or a forest.
 PmlCells profiledPml(const Scan &scan, int side, double thickness, double cellSize)
 {
-  const double damping = pmlDamping(scan.dim, scan.axes[side / 2].leastAt(side % 2) * thickness, thickness / scan.box.longestSide());
+  const double damping =
+      pmlDamping(scan.dim, scan.axes[side / 2].leastAt(side % 2) * thickness, thickness / scan.box.longestSide());
   PmlCells cells(static_cast<std::size_t>(std::max(std::round(thickness / cellSize), 1.0)));
   const auto count = static_cast<double>(cells.size());
   for (std::size_t i = 0; i < cells.size(); ++i)
@@ -32,7 +32,8 @@ const char *causeOf(int part, bool meshGiven)
   if (part == PETSC_SHIFTTG_ERROR_PML) return "the PML's echo; give it more cells, or leave more room between it and the survey";
   if (part == PETSC_SHIFTTG_ERROR_DETAIL) return "the medium's detail; smooth the model, or give a finer mesh";
   if (part == PETSC_SHIFTTG_ERROR_NEAR_FIELD) return "the near field; move the receivers from the source, or give a finer mesh";
-  return meshGiven ? "the waves on the given mesh; leave the order and the cells open" : "the waves on the finest mesh that is planned";
+  return meshGiven ? "the waves on the given mesh; leave the order and the cells open"
+                   : "the waves on the finest mesh that is planned";
 }
 
 } // namespace
@@ -70,7 +71,6 @@ const PlannedMesh &Plan::mesh()
   if (mesh_) return *mesh_;
   const MeshRequest &request = input_.request;
   const PlannedMesh &mesh = mesh_.emplace(planMesh(estimator(), request, accuracy()));
-  if (knob("SHOW",0)) for (auto &l : mesh.grid()) { for (auto &z : l.zones) fprintf(stderr,"%dx%.1f ",z.cells,z.size); for (auto &p : l.pml) { fprintf(stderr,"| "); for (double x : p.lengths) fprintf(stderr,"%.2f ",x);} fprintf(stderr,"\n"); } // KNOB
   warnIfMissed(mesh.errors, request.order || request.cells || request.pointsPerWavelength);
   return mesh;
 }
@@ -79,11 +79,15 @@ double Plan::largestPhase()
 {
   double largest = 0;
   for (int axis = 0; axis < input_.probe.dim; ++axis)
-    for (const double phase : zonePhases(estimator().scan().axes[axis], mesh().layout.grid[axis])) largest = std::max(largest, phase);
+    for (const double phase : zonePhases(estimator().scan().axes[axis], mesh().layout.grid[axis]))
+      largest = std::max(largest, phase);
   return largest;
 }
 
-double Plan::tolerance() { return std::max(tuned::toleranceShare * accuracy() / estimator().perResidual(), tuned::leastTolerance); }
+double Plan::tolerance()
+{
+  return std::max(tuned::toleranceShare * accuracy() / estimator().perResidual(), tuned::leastTolerance);
+}
 
 /// Any mesh but a grid counts as a box of equal cells with its largest phases.
 Layout Plan::layoutOf(Discretization &other)
@@ -164,9 +168,11 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   // The estimate counts on a medium that is projected as far as the scan has seen it, and from enough points where it is rough.
   const double error = mesh.errors.total();
   const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;
-  for (int axis = 0; axis < probe.dim && estimator().scan().unevenness > 0; ++axis) {
+  const Scan &scan = estimator().scan();
+  for (int axis = 0; axis < probe.dim && scan.unevenness > 0; ++axis) {
     if (medium.detail[axis] == 0) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
-    if (rough) medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);
+    if (rough && (scan.axes[axis].hasDetail() || !scan.axes[axis].interfaces.empty()))
+      medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);
   }
   return A;
 }

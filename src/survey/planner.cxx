@@ -1,6 +1,7 @@
 #include "survey/planner.hpp"
 
 #include "method/tuning/accuracy.hpp"
+#include "method/tuning/coarsening.hpp"
 #include "survey/zoning.hpp"
 
 namespace shifttg
@@ -14,7 +15,8 @@ class OrderPlanner
 public:
   /// It lowers `mostUnknowns`, which all orders share, once it knows what the waves need.
   OrderPlanner(const Estimator &estimator, const MeshRequest &request, int order, double budget, double &mostUnknowns)
-      : estimator_(estimator), scan_(estimator.scan()), request_(request), element_(plannedElement(order)), budget_(budget), mostUnknowns_(mostUnknowns)
+      : estimator_(estimator), scan_(estimator.scan()), request_(request), element_(plannedElement(order)), budget_(budget),
+        mostUnknowns_(mostUnknowns)
   {
   }
 
@@ -33,18 +35,19 @@ public:
     const double left = std::sqrt(budget_ * budget_ - reserved * reserved);
     bool thinEnds = false;
     PlannedMesh best = refined(left, thinEnds, tuned::narrowestInterfaceCell);
-    const auto takeIfBetter = [&](PlannedMesh other) { return servesBetter(other, best, left) && (best = std::move(other), true); };
+    const auto takeIfBetter = [&](PlannedMesh other) {
+      return servesBetter(other, best, left) && (best = std::move(other), true);
+    };
     for (int side = 0; side < 2 * scan_.dim; ++side) thinEnds = thinEnds || wantsThinEnd(side);
     thinEnds = thinEnds && takeIfBetter(refined(left, true, tuned::narrowestInterfaceCell));
     if (std::any_of(scan_.axes.begin(), scan_.axes.end(), [](const AxisScan &axis) { return !axis.interfaces.empty(); }))
-      takeIfBetter(refined(left, thinEnds, tuned::narrowestNeededCell));
+      takeIfBetter(refined(left, thinEnds, scan_.dim == 2 ? tuned::narrowestNeededCell2D : tuned::narrowestNeededCell3D));
     return best;
   }
 
-  /// Gives a further cell to the side that reflects most, until all together meet their share.
-  void addPml(PlannedMesh &mesh, bool keepGivenCells = true) const
+  /// Gives a further cell to the side that reflects most, until all together have the wanted error.
+  void addPml(PlannedMesh &mesh, double wanted, bool keepGivenCells = true) const
   {
-    const double wanted = tuned::pmlShare * budget_;
     const auto given = [&](int side) { return keepGivenCells ? std::max<PetscInt>(scan_.sides[side].pmlCells, 0) : 0; };
     std::array<double, sidesOfBox> errors{};
     const auto design = [&](int side, int cells) {
@@ -78,7 +81,14 @@ private:
   {
     Layout layout{element_.element(), std::move(grid), {}, true};
     const ErrorParts errors = estimator_.inDomain(layout, element_);
-    return {std::move(layout), errors};
+    Point coarseCells{};
+    for (int axis = 0; axis < scan_.dim; ++axis) {
+      const std::vector<double> phases = zonePhases(scan_.axes[axis], layout.grid[axis]);
+      for (std::size_t i = 0; i < phases.size(); ++i)
+        coarseCells[axis] += layout.grid[axis].zones[i].cells *
+                             std::max(phases[i] / tuned::steepestOnGraded, layout.element.order / tuned::widestOnGraded);
+    }
+    return {std::move(layout), errors, coarseCells};
   }
 
   /// The longest cell of the coarsest mesh. Cells much longer than others slow the smoother.
@@ -155,7 +165,13 @@ double PlannedMesh::cost() const
   for (const GridAxis &line : layout.grid)
     for (std::size_t i = 1; i < line.zones.size(); ++i)
       ratio = std::max({ratio, line.zones[i].size / line.zones[i - 1].size, line.zones[i - 1].size / line.zones[i].size});
-  return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1) * std::sqrt(ratio / tuned::freeCellRatio);
+  // The coarse level keeps every node across a PML.
+  double coarse = 1;
+  for (std::size_t axis = 0; axis < layout.grid.size(); ++axis)
+    coarse *= coarseCells[axis] +
+              static_cast<double>(layout.pml[2 * axis].size() + layout.pml[2 * axis + 1].size()) * layout.element.order + 1;
+  return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1) * ratio / tuned::freeCellRatio +
+         coarse * (layout.grid.size() == 2 ? tuned::costOfCoarse2D : coarse / tuned::coarseAsDearAsFine3D);
 }
 
 FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }
@@ -181,21 +197,24 @@ PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, dou
     domains.push_back(OrderPlanner(estimator, request, order, budget, mostUnknowns).domain(0));
   std::sort(domains.begin(), domains.end(), [](const PlannedMesh &a, const PlannedMesh &b) { return a.cost() < b.cost(); });
   std::optional<PlannedMesh> best;
-  for (PlannedMesh &mesh : domains) {
-    // A PML only adds to the error and the cost.
-    if (best && !servesBetter(mesh, *best, budget)) continue;
-    if (hasPml) {
-      const OrderPlanner planner(estimator, request, mesh.layout.element.order, budget, mostUnknowns);
-      planner.addPml(mesh);
-      if (mesh.errors.total() > budget) {
+  for (const PlannedMesh &domain : domains) {
+    const OrderPlanner planner(estimator, request, domain.layout.element.order, budget, mostUnknowns);
+    std::optional<double> lastUnknowns;
+    for (const double share : tuned::pmlShares) {
+      PlannedMesh mesh = domain;
+      // A PML only adds to the error and the cost.
+      if (best && !servesBetter(mesh, *best, budget)) break;
+      if (hasPml) planner.addPml(mesh, share * budget);
+      if (std::exchange(lastUnknowns, mesh.unknowns()) == mesh.unknowns()) break;
+      if (hasPml && mesh.errors.total() > budget) {
         // The PML keeps its cells, whatever those beside it become.
         const PlannedMesh first = mesh;
-        mesh = planner.domain(std::min(first.errors[PETSC_SHIFTTG_ERROR_PML], tuned::pmlShare * budget));
+        mesh = planner.domain(std::min(first.errors[PETSC_SHIFTTG_ERROR_PML], share * budget));
         mesh.layout.pml = first.layout.pml;
         mesh.errors[PETSC_SHIFTTG_ERROR_PML] = first.errors[PETSC_SHIFTTG_ERROR_PML];
       }
+      if (!best || servesBetter(mesh, *best, budget)) best = mesh;
     }
-    if (!best || servesBetter(mesh, *best, budget)) best = mesh;
   }
   return best.value();
 }
@@ -211,7 +230,7 @@ PlannedMesh finerMesh(const Estimator &estimator, const Layout &layout, double e
     }
   const MeshRequest none;
   double unlimited = HUGE_VAL;
-  OrderPlanner(estimator, none, order, tuned::finerPmlShare * std::min(error, 1.0) / tuned::pmlShare, unlimited).addPml(finer, false);
+  OrderPlanner(estimator, none, order, error, unlimited).addPml(finer, tuned::finerPmlShare * std::min(error, 1.0), false);
   return finer;
 }
 

@@ -16,6 +16,7 @@ struct MeshRequest {
 struct PlannedMesh {
   Layout layout;
   ErrorParts errors;
+  Point coarseCells{}; ///< of the domain, roughly
 
   /// With its PMLs.
   [[nodiscard]] Grid grid() const;

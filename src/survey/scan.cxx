@@ -135,8 +135,10 @@ private:
     std::sort(jumps.begin(), jumps.end());
     const std::size_t line = jumps[jumps.size() / 2].second;
     const Values &before = at(line, run.first), &after = at(line, run.last);
-    FlatInterface interface{0, 0, std::max(before.wavenumber, after.wavenumber), std::log(after.wavenumber / before.wavenumber),
-                            after.logDensity - before.logDensity};
+    FlatInterface interface {
+      0, 0, std::max(before.wavenumber, after.wavenumber), std::log(after.wavenumber / before.wavenumber),
+          after.logDensity - before.logDensity
+    };
     double from = position(run.first), to = position(run.last);
     constexpr int parts = 256, zooms = 4;
     for (int zoom = 0; zoom < zooms; ++zoom) {
@@ -236,7 +238,8 @@ double steepestMode(const std::vector<double> &k, double length, std::array<bool
 void addReflectors(Scan &scan, int axis)
 {
   const std::vector<FlatInterface> &all = scan.axes[axis].interfaces;
-  const auto strongest = std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.reflection() < b.reflection(); });
+  const auto strongest =
+      std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.reflection() < b.reflection(); });
   for (auto interface = all.begin(); interface != all.end(); ++interface) {
     // Oblique waves feel the jump of the wavenumber alone, and a ramp reflects less than a step.
     const double step = std::max(interface->reflection(), std::tanh(std::abs(interface->wavenumberJump) / 2));
@@ -246,11 +249,13 @@ void addReflectors(Scan &scan, int axis)
   const double k = std::sqrt(scan.kmin * scan.kmax);
   double squared = 0;
   for (const Octave &octave : scan.axes[axis].octaves)
-    if (octave.wavenumber > std::sqrt(2) * k) squared = M_PI * (octave.squaredMass / (4 * k * k) + octave.squaredLoad) / octave.wavenumber;
+    if (octave.wavenumber > std::sqrt(2) * k)
+      squared = M_PI * (octave.squaredMass / (4 * k * k) + octave.squaredLoad) / octave.wavenumber;
   scan.scattering = std::clamp(std::sqrt(squared), scan.scattering, 1.0);
   if (squared > 1e-12)
     for (const int quarters : {1, 3})
-      scan.reflectors.push_back({axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
+      scan.reflectors.push_back(
+          {axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
 }
 
 } // namespace
@@ -271,7 +276,8 @@ std::vector<Values> MediumProbe::at(const std::vector<Point> &points) const
     if (!own.empty()) medium.sampleAt(dim, own, samples);
     for (std::size_t i = 0; i < places.size(); ++i) {
       if (samples.wavenumber[i].real() == 0)
-        fail(PETSC_ERR_ARG_OUTOFRANGE, "A plan needs a positive wavenumber, and it is 0 at ", describe(dim, toPoint(dim, &own[dim * i])));
+        fail(PETSC_ERR_ARG_OUTOFRANGE, "A plan needs a positive wavenumber, and it is 0 at ",
+             describe(dim, toPoint(dim, &own[dim * i])));
       sums[places[i]] = samples.wavenumber[i].real();
       sums[places[i] + 1] = samples.wavenumber[i].imag();
       sums[places[i] + 2] = -std::log(samples.buoyancyAt(i));
@@ -313,8 +319,9 @@ Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(pr
 
 bool Scan::traps(int axis) const
 {
-  const auto mirrors = std::count_if(axes[axis].interfaces.begin(), axes[axis].interfaces.end(),
-                                     [](const FlatInterface &interface) { return interface.reflection() > tuned::trappingReflection; });
+  const auto mirrors =
+      std::count_if(axes[axis].interfaces.begin(), axes[axis].interfaces.end(),
+                    [](const FlatInterface &interface) { return interface.reflection() > tuned::trappingReflection; });
   return mirrors + std::abs(sides[2 * axis].mirror()) + std::abs(sides[2 * axis + 1].mirror()) >= 2;
 }
 

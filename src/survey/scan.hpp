@@ -58,6 +58,7 @@ struct Octave {
 struct Reflector {
   int axis;
   double position, reflection;
+  bool isReal = true; ///< or it stands for the turning point of one wave
 };
 
 struct AxisScan {
@@ -67,6 +68,13 @@ struct AxisScan {
   std::vector<Octave> octaves;
   double steepest = 0; ///< no wave has a larger wavenumber along this axis: theory (12.2)
 
+  /// Whether the medium has more along it than flat interfaces.
+  [[nodiscard]] bool hasDetail() const
+  {
+    return std::any_of(octaves.begin(), octaves.end(), [](const Octave &octave) {
+      return octave.squaredMass / std::pow(octave.wavenumber, 3) + octave.squaredLoad / octave.wavenumber > 1e-18;
+    });
+  }
   [[nodiscard]] double leastAt(int end) const { return end ? least.back() : least.front(); }
   [[nodiscard]] double largestAt(int end) const { return end ? largest.back() : largest.front(); }
 };

@@ -10,7 +10,8 @@ namespace
 int cellCount(double cells, int axis)
 {
   if (!(cells < 1 << 26))
-    fail(PETSC_ERR_MEM, "The box would have ", cells, " cells along ", "xyz"[axis], ", beyond any amount of memory; check the units");
+    fail(PETSC_ERR_MEM, "The box would have ", cells, " cells along ", "xyz"[axis],
+         ", beyond any amount of memory; check the units");
   return std::max(static_cast<int>(std::ceil(cells - 1e-9)), 1);
 }
 
@@ -19,7 +20,8 @@ class SlabDivider
 {
 public:
   SlabDivider(const Slab &slab, int axis)
-      : density_(slab.wavenumbers), length_(slab.to - slab.from), part_(length_ / static_cast<double>(density_.size())), axis_(axis)
+      : density_(slab.wavenumbers), length_(slab.to - slab.from), part_(length_ / static_cast<double>(density_.size())),
+        axis_(axis)
   {
   }
 
@@ -48,7 +50,8 @@ public:
 private:
   static double reach(const std::vector<Zone> &zones)
   {
-    return std::accumulate(zones.begin(), zones.end(), 0.0, [](double sum, const Zone &zone) { return sum + zone.cells * zone.size; });
+    return std::accumulate(zones.begin(), zones.end(), 0.0,
+                           [](double sum, const Zone &zone) { return sum + zone.cells * zone.size; });
   }
 
   /// Runs of cells from the slab's start, each `share` of what the medium in it allows.
@@ -146,8 +149,9 @@ GridAxis gradedAxis(const Scan &scan, int axis, const Fineness &fineness)
   }
   for (const Slab &slab : slabs)
     for (const Zone &zone : SlabDivider(slab, axis).zones()) line.zones.push_back(zone);
-  cellCount(std::accumulate(line.zones.begin(), line.zones.end(), 0.0, [](double sum, const Zone &zone) { return sum + zone.cells; }),
-            axis);
+  cellCount(
+      std::accumulate(line.zones.begin(), line.zones.end(), 0.0, [](double sum, const Zone &zone) { return sum + zone.cells; }),
+      axis);
   classify(scan.axes[axis], line);
   return line;
 }

@@ -59,6 +59,8 @@ constexpr double spectrumRatio = 1.26;
 constexpr int rayLayers = 16;
 /// The cosine at which the waves of a wholly uneven medium meet it. Safe from 0.6 to 1.
 constexpr double scatteredCosine = 0.8;
+/// The factor on a reflected wave's echo, since the waves themselves may cancel at the receivers. Safe from 1.5 to 3.
+constexpr double reflectedMargin = 2;
 /// The share of a field that a wholly scattering medium sends along it. Safe from 0.1 to 0.4.
 constexpr double diffuseShare = 0.2;
 /// The tangent of that wave's angle. Safe from 0.2 to 0.4.
@@ -71,8 +73,9 @@ constexpr double evanescentShare = 0.3;
 constexpr double nearestDecay = 1.3;
 /// The radians along the box from which the sides' echoes add as squares. Safe from 10 to 40.
 constexpr double incoherentPhase = 20;
-/// The share of the error that it may take. Safe from 0.5 to 0.7.
-constexpr double pmlShare = 0.6;
+/// The shares of the error that are tried for it: a cell less may be worth a finer domain. The range is a factor on both.
+/// Safe from 0.8 to 1.1.
+constexpr std::array<double, 2> pmlShares{0.5, 0.8};
 /// The most nodes across it. Safe from 32 to 64.
 constexpr int mostPlannedPmlNodes = 40;
 
@@ -86,10 +89,12 @@ constexpr double gradingPays = 0.9;
 constexpr double sameCellSize = 0.03;
 /// An interface gets a cell of its own if that is at least this share of those beside it. Safe from 0.2 to 0.4.
 constexpr double narrowestInterfaceCell = 0.25;
-/// Or at least this share, where the error needs it. Safe from 0.02 to 0.05.
-constexpr double narrowestNeededCell = 0.025;
-/// The iterations grow as the root of a cell's ratio to its neighbour beyond this one. Safe from 3 to 8.
-constexpr double freeCellRatio = 4;
+/// Or at least this share where the error needs it, in 2D. Safe from 0.02 to 0.05.
+constexpr double narrowestNeededCell2D = 0.025;
+/// The same in 3D, where no cheap factorisation helps out. Safe from 0.08 to 0.15.
+constexpr double narrowestNeededCell3D = 0.1;
+/// The iterations grow as a cell's ratio to its neighbour beyond this one. Safe from 4 to 8.
+constexpr double freeCellRatio = 5;
 /// The ratio of the phases in zones that are coarsened alike. Safe from 1.15 to 1.4.
 constexpr double kindRatio = 1.26;
 /// Zones that are finer by more than so many of these ratios are all coarsened alike. Safe from 5 to 7.
@@ -113,6 +118,10 @@ constexpr double narrowestStopBand = 0.05;
 constexpr double driftProbe = 0.93;
 /// The share of the error within a cell that a wave has wherever the receivers are. Safe from 0.25 to 0.5.
 constexpr double shapeAnywhere = 0.35;
+/// The least of that error at a point, such as a node, over its mean in the cell. Safe from 0.5 to 1.
+constexpr double leastShapeWeight = 0.7;
+/// The share of the waves' errors that is spared where a medium bends them out of its slowest part. Safe from 0.3 to 0.5.
+constexpr double sparedByBending = 0.4;
 /// The cosine to each axis that stands for waves in all directions. Safe from 0.8 to 1.
 constexpr double anyDirection = 0.85;
 /// The weight of a wave along each axis in a wholly uneven medium. Safe from 0.3 to 0.7.
@@ -133,8 +142,8 @@ constexpr double detailScatter = 0.06;
 constexpr double detailDelay = 0.7;
 /// That of its ripple. Safe from 9 to 36.
 constexpr double detailRipple = 18;
-/// The factor on what a cell misses of an interface inside it. Safe from 0.03 to 0.1.
-constexpr double interfaceError = 0.05;
+/// The factor on what a cell misses of an interface inside it. Safe from 0.06 to 0.2.
+constexpr double interfaceError = 0.1;
 /// The error at the receivers for each unit of relative residual. Safe from 3 to 10.
 constexpr double errorPerResidual = 5;
 
@@ -168,7 +177,12 @@ constexpr double longestPlanStep = 0.7;
 /// The largest. Safe from 0.96 to 0.99.
 constexpr double shortestPlanStep = 0.98;
 /// The time of a solve for each unknown, by order; the range is a factor on them all. Safe from 0.5 to 2.
-constexpr std::array<double, 8> costOfUnknown{1.3, 1.2, 1.2, 1.3, 1.0, 1.1, 1.2, 1.3};
+constexpr std::array<double, 8> costOfUnknown{1.3, 1.2, 1.2, 1.3, 1.0, 1.25, 1.4, 1.5};
+/// That for each unknown of a 2D coarse level. Safe from 1 to 4.
+constexpr double costOfCoarse2D = 2;
+/// The size from which a 3D coarse level, whose factors cost its square, takes longer for each unknown than the fine one.
+/// Safe from 8000 to 30000.
+constexpr double coarseAsDearAsFine3D = 15000;
 /// The first order with Lobatto's points, whose product is then much cheaper than the blended one. Safe from 4 to 6.
 constexpr int firstLobattoOrder = 5;
 /// Where no mesh meets the accuracy, half the error is worth 2 to this power of the cost. Safe from 1.5 to 3.

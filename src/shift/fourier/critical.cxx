@@ -39,7 +39,8 @@ public:
   [[nodiscard]] std::string rangeWarning(double /*kmin*/, double kmax, const ShiftContext &context) const override
   {
     if (context.order > highestAnalysedOrder)
-      return text("Fourier analysis covers orders 1 to ", highestAnalysedOrder, "; order ", context.order, " gets the shift of the highest");
+      return text("Fourier analysis covers orders 1 to ", highestAnalysedOrder, "; order ", context.order,
+                  " gets the shift of the highest");
     if (kmax > 0 && !node(context, static_cast<int>(std::floor(tablePosition(kmax, context)))))
       return text("Fourier analysis finds that the twogrid diverges at k h = ", kmax * context.cellSize,
                   " even with the shift k^2, which it then takes; refine the mesh or lower -pc_shifttg_damping");

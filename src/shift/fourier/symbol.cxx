@@ -88,8 +88,8 @@ Twogrid paperTwogrid(int dim, int order, int steps, double damping)
 Twogrid matchedTwogrid(int dim, int order, int ratio, double kh, const SmootherRequest &request)
 {
   const double size = ratio;
-  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, FiniteElement{order}, Point{size, size, size})](const Phase &phase,
-                                                                                                              Complex lambda) {
+  const auto coarseSymbol = [=, matcher = std::make_shared<CellMatcher>(dim, FiniteElement{order}, Point{size, size, size})](
+                                const Phase &phase, Complex lambda) {
     CellMeans means{{}, std::pow(size, dim) * lambda};
     std::fill_n(means.metric.begin(), dim, std::pow(size, dim - 2));
     return (*matcher)(means).stencil.symbol(dim, phase);

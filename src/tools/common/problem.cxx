@@ -97,7 +97,8 @@ double Problem::largestWavenumber(std::size_t frequency, double slowest, double 
 MediumFields Problem::fieldsAt(std::size_t frequency) const
 {
   const bool physical = options_.physical();
-  return {medium_.get(), physical ? 2 * PETSC_PI * frequencies_.at(frequency) : kmax_ / medium_->velocity().extremes().max, physical};
+  return {medium_.get(), physical ? 2 * PETSC_PI * frequencies_.at(frequency) : kmax_ / medium_->velocity().extremes().max,
+          physical};
 }
 
 bool Problem::hasAbsorbingSide() const
@@ -222,8 +223,8 @@ OwnedMat Problem::createFinerOperator(Mat A)
   check(PetscShiftTGGetAvailableMemory(comm_, &available));
   OwnedMat finer;
   if (bytes > available || unknowns > PETSC_MAX_INT) {
-    warn(comm_, text("-measure_error is left out: its ", io::roundedText(unknowns, 3), " unknowns need at least ", io::bytesText(bytes),
-                     " of memory, and ", io::bytesText(available), " is available"));
+    warn(comm_, text("-measure_error is left out: its ", io::roundedText(unknowns, 3), " unknowns need at least ",
+                     io::bytesText(bytes), " of memory, and ", io::bytesText(available), " is available"));
     return finer;
   }
   if (mesh_) check(MatCreateShiftTGPlex(mesh_->dm(), order(), chosen().refinements + 1, finer.out()));

@@ -79,7 +79,8 @@ public:
   /// A more accurate one, after which A must not be used. Null, with a warning, if memory is short. Collective.
   OwnedMat createFinerOperator(Mat A);
   /// The field of one source at some points, and NaN outside a mesh. `finer` says which operator A is. Collective.
-  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const;
+  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u,
+                                                const std::vector<double> &points) const;
   /// Sets b to one right-hand side. Collective.
   void load(Mat A, std::size_t source, Vec b) const;
   /// Adds the incident wave to a scattered field. Collective.

@@ -39,22 +39,26 @@ void Problem::describeToPlan(std::size_t frequency, Choice &choice)
     const io::Extremes velocity = medium_->velocity().extremes();
     choice.uniformWavenumber = mesh_->hasCellsOutsideRegions() ? largestWavenumber(frequency, velocity.min, velocity.max) : 0;
     for (const MaterialChoice &material : options_.materials)
-      if (const PetscScalar k = fields.physical ? fields.factor / material.value : material.value; k.real() > choice.uniformWavenumber.real())
+      if (const PetscScalar k = fields.physical ? fields.factor / material.value : material.value;
+          k.real() > choice.uniformWavenumber.real())
         choice.uniformWavenumber = k;
     const auto uniform = [](PetscInt, PetscInt count, const PetscReal[], PetscScalar values[], void *k) {
       std::fill_n(values, count, *static_cast<const PetscScalar *>(k));
       return PETSC_SUCCESS;
     };
-    check(PetscShiftTGPlanSetMedium(plan, uniform, nullptr, nullptr, &choice.uniformWavenumber, Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}.data()));
+    check(PetscShiftTGPlanSetMedium(plan, uniform, nullptr, nullptr, &choice.uniformWavenumber,
+                                    Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}.data()));
   }
   for (int side = 0; side < 2 * box.dim; ++side) {
     const BoundaryKind kind = mesh_ ? options_.defaultBoundary : sidesOf(options_, box).at(side);
     const PetscInt cells = options_.planned() ? options_.pmlCells.value_or(PETSC_DECIDE) : PETSC_DECIDE;
-    check(PetscShiftTGPlanSetSide(plan, librarySideName(side).c_str(), operatorBoundary(kind), kind == BoundaryKind::Pml ? cells : 0));
+    check(PetscShiftTGPlanSetSide(plan, librarySideName(side).c_str(), operatorBoundary(kind),
+                                  kind == BoundaryKind::Pml ? cells : 0));
   }
   const auto count = [&](const std::vector<double> &points) { return static_cast<PetscInt>(points.size()) / box.dim; };
-  check(PetscShiftTGPlanSetSurvey(plan, count(sources_), sources_.data(), options_.sourceKind() == SourceType::Point ? 0 : gaussianWidth(box),
-                                  count(receivers_), receivers_.data()));
+  check(PetscShiftTGPlanSetSurvey(plan, count(sources_), sources_.data(),
+                                  options_.sourceKind() == SourceType::Point ? 0 : gaussianWidth(box), count(receivers_),
+                                  receivers_.data()));
   check(PetscShiftTGPlanSetAccuracy(plan, options_.accuracy.value_or(PETSC_DECIDE)));
   if (options_.planned() && !mesh_) {
     const std::vector<PetscInt> cells = givenCells(options_, box);
@@ -116,7 +120,8 @@ double Problem::tolerance() const
 ErrorParts Problem::estimateError(Mat A, double residual) const
 {
   ErrorParts parts{};
-  check(PetscShiftTGPlanEstimateError(chosen().plan, options_.planned() && !mesh_ ? nullptr : A, residual, nullptr, parts.data()));
+  check(
+      PetscShiftTGPlanEstimateError(chosen().plan, options_.planned() && !mesh_ ? nullptr : A, residual, nullptr, parts.data()));
   return parts;
 }
 
@@ -147,7 +152,8 @@ std::pair<double, double> Problem::sizeOf(const Choice &choice, double finer) co
   }
   constexpr double beyondAnyMachine = 1e15, leastBytesAnUnknown = 100;
   PetscLogDouble bytes = leastBytesAnUnknown * unknowns;
-  if (unknowns < beyondAnyMachine) check(PetscShiftTGEstimateMemory(dim, choice.box.order, cells.data(), choice.box.kh / finer, &bytes));
+  if (unknowns < beyondAnyMachine)
+    check(PetscShiftTGEstimateMemory(dim, choice.box.order, cells.data(), choice.box.kh / finer, &bytes));
   return {bytes, unknowns};
 }
 
@@ -164,8 +170,8 @@ void Problem::requireMemory()
   const auto highest = std::max_element(frequencies_.begin(), frequencies_.end()) - frequencies_.begin();
   const auto [bytes, unknowns] = sizeOf(choose(static_cast<std::size_t>(highest)), 1);
   if (bytes + modelBytes > available)
-    fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ", io::bytesText(bytes + modelBytes),
-         " of memory, and ", io::bytesText(available), " is available; ",
+    fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ",
+         io::bytesText(bytes + modelBytes), " of memory, and ", io::bytesText(available), " is available; ",
          options_.physical() ? "check the unit of -model_spacing, lower -frequency" : "take a coarser mesh",
          options_.planned() ? ", raise -accuracy" : "", " or run on more hosts");
   if (unknowns > PETSC_MAX_INT)

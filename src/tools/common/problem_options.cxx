@@ -105,9 +105,12 @@ void readMesh(Options &options, ProblemOptions &problem)
 {
   options.section("The mesh");
   problem.dim = options.integer("-dim 2|3", "a 2D model is extruded in 3D (the model's)", {2, 3});
-  problem.accuracy = options.real("-accuracy E", "the relative error to accept: it chooses the order, mesh, PML and tolerance that\n"
-                                                 "                                    are not given (with -frequency, the mesh and PML of 0.01)", {1e-9, 0.5});
-  problem.order = options.integer("-order P", "of the elements, 1 to 8 (1, and 3 with -frequency and another mesh option)", {1, 8});
+  problem.accuracy = options.real("-accuracy E",
+                                  "the relative error to accept: it chooses the order, mesh, PML and tolerance that\n"
+                                  "                                    are not given (with -frequency, the mesh and PML of 0.01)",
+                                  {1e-9, 0.5});
+  problem.order =
+      options.integer("-order P", "of the elements, 1 to 8 (1, and 3 with -frequency and another mesh option)", {1, 8});
   problem.pointsPerWavelength = options.real("-points_per_wavelength N",
                                              "unknowns along the shortest wavelength (enough for a small phase error)", {2, 1e6});
   problem.level = options.integer("-level L", "or 2^L cells along the longest side", {1, 30});

@@ -115,7 +115,9 @@ private:
     check(MatShiftTGGetResolution(A_, &kh, &kmax));
     check(PetscShiftTGEstimatePhaseError(problem_.order(), kh, &phaseError));
     const double frequency = problem_.frequencies()[frequency_], radians = kmax * problem_.domain().longestSide();
-    figures() = {frequency, unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError, problem_.order()};
+    figures() = {
+        frequency,       unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError,
+        problem_.order()};
     if (problem_.options().planned() && !problem_.options().mesh) // the formula is that of Gauss points and equal cells
       figures().phaseError = problem_.estimateError(A_, 0)[PETSC_SHIFTTG_ERROR_PHASE];
     if (!problem_.options().adapt) {
@@ -262,12 +264,14 @@ private:
     const double accuracy = problem_.options().accuracy.value_or(HUGE_VAL), ofTolerance = parts[PETSC_SHIFTTG_ERROR_TOLERANCE];
     // The plan has warned of a mesh that misses it.
     if (error > accuracy && error * error - ofTolerance * ofTolerance <= accuracy * accuracy)
-      warn(comm_, text("an accuracy of ", accuracy, " is not met: the residual may leave an error of ", io::roundedText(ofTolerance, 2),
-                       optionText("-ksp_rtol") ? "; lower -ksp_rtol, or leave it out" : ""));
+      warn(comm_, text("an accuracy of ", accuracy, " is not met: the residual may leave an error of ",
+                       io::roundedText(ofTolerance, 2), optionText("-ksp_rtol") ? "; lower -ksp_rtol, or leave it out" : ""));
     if (!outputs_.measureError) return;
     progress_.update("solving on a finer mesh");
-    const double measured = figures().measuredError = measureError(problem_, A_, outputs_.shownSource, outputs_.totalField, toMeasure_);
-    if (measured > accuracy) warn(comm_, text("an accuracy of ", accuracy, " is not met: the measured error is ", io::roundedText(measured, 2)));
+    const double measured = figures().measuredError =
+        measureError(problem_, A_, outputs_.shownSource, outputs_.totalField, toMeasure_);
+    if (measured > accuracy)
+      warn(comm_, text("an accuracy of ", accuracy, " is not met: the measured error is ", io::roundedText(measured, 2)));
   }
 
   void benchmark()

@@ -24,7 +24,8 @@ std::string spelt(const Problem &problem, const OutputOptions &outputs, const st
   for (const io::ModelFile *file : problem.medium().files()) add(file->checksum());
   if (p.mesh) add(*p.mesh, meshVersion);
   for (const MaterialChoice &material : p.materials) add(material.region, material.value, material.density);
-  for (const std::vector<double> *list : {&problem.sources(), &problem.receivers(), &p.incidentDirection, &p.spacing, &p.extent}) {
+  for (const std::vector<double> *list :
+       {&problem.sources(), &problem.receivers(), &p.incidentDirection, &p.spacing, &p.extent}) {
     for (const double value : *list) add(value);
     add(';');
   }
@@ -43,9 +44,8 @@ io::SurveyIdentity identityOf(const Problem &problem, const OutputOptions &outpu
   // Format 1 knew a mesh by its date, and netCDF-4 and MATLAB 7.3 as HDF5.
   const std::string older =
       io::replaced(io::replaced(description, "netCDF, variable", "HDF5, dataset"), "MATLAB, variable", "HDF5, dataset");
-  return {
-      spelt(problem, outputs, description, mesh ? io::checksumOfFiles({*mesh}) : 0),
-      spelt(problem, outputs, older, mesh ? std::filesystem::last_write_time(*mesh).time_since_epoch().count() : 0)};
+  return {spelt(problem, outputs, description, mesh ? io::checksumOfFiles({*mesh}) : 0),
+          spelt(problem, outputs, older, mesh ? std::filesystem::last_write_time(*mesh).time_since_epoch().count() : 0)};
 }
 
 } // namespace shifttg::tools

@@ -22,7 +22,8 @@ double worstBand(std::vector<Comparison> points)
   for (auto first = points.begin(), last = first; first != points.end(); first = last) {
     double error = 0, value = 0;
     do error += last->squaredError, value += last->squaredValue;
-    while (++last != points.end() && (last->offset >= first->offset / 2 || last - first < fewestPoints || points.end() - last < fewestPoints));
+    while (++last != points.end() &&
+           (last->offset >= first->offset / 2 || last - first < fewestPoints || points.end() - last < fewestPoints));
     if (value > 0) worst = std::fmax(worst, std::sqrt(error / value));
   }
   return worst;
@@ -67,10 +68,12 @@ double measureError(Problem &problem, Mat A, std::size_t source, bool totalField
   std::vector<Comparison> compared;
   for (std::size_t i = 0; i < better.size(); ++i) {
     double offset = centre.empty() ? 1 : 0;
-    for (std::size_t axis = 0; axis < centre.size(); ++axis) offset = std::hypot(offset, points[i * centre.size() + axis] - centre[axis]);
+    for (std::size_t axis = 0; axis < centre.size(); ++axis)
+      offset = std::hypot(offset, points[i * centre.size() + axis] - centre[axis]);
     // The field on a point source is infinite.
     if (offset > 1e-9 * problem.domain().longestSide() || centre.empty())
-      if (std::isfinite(std::norm(better[i]))) compared.push_back({offset, std::norm(values[i] - better[i]), std::norm(better[i])});
+      if (std::isfinite(std::norm(better[i])))
+        compared.push_back({offset, std::norm(values[i] - better[i]), std::norm(better[i])});
   }
   return worstBand(std::move(compared));
 }

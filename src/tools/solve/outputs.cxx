@@ -79,7 +79,8 @@ OutputOptions readOutputOptions(Options &options)
   outputs.totalField =
       options.flag("-total_field", "add the incident wave to the scattered field in every output").value_or(false);
   outputs.report = options.string("-report FILE.json", "sizes, iterations, residual, error, times and memory");
-  outputs.measureError = options.flag("-measure_error", "solve again on a finer mesh, for the source of -output_source").value_or(false);
+  outputs.measureError =
+      options.flag("-measure_error", "solve again on a finer mesh, for the source of -output_source").value_or(false);
   outputs.benchmarkProducts = options.integer("-benchmark_apply N", "also time N products with the operator", {0}).value_or(0);
   outputs.resume =
       options.flag("-resume BOOL", "go on from the finished frequencies of an interrupted survey (true)").value_or(true);

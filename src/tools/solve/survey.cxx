@@ -58,7 +58,8 @@ io::Report reportOn(const FrequencyResult &result)
   report.setNumber("estimated_error", figures.estimatedError);
   if (!std::isnan(figures.estimatedError)) {
     io::Report parts;
-    for (std::size_t part = 0; part < figures.errorParts.size(); ++part) parts.setNumber(PetscShiftTGErrorParts[part], figures.errorParts.at(part));
+    for (std::size_t part = 0; part < figures.errorParts.size(); ++part)
+      parts.setNumber(PetscShiftTGErrorParts[part], figures.errorParts.at(part));
     report.setObject("error_parts", parts);
     report.setText("largest_error_part", PetscShiftTGErrorParts[largestPart(figures)]);
   }
@@ -69,9 +70,8 @@ io::Report reportOn(const FrequencyResult &result)
 } // namespace
 
 Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files)
-    : comm_(comm), problem_(problem), outputs_(outputs),
-      receivers_(problem.receivers()),
-      finished_(problem.frequencies().size()), results_(finished_.size())
+    : comm_(comm), problem_(problem), outputs_(outputs), receivers_(problem.receivers()), finished_(problem.frequencies().size()),
+      results_(finished_.size())
 {
   if (static_cast<std::size_t>(outputs.shownSource) >= problem.sourceCount())
     fail(PETSC_ERR_USER_INPUT, "-output_source is ", outputs.shownSource, ", but the sources are numbered from 0 to ",
@@ -182,7 +182,8 @@ FrequencyResult Survey::total() const
   all.files = outputs_.receiverData;
   for (const FrequencyResult &result : results_) {
     const io::FrequencyFigures &figures = result.entry.figures;
-    if (figures.unknowns >= worst.unknowns) worst.unknowns = figures.unknowns, worst.order = figures.order, worst.pmlUnknowns = figures.pmlUnknowns;
+    if (figures.unknowns >= worst.unknowns)
+      worst.unknowns = figures.unknowns, worst.order = figures.order, worst.pmlUnknowns = figures.pmlUnknowns;
     if (std::isnan(worst.estimatedError) || figures.estimatedError > worst.estimatedError)
       worst.estimatedError = figures.estimatedError, worst.errorParts = figures.errorParts;
     worst.measuredError = std::fmax(worst.measuredError, figures.measuredError);
@@ -220,15 +221,16 @@ void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double
 
 void Survey::describeError(const io::FrequencyFigures &figures) const
 {
-  constexpr std::array causes{"the phase", "the wave's shape within a cell", "the PML", "the near field", "the medium's detail",
-                              "the tolerance"};
+  constexpr std::array causes{
+      "the phase", "the wave's shape within a cell", "the PML", "the near field", "the medium's detail", "the tolerance"};
   if (std::isnan(figures.estimatedError)) return;
   const ProblemOptions &options = problem_.options();
   const auto line = [](const auto &...parts) { say(PETSC_COMM_SELF, text(parts...)); };
   line("Accuracy  estimated error ", figures.estimatedError < 1 ? percentText(figures.estimatedError) : "over 100%",
        receivers_.empty() ? "" : " at the receivers", ", most of it from ", causes.at(largestPart(figures)),
        !options.accuracy && figures.estimatedError > 0.02 ? "; -accuracy E asks for less" : "");
-  if (!std::isnan(figures.measuredError)) line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
+  if (!std::isnan(figures.measuredError))
+    line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
   if (options.physical() && problem_.hasAbsorbingSide())
     line("          absorbing sides reflect oblique waves on top of that", options.mesh ? "" : "; -bc pml does not");
 }
