@@ -93,7 +93,7 @@ private:
     });
   }
 
-  /// Replaces the one cell along an axis by the PML's chain: theory (8.8).
+  /// Replaces the one cell along an axis by the PML's chain: theory (8.7).
   void unfoldChain(const Patch &patch, int axis, double ratio, std::vector<Scalar> &pairs)
   {
     const GradedPml &pml = pmlOf(patch, axis);

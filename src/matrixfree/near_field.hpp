@@ -1,4 +1,4 @@
-// What a graded grid misses of the field close to a point source: theory section 10.
+// What a graded grid misses of the field close to a point source: theory (12.9).
 #pragma once
 
 #include "matrixfree/discretization.hpp"

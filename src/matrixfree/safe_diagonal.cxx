@@ -76,7 +76,7 @@ private:
   Variation variation_ = Variation::PerPatch;
 };
 
-/// The stiffness's own diagonal, with a margin where a PML turns its axes apart: theory (8.9).
+/// The stiffness's own diagonal, with a margin where a PML turns its axes apart: theory (8.8).
 void addOwnDiagonals(TermSource &terms, Integrator &integrator, std::size_t b, double pmlMargin, std::vector<Scalar> &sums)
 {
   std::array<std::vector<Scalar>, 3> parts;

@@ -27,7 +27,7 @@ LineOperator interpolationLine(int fineCells, int fineOrder, int coarseCells, in
   return line;
 }
 
-/// Theory (3.3) along one axis.
+/// Theory (3.6) along one axis.
 LineOperator projectionLine(int fineCells, int order, int coarseCells)
 {
   const Lagrange &basis = Lagrange::ofOrder(order);

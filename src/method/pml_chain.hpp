@@ -1,4 +1,4 @@
-// A graded PML's matrices across it as a chain of masses and springs, which a Q1 coarse level can hold exactly: theory (8.7).
+// A graded PML's matrices across it as a chain of masses and springs, which a Q1 coarse level can hold exactly: theory (8.6).
 #pragma once
 
 #include "support/basis.hpp"

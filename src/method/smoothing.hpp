@@ -78,7 +78,7 @@ inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, c
   return sum * (largest / aligned * (1 + pmlMargin * (sizes / aligned - 1)));
 }
 
-/// The sum of the axes' diagonals, lengthened as they turn apart: theory (8.9).
+/// The sum of the axes' diagonals, lengthened as they turn apart: theory (8.8).
 inline Scalar withPmlMargin(const std::array<Scalar, 3> &parts, double pmlMargin)
 {
   const Scalar sum = parts[0] + parts[1] + parts[2];

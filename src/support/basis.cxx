@@ -11,7 +11,7 @@ namespace shifttg
 namespace
 {
 
-/// The zeros of theory (9.1), by Newton's method from those of the Chebyshev polynomials that are combined alike.
+/// The zeros of theory (9.4), by Newton's method from those of the Chebyshev polynomials that are combined alike.
 std::vector<double> blendedPoints(int order, double lumping)
 {
   std::vector<double> points(order + 1, 0.5);

@@ -35,7 +35,7 @@ private:
 /// In the order of MatShiftTGQuadratureType.
 enum class Rule : std::uint8_t { Gauss, Blended, Lobatto };
 
-/// Q_p, integrated with p + 1 points along each axis: theory (9.1).
+/// Q_p, integrated with p + 1 points along each axis: theory (9.4).
 struct FiniteElement {
   int order;
   Rule rule = Rule::Gauss;

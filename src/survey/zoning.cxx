@@ -35,7 +35,7 @@ public:
     if (cells > tuned::gradingPays * equal) return {{equal, length_ / equal}};
     // What rounding leaves over is shared by all cells.
     double low = 0, high = 1;
-    for (int halving = 0; halving < 12; ++halving)
+    for (int halving = 0; halving < 30; ++halving)
       (reach(march(cells, run, (low + high) / 2)) < length_ ? low : high) = (low + high) / 2;
     const std::vector<Zone> found = march(cells, run, high);
     std::vector<Zone> merged;

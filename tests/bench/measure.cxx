@@ -47,14 +47,14 @@ double setUpStockMultigrid(KSP ksp, Mat A)
 {
   Discretization &discretization = discretizationOf(A);
   const auto &fine = discretization.space();
-  const auto coarse = std::make_shared<const Space>(fine->sharedTopology(), fine->order(),
+  const auto coarse = std::make_shared<const Space>(fine->sharedTopology(), fine->element(),
                                                     [](const Patch &patch, int axis) { return patch.cells[axis] / 2; });
   OwnedMat plain, P;
   check(MatShiftTGAssemble(A, plain.out()));
   const OwnedMat shifted = toAij(assembleOperator(fine, *shiftedCoefficients(discretization, fine, *makeShift(commOf(A), {}))));
   const double probing = timed([&] {
     Halo<double> halo(fine);
-    P = Transfer<double>(fine, halo, {}, coarse, {}).assemble();
+    P = Transfer<double>(fine, halo, {}, coarse, {}, false).assemble();
   });
   PC pc = nullptr;
   check(PetscOptionsInsertString(nullptr,

@@ -99,6 +99,13 @@ def test_point_source_is_focused_whatever_the_solver(example):
     assert ours["amplitude behind the lens"] > 1.5 * abs(hankel1(0, 60 * 0.8)) / 4
 
 
+def test_accuracy_gives_the_layered_answer(example):
+    result = example("accuracy")
+    assert result["estimated error"] <= 0.01
+    # From the wavenumber integration of tests/solve/layered.py.
+    assert [result["near amplitude"], result["far amplitude"]] == pytest.approx([0.26699, 0.057284], rel=0.01)
+
+
 def test_scattering_matches_its_series(example, tmp_path):
     k, inside, density, radius, n = 80, 110, 1.5, 0.15, np.arange(-40, 41)
     flux, value = inside / density * jvp(n, inside * radius), k * jv(n, inside * radius)

@@ -1,6 +1,7 @@
 // The parts of matching by cell, of the smoother and of the rule for coarsening, on seeded random inputs.
 #include "method/cell_matching.hpp"
 #include "method/coarsening.hpp"
+#include "method/dispersion.hpp"
 #include "method/hourglass.hpp"
 #include "method/smoothing.hpp"
 #include "method/straightening.hpp"
@@ -34,11 +35,11 @@ void repeatedly(Body body)
 }
 
 /// The cosine of the phase of a 1-D cell, by Gaussian elimination of its inner nodes.
-double cosineOfCell(int order, double kh)
+double cosineOfCell(int order, double kh, Rule points = Rule::Gauss)
 {
   const Lagrange &basis = Lagrange::ofOrder(order);
-  const Quadrature rule = gaussRule(order + 1);
-  std::array<std::array<double, 4>, 4> cell{};
+  const Quadrature rule = FiniteElement{order, points}.quadrature();
+  std::array<std::array<double, maxOrder + 1>, maxOrder + 1> cell{};
   for (int i = 0; i <= order; ++i)
     for (int j = 0; j <= order; ++j)
       for (int q = 0; q <= order; ++q) {
@@ -55,9 +56,16 @@ double cosineOfCell(int order, double kh)
 
 void finePhaseIsThatOfTheElement(int, int order)
 {
-  const double kh = between(0.01, 0.9 * order), phase = numericalPhase(order, kh);
-  expectBelow(std::abs(std::cos(phase) - cosineOfCell(order, kh)), 1e-11, "Q", order, " at kh = ", kh, ": the error of (4.5)");
-  expectBelow(std::abs(phase / kh - 1), 0.05, "Q", order, " at kh = ", kh, ": the distance from the nearest branch");
+  for (const int p : {order, order + 3, std::min(order + 6, maxOrder)})
+    for (const Rule rule : {Rule::Gauss, Rule::Blended, Rule::Lobatto}) {
+      const double kh = between(0.01, 0.9 * p), phase = Dispersion({p, rule}).phase(kh);
+      // A stop band has no real phase.
+      expectBelow(std::abs(std::cos(phase) - std::clamp(cosineOfCell(p, kh, rule), -1.0, 1.0)), 1e-9, "Q", p, " at kh = ", kh, ": the error of (4.5)");
+      expectBelow(std::abs(phase / kh - 1), 0.05, "Q", p, " at kh = ", kh, ": the distance from the nearest branch");
+    }
+  const auto drift = [&](Rule rule) { return Dispersion({order, rule}).phase(0.2 * order) / (0.2 * order) - 1; };
+  expectBelow(std::abs(order * drift(Rule::Lobatto) / drift(Rule::Gauss) + 1), 0.03, "Q", order, ": Lobatto's drift beside Gauss's");
+  expectBelow(std::abs(drift(Rule::Blended) / drift(Rule::Gauss)), 0.02, "Q", order, ": the blended drift over Gauss's");
   PetscReal estimate = 0;
   const double small = 0.1 * order;
   check(PetscShiftTGEstimatePhaseError(order, small, &estimate));
@@ -91,7 +99,7 @@ void symbolVanishesOnTheFineWave(int dim, int order)
     phase[a] = std::copysign(ratio[a] * std::acos(cosineOfCell(order, exact / ratio[a])), exact);
   }
   const CellMeans means = meansOfBox(dim, sides);
-  const CellStencil matched = CellMatcher(dim, order, ratio)(means).stencil;
+  const CellStencil matched = CellMatcher(dim, {order}, ratio)(means).stencil;
   const double error = wavelengthError(dim, matched, phase);
   expectBelow(error, 3e-4, dim, "D Q", order, " at a phase of ", size, ": the error in the coarse wavelength");
   const CellStencil galerkin = blendedCell(dim, means, {galerkinBlend, galerkinBlend, galerkinBlend});
@@ -106,7 +114,7 @@ void correctionHasTheRightSize(int dim, int)
   const CellMeans means = meansOfBox(dim, {size, size, size});
   double fine = means.mass.real() * (off * off - 1); // Q3 on the same cells is as good as exact
   for (int a = 0; a < dim; ++a) fine *= std::pow(std::sin(phase[a] / 2) / (phase[a] / 2), 4);
-  const Scalar coarse = CellMatcher(dim, 3, {1, 1, 1})(means).stencil.symbol(dim, phase);
+  const Scalar coarse = CellMatcher(dim, {3}, {1, 1, 1})(means).stencil.symbol(dim, phase);
   expectBelow(std::abs(1.0 - fine / coarse), size * size / 8, dim, "D at a phase of ", size, ": what the correction leaves");
 }
 
@@ -121,7 +129,7 @@ void constantsAreExact(int dim, int order)
     means.mass *= stretch;
     for (int a = 0; a < dim; ++a) means.metric[a] *= a == 0 ? 1.0 / stretch : stretch;
   }
-  const CellStencil cell = CellMatcher(dim, order, 1.0 / order * randomPoint(dim, 2, 4))(means).stencil;
+  const CellStencil cell = CellMatcher(dim, {order}, 1.0 / order * randomPoint(dim, 2, 4))(means).stencil;
   const int corners = 1 << dim;
   const Point phase = randomPoint(dim, -3, 3);
   Scalar onConstant, onWave;
@@ -146,7 +154,7 @@ void linearFunctionsKeepTheirEnergy(int dim, int order)
   const StraightenedCell straight(dim, cell, {1, 1, 1}, {});
   CellMeans means{};
   std::copy(straight.metric().begin(), straight.metric().end(), means.metric.begin());
-  const CellStencil stencil = CellMatcher(dim, order, {2, 2, 2})(means).stencil;
+  const CellStencil stencil = CellMatcher(dim, {order}, {2, 2, 2})(means).stencil;
   CornerMatrix matrix{};
   for (int i = 0; i < corners; ++i)
     for (int j = i; j < corners; ++j) matrix[i * corners + j] = stencil.entry(dim, i, j);
@@ -196,7 +204,7 @@ void polynomialIsChebyshevs(int dim, int order)
 
 void smootherDampsWhatTheCoarseLevelMisses(int dim, int order)
 {
-  const LevelFacts facts = factsOfCubes(dim, order, between(2, 6) / order, between(0.1, 2.4));
+  const LevelFacts facts = factsOfCubes(dim, {order}, between(2, 6) / order, between(0.1, 2.4));
   // The symbol of Q1 is largest on the wave that alternates along one axis.
   if (order == 1) expectBelow(std::abs(facts.largest - 1.5), 1e-6, dim, "D: the error of (7.3)");
   std::vector<double> weights;

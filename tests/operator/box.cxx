@@ -104,7 +104,7 @@ void samplesAndNodesAreExact()
 void refusesBadInput()
 {
   expectError([] { unitBox(4, 1, 4); }, "dimension must be 2 or 3");
-  expectError([] { unitBox(2, 4, 4); }, "order must be 1, 2 or 3");
+  expectError([] { unitBox(2, 9, 4); }, "order must be from 1 to 8");
   expectError([] { unitBox(2, 1, 0); }, "cells along x");
   const OwnedMat A = unitBox(2, 1, 32);
   expectError([&] { return MatShiftTGSetUp(A); }, "has no wavenumber");

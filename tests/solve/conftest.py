@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "io"))
+sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parent.parent / "io")]
 
 
 @pytest.fixture

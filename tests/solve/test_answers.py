@@ -95,7 +95,8 @@ def test_a_bed_between_the_gauss_points_counts(solve, tmp_path, difference, opti
 
 @pytest.mark.parametrize("options, k, density", [
     ("-kmax 30+2i -order 3 -level 5 -source_type point", 30 + 2j, 1),
-    ("-frequency 6 -velocity 1.25 -model_extent 1,1 -quality 20 -density 2.5", 2 * np.pi * 6 / 1.25 * (1 + 1j / 40), 2.5),
+    ("-frequency 6 -velocity 1.25 -model_extent 1,1 -quality 20 -density 2.5 -accuracy 0.004",
+     2 * np.pi * 6 / 1.25 * (1 + 1j / 40), 2.5),
 ])
 def test_attenuation_and_density(solve, difference, options, k, density):
     points = ring((0.5, 0.5), 0.35)

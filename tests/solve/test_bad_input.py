@@ -81,7 +81,7 @@ CASES = [
     ("-pc_shifttg_sigma_map -pc_shifttg_sigma 1", "not both"),
     ("-pc_shifttg_sigma abc", "-pc_shifttg_sigma takes a number"),
     ("-ksp_type nonsense", "nonsense"),
-    ("-order 4", "at most 3"),
+    ("-order 9", "at most 8"),
     ("-kmax 1O", "needs a number"),
     ("-kmax 10 -frequency 5", "exclude each other"),
     ("-source 0.5 0.5", "belongs to no option"),

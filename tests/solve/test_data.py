@@ -128,7 +128,7 @@ def test_a_journal_entry_is_tied_to_its_run(start, tool, tmp_path):
         process.kill()
         process.wait()
         kept[other] = journal.read_bytes()
-    header, size = kept[""].index(b"\n") + 1, 56 + 16 + 16
+    header, size = kept[""].index(b"\n") + 1, 136 + 16 + 16
     # Without field files, only its seal tells the other survey's entry.
     foreign = kept["-quality 5"][kept["-quality 5"].index(b"\n") + 1:][:size]
     journal.write_bytes(kept[""][:header] + foreign + kept[""][header + size:][:size])

@@ -92,7 +92,7 @@ def test_reciprocity_and_the_formats_of_receiver_data(solve, tmp_path, differenc
     (tmp_path / "q.bin").write_bytes((MODEL / 40).astype("<f4").tobytes())
     np.savetxt(tmp_path / "points.txt", POINTS)
     solve("-model model.npy -density rho.npy -quality q.bin", SURVEY, "-frequency 3,5 -sources points.txt -receivers points.txt",
-          "-receivers_output d.csv,d.npy,d.h5", ranks=2)
+          "-receivers_output d.csv,d.npy,d.h5 -order 3", ranks=2)
     data = np.load(tmp_path / "d.npy")
     assert data.shape == (2, 3, 3) and difference(data, data.transpose(0, 2, 1)) < 1e-6
     rows = [(s, f, *POINTS[r], u.real, u.imag) for f, shots in zip((3, 5), data) for (s, r), u in np.ndenumerate(shots)]
@@ -136,7 +136,7 @@ def test_an_interrupted_survey_goes_on(solve, build, tmp_path, difference):
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
         finished = 0
         while finished < 2:
-            finished += "iterations" in next(process.stdout)
+            finished += "iteration" in next(process.stdout)
         next(process.stdout)  # the last frequency has begun
         process.send_signal(signal.SIGKILL)
     assert len((tmp_path / "data.csv").read_text().splitlines()) == 1 + 2 * 2 * 3

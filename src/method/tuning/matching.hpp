@@ -24,7 +24,7 @@ constexpr int directionSteps3D = 3;
 /// The blend of (4.10) along an axis that a PML has turned fully. The shortest waves matter there, and they want nearly Galerkin's
 /// 1/6. Safe from 0.12 to 0.167.
 constexpr double pmlBlend = 0.15;
-/// The blend of (8.8). At 1/4 a graded PML reflects no coarse wave, and at 1/12 it has the fine level's own decay; the coarse
+/// The blend of (8.7). At 1/4 a graded PML reflects no coarse wave, and at 1/12 it has the fine level's own decay; the coarse
 /// correction needs both. Safe from 0.09 to 0.17.
 constexpr double chainBlend = 0.13;
 /// The floor on the transmission in (4.13). Errors at a boundary are overcorrected by its inverse, which on the coarsest

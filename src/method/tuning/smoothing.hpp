@@ -49,7 +49,7 @@ constexpr double roughModesFrom = 0.7;
 /// in density of smoothing. Safe from 0.03 to 0.06.
 constexpr double cellStiffnessShare = 0.04;
 
-/// The order from which nodes lie so unevenly that the transfer projects, by (3.3). Safe from 3 to 4.
+/// The order from which nodes lie so unevenly that the transfer projects, by (3.6). Safe from 3 to 4.
 constexpr int firstHighOrder = 4;
 /// The ratio of the interval's ends on a graded grid, for each node across a coarse cell. Safe from 2.6 to 3.6.
 constexpr double gradedIntervalPerNode = 3.2;
@@ -108,7 +108,7 @@ constexpr double widePmlMargin3D = 2.5;
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;
-/// The margin of (8.9) in a graded PML. Safe from 2.5 to 5.
+/// The margin of (8.8) in a graded PML. Safe from 2.5 to 5.
 constexpr double gradedPmlMargin = 3;
 
 } // namespace shifttg::tuned
