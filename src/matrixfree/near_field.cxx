@@ -76,17 +76,18 @@ public:
     return distance < reach_ && distance > tuned::nearestReceiver * std::sqrt(duration_) && mesh_.domain.contains(point);
   }
 
-  /// Theory (12.9), by Simpson's rule in the logarithm of time.
+  /// Theory (12.9), by the trapezoidal rule in the logarithm of time, with Gregory's weights at the ends.
   [[nodiscard]] std::vector<Scalar> correction(const std::vector<Point> &points) const
   {
     double nearest = std::sqrt(duration_);
     for (const Point &point : points) nearest = std::min(nearest, norm(point - source_));
     const double step = std::log(tuned::heatTimeRatio), first = tuned::firstHeatTime * std::pow(std::min(nearest, nodeGap_), 2);
-    const int steps = 2 * static_cast<int>(std::ceil(std::log(duration_ / first) / (2 * step)));
+    const int steps = static_cast<int>(std::ceil(std::log(duration_ / first) / step));
+    constexpr std::array fromEnd{9.0 / 24, 28.0 / 24, 23.0 / 24, 1.0};
     std::vector<Scalar> times, weights;
     for (int j = 0; j <= steps; ++j) {
       const Scalar time = times.emplace_back(std::polar(duration_ * std::exp((j - steps) * step), M_PI / 4));
-      weights.push_back(time * std::exp(centre_.potential * time) * (step / 3 * (j == 0 || j == steps ? 1 : 2 + 2 * (j % 2))));
+      weights.push_back(time * std::exp(centre_.potential * time) * step * fromEnd.at(std::min({j, steps - j, 3})));
     }
     std::vector<Scalar> result(points.size());
     for (const bool exact : {false, true}) {

@@ -63,6 +63,8 @@ Echoes::Echoes(const Scan &scan, const std::vector<Band> &bands, int side)
       kmax_(scan.along(axis_, scan.axes[axis_].largestAt(end_)))
 {
   for (int axis = 0; axis < scan.dim; ++axis) guided_ = guided_ || (axis != axis_ && scan.traps(axis));
+  tailPower_ = scan.dim - 2;
+  for (int other = 0; other < 2 * scan.dim; ++other) tailPower_ += other != side && scan.sides[other].isFree() ? 2 : 0;
   for (const Band &band : bands) {
     std::vector<Echo> &echoes = bands_.emplace_back();
     for (const Path &path : band) echoes.push_back(echoOf(path));
@@ -169,12 +171,17 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
   const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across); });
-  const Envelope tails(least, std::min(mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)), [&](double decay) {
-    return reflectionError(element, cells, {0, decay});
-  });
+  const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)),
+                       [&](double decay) { return reflectionError(element, cells, {0, decay}); });
+  // Faster decays carry less of an echo, but a long cell of high order reflects them far more.
+  const auto ofTails = [&](double decay) {
+    double largest = 0;
+    for (int multiple = 1; multiple <= tuned::tailReach; ++multiple)
+      largest = std::max(largest, std::pow(multiple, tailPower_) * std::exp(2 - 2 * multiple) * tails(multiple * decay));
+    return tuned::evanescentShare * largest;
+  };
   return worstBand([&](const Echo &echo) {
-    return echo.bare *
-           std::max(waves(echo.steepest), tuned::evanescentShare * tails(guided_ ? mostEvanescent : echo.mostEvanescent));
+    return echo.bare * std::max(waves(echo.steepest), ofTails(guided_ ? mostEvanescent : echo.mostEvanescent));
   });
 }
 

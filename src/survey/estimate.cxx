@@ -132,13 +132,7 @@ public:
       for (const Path::End &end : path.ends) {
         const auto [size, share] = axes_[axis].cellAt(end.point[axis]);
         const double phase = size * scan_.along(axis, end.wavenumber) * cosine(path, axis);
-        double gain = end.standsForOthers ? 1 : shape_.weightAt(share);
-        for (const int side : {0, 1}) {
-          const double depth = std::abs(end.point[axis] - (side ? scan_.box.upper : scan_.box.lower)[axis]);
-          if (scan_.sides[2 * axis + side].isFree() && depth < size)
-            gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
-        }
-        sum += gain * shape_(phase);
+        sum += std::max(end.standsForOthers ? 1 : shape_.weightAt(share), gainNearFreeSide(end, axis, phase)) * shape_(phase);
       }
       squared += sum * sum / 2;
     }
@@ -160,9 +154,18 @@ public:
     for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
     if (sourceWidth > 0) return shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset()));
     const double cells = path.offset() / size;
-    if (layout_.nearFieldAdded) return shape_(tuned::correctedPhase / std::max(cells / tuned::correctedCells, 1.0));
-    const double bare = std::min(tuned::bareNearField / std::pow(cells * layout_.element.order, 2), 1.0);
-    return bare * std::exp(-std::max(cells - 1, 0.0));
+    if (!layout_.nearFieldAdded) return std::min((scan_.dim - 1) * bareNearField(path, cells), 1.0);
+    const double phase = tuned::correctedPhase / std::max(cells / tuned::correctedCells, 1.0);
+    double error = shape_(phase);
+    for (int axis = 0; axis < scan_.dim; ++axis) {
+      double sum = 0;
+      for (const Path::End &end : path.ends) {
+        const double across = phase * std::min(axes_[axis].sizeAt(end.point[axis]) / size, 1.0);
+        sum += gainNearFreeSide(end, axis, across) * shape_(across);
+      }
+      error = std::max(error, sum / 2);
+    }
+    return error;
   }
 
   /// Theory (12.8).
@@ -198,6 +201,34 @@ public:
   }
 
 private:
+  /// The factor on (12.3) for a wave with this phase in the cell of a free side, and 0 in any other.
+  [[nodiscard]] double gainNearFreeSide(const Path::End &end, int axis, double phase) const
+  {
+    const double size = axes_[axis].sizeAt(end.point[axis]);
+    double gain = 0;
+    for (const int side : {0, 1}) {
+      const double depth = std::abs(end.point[axis] - (side ? scan_.box.upper : scan_.box.lower)[axis]);
+      if (scan_.sides[2 * axis + side].isFree() && depth < size) gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
+    }
+    return gain;
+  }
+
+  /// Theory (12.11).
+  [[nodiscard]] double bareNearField(const Path &path, double cells) const
+  {
+    const int p = layout_.element.order;
+    double error = tuned::bareNearField / std::pow(cells * p, 2) * std::exp(-std::max(cells - 1, 0.0));
+    for (int side = 0; side < 2 * scan_.dim; ++side) {
+      if (!scan_.sides[side].isFree()) continue;
+      const int axis = side / 2;
+      const double wall = (side % 2 ? scan_.box.upper : scan_.box.lower)[axis];
+      const double depth = std::max(std::abs(path.ends[0].point[axis] - wall), std::abs(path.ends[1].point[axis] - wall));
+      const double gaps = depth / axes_[axis].sizeAt(wall) * (p + 1) * (p + 1) / 2;
+      error = std::max(error, tuned::shallowNearField / (1 + gaps * gaps) / std::pow(std::max(cells, 1.0), p - 1 + p % 2));
+    }
+    return error;
+  }
+
   /// Between the wave's direction and an axis.
   [[nodiscard]] double cosine(const Path &path, int axis) const
   {

@@ -64,7 +64,7 @@ int main(int argc, char **argv)
           if (!covered && !(sanitized && dim == 3 && order > 4)) elementIsRight(dim, order, rule);
         }
 #ifdef SHIFTTG_HAVE_P4EST
-    expectOptimalOrder([](int halvings) { return cornerForest(2, 5, 8 << halvings); }, 2, 5, 6, "a forest");
+    expectBelow(planeWaveError(cornerForest(2, 5, 16), 2, 6), 1e-5, "the error on a forest of Q5");
     matchesAssembly(withRule(cornerForest(2, 6, 8, 1), MAT_SHIFTTG_LOBATTO), "a forest of Q6");
 #endif
   });

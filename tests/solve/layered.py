@@ -120,7 +120,7 @@ def seeded_survey(seed, dim, layered, wavelengths):
     receivers = extent * random.uniform(0.02, 0.98, (count, dim))
     layout = random.choice(["surface", "well", "cloud", "near"])
     if layout == "surface":
-        source[-1], receivers[:, -1] = np.minimum(wavelength * random.uniform(0.02, 0.3, 2), extent[-1] / 4)
+        source[-1], receivers[:, -1] = min(wavelength, extent[-1]) * np.exp(random.uniform(-5, -1.2, 2))
         receivers[:, 0] = extent[0] * np.linspace(0.02, 0.98, count)
         receivers[:, 1:-1] = source[1:-1]
     elif layout == "well":

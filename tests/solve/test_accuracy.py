@@ -91,6 +91,12 @@ def test_an_accuracy_out_of_reach_is_warned_of(errors, options, cause):
     assert max(bands) > 0.001 and "an accuracy of 0.001" in warnings and cause in warnings
 
 
+@pytest.mark.parametrize("option", ["-pc_shifttg_variant paper", "-pc_shifttg_sigma 1", "-pc_shifttg_coarse_ratio 1"])
+def test_a_cycle_that_counts_in_cells_keeps_equal_ones(solve, option):
+    problem = "-model constant -model_extent 900,600 -frequency 10"
+    assert solve(problem, option).report["unknowns"] == solve(problem, "-order 3").report["unknowns"]
+
+
 def test_a_rough_medium_is_within_its_estimate(solve, tmp_path):
     np.save(tmp_path / "rough.npy", np.random.default_rng(1).uniform(1500, 2500, (201, 81)))
     report = solve("-model rough.npy -model_spacing 10 -frequency 8 -bc pml -source 300,100 -accuracy 0.01 -measure_error",

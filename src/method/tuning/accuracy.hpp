@@ -69,6 +69,8 @@ constexpr double diffuseSlope = 0.25;
 constexpr double nearestCutOff = 1.0 / 30;
 /// The weight of evanescent waves in an echo. Safe from 0.2 to 0.6.
 constexpr double evanescentShare = 0.3;
+/// The fastest decay that is weighed in an echo, over its typical one. Safe from 4 to 8.
+constexpr int tailReach = 6;
 /// The fastest decay, over k, that the corrected near field leaves to it. Safe from 0.8 to 2.
 constexpr double nearestDecay = 1.3;
 /// The radians along the box from which the sides' echoes add as squares. Safe from 10 to 40.
@@ -134,8 +136,10 @@ constexpr double sourcePhase = 2;
 constexpr double correctedPhase = 1.5;
 /// The cells within which it does. Safe from 1.5 to 3.
 constexpr double correctedCells = 2;
-/// The error at a node's distance from a point source without that correction. Safe from 0.3 to 1.
-constexpr double bareNearField = 0.5;
+/// The error at a node's distance from a point source without that correction, in 2D. Safe from 0.1 to 0.4.
+constexpr double bareNearField = 0.2;
+/// That within a cell of it, if both points lie just under a free side. Safe from 0.4 to 1.
+constexpr double shallowNearField = 0.6;
 /// The weight of the detail's scattering in (12.8). Safe from 0.03 to 0.12.
 constexpr double detailScatter = 0.06;
 /// That of its delay. Safe from 0.3 to 1.

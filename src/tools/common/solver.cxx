@@ -95,7 +95,14 @@ std::vector<std::string> optionsOfOtherTypes(KSP ksp)
   return prefixes;
 }
 
-bool optionsNeedEqualCells() { return optionText("-pc_shifttg_variant").value_or("") == "paper"; }
+bool optionsNeedEqualCells()
+{
+  for (const char *name : {"sigma_map", "sigma", "shift_scale", "real_sigma", "real_shift_scale", "levels", "coarse_ratio"})
+    if (optionGiven(text("-pc_shifttg_", name).c_str())) return true;
+  PetscBool paper = PETSC_FALSE;
+  check(PetscStrcasecmp(optionText("-pc_shifttg_variant").value_or("").c_str(), "paper", &paper));
+  return paper;
+}
 
 void setUpSolver(KSP ksp, Mat A)
 {
