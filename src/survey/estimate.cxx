@@ -152,7 +152,9 @@ public:
   {
     double size = 0;
     for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
-    if (sourceWidth > 0) return shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset()));
+    if (sourceWidth > 0)
+      return std::hypot(shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset())),
+                        aliasOfGaussian(sourceWidth / size, path.ends[0].wavenumber * size));
     const double cells = path.offset() / size;
     if (!layout_.nearFieldAdded) return std::min((scan_.dim - 1) * bareNearField(path, cells), 1.0);
     const double phase = tuned::correctedPhase / std::max(cells / tuned::correctedCells, 1.0);
@@ -211,6 +213,20 @@ private:
       if (scan_.sides[2 * axis + side].isFree() && depth < size) gain = std::max(gain, shape_.gainNearZero(phase, depth / size));
     }
     return gain;
+  }
+
+  /// Theory (12.12), for a width in cells.
+  [[nodiscard]] double aliasOfGaussian(double width, double phase) const
+  {
+    const auto &[points, weights] = layout_.element.quadrature();
+    double squared = 0;
+    for (std::size_t harmonic = 1; harmonic <= points.size(); ++harmonic) {
+      const double alias = 2 * M_PI * static_cast<double>(harmonic);
+      double sum = 0;
+      for (std::size_t i = 0; i < points.size(); ++i) sum += weights[i] * std::cos(alias * points[i]);
+      squared += sum * sum * std::exp(-alias * std::max(alias - 2 * phase, alias / 2) * width * width);
+    }
+    return std::min(2 * scan_.dim * std::sqrt(squared), 1.0);
   }
 
   /// Theory (12.11).

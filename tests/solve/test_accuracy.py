@@ -97,6 +97,10 @@ def test_a_cycle_that_counts_in_cells_keeps_equal_ones(solve, option):
     assert solve(problem, option).report["unknowns"] == solve(problem, "-order 3").report["unknowns"]
 
 
+def test_a_narrow_gaussian_source_is_resolved(solve):
+    assert solve("-model constant -kmax 10 -accuracy 0.003 -measure_error").report["measured_error"] < 0.003
+
+
 def test_a_rough_medium_is_within_its_estimate(solve, tmp_path):
     np.save(tmp_path / "rough.npy", np.random.default_rng(1).uniform(1500, 2500, (201, 81)))
     report = solve("-model rough.npy -model_spacing 10 -frequency 8 -bc pml -source 300,100 -accuracy 0.01 -measure_error",

@@ -71,8 +71,8 @@ constexpr double nearestCutOff = 1.0 / 30;
 constexpr double evanescentShare = 0.3;
 /// The fastest decay that is weighed in an echo, over its typical one. Safe from 4 to 8.
 constexpr int tailReach = 6;
-/// The fastest decay, over k, that the corrected near field leaves to it. Safe from 0.8 to 2.
-constexpr double nearestDecay = 1.3;
+/// The fastest decay, over k, that the corrected near field leaves to it. Safe from 1.5 to 3.
+constexpr double nearestDecay = 2;
 /// The radians along the box from which the sides' echoes add as squares. Safe from 10 to 40.
 constexpr double incoherentPhase = 20;
 /// The shares of the error that are tried for it: a cell less may be worth a finer domain. The range is a factor on both.
@@ -191,8 +191,8 @@ constexpr double coarseAsDearAsFine3D = 15000;
 constexpr int firstLobattoOrder = 5;
 /// Where no mesh meets the accuracy, half the error is worth 2 to this power of the cost. Safe from 1.5 to 3.
 constexpr double errorOverCost = 2;
-/// The highest order that is chosen for a user's mesh. Safe from 3 to 4.
-constexpr int highestFittedOrder = 4;
+/// The highest order that is chosen for a user's mesh. Safe from 4 to 7.
+constexpr int highestFittedOrder = 6;
 /// The most refinements of it. Safe from 8 to 12.
 constexpr int mostFittedRefinements = 10;
 /// The nodes along each axis of the mesh that measures an error, over those of the first. Safe from 1.4 to 2.
