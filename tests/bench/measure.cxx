@@ -165,6 +165,7 @@ ExitStatus measure(Options &options)
       options.choice("-method", {"ksp", "multigrid", "dissection", "product"}, "What to measure").value_or("ksp");
   const PetscInt survey = options.integer("-survey N", "Also solve N point sources together").value_or(0);
   const auto distorted = options.integer("-distorted R", "Distort the cells, and refine them R times");
+  const bool lobatto = options.flag("-lobatto", "Integrate on the nodes").value_or(false);
   const auto path = options.string("-report FILE", "Where the figures go");
   Problem problem(comm, readProblemOptions(options));
   OwnedKSP ksp = readSolverOptions(comm, options);
@@ -174,6 +175,7 @@ ExitStatus measure(Options &options)
   OwnedMat A;
   std::unique_ptr<Mumps<double>> direct;
   double setUp = timed([&] { A = distorted ? onDistortedMesh(problem, *distorted) : problem.createOperator(); }), uncounted = 0;
+  if (lobatto) check(MatShiftTGSetQuadrature(A, MAT_SHIFTTG_LOBATTO));
   PetscInt unknowns = 0, iterations = 0;
   check(MatGetSize(A, &unknowns, nullptr));
   report.setInteger("unknowns", unknowns);

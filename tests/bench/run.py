@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import plot
+import surveys
 
 HERE = Path(__file__).resolve().parent
 BUILD = Path(os.environ.get("SHIFTTG_BUILD", "build"))
@@ -70,14 +71,14 @@ class Bench:
         words = [*self.model, "-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
         return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks)
 
-    def fastest(self, words, ranks=None, program="bench_measure", may_stall=False):
+    def fastest(self, words, ranks=None, program="bench_measure", may_stall=False, most_runs=None):
         """The figures of the fastest run, each in processes of its own. Every method gets the same number of runs or time."""
         ranks = ranks or self.arguments.ranks
         command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / program, *words]
         crowded = CROWDED if ranks > os.cpu_count() else {}
         runs, start = [], time.monotonic()
         with tempfile.TemporaryDirectory() as scratch:
-            while not runs or (len(runs) < self.arguments.runs and time.monotonic() - start < PATIENCE_SECONDS):
+            while not runs or (len(runs) < (most_runs or self.arguments.runs) and time.monotonic() - start < PATIENCE_SECONDS):
                 result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True,
                                         env={**os.environ, **crowded})
                 if result.returncode:
@@ -122,6 +123,11 @@ class Bench:
             case = Case(dim, order, cells, 10)
             run = self.measure(case, f"-method product -distorted {max(refinements - self.arguments.coarsen, 0)}", ranks=1)
             row(f"{case.name}, distorted", *product_cells(run), *"--")
+        for dim, order, cells in ((2, 5, 160), (2, 8, 80), (3, 5, 12), (3, 8, 6)):
+            for rule in ("Gauss", "Lobatto"):
+                case = self.sized(Case(dim, order, cells, 10))
+                run = self.measure(case, "-method product" + " -lobatto" * (rule == "Lobatto"), ranks=1)
+                row(f"{case.name}, {rule}", *product_cells(run), *"--")
         print(f"\nKernels: {run['kernels']}. Bandwidth: {run['bytes_per_second'] / 1e9:.1f} GB/s.")
 
     def survey(self):
@@ -148,6 +154,21 @@ class Bench:
             row(case.name, f"{small['unknowns']:,}", small["iterations"], small["seconds"], mebibytes(small), "", "")
             row(case.name, f"{large['unknowns']:,}", large["iterations"], large["seconds"], mebibytes(large),
                 large["seconds"] / small["seconds"], large["peak_memory_bytes"] / small["peak_memory_bytes"])
+
+    def accuracy(self):
+        """-accuracy 0.01 beside Q3 meshes of no larger error, on the public models."""
+        header("model", "mesh", "unknowns", "iterations", "error, %", "seconds", "time ÷ planned")
+        for cells in surveys.at_equal_error(self.run_tool, MARMOUSI.parent, self.arguments.coarsen):
+            row(*cells)
+
+    def estimates(self):
+        """The error over the accuracy that was asked for, against exact answers."""
+        header("medium", "surveys", "% that meet it", "median", "largest")
+        for cells in surveys.error_over_accuracy(lambda *words: self.run_tool(*words, runs=1), 150 >> 2 * self.arguments.coarsen):
+            row(*cells)
+
+    def run_tool(self, *words, runs=None):
+        return self.fastest(words, program="shifttg-solve", may_stall=runs == 1, most_runs=runs)
 
     def assembled(self, kind, method, loads=1):
         scale = 2.0 ** (-kind["dim"] * self.arguments.coarsen)
@@ -268,7 +289,8 @@ def header(*titles):
 
 
 def main():
-    usual, long = ["solvers", "products", "survey", "ranks", "growth", "matrices"], ["levels", "dome", "messages", "million"]
+    usual = ["solvers", "products", "survey", "ranks", "growth", "accuracy", "matrices"]
+    long = ["estimates", "levels", "dome", "messages", "million"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")

@@ -24,3 +24,11 @@ def test_assembled_matrices_are_compared(case, ranks, solves, run, root):
     command = [sys.executable, root / "tests/bench/run.py", "matrices", "--only", case, "--coarsen", 3, "--ranks", ranks]
     last = run(*command, "--runs", 1).stdout.splitlines()[-1]
     assert len(re.findall(r"\| [\d.]+, [\d.]+ \(\d+\)", last)) == solves, last
+
+
+@pytest.mark.slow
+def test_accuracy_is_compared(run, root, shared_data):
+    pytest.importorskip("matplotlib")
+    command = [sys.executable, root / "tests/bench/run.py", "accuracy", "estimates", "--coarsen", 3, "--ranks", 1, "--runs", 1]
+    printed = run(*command, env={"SHIFTTG_DATA": str(shared_data)}).stdout
+    assert printed.count("| planned |") == 3 and len(re.findall(r"\| [23]D, \w+ \| \d+ \| 100 \|", printed)) == 4, printed

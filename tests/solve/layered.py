@@ -39,7 +39,7 @@ class Survey:
         return options + [
             *("-model_extent", ",".join(map(str, self.extent)), "-frequency", self.frequency, "-bc", "pml", "-bc_top", self.top),
             *("-source", ",".join(map(str, self.source)), "-receivers", directory / "receivers.txt"),
-            *("-receivers_output", directory / "data.npy", "-report", directory / "report.json"),
+            *("-receivers_output", directory / "data.npy"),
         ]
 
     def wavenumber(self, velocity):

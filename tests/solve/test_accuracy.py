@@ -13,7 +13,7 @@ def errors(tool, tmp_path):
     """errors(survey, *options) gives the error of each band of offsets, the report and the warnings."""
 
     def run_survey(survey, *options, **how):
-        done = tool("solve", *survey.options(tmp_path), *options, **how)
+        done = tool("solve", *survey.options(tmp_path), *options, "-report", "report.json", **how)
         values = np.load(tmp_path / "data.npy").ravel()
         return band_errors(survey, values, survey.exact()), json.loads((tmp_path / "report.json").read_text()), done.stderr
 
