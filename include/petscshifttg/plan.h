@@ -99,7 +99,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanDestroy(PetscShiftTGPlan *plan);
   Level: beginner
 
   Note:
-  The plan samples the medium once, along lines through the box. Rank r of n is asked only for points in the r-th of n equal
+  The plan samples the medium once, at up to a few million points. Rank r of n is asked only for points in the r-th of n equal
   slabs along the first axis. Without `detail`, it sees features down to 1/256 of the box.
 
 .seealso: `PetscShiftTGPlan`, `MatShiftTGFieldFn`

@@ -21,41 +21,66 @@ std::pair<double, double> rangeOf(const std::vector<Scalar> &wavenumbers)
   return {least, most};
 }
 
-/// Row q gives the L2 projection at a cell's point q, from the Gauss points of its parts.
-std::vector<double> projectionMatrix(const Quadrature &coarse, int parts)
-{
-  const auto points = static_cast<int>(coarse.points.size());
-  const Quadrature fine = compositeRule(parts, gaussRule(points));
-  const Lagrange basis(coarse.points);
-  std::vector<double> matrix;
-  for (int q = 0; q < points; ++q)
-    for (std::size_t j = 0; j < fine.points.size(); ++j)
-      matrix.push_back(fine.weights[j] / parts * basis.value(q, fine.points[j]) / coarse.weights[q]);
-  return matrix;
-}
-
-/// Along one axis, turns each run of `from` entries into `to` entries, by fold(result, q, j, entry) over the run.
+/// Along one axis, turns each run of entries into `to` entries, by fold(result, weight's index, entry) over the run.
 template <class Fold>
-std::vector<double> foldRuns(const std::vector<double> &values, Extent &extent, int axis, int from, int to, double start,
-                             Fold fold)
+std::vector<double> foldRuns(const std::vector<double> &values, Extent &extent, int axis, const std::vector<int> &firsts, int to,
+                             double start, Fold fold)
 {
   const std::size_t stride = product(gridOf(3, [&](int a) { return a < axis ? extent[a] : 1; }));
-  const std::size_t runs = values.size() / stride / from;
-  std::vector<double> result(runs * to * stride, start);
-  for (std::size_t run = 0; run < runs; ++run)
-    for (int q = 0; q < to; ++q) {
-      double *out = &result[(run * to + q) * stride];
-      for (std::size_t i = 0; i < stride; ++i) {
-        double folded = start;
-        for (int j = 0; j < from; ++j) folded = fold(folded, q, j, values[(run * from + j) * stride + i]);
-        out[i] = folded;
-      }
+  const std::size_t lines = values.size() / stride / extent[axis], runs = firsts.size() - 1;
+  std::vector<double> result(lines * runs * to * stride, start);
+  double *out = result.data();
+  for (std::size_t line = 0; line < lines; ++line)
+    for (std::size_t run = 0; run < runs; ++run) {
+      const int length = firsts[run + 1] - firsts[run];
+      const double *in = &values[(line * extent[axis] + firsts[run]) * stride];
+      for (int q = 0, row = firsts[run] * to; q < to; ++q, row += length)
+        for (std::size_t i = 0; i < stride; ++i) {
+          double folded = start;
+          for (int j = 0; j < length; ++j) folded = fold(folded, row + j, in[j * stride + i]);
+          *out++ = folded;
+        }
     }
-  extent[axis] = extent[axis] / from * to;
+  extent[axis] = static_cast<int>(runs) * to;
   return result;
 }
 
 } // namespace
+
+/// A guided wave meets a flat interface at each bounce, so samples that straddle it would shift the wave's speed.
+CellSampler::Line CellSampler::lineOf(const Patch &patch, int axis, int cells, int parts) const
+{
+  const Quadrature &own = space_.element().quadrature(), &gauss = FiniteElement{space_.order()}.quadrature();
+  const Lagrange basis(own.points);
+  std::vector<double> ends;
+  patch.positions(space_.dim(), {{{0, 1}, {0, 1}, {0, 1}}}, ends);
+  const double lower = ends[axis], size = (ends[ends.size() - space_.dim() + axis] - lower) / cells;
+  Line line;
+  std::vector<double> edges, before, points, weights, block;
+  for (int cell = 0; cell < cells; ++cell) {
+    edges.clear();
+    for (int part = 0; part <= parts; ++part) edges.push_back(static_cast<double>(part) / parts);
+    for (const double cut : medium_.cuts[axis]) {
+      const double share = (cut - lower) / size - cell;
+      const auto next = std::lower_bound(edges.begin(), edges.end(), share);
+      if (next != edges.begin() && next != edges.end() && std::min(*next - share, share - next[-1]) > 1e-6) edges.insert(next, share);
+    }
+    if (edges != before) {
+      before = edges, points.clear(), weights.clear(), block.clear();
+      for (std::size_t part = 0; part + 1 < edges.size(); ++part)
+        for (int q = 0; q < basis.size(); ++q) {
+          points.push_back(edges[part] + (edges[part + 1] - edges[part]) * gauss.points[q]);
+          weights.push_back((edges[part + 1] - edges[part]) * gauss.weights[q]);
+        }
+      for (int q = 0; q < basis.size(); ++q)
+        for (std::size_t j = 0; j < points.size(); ++j) block.push_back(weights[j] * basis.value(q, points[j]) / own.weights[q]);
+    }
+    for (const double point : points) line.points.push_back((cell + point) / cells);
+    line.firsts.push_back(static_cast<int>(line.points.size()));
+    line.projection.insert(line.projection.end(), block.begin(), block.end());
+  }
+  return line;
+}
 
 Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
 {
@@ -78,18 +103,17 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
   return parts;
 }
 
-CellSampler::Projection CellSampler::project(std::vector<double> fine, const Extent &cells, const Extent &parts) const
+CellSampler::Projection CellSampler::project(std::vector<double> fine, const std::array<Line, 3> &lines) const
 {
-  const int dim = space_.dim(), points = space_.order() + 1;
-  Extent valueExtent = gridOf(dim, [&](int axis) { return cells[axis] * parts[axis] * points; }), leastExtent = valueExtent;
+  const int dim = space_.dim();
+  Extent valueExtent = gridOf(dim, [&](int axis) { return lines[axis].firsts.back(); }), leastExtent = valueExtent;
   Projection result{std::move(fine), {}};
   for (int axis = dim - 1; axis >= 0; --axis) {
-    const int run = parts[axis] * points;
-    const std::vector<double> matrix = projectionMatrix(space_.element().quadrature(), parts[axis]);
-    result.least = foldRuns(axis == dim - 1 ? result.values : result.least, leastExtent, axis, run, 1, HUGE_VAL,
-                            [](double least, int, int, double value) { return std::min(least, value); });
-    result.values = foldRuns(result.values, valueExtent, axis, run, points, 0,
-                             [&](double sum, int q, int j, double value) { return sum + matrix[q * run + j] * value; });
+    const Line &line = lines[axis];
+    result.least = foldRuns(axis == dim - 1 ? result.values : result.least, leastExtent, axis, line.firsts, 1, HUGE_VAL,
+                            [](double least, int, double value) { return std::min(least, value); });
+    result.values = foldRuns(result.values, valueExtent, axis, line.firsts, space_.order() + 1, 0,
+                             [&](double sum, int weight, double value) { return sum + line.projection[weight] * value; });
   }
   return result;
 }
@@ -132,10 +156,12 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
   const int dim = space_.dim();
   const Extent parts = partsOfACell(patch, grid.cells);
   // Lobatto's points lie on the faces, where a medium that jumps has two values.
-  const bool projected = product(parts) > 1 || space_.element().rule == Rule::Lobatto;
+  const bool projected = product(parts) > 1 || space_.element().rule == Rule::Lobatto ||
+                         std::any_of(medium_.cuts.begin(), medium_.cuts.end(), [](const auto &cuts) { return !cuts.empty(); });
   std::array<std::vector<double>, 3> lines = grid.lines;
+  std::array<Line, 3> finer;
   for (int axis = 0; axis < dim && projected; ++axis)
-    lines[axis] = compositeRule(grid.cells[axis] * parts[axis], gaussRule(space_.order() + 1)).points;
+    lines[axis] = (finer[axis] = lineOf(patch, axis, grid.cells[axis], parts[axis])).points;
   patch.positions(dim, lines, points_);
   MediumSamples &taken = projected ? fine_ : samples;
   medium_.sample(space_.topology().mesh(), patch, points_, taken);
@@ -146,7 +172,7 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
     std::vector<double> values(fine_.wavenumber.size());
     for (std::size_t i = 0; i < values.size(); ++i)
       values[i] = value(fine_.wavenumber[i] * fine_.wavenumber[i], fine_.buoyancyAt(i));
-    return project(std::move(values), grid.cells, parts);
+    return project(std::move(values), finer);
   };
   const bool lossy = std::any_of(fine_.wavenumber.begin(), fine_.wavenumber.end(), [](Scalar k) { return k.imag() > 0; });
   Projection mass = projectionOf([](Scalar squared, double buoyancy) { return squared.real() * buoyancy; }), loss, buoyancy;

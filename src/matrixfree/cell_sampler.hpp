@@ -26,8 +26,16 @@ private:
     bool keptPositive = true;
   };
 
+  /// The samples along one axis of a patch: Gauss's points in each part of each cell.
+  struct Line {
+    std::vector<double> points;
+    std::vector<int> firsts{0};     ///< of each cell, and their end
+    std::vector<double> projection; ///< [cell][its point][its sample]
+  };
+
+  [[nodiscard]] Line lineOf(const Patch &patch, int axis, int cells, int parts) const;
   [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;
-  [[nodiscard]] Projection project(std::vector<double> fine, const Extent &cells, const Extent &parts) const;
+  [[nodiscard]] Projection project(std::vector<double> fine, const std::array<Line, 3> &lines) const;
   void limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const;
 
   const Space &space_;

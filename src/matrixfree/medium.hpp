@@ -39,6 +39,7 @@ struct MediumSamples {
 struct Medium {
   Field wavenumber, quality, density;
   Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
+  std::array<std::vector<double>, 3> cuts; ///< on a grid, the planes at which the fields have kinks or jumps, in rising order
   std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one
   std::vector<std::pair<std::string, MatShiftTGBoundaryType>> boundaries;
   MatShiftTGBoundaryType defaultBoundary = MAT_SHIFTTG_ABSORBING;

@@ -37,11 +37,11 @@ Cells cellsAround(const GridAxis &line, double centre, double reach)
   return cells;
 }
 
-/// Cells for the exact heat: none longer than `coarsest`, nor than its distance from the source, down to `finest`.
+/// Cells for the exact heat: none longer than its distance from the source, down to `finest`. Beyond `coarsest`, half that.
 void addRefined(double from, double to, double source, double finest, double coarsest, Cells &cells)
 {
   const double size = to - from, distance = std::max({from - source, source - to, 0.0});
-  if (size <= std::clamp(distance, finest, coarsest)) return cells.push_back({from, size});
+  if (size <= std::max(std::clamp(distance, finest, coarsest), distance / 2)) return cells.push_back({from, size});
   const double middle = source > from + size / 4 && source < to - size / 4 ? source : from + size / 2;
   addRefined(from, middle, source, finest, coarsest, cells);
   addRefined(middle, to, source, finest, coarsest, cells);
@@ -91,6 +91,8 @@ public:
     }
     std::vector<Scalar> result(points.size());
     for (const bool exact : {false, true}) {
+      // The exact heat has not reached any of the points before then.
+      while (exact && std::abs(times[1]) < tuned::firstHeatTime * nearest * nearest) times.erase(times.begin()), weights.erase(weights.begin());
       std::vector<HeatLine> lines;
       for (int axis = 0; axis < mesh_.dim; ++axis)
         lines.emplace_back(
@@ -98,7 +100,7 @@ public:
             [&](double x) { return materialAt(axis, x); }, source_[axis], times);
       for (std::size_t i = 0; i < points.size(); ++i) {
         std::vector<Scalar> terms = weights;
-        if (!exact) terms[0] += times[0]; // the grid's heat hardly changes before then, and the exact one has not arrived
+        if (!exact) terms[0] += times[0]; // the grid's heat hardly changes before then
         for (int axis = 0; axis < mesh_.dim; ++axis) {
           const std::vector<Scalar> heat = lines[axis].at(points[i][axis]);
           std::transform(terms.begin(), terms.end(), heat.begin(), terms.begin(), std::multiplies<>());

@@ -62,7 +62,11 @@ Echoes::Echoes(const Scan &scan, const std::vector<Band> &bands, int side)
     : scan_(scan), axis_(side / 2), end_(side % 2), kmin_(scan.axes[axis_].leastAt(end_)),
       kmax_(scan.along(axis_, scan.axes[axis_].largestAt(end_)))
 {
-  for (int axis = 0; axis < scan.dim; ++axis) guided_ = guided_ || (axis != axis_ && scan.traps(axis));
+  for (int axis = 0; axis < scan.dim; ++axis) {
+    if (axis == axis_ || !scan.traps(axis)) continue;
+    guided_ = true;
+    leakage_ = std::min(leakage_, -std::log(scan.roundTrip(axis)) / (2 * scan.box.side(axis)));
+  }
   tailPower_ = scan.dim - 2;
   for (int other = 0; other < 2 * scan.dim; ++other) tailPower_ += other != side && scan.sides[other].isFree() ? 2 : 0;
   for (const Band &band : bands) {
@@ -118,6 +122,17 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
     echo.grazing.push_back({(wave.isReal ? tuned::reflectedMargin : 1) * amplitude, k * (first + second), k * norm(along), k});
     echo.bare = std::hypot(echo.bare, amplitude);
   }
+  // A guide's modes spread along one axis fewer.
+  for (const Guide &guide : scan_.guides) {
+    if (guide.axis == axis_) continue;
+    Point along = step;
+    along[guide.axis] = 0;
+    const double way = std::max(std::hypot(norm(along), first + second), 1 / guide.slow), offset = std::max(path.offset(), 1 / guide.slow);
+    const double share = std::min(std::sqrt(4 * M_PI * offset / guide.slow) / std::abs(guide.thickness), 1.0) * path.signal;
+    const double amplitude = echo.unit * share * std::pow(std::min(offset / way, 1.0), (scan_.dim - 2) / 2.0);
+    echo.grazing.push_back({amplitude, guide.leastTrapped * (first + second), guide.leastTrapped * norm(along), guide.leastTrapped});
+    echo.bare = std::hypot(echo.bare, amplitude);
+  }
   if (const double diffuse = scan_.scattering * path.signal * echo.unit; diffuse > 0) {
     echo.grazing.push_back({tuned::diffuseShare * diffuse, tuned::diffuseSlope * kmin_ * scan_.box.longestSide(),
                             kmin_ * scan_.box.longestSide(), kmin_});
@@ -157,7 +172,7 @@ double Echoes::truncation(Scalar thickness) const
   });
   if (!guided_) return images;
   // A guide's mode may be close to its cut-off, on either side of it.
-  const Scalar loss(0, 2 * kmin_ * scan_.leastLoss), cutOff = std::pow(tuned::nearestCutOff * kmin_, 2);
+  const Scalar loss(0, 2 * kmin_ * (scan_.leastLoss + leakage_)), cutOff = std::pow(tuned::nearestCutOff * kmin_, 2);
   const double decay = std::min((std::sqrt(cutOff + loss) * thickness).imag(), (std::sqrt(loss - cutOff) * thickness).imag());
   return std::max(images, std::exp(-2 * decay));
 }

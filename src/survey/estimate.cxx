@@ -108,6 +108,7 @@ public:
       axes_.emplace_back(scan, axis, layout.grid[axis], element);
       trapped_[axis] = scan.traps(axis);
     }
+    for (const Guide &guide : scan.guides) guidedDrifts_.push_back(driftOf(guide, element));
   }
 
   /// Theory (12.4).
@@ -121,7 +122,10 @@ public:
       sum += weight * axes_[axis].drift * std::max(travel, scan_.unevenness * std::min(scan_.box.side(axis), 2 * path.offset()));
       reflected = std::max(reflected, weight * axes_[axis].mismatch);
     }
-    return std::hypot(sum, reflected);
+    double guided = 0;
+    for (std::size_t i = 0; i < guidedDrifts_.size(); ++i)
+      guided = std::max(guided, guidedDrifts_[i] * path.offset() * shareIn(scan_.guides[i], path));
+    return std::hypot(sum, reflected, guided);
   }
 
   [[nodiscard]] double shape(const Path &path) const
@@ -158,7 +162,7 @@ public:
     const double cells = path.offset() / size;
     if (!layout_.nearFieldAdded) return std::min((scan_.dim - 1) * bareNearField(path, cells), 1.0);
     const double phase = tuned::correctedPhase / std::max(cells / tuned::correctedCells, 1.0);
-    double error = shape_(phase);
+    double error = std::max(shape_(phase), cells < tuned::nearFieldReach ? tuned::nearFieldFloor : 0);
     for (int axis = 0; axis < scan_.dim; ++axis) {
       double sum = 0;
       for (const Path::End &end : path.ends) {
@@ -203,6 +207,34 @@ public:
   }
 
 private:
+  /// The error of its modes' wavenumbers that the cells across it leave: theory (12.13).
+  [[nodiscard]] double driftOf(const Guide &guide, const Dispersion &element) const
+  {
+    constexpr int modes = 6;
+    const double thickness = std::abs(guide.thickness);
+    const double inside = axes_[guide.axis].sizeAt(guide.face + guide.thickness / 2);
+    const double outside = axes_[guide.axis].sizeAt(guide.face - std::copysign(1 / guide.decay(), guide.thickness));
+    double sum = 0;
+    for (int mode = 0; mode < modes; ++mode) {
+      const double across = (mode + 0.5) / modes * std::sqrt(guide.slow * guide.slow - guide.leastTrapped * guide.leastTrapped);
+      const double decay = std::sqrt(guide.decay() * guide.decay() - across * across);
+      const auto [even, odd] = element.condensed(-std::pow(decay * outside, 2));
+      const double bounce = std::abs(std::sqrt(even * odd) / (decay * outside) - 1.0) * across * decay / std::pow(guide.decay(), 2) +
+                            std::abs(element.phase(across * inside) - across * inside) * thickness / inside;
+      sum += std::pow(bounce * across / (thickness + 1 / decay), 2) / (guide.slow * guide.slow - across * across);
+    }
+    return std::sqrt(sum / modes);
+  }
+
+  /// How much of a path's field its modes may be.
+  static double shareIn(const Guide &guide, const Path &path)
+  {
+    double distance = 0;
+    for (const Path::End &end : path.ends)
+      distance += std::max(std::abs(end.point[guide.axis] - guide.face - guide.thickness / 2) - std::abs(guide.thickness) / 2, 0.0);
+    return std::exp(-distance * guide.decay() / 2);
+  }
+
   /// The factor on (12.3) for a wave with this phase in the cell of a free side, and 0 in any other.
   [[nodiscard]] double gainNearFreeSide(const Path::End &end, int axis, double phase) const
   {
@@ -286,6 +318,7 @@ private:
   ShapeError shape_;
   std::vector<AxisCells> axes_;
   std::array<bool, 3> trapped_{};
+  std::vector<double> guidedDrifts_;
 };
 
 template <class Error>
@@ -321,7 +354,7 @@ Estimator::Estimator(const MediumProbe &probe, const SurveyPoints &survey, doubl
       mirrored += largest * largest;
     }
     if (signal > 0) perReflection_ = std::max(perReflection_, std::sqrt(mirrored / signal));
-    const double weakness = std::clamp(std::sqrt(sum / static_cast<double>(band.size())), 1e-8, 1.0);
+    const double weakness = std::clamp(std::sqrt(sum / static_cast<double>(band.size())), tuned::weakestBand, 1.0);
     perResidual_ = std::max(perResidual_, tuned::errorPerResidual / weakness);
   }
 }

@@ -20,6 +20,20 @@ std::vector<Point> latticeIn(const Scan &scan, int count)
   return points;
 }
 
+/// A lattice alone would miss what happens close to a source in a long box.
+std::vector<Point> latticeAround(const Scan &scan, const Point &source)
+{
+  std::vector<Point> points = latticeIn(scan, tuned::latticeReceivers);
+  const std::size_t count = points.size();
+  const double wavelength = 2 * M_PI / scan.kmax;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Point step = points[i] - source;
+    const double share = std::ldexp(wavelength, 2 * static_cast<int>(i % 3)) / norm(step);
+    if (share < 1.0 / tuned::latticeReceivers) points.push_back(source + share * step);
+  }
+  return points;
+}
+
 /// Without those on a free side, where the field is 0.
 std::vector<Point> audible(const Scan &scan, std::vector<Point> points)
 {
@@ -87,6 +101,23 @@ void sampleEnds(const MediumProbe &probe, const Scan &scan, std::vector<Band> &b
   }
 }
 
+/// A far path crosses a layer that is faster than both its ends at a grazing angle, and little gets through.
+double shadowOn(const Scan &scan, const Path &path)
+{
+  double share = 1;
+  const double slowest = std::min(path.ends[0].wavenumber, path.ends[1].wavenumber);
+  for (int axis = 0; axis < scan.dim; ++axis) {
+    const auto [lower, upper] = std::minmax(path.ends[0].point[axis], path.ends[1].point[axis]);
+    for (const Slab &slab : scan.axes[axis].slabs) {
+      const double k = *std::max_element(slab.wavenumbers.begin(), slab.wavenumbers.end());
+      if (slab.isInterface || slab.from < lower || slab.to > upper || k >= slowest) continue;
+      const double barrier = std::sqrt(slowest * slowest - k * k) * (slab.to - slab.from);
+      share = std::min(share, std::max(std::pow(2 * (upper - lower) / path.offset(), 2) * k / slowest, std::exp(-barrier)));
+    }
+  }
+  return std::max(share, tuned::deepestShadow);
+}
+
 void addReflections(const Scan &scan, Path &path)
 {
   const Images images(scan, path, path.wavenumber());
@@ -114,7 +145,7 @@ void addReflections(const Scan &scan, Path &path)
       squared += amplitude * amplitude;
     }
   }
-  path.signal = std::sqrt(squared);
+  path.signal = std::sqrt(squared) * shadowOn(scan, path);
 }
 
 } // namespace
@@ -124,10 +155,12 @@ std::vector<Band> bandsOf(const MediumProbe &probe, const Scan &scan, const Surv
   std::vector<Point> sources = audible(scan, survey.sources);
   if (sources.empty()) sources = latticeIn(scan, 2);
   std::vector<Band> bands;
-  for (const std::vector<Point> &receivers : {audible(scan, survey.receivers), latticeIn(scan, tuned::latticeReceivers)}) {
-    const std::set<Point> chosen = outermost(scan.dim, sources);
+  const std::set<Point> chosen = outermost(scan.dim, sources);
+  const std::vector<Point> receivers = audible(scan, survey.receivers);
+  for (const bool given : {true, false}) {
     for (const Point &source : chosen)
-      addBands(source, receivers, 1e-9 * scan.box.longestSide(), chosen.size() < sources.size(), bands);
+      addBands(source, given ? receivers : latticeAround(scan, source), 1e-9 * scan.box.longestSide(),
+               chosen.size() < sources.size(), bands);
     if (!bands.empty()) break;
   }
   sampleEnds(probe, scan, bands);

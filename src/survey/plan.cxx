@@ -31,7 +31,7 @@ const char *causeOf(int part, bool meshGiven)
 {
   if (part == PETSC_SHIFTTG_ERROR_PML) return "the PML's echo; give it more cells, or leave more room between it and the survey";
   if (part == PETSC_SHIFTTG_ERROR_DETAIL) return "the medium's detail; smooth the model, or give a finer mesh";
-  if (part == PETSC_SHIFTTG_ERROR_NEAR_FIELD) return "the near field; move the receivers from the source, or give a finer mesh";
+  if (part == PETSC_SHIFTTG_ERROR_NEAR_FIELD) return "the field close to a source; give a higher order or a finer mesh";
   return meshGiven ? "the waves on the given mesh; leave the order and the cells open"
                    : "the waves on the finest mesh that is planned";
 }
@@ -170,6 +170,7 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;
   const Scan &scan = estimator().scan();
   for (int axis = 0; axis < probe.dim && scan.unevenness > 0; ++axis) {
+    medium.cuts[axis] = scan.axes[axis].cuts;
     if (medium.detail[axis] == 0) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
     if (rough && (scan.axes[axis].hasDetail() || !scan.axes[axis].interfaces.empty()))
       medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);

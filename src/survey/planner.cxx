@@ -98,7 +98,8 @@ private:
     for (int axis = 0; axis < scan_.dim; ++axis)
       for (const Slab &slab : scan_.axes[axis].slabs)
         if (!slab.isInterface) shortest = std::min(shortest, 2 * (slab.to - slab.from));
-    return std::min(scan_.box.longestSide() / tuned::fewestPlannedCells, tuned::mostCellRatio * shortest);
+    const double ofBox = scan_.box.longestSide() / tuned::fewestPlannedCells;
+    return std::clamp(tuned::mostCellRatio * shortest, tuned::thinnestHeededLayer * std::min(ofBox, phase / scan_.kmax), ofBox);
   }
 
   /// From the coarsest mesh on. The medium's detail may ask for more than it is worth, so it has only so much.

@@ -1,7 +1,6 @@
 #include "survey/scan.hpp"
 
 #include "method/tuning/accuracy.hpp"
-#include "support/mpi.hpp"
 
 namespace shifttg
 {
@@ -20,26 +19,28 @@ class ScanLines
 {
 public:
   /// Collective.
-  ScanLines(const MediumProbe &probe, int axis) : probe_(probe), axis_(axis)
+  ScanLines(const MediumProbe &probe, int axis, const Sweep &sweep)
+      : probe_(probe), axis_(axis), count_(probe.planes(axis)), swept_(sweep.largest[axis])
   {
-    const auto featuresAlong = [&](int a) {
-      const double detail = probe.medium.detail[a];
-      return detail > 0 ? std::max(std::round(probe.box.side(a) / detail), 1.0) : tuned::assumedFeatures;
-    };
-    // Two samples a feature see the kinks of a linear interpolation.
-    count_ = 1 + static_cast<int>(std::clamp(2 * featuresAlong(axis), 1.0 * tuned::slabParts, tuned::mostScanSamples));
     const double most = std::min(probe.dim == 2 ? tuned::mostScanLines2D : tuned::mostScanLines3D, tuned::scanBudget / count_);
     const Extent lattice = gridOf(probe.dim, [&](int a) {
-      return a == axis ? 1 : static_cast<int>(std::min(std::pow(most, 1.0 / (probe.dim - 1)), featuresAlong(a) + 1));
+      return a == axis ? 1 : static_cast<int>(std::min(std::pow(most, 1.0 / (probe.dim - 1)), probe.features(a) + 1));
     });
-    std::vector<Point> points;
+    std::vector<Point> starts;
     forEach(lattice, [&](const Extent &index) {
-      Point &start = starts_.emplace_back();
+      Point &start = starts.emplace_back();
       for (int a = 0; a < probe.dim; ++a)
         start[a] = probe.box.lower[a] + probe.box.side(a) * index[a] / std::max(lattice[a] - 1, 1);
-      for (int i = 0; i < count_; ++i) points.emplace_back(start)[axis] = position(i);
     });
-    values_ = probe.at(points);
+    addLines(starts);
+    const std::vector<Values> extremes = probe.at({sweep.extremes.begin(), sweep.extremes.end()});
+    for (std::size_t m = 0; m < extremes.size(); ++m) {
+      const auto comesClose = [&](const Values &seen) {
+        const double excess = m < 2 ? std::log(extremes[m].wavenumber / seen.wavenumber) : extremes[m].logDensity - seen.logDensity;
+        return (m % 2 ? -excess : excess) < tuned::unseenContrast;
+      };
+      if (std::none_of(values_.begin(), values_.end(), comesClose)) addLines({sweep.extremes[m]});
+    }
   }
 
   [[nodiscard]] const std::vector<Values> &values() const { return values_; }
@@ -49,16 +50,21 @@ public:
   {
     AxisScan result;
     result.least.assign(count_, Bounds::far);
-    result.largest.assign(count_, 0);
+    result.largest = swept_;
     for (std::size_t i = 0; i < values_.size(); ++i) {
       result.least[i % count_] = std::min(result.least[i % count_], values_[i].wavenumber);
       result.largest[i % count_] = std::max(result.largest[i % count_], values_[i].wavenumber);
     }
-    const std::vector<Run> runs = flatRuns(result.largest, negligible);
+    const auto [runs, crowded] = flatRuns(result.largest, negligible);
+    const auto cutAt = [&](const FlatInterface &interface) {
+      for (const int half : {-1, 0, 1}) result.cuts.push_back(interface.middle + half * interface.width / 2);
+    };
+    for (const Run &run : crowded) cutAt(sharpened(run));
     double from = position(0);
     int first = 0;
     for (const Run &run : runs) {
       const FlatInterface &interface = result.interfaces.emplace_back(sharpened(run));
+      cutAt(interface);
       result.slabs.push_back(slabOf(result.largest, first, run.first, from, interface.middle - interface.width / 2));
       from = interface.middle + interface.width / 2;
       result.slabs.push_back({result.slabs.back().to, from, {interface.wavenumber}, true});
@@ -66,6 +72,7 @@ public:
     }
     result.slabs.push_back(slabOf(result.largest, first, count_ - 1, from, position(count_ - 1)));
     result.octaves = octaves(runs);
+    std::sort(result.cuts.begin(), result.cuts.end());
     return result;
   }
 
@@ -77,11 +84,19 @@ private:
   };
 
   [[nodiscard]] double spacing() const { return probe_.box.side(axis_) / (count_ - 1); }
-  [[nodiscard]] double position(int i) const
-  {
-    return i == count_ - 1 ? probe_.box.upper[axis_] : probe_.box.lower[axis_] + i * spacing();
-  }
+  [[nodiscard]] double position(int i) const { return probe_.position(axis_, i); }
   [[nodiscard]] const Values &at(std::size_t line, int i) const { return values_[line * count_ + i]; }
+
+  /// Collective.
+  void addLines(const std::vector<Point> &starts)
+  {
+    std::vector<Point> points;
+    for (const Point &start : starts)
+      for (int i = 0; i < count_; ++i) points.emplace_back(start)[axis_] = position(i);
+    const std::vector<Values> values = probe_.at(points);
+    starts_.insert(starts_.end(), starts.begin(), starts.end());
+    values_.insert(values_.end(), values.begin(), values.end());
+  }
 
   /// Between each sample and the next, what at least half of the lines reach.
   [[nodiscard]] std::vector<double> commonJumps() const
@@ -96,8 +111,8 @@ private:
     return jumps;
   }
 
-  /// The strongest that leave room for cells between them, in rising order.
-  [[nodiscard]] std::vector<Run> flatRuns(const std::vector<double> &largest, double negligible) const
+  /// The strongest that leave room for cells between them, in rising order, and the strongest of the others.
+  [[nodiscard]] std::pair<std::vector<Run>, std::vector<Run>> flatRuns(const std::vector<double> &largest, double negligible) const
   {
     const std::vector<double> jumps = commonJumps();
     std::vector<Run> found;
@@ -113,7 +128,7 @@ private:
     }
     std::stable_sort(found.begin(), found.end(), [](const Run &a, const Run &b) { return a.jump > b.jump; });
     const double wavelengths = std::accumulate(largest.begin(), largest.end(), 0.0) * spacing() / (2 * M_PI);
-    std::vector<Run> kept;
+    std::vector<Run> kept, crowded;
     for (const Run &run : found) {
       const double gap = std::min(tuned::thinnestSlabPhase / std::max(largest[run.first], largest[run.last]) / spacing(),
                                   tuned::thinnestSlabShare * count_);
@@ -121,9 +136,10 @@ private:
       if (run.first >= gap && count_ - 1 - run.last >= gap && std::none_of(kept.begin(), kept.end(), crowds) &&
           static_cast<double>(kept.size()) < tuned::freeInterfaces + wavelengths)
         kept.push_back(run);
+      else if (static_cast<double>(crowded.size()) < tuned::freeInterfaces) crowded.push_back(run);
     }
     std::sort(kept.begin(), kept.end(), [](const Run &a, const Run &b) { return a.first < b.first; });
-    return kept;
+    return {kept, crowded};
   }
 
   /// Closes in on it along a typical line. Collective.
@@ -148,7 +164,7 @@ private:
       const std::vector<Values> values = probe_.at(points);
       std::vector<double> fine(parts);
       for (int i = 0; i < parts; ++i) fine[i] = jumpBetween(values[i], values[i + 1]);
-      const double flank = tuned::interfaceFlank * *std::max_element(fine.begin(), fine.end());
+      const double flank = tuned::interfaceFlank * std::accumulate(fine.begin(), fine.end(), 0.0) / parts;
       const auto steep = [&](double jump) { return jump >= flank; };
       const auto first = static_cast<double>(std::find_if(fine.begin(), fine.end(), steep) - fine.begin());
       const auto last = static_cast<double>(fine.rend() - std::find_if(fine.rbegin(), fine.rend(), steep));
@@ -215,6 +231,7 @@ private:
 
   const MediumProbe &probe_;
   int axis_, count_;
+  const std::vector<double> &swept_;
   std::vector<Point> starts_;
   std::vector<Values> values_; ///< [line][sample]
 };
@@ -258,45 +275,35 @@ void addReflectors(Scan &scan, int axis)
           {axis, scan.box.lower[axis] + quarters * scan.box.side(axis) / 4, std::min(std::sqrt(squared / 2), 0.5)});
 }
 
-} // namespace
-
-std::vector<Values> MediumProbe::at(const std::vector<Point> &points) const
+/// Behind a slab's other face, the waves need a mirror or a faster slab.
+void addGuides(Scan &scan, int axis)
 {
-  const int ranks = rankCount(comm), rank = rankOf(comm);
-  std::vector<double> own, sums(3 * points.size());
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point point = box.nearest(points[i]);
-    if (std::min(static_cast<int>((point[0] - box.lower[0]) / box.side(0) * ranks), ranks - 1) != rank) continue;
-    own.insert(own.end(), point.begin(), point.begin() + dim);
-    places.push_back(3 * i);
+  const std::vector<Slab> &slabs = scan.axes[axis].slabs;
+  for (std::size_t i = 1; i + 1 < slabs.size(); i += 2) {
+    const bool before = slabs[i - 1].wavenumbers.back() > slabs[i + 1].wavenumbers.front();
+    const Slab &inside = slabs[before ? i - 1 : i + 1];
+    const auto [fast, slow] = std::minmax(slabs[i - 1].wavenumbers.back(), slabs[i + 1].wavenumbers.front());
+    double behind = scan.sides[2 * axis + !before].mirror() == 0 ? slow : 0;
+    for (std::size_t j = before ? 0 : i + 1; j < (before ? i : slabs.size()); j += 2)
+      behind = std::min(behind, *std::min_element(slabs[j].wavenumbers.begin(), slabs[j].wavenumbers.end()));
+    const double thickness = inside.to - inside.from, least = std::max(fast, behind);
+    if (std::sqrt(slow * slow - least * least) * thickness > tuned::thinnestGuidePhase)
+      scan.guides.push_back({axis, before ? slabs[i].to : slabs[i].from, before ? -thickness : thickness, slow, fast, least});
   }
-  collectively(comm, [&] {
-    MediumSamples samples;
-    if (!own.empty()) medium.sampleAt(dim, own, samples);
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      if (samples.wavenumber[i].real() == 0)
-        fail(PETSC_ERR_ARG_OUTOFRANGE, "A plan needs a positive wavenumber, and it is 0 at ",
-             describe(dim, toPoint(dim, &own[dim * i])));
-      sums[places[i]] = samples.wavenumber[i].real();
-      sums[places[i] + 1] = samples.wavenumber[i].imag();
-      sums[places[i] + 2] = -std::log(samples.buoyancyAt(i));
-    }
-  });
-  allReduce(comm, sums.data(), sums.size(), MPI_SUM);
-  std::vector<Values> values;
-  for (std::size_t i = 0; i < sums.size(); i += 3) values.push_back({sums[i], sums[i + 1], sums[i + 2]});
-  return values;
 }
+
+} // namespace
 
 Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(probe.box), sides(probe.sides)
 {
   double lightest = HUGE_VAL, heaviest = -HUGE_VAL;
+  const Sweep sweep(probe);
   for (int axis = 0; axis < dim; ++axis) {
-    const ScanLines lines(probe, axis);
+    const ScanLines lines(probe, axis, sweep);
     axes[axis] = lines.scan(negligible);
+    kmax = std::max(kmax, *std::max_element(axes[axis].largest.begin(), axes[axis].largest.end()));
     for (const Values &value : lines.values()) {
-      kmin = std::min(kmin, value.wavenumber), kmax = std::max(kmax, value.wavenumber);
+      kmin = std::min(kmin, value.wavenumber);
       leastLoss = std::min(leastLoss, value.loss);
       lightest = std::min(lightest, value.logDensity), heaviest = std::max(heaviest, value.logDensity);
     }
@@ -307,22 +314,28 @@ Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(pr
     axes[axis].steepest = kmax;
     for (const FlatInterface &interface : axes[axis].interfaces) bending -= std::abs(interface.wavenumberJump);
     addReflectors(*this, axis);
+    addGuides(*this, axis);
   }
   bending = std::clamp(bending, 0.0, 1.0);
   for (int across = 0; across < dim; ++across) {
     const auto fixed = [&](int end) { return sides[2 * across + end].isFree(); };
-    const double mode = steepestMode(axes[across].largest, box.side(across), {fixed(0), fixed(1)});
+    double mode = steepestMode(axes[across].largest, box.side(across), {fixed(0), fixed(1)});
+    // Beyond an open side the medium goes on, and carries its own waves.
+    for (const int end : {0, 1})
+      if (sides[2 * across + end].mirror() == 0) mode = std::max(mode, axes[across].largestAt(end));
     for (int axis = 0; axis < dim; ++axis)
       if (axis != across) axes[axis].steepest = std::min(axes[axis].steepest, mode);
   }
 }
 
-bool Scan::traps(int axis) const
+double Scan::roundTrip(int axis) const
 {
-  const auto mirrors =
-      std::count_if(axes[axis].interfaces.begin(), axes[axis].interfaces.end(),
-                    [](const FlatInterface &interface) { return interface.reflection() > tuned::trappingReflection; });
-  return mirrors + std::abs(sides[2 * axis].mirror()) + std::abs(sides[2 * axis + 1].mirror()) >= 2;
+  std::vector<double> reflections{0, 0};
+  for (const int end : {0, 1}) reflections[end] = std::abs(sides[2 * axis + end].mirror());
+  for (const FlatInterface &interface : axes[axis].interfaces)
+    if (interface.reflection() > tuned::trappingReflection) reflections.push_back(interface.reflection());
+  std::sort(reflections.rbegin(), reflections.rend());
+  return reflections[0] * reflections[1];
 }
 
 double Scan::along(int axis, double k) const { return std::clamp(axes[axis].steepest, tuned::leastResolvedShare * k, k); }

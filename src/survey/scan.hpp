@@ -1,36 +1,10 @@
 // What a plan needs to know of a medium, from samples along lines through it: theory section 12.
 #pragma once
 
-#include "matrixfree/medium.hpp"
+#include "survey/probe.hpp"
 
 namespace shifttg
 {
-
-struct Side {
-  MatShiftTGBoundaryType condition = MAT_SHIFTTG_ABSORBING;
-  PetscInt pmlCells = 0; ///< or PETSC_DECIDE
-
-  [[nodiscard]] bool hasPml() const { return pmlCells != 0; }
-  [[nodiscard]] bool isFree() const { return !hasPml() && condition == MAT_SHIFTTG_DIRICHLET; }
-  /// The factor on a source's image in it.
-  [[nodiscard]] int mirror() const { return hasPml() || condition == MAT_SHIFTTG_ABSORBING ? 0 : isFree() ? -1 : 1; }
-};
-
-/// The medium in a box, at any points. Each rank asks its fields only of a slab across the first axis.
-struct MediumProbe {
-  struct Values {
-    double wavenumber, loss, logDensity;
-  };
-
-  MPI_Comm comm;
-  int dim;
-  Bounds box;
-  Medium medium;
-  std::array<Side, sidesOfBox> sides;
-
-  /// All ranks give the same points and get the same values. Collective.
-  [[nodiscard]] std::vector<Values> at(const std::vector<Point> &points) const;
-};
 
 /// A narrow change of the medium that lies across most of the domain, at right angles to an axis.
 struct FlatInterface {
@@ -61,9 +35,21 @@ struct Reflector {
   bool isReal = true; ///< or it stands for the turning point of one wave
 };
 
+/// A slab whose waves an interface reflects totally, and that come back to it.
+struct Guide {
+  int axis;
+  double face, thickness; ///< the second is negative if the slab lies before the face
+  double slow, fast;      ///< k on either side of the face
+  double leastTrapped;    ///< of the wavenumbers along it
+
+  /// The largest rate at which they decay behind the face.
+  [[nodiscard]] double decay() const { return std::sqrt(slow * slow - fast * fast); }
+};
+
 struct AxisScan {
   std::vector<double> least, largest; ///< k on planes at equal distances, both sides included
   std::vector<FlatInterface> interfaces;
+  std::vector<double> cuts; ///< the ends and the middles of those, and of some that are too close to others to get faces
   std::vector<Slab> slabs;
   std::vector<Octave> octaves;
   double steepest = 0; ///< no wave has a larger wavenumber along this axis: theory (12.2)
@@ -89,12 +75,14 @@ struct Scan {
   double bending = 0;    ///< the same without the flat interfaces
   double scattering = 0; ///< what its detail reflects
   std::vector<Reflector> reflectors;
+  std::vector<Guide> guides;
 
   /// Interfaces that reflect less than `negligible` are taken as detail. Collective.
   Scan(const MediumProbe &probe, double negligible);
 
-  /// Whether waves go to and fro along an axis, between two sides or a side and an interface.
-  [[nodiscard]] bool traps(int axis) const;
+  /// What is left of a wave that has gone to and fro along an axis, between sides or strong interfaces.
+  [[nodiscard]] double roundTrip(int axis) const;
+  [[nodiscard]] bool traps(int axis) const { return roundTrip(axis) > 0; }
   /// The wavenumber along an axis that cells must resolve where the medium has k.
   [[nodiscard]] double along(int axis, double k) const;
 };

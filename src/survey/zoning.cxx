@@ -83,6 +83,12 @@ std::vector<Slab> slabsForCells(const Scan &scan, int axis, const Fineness &fine
   double leftOver = 0;
   for (Slab slab : scan.axes[axis].slabs) {
     for (double &k : slab.wavenumbers) k = std::max(scan.along(axis, k) / fineness.phase, 1 / fineness.largestCell);
+    // A guided wave's tail may be far shorter than the waves of the medium that it reaches into.
+    for (const Guide &guide : scan.guides)
+      if (guide.axis == axis && guide.face == (guide.thickness < 0 ? slab.from : slab.to) && !slab.isInterface) {
+        double &beside = guide.thickness < 0 ? slab.wavenumbers.front() : slab.wavenumbers.back();
+        beside = std::max(beside, guide.decay() / fineness.phase);
+      }
     slab.from -= std::exchange(leftOver, 0);
     if (slab.isInterface && (slab.to - slab.from) * slab.wavenumbers.front() < fineness.narrowest)
       slabs.back().to += leftOver = (slab.to - slab.from) / 2;

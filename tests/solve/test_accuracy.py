@@ -28,12 +28,24 @@ def uniform(extent, frequency, source, receivers, top="pml"):
     return Survey(np.array(extent, float), frequency, np.array(source, float), np.array(receivers, float), top)
 
 
+def layers(extent, frequency, source, receivers, depths, speeds, densities=None, top="free"):
+    """Sampled each metre."""
+    layer = np.searchsorted(depths, np.arange(extent[-1] + 1))
+    survey = uniform(extent, frequency, source, receivers, top)
+    survey.velocity, survey.density = np.array(speeds, float)[layer], np.array(densities or [1] * len(speeds), float)[layer]
+    return survey
+
+
 SHALLOW = uniform((3000, 800), 2, (200, 10), line((240, 15), (2900, 15)), "free")
 ORDINARY = {
     "one trace under a free surface": uniform((3000, 800), 2, (200, 10), [(400, 15)], "free"),
     "a streamer": SHALLOW,
     "a well along a PML": uniform((300, 10000), 10, (30, 1000), line((30, 100), (30, 9900))),
     "a box far smaller than the wave": uniform((1000, 1000), 0.03, (500, 500), line((30, 100), (900, 990))),
+    "a box far shallower than the wave": uniform((5000, 40), 10, (100, 5), line((200, 10), (4900, 10)), "free"),
+    "a weathered layer": layers((2000, 300), 15, (300, 5), line((320, 2), (1950, 2)), [20.5], [500, 2500]),
+    "a buried channel": layers((4000, 600), 15, (100, 300), line((300, 305), (3900, 305)), [280.5, 320.5], [3000, 1500, 3000],
+                               top="pml"),
     "a long line in 3D": uniform((8000, 1000, 1500), 3, (200, 500, 10), line((250, 500, 15), (7900, 500, 15), 48), "free"),
 }
 
@@ -43,6 +55,31 @@ def test_default_answers_are_right(errors, name):
     bands, report, _ = errors(ORDINARY[name])
     assert max(bands) < 0.02 and report["estimated_error"] <= 0.01
     assert report["iterations"] <= 20
+
+
+DELICATE = {
+    "by a sea floor": layers((3000, 1000), 5, (1000, 280), line((1015, 280), (1150, 280)), [300.5], [1500, 2500], [1, 2.2]),
+    "under a fast layer": layers((3000, 1000), 10, (200, 20), line((1500, 700), (2900, 700)), [300.5, 500.5], [1500, 4500, 2000]),
+    "just under a free surface": uniform((2400, 1200), 0.6, (470, 15), line((500, 30), (1400, 30)), "free"),
+    "a static dipole": uniform((2400, 1050), 0.017, (440, 580), line((2045, 20), (2045, 1030)), "free"),
+    "along a PML": uniform((2600, 1700), 9.8, (1400, 2.5), line((1430, 3.5), (1700, 3.5))),
+}
+
+
+@pytest.mark.parametrize("name", DELICATE)
+def test_a_tight_accuracy_is_met(errors, name):
+    bands, _, warnings = errors(DELICATE[name], "-accuracy", 0.001)
+    assert max(bands) < 0.0015 and not warnings
+
+
+def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):
+    x, z = np.meshgrid(5.0 * np.arange(601), 5.0 * np.arange(401), indexing="ij")
+    np.save(tmp_path / "gas.npy", np.where(np.hypot(x - 1500, z - 1000) < 20, 400.0, 2000))
+    problem = "-model gas.npy -model_spacing 5 -bc pml -frequency 6 -source 1500,800"
+    receivers = line((1000, 1200), (2000, 1200))
+    planned, shared = (solve(problem, receivers=receivers, ranks=ranks) for ranks in (1, 2))
+    assert shared.report["unknowns"] == planned.report["unknowns"]
+    assert difference(planned.values, solve(problem, "-order 3 -cells 240,160", receivers=receivers).values) < 0.02
 
 
 @pytest.mark.parametrize("dim, wavelengths, count", [(2, 20, 10), pytest.param(3, 5, 5, marks=pytest.mark.slow)])

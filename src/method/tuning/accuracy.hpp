@@ -18,6 +18,12 @@ constexpr double mostScanLines2D = 48;
 constexpr double mostScanLines3D = 144;
 /// The most samples on all lines of an axis, which keeps a scan to hundredths of a second. Safe from 200000 to 1000000.
 constexpr double scanBudget = 4e5;
+/// The most samples of a look at the whole box, for the same reason. Safe from 1000000 to 8000000.
+constexpr double sweepBudget = 2e6;
+/// A body gets lines of its own if its logarithm of k or of the density is so far beyond what others saw. Safe from 0.03 to 0.2.
+constexpr double unseenContrast = 0.1;
+/// A slab guides waves if they can have so many radians across it. Safe from 0.4 to 1.2.
+constexpr double thinnestGuidePhase = 0.7;
 /// The parts of a slab, each with its own wavenumber. Safe from 64 to 256.
 constexpr int slabParts = 128;
 /// An interface ends where the slope falls to this share of its steepest. Safe from 0.1 to 0.4.
@@ -41,6 +47,8 @@ constexpr int pathsInBand = 12;
 constexpr int latticeReceivers = 6;
 /// The waves between a reflector and a free or rigid side that are followed. Safe from 3 to 6.
 constexpr int mostBounces = 4;
+/// The least share of a field that is taken to pass a fast layer. Safe from 0.02 to 0.08.
+constexpr double deepestShadow = 0.04;
 /// The depth of a diving wave as a share of its offset, in a medium that bends it fully. Safe from 0.15 to 0.4.
 constexpr double divingShare = 0.25;
 
@@ -107,6 +115,8 @@ constexpr double thinEndShare = 0.6;
 constexpr double fewestPlannedCells = 4;
 /// The most by which a cell is longer than the shortest wave or the thinnest layer asks for. Safe from 2 to 4.
 constexpr double mostCellRatio = 3;
+/// A thin layer asks for no cell below this share of those that the waves ask for. Safe from 0.02 to 0.1.
+constexpr double thinnestHeededLayer = 0.04;
 /// The least points a wavelength, below which the coarse level is nearly as large as the fine one. Safe from 4.2 to 5.
 constexpr double fewestPlannedPoints = 4.5;
 /// The most that are tried. Safe from 40 to 120.
@@ -136,6 +146,8 @@ constexpr double sourcePhase = 2;
 constexpr double correctedPhase = 1.5;
 /// The cells within which it does. Safe from 1.5 to 3.
 constexpr double correctedCells = 2;
+/// The error of the correction's own integrals. Safe from 2e-6 to 2e-5.
+constexpr double nearFieldFloor = 6e-6;
 /// The error at a node's distance from a point source without that correction, in 2D. Safe from 0.1 to 0.4.
 constexpr double bareNearField = 0.2;
 /// That within a cell of it, if both points lie just under a free side. Safe from 0.4 to 1.
@@ -148,6 +160,9 @@ constexpr double detailDelay = 0.7;
 constexpr double detailRipple = 18;
 /// The factor on what a cell misses of an interface inside it. Safe from 0.06 to 0.2.
 constexpr double interfaceError = 0.1;
+/// The weakest field that counts for the tolerance, beside the source's own in a lossless medium. A weaker one is so by
+/// attenuation, which its error shares. Safe from 1e-4 to 1e-2.
+constexpr double weakestBand = 1e-3;
 /// The error at the receivers for each unit of relative residual. Safe from 3 to 10.
 constexpr double errorPerResidual = 5;
 
@@ -216,7 +231,7 @@ constexpr double heatTimeRatio = 1.3;
 constexpr double firstHeatTime = 0.01;
 /// The shortest cell that carries the exact heat, in distances of the nearest receiver. Safe from 0.15 to 0.5.
 constexpr double finestHeatCell = 0.3;
-/// The longest cell that carries the exact heat, in square roots of its duration. Safe from 0.7 to 2.
+/// The longest near the source, in square roots of its duration. Safe from 0.7 to 2.
 constexpr double exactHeatCell = 1.5;
 
 } // namespace shifttg::tuned

@@ -271,7 +271,7 @@ private:
     const double measured = figures().measuredError =
         measureError(problem_, A_, outputs_.shownSource, outputs_.totalField, toMeasure_);
     if (measured > accuracy)
-      warn(comm_, text("an accuracy of ", accuracy, " is not met: the measured error is ", io::roundedText(measured, 2)));
+      warn(comm_, text("an accuracy of ", accuracy, " is not met: the measured error is ", io::roundedText(measured, 3)));
   }
 
   void benchmark()

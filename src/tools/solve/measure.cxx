@@ -17,11 +17,15 @@ struct Comparison {
 double worstBand(std::vector<Comparison> points)
 {
   constexpr std::ptrdiff_t fewestPoints = 4;
+  // Against a field that has all but died away, the solvers' tolerances would be the error.
+  constexpr double faintest = 1e-6;
+  double floor = 0;
+  for (const Comparison &point : points) floor = std::max(floor, faintest * faintest * point.squaredValue);
   std::sort(points.begin(), points.end(), [](const Comparison &a, const Comparison &b) { return a.offset > b.offset; });
   double worst = std::nan("");
   for (auto first = points.begin(), last = first; first != points.end(); first = last) {
     double error = 0, value = 0;
-    do error += last->squaredError, value += last->squaredValue;
+    do error += last->squaredError, value += std::max(last->squaredValue, floor);
     while (++last != points.end() &&
            (last->offset >= first->offset / 2 || last - first < fewestPoints || points.end() - last < fewestPoints));
     if (value > 0) worst = std::fmax(worst, std::sqrt(error / value));
