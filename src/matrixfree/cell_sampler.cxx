@@ -63,7 +63,8 @@ CellSampler::Line CellSampler::lineOf(const Patch &patch, int axis, int cells, i
     for (const double cut : medium_.cuts[axis]) {
       const double share = (cut - lower) / size - cell;
       const auto next = std::lower_bound(edges.begin(), edges.end(), share);
-      if (next != edges.begin() && next != edges.end() && std::min(*next - share, share - next[-1]) > 1e-6) edges.insert(next, share);
+      if (next != edges.begin() && next != edges.end() && std::min(*next - share, share - next[-1]) > 1e-6)
+        edges.insert(next, share);
     }
     if (edges != before) {
       before = edges, points.clear(), weights.clear(), block.clear();

@@ -92,7 +92,8 @@ public:
     std::vector<Scalar> result(points.size());
     for (const bool exact : {false, true}) {
       // The exact heat has not reached any of the points before then.
-      while (exact && std::abs(times[1]) < tuned::firstHeatTime * nearest * nearest) times.erase(times.begin()), weights.erase(weights.begin());
+      while (exact && std::abs(times[1]) < tuned::firstHeatTime * nearest * nearest)
+        times.erase(times.begin()), weights.erase(weights.begin());
       std::vector<HeatLine> lines;
       for (int axis = 0; axis < mesh_.dim; ++axis)
         lines.emplace_back(

@@ -110,7 +110,10 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   Echo echo{Images(scan_, path, {k, scan_.leastLoss}), Images::byWayOf(scan_, path, axis_, wall, distance), 0, 0, 0, 0, 0, {}};
   const double detour = std::hypot(distance, norm(step));
   echo.unit = echo.images.strengthAlone();
-  echo.bare = echo.images.echo(axis_, echo.distances, 1e-9 * width);
+  // At a low frequency a mirror's echo has nulls, which that of the cells does not share. A complex distance fills them.
+  echo.bare = std::max(echo.images.echo(axis_, echo.distances, 1e-9 * width),
+                       (1 + 2 * norm(step) / std::max(detour, 1e-9 * width)) *
+                           echo.images.echo(axis_, echo.distances, 1e-9 * width + plannedTurn() * norm(step) / 2.0));
   echo.squaredSignal = std::pow(path.signal * echo.unit, 2);
   // A wave that a reflector has sent along the side meets it at a grazing angle.
   for (const Path::Reflected &wave : path.reflected) {
@@ -127,10 +130,12 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
     if (guide.axis == axis_) continue;
     Point along = step;
     along[guide.axis] = 0;
-    const double way = std::max(std::hypot(norm(along), first + second), 1 / guide.slow), offset = std::max(path.offset(), 1 / guide.slow);
+    const double way = std::max(std::hypot(norm(along), first + second), 1 / guide.slow),
+                 offset = std::max(path.offset(), 1 / guide.slow);
     const double share = std::min(std::sqrt(4 * M_PI * offset / guide.slow) / std::abs(guide.thickness), 1.0) * path.signal;
     const double amplitude = echo.unit * share * std::pow(std::min(offset / way, 1.0), (scan_.dim - 2) / 2.0);
-    echo.grazing.push_back({amplitude, guide.leastTrapped * (first + second), guide.leastTrapped * norm(along), guide.leastTrapped});
+    echo.grazing.push_back(
+        {amplitude, guide.leastTrapped * (first + second), guide.leastTrapped * norm(along), guide.leastTrapped});
     echo.bare = std::hypot(echo.bare, amplitude);
   }
   if (const double diffuse = scan_.scattering * path.signal * echo.unit; diffuse > 0) {
@@ -187,7 +192,9 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
   const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across); });
   const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)),
-                       [&](double decay) { return reflectionError(element, cells, {0, decay}); });
+                       [&](double decay) {
+                         return reflectionError(element, cells, {0, decay});
+                       });
   // Faster decays carry less of an echo, but a long cell of high order reflects them far more.
   const auto ofTails = [&](double decay) {
     double largest = 0;
@@ -225,7 +232,7 @@ Echoes::Design Echoes::design(const Dispersion &element, int cells, double cellS
   // The smoother needs cells that are no shorter than the domain's.
   auto first = static_cast<int>(std::ceil(std::log(cells * cellSize * kmin_) / std::log(tuned::thicknessRatio)));
   first = std::max(first, 0);
-  for (int leap = 32; leap > 0; leap /= 2)
+  for (int leap = 64; leap > 0; leap /= 2)
     if (truncationAt(first + leap) > wanted) first += leap;
   Design best{{}, HUGE_VAL};
   for (int step = first; step == first || (truncationAt(step - 1) > best.error / 3 && best.error > wanted / 10); ++step) {

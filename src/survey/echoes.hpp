@@ -67,7 +67,7 @@ private:
   double kmin_, kmax_;
   bool guided_ = false;
   double leakage_ = HUGE_VAL; ///< through a guide's walls, as a loss for each unit of length
-  int tailPower_; ///< of the rate of decay, in the spectrum of an echo
+  int tailPower_;             ///< of the rate of decay, in the spectrum of an echo
   std::vector<std::vector<Echo>> bands_;
   mutable std::map<int, double> truncations_; ///< by the step of a planned thickness
 };

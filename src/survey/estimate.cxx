@@ -219,8 +219,9 @@ private:
       const double across = (mode + 0.5) / modes * std::sqrt(guide.slow * guide.slow - guide.leastTrapped * guide.leastTrapped);
       const double decay = std::sqrt(guide.decay() * guide.decay() - across * across);
       const auto [even, odd] = element.condensed(-std::pow(decay * outside, 2));
-      const double bounce = std::abs(std::sqrt(even * odd) / (decay * outside) - 1.0) * across * decay / std::pow(guide.decay(), 2) +
-                            std::abs(element.phase(across * inside) - across * inside) * thickness / inside;
+      const double bounce =
+          std::abs(std::sqrt(even * odd) / (decay * outside) - 1.0) * across * decay / std::pow(guide.decay(), 2) +
+          std::abs(element.phase(across * inside) - across * inside) * thickness / inside;
       sum += std::pow(bounce * across / (thickness + 1 / decay), 2) / (guide.slow * guide.slow - across * across);
     }
     return std::sqrt(sum / modes);
@@ -231,7 +232,8 @@ private:
   {
     double distance = 0;
     for (const Path::End &end : path.ends)
-      distance += std::max(std::abs(end.point[guide.axis] - guide.face - guide.thickness / 2) - std::abs(guide.thickness) / 2, 0.0);
+      distance +=
+          std::max(std::abs(end.point[guide.axis] - guide.face - guide.thickness / 2) - std::abs(guide.thickness) / 2, 0.0);
     return std::exp(-distance * guide.decay() / 2);
   }
 
@@ -385,6 +387,7 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
       std::max(worstOf(bands_, [&](const Path &path) { return errors.shape(path); }), errors.shapeAnywhere());
   for (const int part : {PETSC_SHIFTTG_ERROR_PHASE, PETSC_SHIFTTG_ERROR_SHAPE})
     parts[part] *= 1 - tuned::sparedByBending * scan_.bending;
+  parts[PETSC_SHIFTTG_ERROR_PHASE] *= 1 + tuned::scatteredTravel * std::min(scan_.scattering / tuned::fullScattering, 1.0);
   if (pointSources_)
     parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] =
         worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });

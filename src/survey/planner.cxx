@@ -110,12 +110,28 @@ private:
     const double growth = scan_.dim == 2 ? tuned::mostDetailGrowth2D : tuned::mostDetailGrowth3D;
     double scale = 1;
     std::optional<PlannedMesh> best;
+    const auto axisAt = [&](int axis, double factor) {
+      const std::array thin{thinEnds && wantsThinEnd(2 * axis), thinEnds && wantsThinEnd(2 * axis + 1)};
+      return gradedAxis(scan_, axis, {factor * phase, factor * largest, narrowest, thin});
+    };
+    // Whole numbers of cells leave some error unspent, which may pay for a cell less along an axis, the shortest first.
+    const auto trimmed = [&](PlannedMesh mesh) {
+      std::vector<int> axes(scan_.dim);
+      std::iota(axes.begin(), axes.end(), 0);
+      std::stable_sort(axes.begin(), axes.end(),
+                       [&](int a, int b) { return mesh.layout.grid[a].cells() < mesh.layout.grid[b].cells(); });
+      for (const int axis : axes)
+        for (const double slack : {std::sqrt(tuned::mostAxisSlack), tuned::mostAxisSlack}) {
+          Grid grid = mesh.layout.grid;
+          grid[axis] = axisAt(axis, std::min(slack * scale, 1.0));
+          if (grid[axis].cells() >= mesh.layout.grid[axis].cells()) continue;
+          if (PlannedMesh other = judged(std::move(grid)); servesBetter(other, mesh, budget)) mesh = std::move(other);
+        }
+      return mesh;
+    };
     while (true) {
       Grid grid;
-      for (int axis = 0; axis < scan_.dim; ++axis) {
-        const std::array thin{thinEnds && wantsThinEnd(2 * axis), thinEnds && wantsThinEnd(2 * axis + 1)};
-        grid.push_back(gradedAxis(scan_, axis, {scale * phase, scale * largest, narrowest, thin}));
-      }
+      for (int axis = 0; axis < scan_.dim; ++axis) grid.push_back(axisAt(axis, scale));
       PlannedMesh mesh = judged(std::move(grid));
       ErrorParts ofWaves = mesh.errors;
       const double error = ofWaves.total(), unknowns = mesh.unknowns();
@@ -123,7 +139,8 @@ private:
       if (ofWaves.total() <= budget) mostUnknowns_ = std::min(mostUnknowns_, std::max(growth * unknowns, tuned::cheapUnknowns));
       if (best && unknowns > mostUnknowns_) return *best;
       if (!best || servesBetter(mesh, *best, budget)) best = std::move(mesh);
-      if (error <= budget || scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
+      if (error <= budget) return trimmed(*best);
+      if (scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
       const double rate = ofWaves.total() > error / 2 ? 2.0 * order + 2 : 4;
       scale *= std::clamp(std::pow(budget / error, 1 / rate), tuned::longestPlanStep, tuned::shortestPlanStep);
     }
@@ -183,7 +200,9 @@ bool servesBetter(const PlannedMesh &one, const PlannedMesh &other, double budge
 {
   const double error = one.errors.total(), otherError = other.errors.total();
   if ((error <= budget) != (otherError <= budget)) return error <= budget;
-  if (error <= budget) return one.cost() < other.cost();
+  // Meshes of one order mostly take about as long, and then memory counts as much.
+  const double memory = one.layout.element.order == other.layout.element.order ? one.unknowns() / other.unknowns() : 1;
+  if (error <= budget) return memory * one.cost() < other.cost();
   return std::pow(error / otherError, tuned::errorOverCost) * one.cost() < other.cost();
 }
 
@@ -206,7 +225,7 @@ PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, dou
       // A PML only adds to the error and the cost.
       if (best && !servesBetter(mesh, *best, budget)) break;
       if (hasPml) planner.addPml(mesh, share * budget);
-      if (std::exchange(lastUnknowns, mesh.unknowns()) == mesh.unknowns()) break;
+      if (std::exchange(lastUnknowns, mesh.unknowns()) == mesh.unknowns()) continue;
       if (hasPml && mesh.errors.total() > budget) {
         // The PML keeps its cells, whatever those beside it become.
         const PlannedMesh first = mesh;

@@ -35,7 +35,8 @@ std::vector<MediumProbe::Values> ownValues(const MediumProbe &probe, const std::
 /// One plane for each feature, or fewer along the axes that have most.
 Extent sweptStrides(const MediumProbe &probe)
 {
-  Extent strides = gridOf(probe.dim, [&](int a) { return std::max(static_cast<int>((probe.planes(a) - 1) / probe.features(a)), 1); });
+  Extent strides =
+      gridOf(probe.dim, [&](int a) { return std::max(static_cast<int>((probe.planes(a) - 1) / probe.features(a)), 1); });
   while (true) {
     const Extent counts = gridOf(probe.dim, [&](int a) { return (probe.planes(a) - 1) / strides[a] + 1; });
     if (static_cast<double>(product(counts)) <= tuned::sweepBudget) return strides;

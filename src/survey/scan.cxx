@@ -36,7 +36,8 @@ public:
     const std::vector<Values> extremes = probe.at({sweep.extremes.begin(), sweep.extremes.end()});
     for (std::size_t m = 0; m < extremes.size(); ++m) {
       const auto comesClose = [&](const Values &seen) {
-        const double excess = m < 2 ? std::log(extremes[m].wavenumber / seen.wavenumber) : extremes[m].logDensity - seen.logDensity;
+        const double excess =
+            m < 2 ? std::log(extremes[m].wavenumber / seen.wavenumber) : extremes[m].logDensity - seen.logDensity;
         return (m % 2 ? -excess : excess) < tuned::unseenContrast;
       };
       if (std::none_of(values_.begin(), values_.end(), comesClose)) addLines({sweep.extremes[m]});
@@ -112,7 +113,8 @@ private:
   }
 
   /// The strongest that leave room for cells between them, in rising order, and the strongest of the others.
-  [[nodiscard]] std::pair<std::vector<Run>, std::vector<Run>> flatRuns(const std::vector<double> &largest, double negligible) const
+  [[nodiscard]] std::pair<std::vector<Run>, std::vector<Run>> flatRuns(const std::vector<double> &largest,
+                                                                       double negligible) const
   {
     const std::vector<double> jumps = commonJumps();
     std::vector<Run> found;

@@ -60,7 +60,8 @@ int main(int argc, char **argv)
       for (PetscInt order = 1; order <= 8; ++order)
         for (const MatShiftTGQuadratureType rule : rules) {
           // The blended rule has the kernels of Gauss's. Sanitizers take minutes over the largest cells.
-          const bool covered = rule == (order < 4 ? MAT_SHIFTTG_GAUSS : MAT_SHIFTTG_BLENDED) && (order < 4 || (dim == 3 && order > 4));
+          const bool covered =
+              rule == (order < 4 ? MAT_SHIFTTG_GAUSS : MAT_SHIFTTG_BLENDED) && (order < 4 || (dim == 3 && order > 4));
           if (!covered && !(sanitized && dim == 3 && order > 4)) elementIsRight(dim, order, rule);
         }
 #ifdef SHIFTTG_HAVE_P4EST

@@ -30,7 +30,8 @@ struct HalfSpace {
   /// In a line along the surface.
   void addReceivers(double nearest, double farthest)
   {
-    for (int i = 0; i < 8; ++i) receivers.push_back({source[0] + nearest + i * (farthest - nearest) / 7, 1.5 * source[1], source[2]});
+    for (int i = 0; i < 8; ++i)
+      receivers.push_back({source[0] + nearest + i * (farthest - nearest) / 7, 1.5 * source[1], source[2]});
   }
 
   void describe(double accuracy)
@@ -142,7 +143,8 @@ void otherMeshIsJudged()
   Parts parts{};
   check(PetscShiftTGPlanEstimateError(space.plan, A, 0, &estimate, parts.data()));
   const double error = space.errorOf(A, 1e-8, false);
-  expectBelow(std::abs(std::log2(estimate / error)), 1.5, "the octaves between an estimate of ", estimate, " and an error of ", error);
+  expectBelow(std::abs(std::log2(estimate / error)), 1.5, "the octaves between an estimate of ", estimate, " and an error of ",
+              error);
   expect(std::max_element(parts.begin(), parts.end()) == &parts[PETSC_SHIFTTG_ERROR_PHASE], "the phase is not blamed");
   check(MatCreateShiftTGFiner(space.plan, A, finer.out()));
   expectBelow(space.errorOf(finer, 1e-8), error / 5, "the finer operator's error");
@@ -171,7 +173,8 @@ void ownMeshIsFitted()
 /// Rock under water needs far fewer cells in depth than water alone, and the operator is still the assembled one.
 void cellsFollowTheWavelength()
 {
-  HalfSpace water{2, 200, {0.1, 0.02, 0}}, shelf{2, 200, water.source, [](const Position &x) { return x[1] < 0.2137 ? 200 : 70; }};
+  HalfSpace water{2, 200, {0.1, 0.02, 0}},
+      shelf{2, 200, water.source, [](const Position &x) { return x[1] < 0.2137 ? 200 : 70; }};
   std::array<double, 2> nodesInDepth{};
   for (HalfSpace *space : {&water, &shelf}) {
     space->addReceivers(0.5, 0.85);

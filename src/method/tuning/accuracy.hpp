@@ -57,8 +57,8 @@ constexpr double divingShare = 0.25;
 /// The argument of its cells' sizes. Less damps travelling waves less, and more turns an edge's axes over 90
 /// degrees apart, which stalls the smoother. Safe from 40 to 48.
 constexpr double pmlTurnDegrees = 45;
-/// The ratio of one thickness that is tried to the one before. Safe from 1.1 to 1.25.
-constexpr double thicknessRatio = 1.15;
+/// The ratio of one thickness that is tried to the one before. Safe from 1.05 to 1.2.
+constexpr double thicknessRatio = 1.08;
 /// The gradings that are tried at each thickness. Safe from 4 to 8.
 constexpr int gradingTrials = 5;
 /// The ratio of one wavenumber at which its reflection is taken to the one before. Safe from 1.1 to 1.4.
@@ -83,9 +83,9 @@ constexpr int tailReach = 6;
 constexpr double nearestDecay = 2;
 /// The radians along the box from which the sides' echoes add as squares. Safe from 10 to 40.
 constexpr double incoherentPhase = 20;
-/// The shares of the error that are tried for it: a cell less may be worth a finer domain. The range is a factor on both.
+/// The shares of the error that are tried for it: a cell less may be worth a finer domain. The range is a factor on all.
 /// Safe from 0.8 to 1.1.
-constexpr std::array<double, 2> pmlShares{0.5, 0.8};
+constexpr std::array<double, 3> pmlShares{0.5, 0.68, 0.82};
 /// The most nodes across it. Safe from 32 to 64.
 constexpr int mostPlannedPmlNodes = 40;
 
@@ -101,8 +101,8 @@ constexpr double sameCellSize = 0.03;
 constexpr double narrowestInterfaceCell = 0.25;
 /// Or at least this share where the error needs it, in 2D. Safe from 0.02 to 0.05.
 constexpr double narrowestNeededCell2D = 0.025;
-/// The same in 3D, where no cheap factorisation helps out. Safe from 0.08 to 0.15.
-constexpr double narrowestNeededCell3D = 0.1;
+/// The same in 3D, where no cheap factorisation helps out. Safe from 0.12 to 0.2.
+constexpr double narrowestNeededCell3D = 0.14;
 /// The iterations grow as a cell's ratio to its neighbour beyond this one. Safe from 4 to 8.
 constexpr double freeCellRatio = 5;
 /// The ratio of the phases in zones that are coarsened alike. Safe from 1.15 to 1.4.
@@ -134,6 +134,10 @@ constexpr double shapeAnywhere = 0.35;
 constexpr double leastShapeWeight = 0.7;
 /// The share of the waves' errors that is spared where a medium bends them out of its slowest part. Safe from 0.3 to 0.5.
 constexpr double sparedByBending = 0.4;
+/// How much more a phase error counts where detail scatters: the waves go further, and cancel in places. Safe from 1 to 3.
+constexpr double scatteredTravel = 2;
+/// The detail's reflection from which that holds in full. Safe from 0.05 to 0.2.
+constexpr double fullScattering = 0.1;
 /// The cosine to each axis that stands for waves in all directions. Safe from 0.8 to 1.
 constexpr double anyDirection = 0.85;
 /// The weight of a wave along each axis in a wholly uneven medium. Safe from 0.3 to 0.7.
@@ -195,6 +199,8 @@ constexpr double samplingError = 0.2;
 constexpr double longestPlanStep = 0.7;
 /// The largest. Safe from 0.96 to 0.99.
 constexpr double shortestPlanStep = 0.98;
+/// The most by which one axis alone is then coarsened again; the estimate is not trusted further. Safe from 1.03 to 1.1.
+constexpr double mostAxisSlack = 1.06;
 /// The time of a solve for each unknown, by order; the range is a factor on them all. Safe from 0.5 to 2.
 constexpr std::array<double, 8> costOfUnknown{1.3, 1.2, 1.2, 1.3, 1.0, 1.25, 1.4, 1.5};
 /// That for each unknown of a 2D coarse level. Safe from 1 to 4.

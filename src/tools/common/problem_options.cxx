@@ -198,7 +198,8 @@ void warnOfIdleOptions(const ProblemOptions &p)
 {
   warnUnless(p.sourcesFile.has_value(), "-sources", {{"-sources_columns", !p.sourceColumns.empty()}});
   warnUnless(p.incidentDirection.empty(), "a source; -incident_wave has none", {{"-source_type", p.sourceType.has_value()}});
-  if (p.accuracy && p.adapt) warn(PETSC_COMM_WORLD, "-adapt has no effect beside -accuracy, whose mesh follows the wavelength already");
+  if (p.accuracy && p.adapt)
+    warn(PETSC_COMM_WORLD, "-adapt has no effect beside -accuracy, whose mesh follows the wavelength already");
   if (!p.hasBuiltInModel()) return;
   warnUnless(!p.model.shape.empty() || !p.mesh, "-model FILE or -model_shape", {{"-model_spacing", !p.spacing.empty()}});
   // Beside an extent, a shape can only say that the problem is 3D.

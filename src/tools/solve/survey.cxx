@@ -229,7 +229,8 @@ void Survey::describeError(const io::FrequencyFigures &figures) const
   line("Accuracy  estimated error ", figures.estimatedError < 1 ? percentText(figures.estimatedError) : "over 100%",
        receivers_.empty() ? "" : " at the receivers", ", most of it from ", causes.at(largestPart(figures)),
        !options.accuracy && figures.estimatedError > 0.02 ? "; -accuracy E asks for less" : "");
-  if (std::any_of(results_.begin(), results_.end(), [](const auto &result) { return std::isnan(result.entry.figures.estimatedError); }))
+  if (std::any_of(results_.begin(), results_.end(),
+                  [](const auto &result) { return std::isnan(result.entry.figures.estimatedError); }))
     line("          but not of the frequencies from an earlier release's journal; -resume 0 solves them again");
   if (!std::isnan(figures.measuredError))
     line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
