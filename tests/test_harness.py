@@ -65,7 +65,8 @@ def passed(report):
 
 def as_case(source):
     marks = [] if source.stem in ("box", "physics", "shifts") else [pytest.mark.smoke]
-    marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "own_matrices") else []
+    marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "orders", "own_matrices") else []
+    marks += [pytest.mark.slow] if source.stem in ("own_kinds", "own_watch") else []
     return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
 
 
@@ -91,6 +92,12 @@ def test_failures_stray_output_and_timeouts_fail(body, passes, harness, tmp_path
 @pytest.mark.parametrize("kernels", ["generic", "avx2"])
 def test_narrower_kernels(kernels, run, build):
     run(build / "bin" / "test_box", env={"SHIFTTG_KERNELS": kernels})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kernels", ["generic", "avx2", ""])
+def test_every_order_in_3d(kernels, run, build):
+    run(build / "bin" / "test_orders", "-large", env={"SHIFTTG_KERNELS": kernels} if kernels else {})
 
 
 def test_pml_at_full_size(run, build):

@@ -41,7 +41,7 @@ Cells cellsAround(const GridAxis &line, double centre, double reach)
 void addRefined(double from, double to, double source, double finest, double coarsest, Cells &cells)
 {
   const double size = to - from, distance = std::max({from - source, source - to, 0.0});
-  if (size <= std::max(std::clamp(distance, finest, coarsest), distance / 2)) return cells.push_back({from, size});
+  if ((1 - 1e-9) * size <= std::max(std::clamp(distance, finest, coarsest), distance / 2)) return cells.push_back({from, size});
   const double middle = source > from + size / 4 && source < to - size / 4 ? source : from + size / 2;
   addRefined(from, middle, source, finest, coarsest, cells);
   addRefined(middle, to, source, finest, coarsest, cells);

@@ -87,6 +87,22 @@ void addOwnDiagonals(TermSource &terms, Integrator &integrator, std::size_t b, d
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = withPmlMargin({parts[0][i], parts[1][i], parts[2][i]}, pmlMargin);
 }
 
+/// The diagonal of a Laplacian that bounds the stiffness.
+void addBounds(const Space &space, TermSource &terms, Integrator &integrator, LargestMetric &metric, std::size_t b,
+               double elongation, std::vector<Scalar> &sums)
+{
+  metric.measure(terms, b, space);
+  for (int axis = 0; axis < space.dim(); ++axis) {
+    const double *part =
+        integrator.integrate(b, Term::stiffness(metric.complexGrid(), metric.variation(), 1, axis, axis), Entries::Diagonal, 2);
+    kernels::best<double>().add(sums.size(), reinterpret_cast<const Scalar *>(part), sums.data());
+  }
+  // A smoother that is long enough for elongated cells would amplify the long waves in rounder ones.
+  for (int lane = 0; lane < lanes && elongation > 1; ++lane)
+    if (const double shortfall = elongation / space.patch(b, lane).elongation(space.dim()); shortfall > 1)
+      for (std::size_t i = lane; i < sums.size(); i += lanes) sums[i] *= shortfall * shortfall;
+}
+
 } // namespace
 
 template <class Real>
@@ -101,22 +117,10 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
   LargestMetric metric(margins.pmlMargin);
   std::vector<Scalar> sums, others;
   std::vector<std::complex<Real>> rounded;
-  const auto addBound = [&](std::size_t b) {
-    metric.measure(terms, b, *space);
-    for (int axis = 0; axis < space->dim(); ++axis) {
-      const double *part =
-          integrator.integrate(b, Term::stiffness(metric.complexGrid(), metric.variation(), 1, axis, axis), Entries::Diagonal, 2);
-      kernels::best<double>().add(sums.size(), reinterpret_cast<const Scalar *>(part), sums.data());
-    }
-    // A smoother that is long enough for elongated cells would amplify the long waves in rounder ones.
-    for (int lane = 0; lane < lanes && margins.elongation > 1; ++lane)
-      if (const double shortfall = margins.elongation / space->patch(b, lane).elongation(space->dim()); shortfall > 1)
-        for (std::size_t i = lane; i < sums.size(); i += lanes) sums[i] *= shortfall * shortfall;
-  };
   for (std::size_t b = 0; b < space->batchCount(); ++b) {
     sums.assign(product(space->nodes(b)) * lanes, 0);
     if (margins.byAxis) addOwnDiagonals(terms, integrator, b, margins.pmlMargin, sums);
-    else addBound(b);
+    else addBounds(*space, terms, integrator, metric, b, margins.elongation, sums);
     const auto addSafePart = [&](const auto &forEachTerm) {
       others.assign(sums.size(), 0);
       forEachTerm([&](const Term &term) { integrator.accumulate(b, term, Entries::Diagonal, others); });

@@ -64,8 +64,10 @@ PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldF
   return guarded(commOfPlan(plan), [&] {
     checkArguments(plan, wavenumber);
     const int dim = plan->input().probe.dim;
-    plan->change().probe.medium = {
-        fieldOf(dim, wavenumber, ctx), fieldOf(dim, quality, ctx), fieldOf(dim, density, ctx), detailOf(dim, detail), {}, {}};
+    Medium &medium = plan->change().probe.medium;
+    medium.detail = detailOf(dim, detail);
+    medium.wavenumber = fieldOf(dim, wavenumber, ctx);
+    medium.quality = fieldOf(dim, quality, ctx), medium.density = fieldOf(dim, density, ctx);
   });
 }
 

@@ -18,6 +18,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cases", ["cavity", "points", "P1 on", "P2 on"])
 def test_many_wavelengths(run, build, cases):
     """The program itself asserts the residuals. Rounding on another processor may change a count by one."""

@@ -56,14 +56,13 @@ void elementIsRight(PetscInt dim, PetscInt order, MatShiftTGQuadratureType rule)
 int main(int argc, char **argv)
 {
   return run(argc, argv, [] {
+    PetscBool large = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, "-large", &large));
     for (const PetscInt dim : {2, 3})
-      for (PetscInt order = 1; order <= 8; ++order)
-        for (const MatShiftTGQuadratureType rule : rules) {
-          // The blended rule has the kernels of Gauss's. Sanitizers take minutes over the largest cells.
-          const bool covered =
-              rule == (order < 4 ? MAT_SHIFTTG_GAUSS : MAT_SHIFTTG_BLENDED) && (order < 4 || (dim == 3 && order > 4));
-          if (!covered && !(sanitized && dim == 3 && order > 4)) elementIsRight(dim, order, rule);
-        }
+      for (PetscInt order = 1; order <= (dim == 2 || large ? 8 : 5); ++order)
+        for (const MatShiftTGQuadratureType rule : rules)
+          // box.cxx has Gauss's low orders, and the blended rule has the kernels of Gauss's.
+          if (order < 4 ? rule != MAT_SHIFTTG_GAUSS : rule != MAT_SHIFTTG_BLENDED || dim == 2) elementIsRight(dim, order, rule);
 #ifdef SHIFTTG_HAVE_P4EST
     expectBelow(planeWaveError(cornerForest(2, 5, 16), 2, 6), 1e-5, "the error on a forest of Q5");
     matchesAssembly(withRule(cornerForest(2, 6, 8, 1), MAT_SHIFTTG_LOBATTO), "a forest of Q6");

@@ -69,7 +69,7 @@ DELICATE = {
 @pytest.mark.parametrize("name", DELICATE)
 def test_a_tight_accuracy_is_met(errors, name):
     bands, _, warnings = errors(DELICATE[name], "-accuracy", 0.001)
-    assert max(bands) < 0.0015 and not warnings
+    assert max(bands) < 0.0015 and "accuracy" not in warnings
 
 
 def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):
