@@ -95,6 +95,7 @@ public:
       while (exact && std::abs(times[1]) < tuned::firstHeatTime * nearest * nearest)
         times.erase(times.begin()), weights.erase(weights.begin());
       std::vector<HeatLine> lines;
+      lines.reserve(mesh_.dim);
       for (int axis = 0; axis < mesh_.dim; ++axis)
         lines.emplace_back(
             exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis),

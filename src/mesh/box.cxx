@@ -155,6 +155,7 @@ PatchMesh boxMesh(MPI_Comm comm, const Box &box, int order)
                    [&](int axis) { return box.cells[axis] + box.pmlCells[2 * axis] + box.pmlCells[2 * axis + 1]; });
   const int length = patchLength(box.dim, box.cells, order, rankCount(comm));
   std::vector<Division> divisions;
+  divisions.reserve(box.dim);
   for (int axis = 0; axis < box.dim; ++axis) divisions.emplace_back(box, axis, length);
   PatchMesh mesh = tensorMesh(comm, divisions);
   describeAsBox(box, mesh);
@@ -168,6 +169,7 @@ PatchMesh gridMesh(MPI_Comm comm, const Grid &grid, int order)
                    [&](int axis) { return grid[axis].cells() + grid[axis].pml[0].cells() + grid[axis].pml[1].cells(); });
   const int length = patchLength(dim, gridOf(dim, [&](int axis) { return grid[axis].cells(); }), order, rankCount(comm));
   std::vector<Division> divisions;
+  divisions.reserve(dim);
   for (int axis = 0; axis < dim; ++axis) divisions.emplace_back(grid[axis], axis, length);
   PatchMesh mesh = tensorMesh(comm, divisions);
   nameSides(mesh);

@@ -171,7 +171,7 @@ private:
       const auto first = static_cast<double>(std::find_if(fine.begin(), fine.end(), steep) - fine.begin());
       const auto last = static_cast<double>(fine.rend() - std::find_if(fine.rbegin(), fine.rend(), steep));
       to = from + last * step, from += first * step;
-      if (last - first > parts / 2) break;
+      if (2 * (last - first) > parts) break;
     }
     interface.middle = (from + to) / 2, interface.width = to - from;
     return interface;

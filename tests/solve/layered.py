@@ -55,7 +55,7 @@ class Survey:
         return faces, self.wavenumber(np.interp(middles, depths, self.velocity)), np.interp(middles, depths, self.density)
 
     def plane_waves(self, along, parts):
-        """The field at each receiver's depth for these horizontal wavenumbers, from the admittances above and below the source."""
+        """The field at each receiver's depth for these horizontal wavenumbers, from the admittances around the source."""
         faces, k, rho = self.layers(parts)
         across = 1j * np.sqrt(along[None] ** 2 - k[:, None] ** 2)
         own, passage = 1j * across / rho[:, None], np.exp(1j * across * np.diff(faces)[:, None])
