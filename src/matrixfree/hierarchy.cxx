@@ -66,7 +66,10 @@ LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, 
   const PatchMesh &mesh = fine.topology().mesh();
   const auto [ratio, phase] = widestCell(fine, resolutionOf(coarsening), resolution);
   LevelFacts facts = factsOfCubes(mesh.dim, fine.element(), ratio, phase);
-  if (mesh.graded()) return facts;
+  if (mesh.graded()) {
+    facts.largest = largestOnAnyBox(mesh.dim, fine.element());
+    return facts;
+  }
   facts.ownPml = mesh.hasPml();
   facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
     if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);

@@ -82,6 +82,45 @@ std::array<PartialFraction, 3> padeFractions()
   return fractions;
 }
 
+/// The medium at an element's points, projected as the operator's is. Its values there would differ from one mesh to the other.
+class MaterialProjection
+{
+public:
+  explicit MaterialProjection(FiniteElement element) : fine_(compositeRule(parts, FiniteElement{maxOrder}.quadrature()))
+  {
+    const Quadrature &rule = element.quadrature();
+    const Lagrange basis(rule.points);
+    for (int q = 0; q < basis.size(); ++q) {
+      std::vector<double> &row = rows_.emplace_back();
+      for (std::size_t j = 0; j < fine_.points.size(); ++j)
+        row.push_back(fine_.weights[j] / parts * basis.value(q, fine_.points[j]) / rule.weights[q]);
+    }
+  }
+
+  std::vector<HeatLine::Material> operator()(const HeatLine::Cell &cell,
+                                             const std::function<HeatLine::Material(double)> &material) const
+  {
+    std::vector<HeatLine::Material> sums(rows_.size(), {0, 0});
+    double least = HUGE_VAL;
+    for (std::size_t j = 0; j < fine_.points.size(); ++j) {
+      const auto [buoyancy, potential] = material(cell.start + cell.size * fine_.points[j]);
+      least = std::min(least, buoyancy);
+      for (std::size_t q = 0; q < sums.size(); ++q)
+        sums[q].buoyancy += rows_[q][j] * buoyancy, sums[q].potential += rows_[q][j] * buoyancy * potential;
+    }
+    // A projected jump overshoots.
+    for (auto &[buoyancy, potential] : sums)
+      if (buoyancy > least / 2) potential /= buoyancy;
+      else buoyancy = least / 2, potential = material(cell.start + cell.size / 2).potential;
+    return sums;
+  }
+
+private:
+  static constexpr int parts = 3;
+  Quadrature fine_;
+  std::vector<std::vector<double>> rows_;
+};
+
 } // namespace
 
 HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, double source, const std::vector<Scalar> &times)
@@ -95,10 +134,12 @@ HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, d
   std::vector<double> values, slopes;
   for (const double x : rule.points)
     for (int i = 0; i <= p; ++i) values.push_back(basis.value(i, x)), slopes.push_back(basis.slope(i, x));
-  for (std::size_t c = 0; c < mesh_.cells.size(); ++c)
+  const MaterialProjection project(mesh_.element);
+  for (std::size_t c = 0; c < mesh_.cells.size(); ++c) {
+    const Cell &cell = mesh_.cells[c];
+    const std::vector<Material> materials = project(cell, material);
     for (int q = 0, first = 0; q <= p; ++q, first += p + 1) {
-      const Cell &cell = mesh_.cells[c];
-      const auto [buoyancy, potential] = material(cell.start + cell.size * std::clamp(rule.points[q], 1e-6, 1 - 1e-6));
+      const auto [buoyancy, potential] = materials[q];
       const Scalar size = cell.size * cell.stretch, weight = rule.weights[q] * buoyancy * size, steep = weight / (size * size);
       for (int i = 0; i <= p; ++i)
         for (int j = i; j <= p; ++j) {
@@ -107,6 +148,7 @@ HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, d
           stiffness(c * p + i, j - i) += steep * (slopes[first + i] * slopes[first + j]) - potential * product;
         }
     }
+  }
   std::vector<Scalar> load(nodes);
   const auto [first, weights] = basisAt(source);
   std::copy(weights.begin(), weights.end(), load.begin() + static_cast<std::ptrdiff_t>(first));

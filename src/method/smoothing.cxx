@@ -90,6 +90,18 @@ Polynomial polynomialOf(const std::vector<double> &weights)
 
 } // namespace
 
+double largestOnAnyBox(int dim, FiniteElement element)
+{
+  const auto largestOf = [n = element.order + 1](const std::vector<double> &matrix) {
+    std::vector<double> scaled = matrix;
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < n; ++j) scaled[i * n + j] /= std::sqrt(matrix[i * n + i] * matrix[j * n + j]);
+    return largestEigenvalue(n, std::move(scaled));
+  };
+  const auto [mass, stiffness] = element.massAndStiffness();
+  return largestOf(stiffness) * std::pow(largestOf(mass), dim - 1);
+}
+
 LevelFacts factsOfCubes(int dim, FiniteElement element, double cells, double phase)
 {
   const auto [mass, stiffness] = element.massAndStiffness();

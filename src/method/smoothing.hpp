@@ -87,6 +87,9 @@ inline Scalar withPmlMargin(const std::array<Scalar, 3> &parts, double pmlMargin
   return sum * (1 + pmlMargin * (sizes / std::sqrt(std::norm(sum)) - 1));
 }
 
+/// The top of the spectrum under that diagonal, which the flattest cells reach.
+double largestOnAnyBox(int dim, FiniteElement element);
+
 /// A diagonal entry with as much of another term as lengthens it or turns it: theory (7.10).
 inline Scalar withSafePart(Scalar diagonal, Scalar other)
 {

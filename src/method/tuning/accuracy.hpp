@@ -101,8 +101,8 @@ constexpr double sameCellSize = 0.03;
 constexpr double narrowestInterfaceCell = 0.25;
 /// Or at least this share where the error needs it, in 2D. Safe from 0.02 to 0.05.
 constexpr double narrowestNeededCell2D = 0.025;
-/// The same in 3D, where no cheap factorisation helps out. Safe from 0.12 to 0.2.
-constexpr double narrowestNeededCell3D = 0.14;
+/// The same in 3D, where no cheap factorisation helps out. Safe from 0.05 to 0.15.
+constexpr double narrowestNeededCell3D = 0.07;
 /// The iterations grow as a cell's ratio to its neighbour beyond this one. Safe from 4 to 8.
 constexpr double freeCellRatio = 5;
 /// The ratio of the phases in zones that are coarsened alike. Safe from 1.15 to 1.4.
