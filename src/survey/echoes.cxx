@@ -164,7 +164,8 @@ double Echoes::worstBand(Size size) const
     }
     if (signal > 0) worst = std::max(worst, std::sqrt(error / signal));
   }
-  return worst;
+  const auto isLayered = [](const AxisScan &axis) { return !axis.interfaces.empty(); };
+  return worst * (std::any_of(scan_.axes.begin(), scan_.axes.end(), isLayered) ? tuned::layeredMargin : 1);
 }
 
 double Echoes::truncation(Scalar thickness) const

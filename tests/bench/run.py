@@ -163,7 +163,7 @@ class Bench:
 
     def estimates(self):
         """The error over the accuracy that was asked for, against exact answers."""
-        header("medium", "surveys", "% that meet it", "median", "largest")
+        header("medium", "surveys", "% that meet it", "median", "largest without a warning")
         for cells in surveys.error_over_accuracy(lambda *words: self.run_tool(*words, runs=1), 150 >> 2 * self.arguments.coarsen):
             row(*cells)
 

@@ -53,11 +53,12 @@ def error_over_accuracy(solve, count):
     with tempfile.TemporaryDirectory() as scratch:
         for dim, wavelengths in ((2, 24), (3, 6)):
             for medium in ("uniform", "layered"):
-                shares = []
+                shares, unwarned = [], [0.0]
                 for seed, accuracy in enumerate(np.geomspace(0.1, 0.001, count if dim == 2 else max(count // 3, 1))):
                     survey = layered.seeded_survey(seed, dim, medium == "layered", wavelengths)
-                    solve(*survey.options(Path(scratch)), "-accuracy", accuracy)
+                    report = solve(*survey.options(Path(scratch)), "-accuracy", accuracy)
                     values = np.load(Path(scratch, "data.npy")).ravel()
                     shares.append(max(layered.band_errors(survey, values, survey.exact())) / accuracy)
+                    unwarned += shares[-1:] if report["estimated_error"] <= accuracy else []
                 met = round(100 * np.mean(np.array(shares) <= 1))
-                yield f"{dim}D, {medium}", len(shares), met, float(np.median(shares)), float(max(shares))
+                yield f"{dim}D, {medium}", len(shares), met, float(np.median(shares)), float(max(unwarned))

@@ -62,6 +62,7 @@ DELICATE = {
     "under a fast layer": layers((3000, 1000), 10, (200, 20), line((1500, 700), (2900, 700)), [300.5, 500.5], [1500, 4500, 2000]),
     "just under a free surface": uniform((2400, 1200), 0.6, (470, 15), line((500, 30), (1400, 30)), "free"),
     "a static dipole": uniform((2400, 1050), 0.017, (440, 580), line((2045, 20), (2045, 1030)), "free"),
+    "over a shallow bed": layers((1600, 1500), 1.6, (480, 9), line((700, 7), (1100, 7)), [170.5], [1500, 2000]),
     "along a PML": uniform((2600, 1700), 9.8, (1400, 2.5), line((1430, 3.5), (1700, 3.5))),
 }
 
@@ -70,6 +71,13 @@ DELICATE = {
 def test_a_tight_accuracy_is_met(errors, name):
     bands, _, warnings = errors(DELICATE[name], "-accuracy", 0.001)
     assert max(bands) < 0.0015 and "accuracy" not in warnings
+
+
+@pytest.mark.parametrize("order", [3, 5])
+def test_a_thin_cell_at_an_interface_costs_few_iterations(errors, order):
+    survey = seeded_survey(33, 3, True, 3)
+    bands, report, _ = errors(survey, "-accuracy", 0.002, "-order", order, "-ksp_max_it", 20)
+    assert max(bands) < 0.002 and report["iterations"] <= 15
 
 
 def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):

@@ -69,6 +69,8 @@ constexpr int rayLayers = 16;
 constexpr double scatteredCosine = 0.8;
 /// The factor on a reflected wave's echo, since the waves themselves may cancel at the receivers. Safe from 1.5 to 3.
 constexpr double reflectedMargin = 2;
+/// That on every echo among flat interfaces, whose head waves no image stands for. Safe from 1.2 to 2.
+constexpr double layeredMargin = 1.4;
 /// The share of a field that a wholly scattering medium sends along it. Safe from 0.1 to 0.4.
 constexpr double diffuseShare = 0.2;
 /// The tangent of that wave's angle. Safe from 0.2 to 0.4.
@@ -176,8 +178,8 @@ constexpr double errorPerResidual = 5;
 constexpr double defaultAccuracy = 0.01;
 /// Such a plan warns only if its error is so many times larger. Safe from 5 to 20.
 constexpr double defaultSlack = 10;
-/// An interface that reflects less than this share of the accuracy is taken as detail. Safe from 0.5 to 2.
-constexpr double negligibleShare = 1;
+/// An interface that reflects less than this share of the accuracy is taken as detail. Safe from 0.1 to 0.5.
+constexpr double negligibleShare = 0.25;
 /// The share of the accuracy that is left to the mesh. Safe from 0.7 to 0.97.
 constexpr double meshShare = 0.95;
 /// And to the tolerance. Safe from 0.05 to 0.3.
