@@ -215,8 +215,8 @@ double Echoes::error(const Dispersion &element, const PmlCells &cells, double ce
 
 double Echoes::ofReflection(const std::function<double(double)> &reflection) const
 {
-  const Envelope largest(kmax_ / 2, kmax_, reflection);
-  return worstBand([&](const Echo &echo) { return echo.bare * largest(echo.steepest); });
+  const Envelope largest(0.5, 1, reflection);
+  return worstBand([&](const Echo &echo) { return echo.bare * largest(echo.steepest / kmax_); });
 }
 
 double Echoes::thicknessAt(int step) const { return std::pow(tuned::thicknessRatio, step) / kmin_; }

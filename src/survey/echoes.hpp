@@ -30,7 +30,7 @@ public:
 
   /// Relative to the field, in the worst band. `cellSize` is that of the domain beside it.
   [[nodiscard]] double error(const Dispersion &element, const PmlCells &cells, double cellSize) const;
-  /// The same for a side that reflects this much of a wave with each wavenumber across it.
+  /// The same for a side that reflects this much of a wave, by the share of the largest wavenumber that it has across.
   [[nodiscard]] double ofReflection(const std::function<double(double)> &reflection) const;
   /// The best PML of so many cells, among those that are thick enough for about this error.
   [[nodiscard]] Design design(const Dispersion &element, int cells, double cellSize, double wanted) const;

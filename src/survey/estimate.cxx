@@ -59,6 +59,7 @@ struct AxisCells {
   const GridAxis &line;
   double largestPhase = 0, drift = 0; ///< the error of the wavenumber, as the mean along the axis
   double mismatch = 0, nodeWavenumber = 0;
+  std::vector<double> resolved; ///< the phase in each zone
 
   AxisCells(const Scan &scan, int axis, const GridAxis &cells, const Dispersion &element) : line(cells)
   {
@@ -66,7 +67,7 @@ struct AxisCells {
     for (std::size_t i = 0; i < phases.size(); ++i) {
       const Zone &zone = line.zones[i];
       const double phase = zone.size * scan.along(axis, phases[i] / zone.size);
-      largestPhase = std::max(largestPhase, phase);
+      largestPhase = std::max(largestPhase, resolved.emplace_back(phase));
       // Beside a stop band the error changes its sign.
       const auto error = [&](double kh) { return std::abs(element.phase(kh) - kh); };
       drift += zone.cells * std::max(error(phase), error(phase * tuned::driftProbe)) / scan.box.side(axis);
@@ -141,6 +142,25 @@ public:
       squared += sum * sum / 2;
     }
     return std::sqrt(squared);
+  }
+
+  /// What the zones of cells send back of a wave that goes towards a side, as a reflection at that side. The wave has this share
+  /// of the largest wavenumber. A nearer zone's echo has spread less.
+  [[nodiscard]] double reflectionBefore(int side, double share, const Dispersion &element) const
+  {
+    const AxisCells &cells = axes_[side / 2];
+    const double extent = scan_.box.side(side / 2);
+    const std::size_t zones = cells.resolved.size();
+    double largest = 0, distance = 0;
+    for (std::size_t step = 0; step < zones; ++step) {
+      const std::size_t i = side % 2 ? step : zones - 1 - step;
+      const Zone &zone = cells.line.zones[i];
+      distance += zone.cells * zone.size;
+      if (step + 1 < zones && !scan_.sides[side ^ 1].isFree()) continue;
+      const double nearness = std::pow(std::min(extent / distance, tuned::nearestZoneEcho), (scan_.dim - 1) / 2.0);
+      largest = std::max(largest, nearness * mismatchOf(element, share * cells.resolved[i], zone.cells));
+    }
+    return largest;
   }
 
   /// What some wave is likely to have, wherever the receivers are.
@@ -376,10 +396,9 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
   const LayoutErrors errors(scan_, layout, element);
   ErrorParts parts{};
   parts[PETSC_SHIFTTG_ERROR_PHASE] = worstOf(bands_, [&](const Path &path) { return errors.phase(path); });
-  // Where a survey hears little but the waves that go down and come back, the end of the cells itself is a mirror.
+  // Where a survey hears little but the waves that go down and come back, each end of a zone of cells is a mirror.
   for (int side = 0; side < 2 * scan_.dim; ++side) {
-    const Zone &zone = layout.grid[side / 2].zoneAt(side % 2);
-    const auto reflection = [&](double k) { return mismatchOf(element, k * zone.size, zone.cells); };
+    const auto reflection = [&](double share) { return errors.reflectionBefore(side, share, element); };
     if (echoes_[side])
       parts[PETSC_SHIFTTG_ERROR_PHASE] = std::hypot(parts[PETSC_SHIFTTG_ERROR_PHASE], echoes(side).ofReflection(reflection));
   }

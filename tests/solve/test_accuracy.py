@@ -80,6 +80,11 @@ def test_a_thin_cell_at_an_interface_costs_few_iterations(errors, order):
     assert max(bands) < 0.002 and report["iterations"] <= 15
 
 
+def test_coarse_cells_do_not_echo_over_a_weak_field(errors):
+    survey = layers((1209, 2270), 9.269, (855, 3.4), line((24, 11.4), (1185, 11.4)), [1040.5, 1898.5], [1500, 1794, 2144])
+    assert max(errors(survey, "-accuracy", 0.1)[0]) < 0.1
+
+
 def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):
     x, z = np.meshgrid(5.0 * np.arange(601), 5.0 * np.arange(401), indexing="ij")
     np.save(tmp_path / "gas.npy", np.where(np.hypot(x - 1500, z - 1000) < 20, 400.0, 2000))

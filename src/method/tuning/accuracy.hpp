@@ -128,6 +128,8 @@ constexpr double mostPlannedPoints = 60;
 
 /// The least half width of a stop band in (12.5), in radians a cell. Safe from 0.03 to 0.1.
 constexpr double narrowestStopBand = 0.05;
+/// A zone's echo counts as from no nearer than the side's over this. Safe from 2 to 6.
+constexpr double nearestZoneEcho = 4;
 /// The drift is also taken at this share of the phase, since it passes through 0. Safe from 0.9 to 0.96.
 constexpr double driftProbe = 0.93;
 /// The share of the error within a cell that a wave has wherever the receivers are. Safe from 0.25 to 0.5.
