@@ -123,7 +123,7 @@ class Bench:
             case = Case(dim, order, cells, 10)
             run = self.measure(case, f"-method product -distorted {max(refinements - self.arguments.coarsen, 0)}", ranks=1)
             row(f"{case.name}, distorted", *product_cells(run), *"--")
-        for dim, order, cells in ((2, 5, 160), (2, 8, 80), (3, 5, 12), (3, 8, 6)):
+        for dim, order, cells in ((2, 5, 160), (2, 8, 80), (3, 5, 12)):
             for rule in ("Gauss", "Lobatto"):
                 case = self.sized(Case(dim, order, cells, 10))
                 run = self.measure(case, "-method product" + " -lobatto" * (rule == "Lobatto"), ranks=1)
