@@ -33,7 +33,7 @@ setup: ## install what is missing, and configure
 
 run: setup ## solve the built-in wedge and draw it in wedge.png
 	@$(COMPILE) shifttg-solve
-	@$(ENV) $(BUILD)/bin/shifttg-solve -output wedge.png $(ARGS)
+	@$(ENV) $(BUILD)/bin/shifttg-solve -output wedge.png $(or $(ARGS),-accuracy 0.01)
 
 test: setup ## run the tests; ARGS goes to pytest, as in ARGS='-k harness'
 	@$(COMPILE) all tests examples benchmarks

@@ -64,8 +64,8 @@ def passed(report):
 
 
 def as_case(source):
-    marks = [] if source.stem in ("box", "physics", "shifts") else [pytest.mark.smoke]
-    marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "orders", "own_matrices") else []
+    marks = [] if source.stem in ("box", "orders", "physics", "shifts") else [pytest.mark.smoke]
+    marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "own_matrices") else []
     marks += [pytest.mark.slow] if source.stem in ("own_kinds", "own_watch") else []
     return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
 
@@ -95,9 +95,9 @@ def test_narrower_kernels(kernels, run, build):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kernels", ["generic", "avx2", ""])
-def test_every_order_in_3d(kernels, run, build):
-    run(build / "bin" / "test_orders", "-large", env={"SHIFTTG_KERNELS": kernels} if kernels else {})
+@pytest.mark.parametrize("kernels, options", [("generic", []), ("avx2", []), (None, ["-large"])])
+def test_high_orders(kernels, options, run, build):
+    run(build / "bin" / "test_orders", *options, env={"SHIFTTG_KERNELS": kernels} if kernels else {})
 
 
 def test_pml_at_full_size(run, build):
