@@ -51,12 +51,12 @@ std::vector<double> foldRuns(const std::vector<double> &values, Extent &extent, 
 CellSampler::Line CellSampler::lineOf(const Patch &patch, int axis, int cells, int parts) const
 {
   const Quadrature &own = space_.element().quadrature(), &gauss = FiniteElement{space_.order()}.quadrature();
-  const Lagrange basis(own.points);
   std::vector<double> ends;
   patch.positions(space_.dim(), {{{0, 1}, {0, 1}, {0, 1}}}, ends);
   const double lower = ends[axis], size = (ends[ends.size() - space_.dim() + axis] - lower) / cells;
   Line line;
-  std::vector<double> edges, before, points, weights, block;
+  std::vector<double> edges, before, block;
+  Quadrature fine;
   for (int cell = 0; cell < cells; ++cell) {
     edges.clear();
     for (int part = 0; part <= parts; ++part) edges.push_back(static_cast<double>(part) / parts);
@@ -67,16 +67,15 @@ CellSampler::Line CellSampler::lineOf(const Patch &patch, int axis, int cells, i
         edges.insert(next, share);
     }
     if (edges != before) {
-      before = edges, points.clear(), weights.clear(), block.clear();
+      before = edges, fine = {};
       for (std::size_t part = 0; part + 1 < edges.size(); ++part)
-        for (int q = 0; q < basis.size(); ++q) {
-          points.push_back(edges[part] + (edges[part + 1] - edges[part]) * gauss.points[q]);
-          weights.push_back((edges[part + 1] - edges[part]) * gauss.weights[q]);
+        for (std::size_t q = 0; q < gauss.points.size(); ++q) {
+          fine.points.push_back(edges[part] + (edges[part + 1] - edges[part]) * gauss.points[q]);
+          fine.weights.push_back((edges[part + 1] - edges[part]) * gauss.weights[q]);
         }
-      for (int q = 0; q < basis.size(); ++q)
-        for (std::size_t j = 0; j < points.size(); ++j) block.push_back(weights[j] * basis.value(q, points[j]) / own.weights[q]);
+      block = projectionMatrix(own, fine);
     }
-    for (const double point : points) line.points.push_back((cell + point) / cells);
+    for (const double point : fine.points) line.points.push_back((cell + point) / cells);
     line.firsts.push_back(static_cast<int>(line.points.size()));
     line.projection.insert(line.projection.end(), block.begin(), block.end());
   }

@@ -88,25 +88,22 @@ class MaterialProjection
 public:
   explicit MaterialProjection(FiniteElement element) : fine_(compositeRule(parts, FiniteElement{maxOrder}.quadrature()))
   {
-    const Quadrature &rule = element.quadrature();
-    const Lagrange basis(rule.points);
-    for (int q = 0; q < basis.size(); ++q) {
-      std::vector<double> &row = rows_.emplace_back();
-      for (std::size_t j = 0; j < fine_.points.size(); ++j)
-        row.push_back(fine_.weights[j] / parts * basis.value(q, fine_.points[j]) / rule.weights[q]);
-    }
+    for (double &weight : fine_.weights) weight /= parts;
+    matrix_ = projectionMatrix(element.quadrature(), fine_);
   }
 
   std::vector<HeatLine::Material> operator()(const HeatLine::Cell &cell,
                                              const std::function<HeatLine::Material(double)> &material) const
   {
-    std::vector<HeatLine::Material> sums(rows_.size(), {0, 0});
+    std::vector<HeatLine::Material> sums(matrix_.size() / fine_.points.size(), {0, 0});
     double least = HUGE_VAL;
     for (std::size_t j = 0; j < fine_.points.size(); ++j) {
       const auto [buoyancy, potential] = material(cell.start + cell.size * fine_.points[j]);
       least = std::min(least, buoyancy);
-      for (std::size_t q = 0; q < sums.size(); ++q)
-        sums[q].buoyancy += rows_[q][j] * buoyancy, sums[q].potential += rows_[q][j] * buoyancy * potential;
+      for (std::size_t q = 0; q < sums.size(); ++q) {
+        const double share = matrix_[q * fine_.points.size() + j] * buoyancy;
+        sums[q].buoyancy += share, sums[q].potential += share * potential;
+      }
     }
     // A projected jump overshoots.
     for (auto &[buoyancy, potential] : sums)
@@ -118,7 +115,7 @@ public:
 private:
   static constexpr int parts = 3;
   Quadrature fine_;
-  std::vector<std::vector<double>> rows_;
+  std::vector<double> matrix_;
 };
 
 } // namespace

@@ -126,4 +126,14 @@ Quadrature compositeRule(int cells, const Quadrature &single)
   return rule;
 }
 
+std::vector<double> projectionMatrix(const Quadrature &own, const Quadrature &fine)
+{
+  const Lagrange basis(own.points);
+  std::vector<double> matrix;
+  for (int q = 0; q < basis.size(); ++q)
+    for (std::size_t j = 0; j < fine.points.size(); ++j)
+      matrix.push_back(fine.weights[j] * basis.value(q, fine.points[j]) / own.weights[q]);
+  return matrix;
+}
+
 } // namespace shifttg

@@ -51,5 +51,7 @@ struct FiniteElement {
 std::vector<double> nodePositions(int cells, int order);
 /// A rule in each of `cells` equal cells on the unit interval. A cell's weights sum to 1.
 Quadrature compositeRule(int cells, const Quadrature &single);
+/// Row q gives the L2 projection at a cell's point q, from the points of a finer rule on the same cell.
+std::vector<double> projectionMatrix(const Quadrature &own, const Quadrature &fine);
 
 } // namespace shifttg

@@ -60,8 +60,8 @@ void finePhaseIsThatOfTheElement(int, int order)
     for (const Rule rule : {Rule::Gauss, Rule::Blended, Rule::Lobatto}) {
       const double kh = between(0.01, 0.9 * p), phase = Dispersion({p, rule}).phase(kh);
       // A stop band has no real phase.
-      expectBelow(std::abs(std::cos(phase) - std::clamp(cosineOfCell(p, kh, rule), -1.0, 1.0)), 1e-9, "Q", p, " at kh = ", kh,
-                  ": the error of (4.5)");
+      expectBelow(std::abs(std::cos(phase) - std::clamp(cosineOfCell(p, kh, rule), -1.0, 1.0)), p <= 3 ? 1e-11 : 1e-9, "Q", p,
+                  " at kh = ", kh, ": the error of (4.5)");
       expectBelow(std::abs(phase / kh - 1), 0.05, "Q", p, " at kh = ", kh, ": the distance from the nearest branch");
     }
   const auto drift = [&](Rule rule) { return Dispersion({order, rule}).phase(0.2 * order) / (0.2 * order) - 1; };
