@@ -19,7 +19,7 @@
 . -pc_shifttg_damping <w>                                     - see `PCShiftTGSetSmoother()`
 . -pc_shifttg_precision <auto,single,double>                  - see `PCShiftTGSetPrecision()`
 . -pc_shifttg_coarse_ratio <r>                                - see `PCShiftTGSetCoarseRatio()`
-. -pc_shifttg_coarse_solver <auto,direct,lowrank,schwarz,ksp> - see `PCShiftTGSetCoarseSolver()`
+. -pc_shifttg_coarse_solver <solver>                          - see `PCShiftTGSetCoarseSolver()`
 . -pc_shifttg_schwarz_subdomain_size <n>                      - see `PCShiftTGSetSchwarz()`
 . -pc_shifttg_schwarz_overlap <n>                             - see `PCShiftTGSetSchwarz()`
 . -pc_shifttg_schwarz_rtol <r>                                - see `PCShiftTGSetSchwarz()`
@@ -86,7 +86,9 @@ PETSC_EXTERN const char *const PCShiftTGPrecisions[];
 . `PC_SHIFTTG_COARSE_DIRECT`  - multifrontal factors, the plugin's own or MUMPS's
 . `PC_SHIFTTG_COARSE_LOWRANK` - MUMPS with block low-rank factors
 . `PC_SHIFTTG_COARSE_SCHWARZ` - an inexact solve by overlapping Schwarz, in memory that grows linearly
-- `PC_SHIFTTG_COARSE_KSP`     - the `KSP` of `PCShiftTGGetCoarseKSP()`
+. `PC_SHIFTTG_COARSE_KSP`     - the `KSP` of `PCShiftTGGetCoarseKSP()`
+- `PC_SHIFTTG_COARSE_SWEEP`   - an inexact solve by sweeps through slabs, for a 3D coarse level on a tensor grid; its set-up and
+                                memory grow linearly, and its steps do not depend on the number of ranks
 
   Level: intermediate
 
@@ -97,7 +99,8 @@ typedef enum {
   PC_SHIFTTG_COARSE_DIRECT,
   PC_SHIFTTG_COARSE_LOWRANK,
   PC_SHIFTTG_COARSE_SCHWARZ,
-  PC_SHIFTTG_COARSE_KSP
+  PC_SHIFTTG_COARSE_KSP,
+  PC_SHIFTTG_COARSE_SWEEP
 } PCShiftTGCoarseSolver;
 PETSC_EXTERN const char *const PCShiftTGCoarseSolvers[];
 
@@ -315,12 +318,12 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio);
 - solver - the solver; `PC_SHIFTTG_COARSE_AUTO` by default
 
   Options Database Key:
-. -pc_shifttg_coarse_solver <auto,direct,lowrank,schwarz,ksp> - the solver
+. -pc_shifttg_coarse_solver <auto,sweep,direct,lowrank,schwarz,ksp> - the solver
 
   Level: intermediate
 
   Note:
-  `schwarz` needs a flexible Krylov method. If `direct` or `lowrank` is asked for and its factors would not fit in memory,
+  `sweep` and `schwarz` need a flexible Krylov method. If `direct` or `lowrank` is asked for and its factors would not fit in memory,
   set-up raises an error that gives the size needed.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGCoarseSolver`, `PCShiftTGGetCoarseKSP()`, `PCShiftTGSetMemoryLimit()`

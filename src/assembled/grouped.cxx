@@ -142,7 +142,8 @@ private:
     const int width = window.size(), height = complex ? 2 * width : width;
     weights_.assign(group.weights, group.weights + static_cast<std::size_t>(group.count) * group.width);
     share_.reserve(static_cast<std::size_t>(height) * group.width);
-    multiplyByTranspose(height, group.width, group.count, products_.data(), weights_.data(), share_.data());
+    multiply<double>({height, group.width, group.count}, {products_.data(), height}, {weights_.data(), group.width, 'T'},
+                     {share_.data(), height});
     if (const double factor = changes_.cellFactors[g]; factor != 0) {
       const double *entry = changes_.cellMatrix.data();
       for (int i = 0; i < P_.groups[g].columns; ++i)

@@ -6,6 +6,17 @@
 namespace shifttg
 {
 
+double unitScaleOf(const CooMatrix &matrix)
+{
+  const std::vector<Scalar> &values = matrix.values;
+  std::array sums{kernels::best<double>().dot(values.size(), values.data(), values.data()).real(),
+                  static_cast<double>(matrix.localSize)};
+  allReduce(matrix.comm, sums.data(), sums.size(), MPI_SUM);
+  if (!std::isnormal(sums[0]))
+    throw FactorizationFailure(sums[0] == 0 ? "The coarse matrix is zero" : "The coarse matrix has entries that are not finite");
+  return std::ldexp(1.0, -std::ilogb(sums[0] / sums[1]) / 2);
+}
+
 template <class Real>
 void Factorisation<Real>::measure(const CooMatrix &matrix)
 {
@@ -15,21 +26,47 @@ void Factorisation<Real>::measure(const CooMatrix &matrix)
   localSize_ = static_cast<int>(matrix.localSize);
   symmetric_ = matrix.symmetric;
   singular_ = matrix.singular;
-  counts_ = gather(comm_, std::vector{localSize_});
-  starts_.resize(counts_.size() + 1);
-  std::partial_sum(counts_.begin(), counts_.end(), starts_.begin() + 1);
-  const std::vector<Scalar> &values = matrix.values;
-  const double sum = allReduce(comm_, kernels::best<double>().dot(values.size(), values.data(), values.data()).real(), MPI_SUM);
-  if (!std::isnormal(sum))
-    throw FactorizationFailure(sum == 0 ? "The coarse matrix is zero" : "The coarse matrix has entries that are not finite");
-  scale_ = std::ldexp(1.0, -std::ilogb(sum / starts_.back()) / 2);
+  layout_ = GhostedLayout(comm_, localSize_);
+  scale_ = unitScaleOf(matrix);
+}
+
+template <class Real>
+CooMatrix Factorisation<Real>::heldEntries() const
+{
+  CooMatrix matrix{comm_, localSize_, symmetric_};
+  matrix.singular = singular_;
+  collectively(comm_, [&] { forEachEntry([&](int row, int column, Scalar value) { matrix.add(row, column, value); }); });
+  return matrix;
+}
+
+template <class Real>
+std::vector<Scalar> Factorisation<Real>::multiply(const std::vector<Scalar> &owned) const
+{
+  std::vector<PetscInt> ghosts;
+  if (rankCount(comm_) > 1) {
+    forEachEntry([&](int row, int column, Scalar) {
+      for (const int unknown : {row, column})
+        if (!layout_.owns(unknown)) ghosts.push_back(unknown);
+    });
+  }
+  const GhostedLayout layout(comm_, localSize_, std::move(ghosts));
+  const std::vector<Scalar> x = layout.extend(owned);
+  std::vector<Scalar> image(x.size());
+  forEachEntry([&](int globalRow, int globalColumn, Scalar value) {
+    const Index row = layout.local(globalRow), column = layout.local(globalColumn);
+    image[row] += value * x[column];
+    if (symmetric_ && row != column) image[column] += value * x[row];
+  });
+  layout.accumulate(image.data());
+  image.resize(localSize_);
+  return image;
 }
 
 template <class Real>
 double Factorisation<Real>::testResidual()
 {
   std::vector<Scalar> right(localSize_);
-  for (int i = 0; i < localSize_; ++i) right[i] = std::copysign(1.0, noise(starts_[rankOf(comm_)] + i));
+  for (int i = 0; i < localSize_; ++i) right[i] = std::copysign(1.0, noise(layout_.first() + i));
   if (singular_) right = multiply(right);
   std::vector<std::complex<Real>> solution(right.begin(), right.end());
   this->solve(Transpose::No, 1, solution.data());

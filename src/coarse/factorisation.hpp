@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coarse/solver.hpp"
+#include "support/ghosts.hpp"
 
 namespace shifttg
 {
@@ -10,6 +11,10 @@ namespace shifttg
 struct FactorEstimate {
   double bytes, operations;
 };
+
+/// A power of two that takes the entries to about 1, so that no unit of length or density leaves single precision's range. Throws
+/// FactorizationFailure if they are zero or not finite. Collective.
+double unitScaleOf(const CooMatrix &matrix);
 
 template <class Real>
 class Factorisation : public CoarseSolver<Real>
@@ -20,6 +25,7 @@ public:
   {
     return (symmetric_ ? 2 : 1) * estimate().bytes / sizeof(std::complex<Real>);
   }
+  [[nodiscard]] OwnedMat matrix() const override { return toAij(heldEntries()); }
   [[nodiscard]] double reusableBytes() const override { return estimate().bytes; }
 
 protected:
@@ -27,15 +33,19 @@ protected:
   void measure(const CooMatrix &matrix);
   /// The relative residual of a solve with a random right-hand side, which is in the range of a singular matrix. Collective.
   double testResidual();
-  /// The product with the entries that it holds. Collective.
-  [[nodiscard]] virtual std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const = 0;
+  /// Calls visit(row, column, value) on the entries that this rank holds, as they were given.
+  virtual void forEachEntry(const std::function<void(int, int, Scalar)> &visit) const = 0;
+  /// Collective.
+  [[nodiscard]] CooMatrix heldEntries() const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int localSize_ = 0;
   bool symmetric_ = false, singular_ = false;
-  std::vector<int> counts_, starts_; ///< of each rank's part of a vector
-  /// A power of two that takes the entries to about 1, so that no unit of length or density leaves single precision's range.
-  double scale_ = 1;
+  GhostedLayout layout_; ///< of a vector, without ghosts
+  double scale_ = 1;     ///< of the entries that it holds
+
+private:
+  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const;
 };
 
 } // namespace shifttg

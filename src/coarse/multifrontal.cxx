@@ -96,6 +96,7 @@ Multifrontal<Real>::Multifrontal(const CooMatrix &matrix, std::shared_ptr<const 
   ++analysis_->uses;
   this->measure(matrix);
   collectively(comm_, [&] { planSteps(); });
+  planVectors();
   distribute(matrix);
 }
 
@@ -119,6 +120,29 @@ void Multifrontal<Real>::planSteps()
     steps_.push_back({f, next, tag, true, std::exchange(sideEntries_, sideEntries_ + tree.front(f).factorEntries())});
     largestFront_ = std::max(largestFront_, tree.front(f).size);
   }
+}
+
+template <class Real>
+void Multifrontal<Real>::planVectors()
+{
+  const AssemblyTree &tree = analysis_->tree;
+  if (rankCount(comm_) == 1) return;
+  enum Role : char { Unused, Borrowed, Pivot };
+  std::vector<PetscInt> unknowns;
+  collectively(comm_, [&] {
+    std::vector<Role> roles(tree.places.size());
+    for (const Step &step : steps_) {
+      const FrontNodes front = tree.front(step.front);
+      for (int i = step.own ? 0 : front.pivots; i < front.size; ++i)
+        roles[front.nodes[i]] = std::max(roles[front.nodes[i]], i < front.pivots ? Pivot : Borrowed);
+    }
+    for (std::size_t unknown = 0; unknown < roles.size(); ++unknown) {
+      const int node = tree.places[unknown];
+      if (roles[node] == Pivot) unknowns.push_back(static_cast<PetscInt>(unknown));
+      if (roles[node] != Unused) (roles[node] == Pivot ? pivots_ : borrowed_).push_back(node);
+    }
+  });
+  toPivots_ = layout_.exchangeFor(unknowns);
 }
 
 /// An entry belongs to the front that eliminates the earlier of its two unknowns.
@@ -154,12 +178,12 @@ void Multifrontal<Real>::distribute(const CooMatrix &matrix)
   const auto sortByFront = [&](std::size_t count, const auto &entryAt) {
     collectively(comm_, [&] { firstEntry_ = sort(count, entryAt, tree.fronts(), byPivot([](int f) { return f; }), entries_); });
   };
-  if (counts_.size() == 1) return sortByFront(matrix.values.size(), entryOf);
+  if (rankCount(comm_) == 1) return sortByFront(matrix.values.size(), entryOf);
 
   Array<Entry> entries;
   std::vector<int> starts;
   collectively(comm_, [&] {
-    starts = sort(matrix.values.size(), entryOf, counts_.size(), byPivot([&](int f) { return analysis_->schedule.ranks[f]; }),
+    starts = sort(matrix.values.size(), entryOf, rankCount(comm_), byPivot([&](int f) { return analysis_->schedule.ranks[f]; }),
                   entries);
   });
   entries = exchange(comm_, entries, starts);
@@ -167,12 +191,13 @@ void Multifrontal<Real>::distribute(const CooMatrix &matrix)
 }
 
 template <class Real>
-template <class Visit>
-void Multifrontal<Real>::forEachEntry(Visit &&visit) const
+void Multifrontal<Real>::forEachEntry(const std::function<void(int, int, Scalar)> &visit) const
 {
+  const std::vector<int> &places = analysis_->tree.places;
+  std::vector<int> unknowns(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) unknowns[places[i]] = static_cast<int>(i);
   for (const auto &[pivot, node, value] : entries_)
-    if (node >= 0) visit(node, pivot, Scalar(value));
-    else visit(pivot, ~node, Scalar(value));
+    visit(unknowns[node >= 0 ? node : pivot], unknowns[node >= 0 ? pivot : ~node], Scalar(value) * (1 / scale_));
 }
 
 /// Replacing a small pivot errs by its size, and keeping it by the unit roundoff over its size.
@@ -180,7 +205,7 @@ template <class Real>
 std::vector<Real> Multifrontal<Real>::smallestPivots() const
 {
   const Real epsilon = std::numeric_limits<Real>::epsilon();
-  std::vector<Real> smallest(starts_.back(), std::sqrt(std::numeric_limits<Real>::min()));
+  std::vector<Real> smallest(layout_.total(), std::sqrt(std::numeric_limits<Real>::min()));
   for (const auto &[pivot, node, value] : entries_)
     if (pivot == node)
       smallest[pivot] +=
@@ -209,7 +234,7 @@ void Multifrontal<Real>::factor()
     }
     waiting = ComplexArray<Real>(rehearsal.highest());
     factors_ = allocateFactors<Real>(sides() * sideEntries_);
-    dense.emplace(sides(), starts_.back(), largestFront_);
+    dense.emplace(sides(), static_cast<int>(layout_.total()), largestFront_);
     smallest = smallestPivots();
   });
 
@@ -255,8 +280,8 @@ void Multifrontal<Real>::makeRoom(int width)
 {
   if (width <= widest_) return;
   collectively(comm_, [&] {
-    vectors_.reserve(width * static_cast<std::size_t>(starts_.back()));
-    if (counts_.size() > 1) gathered_.reserve(vectors_.size());
+    vectors_.reserve(width * static_cast<std::size_t>(layout_.total()));
+    moved_.reserve(width * pivots_.size());
     passed_.reserve(width * passedEntries_);
     solver_.reserve(largestFront_, 1);
   });
@@ -317,36 +342,26 @@ template <class Real>
 void Multifrontal<Real>::solveTogether(Transpose transpose, int columns, int width, Complex *block)
 {
   makeRoom(width);
-  const AssemblyTree &tree = analysis_->tree;
-  const std::size_t size = starts_.back();
-  const bool alone = counts_.size() == 1;
-  const int rank = rankOf(comm_);
-  const auto keepOwnPivots = [&] {
-    Complex *entries = vectors_.data();
-    for (int f = 0; f < tree.fronts() && !alone; entries += width * tree.pivots[f++])
-      if (analysis_->schedule.ranks[f] != rank) std::fill_n(entries, width * tree.pivots[f], Complex());
-  };
+  const bool alone = rankCount(comm_) == 1;
+  const std::vector<int> &nodes = alone ? analysis_->tree.places : pivots_;
+  const std::size_t size = nodes.size();
   const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
-  Complex *const whole = alone ? block : gathered_.data();
-  MPI_Datatype type = mpiType<Complex>();
+  Complex *const atPivots = alone ? block : moved_.data();
 
-  for (int column = 0; column < columns && !alone; ++column)
-    checkMpi(MPI_Allgatherv(part(column), localSize_, type, whole + column * size, counts_.data(), starts_.data(), type, comm_));
+  for (int column = 0; column < columns && !alone; ++column) toPivots_.fetch(part(column), atPivots + column * size);
   for (std::size_t i = 0; i < size; ++i) {
-    Complex *const entries = &vectors_[static_cast<std::size_t>(tree.places[i]) * width];
-    for (int column = 0; column < width; ++column) entries[column] = column < columns ? whole[column * size + i] : Complex();
+    Complex *const entries = &vectors_[static_cast<std::size_t>(nodes[i]) * width];
+    for (int column = 0; column < width; ++column) entries[column] = column < columns ? atPivots[column * size + i] : Complex();
   }
-  keepOwnPivots();
+  for (const std::size_t node : borrowed_) std::fill_n(&vectors_[node * width], width, Complex());
   const Complex *lower = factors_.data(), *upper = lower + (sides() - 1) * sideEntries_;
   forward(transpose == Transpose::Yes ? upper : lower, width);
   backward(transpose == Transpose::Yes ? lower : upper, width);
-  keepOwnPivots();
   for (std::size_t i = 0; i < size; ++i) {
-    const Complex *const entries = &vectors_[static_cast<std::size_t>(tree.places[i]) * width];
-    for (int column = 0; column < columns; ++column) whole[column * size + i] = static_cast<Real>(scale_) * entries[column];
+    const Complex *const entries = &vectors_[static_cast<std::size_t>(nodes[i]) * width];
+    for (int column = 0; column < columns; ++column) atPivots[column * size + i] = static_cast<Real>(scale_) * entries[column];
   }
-  for (int column = 0; column < columns && !alone; ++column)
-    checkMpi(MPI_Reduce_scatter(whole + column * size, part(column), counts_.data(), type, MPI_SUM, comm_));
+  for (int column = 0; column < columns && !alone; ++column) toPivots_.replace(atPivots + column * size, part(column));
 }
 
 template <class Real>
@@ -362,34 +377,11 @@ void Multifrontal<Real>::solve(Transpose transpose, int columns, Complex *block)
 }
 
 template <class Real>
-std::vector<Scalar> Multifrontal<Real>::multiply(const std::vector<Scalar> &owned) const
-{
-  const std::vector<int> &places = analysis_->tree.places;
-  std::vector<Scalar> x(places.size()), image = gather(comm_, owned);
-  for (std::size_t i = 0; i < x.size(); ++i) x[places[i]] = std::exchange(image[i], 0) * (1 / scale_);
-  forEachEntry([&](int row, int column, Scalar value) {
-    image[row] += value * x[column];
-    if (symmetric_ && row != column) image[column] += value * x[row];
-  });
-  allReduce(comm_, image.data(), image.size(), MPI_SUM);
-  x.resize(localSize_);
-  for (int i = 0, first = starts_[rankOf(comm_)]; i < localSize_; ++i) x[i] = image[places[first + i]];
-  return x;
-}
-
-template <class Real>
 CooMatrix Multifrontal<Real>::entries() const
 {
-  const std::vector<int> &places = analysis_->tree.places;
-  CooMatrix matrix{comm_, localSize_, symmetric_};
-  matrix.singular = this->singular_;
-  collectively(comm_, [&] {
-    std::vector<int> unknowns(places.size());
-    for (std::size_t i = 0; i < places.size(); ++i) unknowns[places[i]] = static_cast<int>(i);
-    matrix.reserve(entries_.size());
-    forEachEntry([&](int row, int column, Scalar value) { matrix.add(unknowns[row], unknowns[column], value / scale_); });
-    std::copy_n(places.begin() + starts_[rankOf(comm_)], localSize_, std::back_inserter(matrix.eliminationKeys));
-  });
+  CooMatrix matrix = this->heldEntries();
+  const auto places = analysis_->tree.places.begin() + layout_.first();
+  matrix.eliminationKeys.assign(places, places + localSize_);
   return matrix;
 }
 
@@ -397,7 +389,7 @@ template <class Real>
 void Multifrontal<Real>::view(PetscViewer viewer) const
 {
   const double bytes = allReduce(comm_, static_cast<double>(factors_.size() * sizeof(Complex)), MPI_SUM);
-  printLine(viewer, starts_.back(), " unknowns factored without pivoting, ", symmetric_ ? "LL^T" : "LU", ", by ",
+  printLine(viewer, layout_.total(), " unknowns factored without pivoting, ", symmetric_ ? "LL^T" : "LU", ", by ",
             analysis_->ordering, "; ", describeBytes(bytes),
             analysis_->uses > 1 ? text("; one analysis for ", analysis_->uses, " factorisations") : "");
 }

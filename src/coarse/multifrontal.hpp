@@ -25,12 +25,11 @@ public:
 
   void solve(Transpose transpose, int columns, Complex *block) override;
   [[nodiscard]] FactorEstimate estimate() const override { return analysis_->estimate(sides(), sizeof(Complex)); }
-  [[nodiscard]] OwnedMat matrix() const override { return toAij(entries()); }
   void view(PetscViewer viewer) const override;
 
 private:
   using Base = Factorisation<Real>;
-  using Base::comm_, Base::localSize_, Base::counts_, Base::starts_, Base::scale_, Base::symmetric_;
+  using Base::comm_, Base::localSize_, Base::layout_, Base::scale_, Base::symmetric_;
 
   /// In the tree's numbering. It lies in the column of `pivot` and the row of `node`, or mirrored if `node` is the complement of that.
   struct Entry {
@@ -48,6 +47,7 @@ private:
 
   [[nodiscard]] int sides() const { return symmetric_ ? 1 : 2; }
   void planSteps();
+  void planVectors();
   void distribute(const CooMatrix &matrix);
   [[nodiscard]] std::vector<Real> smallestPivots() const;
   void factor();
@@ -56,10 +56,7 @@ private:
   void solveTogether(Transpose transpose, int columns, int width, Complex *block);
   void forward(const Complex *factors, int width);
   void backward(const Complex *factors, int width);
-  /// Calls visit(row, column, value) in the tree's numbering, on one triangle of a symmetric matrix.
-  template <class Visit>
-  void forEachEntry(Visit &&visit) const;
-  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const override;
+  void forEachEntry(const std::function<void(int, int, Scalar)> &visit) const override;
 
   std::shared_ptr<const FrontalAnalysis> analysis_;
   PrivateComm messages_;
@@ -68,7 +65,10 @@ private:
   Array<Entry> entries_;
   std::size_t sideEntries_ = 0, passedEntries_ = 0; ///< of a factor, and of one vector's parts that go between ranks
   int largestFront_ = 0, widest_ = 0;
-  ComplexArray<Real> factors_, vectors_, gathered_, passed_;
+  std::vector<int> pivots_, borrowed_; ///< the nodes that this rank eliminates, by their unknowns, and the others of its fronts
+  GhostExchange toPivots_;
+  ComplexArray<Real> factors_, moved_, passed_;
+  ComplexArray<Real> vectors_; ///< has room for all nodes, but only this rank's are ever touched
   FrontSolver<Real> solver_;
 };
 

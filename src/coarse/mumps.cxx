@@ -128,7 +128,7 @@ void Mumps<Real>::analyse(const CooMatrix &matrix)
   const LoggedEvent event(Event::CoarseAnalyse);
   Instance &mumps = *instance_;
   mumps.control(18) = 3; // entries on any rank
-  mumps.n = starts_.back();
+  mumps.n = static_cast<int>(layout_.total());
   mumps.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
   mumps.irn_loc = rows_.data();
   mumps.jcn_loc = columns_.data();
@@ -226,25 +226,9 @@ void Mumps<Real>::factorAndCheck()
 }
 
 template <class Real>
-std::vector<Scalar> Mumps<Real>::multiply(const std::vector<Scalar> &owned) const
+void Mumps<Real>::forEachEntry(const std::function<void(int, int, Scalar)> &visit) const
 {
-  const int first = starts_[rankOf(comm_)];
-  std::vector<PetscInt> ghosts;
-  for (const std::vector<int> *indices : {&rows_, &columns_})
-    for (const int index : *indices)
-      if (index <= first || index > first + localSize_) ghosts.push_back(index - 1);
-  const GhostedLayout layout(comm_, localSize_, std::move(ghosts));
-  const std::vector<Scalar> x = layout.extend(owned);
-  std::vector<Scalar> image(x.size());
-  for (std::size_t i = 0; i < values_.size(); ++i) {
-    const Index row = layout.local(rows_[i] - 1), column = layout.local(columns_[i] - 1);
-    const PetscScalar value = PetscScalar(values_[i]) * (1 / scale_);
-    image[row] += value * x[column];
-    if (instance_->sym && row != column) image[column] += value * x[row];
-  }
-  layout.accumulate(image.data());
-  image.resize(localSize_);
-  return image;
+  for (std::size_t i = 0; i < values_.size(); ++i) visit(rows_[i] - 1, columns_[i] - 1, Scalar(values_[i]) * (1 / scale_));
 }
 
 template <class Real>
@@ -260,36 +244,55 @@ void Mumps<Real>::reportError(const char *phase) const
 }
 
 template <class Real>
-void Mumps<Real>::solve(Transpose transpose, int columns, Complex *block)
+void Mumps<Real>::solveDistributed(int columns, Complex *block)
 {
   Instance &mumps = *instance_;
-  const std::size_t size = starts_.back();
-  const bool alone = counts_.size() == 1;
-  MPI_Datatype type = mpiType<Complex>();
-  if (!alone && columns > gatheredColumns_) {
-    collectively(comm_, [&] { gathered_.resize(rankOf(comm_) == 0 ? columns * size : 0); });
-    gatheredColumns_ = columns;
+  const std::size_t pivots = mumps.info[23 - 1], stride = std::max<std::size_t>(pivots, 1);
+  std::vector<int> given, solvedRows;
+  collectively(comm_, [&] {
+    given.resize(std::max(localSize_, 1));
+    solvedRows.resize(stride);
+    solved_.resize(columns * stride);
+  });
+  std::iota(given.begin(), given.end(), static_cast<int>(layout_.first()) + 1);
+  mumps.control(20) = compat::mumpsTakesDistributedRight ? 10 : 0;
+  Complex nothing;
+  mumps.nloc_rhs = localSize_;
+  mumps.lrhs_loc = static_cast<int>(given.size());
+  mumps.irhs_loc = given.data();
+  mumps.rhs_loc = mumps.entries(localSize_ > 0 ? block : &nothing);
+  std::vector<Complex> gathered;
+  for (int column = 0; column < columns && !compat::mumpsTakesDistributedRight; ++column) {
+    const Complex *part = block + static_cast<std::size_t>(column) * localSize_;
+    for (const Complex value : gather(comm_, std::vector(part, part + localSize_), 0)) gathered.push_back(value);
   }
-  const auto whole = [&](int column) { return gathered_.empty() ? nullptr : &gathered_[column * size]; };
-  const auto part = [&](int column) { return block + static_cast<std::size_t>(column) * localSize_; };
-  for (int column = 0; column < columns && !alone; ++column)
-    checkMpi(MPI_Gatherv(part(column), localSize_, type, whole(column), counts_.data(), starts_.data(), type, 0, comm_));
-  mumps.control(9) = transpose == Transpose::Yes && !mumps.sym ? 0 : 1;
-  mumps.nrhs = columns;
-  mumps.lrhs = mumps.n;
-  mumps.rhs = mumps.entries(alone ? block : whole(0));
+  mumps.rhs = mumps.entries(gathered.data());
+  mumps.control(21) = 1;
+  mumps.lsol_loc = static_cast<int>(stride);
+  mumps.isol_loc = solvedRows.data();
+  mumps.sol_loc = mumps.entries(solved_.data());
   if (!mumps.run(Instance::Solve)) reportError("solve");
-  for (int column = 0; column < columns && !alone; ++column)
-    checkMpi(MPI_Scatterv(whole(column), counts_.data(), starts_.data(), type, part(column), localSize_, type, 0, comm_));
-  std::for_each(block, part(columns), [scale = static_cast<Real>(scale_)](Complex &entry) { entry *= scale; });
+  std::vector<PetscInt> unknowns(pivots);
+  for (std::size_t i = 0; i < pivots; ++i) unknowns[i] = solvedRows[i] - 1;
+  if (onAnyRank(comm_, unknowns != solvedRows_)) toSolved_ = layout_.exchangeFor(solvedRows_ = std::move(unknowns));
+  for (int column = 0; column < columns; ++column)
+    toSolved_.replace(&solved_[column * stride], block + static_cast<std::size_t>(column) * localSize_);
 }
 
 template <class Real>
-OwnedMat Mumps<Real>::matrix() const
+void Mumps<Real>::solve(Transpose transpose, int columns, Complex *block)
 {
-  CooMatrix entries{comm_, localSize_, instance_->sym != 0};
-  for (std::size_t i = 0; i < values_.size(); ++i) entries.add(rows_[i] - 1, columns_[i] - 1, Scalar(values_[i]) / scale_);
-  return toAij(entries);
+  Instance &mumps = *instance_;
+  mumps.control(9) = transpose == Transpose::Yes && !mumps.sym ? 0 : 1;
+  mumps.nrhs = columns;
+  mumps.lrhs = mumps.n;
+  if (rankCount(comm_) > 1) solveDistributed(columns, block);
+  else {
+    mumps.rhs = mumps.entries(block);
+    if (!mumps.run(Instance::Solve)) reportError("solve");
+  }
+  std::for_each_n(block, static_cast<std::size_t>(columns) * localSize_,
+                  [scale = static_cast<Real>(scale_)](Complex &entry) { entry *= scale; });
 }
 
 template <class Real>

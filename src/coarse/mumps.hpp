@@ -41,24 +41,27 @@ public:
   [[nodiscard]] int workspaceMargin() const;
 
   void solve(Transpose transpose, int columns, Complex *block) override;
-  [[nodiscard]] OwnedMat matrix() const override;
   void view(PetscViewer viewer) const override;
 
 private:
   using Base = Factorisation<Real>;
-  using Base::comm_, Base::localSize_, Base::counts_, Base::starts_, Base::scale_, Base::testResidual;
+  using Base::comm_, Base::localSize_, Base::layout_, Base::scale_, Base::testResidual;
 
   void takeValues(const CooMatrix &matrix);
-  [[nodiscard]] std::vector<Scalar> multiply(const std::vector<Scalar> &owned) const override;
+  void forEachEntry(const std::function<void(int, int, Scalar)> &visit) const override;
+  /// Each rank gives its part of the right-hand sides, and gets the solutions where it has the factors.
+  void solveDistributed(int columns, Complex *block);
   void analyse(const CooMatrix &matrix);
   [[noreturn]] void reportError(const char *phase) const;
 
   using Instance = MumpsInstance<Real>;
   std::unique_ptr<Instance> instance_;
   double tolerance_;
-  int factorisations_ = 1, gatheredColumns_ = 0;
+  int factorisations_ = 1;
   std::vector<int> rows_, columns_;
-  std::vector<Complex> values_, gathered_;
+  std::vector<Complex> values_, solved_;
+  std::vector<PetscInt> solvedRows_; ///< the unknowns of the last solve's solved_
+  GhostExchange toSolved_;
 };
 
 } // namespace shifttg

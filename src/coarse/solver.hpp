@@ -23,6 +23,8 @@ public:
   virtual void solve(Transpose transpose, int columns, Complex *block) = 0;
   /// Whether it stops at a tolerance, and so is no linear operator.
   [[nodiscard]] virtual bool iterative() const { return false; }
+  /// The right-hand sides of the whole problem from which factors would repay their set-up.
+  [[nodiscard]] virtual double outgrownAt() const { return HUGE_VAL; }
   /// The entries that one solve reads, over all ranks, if that is known.
   [[nodiscard]] virtual double entriesRead() const { return 0; }
   /// Bytes over all ranks that the next set-up frees or uses again.

@@ -15,6 +15,7 @@ struct Strength {
   bool finer = false;          ///< a finer coarse level, and not the user's
   const char *whole = nullptr; ///< why the whole matrix is to be factorised, if it is
   bool inDouble = false;
+  bool factored = false; ///< whether sweeps have turned out to be slower than factors of the coarse level
 };
 
 /// What the user asked for. An empty value leaves the choice to set-up.
@@ -29,6 +30,7 @@ struct Settings {
   CoarseRequest coarse;
   bool open = false;     ///< whether the user has left the whole cycle to us
   bool singular = false; ///< whether the matrix has a null space attached
+  bool maySweep = false; ///< whether the coarse solve need not be exact, and is not known to be quicker so
   Strength strength;
 };
 
@@ -49,6 +51,7 @@ struct Hierarchy {
   Scalar coarseScale = 1;                     ///< the factor of `coarse` over P^T A P
   OwnedMat shifted;                           ///< for a smoother KSP, the finest level's matrix if that is not Pmat
   bool exact = false;                         ///< nothing is coarsened, so nothing needs smoothing
+  double factoredShare = 1;                   ///< as in a SweepContext
   bool matched = false;                       ///< whether any dispersion was
   std::vector<std::int32_t> order;            ///< empty, or Pmat's local row for each of the finest level's
   std::optional<double> finer;     ///< how many times as many cells Strength::finer would give each axis, if it changes anything

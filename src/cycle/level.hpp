@@ -29,6 +29,12 @@ public:
   using Complex = std::complex<Real>;
   /// Has room for iterateSize() entries. A level may exchange it for one of its own, in place of a copy.
   using Iterate = ComplexArray<Real>;
+  /// One right-hand side of a block, and its iterate.
+  struct Column {
+    const Complex *b;
+    Iterate *x;
+  };
+  using Columns = std::vector<Column>;
   virtual ~Level() = default;
 
   [[nodiscard]] virtual std::size_t localSize() const = 0;
@@ -38,6 +44,13 @@ public:
   /// A step of theory (7.1) from x = 0.
   virtual void relaxFromZero(JacobiStep step, const Complex *b, Iterate &x) = 0;
   virtual void relax(Transpose transpose, JacobiStep step, const Complex *b, Iterate &x) = 0;
+  /// The same on several columns, which may share a pass over the matrix.
+  virtual void relaxTogether(Transpose transpose, JacobiStep step, const Columns &columns)
+  {
+    for (const auto &[b, x] : columns) relax(transpose, step, b, *x);
+  }
+  /// How many columns gain from that.
+  [[nodiscard]] virtual int columnsTogether() const { return 1; }
   virtual void restrictResidual(Transpose transpose, const Complex *b, Iterate &x, Complex *coarse) = 0;
   virtual void addInterpolated(Transpose transpose, const Complex *coarse, Iterate &x) = 0;
 

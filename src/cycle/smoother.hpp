@@ -12,12 +12,11 @@ template <class Real>
 class Smoother
 {
 public:
-  using Complex = std::complex<Real>;
-  using Iterate = typename Level<Real>::Iterate;
+  using Columns = typename Level<Real>::Columns;
   virtual ~Smoother() = default;
 
-  virtual void presmooth(Level<Real> &level, Transpose transpose, const Complex *b, Iterate &x, InnerKsp::Guess guess) = 0;
-  virtual void postsmooth(Level<Real> &level, Transpose transpose, const Complex *b, Iterate &x) = 0;
+  virtual void presmooth(Level<Real> &level, Transpose transpose, const Columns &columns, InnerKsp::Guess guess) = 0;
+  virtual void postsmooth(Level<Real> &level, Transpose transpose, const Columns &columns) = 0;
   /// Those of one of the two, in products on the whole level.
   [[nodiscard]] virtual double steps() const = 0;
   /// Ends the level's line of -ksp_view.
@@ -29,19 +28,22 @@ template <class Real>
 class PolynomialSmoother final : public Smoother<Real>
 {
 public:
+  using typename Smoother<Real>::Columns;
   explicit PolynomialSmoother(Polynomial polynomial) : polynomial_(std::move(polynomial)) {}
 
-  void presmooth(Level<Real> &level, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x,
-                 InnerKsp::Guess guess) override
+  void presmooth(Level<Real> &level, Transpose transpose, const Columns &columns, InnerKsp::Guess guess) override
   {
-    if (guess == InnerKsp::Guess::Zero) level.relaxFromZero(polynomial_.steps.front(), b, x);
-    else level.relax(transpose, polynomial_.steps.front(), b, x);
-    for (std::size_t step = 1; step < polynomial_.steps.size(); ++step) level.relax(transpose, polynomial_.steps[step], b, x);
+    const bool fromZero = guess == InnerKsp::Guess::Zero;
+    for (std::size_t c = 0; c < columns.size() && fromZero; ++c)
+      level.relaxFromZero(polynomial_.steps.front(), columns[c].b, *columns[c].x);
+    for (std::size_t step = fromZero ? 1 : 0; step < polynomial_.steps.size(); ++step)
+      level.relaxTogether(transpose, polynomial_.steps[step], columns);
   }
   // Backwards, so that the cycle on the transposed matrix is the transposed cycle.
-  void postsmooth(Level<Real> &level, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  void postsmooth(Level<Real> &level, Transpose transpose, const Columns &columns) override
   {
-    for (std::size_t step = polynomial_.steps.size(); step-- > 0;) level.relax(transpose, polynomial_.steps[step], b, x);
+    for (std::size_t step = polynomial_.steps.size(); step-- > 0;)
+      level.relaxTogether(transpose, polynomial_.steps[step], columns);
   }
   [[nodiscard]] double steps() const override
   {
@@ -63,16 +65,16 @@ template <class Real>
 class KspSmoother final : public Smoother<Real>
 {
 public:
+  using typename Smoother<Real>::Columns;
   explicit KspSmoother(KSP ksp) : ksp_(ksp) {}
 
-  void presmooth(Level<Real> &, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x,
-                 InnerKsp::Guess guess) override
+  void presmooth(Level<Real> &, Transpose transpose, const Columns &columns, InnerKsp::Guess guess) override
   {
-    ksp_.solve(transpose, b, x.data(), guess);
+    for (const auto &[b, x] : columns) ksp_.solve(transpose, b, x->data(), guess);
   }
-  void postsmooth(Level<Real> &, Transpose transpose, const std::complex<Real> *b, ComplexArray<Real> &x) override
+  void postsmooth(Level<Real> &, Transpose transpose, const Columns &columns) override
   {
-    ksp_.solve(transpose, b, x.data(), InnerKsp::Guess::Given);
+    for (const auto &[b, x] : columns) ksp_.solve(transpose, b, x->data(), InnerKsp::Guess::Given);
   }
   [[nodiscard]] double steps() const override { return 0; } // unknown
   void view(const std::string &level, PetscViewer viewer) const override

@@ -40,16 +40,29 @@ std::complex<Real> *VCycle<Real>::coarsestOf(int column)
 }
 
 template <class Real>
-void VCycle<Real>::descend(Transpose transpose, int column)
+typename Level<Real>::Columns VCycle<Real>::columnsOn(std::size_t level, int first, int end)
+{
+  typename Level<Real>::Columns columns;
+  for (int column = first; column < end; ++column)
+    columns.push_back({vectors_[column][level].b.data(), &vectors_[column][level].x});
+  return columns;
+}
+
+template <class Real>
+void VCycle<Real>::descend(Transpose transpose, int first, int end)
 {
   const LoggedEvent event(Event::Smooth);
-  std::vector<Vectors> &on = vectors_[column];
-  for (std::size_t l = 0; l < on.size(); ++l) {
+  for (std::size_t l = 0; l < hierarchy_.levels.size(); ++l) {
     const SmoothedLevel<Real> &here = hierarchy_.levels[l];
-    if (here.block) here.block->relaxFromZero(transpose, on[l].b.data(), on[l].x);
-    here.smoother->presmooth(*here.level, transpose, on[l].b.data(), on[l].x,
-                             here.block ? InnerKsp::Guess::Given : InnerKsp::Guess::Zero);
-    here.level->restrictResidual(transpose, on[l].b.data(), on[l].x, l + 1 < on.size() ? on[l + 1].b.data() : coarsestOf(column));
+    const typename Level<Real>::Columns columns = columnsOn(l, first, end);
+    for (std::size_t c = 0; c < columns.size() && here.block; ++c)
+      here.block->relaxFromZero(transpose, columns[c].b, *columns[c].x);
+    here.smoother->presmooth(*here.level, transpose, columns, here.block ? InnerKsp::Guess::Given : InnerKsp::Guess::Zero);
+    for (int column = end - 1; column >= first; --column) {
+      std::vector<Vectors> &on = vectors_[column];
+      here.level->restrictResidual(transpose, on[l].b.data(), on[l].x,
+                                   l + 1 < on.size() ? on[l + 1].b.data() : coarsestOf(column));
+    }
   }
 }
 
@@ -64,15 +77,19 @@ void VCycle<Real>::solveCoarsest(Transpose transpose, int columns)
 }
 
 template <class Real>
-void VCycle<Real>::ascend(Transpose transpose, int column)
+void VCycle<Real>::ascend(Transpose transpose, int first, int end)
 {
   const LoggedEvent event(Event::Smooth);
-  std::vector<Vectors> &on = vectors_[column];
-  for (std::size_t l = on.size(); l-- > 0;) {
+  for (std::size_t l = hierarchy_.levels.size(); l-- > 0;) {
     const SmoothedLevel<Real> &here = hierarchy_.levels[l];
-    here.level->addInterpolated(transpose, l + 1 < on.size() ? on[l + 1].x.data() : coarsestOf(column), on[l].x);
-    here.smoother->postsmooth(*here.level, transpose, on[l].b.data(), on[l].x);
-    if (here.block) here.block->relax(*here.level, transpose, on[l].b.data(), on[l].x);
+    for (int column = first; column < end; ++column) {
+      std::vector<Vectors> &on = vectors_[column];
+      here.level->addInterpolated(transpose, l + 1 < on.size() ? on[l + 1].x.data() : coarsestOf(column), on[l].x);
+    }
+    const typename Level<Real>::Columns columns = columnsOn(l, first, end);
+    here.smoother->postsmooth(*here.level, transpose, columns);
+    for (std::size_t c = 0; c < columns.size() && here.block; ++c)
+      here.block->relax(*here.level, transpose, columns[c].b, *columns[c].x);
   }
 }
 
@@ -93,15 +110,16 @@ void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscSc
   for (double &scale : scales) scale = std::isnormal(scale) ? std::ldexp(1.0, std::ilogb(scale) / 2) : 1;
 
   [[maybe_unused]] const FlushSubnormals flush;
+  const int together = hierarchy_.levels.front().level->columnsTogether();
   for (int column = 0; column < columns; ++column) {
     std::complex<Real> *const narrowed = vectors_[column][0].b.data();
     if (order.empty()) kernel.narrow(size, 1 / scales[column], b[column], narrowed);
     for (std::size_t i = 0; i < order.size(); ++i) narrowed[i] = std::complex<Real>(1 / scales[column] * b[column][order[i]]);
-    descend(transpose, column);
+    if ((column + 1) % together == 0 || column + 1 == columns) descend(transpose, column / together * together, column + 1);
   }
   solveCoarsest(transpose, columns);
   for (int column = columns - 1; column >= 0; --column) {
-    ascend(transpose, column);
+    if ((column + 1) % together == 0 || column + 1 == columns) ascend(transpose, column / together * together, column + 1);
     const std::complex<Real> *const solution = vectors_[column][0].x.data();
     if (order.empty()) kernel.widen(size, scales[column], solution, x[column]);
     for (std::size_t i = 0; i < order.size(); ++i) x[column][order[i]] = scales[column] * Scalar(solution[i]);
@@ -130,9 +148,9 @@ PetscInt64 VCycle<Real>::strengthen(const CoarseRequest &request)
   Vectors &on = vectors_[0][0];
   RowSet rows = findSlowRows<Real>(comm_, *finest.level, [&](const std::complex<Real> *b) {
     std::copy_n(b, on.b.size(), on.b.data());
-    descend(Transpose::No, 0);
+    descend(Transpose::No, 0, 1);
     solveCoarsest(Transpose::No, 1);
-    ascend(Transpose::No, 0);
+    ascend(Transpose::No, 0, 1);
     return on.x.data();
   });
   if (countOnAllRanks(comm_, rows, 1) == 0) return 0;

@@ -30,6 +30,8 @@ public:
   [[nodiscard]] virtual double cost(const ProblemSize &size, double earlier) const = 0;
   /// The entries that its coarse solve reads.
   [[nodiscard]] virtual double coarseEntries() const = 0;
+  /// As for its CoarseSolver.
+  [[nodiscard]] virtual double outgrownAt() const = 0;
   /// Gives a block solve to the rows on which it reduces errors slowly, if they are few and the request allows their factors.
   /// Returns how many rows the block then has, or 0.
   virtual PetscInt64 strengthen(const CoarseRequest &request) = 0;
@@ -47,6 +49,7 @@ public:
   void view(PetscViewer viewer) const override;
   [[nodiscard]] double cost(const ProblemSize &size, double earlier) const override;
   [[nodiscard]] double coarseEntries() const override;
+  [[nodiscard]] double outgrownAt() const override { return coarse_->outgrownAt(); }
   PetscInt64 strengthen(const CoarseRequest &request) override;
   /// Ends the cycle's use, and hands on the solver with its analysis.
   std::unique_ptr<CoarseSolver<Real>> takeCoarseSolver() { return std::move(coarse_); }
@@ -57,10 +60,11 @@ private:
     ComplexArray<Real> b, x;
   };
   void makeRoom(std::size_t columns);
-  /// The two halves of the cycle on one column's vectors, and the solve between them.
-  void descend(Transpose transpose, int column);
+  /// The two halves of the cycle on the columns from `first` up to `end`, and the solve between them.
+  void descend(Transpose transpose, int first, int end);
   void solveCoarsest(Transpose transpose, int columns);
-  void ascend(Transpose transpose, int column);
+  void ascend(Transpose transpose, int first, int end);
+  [[nodiscard]] typename Level<Real>::Columns columnsOn(std::size_t level, int first, int end);
   [[nodiscard]] std::complex<Real> *coarsestOf(int column);
 
   MPI_Comm comm_;

@@ -1,7 +1,7 @@
 // One cell's product with K - M, by sum factorisation.
 #pragma once
 
-#include "kernels/pack.hpp"
+#include "kernels/folded.hpp"
 
 namespace shifttg::kernels
 {
@@ -26,44 +26,18 @@ struct Tensor {
   }
 
   /// Calls put(i, row i of matrix times the line) along each line of `in`, which put may overwrite.
-  template <int Axis, class Put>
+  template <int Axis, Symmetry Kind = Symmetry::Even, class Put>
   SHIFTTG_INLINE static void sweep(const Real *matrix, const Pack *in, Put put)
   {
     lines<Axis>([&](int first, int stride) SHIFTTG_INLINE {
-      Pack line[N];
-      S::template repeat<N>([&](int j) SHIFTTG_INLINE { line[j] = in[first + j * stride]; });
-      S::template repeat<N>([&](int i) SHIFTTG_INLINE {
-        Pack sum = matrix[i * N] * line[0];
-        S::template repeat<N - 1>([&](int j) SHIFTTG_INLINE { sum += matrix[i * N + j + 1] * line[j + 1]; });
-        put(first + i * stride, sum);
-      });
-    });
-  }
-
-  /// The same for a matrix that CellMatrices has folded, on the sums and differences of mirrored entries.
-  /// That halves the multiplications, and many processors add on units of their own.
-  template <int Axis, class Put>
-  SHIFTTG_INLINE static void foldedSweep(const Real *matrix, const Pack *in, Put put)
-  {
-    if constexpr (N == 2) return sweep<Axis>(matrix, in, put);
-    constexpr int pairs = N / 2, evens = N - pairs;
-    lines<Axis>([&](int first, int stride) SHIFTTG_INLINE {
-      Pack even[evens], odd[pairs];
-      S::template repeat<pairs>([&](int j) SHIFTTG_INLINE {
-        const Pack low = in[first + j * stride], high = in[first + (N - 1 - j) * stride];
-        even[j] = low + high;
-        odd[j] = low - high;
-      });
-      if constexpr (evens > pairs) even[pairs] = in[first + pairs * stride];
-      S::template repeat<evens>([&](int i) SHIFTTG_INLINE {
-        Pack sum = matrix[i * N] * even[0];
-        S::template repeat<evens - 1>([&](int j) SHIFTTG_INLINE { sum += matrix[i * N + j + 1] * even[j + 1]; });
-        if (i == pairs) return put(first + i * stride, sum);
-        Pack difference = matrix[i * N + evens] * odd[0];
-        S::template repeat<pairs - 1>([&](int j) SHIFTTG_INLINE { difference += matrix[i * N + evens + j + 1] * odd[j + 1]; });
-        put(first + i * stride, sum + difference);
-        put(first + (N - 1 - i) * stride, sum - difference);
-      });
+      if constexpr (N == 2) {
+        const Pack low = in[first], high = in[first + stride];
+        put(first, matrix[0] * low + matrix[1] * high);
+        put(first + stride, matrix[2] * low + matrix[3] * high);
+      } else
+        foldedProduct<S, N, Kind>(
+            matrix, [&](int j) SHIFTTG_INLINE { return in[first + j * stride]; },
+            [&](int i, Pack value) SHIFTTG_INLINE { put(first + i * stride, value); });
     });
   }
 
@@ -93,7 +67,7 @@ struct Tensor {
           u[first] = low + ratio * high;
           u[first + stride] = high + ratio * low;
         });
-      else foldedSweep<axis()>(matrix, u, [&](int i, Pack value) SHIFTTG_INLINE { u[i] = value; });
+      else sweep<axis()>(matrix, u, [&](int i, Pack value) SHIFTTG_INLINE { u[i] = value; });
     });
   }
   static Real ratioOf(const CellMatrices<Real> &matrices) { return matrices.trial[1] / matrices.trial[0]; }
@@ -125,7 +99,7 @@ struct PointOperator {
   SHIFTTG_INLINE static void rectangular(const Real *laplacian, const Pack *g, const Pack *u, Pack *r)
   {
     T::axes([&](auto axis) SHIFTTG_INLINE {
-      T::template foldedSweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
+      T::template sweep<axis()>(laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += g[axis()] * value; });
     });
   }
 
@@ -135,20 +109,8 @@ struct PointOperator {
     T::axes([&](auto axis) SHIFTTG_INLINE {
       const Pack real = S::loadReal(metric + 2 * axis() * lanes);
       const Pack imaginary = S::signedImaginary(S::loadReal(metric + (2 * axis() + 1) * lanes));
-      T::template foldedSweep<axis()>(
-          laplacian, u, [&](int i, Pack value) SHIFTTG_INLINE { r[i] += real * value + imaginary * S::swapped(value); });
-    });
-  }
-
-  /// A real G for Q1, where a sweep is a difference. `g` includes the 1-D matrix's one value.
-  SHIFTTG_INLINE static void jumps(const Pack *g, const Pack *u, Pack *r)
-  {
-    T::axes([&](auto axis) SHIFTTG_INLINE {
-      T::template lines<axis()>([&](int first, int stride) SHIFTTG_INLINE {
-        const Pack jump = u[first] - u[first + stride];
-        r[first] += g[axis()] * jump;
-        r[first + stride] -= g[axis()] * jump;
-      });
+      T::template sweep<axis()>(laplacian, u,
+                                [&](int i, Pack value) SHIFTTG_INLINE { r[i] += real * value + imaginary * S::swapped(value); });
     });
   }
 
@@ -158,7 +120,8 @@ struct PointOperator {
   {
     Pack flux[Dim][T::size];
     T::axes([&](auto axis) SHIFTTG_INLINE {
-      T::template sweep<axis()>(matrices.gradient, u, [&](int i, Pack value) SHIFTTG_INLINE { flux[axis()][i] = value; });
+      T::template sweep<axis(), Symmetry::Odd>(matrices.gradient, u,
+                                               [&](int i, Pack value) SHIFTTG_INLINE { flux[axis()][i] = value; });
     });
     if (buoyancy)
       T::points([&](int q) SHIFTTG_INLINE {
@@ -169,7 +132,8 @@ struct PointOperator {
     else if (kind == Metric::Stretched) scaleComplex(metric, flux);
     else multiplyFull(metric, kind == Metric::Multilinear ? components * lanes : 0, flux);
     T::axes([&](auto axis) SHIFTTG_INLINE {
-      T::template sweep<axis()>(matrices.divergence, flux[axis()], [&](int i, Pack value) SHIFTTG_INLINE { r[i] += value; });
+      T::template sweep<axis(), Symmetry::Odd>(matrices.divergence, flux[axis()],
+                                               [&](int i, Pack value) SHIFTTG_INLINE { r[i] += value; });
     });
   }
 

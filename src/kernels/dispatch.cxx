@@ -99,9 +99,8 @@ CellMatrices<Real> cellMatrices(const FiniteElement &element)
       matrices.laplacian[i * n + j] = static_cast<Real>(laplacian);
     }
   if (order > 1)
-    for (Real *matrix : {matrices.trial, matrices.test, matrices.laplacian}) fold(n, matrix);
-  if (n > mostUnrolled)
-    for (Real *matrix : {matrices.gradient, matrices.divergence}) fold(n, matrix);
+    for (Real *matrix : {matrices.trial, matrices.test, matrices.laplacian, matrices.gradient, matrices.divergence})
+      fold(n, matrix);
   return matrices;
 }
 

@@ -1,6 +1,7 @@
 // The kernels of fronts.hpp.
 #pragma once
 
+#include "kernels/lattice.hpp"
 #include "kernels/panels.hpp"
 
 namespace shifttg::kernels
@@ -32,43 +33,46 @@ public:
     }
   }
 
-  static void forward(const Fronts &fronts, const Complex *factors, Complex *grid, Complex *work)
+  static void forward(const Fronts &fronts, const Complex *factors, const Grids<Real> &grids, Complex *work)
   {
     for (const Front *front = fronts.first; front != fronts.first + fronts.count; ++front) {
-      for (int lane = 0; lane < lanes; lane += S::width)
-        for (int i = 0; i < front->size; ++i) {
-          const Complex *row = factors + rowStart(*front, i) * lanes + lane;
-          Complex *node = grid + front->nodes[i] * lanes + lane;
-          Pack value = S::load(node) - dot(row, work + lane, i < front->pivots ? i : front->pivots);
-          if (i < front->pivots) {
-            split(value, work + 2 * i * lanes + lane);
-            value = S::times(S::load(row + i * lanes), value);
+      for (int g = 0; g < grids.count; ++g)
+        for (int lane = 0; lane < lanes; lane += S::width)
+          for (int i = 0; i < front->size; ++i) {
+            const Complex *row = factors + rowStart(*front, i) * lanes + lane;
+            Complex *node = grids.first + g * grids.stride + front->nodes[i] * lanes + lane;
+            Pack value = S::load(node) - dot(row, work + lane, i < front->pivots ? i : front->pivots);
+            if (i < front->pivots) {
+              split(value, work + 2 * i * lanes + lane);
+              value = S::times(S::load(row + i * lanes), value);
+            }
+            S::store(node, value);
           }
-          S::store(node, value);
-        }
       factors += rowStart(*front, front->size) * lanes;
     }
   }
 
-  static void backward(const Fronts &fronts, const Complex *factors, Complex *grid, Complex *work)
+  static void backward(const Fronts &fronts, const Complex *factors, const Grids<Real> &grids, Complex *work)
   {
     factors += fronts.factorEntries * lanes;
     for (const Front *front = fronts.first + fronts.count; front-- != fronts.first;) {
       factors -= rowStart(*front, front->size) * lanes;
-      for (int lane = 0; lane < lanes; lane += S::width) {
-        for (int k = 0; k < front->pivots; ++k) S::store(work + k * lanes, S::load(grid + front->nodes[k] * lanes + lane));
-        for (int i = front->size - 1; i >= 0; --i) {
-          const Complex *row = factors + rowStart(*front, i) * lanes + lane;
-          Complex *node = grid + front->nodes[i] * lanes + lane;
-          if (i < front->pivots) S::store(node, S::load(work + i * lanes));
-          const Pack value = S::load(node), real = S::realPart(value), imaginary = S::signedImaginary(S::imaginaryPart(value));
-          for (int k = i < front->pivots ? i : front->pivots; k-- > 0;) {
-            __builtin_prefetch(row + (k - ahead) * lanes);
-            const Pack entry = S::load(row + k * lanes);
-            S::store(work + k * lanes, S::load(work + k * lanes) - real * entry - imaginary * S::swapped(entry));
+      for (int g = 0; g < grids.count; ++g)
+        for (int lane = 0; lane < lanes; lane += S::width) {
+          for (int k = 0; k < front->pivots; ++k)
+            S::store(work + k * lanes, S::load(grids.first + g * grids.stride + front->nodes[k] * lanes + lane));
+          for (int i = front->size - 1; i >= 0; --i) {
+            const Complex *row = factors + rowStart(*front, i) * lanes + lane;
+            Complex *node = grids.first + g * grids.stride + front->nodes[i] * lanes + lane;
+            if (i < front->pivots) S::store(node, S::load(work + i * lanes));
+            const Pack value = S::load(node), real = S::realPart(value), imaginary = S::signedImaginary(S::imaginaryPart(value));
+            for (int k = i < front->pivots ? i : front->pivots; k-- > 0;) {
+              __builtin_prefetch(row + (k - ahead) * lanes);
+              const Pack entry = S::load(row + k * lanes);
+              S::store(work + k * lanes, S::load(work + k * lanes) - real * entry - imaginary * S::swapped(entry));
+            }
           }
         }
-      }
     }
   }
 
@@ -141,6 +145,7 @@ private:
 
 template <class Real, int Bytes>
 constexpr FrontKernels<Real> frontKernels{Elimination<Real, Bytes>::factor, Elimination<Real, Bytes>::forward,
-                                          Elimination<Real, Bytes>::backward, panelKernels<Real, Bytes>};
+                                          Elimination<Real, Bytes>::backward, panelKernels<Real, Bytes>,
+                                          latticeKernels<Real, Bytes>};
 
 } // namespace shifttg::kernels

@@ -1,4 +1,4 @@
-// The arithmetic of multifrontal factorisations: of a batch of patches, one in each SIMD lane, and of one dense front at a time.
+// The arithmetic of the coarse solvers: of factors with a matrix in each SIMD lane, of one dense front at a time, and of sweeps.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -23,6 +23,14 @@ struct Fronts {
   std::size_t factorEntries, largestFront, mostPivots;
 };
 
+/// The vectors that a batch is solved for, each [node][lanes].
+template <class Real>
+struct Grids {
+  std::complex<Real> *first;
+  int count = 1;
+  std::size_t stride = 0;
+};
+
 /// The columns of a triangular factor are stored in groups of this many, each a rectangle from its first diagonal entry down. The
 /// diagonal holds the inverses.
 constexpr int groupWidth = 4;
@@ -44,6 +52,29 @@ struct PanelKernels {
   void (*backwardSideBySide)(int size, int pivots, const Complex *factor, const std::int32_t *nodes, Complex *vectors);
 };
 
+/// Some planes of a vector on a lattice.
+struct SlabShape {
+  std::size_t nodes; ///< of each plane
+  int planes;
+  std::size_t stride;
+};
+
+/// Counts are multiples of `lanes`, and planes have room for a whole register at their end.
+template <class Real>
+struct LatticeKernels {
+  using Complex = std::complex<Real>;
+  /// y -= the sum of factors[t] values[t], entry by entry, over a multiple of nine terms.
+  void (*subtractProducts)(std::size_t count, int terms, const Complex *const *factors, const Complex *const *values, Complex *y);
+  /// modes[node][lane] = the sum of matrix[plane][lane] planes[plane][node].
+  void (*toModes)(const SlabShape &, const Complex *matrix, const Complex *planes, Complex *modes);
+  /// Its transpose, which replaces the planes or adds to them.
+  void (*fromModes)(const SlabShape &, const Complex *matrix, const Complex *modes, bool add, Complex *planes);
+  /// The sum of conj(v) w.
+  std::complex<double> (*dot)(std::size_t count, const Complex *v, const Complex *w);
+  /// y = kept y + factor x.
+  void (*combine)(std::size_t count, Real kept, Complex *y, Complex factor, const Complex *x);
+};
+
 template <class Real>
 struct FrontKernels {
   using Complex = std::complex<Real>;
@@ -51,10 +82,11 @@ struct FrontKernels {
   /// `smallest` is replaced by that, as damping. `work` holds largestFront + 2 mostPivots entries.
   void (*factor)(const Fronts &, const Complex *matrix, const Real *smallest, Complex *factors, Complex *stack, Complex *work);
   /// Solves with L and D on a grid of nodes, leaving the right-hand side of the Schur complement on its boundary.
-  void (*forward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
+  void (*forward)(const Fronts &, const Complex *factors, const Grids<Real> &, Complex *work);
   /// Solves with L^T, given the solution on the boundary.
-  void (*backward)(const Fronts &, const Complex *factors, Complex *grid, Complex *work);
+  void (*backward)(const Fronts &, const Complex *factors, const Grids<Real> &, Complex *work);
   PanelKernels<Real> panels;
+  LatticeKernels<Real> lattice;
 };
 
 struct FrontSet {

@@ -33,18 +33,22 @@ public:
       in[k] = work + 2 * k * entries;
       out[k] = in[k] + entries;
     }
-    [[maybe_unused]] const bool simple = coefficients.kind == Metric::Rectangular && !coefficients.buoyancy;
+    const bool simple = coefficients.kind == Metric::Rectangular && !coefficients.buoyancy;
     const std::size_t slabCells = static_cast<std::size_t>(batch.cells[0]) * (Dim == 3 ? batch.cells[1] : 1);
     for (int plane = 0; plane < reader.planes(); ++plane) {
       const int k = plane == 0 ? 0 : (plane - 1) % Order + 1;
       reader.read(pass.x, skeleton, in[k]);
-      for (std::size_t i = 0; i < entries; i += S::width) S::store(out[k] + i, Pack{});
+      // The linear kernel starts the sums of its upper plane itself, but for those of a first row in 3D.
+      const std::size_t zeros = Order == 1 && simple && k == 1 ? (Dim - 2) * reader.rowLength() * lanes : entries;
+      for (std::size_t i = 0; i < zeros; i += S::width) S::store(out[k] + i, Pack{});
       if (k < Order) continue;
       const std::size_t firstCell = (plane / Order - 1) * slabCells;
-      const Upcoming upcoming(pass, reader.nextEntry(), writer.nextEntry());
-      if constexpr (N > mostUnrolled) highOrderSlab(matrices, batch, coefficients, firstCell, in[0], out[0], upcoming);
+      [[maybe_unused]] const Upcoming upcoming(pass, reader.nextEntry(), writer.nextEntry());
+      if constexpr (N > mostUnrolled) highOrderSlab(matrices, batch, coefficients, firstCell, in[0], out[0]);
       else if (!simple) slab<false>(matrices, batch, coefficients, firstCell, in, out, upcoming);
-      else if constexpr (Order == 1) linearSlab(matrices, batch, coefficients, firstCell, in, out, upcoming);
+      else if constexpr (Order == 1)
+        (coefficients.imaginaryMass ? linearSlab<true> : linearSlab<false>)(matrices, batch, coefficients, firstCell, in, out,
+                                                                            upcoming);
       else slab<true>(matrices, batch, coefficients, firstCell, in, out, upcoming);
       for (int done = 0; done < (plane + 1 == reader.planes() ? N : Order); ++done)
         writer.write(out[done], skeleton.sums, [&](std::size_t first, std::size_t count, const Complex *product) SHIFTTG_INLINE {
@@ -101,12 +105,17 @@ private:
     });
   }
 
-  /// Asks for a later cell's share of a coefficient array. The passes over the vectors interrupt the hardware's own guess.
-  SHIFTTG_INLINE static void prefetch(const Real *values, int entries)
+  /// Asks for one of `Steps` shares of `Count` values. Asked for at once, they would stall the arithmetic until most had come.
+  template <int Count, int Steps, class Value>
+  SHIFTTG_INLINE static void prefetch(const Value *values, std::size_t step)
   {
-    constexpr int ahead = 2048 / sizeof(Real), line = 64 / sizeof(Real);
-    for (int i = 0; i < entries; i += line) __builtin_prefetch(values + ahead + i);
+    constexpr int size = Count * sizeof(Value), line = 64;
+    const char *share = reinterpret_cast<const char *>(values) + step * size / Steps;
+    for (int i = 0; i * Steps < size; i += line) __builtin_prefetch(share + i, 0, 2);
   }
+
+  /// How far coefficients are fetched ahead. The passes over the vectors interrupt the hardware's own guess.
+  static constexpr int ahead = 8192 / sizeof(Real);
 
   /// The parts of the vectors that are next in turn. They are fetched during the arithmetic, which leaves the memory idle.
   class Upcoming
@@ -117,74 +126,95 @@ private:
           scaling_(pass.scaling ? pass.scaling + written : y_)
     {
     }
-    /// Fetches the next cell's share.
+    /// Fetches a cell's entries in `Steps` calls.
+    template <int Steps>
     SHIFTTG_INLINE void fetch()
     {
-      constexpr int line = 64 / sizeof(Complex);
-      for (int i = 0; i < Order * Order * (Dim == 3 ? Order : 1) * lanes; i += line, at_ += line) {
-        __builtin_prefetch(x_ + at_, 0, 2);
-        __builtin_prefetch(y_ + at_, 0, 2);
-        if (b_ == y_) continue;
-        __builtin_prefetch(b_ + at_, 0, 2);
-        __builtin_prefetch(scaling_ + at_, 0, 2);
+      constexpr int entries = Order * Order * (Dim == 3 ? Order : 1) * lanes;
+      prefetch<entries, Steps>(x_, step_);
+      prefetch<entries, Steps>(y_, step_);
+      if (b_ != y_) {
+        prefetch<entries, Steps>(b_, step_);
+        prefetch<entries, Steps>(scaling_, step_);
       }
+      ++step_;
     }
 
   private:
     const Complex *x_, *y_, *b_, *scaling_;
-    std::size_t at_ = 0;
+    std::size_t step_ = 0;
   };
 
-  /// Q1 on rectangles. Neighbours in a row share a face, so each face is taken to its Gauss points and back just once.
+  /// Q1 on rectangles. Neighbours in a row share a face, so each face is taken to its Gauss points and back just once. A row is worked
+  /// in runs that stay in the first-level cache while the registers take their turns at the lanes.
+  template <bool Lossy>
   __attribute__((noinline)) static void linearSlab(const CellMatrices<Real> &matrices, const BatchNodes &batch,
                                                    const BatchCoefficients<Real> &stored, std::size_t cell,
                                                    Complex *const *inPlanes, Complex *const *outPlanes, Upcoming upcoming)
   {
     using F = Tensor<S, Dim - 1, 2>;
+    constexpr int longestRun = 16;
     const Complex *in[2] = {inPlanes[0], inPlanes[1]};
     Complex *out[2] = {outPlanes[0], outPlanes[1]};
     const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across + 1) * lanes;
     const Real ratio = T::ratioOf(matrices), factor = T::leftOut(matrices);
-    const Real *const realMass = stored.mass, *const imaginaryMass = stored.imaginaryMass;
+    const Real *const realMass = stored.mass;
+    [[maybe_unused]] const Real *const imaginaryMass = stored.imaginaryMass;
+    Pack carried[S::parts][F::size] = {}; // from a run to the next in its row
     for (int row = 0; row < rows; ++row, cell += across)
-      for (int lane = 0; lane < lanes; lane += S::width) {
-        Pack g[Dim], left[F::size], sum[F::size] = {};
-        for (int a = 0; a < Dim; ++a) g[a] = matrices.laplacian[0] * S::loadReal(stored.metric + a * lanes + lane);
-        const auto offset = [&](int i, int column)
-                                SHIFTTG_INLINE { return (row + (Dim == 3 ? i % 2 : 0)) * rowEntries + column * lanes + lane; };
-        const auto read = [&](int column, Pack *face) SHIFTTG_INLINE {
-          F::points([&](int i) SHIFTTG_INLINE { face[i] = S::load(in[i / (Dim - 1)] + offset(i, column)); });
-          F::transform(nullptr, ratio, face);
-        };
-        const auto write = [&](int column, Pack *face) SHIFTTG_INLINE {
-          F::transform(nullptr, ratio, face);
-          F::points([&](int i) SHIFTTG_INLINE {
-            Complex *total = out[i / (Dim - 1)] + offset(i, column);
-            S::store(total, S::load(total) + factor * face[i]);
-          });
-        };
-        read(0, left);
-        for (int column = 0; column < across; ++column) {
-          const std::size_t point = (cell + column) * cellEntries + lane;
-          if (column % S::parts == 0) upcoming.fetch();
-          // The next row's, in the order of memory.
-          prefetch(realMass + (cell + across) * cellEntries + (lane / S::width * across + column) * (cellEntries / S::parts),
-                   cellEntries / S::parts);
-          Pack right[F::size], u[T::size], r[T::size];
-          read(column + 1, right);
-          F::points([&](int i) SHIFTTG_INLINE {
-            u[2 * i] = left[i] + ratio * right[i];
-            u[2 * i + 1] = right[i] + ratio * left[i];
-            left[i] = right[i];
-          });
-          Points::mass(realMass + point, imaginaryMass ? imaginaryMass + point : nullptr, u, r);
-          Points::jumps(g, u, r);
-          F::points([&](int i) SHIFTTG_INLINE { sum[i] += r[2 * i] + ratio * r[2 * i + 1]; });
-          write(column, sum);
-          F::points([&](int i) SHIFTTG_INLINE { sum[i] = r[2 * i + 1] + ratio * r[2 * i]; });
+      for (int first = 0; first < across; first += longestRun)
+        for (int lane = 0; lane < lanes; lane += S::width) {
+          const int end = first + longestRun < across ? first + longestRun : across;
+          Pack g[Dim], diagonal{}, left[F::size], sum[F::size];
+          for (int a = 0; a < Dim; ++a) diagonal += g[a] = matrices.laplacian[0] * S::loadReal(stored.metric + a * lanes + lane);
+          const auto offset = [&](int i, int column)
+                                  SHIFTTG_INLINE { return (row + (Dim == 3 ? i % 2 : 0)) * rowEntries + column * lanes + lane; };
+          const auto read = [&](int column, Pack *face) SHIFTTG_INLINE {
+            F::points([&](int i) SHIFTTG_INLINE { face[i] = S::load(in[i / (Dim - 1)] + offset(i, column)); });
+            F::transform(nullptr, ratio, face);
+          };
+          const auto write = [&](int column, Pack *face) SHIFTTG_INLINE {
+            F::transform(nullptr, ratio, face);
+            F::points([&](int i) SHIFTTG_INLINE {
+              Complex *total = out[i / (Dim - 1)] + offset(i, column);
+              S::store(total, i + 1 == F::size ? factor * face[i] : S::load(total) + factor * face[i]);
+            });
+          };
+          read(first, left);
+          F::points([&](int i) SHIFTTG_INLINE { sum[i] = first > 0 ? carried[lane / S::width][i] : Pack{}; });
+          for (int column = first; column < end; ++column) {
+            const std::size_t point = (cell + column) * cellEntries + lane;
+            upcoming.template fetch<S::parts>();
+            // The next run's, in the order of memory.
+            const std::size_t nextRun = (cell + end) * cellEntries, step = lane / S::width * (end - first) + column - first;
+            prefetch<cellEntries, S::parts>(realMass + nextRun, step);
+            if constexpr (Lossy) prefetch<cellEntries, S::parts>(imaginaryMass + nextRun, step);
+            Pack right[F::size], next[F::size], u[T::size];
+            read(column + 1, right);
+            F::points([&](int i) SHIFTTG_INLINE {
+              u[2 * i] = left[i] + ratio * right[i];
+              u[2 * i + 1] = right[i] + ratio * left[i];
+              left[i] = right[i];
+            });
+            // Two points at a time, which is what AVX2's registers have room for.
+            F::points([&](int i) SHIFTTG_INLINE {
+              Pack r[2];
+              S::template repeat<2>([&](int e) SHIFTTG_INLINE {
+                const int q = 2 * i + e;
+                r[e] = (diagonal - S::loadReal(realMass + point + q * lanes)) * u[q];
+                S::template repeat<Dim>([&](int a) SHIFTTG_INLINE { r[e] -= g[a] * u[q ^ 1 << a]; });
+                if constexpr (Lossy)
+                  r[e] -= S::signedImaginary(S::loadReal(imaginaryMass + point + q * lanes)) * S::swapped(u[q]);
+              });
+              sum[i] += r[0] + ratio * r[1];
+              next[i] = r[1] + ratio * r[0];
+            });
+            write(column, sum);
+            F::points([&](int i) SHIFTTG_INLINE { sum[i] = next[i]; });
+          }
+          if (end == across) write(end, sum);
+          else F::points([&](int i) SHIFTTG_INLINE { carried[lane / S::width][i] = sum[i]; });
         }
-        write(across, sum);
-      }
   }
 
   static int metricEntriesOf(Metric kind)
@@ -193,7 +223,7 @@ private:
   }
 
   static void highOrderSlab(const CellMatrices<Real> &matrices, const BatchNodes &batch, const BatchCoefficients<Real> &stored,
-                            std::size_t cell, Complex *in, Complex *out, Upcoming)
+                            std::size_t cell, Complex *in, Complex *out)
   {
     const int across = batch.cells[0], rows = Dim == 3 ? batch.cells[1] : 1, rowEntries = (across * Order + 1) * lanes;
     const int planeStride = 2 * rowEntries * (Dim == 3 ? rows * Order + 1 : 1);
@@ -229,16 +259,23 @@ private:
 
     for (int row = 0; row < rows; ++row)
       for (int column = 0; column < across; ++column, ++cell) {
-        prefetch(c.mass + cell * cellEntries, cellEntries);
-        if (!Simple && c.imaginaryMass) prefetch(c.imaginaryMass + cell * cellEntries, cellEntries);
-        if (!Simple && c.kind == Metric::Multilinear) prefetch(c.metric + cell * metricEntries, metricEntries);
-        upcoming.fetch();
         S::template repeat<S::parts, false>([&](int part) SHIFTTG_INLINE {
           const int lane = part * S::width, corner = Order * (row * rowEntries + column * lanes) + lane;
           const std::size_t point = cell * cellEntries + lane;
+          const auto fetch = [&](int phase) SHIFTTG_INLINE {
+            constexpr int phases = 3, steps = phases * S::parts;
+            const std::size_t turn = cell * S::parts + part;
+            if (phase == 0) prefetch<cellEntries, S::parts>(c.mass + ahead, turn);
+            if (phase == 2 && c.imaginaryMass) prefetch<cellEntries, S::parts>(c.imaginaryMass + ahead, turn);
+            if (!Simple && c.kind == Metric::Multilinear)
+              prefetch<Points::components * cellEntries, steps>(c.metric + ahead, phases * turn + phase);
+            upcoming.template fetch<steps>();
+          };
+          fetch(0);
           Pack u[T::size], r[T::size];
           cellNodes(rowEntries, [&](int i, int k, int at) SHIFTTG_INLINE { u[i] = S::load(in[k] + corner + at); });
           T::transform(matrices.trial, ratio, u);
+          fetch(1);
           Points::mass(c.mass + point, c.imaginaryMass ? c.imaginaryMass + point : nullptr, u, r);
           if constexpr (Simple) Points::rectangular(matrices.laplacian, diagonal[part], u, r);
           else if (c.kind == Metric::Stretched && !c.buoyancy)
@@ -246,6 +283,7 @@ private:
           else
             Points::general(matrices, c.kind, c.metric + cell * metricEntries + lane, c.buoyancy ? c.buoyancy + point : nullptr,
                             u, r);
+          fetch(2);
           T::transform(matrices.test, ratio, r);
           cellNodes(rowEntries, [&](int i, int k, int at) SHIFTTG_INLINE {
             Complex *sum = out[k] + corner + at;

@@ -2,7 +2,7 @@
 // which all axes and both dimensions share.
 #pragma once
 
-#include "kernels/pack.hpp"
+#include "kernels/folded.hpp"
 
 namespace shifttg::kernels
 {
@@ -31,7 +31,6 @@ public:
     Steps points;
     int sheets;
   };
-  enum class Symmetry : bool { Even, Odd };
   enum class Stiffness : std::uint8_t { RealMetric, ComplexMetric, WithDensity };
   /// The first sweep starts the sum with the mass. With collocated points, the last one weighs it and adds it to the result.
   enum class Stage : std::uint8_t { First, Further, Last };
@@ -44,7 +43,7 @@ public:
       S::template repeat<N, false>([&](int line) SHIFTTG_INLINE {
         const Complex *in = start(from, sheet, line);
         Complex *out = start(to, sheet, line);
-        multiply<Kind>(
+        foldedProduct<S, N, Kind>(
             matrix, [&](int j) SHIFTTG_INLINE { return S::load(in + j * from.steps.along); },
             [&](int i, Pack value)
                 SHIFTTG_INLINE { S::store(out + i * to.steps.along, Add ? S::load(out + i * to.steps.along) + value : value); });
@@ -77,12 +76,12 @@ public:
         };
         if constexpr (Kind == Stiffness::WithDensity) {
           Pack flux[N];
-          multiply<Symmetry::Odd>(matrices.gradient, get, [&](int i, Pack value) SHIFTTG_INLINE {
+          foldedProduct<S, N, Symmetry::Odd>(matrices.gradient, get, [&](int i, Pack value) SHIFTTG_INLINE {
             flux[i] = value * S::loadReal(terms.buoyancy + (point + i * step) * lanes);
           });
-          multiply<Symmetry::Odd>(
+          foldedProduct<S, N, Symmetry::Odd>(
               matrices.divergence, [&](int j) SHIFTTG_INLINE { return flux[j]; }, put);
-        } else multiply<Symmetry::Even>(matrices.laplacian, get, put);
+        } else foldedProduct<S, N, Symmetry::Even>(matrices.laplacian, get, put);
         if (When == Stage::First && terms.imaginaryMass)
           S::template repeat<N>([&](int i) SHIFTTG_INLINE {
             const Pack loss = S::signedImaginary(S::loadReal(terms.imaginaryMass + (point + i) * lanes));
@@ -95,28 +94,6 @@ private:
   SHIFTTG_INLINE static Complex *start(const Lines &lines, int sheet, int line)
   {
     return lines.first + sheet * lines.steps.sheet + line * lines.steps.line;
-  }
-
-  /// Calls put(i, row i times the line) for a folded matrix, after all calls of get(j).
-  template <Symmetry Kind, class Get, class Put>
-  SHIFTTG_INLINE static void multiply(const Real *matrix, Get get, Put put)
-  {
-    constexpr int pairs = N / 2, evens = N - pairs;
-    Pack even[evens], odd[pairs];
-    S::template repeat<pairs>([&](int j) SHIFTTG_INLINE {
-      const Pack low = get(j), high = get(N - 1 - j);
-      even[j] = low + high;
-      odd[j] = low - high;
-    });
-    if constexpr (evens > pairs) even[pairs] = get(pairs);
-    S::template repeat<evens>([&](int i) SHIFTTG_INLINE {
-      Pack sum = matrix[i * N] * even[0], difference = matrix[i * N + evens] * odd[0];
-      S::template repeat<evens - 1>([&](int j) SHIFTTG_INLINE { sum += matrix[i * N + j + 1] * even[j + 1]; });
-      S::template repeat<pairs - 1>([&](int j) SHIFTTG_INLINE { difference += matrix[i * N + evens + j + 1] * odd[j + 1]; });
-      if (i == pairs) return put(i, Kind == Symmetry::Even ? sum : difference);
-      put(i, sum + difference);
-      put(N - 1 - i, Kind == Symmetry::Even ? sum - difference : difference - sum);
-    });
   }
 };
 
@@ -131,7 +108,7 @@ class HighOrderCell
   using Stage = typename L::Stage;
   using Stiffness = typename L::Stiffness;
   static constexpr int sheets = Dim == 3 ? N : 1, size = N * N * sheets, components = Dim * (Dim + 1) / 2;
-  static constexpr auto even = L::Symmetry::Even, odd = L::Symmetry::Odd;
+  static constexpr auto even = Symmetry::Even, odd = Symmetry::Odd;
 
 public:
   /// The distances between neighbouring nodes along each axis.

@@ -50,9 +50,8 @@ struct BatchCoefficients {
 
 /// A cell's 1-D matrices, row by row. Quadrature weights are part of `test`, and divided out of the others.
 ///
-/// `trial`, `test` and `laplacian` look the same from both ends. Above Q1 they are stored folded: each of the upper rows has the
-/// weights of the sums of mirrored entries, then of a middle one, then of their differences. Above `mostUnrolled`
-/// points the other two, which change sign from end to end, are folded too.
+/// `trial`, `test` and `laplacian` look the same from both ends, and the other two change sign. Above Q1 all are stored folded: each
+/// of the upper rows has the weights of the sums of mirrored entries, then of a middle one, then of their differences.
 template <class Real>
 struct CellMatrices {
   Real trial[maxPoints * maxPoints];      ///< nodes to points

@@ -7,6 +7,9 @@
 #include "kernels/kernels.hpp"
 
 #include <utility>
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
 
 #define SHIFTTG_INLINE __attribute__((always_inline))
 
@@ -88,6 +91,13 @@ private:
   {
     if constexpr (width == 1) {
       return Pack{from[0], from[0]};
+#ifdef __AVX2__
+    } else if constexpr (Bytes == 32) {
+      // Loading into both halves is free, and a permutation within them costs AMD's processors much less than one across.
+      const __m256 twice = _mm256_broadcast_ps(reinterpret_cast<const __m128 *>(from));
+      if constexpr (width == 2) return _mm256_permute_pd(_mm256_castps_pd(twice), 0b1100);
+      else return _mm256_permutevar_ps(twice, _mm256_setr_epi32((I / 2)...));
+#endif
     } else {
       using Half = typename VectorOf<Real, width>::Type;
       const auto half = load<Half>(from);

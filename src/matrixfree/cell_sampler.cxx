@@ -2,6 +2,7 @@
 
 #include "method/tuning/meshes.hpp"
 #include "support/basis.hpp"
+#include "support/blas.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,37 +12,67 @@ namespace shifttg
 namespace
 {
 
-std::pair<double, double> rangeOf(const std::vector<Scalar> &wavenumbers)
+/// The least and the largest real part, and the largest imaginary one.
+std::array<double, 3> extremesOf(const std::vector<Scalar> &wavenumbers)
 {
-  double least = Bounds::far, most = 0;
-  for (const Scalar &k : wavenumbers) {
-    least = std::min(least, k.real());
-    most = std::max(most, k.real());
-  }
-  return {least, most};
+  // Several chains hide the latency of a comparison.
+  constexpr std::size_t chains = 4;
+  std::array<double, 2 * chains> least{}, most{};
+  least.fill(Bounds::far);
+  const auto *parts = reinterpret_cast<const double *>(wavenumbers.data());
+  const auto include = [&](std::size_t first, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) {
+      least[i] = parts[first + i] < least[i] ? parts[first + i] : least[i];
+      most[i] = parts[first + i] > most[i] ? parts[first + i] : most[i];
+    }
+  };
+  const std::size_t rest = 2 * (wavenumbers.size() % chains);
+  include(0, rest);
+  for (std::size_t first = rest; first < 2 * wavenumbers.size(); first += 2 * chains) include(first, 2 * chains);
+  std::array<double, 3> all{Bounds::far, 0, 0};
+  for (std::size_t i = 0; i < 2 * chains; i += 2)
+    all = {std::min(all[0], least[i]), std::max(all[1], most[i]), std::max(all[2], most[i + 1])};
+  return all;
 }
 
-/// Along one axis, turns each run of entries into `to` entries, by fold(result, weight's index, entry) over the run.
-template <class Fold>
-std::vector<double> foldRuns(const std::vector<double> &values, Extent &extent, int axis, const std::vector<int> &firsts, int to,
-                             double start, Fold fold)
+/// The entries of a grid before an axis, and behind it.
+std::array<int, 2> around(const Extent &extent, int axis)
 {
-  const std::size_t stride = product(gridOf(3, [&](int a) { return a < axis ? extent[a] : 1; }));
-  const std::size_t lines = values.size() / stride / extent[axis], runs = firsts.size() - 1;
-  std::vector<double> result(lines * runs * to * stride, start);
-  double *out = result.data();
-  for (std::size_t line = 0; line < lines; ++line)
-    for (std::size_t run = 0; run < runs; ++run) {
-      const int length = firsts[run + 1] - firsts[run];
-      const double *in = &values[(line * extent[axis] + firsts[run]) * stride];
-      for (int q = 0, row = firsts[run] * to; q < to; ++q, row += length)
-        for (std::size_t i = 0; i < stride; ++i) {
-          double folded = start;
-          for (int j = 0; j < length; ++j) folded = fold(folded, row + j, in[j * stride + i]);
-          *out++ = folded;
-        }
-    }
-  extent[axis] = static_cast<int>(runs) * to;
+  return {static_cast<int>(product(gridOf(3, [&](int a) { return a < axis ? extent[a] : 1; }))),
+          static_cast<int>(product(gridOf(3, [&](int a) { return a > axis ? extent[a] : 1; })))};
+}
+
+/// Along one axis, the least of each run of entries.
+std::vector<double> leastOfRuns(const std::vector<double> &values, Extent &extent, int axis, const std::vector<int> &firsts)
+{
+  const auto [stride, lines] = around(extent, axis);
+  extent[axis] = static_cast<int>(firsts.size()) - 1;
+  std::vector<double> result(product(extent), HUGE_VAL);
+  const double *in = values.data();
+  for (int run = 0; run < lines * extent[axis]; ++run) {
+    double *out = &result[static_cast<std::size_t>(run) * stride];
+    for (int j = firsts[run % extent[axis]]; j < firsts[run % extent[axis] + 1]; ++j, in += stride)
+      for (int i = 0; i < stride; ++i) out[i] = std::min(out[i], in[i]);
+  }
+  return result;
+}
+
+/// Along one axis, turns each run of entries into `to` entries. `weights` is [run][result][entry].
+std::vector<double> contractRuns(const std::vector<double> &values, Extent &extent, int axis, const std::vector<int> &firsts,
+                                 int to, const std::vector<double> &weights)
+{
+  const auto [stride, lines] = around(extent, axis);
+  const int runs = static_cast<int>(firsts.size()) - 1, from = std::exchange(extent[axis], runs * to);
+  std::vector<double> result(product(extent));
+  for (int run = 0; run < runs; ++run) {
+    const int length = firsts[run + 1] - firsts[run];
+    const double *block = &weights[firsts[run] * to];
+    if (stride == 1)
+      multiply<double>({to, lines, length}, {block, length, 'T'}, {&values[firsts[run]], from}, {&result[run * to], runs * to});
+    for (std::size_t line = 0; line < static_cast<std::size_t>(lines) && stride > 1; ++line)
+      multiply<double>({stride, to, length}, {&values[(line * from + firsts[run]) * stride], stride}, {block, length},
+                       {&result[(line * runs + run) * to * stride], stride});
+  }
   return result;
 }
 
@@ -103,17 +134,19 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
   return parts;
 }
 
-CellSampler::Projection CellSampler::project(std::vector<double> fine, const std::array<Line, 3> &lines) const
+CellSampler::Projection CellSampler::project(const std::vector<double> &fine, const std::array<Line, 3> &lines,
+                                             bool keptPositive) const
 {
+  const SerialBlas serial;
   const int dim = space_.dim();
   Extent valueExtent = gridOf(dim, [&](int axis) { return lines[axis].firsts.back(); }), leastExtent = valueExtent;
-  Projection result{std::move(fine), {}};
+  Projection result;
   for (int axis = dim - 1; axis >= 0; --axis) {
     const Line &line = lines[axis];
-    result.least = foldRuns(axis == dim - 1 ? result.values : result.least, leastExtent, axis, line.firsts, 1, HUGE_VAL,
-                            [](double least, int, double value) { return std::min(least, value); });
-    result.values = foldRuns(result.values, valueExtent, axis, line.firsts, space_.order() + 1, 0,
-                             [&](double sum, int weight, double value) { return sum + line.projection[weight] * value; });
+    const bool first = axis == dim - 1;
+    if (keptPositive) result.least = leastOfRuns(first ? fine : result.least, leastExtent, axis, line.firsts);
+    result.values =
+        contractRuns(first ? fine : result.values, valueExtent, axis, line.firsts, space_.order() + 1, line.projection);
   }
   return result;
 }
@@ -122,6 +155,7 @@ CellSampler::Projection CellSampler::project(std::vector<double> fine, const std
 /// fields by the same factor, which keeps their ratio in bounds.
 void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const
 {
+  if (std::all_of(fields.begin(), fields.end(), [](const Projection *field) { return field->least.empty(); })) return;
   const int dim = space_.dim(), points = space_.order() + 1;
   const Quadrature &rule = space_.element().quadrature();
   std::vector<std::pair<std::size_t, double>> inCell; // offsets and weights
@@ -138,10 +172,11 @@ void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &
         mean += weight * fields[f]->values[first + offset];
         lowest = std::min(lowest, fields[f]->values[first + offset]);
       }
+      means[f] = mean;
+      if (fields[f]->least.empty()) continue;
       const double floor =
           std::max(tuned::shareOfLeastSample * fields[f]->least[flatIndex(cell, grid.cells)], shareOfMean * mean);
-      if (fields[f]->keptPositive && lowest < floor && floor < mean) factor = std::min(factor, (mean - floor) / (mean - lowest));
-      means[f] = mean;
+      if (lowest < floor && floor < mean) factor = std::min(factor, (mean - floor) / (mean - lowest));
     }
     for (std::size_t f = 0; f < fields.size() && factor < 1; ++f)
       for (const auto &point : inCell) {
@@ -165,19 +200,21 @@ void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSample
   patch.positions(dim, lines, points_);
   MediumSamples &taken = projected ? fine_ : samples;
   medium_.sample(space_.topology().mesh(), patch, points_, taken);
-  range_ = rangeOf(taken.wavenumber);
+  const auto [least, most, mostImaginary] = extremesOf(taken.wavenumber);
+  range_ = {least, most};
   if (!projected) return;
 
-  const auto projectionOf = [&](auto value) {
-    std::vector<double> values(fine_.wavenumber.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = value(fine_.wavenumber[i] * fine_.wavenumber[i], fine_.buoyancyAt(i));
-    return project(std::move(values), finer);
+  const auto projectionOf = [&](auto value, bool keptPositive = true) {
+    values_.resize(fine_.wavenumber.size());
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      values_[i] = value(fine_.wavenumber[i] * fine_.wavenumber[i], fine_.buoyancyAt(i));
+    return project(values_, finer, keptPositive);
   };
-  const bool lossy = std::any_of(fine_.wavenumber.begin(), fine_.wavenumber.end(), [](Scalar k) { return k.imag() > 0; });
-  Projection mass = projectionOf([](Scalar squared, double buoyancy) { return squared.real() * buoyancy; }), loss, buoyancy;
+  const bool lossy = mostImaginary > 0;
   // The limit costs a planned mesh most of its accuracy at a jump, and its cycle takes a mass of either sign.
-  mass.keptPositive = !space_.topology().mesh().graded();
+  Projection mass =
+      projectionOf([](Scalar squared, double buoyancy) { return squared.real() * buoyancy; }, !space_.topology().mesh().graded());
+  Projection loss, buoyancy;
   std::vector<Projection *> together{&mass};
   if (medium_.hasDensity()) together.push_back(&(buoyancy = projectionOf([](Scalar, double value) { return value; })));
   limit(grid, together, tuned::shareOfMeanSample);

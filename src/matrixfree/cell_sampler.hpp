@@ -20,10 +20,9 @@ public:
   [[nodiscard]] std::pair<double, double> wavenumberRange() const { return range_; }
 
 private:
-  /// For each Gauss point its value, and for each cell the least sample.
+  /// For each Gauss point its value, and for each cell the least sample if the values are to be kept positive.
   struct Projection {
     std::vector<double> values, least;
-    bool keptPositive = true;
   };
 
   /// The samples along one axis of a patch: Gauss's points in each part of each cell.
@@ -35,12 +34,12 @@ private:
 
   [[nodiscard]] Line lineOf(const Patch &patch, int axis, int cells, int parts) const;
   [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;
-  [[nodiscard]] Projection project(std::vector<double> fine, const std::array<Line, 3> &lines) const;
+  [[nodiscard]] Projection project(const std::vector<double> &fine, const std::array<Line, 3> &lines, bool keptPositive) const;
   void limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const;
 
   const Space &space_;
   const Medium &medium_;
-  std::vector<double> points_;
+  std::vector<double> points_, values_;
   MediumSamples fine_;
   std::pair<double, double> range_;
 };

@@ -74,7 +74,12 @@ void Condensation<Real>::planPatches()
 {
   std::size_t factors = 0;
   for (std::size_t b = 0; b < space_->batchCount(); ++b) {
-    const EliminationTree &tree = shapes_.try_emplace(space_->cells(b), space_->cells(b)).first->second;
+    const Extent cells = space_->cells(b);
+    const auto pairOf = [&](const Extent &i, const Extent &j) {
+      return (2 * i[1] + j[1]) * (3 * cells[0] + 1) + 2 * i[0] + j[0];
+    };
+    const EliminationTree &tree =
+        shapes_.try_emplace(cells, space_->nodes(b), NodeBox{{1, 1, 0}, {cells[0], cells[1], 0}}, pairOf).first->second;
     trees_.push_back(&tree);
     firstFactor_.push_back(std::exchange(factors, factors + tree.fronts().factorEntries * lanes));
     grid_.reserve(product(space_->nodes(b)) * lanes);
@@ -149,7 +154,7 @@ template <class Kernel>
 void Condensation<Real>::sweepBatch(std::size_t b, Kernel kernel, Halo<Real> &halo, Complex *vector)
 {
   halo.readBatch(b, vector, grid_.data());
-  kernel(trees_[b]->fronts(), factors_.data() + firstFactor_[b], grid_.data(), work_.data());
+  kernel(trees_[b]->fronts(), factors_.data() + firstFactor_[b], {grid_.data()}, work_.data());
   const auto [first, last] = innerNodes(b, vector);
   std::fill(first, last, Complex());
   halo.addBatch(b, grid_.data(), vector);

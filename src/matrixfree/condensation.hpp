@@ -1,10 +1,10 @@
 // Static condensation of a 2D Q1 level onto the nodes that ranks share.
 #pragma once
 
+#include "coarse/elimination_tree.hpp"
 #include "coarse/frontal.hpp"
 #include "coarse/solver.hpp"
 #include "matrixfree/assembly.hpp"
-#include "matrixfree/elimination_tree.hpp"
 #include "mesh/halo.hpp"
 
 namespace shifttg

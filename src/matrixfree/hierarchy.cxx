@@ -88,17 +88,18 @@ double countCells(const PatchMesh &mesh, const PatchCoarsening &coarsening)
   return allReduce(mesh.comm, cells, MPI_SUM);
 }
 
-PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, const Settings &settings)
+PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, const Settings &settings, bool swept)
 {
   const PatchMesh &mesh = fine.topology().mesh();
-  const CellFacts facts{mesh.dim,
-                        fine.order(),
-                        static_cast<double>(fine.globalSize()),
-                        resolution.phase,
-                        resolution.stretch,
-                        mesh.cartesian,
-                        typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
-                        resolution.zonePhases};
+  CellFacts facts{mesh.dim,
+                  fine.order(),
+                  static_cast<double>(fine.globalSize()),
+                  resolution.phase,
+                  resolution.stretch,
+                  mesh.cartesian,
+                  typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
+                  resolution.zonePhases};
+  if (swept) facts.sweptRadians = resolution.kmax * mesh.domain.longestSide();
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
 }
@@ -225,8 +226,12 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const auto &space = discretization.space();
   const auto &coefficients = discretization.matrixFree().coefficients();
   const PatchMesh &mesh = discretization.mesh();
-  PatchPlan plan = planCoarseLevel(*space, coefficients->resolution, settings);
+  const bool swept = mesh.dim == 3 && mesh.cartesian && settings.maySweep;
+  PatchPlan plan = planCoarseLevel(*space, coefficients->resolution, settings, swept);
   const PatchCoarsening first = plan.coarsening;
+  if (swept)
+    hierarchy.factoredShare =
+        countCells(mesh, planCoarseLevel(*space, coefficients->resolution, settings, false).coarsening) / countCells(mesh, first);
   if (settings.strength.finer) {
     plan.coarsening = madeFiner(mesh.dim, first);
     plan.reason = "made finer, since convergence was slow";

@@ -5,6 +5,7 @@
 #include "matrixfree/assembly.hpp"
 #include "matrixfree/operator.hpp"
 #include "matrixfree/transfer.hpp"
+#include "method/tuning/solvers.hpp"
 
 namespace shifttg
 {
@@ -36,12 +37,18 @@ public:
   {
     kernels::best<Real>().scale(localSize(), static_cast<Real>(step.weight), inverse_.data(), b, x.data());
   }
-  void relax(Transpose, JacobiStep step, const Complex *b, Iterate &x) override
+  void relax(Transpose transpose, JacobiStep step, const Complex *b, Iterate &x) override
   {
-    const kernels::Pass<Real> pass{kernels::Outcome::Relaxed,     x.data(), x.data(), b, inverse_.data(),
-                                   static_cast<Real>(step.weight)};
-    step.pmlOnly ? matrix_.applyInPml(pass) : matrix_.apply(pass);
+    relaxTogether(transpose, step, {{b, &x}});
   }
+  void relaxTogether(Transpose, JacobiStep step, const typename Level<Real>::Columns &columns) override
+  {
+    std::vector<kernels::Pass<Real>> passes;
+    for (const auto &[b, x] : columns)
+      passes.push_back({kernels::Outcome::Relaxed, x->data(), x->data(), b, inverse_.data(), static_cast<Real>(step.weight)});
+    matrix_.applyTogether(passes, step.pmlOnly ? Operator<Real>::Reach::Pml : Operator<Real>::Reach::All);
+  }
+  [[nodiscard]] int columnsTogether() const override { return tuned::smoothedTogether; }
   const Complex *residual(Transpose, Rows, const Complex *b, Iterate &x) override
   {
     matrix_.apply({kernels::Outcome::Residual, x.data(), residual_.data(), b});

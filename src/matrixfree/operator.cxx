@@ -11,8 +11,9 @@ template <class Real>
 Operator<Real>::Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients)
     : space_(std::move(space)), coefficients_(std::move(coefficients)),
       kernels_(kernels::best<Real>().helmholtz[space_->dim() - 2][space_->order() - 1]),
-      matrices_(kernels::cellMatrices<Real>(space_->element())), halo_(space_)
+      matrices_(kernels::cellMatrices<Real>(space_->element()))
 {
+  halos_.emplace_back(space_);
   const std::vector<Batch> &batches = space_->topology().batches();
   const auto independent = std::count_if(batches.begin(), batches.end(), [](const Batch &batch) { return !batch.needsHalo; });
   for (std::size_t b = 0; b < batches.size(); ++b) {
@@ -76,28 +77,45 @@ void Operator<Real>::packFaces()
 }
 
 template <class Real>
-void Operator<Real>::run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach)
+void Operator<Real>::run(const std::vector<kernels::Pass<Real>> &passes, const std::vector<std::int32_t> &fixed, Reach reach)
 {
+  const std::size_t count = passes.size();
+  if (halos_.size() < count)
+    collectively(space_->comm(), [&] {
+      while (halos_.size() < count) halos_.emplace_back(space_);
+    });
   const auto runPhase = [&](int phase) {
     for (const std::size_t b : phases_[phase]) {
       if (reach != Reach::All && !space_->patch(b, 0).pmlSides) continue;
-      kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), pass, halo_.skeleton(), work_.data());
+      for (std::size_t p = 0; p < count; ++p)
+        kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), passes[p], halos_[p].skeleton(), work_.data());
       // Three sweeps an axis, each a real row of order + 1 times complex numbers: those of a rectangular cell.
       check(PetscLogFlops(12.0 * space_->dim() * (space_->order() + 1) *
-                          static_cast<double>(product(space_->points(b)) * space_->batch(b).used)));
+                          static_cast<double>(count * product(space_->points(b)) * space_->batch(b).used)));
     }
   };
   const std::size_t perGroup = product(cubeOf(space_->dim(), space_->order() + 1)) / (space_->order() + 1) * kernels::lanes;
-  halo_.clearSums();
-  halo_.spread(pass.x, fixed, [&] { runPhase(0); });
+  for (std::size_t p = 0; p < count; ++p) {
+    halos_[p].clearSums();
+    halos_[p].spread(passes[p].x, fixed, [&] {
+      if (p + 1 == count) runPhase(0);
+    });
+  }
   runPhase(1);
-  kernels_.faces(matrices_, {faceNodes_.size() / perGroup, faceNodes_.data(), faceCoefficients_.data()}, halo_.skeleton());
-  halo_.collect([&] { runPhase(2); });
-  for (const std::int32_t node : fixed)
-    halo_.sums()[node] = static_cast<Real>(coefficients_->dirichletDiagonal) * pass.x[space_->innerCount() + node];
-  const auto finish = kernels::best<Real>().finish;
-  if (reach == Reach::All) return finish(pass, space_->innerCount(), space_->ownedCount(), halo_.sums());
-  for (const auto &[first, count] : pmlRuns_) finish(pass, space_->innerCount() + first, count, halo_.sums() + first);
+  for (std::size_t p = 0; p < count; ++p) {
+    Halo<Real> &halo = halos_[p];
+    const kernels::Pass<Real> &pass = passes[p];
+    kernels_.faces(matrices_, {faceNodes_.size() / perGroup, faceNodes_.data(), faceCoefficients_.data()}, halo.skeleton());
+    halo.collect([&] {
+      if (p == 0) runPhase(2);
+    });
+    for (const std::int32_t node : fixed)
+      halo.sums()[node] = static_cast<Real>(coefficients_->dirichletDiagonal) * pass.x[space_->innerCount() + node];
+    const auto finish = kernels::best<Real>().finish;
+    if (reach == Reach::All) finish(pass, space_->innerCount(), space_->ownedCount(), halo.sums());
+    else
+      for (const auto &[first, length] : pmlRuns_) finish(pass, space_->innerCount() + first, length, halo.sums() + first);
+  }
 }
 
 template class Operator<float>;

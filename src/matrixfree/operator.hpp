@@ -4,6 +4,8 @@
 #include "matrixfree/coefficients.hpp"
 #include "mesh/halo.hpp"
 
+#include <deque>
+
 namespace shifttg
 {
 
@@ -16,30 +18,34 @@ public:
   /// Collective.
   Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients);
 
+  /// With `Pml`, a pass works on the nodes that only patches of a PML touch, and leaves the rest of y as it is.
+  enum class Reach { All, Pml };
+
   /// Collective.
-  void apply(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::All); }
+  void apply(const kernels::Pass<Real> &pass) { run({pass}, coefficients_->dirichletNodes, Reach::All); }
   /// The same as if no node were fixed.
-  void applyUnconstrained(const kernels::Pass<Real> &pass) { run(pass, {}, Reach::All); }
-  /// The same on the nodes that only patches of a PML touch, leaving the rest of y as it is.
-  void applyInPml(const kernels::Pass<Real> &pass) { run(pass, coefficients_->dirichletNodes, Reach::Pml); }
+  void applyUnconstrained(const kernels::Pass<Real> &pass) { run({pass}, {}, Reach::All); }
+  /// Several passes, which use the coefficients of each batch while those are in cache.
+  void applyTogether(const std::vector<kernels::Pass<Real>> &passes, Reach reach)
+  {
+    run(passes, coefficients_->dirichletNodes, reach);
+  }
 
   [[nodiscard]] const std::shared_ptr<const Space> &space() const { return space_; }
   [[nodiscard]] const std::shared_ptr<const Coefficients<Real>> &coefficients() const { return coefficients_; }
   /// Scratch for others between products.
-  [[nodiscard]] Halo<Real> &halo() { return halo_; }
+  [[nodiscard]] Halo<Real> &halo() { return halos_.front(); }
 
 private:
-  enum class Reach { All, Pml };
-
   void packFaces();
   void findPmlNodes();
-  void run(const kernels::Pass<Real> &pass, const std::vector<std::int32_t> &fixed, Reach reach);
+  void run(const std::vector<kernels::Pass<Real>> &passes, const std::vector<std::int32_t> &fixed, Reach reach);
 
   std::shared_ptr<const Space> space_;
   std::shared_ptr<const Coefficients<Real>> coefficients_;
   kernels::OperatorKernels<Real> kernels_;
   kernels::CellMatrices<Real> matrices_;
-  Halo<Real> halo_;
+  std::deque<Halo<Real>> halos_; ///< for each of the passes that go together
   /// Batches that need no halo run while it travels: the first of these lists as values arrive, the last as sums leave.
   std::array<std::vector<std::size_t>, 3> phases_;
   std::vector<std::int32_t> faceNodes_;

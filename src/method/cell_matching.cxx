@@ -66,15 +66,22 @@ FineWave fineWave(int dim, const Dispersion &dispersion, const Point &ratio, con
   return wave;
 }
 
+/// The numbers with so many bits behind the first that lie on either side of a value.
+std::array<float, 2> bracket(double value, int fractionBits)
+{
+  std::array<float, 2> numbers{static_cast<float>(value)};
+  std::array<std::uint32_t, 2> bits{};
+  std::memcpy(bits.data(), numbers.data(), sizeof bits);
+  const std::uint32_t unit = 1U << (std::numeric_limits<float>::digits - 1 - fractionBits);
+  bits[1] = (bits[0] &= ~(unit - 1)) + unit;
+  std::memcpy(numbers.data(), bits.data(), sizeof bits);
+  return numbers;
+}
+
 float roundedForKey(double value)
 {
-  auto number = static_cast<float>(value);
-  std::uint32_t bits = 0;
-  std::memcpy(&bits, &number, sizeof bits);
-  const std::uint32_t unit = 1U << (std::numeric_limits<float>::digits - 1 - tuned::sharedFitBits);
-  bits = (bits + unit / 2) & ~(unit - 1);
-  std::memcpy(&number, &bits, sizeof bits);
-  return number;
+  const auto [below, above] = bracket(value, tuned::sharedFitBits);
+  return value - below < above - value ? below : above;
 }
 
 } // namespace
@@ -113,23 +120,18 @@ MatchedCell CellMatcher::operator()(const CellMeans &means)
   if (longest < negligible) return {blendedCell(dim_, means, blend), 1};
   const double capped = std::min(1.0, tuned::fittedPhaseLimit * tuned::fittedPhaseLimit / longest);
   for (int b = 0; b < dim_; ++b) {
-    key[b] = roundedForKey(1 / std::max(capped * squaredPhase[b], 1e-3 * negligible));
+    key[b] = roundedForKey(capped * longest / std::max(capped * squaredPhase[b], 1e-3 * negligible));
     for (int a = 0; a < b; ++a)
       if (const double skew = means.metric[tensorEntry(dim_, a, b)].real(); skew != 0)
         key[tensorEntry(3, a, b)] =
             static_cast<float>(std::trunc(steps * skew / std::sqrt((means.metric[a] * means.metric[b]).real())) / steps + 0.0);
   }
-  auto found = fits_.find(key);
-  if (found == fits_.end()) {
-    if (fits_.size() > static_cast<std::size_t>(tuned::mostKeptFits)) fits_.clear();
-    found = fits_.emplace(key, fit(key)).first;
-  }
-  const Fit &fitted = found->second;
+  const Fit fitted = interpolatedFit(key, capped * longest);
   MatchedCell cell{blendedCell(dim_, means, blend), fitted.absorption};
   CellStencil remainder;
   for (std::size_t j = 0; j < fitted.remainder.size(); ++j) remainder.weights[j] = fitted.remainder[j] * means.mass;
   for (int a = 0; a < dim_ && damped; ++a) { // theory (4.11)
-    const Scalar truePhase = 1.0 / (static_cast<double>(key[a]) * squares[a]);
+    const Scalar truePhase = capped * longest / (static_cast<double>(key[a]) * squares[a]);
     for (int mask = 0; mask < 1 << dim_; ++mask)
       if (mask >> a & 1) remainder.weights[mask] *= truePhase;
   }
@@ -139,6 +141,26 @@ MatchedCell CellMatcher::operator()(const CellMeans &means)
   for (std::size_t j = 0; j < fitted.remainder.size(); ++j)
     cell.stencil.weights[j] = fitted.amplitude * cell.stencil.weights[j] + remainder.weights[j];
   return cell;
+}
+
+CellMatcher::Fit CellMatcher::interpolatedFit(const Key &shape, double squaredPhase)
+{
+  const std::array<float, 2> known = bracket(squaredPhase, tuned::fittedPhaseBits);
+  Fit sum{};
+  for (const int end : {0, 1}) {
+    Key key = shape;
+    for (int a = 0; a < dim_; ++a) key[a] /= known[end];
+    auto found = fits_.find(key);
+    if (found == fits_.end()) {
+      if (fits_.size() > static_cast<std::size_t>(tuned::mostKeptFits)) fits_.clear();
+      found = fits_.emplace(key, fit(key)).first;
+    }
+    const double weight = (squaredPhase - known[1 - end]) / (known[end] - known[1 - end]);
+    for (std::size_t j = 0; j < sum.remainder.size(); ++j) sum.remainder[j] += weight * found->second.remainder[j];
+    sum.amplitude += weight * found->second.amplitude;
+    sum.absorption += weight * found->second.absorption;
+  }
+  return sum;
 }
 
 CellMatcher::Fit CellMatcher::fit(const Key &key) const

@@ -32,6 +32,8 @@ private:
     double amplitude, absorption;
   };
   [[nodiscard]] Fit fit(const Key &key) const;
+  /// For cells whose Key is `shape` over their largest squared phase. The medium changes that phase, but not the shape.
+  Fit interpolatedFit(const Key &shape, double squaredPhase);
 
   int dim_;
   Dispersion fine_;

@@ -2,6 +2,7 @@
 
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/solvers.hpp"
+#include "method/tuning/sweeps.hpp"
 #include "support/error.hpp"
 
 namespace shifttg
@@ -26,6 +27,9 @@ double factorBytes(int dim, double unknowns)
   return unknowns * (dim == 2 ? tuned::factorBytes2D * std::log2(unknowns + 2)
                               : tuned::factorBytes3D * std::cbrt(unknowns) + tuned::coarseMatrixBytes);
 }
+
+/// The phase at which a coarse level under sweeps stops, since its own error grows with the distance: theory (6.6).
+double steepestSwept(double radians) { return tuned::steepestOnGraded * std::pow(tuned::radiansOfSteepest / radians, 1.0 / 10); }
 
 } // namespace
 
@@ -91,8 +95,8 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
   double leastBytes = HUGE_VAL;
   for (int step = 0;; ++step) {
     const double progress = 1.0 * step / tuned::coarseningSteps;
-    double ratio = coarseningRatio(*largest / fine.order, firstPhase + progress * (tuned::steepestPhase - firstPhase), 0,
-                                   tuned::widestOnPatches);
+    const double phase = firstPhase + progress * (tuned::steepestPhase - firstPhase);
+    double ratio = coarseningRatio(*largest / fine.order, phase, 0, tuned::widestOnPatches);
     if (square && progress < 1)
       ratio = std::min(ratio, tuned::coarseElongation / (1 - progress) * tuned::widestOnPatches * *least / *largest);
     for (int axis = 0; axis < fine.dim; ++axis) {
@@ -110,9 +114,16 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
     const double direct = basis + factorBytes(fine.dim, cells), bySchwarz = basis + leastSchwarzBytes(cells, sizeof(float));
     const bool last = progress == 1, quick = cells <= affordable || last;
     plan.fits = direct <= budget;
+    if (fine.sweptRadians && !askedCells && !(quick && plan.fits) && basis + tuned::sweepBytes * cells <= budget &&
+        (last || cells <= tuned::sweptShare * fine.unknowns ||
+         (fine.zonePhases[0].empty() ? phase : gradedPhase) >= steepestSwept(*fine.sweptRadians))) {
+      if (step > 0) plan.reason = "as coarse as is quickest";
+      return plan;
+    }
     if (askedCells || (quick && plan.fits) || (last && bySchwarz <= budget)) return plan;
-    if (quick && std::min(direct, bySchwarz) < leastBytes) {
-      leastBytes = std::min(direct, bySchwarz);
+    if (const double bytes = std::min({direct, bySchwarz, fine.sweptRadians ? basis + tuned::sweepBytes * cells : HUGE_VAL});
+        quick && bytes < leastBytes) {
+      leastBytes = bytes;
       leanest = plan;
       leanest.reason = "as coarse as needs least memory";
     }
@@ -138,7 +149,7 @@ double leastMemory(int dim, int order, double cells, double kh)
   const double coarse =
       unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
   return (sizeof(double) + sizeof(float)) * points + (tuned::operatorBytes + tuned::krylovBytes) * unknowns +
-         std::min(factorBytes(dim, coarse), leastSchwarzBytes(coarse, sizeof(float)));
+         std::min(factorBytes(dim, coarse), dim == 3 ? tuned::sweepBytes * coarse : leastSchwarzBytes(coarse, sizeof(float)));
 }
 
 double leastSchwarzBytes(double unknowns, std::size_t realBytes)

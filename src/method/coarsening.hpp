@@ -42,6 +42,7 @@ struct CellFacts {
   bool cartesian;                                  ///< whether the axes may be coarsened differently
   double shear;                                    ///< the typical cosine between a cell's axes
   std::array<std::vector<double>, 3> zonePhases{}; ///< on a graded grid, `phase` for each kind of zone
+  std::optional<double> sweptRadians{};            ///< k times the longest side, if sweeps are likely to solve the coarse level
 };
 
 /// Fine cells to a coarse one along each axis.

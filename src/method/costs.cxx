@@ -1,6 +1,7 @@
 #include "method/costs.hpp"
 
 #include "method/tuning/costs.hpp"
+#include "method/tuning/sweeps.hpp"
 
 namespace shifttg
 {
@@ -71,6 +72,39 @@ WholeCost finerCost(const ProblemSize &size, double factorEntries, double growth
       tuned::storingCost * entries + (size.dim == 3 ? tuned::operationsOfEntries * entries * std::sqrt(entries) : 0);
   return {twogridCost(size, 0, realBytes) + sides * width * operations, sides * entries * 2 * static_cast<double>(realBytes),
           tuned::remedyIterations * iterationCost(size, tuned::typicalProducts, 2 * entries, realBytes, tuned::remedyIterations)};
+}
+
+WholeCost finerSweptCost(const ProblemSize &size, double coarseUnknowns, double growth, std::size_t realBytes)
+{
+  const WholeCost sweeps = LatticeCosts(cubeOf(3, static_cast<int>(growth * std::cbrt(coarseUnknowns))), realBytes).sweeps;
+  return {twogridCost(size, 0, realBytes) + sweeps.setUp, sweeps.bytes,
+          tuned::remedyIterations * (iterationCost(size, tuned::typicalProducts, 0, realBytes, tuned::remedyIterations) +
+                                     tuned::fewSweeps * sweeps.solve)};
+}
+
+LatticeCosts::LatticeCosts(const Extent &nodes, std::size_t realBytes, double factoredShare, double fineUnknowns)
+{
+  constexpr double entriesOfARow = 14; // in one triangle
+  const auto unknowns = static_cast<double>(product(nodes));
+  const double factored = factoredShare * unknowns, width = static_cast<double>(realBytes) / sizeof(float);
+  const ProblemSize size{3, factored, entriesOfARow * factored, {1.0 * nodes[0], 1.0 * nodes[1], 1.0 * nodes[2]}};
+  factors = wholeCost(size, realBytes);
+  factors.solve = width * (2 * tuned::factorEntryCost * fillOf(size).entries +
+                           (factoredShare < 1 ? tuned::coarserLevelCost * fineUnknowns : 0));
+  sweeps = {width * tuned::sweepSetUpCost * unknowns, width * tuned::sweepBytes * unknowns,
+            width * tuned::sweepStepCost * unknowns};
+}
+
+/// Theory (11.5), like the next.
+double LatticeCosts::affordableSteps() const
+{
+  return ((factors.setUp - sweeps.setUp) / tuned::coarseSolvesEach + factors.solve) / sweeps.solve;
+}
+
+double LatticeCosts::repayingRightHandSides(double steps) const
+{
+  const double saved = tuned::sweepShareInBlock * (steps * sweeps.solve - factors.solve);
+  return saved > 0 ? factors.setUp / (tuned::coarseSolvesEach * saved) : HUGE_VAL;
 }
 
 /// Theory (11.3).

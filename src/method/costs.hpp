@@ -35,6 +35,21 @@ double twogridCost(const ProblemSize &size, double iterations, std::size_t realB
 /// Of setting up again with coarse cells `growth` times as many along each axis, if a solve now reads so many entries of factors.
 WholeCost finerCost(const ProblemSize &size, double factorEntries, double growth, std::size_t realBytes);
 
+/// The same if sweeps solve the coarse level, which now has so many unknowns.
+WholeCost finerSweptCost(const ProblemSize &size, double coarseUnknowns, double growth, std::size_t realBytes);
+
+/// The two ways to solve a coarse level on a lattice.
+struct LatticeCosts {
+  WholeCost factors, sweeps; ///< `solve` is of one coarse solve, and of one step
+
+  /// Factors would be of a level with this share of the nodes. If that is under 1, it adds iterations on the `fineUnknowns`.
+  LatticeCosts(const Extent &nodes, std::size_t realBytes, double factoredShare = 1, double fineUnknowns = 0);
+  /// The steps of a coarse solve up to which sweeps are the quicker for one right-hand side.
+  [[nodiscard]] double affordableSteps() const;
+  /// The right-hand sides from which factors are quicker than sweeps that take so many steps; infinite if they never are.
+  [[nodiscard]] double repayingRightHandSides(double steps) const;
+};
+
 /// The iterations to expect if the coarse level's wavenumber errs by the share `mismatch`, in a domain that is this many radians
 /// across and has this quality factor.
 double expectedIterations(int dim, double mismatch, double radians, double quality);

@@ -12,7 +12,7 @@ using namespace shifttg;
 const char *const PCShiftTGVariants[] = {"auto", "paper", "matched", "PCShiftTGVariant", "PC_SHIFTTG_VARIANT_", nullptr};
 const char *const PCShiftTGPrecisions[] = {"auto", "single", "double", "PCShiftTGPrecision", "PC_SHIFTTG_PRECISION_", nullptr};
 const char *const PCShiftTGCoarseSolvers[] = {
-    "auto", "direct", "lowrank", "schwarz", "ksp", "PCShiftTGCoarseSolver", "PC_SHIFTTG_COARSE_", nullptr};
+    "auto", "direct", "lowrank", "schwarz", "ksp", "sweep", "PCShiftTGCoarseSolver", "PC_SHIFTTG_COARSE_", nullptr};
 
 namespace
 {
@@ -141,7 +141,7 @@ PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio)
 PetscErrorCode PCShiftTGSetCoarseSolver(PC pc, PCShiftTGCoarseSolver solver)
 {
   return changeSetting(std::tuple(pc, solver), [&](PcState &state) {
-    state.settings.coarse.kind = within(solver, 0, PC_SHIFTTG_COARSE_KSP, "The coarse solver");
+    state.settings.coarse.kind = within(solver, 0, PC_SHIFTTG_COARSE_SWEEP, "The coarse solver");
   });
 }
 

@@ -1,7 +1,9 @@
 // From the user's settings and operator to a cycle.
 #include "assembled/hierarchy.hpp"
+#include "coarse/sweep_choice.hpp"
 #include "matrixfree/hierarchy.hpp"
 #include "method/tuning/solvers.hpp"
+#include "method/tuning/sweeps.hpp"
 #include "pc/state.hpp"
 #include "support/events.hpp"
 #include "support/host.hpp"
@@ -65,11 +67,10 @@ void warnIfMemoryIsShort(MPI_Comm comm, PcState &state, const CoarseRequest &req
 }
 
 template <class Real>
-void buildCycle(PC pc, PcState &state, Settings settings)
+void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<CoarseSolver<Real>> previous = nullptr)
 {
   MPI_Comm comm = commOf(pc);
-  auto *old = dynamic_cast<VCycle<Real> *>(state.built.cycle.get());
-  std::unique_ptr<CoarseSolver<Real>> previous = old ? old->takeCoarseSolver() : nullptr;
+  if (auto *old = dynamic_cast<VCycle<Real> *>(state.built.cycle.get())) previous = old->takeCoarseSolver();
   state.built = {};
   PetscInt fineSize = 0;
   check(MatGetSize(pc->pmat, &fineSize, nullptr));
@@ -117,13 +118,31 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   request.reduced = hierarchy.reduction != nullptr;
   if (request.reduced) request.kind = PC_SHIFTTG_COARSE_DIRECT;
   if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
-  auto solver = makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
+  SweepChoice<Real> sweeps;
+  if (request.kind == PC_SHIFTTG_COARSE_SWEEP || (settings.maySweep && !paper && !hierarchy.exact)) {
+    const bool lostBefore =
+        static_cast<double>(built.coarseSize) < tuned::growthForNewTest * static_cast<double>(state.sweepsLostAt);
+    sweeps =
+        chooseSweeps(hierarchy.coarse, request, {static_cast<double>(fineSize), hierarchy.factoredShare, lostBefore}, previous);
+    if (sweeps.lost && !lostBefore) state.sweepsLostAt = built.coarseSize;
+  }
+  if (sweeps.lost && hierarchy.factoredShare < 1) { // factors want a coarser level
+    hierarchy = {};
+    settings.maySweep = false;
+    buildCycle<Real>(pc, state, settings, std::move(previous));
+    return state.built.notes.push_back(sweeps.note);
+  }
+  if (!sweeps.note.empty()) built.notes.push_back(sweeps.note);
+  built.swept = sweeps.solver != nullptr;
+  auto solver = built.swept ? std::move(sweeps.solver)
+                            : makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);
+  hierarchy.coarse = {};
   if (request.ksp) built.coarseKspIterates = !isOfType(asObject(request.ksp), KSPPREONLY);
-  else built.schwarz = solver->iterative();
+  else built.iterative = solver->iterative();
   request.reduced = false; // the blocks are not
   for (SmoothedLevel<Real> &each : hierarchy.levels) {
     each.block = BlockSolve<Real>::create(comm, *each.level, std::move(each.hardRows), Rows::Skipped, request);
-    built.schwarz = built.schwarz || (each.block && each.block->solver().iterative());
+    built.iterative = built.iterative || (each.block && each.block->solver().iterative());
   }
   built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
   state.built = std::move(built);
@@ -132,10 +151,16 @@ void buildCycle(PC pc, PcState &state, Settings settings)
   warnIfMemoryIsShort(comm, state, request);
 }
 
+bool sweepsWereOurChoice(const PcState &state)
+{
+  return state.built.swept && state.settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO;
+}
+
 void makeCycleLinear(PC pc, PcState &state)
 {
   state.caller = Caller::Linear;
-  if (state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) rebuildCycle(pc, state, state.built.strength);
+  if ((state.built.single && state.settings.precision == PC_SHIFTTG_PRECISION_AUTO) || sweepsWereOurChoice(state))
+    rebuildCycle(pc, state, state.built.strength);
   tryCycle(pc, state);
 }
 
@@ -149,7 +174,7 @@ bool allowsChangeBetweenSolves(const std::string &kspType)
 /// Null, or the part of the cycle that keeps it from being a linear operator. Collective.
 const char *nonlinearPart(PcState &state)
 {
-  if (state.built.schwarz) return "Schwarz's coarse solve";
+  if (state.built.iterative) return state.built.swept ? "the coarse solve by sweeps" : "Schwarz's coarse solve";
   if (!state.built.smootherKsp) return nullptr;
   updateSmootherKsp(state);
   return isLinear(state.smoother.ksp) ? nullptr : "this smoother KSP";
@@ -189,7 +214,9 @@ void suitCycleTo(KSP ksp, PC pc, PcState &state)
   if (isFlexible(type)) {
     noteFlexibleCaller(state);
     // A few steps of Richardson's are a linear operator, and the method around them may rely on that.
-    if (!isOfType(asObject(ksp), KSPRICHARDSON)) beginWatching(state, ksp, 1);
+    if (!isOfType(asObject(ksp), KSPRICHARDSON)) return beginWatching(state, ksp, 1);
+    state.underRichardson = true;
+    if (sweepsWereOurChoice(state)) rebuildCycle(pc, state, state.built.strength);
     return;
   }
   makeCycleLinear(pc, state);
@@ -223,6 +250,10 @@ try {
   }
   const bool automatic = settings.precision == PC_SHIFTTG_PRECISION_AUTO;
   const bool linear = state.caller == Caller::Linear || state.caller == Caller::LikelyLinear;
+  // Whoever asks for double precision may well count on a linear cycle.
+  const bool inexact = !linear && !state.underRichardson && settings.precision != PC_SHIFTTG_PRECISION_DOUBLE;
+  settings.maySweep = settings.coarse.kind == PC_SHIFTTG_COARSE_SWEEP ||
+                      (settings.coarse.kind == PC_SHIFTTG_COARSE_AUTO && inexact && !strength.factored && !settings.singular);
   pc->failedreason = PC_NOERROR;
   try {
     std::string singleFailure;

@@ -30,6 +30,8 @@ struct PcState {
       stillBorrowed; ///< the interpolations and coarse matrices of cycles that were rebuilt without the user's knowledge
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
   bool memoryWarned = false;
+  bool underRichardson = false; ///< it has been, and a few steps of that may be taken for a linear operator
+  PetscInt sweepsLostAt = 0;    ///< the size of the last coarse level on which factors were quicker
 
   /// What set-up made.
   struct Built {
@@ -37,7 +39,8 @@ struct PcState {
     PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
     PetscInt coarseSize = 0;
     bool single = false;            ///< one way in which the cycle may not be a linear operator
-    bool schwarz = false;           ///< another
+    bool iterative = false;         ///< another: Schwarz or sweeps solve the coarse level, or a block
+    bool swept = false;             ///< whether that is sweeps
     bool smootherKsp = false;       ///< which may be a third
     bool coarseKspIterates = false; ///< a fourth, which the user may have made harmless
     bool unseenCallerChecked = false;

@@ -98,6 +98,8 @@ PetscErrorCode pcReset(PC pc)
     state.built = {};
     state.stillBorrowed.clear();
     state.residentAtFirst.reset();
+    state.sweepsLostAt = 0;
+    state.underRichardson = false;
     if (pc->setupcalled && state.caller == Caller::Linear) state.caller = Caller::Unknown;
     for (KSP inner : {state.coarse.ksp.get(), state.smoother.ksp.get()})
       if (inner) check(compat::resetKeepingViewers(inner));

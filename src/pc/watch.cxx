@@ -17,12 +17,16 @@ namespace
 constexpr double tightTolerance = 1e-8;
 
 /// A PC that PETSc reuses for a changed matrix must stay as it is.
-bool mayChange(PC pc, const PcState &state)
+bool isCurrent(PC pc, const PcState &state)
 {
   PetscObjectState now = 0;
   check(PetscObjectStateGet(asObject(pc->pmat), &now));
-  return state.built.cycle && state.built.size && now == compat::changeCount(pc->matstate) &&
-         (state.built.single || !state.built.exact);
+  return state.built.cycle && now == compat::changeCount(pc->matstate);
+}
+
+bool mayChange(PC pc, const PcState &state)
+{
+  return isCurrent(pc, state) && state.built.size && (state.built.single || !state.built.exact);
 }
 
 OwnedVec randomImage(PC pc, Mat matrix)
@@ -60,12 +64,14 @@ void rebuild(PC pc, PcState &state, Strength strength, IfSingular singular, cons
 {
   Watch seen = state.built.watch;
   const Strength old = state.built.strength;
-  const bool wasIterative = state.built.schwarz;
+  const auto bySchwarz = [&] { return state.built.iterative && !state.built.swept; };
+  const bool wasBySchwarz = bySchwarz();
   const PetscObjectState setUpFor = compat::changeCount(pc->matstate);
+  const PetscInt sweepsLostAt = state.sweepsLostAt;
   bool better = false;
   try {
     rebuildCycle(pc, state, strength, singular);
-    better = wasIterative || !state.built.schwarz;
+    better = wasBySchwarz || !bySchwarz();
   } catch (const FactorizationFailure &) {
     if (singular == IfSingular::Report) throw;
   } catch (const Error &error) {
@@ -75,6 +81,7 @@ void rebuild(PC pc, PcState &state, Strength strength, IfSingular singular, cons
     seen.changes.push_back(change);
     seen.blockTried = false;
   } else {
+    state.sweepsLostAt = sweepsLostAt;
     rebuildCycle(pc, state, old);
     state.built.size.reset();
     compat::changeCount(pc->matstate) = setUpFor; // or PETSc would set up again, and the same remedy would be tried again
@@ -89,12 +96,36 @@ void factoriseWhole(PC pc, PcState &state, std::size_t bytes, IfSingular singula
   rebuild(pc, state, {false, reason, bytes == sizeof(double)}, singular, when + ": the whole matrix is factorised");
 }
 
-/// In 2D, whose factors are small. `known` right-hand sides are yet to be solved, and after a few more are expected.
+/// `known` right-hand sides are yet to be solved, and after a few more are expected.
+double rightHandSidesAhead(const Watch &watch, double known)
+{
+  return std::max(known, watch.solved >= tuned::fewestSolvesSeen ? tuned::expectedSolves * watch.solved : 0);
+}
+
+std::string whenAhead(const Watch &watch, double ahead)
+{
+  return text("after ", watch.solved, " right-hand sides, with about ", ahead, " to come");
+}
+
+/// Many right-hand sides, or sweeps that are slower than their test was, repay factors of the coarse level. That is `auto`'s
+/// choice whatever else the user has set.
+void weighSweeps(PC pc, PcState &state, double known)
+{
+  const double ahead = rightHandSidesAhead(state.built.watch, known);
+  if (ahead <= state.built.cycle->outgrownAt() || std::exchange(state.built.watch.factorsTried, true)) return;
+  const PetscInt sweptSize = state.built.coarseSize;
+  Strength strength = state.built.strength;
+  strength.factored = true;
+  rebuild(pc, state, strength, IfSingular::Throw, whenAhead(state.built.watch, ahead) + ": factors take the place of sweeps");
+  if (!state.built.swept) state.sweepsLostAt = sweptSize;
+}
+
+/// In 2D, whose factors are small.
 void weighRightHandSides(PC pc, PcState &state, double known)
 {
   const Watch &watch = state.built.watch;
   const ProblemSize &size = *state.built.size;
-  const double ahead = std::max(known, watch.solved >= tuned::fewestSolvesSeen ? tuned::expectedSolves * watch.solved : 0);
+  const double ahead = rightHandSidesAhead(watch, known);
   if (size.dim == 3 || ahead < 2) return;
   const double iterations = watch.solved > 0    ? watch.cycles / watch.solved
                             : state.built.exact ? tuned::singleFactorIterations
@@ -104,8 +135,7 @@ void weighRightHandSides(PC pc, PcState &state, double known)
   const WholeCost whole = wholeCost(size, bytes);
   if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each &&
       confirmPmat(pc, state))
-    factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides",
-                   text("after ", watch.solved, " right-hand sides, with about ", ahead, " to come"));
+    factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides", whenAhead(watch, ahead));
 }
 
 /// A slow solve, if nothing is done.
@@ -128,12 +158,14 @@ void strengthen(PC pc, PcState &state, const Forecast &slow)
   // With another cycle, GMRES has to learn again what it knew.
   const double afterwards = slow.columns * (slow.done + tuned::remedyIterations) * slow.each;
   if (built.finer) {
-    const WholeCost finer = finerCost(*built.size, built.cycle->coarseEntries(), *built.finer, bytes);
+    const WholeCost finer = built.swept ? finerSweptCost(*built.size, static_cast<double>(built.coarseSize), *built.finer, bytes)
+                                        : finerCost(*built.size, built.cycle->coarseEntries(), *built.finer, bytes);
     const double byFiner = finer.setUp + std::max(afterwards, slow.columns * finer.solve);
     const double allowance = built.size->cartesian ? tuned::cartesianAllowance : 1 / tuned::remedyRisk;
     if (slow.iterations > tuned::remedyIterations && byFiner < std::min(allowance * slow.cost(), byWhole / tuned::remedyRisk) &&
         fits(pc, state, finer))
-      return rebuild(pc, state, {true, nullptr, !built.single}, IfSingular::Throw, slow.when + ": the coarse level is finer");
+      return rebuild(pc, state, {true, nullptr, !built.single, built.strength.factored}, IfSingular::Throw,
+                     slow.when + ": the coarse level is finer");
   }
   const double byBlock = tuned::probingCycles * slow.each + afterwards;
   if (!built.exact && !built.watch.blockTried && tuned::blockGain * byBlock < std::min(slow.cost(), byWhole)) {
@@ -198,9 +230,9 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
 {
   const std::shared_ptr<KSP> held = state.watched.ksp.lock();
   if (state.caller == Caller::Linear) state.built.watch.applied += static_cast<double>(columns);
-  if (!held || state.caller != Caller::Flexible || !mayChange(pc, state)) return;
+  if (!held || state.caller != Caller::Flexible || !isCurrent(pc, state)) return;
   KSP ksp = *held;
-  if (ksp->normtype == KSP_NORM_NONE) return;
+  const auto open = [&] { return ksp->normtype != KSP_NORM_NONE && mayChange(pc, state); };
   if (ksp->its == 0) {
     Watch &watch = state.built.watch;
     if (watch.iteration != 0) { // otherwise it is a further column of one batch
@@ -212,10 +244,11 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
     }
     watch.begun += static_cast<double>(columns);
     state.watched.columns = std::max(state.watched.columns - static_cast<double>(columns), 0.0);
-    weighRightHandSides(pc, state, state.watched.columns + static_cast<double>(columns));
+    if (open()) weighRightHandSides(pc, state, state.watched.columns + static_cast<double>(columns));
   }
+  if (isCurrent(pc, state)) weighSweeps(pc, state, state.watched.columns + static_cast<double>(columns));
   state.built.watch.applied += static_cast<double>(columns);
-  if (!mayChange(pc, state) || std::exchange(state.built.watch.iteration, ksp->its) == ksp->its) return;
+  if (std::exchange(state.built.watch.iteration, ksp->its) == ksp->its || !open()) return;
   if (!std::isnormal(ksp->rnorm)) return;
   const bool usual = ksp->converged == KSPConvergedDefault && ksp->ttol > 0;
   const double target = usual ? ksp->ttol : std::min(tightTolerance * state.built.watch.firstNorm, ksp->rnorm / 10);
@@ -224,7 +257,7 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
 
 void tryCycle(PC pc, PcState &state)
 {
-  if (state.built.watch.tried || state.built.schwarz || !mayChange(pc, state)) return;
+  if (state.built.watch.tried || state.built.iterative || !mayChange(pc, state)) return;
   state.built.watch.norms.clear();
   state.built.watch.changedAt = 0;
   MPI_Comm comm = commOf(pc);

@@ -20,7 +20,7 @@ struct Watch {
   double firstNorm = 0;
   double solved = 0, cycles = 0; ///< right-hand sides before the present ones, and the cycles that those took
   double begun = 0, applied = 0; ///< the same with the present ones
-  bool blockTried = false, tried = false;
+  bool blockTried = false, factorsTried = false, tried = false;
   std::vector<std::string> changes; ///< for -ksp_view
 
   void endSolve()

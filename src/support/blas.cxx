@@ -90,6 +90,9 @@ Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm), SHIFTTG_FORTRAN(dgemm);
 Syrk SHIFTTG_FORTRAN(dsyrk);
 Posv SHIFTTG_FORTRAN(dposv);
 void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
+void SHIFTTG_FORTRAN(zggev)(Flag, Flag, Size, Scalar *, Size, Scalar *, Size, Scalar *, Scalar *, Scalar *, Size, Scalar *, Size,
+                            Scalar *, Size, double *, PetscBLASInt *);
+void SHIFTTG_FORTRAN(zgesv)(Size, Size, Scalar *, Size, PetscBLASInt *, Scalar *, Size, PetscBLASInt *);
 void SHIFTTG_FORTRAN(daxpy)(Size, const double *, const double *, Size, double *, Size);
 }
 
@@ -130,6 +133,43 @@ double largestEigenvalue(int size, std::vector<double> matrix)
   return values.back();
 }
 
+DiagonalPencil diagonalise(int size, const std::array<std::vector<Scalar>, 2> &pencil)
+{
+  const ByAddress n = size;
+  auto [first, second] = pencil;
+  DiagonalPencil result{std::vector<Scalar>(first.size()), std::vector<Scalar>(first.size()), {}};
+  std::vector<Scalar> alpha(size), beta(size), work(2 * size);
+  std::vector<double> reals(8 * size);
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zggev)
+  ("N", "V", n, first.data(), n, second.data(), n, alpha.data(), beta.data(), nullptr, n, result.right.data(), n, work.data(),
+   ByAddress(2 * size), reals.data(), &failure);
+  // Both matrices take an eigenvector to multiples of one image, and `left` is the inverse of the images.
+  multiply<Scalar>({size, size, size}, {pencil[0].data(), size}, {result.right.data(), size}, {first.data(), size});
+  multiply<Scalar>({size, size, size}, {pencil[1].data(), size}, {result.right.data(), size}, {second.data(), size});
+  for (int j = 0; j < size; ++j) {
+    const double length = std::max(std::hypot(std::abs(alpha[j]), std::abs(beta[j])), 1e-300);
+    const auto [a, b] = result.values.emplace_back(std::array{alpha[j] / length, beta[j] / length});
+    for (int i = j * size; i < (j + 1) * size; ++i) first[i] = std::conj(a) * first[i] + std::conj(b) * second[i];
+    result.left[j * (size + 1)] = 1;
+  }
+  std::vector<PetscBLASInt> pivots(size);
+  if (!failure) SHIFTTG_FORTRAN(zgesv)(n, n, first.data(), n, pivots.data(), result.left.data(), n, &failure);
+  if (failure) std::fill(result.left.begin(), result.left.end(), 0);
+  return result;
+}
+
+template <class Entry>
+void multiply(const std::array<int, 3> &sizes, DenseBlock<const Entry> A, DenseBlock<const Entry> B, DenseBlock<Entry> C)
+{
+  const Entry one = 1, zero = 0;
+  const auto gemm = std::is_same_v<Entry, double> ? SHIFTTG_FORTRAN(dgemm) : SHIFTTG_FORTRAN(zgemm);
+  gemm(&A.form, &B.form, ByAddress(sizes[0]), ByAddress(sizes[1]), ByAddress(sizes[2]), &one, A.first, ByAddress(A.stride),
+       B.first, ByAddress(B.stride), &zero, C.first, ByAddress(C.stride));
+}
+template void multiply(const std::array<int, 3> &, DenseBlock<const double>, DenseBlock<const double>, DenseBlock<double>);
+template void multiply(const std::array<int, 3> &, DenseBlock<const Scalar>, DenseBlock<const Scalar>, DenseBlock<Scalar>);
+
 std::vector<double> solvePositive(std::vector<double> matrix, std::vector<double> right)
 {
   const SerialBlas serial;
@@ -151,13 +191,6 @@ void solveGram(int size, int count, const double *columns, const double *ridge, 
   PetscBLASInt failure = 0;
   SHIFTTG_FORTRAN(dposv)("L", n, ByAddress(1), gram.data(), n, right, n, &failure);
   if (failure) std::fill_n(right, size, 0);
-}
-
-void multiplyByTranspose(int rows, int columns, int depth, const double *A, const double *B, double *C)
-{
-  const double one = 1, zero = 0;
-  const ByAddress m = rows, n = columns;
-  SHIFTTG_FORTRAN(dgemm)("N", "T", m, n, ByAddress(depth), &one, A, m, B, n, &zero, C, m);
 }
 
 template <class Real>

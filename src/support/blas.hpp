@@ -1,6 +1,7 @@
 // The BLAS and LAPACK calls that PETSc does not declare, since they are not in its precision.
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <vector>
@@ -37,8 +38,24 @@ std::vector<double> solvePositive(std::vector<double> matrix, std::vector<double
 /// Of a symmetric matrix with `size` rows.
 double largestEigenvalue(int size, std::vector<double> matrix);
 
-/// C = A B^T, stored column by column without gaps.
-void multiplyByTranspose(int rows, int columns, int depth, const double *A, const double *B, double *C);
+/// Two matrices that become diagonal between `left` and `right`, with these values. Each pair of values has the length 1.
+struct DiagonalPencil {
+  std::vector<std::complex<double>> left, right;
+  std::vector<std::array<std::complex<double>, 2>> values;
+};
+/// A singular pencil gives a `left` of zeros.
+DiagonalPencil diagonalise(int size, const std::array<std::vector<std::complex<double>>, 2> &pencil);
+
+/// Stored column by column.
+template <class Entry>
+struct DenseBlock {
+  Entry *first;
+  int stride;
+  char form = 'N'; ///< as a factor; 'T' for its transpose
+};
+/// C = A B, given its rows, its columns and the depth of the sum.
+template <class Entry>
+void multiply(const std::array<int, 3> &sizes, DenseBlock<const Entry> A, DenseBlock<const Entry> B, DenseBlock<Entry> C);
 
 /// C -= A B^T, stored column by column. The columns of A and of B are `stride` apart.
 template <class Real>

@@ -15,6 +15,13 @@
 namespace shifttg::compat
 {
 
+/// MUMPS can hang on a distributed right-hand side under an MPICH before 4.0, so PETSc does not give it one there either.
+#if defined(MPICH_NUMVERSION) && MPICH_NUMVERSION < 40000101
+constexpr bool mumpsTakesDistributedRight = false;
+#else
+constexpr bool mumpsTakesDistributedRight = true;
+#endif
+
 #if PETSC_VERSION_LT(3, 23, 0)
 using OptionItems = PetscOptionItems *;
 #else

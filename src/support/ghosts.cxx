@@ -25,13 +25,18 @@ GhostedLayout::GhostedLayout(MPI_Comm comm, Index owned, std::vector<PetscInt> g
   ghosts.erase(std::remove_if(ghosts.begin(), ghosts.end(), [&](PetscInt number) { return owns(number); }), ghosts.end());
   std::sort(ghosts.begin(), ghosts.end());
   ghosts_.assign(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
-  std::vector<PetscSFNode> owners(ghosts_.size());
+  shared_->exchange = exchangeFor(ghosts_);
+}
+
+GhostExchange GhostedLayout::exchangeFor(const std::vector<PetscInt> &globals) const
+{
+  std::vector<PetscSFNode> owners(globals.size());
   for (std::size_t i = 0; i < owners.size(); ++i) {
     PetscMPIInt rank = 0;
-    check(PetscLayoutFindOwnerIndex(shared_->ranges, ghosts_[i], &rank, &owners[i].index));
+    check(PetscLayoutFindOwnerIndex(shared_->ranges, globals[i], &rank, &owners[i].index));
     owners[i].rank = rank;
   }
-  shared_->exchange = {comm, static_cast<std::size_t>(owned), std::move(owners)};
+  return {comm_, static_cast<std::size_t>(owned_), std::move(owners)};
 }
 
 } // namespace shifttg

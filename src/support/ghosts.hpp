@@ -31,6 +31,16 @@ public:
     check(PetscSFBcastEnd(sf_, unit, owned, ghosts, MPI_REPLACE));
   }
 
+  /// The other way, where no value has two ghosts.
+  template <class T>
+  void replace(const T *ghosts, T *owned) const
+  {
+    if (!sf_) return;
+    const Unit<T> unit;
+    check(PetscSFReduceBegin(sf_, unit, ghosts, owned, MPI_REPLACE));
+    check(PetscSFReduceEnd(sf_, unit, ghosts, owned, MPI_REPLACE));
+  }
+
   /// Brings the ghosts' values to their owners, in the order of arrivals(). They stay until the next call.
   template <class T, class Work = void (*)()>
   const T *gather(const T *ghosts, Work &&meanwhile = idle) const
@@ -97,6 +107,8 @@ public:
     return owned_ + static_cast<Index>(std::lower_bound(ghosts_.begin(), ghosts_.end(), global) - ghosts_.begin());
   }
   [[nodiscard]] const GhostExchange &exchange() const { return shared_->exchange; }
+  /// Another, from the owners of these unknowns to this rank in their order, which may include its own. Collective.
+  [[nodiscard]] GhostExchange exchangeFor(const std::vector<PetscInt> &globals) const;
 
   template <class T>
   void fetch(T *values) const

@@ -189,7 +189,8 @@ double PlannedMesh::cost() const
     coarse *= coarseCells[axis] +
               static_cast<double>(layout.pml[2 * axis].size() + layout.pml[2 * axis + 1].size()) * layout.element.order + 1;
   return unknowns() * tuned::costOfUnknown.at(layout.element.order - 1) * ratio / tuned::freeCellRatio +
-         coarse * (layout.grid.size() == 2 ? tuned::costOfCoarse2D : coarse / tuned::coarseAsDearAsFine3D);
+         coarse * (layout.grid.size() == 2 ? tuned::costOfCoarse2D
+                                           : std::min(coarse / tuned::coarseAsDearAsFine3D, tuned::costOfCoarse3D));
 }
 
 FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }

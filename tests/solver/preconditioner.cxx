@@ -162,6 +162,10 @@ void memoryLimitSteersTheChoice()
   expectInView(tight.pc(), "condensed");
   expectBelow(tight.iterations(), roomy.iterations() + 2, "the iterations under a limit that cannot be met");
   if (!sanitized) {
+    // A null space rules sweeps out.
+    Handle<MatNullSpace, MatNullSpaceDestroy> none;
+    check(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, 0, nullptr, none.out()));
+    check(MatSetNullSpace(large, none));
     const Solver bySchwarz(large, "-pc_shifttg_memory_limit 0.001 -pc_shifttg_coarse_ratio 1 -pc_shifttg_precision double");
     expectOneWarning([&] { check(PCSetUp(bySchwarz.pc())); }, "the solve needs about");
     expectInView(bySchwarz.pc(), "overlapping Schwarz");

@@ -76,20 +76,32 @@ void SampledWindow::interpolateIn(const Real *samples, std::size_t count, const 
   }
   const Index3 stride = stride_;
   const bool solid = modelSize_[1] > 1;
-  for (std::size_t i = 0; i < count; ++i) {
-    const Real *corner = samples;
-    const auto weightAlong = [&](int a) {
-      const double index = std::min(std::max(places[i][a] * scale[a] - first[a], 0.0), last[a]);
-      const std::int64_t cell = std::min(static_cast<std::int64_t>(index), lastCell[a]);
-      corner += cell * stride[a];
-      return index - static_cast<double>(cell);
+  const auto locate = [&](const Fraction3 &place, int a) {
+    const double index = std::min(std::max(place[a] * scale[a] - first[a], 0.0), last[a]);
+    const std::int64_t cell = std::min(static_cast<std::int64_t>(index), lastCell[a]);
+    return std::pair(cell * stride[a], index - static_cast<double>(cell));
+  };
+  const auto blend = [](double from, double to, double weight) { return from + weight * (to - from); };
+  // Places come in rows along x, and several lie between the same two samples.
+  for (std::size_t i = 0; i < count;) {
+    const Fraction3 row = places[i];
+    const std::pair y = solid ? locate(row, 1) : std::pair<std::int64_t, double>(), z = locate(row, 2);
+    const auto inRow = [&](std::int64_t offset) {
+      const Real *at = samples + offset + y.first + z.first;
+      const double front = blend(at[0], at[stride[2]], z.second);
+      return solid ? blend(front, blend(at[stride[1]], at[stride[1] + stride[2]], z.second), y.second) : front;
     };
-    const double wx = weightAlong(0), wz = weightAlong(2), wy = solid ? weightAlong(1) : 0;
-    const auto blend = [](double from, double to, double weight) { return from + weight * (to - from); };
-    const auto plane = [&](const Real *at) {
-      return blend(blend(at[0], at[stride[2]], wz), blend(at[stride[0]], at[stride[0] + stride[2]], wz), wx);
-    };
-    values[i] = solid ? blend(plane(corner), plane(corner + stride[1]), wy) : plane(corner);
+    std::int64_t known = -2 * stride[0];
+    double left = 0, right = 0;
+    do {
+      const auto [offset, weight] = locate(places[i], 0);
+      if (offset != known) {
+        left = offset == known + stride[0] ? right : inRow(offset);
+        right = inRow(offset + stride[0]);
+        known = offset;
+      }
+      values[i] = blend(left, right, weight);
+    } while (++i < count && places[i][1] == row[1] && places[i][2] == row[2]);
   }
 }
 

@@ -209,7 +209,9 @@ constexpr double mostAxisSlack = 1.06;
 constexpr std::array<double, 8> costOfUnknown{1.3, 1.2, 1.2, 1.3, 1.0, 1.25, 1.4, 1.5};
 /// That for each unknown of a 2D coarse level. Safe from 1 to 4.
 constexpr double costOfCoarse2D = 2;
-/// The size from which a 3D coarse level, whose factors cost its square, takes longer for each unknown than the fine one.
+/// The most for each unknown of a 3D one, which is that of sweeps. Safe from 2.5 to 6.
+constexpr double costOfCoarse3D = 4;
+/// The size at which a smaller one, whose factors cost its square, takes as long for each unknown as the fine one.
 /// Safe from 8000 to 30000.
 constexpr double coarseAsDearAsFine3D = 15000;
 /// The first order with Lobatto's points, whose product is then much cheaper than the blended one. Safe from 4 to 6.

@@ -30,9 +30,11 @@ constexpr double chainBlend = 0.13;
 /// The floor on the transmission in (4.13). Errors at a boundary are overcorrected by its inverse, which on the coarsest
 /// grids costs more than some reflection does. Safe from 0.5 to 0.8.
 constexpr double leastTransmission = 0.65;
-/// Cells that agree to this many bits share a fit; the blended cell makes up for the rest to first order. Fewer bits save
+/// Cells whose shapes agree to this many bits share a fit; the blended cell makes up for the rest to first order. Fewer bits save
 /// set-up time. Safe from 6 to 12.
 constexpr int sharedFitBits = 8;
+/// The bits of the squared phases at which fits are made, and between which they are interpolated. Safe from 3 to 7.
+constexpr int fittedPhaseBits = 4;
 /// The fits that are kept, since an unstructured mesh hardly repeats itself. Safe from 1000 to 1000000.
 constexpr int mostKeptFits = 100000;
 

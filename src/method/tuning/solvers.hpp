@@ -49,10 +49,12 @@ constexpr double usableResidualSingle = 0.05;
 constexpr double usableResidual = 0.5;
 /// The columns that share a coarse solve. More gain nothing, and take memory. Safe from 8 to 64.
 constexpr int mostColumnsPerCycle = 32;
+/// Those that share a pass over the matrix-free operator's coefficients. Each has a halo of its own. Safe from 2 to 16.
+constexpr int smoothedTogether = 8;
 
 // ---- Fronts ----
 
-/// The ranks up to which our own fronts are tried. Each of them holds the whole tree, and a whole vector. Safe from 4 to 64.
+/// The ranks up to which our own fronts are tried. Each of them holds the whole tree. Safe from 4 to 64.
 constexpr int mostFrontalRanks = 16;
 /// MUMPS, which shares a front between ranks, takes over if ours would leave the busiest rank with this many times its share.
 /// Safe from 1.5 to 4.
