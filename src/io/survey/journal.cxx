@@ -34,6 +34,19 @@ std::string bytesOf(const T *values, std::size_t count = 1)
 
 } // namespace
 
+void FrequencyFigures::takeWorstOf(const FrequencyFigures &other)
+{
+  if (other.unknowns >= unknowns) unknowns = other.unknowns, order = other.order, pmlUnknowns = other.pmlUnknowns;
+  if (std::isnan(estimatedError) || other.estimatedError > estimatedError)
+    estimatedError = other.estimatedError, errorParts = other.errorParts;
+  measuredError = std::fmax(measuredError, other.measuredError);
+  coarseUnknowns = std::max(coarseUnknowns, other.coarseUnknowns);
+  iterations = std::max(iterations, other.iterations);
+  if (std::isnan(other.relativeResidual) || other.relativeResidual > relativeResidual) relativeResidual = other.relativeResidual;
+  pointsPerWavelength = std::min(pointsPerWavelength, other.pointsPerWavelength);
+  phaseError = std::max(phaseError, other.phaseError);
+}
+
 Journal::Journal(std::string path, const SurveyIdentity &identity, std::size_t valueCount)
     : path_(std::move(path)), header_(journalHeader(2, identity.present)), format1Header_(journalHeader(1, identity.inFormat1)),
       valueCount_(valueCount)

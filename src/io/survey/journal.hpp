@@ -21,6 +21,9 @@ struct FrequencyFigures {
   std::int64_t order = 0, pmlUnknowns = -1;
   double estimatedError = std::nan(""), measuredError = std::nan("");
   std::array<double, 6> errorParts{};
+
+  /// Makes them those of two solves together: the larger mesh, the larger error, and so on.
+  void takeWorstOf(const FrequencyFigures &other);
 };
 
 struct JournalEntry {

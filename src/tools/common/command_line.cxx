@@ -37,8 +37,9 @@ std::optional<std::string> viewedFile(const std::string &name, const std::string
 {
   const std::size_t colon = value.find(':');
   const bool viewer = io::contains(name, "_view") || io::contains(name, "_monitor") || io::contains(name, "_converged_");
-  if (!viewer || colon == std::string::npos) return std::nullopt;
-  std::string file = value.substr(colon + 1, value.find(':', colon + 1) - colon - 1);
+  if (!viewer) return std::nullopt;
+  std::string file = colon == std::string::npos ? "" : value.substr(colon + 1, value.find(':', colon + 1) - colon - 1);
+  if (file.empty() && value.substr(0, colon) == "binary") return "binaryoutput"; // PETSc's own name for it
   return file.empty() || file == "stdout" || file == "stderr" ? std::nullopt : std::optional(file);
 }
 

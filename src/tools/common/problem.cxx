@@ -47,8 +47,8 @@ MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
                                        : MAT_SHIFTTG_ABSORBING;
 }
 
-Problem::Problem(MPI_Comm comm, ProblemOptions options)
-    : comm_(comm), options_(std::move(options)),
+Problem::Problem(MPI_Comm comm, ProblemOptions options, std::optional<MPI_Comm> all)
+    : comm_(comm), all_(all.value_or(comm)), options_(std::move(options)),
       mesh_(options_.mesh ? std::make_unique<MeshFile>(comm, *options_.mesh) : nullptr),
       medium_(std::make_unique<Medium>(comm, options_, mesh_ ? std::optional(mesh_->box()) : std::nullopt)),
       order_(options_.order.value_or(options_.physical() ? 3 : 1)),
@@ -124,8 +124,8 @@ std::vector<std::string> Problem::description() const
 
 void Problem::describe() const
 {
-  for (const std::string &line : mesh_ ? mesh_->description() : std::vector<std::string>()) say(comm_, line);
-  for (const std::string &line : description()) say(comm_, line);
+  for (const std::string &line : mesh_ ? mesh_->description() : std::vector<std::string>()) say(all_, line);
+  for (const std::string &line : description()) say(all_, line);
 }
 
 std::vector<RunFiles::File> Problem::modelFiles() const

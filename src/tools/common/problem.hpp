@@ -29,12 +29,14 @@ double gaussianWidth(const Domain &domain);
 class Problem
 {
 public:
-  /// Reads and checks the models, the mesh and the sources. Collective.
-  Problem(MPI_Comm comm, ProblemOptions options);
+  /// Reads and checks the models, the mesh and the sources. If several groups of ranks have the same problem, `all` are their ranks,
+  /// for which a file of points is read once: it may be a pipe. Collective on those.
+  Problem(MPI_Comm comm, ProblemOptions options, std::optional<MPI_Comm> all = {});
   Problem(const Problem &) = delete;
   Problem &operator=(const Problem &) = delete;
   ~Problem();
 
+  [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] const ProblemOptions &options() const { return options_; }
   [[nodiscard]] const Domain &domain() const;
   [[nodiscard]] const Medium &medium() const { return *medium_; }
@@ -88,7 +90,8 @@ public:
   /// Refuses a point that lies in a hole of the mesh. Collective.
   void requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const;
 
-  /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective.
+  /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective on
+  /// all groups.
   [[nodiscard]] std::vector<double> readPoints(io::PointRequest request, const std::string &what) const;
 
 private:
@@ -120,7 +123,7 @@ private:
   void setBoundaries(Mat A) const;
   void setMedium(Mat A, std::size_t frequency, bool isPlanned);
 
-  MPI_Comm comm_;
+  MPI_Comm comm_, all_;
   ProblemOptions options_;
   std::unique_ptr<MeshFile> mesh_;
   std::unique_ptr<Medium> medium_;

@@ -96,14 +96,14 @@ std::vector<double> Problem::readPoints(io::PointRequest request, const std::str
   const std::string &path = request.path;
   const int dim = domain().dim;
   io::PointList points;
-  collectively(comm_, [&] {
-    if (rankOf(comm_) != 0) return;
+  collectively(all_, [&] {
+    if (rankOf(all_) != 0) return;
     points = io::readPointList(io::fileSource(path), request, dim, domain().lengthUnit);
     for (const std::string &warning : points.warnings) warn(PETSC_COMM_SELF, warning);
     for (std::size_t i = 0; i < points.lineNumbers.size(); ++i)
       confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));
   });
-  broadcast(comm_, points.coordinates, 0);
+  broadcast(all_, points.coordinates, 0);
   doubtUnit(comm_, domain(), points.coordinates, path);
   return points.coordinates;
 }

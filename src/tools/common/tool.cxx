@@ -69,29 +69,9 @@ void startPetsc(std::vector<char *> &arguments)
   (void)std::signal(SIGXFSZ, SIG_IGN);        // the write then fails, and its message says why
 }
 
-bool isReadAtExit(const std::string &name)
-{
-  const auto prefixes = {"-log_",      "-malloc_",         "-memory_view", "-options_", "-objects_dump",
-                         "-citations", "-get_total_flops", "-nox",         "-mpidump",  "-use_gpu_aware_mpi"};
-  return std::any_of(prefixes.begin(), prefixes.end(), [&](const char *prefix) { return io::startsWith(name, prefix); });
-}
-
 PetscErrorCode keepQuiet(MPI_Comm, int, const char *, const char *, PetscErrorCode code, PetscErrorType, const char *, void *)
 {
   return code;
-}
-
-/// Whether every rank gets here soon. If not, the others are waiting for this one in some collective call.
-bool allRanksArrive(MPI_Comm comm)
-{
-  constexpr double patienceSeconds = 10;
-  MPI_Request request = MPI_REQUEST_NULL;
-  int arrived = 0;
-  MPI_Ibarrier(comm, &request);
-  for (const Stopwatch wait; !arrived && wait.seconds() < patienceSeconds;
-       std::this_thread::sleep_for(std::chrono::milliseconds(1)))
-    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
-  return arrived != 0;
 }
 
 ExitStatus reportFailure(MPI_Comm comm, const char *program, const char *message)
@@ -157,6 +137,36 @@ int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus
   return static_cast<int>(status);
 }
 
+bool isReadAtExit(const std::string &name)
+{
+  const auto prefixes = {"-log_",      "-malloc_",         "-memory_view", "-options_", "-objects_dump",
+                         "-citations", "-get_total_flops", "-nox",         "-mpidump",  "-use_gpu_aware_mpi"};
+  return std::any_of(prefixes.begin(), prefixes.end(), [&](const char *prefix) { return io::startsWith(name, prefix); });
+}
+
+bool allRanksArrive(MPI_Comm comm)
+{
+  constexpr double patienceSeconds = 10;
+  MPI_Request request = MPI_REQUEST_NULL;
+  int arrived = 0;
+  MPI_Ibarrier(comm, &request);
+  for (const Stopwatch wait; !arrived && wait.seconds() < patienceSeconds;
+       std::this_thread::sleep_for(std::chrono::milliseconds(1)))
+    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
+  return arrived != 0;
+}
+
+Silence::Silence(bool wanted) : errors_(PETSC_STDERR), nowhere_(wanted ? std::fopen("/dev/null", "w") : nullptr)
+{
+  if (nowhere_) PETSC_STDERR = nowhere_;
+}
+
+Silence::~Silence()
+{
+  PETSC_STDERR = errors_;
+  if (nowhere_) (void)std::fclose(nowhere_);
+}
+
 void onRoot(MPI_Comm comm, const std::function<void()> &work)
 {
   collectively(comm, [&] {
@@ -173,11 +183,11 @@ void say(MPI_Comm comm, const std::string &line)
 void Progress::update(const std::string &line)
 {
   if (sinceLine_.seconds() < interval_) return;
-  say(comm_, text("  [", io::secondsText(sinceStart_.seconds()), "] ", line));
+  say(comm_, text("  [", io::secondsText(sinceStart_.seconds()), "] ", label_, line));
   sinceLine_ = {};
 }
 
-double peakMemoryBytes(MPI_Comm comm)
+double peakMemoryBytes(MPI_Comm comm, MPI_Op combine)
 {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
@@ -186,7 +196,7 @@ double peakMemoryBytes(MPI_Comm comm)
   std::ifstream status("/proc/self/status");
   for (std::string word; status >> word;)
     if (word == "VmHWM:") status >> kibibytes;
-  return allReduce(comm, 1024 * kibibytes, MPI_SUM);
+  return allReduce(comm, 1024 * kibibytes, combine);
 }
 
 } // namespace shifttg::tools

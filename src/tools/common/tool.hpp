@@ -20,6 +20,25 @@ struct ToolInfo {
 /// Any exception becomes one line on the standard error and exit status 1, on any number of ranks.
 int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus(Options &)> &body);
 
+/// Whether PETSc looks at an option only when the program ends.
+bool isReadAtExit(const std::string &name);
+
+/// Whether every rank gets here soon. If not, the others are waiting for this one in some collective call.
+bool allRanksArrive(MPI_Comm comm);
+
+/// While it lives, and if it is wanted, this rank prints no warnings: another has the same ones.
+class Silence
+{
+public:
+  explicit Silence(bool wanted);
+  Silence(const Silence &) = delete;
+  Silence &operator=(const Silence &) = delete;
+  ~Silence();
+
+private:
+  std::FILE *errors_, *nowhere_;
+};
+
 /// Runs `work` on rank 0, and throws its error on every rank. Collective.
 void onRoot(MPI_Comm comm, const std::function<void()> &work);
 
@@ -43,16 +62,18 @@ class Progress
 {
 public:
   explicit Progress(MPI_Comm comm, double secondsBetweenLines = 3) : comm_(comm), interval_(secondsBetweenLines) {}
+  Progress(MPI_Comm comm, std::string label) : Progress(comm) { label_ = std::move(label); }
   /// Prints the line, with the time so far, unless the last one is recent.
   void update(const std::string &line);
 
 private:
   MPI_Comm comm_;
   double interval_;
+  std::string label_; ///< before each line
   Stopwatch sinceStart_, sinceLine_;
 };
 
-/// The sum over the ranks of each one's largest resident size. Collective.
-double peakMemoryBytes(MPI_Comm comm);
+/// Each rank's largest resident size, combined over the ranks. Collective.
+double peakMemoryBytes(MPI_Comm comm, MPI_Op combine = MPI_SUM);
 
 } // namespace shifttg::tools

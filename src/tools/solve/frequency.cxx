@@ -64,18 +64,20 @@ double secondsForProduct(Mat A, Vec x, Vec y, PetscInt products)
 class FrequencyRun
 {
 public:
-  FrequencyRun(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs)
-      : comm_(commOf(ksp.get())), problem_(problem), frequency_(frequency), outputs_(outputs), receivers_(problem.receivers()),
-        ksp_(std::move(ksp))
+  FrequencyRun(Problem &problem, Share share, OwnedKSP ksp, const OutputOptions &outputs, const std::string &label)
+      : comm_(problem.comm()), problem_(problem), share_(share), outputs_(outputs), receivers_(problem.receivers()),
+        ksp_(std::move(ksp)), progress_(comm_, label)
   {
   }
 
   FrequencyResult run()
   {
     setUp();
-    const std::size_t sources = problem_.sourceCount(), batches = (sources - 1) / largestBatch() + 1;
-    for (std::size_t batch = 0; batch < batches; ++batch) solveBatch(sources * batch / batches, sources * (batch + 1) / batches);
-    if (outputs_.benchmarkProducts > 0) benchmark();
+    const std::size_t first = share_.firstSource, sources = share_.endSource - first,
+                      batches = (sources - 1) / largestBatch() + 1;
+    for (std::size_t batch = 0; batch < batches; ++batch)
+      solveBatch(first + sources * batch / batches, first + sources * (batch + 1) / batches);
+    if (outputs_.benchmarkProducts > 0 && first == 0) benchmark();
     judgeError();
     return std::move(result_);
   }
@@ -85,8 +87,9 @@ private:
 
   void setUp()
   {
+    const Silence silence(share_.firstSource > 0);
     const Stopwatch watch;
-    A_ = problem_.createOperator(frequency_);
+    A_ = problem_.createOperator(share_.frequency);
     problem_.requireInMesh(A_, problem_.sources(), "source");
     problem_.requireInMesh(A_, receivers_, "receiver");
     describeMesh();
@@ -114,7 +117,7 @@ private:
     check(MatGetSize(A_, &unknowns, nullptr));
     check(MatShiftTGGetResolution(A_, &kh, &kmax));
     check(PetscShiftTGEstimatePhaseError(problem_.order(), kh, &phaseError));
-    const double frequency = problem_.frequencies()[frequency_], radians = kmax * problem_.domain().longestSide();
+    const double frequency = problem_.frequencies()[share_.frequency], radians = kmax * problem_.domain().longestSide();
     figures() = {
         frequency,       unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError,
         problem_.order()};
@@ -128,9 +131,10 @@ private:
     const bool physical = problem_.options().physical();
     std::string label = physical ? io::roundedText(frequency, 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');
-    say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
-                    io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
-                    io::roundedText(figures().pointsPerWavelength, 3), " points each"));
+    if (share_.firstSource == 0)
+      say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
+                      io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
+                      io::roundedText(figures().pointsPerWavelength, 3), " points each"));
     if (physical && radians < 1)
       warn(comm_, "the model is far smaller than a wavelength; if its spacing is not in " + problem_.domain().lengthUnit +
                       ", give -length_unit");
@@ -172,7 +176,7 @@ private:
     else batch.with(0, [&](Vec b, Vec x) { check(KSPSolve(ksp_, b, x)); });
     result_.solveSeconds += allReduce(comm_, watch.seconds(), MPI_MAX);
     noteOutcome();
-    if (last == problem_.sourceCount()) ksp_.reset();
+    if (last == share_.endSource) ksp_.reset();
     OwnedVec work;
     check(MatCreateVecs(A_, work.out(), nullptr));
     for (std::size_t i = 0; i < size; ++i)
@@ -180,7 +184,7 @@ private:
         checkSolution(first + i, b, x, work);
         record(first + i, x);
       });
-    if (last < problem_.sourceCount()) progress_.update(batchName_ + "done");
+    if (last < share_.endSource) progress_.update(batchName_ + "done");
   }
 
   void noteOutcome()
@@ -251,8 +255,8 @@ private:
     }
     if (outputs_.measureError && source == static_cast<std::size_t>(outputs_.shownSource))
       toMeasure_ = problem_.record(A_, false, source, u, measuringPoints(problem_));
-    const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {frequency_, source});
-    writeField(paths, problem_, {frequency_, source}, A_, u);
+    const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {share_.frequency, source});
+    writeField(paths, problem_, {share_.frequency, source}, A_, u);
     result_.files.insert(result_.files.end(), paths.begin(), paths.end());
   }
 
@@ -266,7 +270,9 @@ private:
     if (error > accuracy && error * error - ofTolerance * ofTolerance <= accuracy * accuracy)
       warn(comm_, text("an accuracy of ", accuracy, " is not met: the residual may leave an error of ",
                        io::roundedText(ofTolerance, 2), optionText("-ksp_rtol") ? "; lower -ksp_rtol, or leave it out" : ""));
-    if (!outputs_.measureError) return;
+    if (const auto shown = static_cast<std::size_t>(outputs_.shownSource);
+        !outputs_.measureError || shown < share_.firstSource || shown >= share_.endSource)
+      return;
     progress_.update("solving on a finer mesh");
     const double measured = figures().measuredError =
         measureError(problem_, A_, outputs_.shownSource, outputs_.totalField, toMeasure_);
@@ -285,13 +291,13 @@ private:
 
   MPI_Comm comm_;
   Problem &problem_;
-  std::size_t frequency_;
+  Share share_;
   const OutputOptions &outputs_;
   const std::vector<double> &receivers_;
   OwnedMat A_;
   OwnedKSP ksp_;
   PetscReal relativeTolerance_ = 0, absoluteTolerance_ = 0, firstNorm_ = 1;
-  Progress progress_{PETSC_COMM_WORLD};
+  Progress progress_;
   bool stalled_ = false, roundingNoted_ = false;
   std::string batchName_;
   std::vector<PetscScalar> toMeasure_;
@@ -300,9 +306,10 @@ private:
 
 } // namespace
 
-FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs)
+FrequencyResult solveFrequency(Problem &problem, Share share, OwnedKSP ksp, const OutputOptions &outputs,
+                               const std::string &label)
 {
-  return FrequencyRun(problem, frequency, std::move(ksp), outputs).run();
+  return FrequencyRun(problem, share, std::move(ksp), outputs, label).run();
 }
 
 } // namespace shifttg::tools

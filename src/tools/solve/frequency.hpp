@@ -1,4 +1,4 @@
-// All the sources at one frequency, on one set-up.
+// Sources at one frequency, on one set-up.
 #pragma once
 
 #include "io/survey/journal.hpp"
@@ -6,6 +6,11 @@
 
 namespace shifttg::tools
 {
+
+/// A frequency's sources from `firstSource` up to `endSource`.
+struct Share {
+  std::size_t frequency, firstSource, endSource;
+};
 
 struct FrequencyResult {
   io::JournalEntry entry; ///< only rank 0 has the receivers' values
@@ -15,7 +20,9 @@ struct FrequencyResult {
   std::vector<std::string> files;
 };
 
-/// Solves, and writes the fields. It takes the solver, so as to free it before it writes the last of them. Collective.
-FrequencyResult solveFrequency(Problem &problem, std::size_t frequency, OwnedKSP ksp, const OutputOptions &outputs);
+/// Solves, and writes the fields. It takes the solver, so as to free it before it writes the last of them. Lines of progress begin with
+/// `label`. Collective on the solver's ranks.
+FrequencyResult solveFrequency(Problem &problem, Share share, OwnedKSP ksp, const OutputOptions &outputs,
+                               const std::string &label);
 
 } // namespace shifttg::tools

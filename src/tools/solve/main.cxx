@@ -1,5 +1,6 @@
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
+#include "tools/solve/groups.hpp"
 #include "tools/solve/survey.hpp"
 
 namespace
@@ -25,26 +26,38 @@ ExitStatus solve(Options &options)
   MPI_Comm comm = PETSC_COMM_WORLD;
   ProblemOptions problemOptions = readProblemOptions(options);
   const OutputOptions outputs = readOutputOptions(options);
-  OwnedKSP ksp = readSolverOptions(comm, options);
+  const Groups groups(comm, options);
+  OwnedKSP ksp = readSolverOptions(groups.comm(), options);
   options.finish(optionsOfOtherTypes(ksp));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
   options.files().claim();
   problemOptions.plannedByDefault = !optionsNeedEqualCells();
 
-  Problem problem(comm, problemOptions);
+  Problem problem = [&] {
+    const Silence silence(groups.number() > 0);
+    return Problem(groups.comm(), problemOptions, comm);
+  }();
   options.files().add(problem.modelFiles());
   claimOutputs(options.files(), outputs, problem);
   problem.describe();
-  if (outputs.receivers)
-    problem.setReceivers(problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver"));
-  problem.requireMemory();
-  Survey survey(comm, problem, outputs, options.files());
-  for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency) {
-    if (survey.isFinished(frequency)) continue;
-    if (!ksp) ksp = createSolver(comm);
-    survey.add(frequency, solveFrequency(problem, frequency, std::exchange(ksp, {}), outputs));
-  }
+  groups.alike([&] {
+    if (outputs.receivers)
+      problem.setReceivers(problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver"));
+    problem.requireMemory();
+  });
+  if (const std::size_t solves = problem.sourceCount() * problem.frequencies().size();
+      solves < static_cast<std::size_t>(groups.count()))
+    warn(comm, text("-groups ", groups.count(), " leaves ranks idle, since the frequencies times the sources are ", solves));
+  Survey survey(comm, problem, outputs, options.files(), groups.count());
+  const auto solveShare = [&](Share share) {
+    if (!ksp) ksp = createSolver(groups.comm());
+    return solveFrequency(problem, share, std::exchange(ksp, {}), outputs,
+                          groups.count() > 1 ? text("group ", groups.number(), ": ") : "");
+  };
+  for (std::vector<std::size_t> left; !(left = survey.unfinished()).empty();)
+    groups.run(planRound(problem.frequencies(), left, problem.sourceCount(), problem.domain().dim, groups.count()), solveShare,
+               [&](std::size_t frequency, FrequencyResult result) { survey.add(frequency, std::move(result)); });
   return survey.close(watch.seconds()) ? ExitStatus::Success : ExitStatus::NotConverged;
 }
 

@@ -69,9 +69,9 @@ io::Report reportOn(const FrequencyResult &result)
 
 } // namespace
 
-Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files)
-    : comm_(comm), problem_(problem), outputs_(outputs), receivers_(problem.receivers()), finished_(problem.frequencies().size()),
-      results_(finished_.size())
+Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outputs, RunFiles &files, int groups)
+    : comm_(comm), groups_(groups), problem_(problem), outputs_(outputs), receivers_(problem.receivers()),
+      finished_(problem.frequencies().size()), results_(finished_.size())
 {
   if (static_cast<std::size_t>(outputs.shownSource) >= problem.sourceCount())
     fail(PETSC_ERR_USER_INPUT, "-output_source is ", outputs.shownSource, ", but the sources are numbered from 0 to ",
@@ -137,10 +137,19 @@ void Survey::resume()
   writeReceivers();
 }
 
+std::vector<std::size_t> Survey::unfinished() const
+{
+  std::vector<std::size_t> left;
+  for (std::size_t frequency = 0; frequency < finished_.size(); ++frequency)
+    if (!isFinished(frequency)) left.push_back(frequency);
+  return left;
+}
+
 void Survey::add(std::size_t frequency, FrequencyResult result)
 {
   if (finished_.size() > 1)
-    say(comm_, text("          ", outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
+    say(comm_, text("          ", groups_ > 1 ? io::roundedText(problem_.frequencies()[frequency], 6) + " Hz: " : "",
+                    outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
   if (!result.silence.empty() && !std::exchange(silenceNoted_, true)) warn(comm_, result.silence);
   finished_[frequency] = 1;
   FrequencyResult &added = results_[frequency] = std::move(result);
@@ -182,17 +191,7 @@ FrequencyResult Survey::total() const
   all.files = outputs_.receiverData;
   for (const FrequencyResult &result : results_) {
     const io::FrequencyFigures &figures = result.entry.figures;
-    if (figures.unknowns >= worst.unknowns)
-      worst.unknowns = figures.unknowns, worst.order = figures.order, worst.pmlUnknowns = figures.pmlUnknowns;
-    if (std::isnan(worst.estimatedError) || figures.estimatedError > worst.estimatedError)
-      worst.estimatedError = figures.estimatedError, worst.errorParts = figures.errorParts;
-    worst.measuredError = std::fmax(worst.measuredError, figures.measuredError);
-    worst.coarseUnknowns = std::max(worst.coarseUnknowns, figures.coarseUnknowns);
-    worst.iterations = std::max(worst.iterations, figures.iterations);
-    if (std::isnan(figures.relativeResidual) || figures.relativeResidual > worst.relativeResidual)
-      worst.relativeResidual = figures.relativeResidual;
-    worst.pointsPerWavelength = std::min(worst.pointsPerWavelength, figures.pointsPerWavelength);
-    worst.phaseError = std::max(worst.phaseError, figures.phaseError);
+    worst.takeWorstOf(figures);
     all.setupSeconds += result.setupSeconds, all.solveSeconds += result.solveSeconds;
     all.applySeconds = std::max(all.applySeconds, result.applySeconds);
     if (all.failure.empty() && !result.failure.empty())
@@ -203,14 +202,16 @@ FrequencyResult Survey::total() const
   return all;
 }
 
-void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes) const
+void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double peakBytes, double largestBytes) const
 {
   io::Report report = reportOn(all);
   report.setInteger("peak_memory_bytes", std::llround(peakBytes));
+  report.setInteger("largest_rank_memory_bytes", std::llround(largestBytes));
   report.setNumber("total_seconds", totalSeconds);
   report.setInteger("dim", problem_.domain().dim);
   report.setInteger("sources", static_cast<std::int64_t>(problem_.sourceCount()));
   report.setInteger("ranks", rankCount(comm_));
+  report.setInteger("groups", groups_);
   for (const FrequencyResult &result : results_) {
     io::Report part = reportOn(result);
     part.setNumber("frequency", result.entry.figures.frequency);
@@ -248,7 +249,7 @@ void Survey::summarise(const FrequencyResult &all, double totalSeconds, double p
   describeError(all.entry.figures);
   line("Cost      set-up ", io::secondsText(all.setupSeconds), ", solve ", io::secondsText(all.solveSeconds), ", ",
        io::secondsText(totalSeconds), " in all; ", io::bytesText(peakBytes), " on ", rankCount(comm_),
-       rankCount(comm_) == 1 ? " rank" : " ranks");
+       rankCount(comm_) == 1 ? " rank" : " ranks", groups_ > 1 ? text(" in ", groups_, " groups") : "");
   if (outputs_.benchmarkProducts > 0 && all.applySeconds > 0)
     line("Product   ", io::secondsText(all.applySeconds), ", ",
          io::roundedText(1e-6 * static_cast<double>(all.entry.figures.unknowns) / all.applySeconds, 3),
@@ -270,14 +271,14 @@ void Survey::summarise(const FrequencyResult &all, double totalSeconds, double p
 
 bool Survey::close(double totalSeconds)
 {
-  const double peakBytes = peakMemoryBytes(comm_);
+  const double peakBytes = peakMemoryBytes(comm_), largestBytes = peakMemoryBytes(comm_, MPI_MAX);
   const FrequencyResult all = total();
   onRoot(comm_, [&] {
-    if (outputs_.report) writeReport(all, totalSeconds, peakBytes);
+    if (outputs_.report) writeReport(all, totalSeconds, peakBytes, largestBytes);
     if (journal_ && all.failure.empty()) journal_->remove();
     summarise(all, totalSeconds, peakBytes);
   });
-  return all.failure.empty();
+  return !onAnyRank(comm_, !all.failure.empty());
 }
 
 } // namespace shifttg::tools
