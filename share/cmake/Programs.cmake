@@ -37,6 +37,12 @@ foreach(source ${sources})
   target_link_libraries(${target} PRIVATE shifttg_core)
 endforeach()
 
+# The rival gets all that a compiler can do for it, as a code generator would give it.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT SHIFTTG_SANITIZE)
+  set_source_files_properties(tests/bench/leapfrog.cxx PROPERTIES COMPILE_OPTIONS "-O3;-ffast-math;-march=native;-mprefer-vector-width=512"
+    SKIP_PRECOMPILE_HEADERS ON)
+endif()
+
 file(STRINGS ${SHIFTTG_PETSCCONF} mpich REGEX "define PETSC_(HAVE|PKG)_MPICH")
 if(mpich AND NOT SHIFTTG_SANITIZE)
   add_library(yield MODULE EXCLUDE_FROM_ALL tests/support/yield.c)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import plot
+import rival
 import surveys
 
 HERE = Path(__file__).resolve().parent
@@ -71,7 +72,7 @@ class Bench:
         words = [*self.model, "-dim", case.dim, "-order", case.order, "-cells", ",".join([str(case.cells)] * case.dim)]
         return self.fastest([*words, "-kmax", case.kmax, "-source", source, *options.split()], ranks)
 
-    def fastest(self, words, ranks=None, program="bench_measure", may_stall=False, most_runs=None):
+    def fastest(self, words, ranks=None, program="bench_measure", may_stall=False, most_runs=None, tolerance=1.01e-8):
         """The figures of the fastest run, each in processes of its own. Every method gets the same number of runs or time."""
         ranks = ranks or self.arguments.ranks
         command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / program, *words]
@@ -84,7 +85,7 @@ class Bench:
                 if result.returncode:
                     sys.exit(f"{shlex.join(map(str, command))} failed:\n{result.stderr}")
                 figures = json.loads(Path(scratch, "r.json").read_text())
-                if (residual := figures.get("relative_residual", 0)) is None or residual > 1.01e-8:
+                if (residual := figures.get("relative_residual", 0)) is None or residual > tolerance:
                     if may_stall:
                         return {**figures, "stalled": True}
                     sys.exit(f"{shlex.join(map(str, command))} left a residual of {residual}")
@@ -109,6 +110,29 @@ class Bench:
             drawn[case.name] = {"shifttg": ours, "MUMPS at its best": best, **{method: found[method] for method in ITERATIVE}}
         plot.draw(drawn, self.arguments.plot)
         print(f"\nThe plot is {self.arguments.plot}.")
+
+    def time_domain(self):
+        """Time against error in 3D on one rank, beside steps in time. Then the times over the rival's at the same error."""
+        with tempfile.TemporaryDirectory() as scratch:
+            race = rival.Race(self.run_to_accuracy, Path(scratch), MARMOUSI.parents[2] / "cases", self.arguments.coarsen)
+            header("medium", "method", "setting", "unknowns", "error, %", "seconds", "MiB")
+            for *labels, error, run in race.curves():
+                row(*labels, f"{run['unknowns']:,}", error, rival.seconds(run), mebibytes(run))
+            print()
+            header("case", "iterations", "seconds", "MiB", "÷ our leapfrog", "÷ leapfrog.c")
+            for label, run, each, *ratios in race.ratios():
+                row(label, run["iterations"], each, mebibytes(run), *ratios)
+
+    def large(self):
+        """3D surveys with -accuracy alone: 8 times the unknowns, the thrust model, and the ranks' memory."""
+        header("case", "ranks", *SIZE_TITLES[1:], "largest rank ÷ mean")
+        with tempfile.TemporaryDirectory() as scratch:
+            for name, ranks, words in rival.large_cases(Path(scratch), MARMOUSI.parent, self.arguments.coarsen):
+                run = self.run_to_accuracy(*words, ranks=ranks)
+                row(name, ranks, *size_cells(run), ranks * run["largest_rank_memory_bytes"] / run["peak_memory_bytes"])
+
+    def run_to_accuracy(self, *words, program="shifttg-solve", ranks=1, runs=None):
+        return self.fastest(words, ranks, program, most_runs=runs, tolerance=1)
 
     def products(self):
         """One product in double precision on one rank, in million unknowns a second."""
@@ -219,9 +243,10 @@ class Bench:
     def messages(self):
         """What all ranks send through PETSc during the solve of 3D Q1 at level 6. Ranks may outnumber the cores."""
         header("coarse solver", "ranks", "iterations", "messages", "MiB sent")
-        for solver in ("direct", "schwarz"):
-            for ranks in (1, 2, 4, 8, 16):
-                run = self.measure(self.sized(at_level(3, 6)), f"-pc_shifttg_coarse_solver {solver}", ranks=ranks)
+        for solver in ("sweep", "direct", "schwarz"):
+            for ranks in (2, 4, 8, 16):
+                run = self.measure(self.sized(at_level(3, 6)), f"-pc_shifttg_coarse_solver {solver} -pc_shifttg_coarse_ratio 2",
+                                   ranks=ranks)
                 row(solver, ranks, run["iterations"], f"{run['messages']:,.0f}", run["message_bytes"] / 2**20)
 
 
@@ -289,8 +314,8 @@ def header(*titles):
 
 
 def main():
-    usual = ["solvers", "products", "survey", "ranks", "growth", "accuracy", "matrices"]
-    long = ["estimates", "levels", "dome", "messages", "million"]
+    usual = ["solvers", "time_domain", "products", "survey", "ranks", "growth", "accuracy", "matrices"]
+    long = ["estimates", "large", "levels", "dome", "messages", "million"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")

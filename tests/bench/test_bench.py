@@ -4,6 +4,7 @@ import os
 import re
 import sys
 
+import numpy as np
 import pytest
 
 
@@ -32,3 +33,14 @@ def test_accuracy_is_compared(run, root, shared_data):
     command = [sys.executable, root / "tests/bench/run.py", "accuracy", "estimates", "--coarsen", 3, "--ranks", 1, "--runs", 1]
     printed = run(*command, env={"SHIFTTG_DATA": str(shared_data)}).stdout
     assert printed.count("| planned |") == 3 and len(re.findall(r"\| [23]D, \w+ \| \d+ \| 100 \|", printed)) == 4, printed
+
+
+def test_the_time_domain_has_the_image_solution(run, build, tmp_path):
+    source, receivers = np.array([310, 420, 55]), np.random.default_rng(0).uniform((600, 0, 30), (900, 900, 500), (40, 3))
+    np.savetxt(tmp_path / "r.txt", receivers)
+    options = "-model constant -velocity 1500 -model_extent 900,900,500 -frequency 10 -bc_top free -source 310,420,55"
+    run(build / "bin" / "bench_leapfrog", *options.split(), *"-dim 3 -sponge 3 -sponge_reflection 1e-3 -duration 1.4".split(),
+        "-receivers", "r.txt", "-receivers_output", "u.npy", cwd=tmp_path)
+    direct, image = (np.linalg.norm(receivers - source * (1, 1, side), axis=1) for side in (1, -1))
+    exact = (np.exp(2j * np.pi * direct / 150) / direct - np.exp(2j * np.pi * image / 150) / image) / (4 * np.pi)
+    assert np.linalg.norm(np.load(tmp_path / "u.npy").ravel() - exact) < 0.02 * np.linalg.norm(exact)
