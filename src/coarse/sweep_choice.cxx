@@ -2,6 +2,7 @@
 
 #include "coarse/sweep_solver.hpp"
 #include "method/coarsening.hpp"
+#include "method/tuning/solvers.hpp"
 #include "method/tuning/sweeps.hpp"
 
 #include <iomanip>
@@ -24,12 +25,12 @@ SweepChoice<Real> chooseSweeps(const CooMatrix &matrix, const CoarseRequest &req
   if (!lattice) return unsuited();
 
   const auto nodes = static_cast<double>(product(lattice->nodes));
-  const double room = std::max(request.budget(matrix.comm), leastSchwarzBytes(nodes, sizeof(Real)));
+  const double budget = request.budget(matrix.comm), room = std::max(budget, leastSchwarzBytes(nodes, sizeof(Real)));
   const WholeCost own = LatticeCosts(lattice->nodes, sizeof(Real)).factors;
   if (!asked && own.bytes <= room && own.setUp < tuned::cheapFactorisation) return {};
   const LatticeCosts costs(lattice->nodes, sizeof(Real), context.factoredShare, context.fineUnknowns);
-  const bool contested = !asked && costs.factors.bytes <= room;
-  if (contested && context.lostBefore) return {nullptr, true, "sweeps were slower than factors on the last matrix"};
+  const bool contested = !asked && (costs.factors.bytes <= room || tuned::lowRankShare * costs.factors.bytes <= budget);
+  if (contested && context.lostBefore) return {nullptr, true, "sweeps were slower than factors when they were last tried"};
 
   previous.reset();
   const double affordable = contested ? costs.affordableSteps() : HUGE_VAL;
@@ -42,13 +43,22 @@ SweepChoice<Real> chooseSweeps(const CooMatrix &matrix, const CoarseRequest &req
   if (sweeps->steps() > mostSteps && asked)
     fail(PETSC_ERR_NOT_CONVERGED, "Sweeps do not converge on this coarse matrix, as where waves echo for long; leave out ",
          "-pc_shifttg_coarse_solver sweep");
-  if (sweeps->steps() > mostSteps)
+  if (sweeps->steps() > mostSteps) {
+    sweeps.reset();
+    releaseFreedMemory(); // or it would be missing from the factors' budget
     return {nullptr, true, text("sweeps do not solve the coarse level in ", std::floor(mostSteps), " steps")};
+  }
   if (contested) sweeps->weighAgainst(costs);
   const std::string note =
       text("coarse solver: sweep, since a solve takes about ", std::ceil(sweeps->steps()), " of them, and factors need about ",
            describeBytes(costs.factors.bytes), " and ", std::setprecision(2), costs.factors.setUp, " operations");
-  return {std::move(sweeps), false, asked ? "" : note};
+  std::string warning;
+  if (!contested && sweeps->steps() > tuned::mostSweeps)
+    warning = text("the solve will be slow and may stall: each coarse solve needs about ", std::ceil(sweeps->steps()),
+                   " sweeps, as at a strong contrast or where waves echo for long. Factors in their place need about ",
+                   describeBytes(costs.factors.bytes), ", and ", describeBytes(std::max(budget, 0.0)), " is at hand for them; ",
+                   asked ? "leave out -pc_shifttg_coarse_solver sweep" : "give the job more memory");
+  return {std::move(sweeps), false, asked ? "" : note, warning};
 }
 
 template SweepChoice<float> chooseSweeps(const CooMatrix &, const CoarseRequest &, const SweepContext &,

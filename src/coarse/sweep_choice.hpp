@@ -18,6 +18,7 @@ struct SweepChoice {
   std::unique_ptr<CoarseSolver<Real>> solver; ///< null unless they do
   bool lost = false;                          ///< they would, but more slowly than factors
   std::string note;                           ///< for -ksp_view, unless it is empty
+  std::string warning{};                      ///< likewise, if they are too slow and nothing can take their place
 };
 
 /// If sweeps were asked for and cannot be had, that is an error. `previous` is freed before they take memory. Collective.

@@ -133,6 +133,7 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
     return state.built.notes.push_back(sweeps.note);
   }
   if (!sweeps.note.empty()) built.notes.push_back(sweeps.note);
+  if (!sweeps.warning.empty() && !std::exchange(state.memoryWarned, true)) warn(comm, sweeps.warning);
   built.swept = sweeps.solver != nullptr;
   auto solver = built.swept ? std::move(sweeps.solver)
                             : makeCoarseSolver<Real>(std::move(hierarchy.coarse), request, std::move(previous), built.notes);

@@ -1,4 +1,5 @@
 // Sweeps: on seeded difference matrices, whose residuals are taken with PETSc's own product, and as the coarse solver of a box.
+#include "coarse/sweep_choice.hpp"
 #include "coarse/sweep_solver.hpp"
 #include "method/slabs.hpp"
 #include "operator/cases.hpp"
@@ -236,6 +237,24 @@ void manyLoadsGetFactors()
   expectInView(solver.pc(), "factors take the place of sweeps");
 }
 
+/// Slow sweeps give way to low-rank factors where full ones do not fit, and are warned of where neither do.
+void slowSweepsAreTheLastResort()
+{
+  const Extent nodes{30, 30, 30};
+  const CooMatrix matrix = matrixOf({nodes, [](const Extent &) { return Scalar(1, 0.02); }}, 1);
+  CoarseRequest request;
+  request.memoryLimit = 1;
+  request.reusable = residentMemory(matrix.comm) + 0.85 * LatticeCosts(nodes, sizeof(float)).factors.bytes;
+  std::unique_ptr<CoarseSolver<float>> none;
+  expect(chooseSweeps(matrix, request, {1e6, 1, false}, none).lost, "slow sweeps were preferred to low-rank factors");
+
+  const OwnedMat A = unitBox(3, 1, 30);
+  check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
+  check(MatShiftTGSetConstantWavenumber(A, {40, 0.02}));
+  const Solver cramped(A, "-pc_shifttg_coarse_ratio 1 -pc_shifttg_memory_limit 0.001");
+  expectOneWarning([&] { check(PCSetUp(cramped.pc())); }, "may stall");
+}
+
 void planeIsRefused()
 {
   const OwnedMat A = unitBox(2, 1, 32);
@@ -262,6 +281,7 @@ int main(int argc, char **argv)
     if (shifttg::rankCount(PETSC_COMM_WORLD) > 1) return;
     autoWeighsSweeps();
     manyLoadsGetFactors();
+    slowSweepsAreTheLastResort();
   });
 }
 
