@@ -1,5 +1,6 @@
 """-groups: the same files as without it, and the same journal."""
 
+import os
 import shlex
 import signal
 import subprocess
@@ -63,6 +64,18 @@ def test_one_group_that_fails_ends_all_and_loses_nothing(tool, tmp_path):
 def test_bad_groups_are_refused(options, message, tool):
     stderr = tool("solve", *options.split(), ranks=2, status=1).stderr
     assert stderr.count("error:") == 1 and message in stderr
+
+
+@pytest.mark.parametrize("option", ["-model", "-density", "-mesh"])
+def test_a_pipe_that_each_group_would_read_is_refused(option, tool, tmp_path):
+    os.mkfifo(tmp_path / "pipe")  # with no writer, so whoever opens it waits
+    stderr = tool("solve", option, *"pipe -frequency 3,4 -groups 2".split(), ranks=2, status=1, timeout=30).stderr
+    assert stderr.count("error:") == 1 and f"every group would read pipe for {option}," in stderr
+
+
+def test_too_many_groups_for_the_memory(tool):
+    stderr = tool("solve", *"-dim 3 -level 13 -groups 2".split(), ranks=2, status=1).stderr
+    assert stderr.count("error:") == 1 and "is available to each group" in stderr and "fewer -groups" in stderr
 
 
 def test_idle_groups_are_warned_of(tool):

@@ -161,19 +161,21 @@ void Problem::requireMemory()
 {
   PetscLogDouble available = 0;
   check(PetscShiftTGGetAvailableMemory(comm_, &available));
+  const bool grouped = comm_ != all_;
+  const std::string atHand = text(io::bytesText(available), " is available", grouped ? " to each group" : "", "; ");
+  const char *more = grouped ? "run fewer -groups or on more hosts" : "run on more hosts";
   double modelBytes = 0;
   for (const io::ModelFile *file : medium_->files())
     modelBytes += sizeof(float) * static_cast<double>(io::sampleCount(file->path(), file->shape().sizes()));
   if (modelBytes > available)
-    fail(PETSC_ERR_MEM, "the model needs at least ", io::bytesText(modelBytes), " of memory, and ", io::bytesText(available),
-         " is available; run on more hosts");
+    fail(PETSC_ERR_MEM, "the model needs at least ", io::bytesText(modelBytes), " of memory, and ", atHand, more);
   const auto highest = std::max_element(frequencies_.begin(), frequencies_.end()) - frequencies_.begin();
   const auto [bytes, unknowns] = sizeOf(choose(static_cast<std::size_t>(highest)), 1);
   if (bytes + modelBytes > available)
     fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ",
-         io::bytesText(bytes + modelBytes), " of memory, and ", io::bytesText(available), " is available; ",
+         io::bytesText(bytes + modelBytes), " of memory, and ", atHand,
          options_.physical() ? "check the unit of -model_spacing, lower -frequency" : "take a coarser mesh",
-         options_.planned() ? ", raise -accuracy" : "", " or run on more hosts");
+         options_.planned() ? ", raise -accuracy" : "", " or ", more);
   if (unknowns > PETSC_MAX_INT)
     fail(PETSC_ERR_INT_OVERFLOW, "this job of ", io::roundedText(unknowns, 3),
          " unknowns needs a PETSc configured with --with-64-bit-indices");

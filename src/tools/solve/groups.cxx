@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <filesystem>
 #include <set>
 
 namespace shifttg::tools
@@ -127,6 +128,22 @@ Groups::Groups(MPI_Comm all, Options &options) : all_(all), own_(all)
 Groups::~Groups()
 {
   if (count_ > 1 && std::uncaught_exceptions() == 0) (void)MPI_Comm_free(&own_);
+}
+
+void Groups::refusePipes(const ProblemOptions &problem) const
+{
+  if (count_ == 1) return;
+  std::vector<RunFiles::File> files = filesOfPetscOptions();
+  files.push_back({problem.mesh.value_or(""), "-mesh", RunFiles::Use::Read});
+  for (const io::ModelRequest *model : {&problem.model, &problem.density, &problem.quality})
+    files.push_back({model->path, model->option, RunFiles::Use::Read});
+  collectively(all_, [&] {
+    std::error_code ignored;
+    for (const RunFiles::File &file : files)
+      if (file.use == RunFiles::Use::Read && std::filesystem::is_fifo(file.path, ignored))
+        fail(PETSC_ERR_USER_INPUT, "every group would read ", file.path, " for ", file.role,
+             ", and a pipe gives its bytes only once; leave out -groups, or save it as a file");
+  });
 }
 
 std::exception_ptr Groups::attempt(const std::function<void()> &work) const

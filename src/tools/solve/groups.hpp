@@ -26,6 +26,8 @@ public:
   /// Of this rank's group.
   [[nodiscard]] int number() const { return number_; }
 
+  /// Of the files that each group reads for itself.
+  void refusePipes(const ProblemOptions &problem) const;
   /// Runs work that is the same in each group, of which only the first warns. If it throws in any, it does in all.
   void alike(const std::function<void()> &work) const;
   /// Has each group `solve` its share of a round, and gives every whole frequency to `keep`. Only on rank 0 is there anything in the

@@ -31,6 +31,7 @@ ExitStatus solve(Options &options)
   options.finish(optionsOfOtherTypes(ksp));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
+  groups.refusePipes(problemOptions);
   options.files().claim();
   problemOptions.plannedByDefault = !optionsNeedEqualCells();
 
