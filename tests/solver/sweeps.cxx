@@ -248,9 +248,9 @@ void slowSweepsAreTheLastResort()
   std::unique_ptr<CoarseSolver<float>> none;
   expect(chooseSweeps(matrix, request, {1e6, 1, false}, none).lost, "slow sweeps were preferred to low-rank factors");
 
-  const OwnedMat A = unitBox(3, 1, 30);
+  const OwnedMat A = unitBox(3, 1, 34);
   check(MatShiftTGSetBoundary(A, nullptr, MAT_SHIFTTG_RIGID));
-  check(MatShiftTGSetConstantWavenumber(A, {40, 0.02}));
+  check(MatShiftTGSetConstantWavenumber(A, {35, 0.01}));
   const Solver cramped(A, "-pc_shifttg_coarse_ratio 1 -pc_shifttg_memory_limit 0.001");
   expectOneWarning([&] { check(PCSetUp(cramped.pc())); }, "may stall");
 }
