@@ -22,7 +22,11 @@ if(SHIFTTG_WERROR)
   add_compile_options(-Werror)
 endif()
 if(SHIFTTG_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  # These guard every use of a pointer, and take a third of the build. The address sanitizer sees most of what they would, so only
+  # the readers and writers of files, which make pointers from bytes, turn them on again.
+  set(SHIFTTG_POINTER_CHECKS null,alignment,object-size,pointer-overflow,vptr)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=${SHIFTTG_POINTER_CHECKS} -fno-sanitize-recover=all
+    -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

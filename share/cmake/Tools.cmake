@@ -21,6 +21,9 @@ shifttg_internal_library(shifttg_io STATIC ${sources})
 target_link_libraries(shifttg_io PUBLIC ${SHIFTTG_CAIRO} ZLIB::ZLIB ${HDF5_LINK_LIBRARIES})
 target_include_directories(shifttg_io SYSTEM PUBLIC ${SHIFTTG_CAIRO_INCLUDE} ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(shifttg_io PUBLIC SHIFTTG_VERSION="${PROJECT_VERSION}")
+if(SHIFTTG_SANITIZE)
+  target_compile_options(shifttg_io PRIVATE -fsanitize=${SHIFTTG_POINTER_CHECKS})
+endif()
 
 # shifttg_reader(NAME WITHOUT HEADER LIBRARY...) links the first of the libraries that is found, and defines SHIFTTG_HAVE_NAME.
 function(shifttg_reader name without header)
