@@ -49,10 +49,11 @@ PCShiftTGCoarseSolver chooseKind(const CoarseRequest &request, FactorEstimate fu
            " is at hand. Use more memory, or -pc_shifttg_coarse_solver schwarz");
     return request.kind;
   }
-  const PCShiftTGCoarseSolver kind =
-      full.bytes <= std::max(budget, bySchwarz) && work < tuned::lowRankOperations    ? PC_SHIFTTG_COARSE_DIRECT
-      : tuned::lowRankShare * full.bytes <= budget && work < tuned::schwarzOperations ? PC_SHIFTTG_COARSE_LOWRANK
-                                                                                      : PC_SHIFTTG_COARSE_SCHWARZ;
+  const FactorRoom room{budget, bySchwarz};
+  const PCShiftTGCoarseSolver kind = room.holdsFull(full.bytes) && work < tuned::lowRankOperations ? PC_SHIFTTG_COARSE_DIRECT
+                                     : room.holdsLowRank(full.bytes) && work < tuned::schwarzOperations
+                                         ? PC_SHIFTTG_COARSE_LOWRANK
+                                         : PC_SHIFTTG_COARSE_SCHWARZ;
   notes.push_back(text("coarse solver: ", PCShiftTGCoarseSolvers[kind], ", since full factors need about ",
                        describeBytes(full.bytes), " and ", std::setprecision(2), full.operations, " operations, and ",
                        describeBytes(std::max(budget, 0.0)), " is at hand for them",
@@ -107,6 +108,10 @@ std::unique_ptr<CoarseSolver<Real>> factorise(CooMatrix &matrix, const CoarseReq
 }
 
 } // namespace
+
+bool FactorRoom::holdsFull(double bytes) const { return bytes <= std::max(budget, bySchwarz); }
+
+bool FactorRoom::holdsLowRank(double bytes) const { return tuned::lowRankShare * bytes <= budget; }
 
 double CoarseRequest::budget(MPI_Comm comm, Claim claim) const
 {

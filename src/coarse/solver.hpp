@@ -96,6 +96,15 @@ struct CoarseRequest {
   [[nodiscard]] bool allows(MPI_Comm comm, double operations, double bytes) const;
 };
 
+/// Which factors `auto` has the memory for, given the bytes of full ones.
+struct FactorRoom {
+  double budget;
+  double bySchwarz; ///< the least that Schwarz would take in their place
+
+  [[nodiscard]] bool holdsFull(double bytes) const;
+  [[nodiscard]] bool holdsLowRank(double bytes) const;
+};
+
 /// A solver that is ready for this matrix. `previous`, if any, gives it an analysis of the same pattern. Adds the reason for
 /// its choice to `notes`. Collective.
 template <class Real>

@@ -2,7 +2,6 @@
 
 #include "coarse/sweep_solver.hpp"
 #include "method/coarsening.hpp"
-#include "method/tuning/solvers.hpp"
 #include "method/tuning/sweeps.hpp"
 
 #include <iomanip>
@@ -25,11 +24,11 @@ SweepChoice<Real> chooseSweeps(const CooMatrix &matrix, const CoarseRequest &req
   if (!lattice) return unsuited();
 
   const auto nodes = static_cast<double>(product(lattice->nodes));
-  const double budget = request.budget(matrix.comm), room = std::max(budget, leastSchwarzBytes(nodes, sizeof(Real)));
+  const FactorRoom room{request.budget(matrix.comm), leastSchwarzBytes(nodes, sizeof(Real))};
   const WholeCost own = LatticeCosts(lattice->nodes, sizeof(Real)).factors;
-  if (!asked && own.bytes <= room && own.setUp < tuned::cheapFactorisation) return {};
+  if (!asked && room.holdsFull(own.bytes) && own.setUp < tuned::cheapFactorisation) return {};
   const LatticeCosts costs(lattice->nodes, sizeof(Real), context.factoredShare, context.fineUnknowns);
-  const bool contested = !asked && (costs.factors.bytes <= room || tuned::lowRankShare * costs.factors.bytes <= budget);
+  const bool contested = !asked && (room.holdsFull(costs.factors.bytes) || room.holdsLowRank(costs.factors.bytes));
   if (contested && context.lostBefore) return {nullptr, true, "sweeps were slower than factors when they were last tried"};
 
   previous.reset();
@@ -56,8 +55,8 @@ SweepChoice<Real> chooseSweeps(const CooMatrix &matrix, const CoarseRequest &req
   if (!contested && sweeps->steps() > tuned::mostSweeps)
     warning = text("the solve will be slow and may stall: each coarse solve needs about ", std::ceil(sweeps->steps()),
                    " sweeps, as at a strong contrast or where waves echo for long. Factors in their place need about ",
-                   describeBytes(costs.factors.bytes), ", and ", describeBytes(std::max(budget, 0.0)), " is at hand for them; ",
-                   asked ? "leave out -pc_shifttg_coarse_solver sweep" : "give the job more memory");
+                   describeBytes(costs.factors.bytes), ", and ", describeBytes(std::max(room.budget, 0.0)),
+                   " is at hand for them; ", asked ? "leave out -pc_shifttg_coarse_solver sweep" : "give the job more memory");
   return {std::move(sweeps), false, asked ? "" : note, warning};
 }
 
