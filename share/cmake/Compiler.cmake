@@ -23,7 +23,7 @@ if(SHIFTTG_WERROR)
 endif()
 if(SHIFTTG_SANITIZE)
   # These guard every use of a pointer, and take a third of the build. The address sanitizer sees most of what they would, so only
-  # the readers and writers of files, which make pointers from bytes, turn them on again.
+  # shifttg_io, whose readers make pointers from bytes, turns them on again.
   set(SHIFTTG_POINTER_CHECKS null,alignment,object-size,pointer-overflow,vptr)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize=${SHIFTTG_POINTER_CHECKS} -fno-sanitize-recover=all
     -fno-omit-frame-pointer -g1)
