@@ -15,6 +15,7 @@
 #include <petscshifttg/medium.h>
 #include <petscshifttg/pc.h>
 #include <petscshifttg/plan.h>
+#include <petscshifttg/points.h>
 #include <petscshifttg/sizing.h>
 #include <petscshifttg/solution.h>
 

@@ -68,7 +68,7 @@ PETSC_EXTERN PetscErrorCode MatShiftTGAddVolumeLoad(Mat A, MatShiftTGFieldFn *f,
   Note:
   Set the medium and the boundary conditions first. The rows of Dirichlet nodes are left as they are.
 
-.seealso: `MatShiftTGAddVolumeLoad()`, `MatShiftTGEvaluate()`
+.seealso: `MatShiftTGAddPointLoads()`, `MatShiftTGAddVolumeLoad()`, `MatShiftTGEvaluate()`
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGAddPointLoad(Mat A, const PetscReal point[], PetscScalar amplitude, Vec b);
 
@@ -96,6 +96,31 @@ PETSC_EXTERN PetscErrorCode MatShiftTGAddPointLoad(Mat A, const PetscReal point[
 .seealso: `MatShiftTGBoundaryFn`, `MatShiftTGBoundaryType`, `MatShiftTGSetBoundary()`, `MatShiftTGAddDirichletLoad()`
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGAddBoundaryLoad(Mat A, const char boundary[], MatShiftTGBoundaryFn *g, void *ctx, Vec b);
+
+/*@C
+  MatShiftTGAddVelocityLoad - Adds the load of a vibrating boundary to a right-hand side
+
+  Collective
+
+  Input Parameters:
++ A         - the matrix-free operator
+. boundary  - the boundary's name, or `NULL` for all
+. frequency - omega / (2 pi)
+- velocity  - the amplitude of its normal velocity, into the domain
+
+  Output Parameter:
+. b - the right-hand side that is added to, from `MatCreateVecs()` on `A`
+
+  Level: beginner
+
+  Note:
+  The solution is the pressure. Make the boundary rigid first, or give it the impedance of its lining. The notes of
+  `MatShiftTGAddBoundaryLoad()` hold, which takes a velocity that varies as g = -i omega rho velocity.
+
+.seealso: `MatShiftTGAddBoundaryLoad()`, `MatShiftTGSetImpedance()`, `MatShiftTGAddTransducerLoad()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGAddVelocityLoad(Mat A, const char boundary[], PetscScalar frequency, PetscScalar velocity,
+                                                      Vec b);
 
 /*@C
   MatShiftTGAddDirichletLoad - Puts the values of u on Dirichlet boundaries into a right-hand side
@@ -139,7 +164,7 @@ PETSC_EXTERN PetscErrorCode MatShiftTGAddDirichletLoad(Mat A, const char boundar
   Level: intermediate
 
   Notes:
-  The wave is scattered by the medium's departures from that background, and by its Dirichlet and rigid boundaries. These must
+  The wave is scattered by the medium's departures from that background, and by its walls. These must
   end inside the domain: one that reaches an absorbing boundary or a PML is cut off there, with a warning.
 
   Set the medium and the boundary conditions first. The Dirichlet values add to any that `b` holds.

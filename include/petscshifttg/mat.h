@@ -1,8 +1,9 @@
 /* The matrix-free Helmholtz operator: its meshes, queries and assembly. Include <petscshifttg.h>, not this file.
 
-   It is a MATSHELL for  -div(grad(u) / rho) - k^2 u / rho = f  with time factor exp(-i omega t), discretised by Q_p
-   Lagrange elements on Gauss-Lobatto nodes:  A = K - M(k^2) - i B(k).  A is complex symmetric. It supports MatMult(),
-   MatMultTranspose(), MatGetDiagonal() and MatView(), and takes its vectors from MatCreateVecs().
+   It is a MATSHELL for  -div(T grad(u) / rho) - k^2 u / rho = f  with time factor exp(-i omega t), discretised by Q_p
+   Lagrange elements on Gauss-Lobatto nodes:  A = K - M(k^2) - i B(k).  T is 1 unless the medium is anisotropic. A is complex
+   symmetric. It supports MatMult(), MatMultTranspose(), MatGetDiagonal() and MatView(), and takes its vectors from
+   MatCreateVecs().
 
    Points are arrays of `dim` coordinates each, one after the other. */
 #ifndef PETSCSHIFTTG_MAT_H
@@ -13,6 +14,7 @@
 
 #include <petscshifttg/loads.h>
 #include <petscshifttg/medium.h>
+#include <petscshifttg/points.h>
 #include <petscshifttg/solution.h>
 
 /*S
@@ -65,6 +67,40 @@ typedef PetscErrorCode MatShiftTGCellSizeFn(PetscInt dim, const PetscReal lower[
 @*/
 PETSC_EXTERN PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[],
                                                 const PetscReal lower[], const PetscReal upper[], const PetscInt pml[], Mat *A);
+
+/*@C
+  MatCreateShiftTGTerrain - Creates the matrix-free Helmholtz operator on a box whose top follows a surface
+
+  Collective
+
+  Input Parameters:
++ comm   - the communicator
+. dim    - the dimension, 2 or 3; the last axis is depth
+. order  - the order of the elements, from 1 to 8
+. cells  - the cells along each axis, at least 1, without any PML
+. lower  - the lower corner, or `NULL` for 0 along each axis; the surface takes the place of its depth
+. upper  - the upper corner, or `NULL` for 1 along each axis
+. pml    - the cells of perfectly matched layer outside each side, as for `MatCreateShiftTGBox()`, but 0 on top; or `NULL`
+. n      - the number of points on the surface
+- points - `dim` coordinates for each, in any order, the same on every rank
+
+  Output Parameter:
+. A - the operator, which the caller frees with `MatDestroy()`
+
+  Level: intermediate
+
+  Notes:
+  The top is the side "ymin" in 2D and "zmin" in 3D, and is absorbing like the others until it is given a condition.
+
+  Between points on a grid the surface is multilinear, and beyond them level. Scattered points are interpolated by local planes.
+  The mesh has the surface's projection onto its polynomials. In a PML the surface goes on with the mean slope of the outer tenth
+  of the box.
+
+.seealso: `MatCreateShiftTGBox()`, `PetscShiftTGPlanSetTopography()`, `MatShiftTGSetBoundary()`
+@*/
+PETSC_EXTERN PetscErrorCode MatCreateShiftTGTerrain(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[],
+                                                    const PetscReal lower[], const PetscReal upper[], const PetscInt pml[],
+                                                    PetscInt n, const PetscReal points[], Mat *A);
 
 /*@C
   MatCreateShiftTGForest - Creates the matrix-free Helmholtz operator on a p4est forest over a box
@@ -133,8 +169,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
   Collective
 
   Input Parameters:
-+ dm          - a mesh in 2D or 3D of straight-sided quadrilaterals, hexahedra, triangles or tetrahedra; the caller still owns
-                it
++ dm          - a mesh in 2D or 3D of quadrilaterals, hexahedra, triangles or tetrahedra; the caller still owns it
 . order       - the order of the elements, from 1 to 8
 - refinements - how many times to refine each cell, from 0 to 12
 
@@ -145,7 +180,10 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
 
   Notes:
   Triangles and tetrahedra are first split into boxes, and a mesh that rank 0 alone holds is distributed. Pass the coarse mesh
-  and the count, not a refined mesh: refinement here is far cheaper and gives the twogrid its levels.
+  and the count, not a refined mesh: refinement here is far cheaper.
+
+  Coordinates of higher order, as from a second-order Gmsh file, make the cells curved, and refinement follows them. Such cells
+  must all be of one shape.
 
   Boundaries and regions are named by their value in "Face Sets" or "Cell Sets" as text, such as "5". Any other label gives its
   name to all its points, and "name=5" to those with that value. Where names overlap, the later call holds.
@@ -153,11 +191,41 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGP4est(PetscInt dim, PetscInt order, 
   Triangles may mix with quadrilaterals. Vertices that no cell uses are ignored. Pieces that touch or overlap without sharing
   nodes pass no wave to each other; the first call with such a mesh prints a warning that says where they are.
 
-  Periodic meshes, surfaces in space and a tree of hanging nodes are refused. There is no PML.
+  Periodic meshes, surfaces in space and a tree of hanging nodes are refused.
 
-.seealso: `MatCreateShiftTGBox()`, `MatCreateShiftTGP4est()`, `MatShiftTGSetMaterial()`, `MatShiftTGSetBoundary()`, `DMPLEX`
+.seealso: `MatCreateShiftTGPlexPML()`, `MatCreateShiftTGBox()`, `MatCreateShiftTGP4est()`, `MatShiftTGSetMaterial()`,
+          `MatShiftTGSetBoundary()`, `DMPLEX`
 @*/
 PETSC_EXTERN PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt refinements, Mat *A);
+
+/*@C
+  MatCreateShiftTGPlexPML - Creates the matrix-free Helmholtz operator on a `DMPLEX`, some of whose regions are a PML
+
+  Collective
+
+  Input Parameters:
++ dm          - a mesh, as for `MatCreateShiftTGPlex()`
+. order       - the order of the elements, from 1 to 8
+. refinements - how many times to refine each cell, from 0 to 12
+. n           - the number of regions
+- regions     - their names
+
+  Output Parameter:
+. A - the operator, which the caller frees with `MatDestroy()`
+
+  Level: intermediate
+
+  Notes:
+  Together the regions must lie outside a box along the axes, a circle, a sphere, or a cylinder along an axis. They may cover
+  just some of its sides, or a part of it as above a floor. The shape is found from the mesh, and any other is an error.
+
+  Half of the longest wavelength is a good thickness. Unless a region has a material of its own, the medium is that at the
+  nearest point of the domain.
+
+.seealso: `MatCreateShiftTGPlex()`, `MatShiftTGComputeFarField()`
+@*/
+PETSC_EXTERN PetscErrorCode MatCreateShiftTGPlexPML(DM dm, PetscInt order, PetscInt refinements, PetscInt n,
+                                                    const char *const regions[], Mat *A);
 
 /*@C
   MatShiftTGGetBounds - Gets the corners of a box around the operator's domain, without any PML

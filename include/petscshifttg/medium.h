@@ -27,6 +27,25 @@
 S*/
 typedef PetscErrorCode MatShiftTGFieldFn(PetscInt dim, PetscInt n, const PetscReal points[], PetscScalar values[], void *ctx);
 
+/*S
+  MatShiftTGTensorFn - A callback that gives a symmetric tensor's values at some points
+
+  Calling Sequence:
++ dim    - the dimension
+. n      - the number of points
+. points - `dim` coordinates for each point, one point after the other
+. values - output, for one point after the other: xx, yy, xy in 2D, and xx, yy, zz, xy, xz, yz in 3D
+- ctx    - the context that was given with the callback
+
+  Level: intermediate
+
+  Note:
+  Ranks call it independently of each other, so it must do nothing collective.
+
+.seealso: `MatShiftTGSetAnisotropy()`, `MatShiftTGFieldFn`
+S*/
+typedef PetscErrorCode MatShiftTGTensorFn(PetscInt dim, PetscInt n, const PetscReal points[], PetscScalar values[], void *ctx);
+
 /*E
   MatShiftTGBoundaryType - The condition on a boundary of the matrix-free operator
 
@@ -37,7 +56,10 @@ typedef PetscErrorCode MatShiftTGFieldFn(PetscInt dim, PetscInt n, const PetscRe
 
   Level: beginner
 
-.seealso: `MatShiftTGSetBoundary()`, `MatShiftTGAddBoundaryLoad()`, `MatShiftTGAddDirichletLoad()`
+  Note:
+  In an anisotropic medium du/dn stands for n . T grad(u), and k for k sqrt(n . T n).
+
+.seealso: `MatShiftTGSetBoundary()`, `MatShiftTGSetImpedance()`, `MatShiftTGAddBoundaryLoad()`, `MatShiftTGAddDirichletLoad()`
 E*/
 typedef enum { MAT_SHIFTTG_ABSORBING, MAT_SHIFTTG_DIRICHLET, MAT_SHIFTTG_RIGID } MatShiftTGBoundaryType;
 
@@ -127,13 +149,77 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetWavenumberSamples(Mat A, const PetscInt
 PETSC_EXTERN PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx);
 
 /*@C
+  MatShiftTGSetCausalQuality - Makes the speed rise with the frequency, as a Q that is the same at all frequencies demands
+
+  Logically Collective
+
+  Input Parameters:
++ A         - the matrix-free operator
+. frequency - the one that is solved for; a positive imaginary part damps the waves
+- reference - the frequency, in the same unit, at which the phase velocity is the one in k; 0, the default, for no such law
+
+  Level: intermediate
+
+  Note:
+  With g = atan(1 / Q) / pi, Q then turns k into k (frequency / reference)^-g (1 + i tan(pi g / 2)), which is Kjartansson's law.
+  Fields from many frequencies add up to a causal pulse.
+
+.seealso: `MatShiftTGSetQuality()`, `MatShiftTGSetAttenuation()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetCausalQuality(Mat A, PetscScalar frequency, PetscReal reference);
+
+/*@C
+  MatShiftTGSetAttenuation - Sets an attenuation in dB/cm, which adds to the imaginary part of k
+
+  Logically Collective
+
+  Input Parameters:
++ A          - the matrix-free operator
+. decibels   - gives what a plane wave loses in a centimetre, at the frequency that is solved for; `NULL`, the default, for none
+. ctx        - the context for `decibels`, or `NULL`
+- centimetre - the length of a centimetre in the mesh's coordinates: 0.01 if those are in metres
+
+  Level: intermediate
+
+  Note:
+  It applies in the regions of `MatShiftTGSetMaterial()` too. The callback and its context must stay valid for as long as they
+  are set.
+
+.seealso: `MatShiftTGFieldFn`, `MatShiftTGSetQuality()`, `MatShiftTGSetWavenumber()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetAttenuation(Mat A, MatShiftTGFieldFn *decibels, void *ctx, PetscReal centimetre);
+
+/*@C
+  MatShiftTGSetAnisotropy - Sets the tensor T(x) in -div(T grad(u) / rho) - k^2 u / rho = f
+
+  Logically Collective
+
+  Input Parameters:
++ A          - the matrix-free operator
+. anisotropy - gives a complex symmetric T whose real part is positive definite; `NULL`, the default, for 1
+- ctx        - the context for `anisotropy`, or `NULL`
+
+  Level: intermediate
+
+  Notes:
+  A plane wave along the unit vector n has the wavenumber k / sqrt(n . T n). An elliptic medium with Thomsen's epsilon, whose
+  axis is the unit vector a, has T = (1 + 2 epsilon) I - 2 epsilon a a^T.
+
+  It applies in the regions of `MatShiftTGSetMaterial()` too. The callback and its context must stay valid for as long as they
+  are set.
+
+.seealso: `MatShiftTGTensorFn`, `MatShiftTGSetDensity()`, `PetscShiftTGPlanSetAnisotropy()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetAnisotropy(Mat A, MatShiftTGTensorFn *anisotropy, void *ctx);
+
+/*@C
   MatShiftTGSetDensity - Sets the density rho(x)
 
   Logically Collective
 
   Input Parameters:
 + A       - the matrix-free operator
-. density - gives a real, finite rho > 0; `NULL`, the default, for 1
+. density - gives a finite rho with Re rho > 0, and Im rho >= 0 in a porous absorber; `NULL`, the default, for 1
 - ctx     - the context for `density`, or `NULL`
 
   Level: intermediate
@@ -159,8 +245,8 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetDensity(Mat A, MatShiftTGFieldFn *densi
   Level: advanced
 
   Note:
-  Cells that are coarser then take the medium's projection onto their polynomials, which costs only set-up time. With `NULL`,
-  the default, they take its values at their Gauss points.
+  Cells that are coarser then take the medium's projection onto their polynomials, and where beds of different
+  density lie within one, the anisotropy that they cause. With `NULL`, the default, they take its values at their Gauss points.
 
 .seealso: `MatShiftTGSetWavenumberSamples()`, `MatShiftTGSetWavenumber()`, `MatShiftTGSetDensity()`
 @*/
@@ -187,6 +273,26 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal siz
 PETSC_EXTERN PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscReal density);
 
 /*@C
+  MatShiftTGSetComplexMaterial - Sets a constant k and a complex rho in one region of a `DMPLEX`, as for a porous absorber
+
+  Logically Collective
+
+  Input Parameters:
++ A          - the matrix-free operator
+. region     - the region's name, as for `MatShiftTGSetMaterial()`
+. wavenumber - a finite k with Re k >= 0 and Im k >= 0
+- density    - a finite rho with Re rho > 0 and Im rho >= 0
+
+  Level: intermediate
+
+  Note:
+  Values from a model with the time factor exp(+i omega t) must be conjugated.
+
+.seealso: `MatShiftTGSetMaterial()`, `MatShiftTGSetDensity()`, `MatShiftTGSetImpedance()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetComplexMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscScalar density);
+
+/*@C
   MatShiftTGSetBoundary - Sets the condition on a boundary
 
   Logically Collective
@@ -208,6 +314,28 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], Pe
           `MatCreateShiftTGPlex()`
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBoundaryType type);
+
+/*@C
+  MatShiftTGSetImpedance - Makes a boundary a wall on which du/dn - i k u / Z = g
+
+  Logically Collective
+
+  Input Parameters:
++ A         - the matrix-free operator
+. boundary  - the boundary's name, or `NULL` for every boundary that has no condition of its own
+- impedance - Z, in units of the medium's rho c; finite, not 0, and with Re Z >= 0
+
+  Level: beginner
+
+  Notes:
+  A wave that meets it head on comes back times (Z - 1) / (Z + 1). With the time factor exp(-i omega t), a spring has Im Z > 0
+  and a mass Im Z < 0.
+
+  It takes the place of `MatShiftTGSetBoundary()`, whose notes hold. Unlike an absorbing boundary, it scatters an incident wave.
+
+.seealso: `MatShiftTGSetBoundary()`, `MatShiftTGAddVelocityLoad()`, `MatShiftTGAddBoundaryLoad()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetImpedance(Mat A, const char boundary[], PetscScalar impedance);
 
 /*E
   MatShiftTGQuadratureType - The order + 1 points along each axis of a cell at which the operator is integrated

@@ -90,7 +90,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanDestroy(PetscShiftTGPlan *plan);
 
   Input Parameters:
 + plan       - the plan
-. wavenumber - as for `MatShiftTGSetWavenumber()`, with a positive real part
+. wavenumber - as for `MatShiftTGSetWavenumber()`, and nowhere 0
 . density    - as for `MatShiftTGSetDensity()`, or `NULL`
 . quality    - as for `MatShiftTGSetQuality()`, or `NULL`
 . ctx        - the context of all three, which must outlive the plan and its operators
@@ -107,6 +107,75 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanDestroy(PetscShiftTGPlan *plan);
 PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldFn *wavenumber,
                                                       MatShiftTGFieldFn *density, MatShiftTGFieldFn *quality, void *ctx,
                                                       const PetscReal detail[]);
+
+/*@C
+  PetscShiftTGPlanSetAnisotropy - Sets the medium's anisotropy
+
+  Logically Collective
+
+  Input Parameters:
++ plan       - the plan
+. anisotropy - as for `MatShiftTGSetAnisotropy()`, or `NULL`
+- ctx        - its context, which must outlive the plan and its operators
+
+  Level: intermediate
+
+.seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetMedium()`, `MatShiftTGTensorFn`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetAnisotropy(PetscShiftTGPlan plan, MatShiftTGTensorFn *anisotropy, void *ctx);
+
+/*@C
+  PetscShiftTGPlanSetAttenuation - Sets the medium's attenuation in dB/cm
+
+  Logically Collective
+
+  Input Parameters:
++ plan       - the plan
+. decibels   - as for `MatShiftTGSetAttenuation()`, or `NULL`
+. ctx        - its context, which must outlive the plan and its operators
+- centimetre - the length of a centimetre in the box's coordinates
+
+  Level: intermediate
+
+.seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetMedium()`, `PetscShiftTGPlanSetCausalQuality()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetAttenuation(PetscShiftTGPlan plan, MatShiftTGFieldFn *decibels, void *ctx,
+                                                           PetscReal centimetre);
+
+/*@C
+  PetscShiftTGPlanSetCausalQuality - Makes the medium's Q causal
+
+  Logically Collective
+
+  Input Parameters:
++ plan      - the plan
+. frequency - as for `MatShiftTGSetCausalQuality()`
+- reference - likewise
+
+  Level: intermediate
+
+.seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetMedium()`, `PetscShiftTGPlanSetAttenuation()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetCausalQuality(PetscShiftTGPlan plan, PetscScalar frequency, PetscReal reference);
+
+/*@C
+  PetscShiftTGPlanSetTopography - Makes the top of the box follow a surface
+
+  Logically Collective
+
+  Input Parameters:
++ plan   - the plan
+. n      - the number of points on the surface, or 0 for a flat top again
+- points - as for `MatCreateShiftTGTerrain()`, whose notes hold
+
+  Level: beginner
+
+  Note:
+  Call it before `PetscShiftTGPlanSetSurvey()`. The top cannot have a PML. Its roughness counts as detail of the medium.
+
+.seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetSide()`, `MatCreateShiftTGTerrain()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetTopography(PetscShiftTGPlan plan, PetscInt n, const PetscReal points[]);
 
 /*@C
   PetscShiftTGPlanSetSide - Sets the condition on a side of the box, and whether a PML lies before it
@@ -148,6 +217,22 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const
 @*/
 PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsources, const PetscReal sources[],
                                                       PetscReal width, PetscInt nreceivers, const PetscReal receivers[]);
+
+/*@C
+  PetscShiftTGPlanSetDerivatives - Says that the survey has dipoles, or receivers of a derivative, which need a finer mesh
+
+  Logically Collective
+
+  Input Parameters:
++ plan      - the plan
+. sources   - whether any source is a dipole
+- receivers - whether any receiver records a derivative
+
+  Level: intermediate
+
+.seealso: `PetscShiftTGPlan`, `PetscShiftTGPlanSetSurvey()`, `MatShiftTGCreateSampling()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanSetDerivatives(PetscShiftTGPlan plan, PetscBool sources, PetscBool receivers);
 
 /*@C
   PetscShiftTGPlanSetAccuracy - Sets the relative error that is accepted in the field at the receivers

@@ -24,7 +24,7 @@
   Note:
   A point outside the mesh is an error if `inside` is `NULL`, and otherwise has the value 0.
 
-.seealso: `MatShiftTGGetNodes()`, `MatShiftTGVisitPatches()`, `MatShiftTGComputeError()`
+.seealso: `MatShiftTGCreateSampling()`, `MatShiftTGGetNodes()`, `MatShiftTGVisitPatches()`, `MatShiftTGComputeError()`
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal points[], PetscScalar values[],
                                                PetscBool inside[]);
@@ -56,6 +56,54 @@ PETSC_EXTERN PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const P
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n,
                                                    const PetscReal points[], PetscScalar values[]);
+
+/*@C
+  MatShiftTGComputeFarField - Computes the field far outside the mesh, in some directions
+
+  Collective
+
+  Input Parameters:
++ A          - the matrix-free operator
+. u          - a solution, from `MatCreateVecs()` on `A`; of an incident wave, the scattered field
+. n          - the number of directions, the same on every rank
+- directions - `dim` components for each, of any length but 0, the same on every rank
+
+  Output Parameter:
+. values - the `n` values F, which all ranks get
+
+  Level: intermediate
+
+  Notes:
+  At a large distance r from the origin, u is F exp(i k r) / r in 3D, and F exp(i k r) / sqrt(r) in 2D.
+
+  The open boundary is made of the inner faces of the PML and of the absorbing sides. One isotropic medium must lie all along it.
+  It must go all around, or end on flat walls along the axes, such as a baffle or the ground. Those are taken to go on, and F is
+  0 behind them. Anything else is an error.
+
+.seealso: `MatShiftTGEvaluate()`, `MatShiftTGAddIncidentWave()`, `PetscShiftTGComputeSoundLevels()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGComputeFarField(Mat A, Vec u, PetscInt n, const PetscReal directions[],
+                                                      PetscScalar values[]);
+
+/*@C
+  PetscShiftTGComputeSoundLevels - Computes sound pressure levels from complex amplitudes
+
+  Not Collective
+
+  Input Parameters:
++ n         - the number of values
+. pressures - the amplitudes, whose moduli are peak pressures
+- reference - the root-mean-square pressure of 0 dB, or `PETSC_DECIDE` for 20e-6, which is that of air in pascals
+
+  Output Parameter:
+. levels - the `n` levels in dB
+
+  Level: beginner
+
+.seealso: `MatShiftTGEvaluate()`, `MatShiftTGComputeFarField()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGComputeSoundLevels(PetscInt n, const PetscScalar pressures[], PetscReal reference,
+                                                           PetscReal levels[]);
 
 /*@C
   MatShiftTGComputeError - Computes the L2 norm of u - exact over the domain without its PML

@@ -130,6 +130,7 @@ struct PointOperator {
       });
     if (kind == Metric::Rectangular) scaleReal(metric, flux);
     else if (kind == Metric::Stretched) scaleComplex(metric, flux);
+    else if (kind == Metric::Complex) multiplyComplex(metric, flux);
     else multiplyFull(metric, kind == Metric::Multilinear ? components * lanes : 0, flux);
     T::axes([&](auto axis) SHIFTTG_INLINE {
       T::template sweep<axis(), Symmetry::Odd>(matrices.divergence, flux[axis()],
@@ -137,9 +138,26 @@ struct PointOperator {
     });
   }
 
-private:
   using Flux = Pack[Dim][T::size];
 
+  /// flux = G flux. Few batches are of this kind, so it stays out of line, and the others' code short.
+  __attribute__((noinline)) static void multiplyComplex(const Real *metric, Flux &flux)
+  {
+    S::template repeat<T::size, false>([&](int q) SHIFTTG_INLINE {
+      Pack gradient[Dim], turned[Dim];
+      S::template repeat<Dim>([&](int a) SHIFTTG_INLINE { turned[a] = S::swapped(gradient[a] = flux[a][q]); });
+      S::template repeat<Dim>([&](int a) SHIFTTG_INLINE {
+        Pack sum{};
+        S::template repeat<Dim>([&](int b) SHIFTTG_INLINE {
+          const Real *g = metric + 2 * (q * components + (a == b ? a : Dim + a + b - 1)) * lanes;
+          sum += S::loadReal(g) * gradient[b] + S::signedImaginary(S::loadReal(g + lanes)) * turned[b];
+        });
+        flux[a][q] = sum;
+      });
+    });
+  }
+
+private:
   SHIFTTG_INLINE static void scaleReal(const Real *metric, Flux &flux)
   {
     S::template repeat<Dim>([&](int a) SHIFTTG_INLINE {

@@ -219,6 +219,7 @@ private:
 
   static int metricEntriesOf(Metric kind)
   {
+    if (kind == Metric::Complex) return 2 * Points::components * cellEntries;
     return kind == Metric::Multilinear ? Points::components * cellEntries : kind == Metric::Stretched ? 2 * Dim * lanes : 0;
   }
 

@@ -2,7 +2,7 @@
 // which all axes and both dimensions share.
 #pragma once
 
-#include "kernels/folded.hpp"
+#include "kernels/cell.hpp"
 
 namespace shifttg::kernels
 {
@@ -124,11 +124,12 @@ public:
     Pack u[size], r[size];
     if (diagonal && matrices.collocated) return stiffness<Stage::Last>(matrices, c, in, strides, entries(r), out);
     L::template transform<even, false>(matrices.trial, sheets, along(0, in, strides), along(0, u));
-    for (int axis = 1; axis < Dim; ++axis)
+    for (int axis = 1; axis < Dim && !matrices.collocated; ++axis)
       L::template transform<even, false>(matrices.trial, sheets, along(axis, u), along(axis, u));
     if (diagonal) stiffness<Stage::Further>(matrices, c, entries(u), compact(S::width), entries(r), nullptr);
     else skewed(matrices, c, u, r);
-    for (int axis = 1; axis < Dim; ++axis)
+    if (matrices.collocated) weighLines(matrices.weights, r);
+    for (int axis = 1; axis < Dim && !matrices.collocated; ++axis)
       L::template transform<even, false>(matrices.test, sheets, along(axis, r), along(axis, r));
     L::template transform<even, true>(matrices.test, sheets, along(0, r), along(0, out, strides));
   }
@@ -142,6 +143,15 @@ private:
   }
   static Lines along(int axis, Complex *first, Strides strides) { return {first, stepsAlong(axis, strides)}; }
   static Lines along(int axis, Pack *values) { return along(axis, entries(values), compact(S::width)); }
+
+  /// The test matrix along all axes but the first, where that is diagonal.
+  static void weighLines(const Real *weights, Pack *r)
+  {
+    for (int line = 0; line < N * sheets; ++line) {
+      const Real weight = weights[line % N] * (Dim == 3 ? weights[line / N] : 1);
+      S::template repeat<N>([&](int i) SHIFTTG_INLINE { r[line * N + i] *= weight; });
+    }
+  }
 
   template <Stage Final>
   SHIFTTG_INLINE static void stiffness(const CellMatrices<Real> &matrices, const BatchCoefficients<Real> &c, Complex *u,
@@ -174,6 +184,8 @@ private:
     Pack flux[Dim][size];
     for (int a = 0; a < Dim; ++a) L::template transform<odd, false>(matrices.gradient, sheets, along(a, u), along(a, flux[a]));
     const int pointStride = c.kind == Metric::Multilinear ? components * lanes : 0;
+    const bool complex = c.kind == Metric::Complex;
+    if (complex) PointOperator<S, Dim, N>::multiplyComplex(c.metric, flux);
     S::template repeat<size, false>([&](int q) SHIFTTG_INLINE {
       Pack value = -S::loadReal(c.mass + q * lanes) * u[q], gradient[Dim];
       if (c.imaginaryMass) value -= S::signedImaginary(S::loadReal(c.imaginaryMass + q * lanes)) * S::swapped(u[q]);
@@ -181,6 +193,7 @@ private:
       S::template repeat<Dim>([&](int a) SHIFTTG_INLINE {
         gradient[a] = c.buoyancy ? S::loadReal(c.buoyancy + q * lanes) * flux[a][q] : flux[a][q];
       });
+      if (complex) return S::template repeat<Dim>([&](int a) SHIFTTG_INLINE { flux[a][q] = gradient[a]; });
       S::template repeat<Dim>([&](int a) SHIFTTG_INLINE {
         Pack total{};
         S::template repeat<Dim>([&](int b) SHIFTTG_INLINE {

@@ -30,12 +30,13 @@ struct BatchNodes {
   const std::int32_t *skeleton; ///< [boundary node, first axis fastest][lanes]
 };
 
-/// How a batch stores G = |J| J^-1 J^-T of its cells. A full G is its diagonal, then xy, xz, yz.
+/// How a batch stores the G of theory (1.2). A full G is its diagonal, then xy, xz, yz.
 enum class Metric : std::uint8_t {
   Rectangular, ///< [axis][lanes]
   Stretched,   ///< [cell][axis][real, imaginary][lanes]
   Affine,      ///< [component][lanes]
-  Multilinear  ///< [cell][point][component][lanes]
+  Multilinear, ///< [cell][point][component][lanes]
+  Complex      ///< [cell][point][component][real, imaginary][lanes]
 };
 
 /// A batch's coefficients. Values at Gauss points are stored as [cell][point][lanes], without the quadrature weights.

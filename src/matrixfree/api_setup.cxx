@@ -2,7 +2,9 @@
 #include "matrixfree/assembly.hpp"
 #include "matrixfree/discretization.hpp"
 #include "mesh/forest.hpp"
+#include "matrixfree/sampling.hpp"
 #include "mesh/plex.hpp"
+#include "mesh/terrain.hpp"
 #include "support/arguments.hpp"
 
 #include <algorithm>
@@ -49,6 +51,19 @@ void requireOuterBoundary(const PatchMesh &mesh, const char *name)
   warn(mesh.comm, text("some faces named \"", name, "\" lie between cells; the condition holds only on those of the boundary."));
 }
 
+void setCondition(Mat A, const char *boundary, const Condition &condition)
+{
+  if (boundary) requireOuterBoundary(discretizationOf(A).mesh(), boundary);
+  if (boundary) editMedium(A).boundaries.emplace_back(boundary, condition);
+  else editMedium(A).defaultBoundary = condition;
+}
+
+void setMaterial(Mat A, const char *region, const Material &material)
+{
+  requireName(discretizationOf(A).mesh().regionNames, region, "region");
+  editMedium(A).materials.emplace_back(region, material);
+}
+
 int refinementCount(PetscInt refinements) { return static_cast<int>(std::clamp<PetscInt>(refinements, -1000, 1000)); }
 
 } // namespace
@@ -59,6 +74,22 @@ PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
   return guarded(comm, [&] {
     checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), A);
     createOperator(order, A, [&](int p) { return boxMesh(comm, Box::from(dim, cells, lower, upper, pml), p); });
+  });
+}
+
+PetscErrorCode MatCreateShiftTGTerrain(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal lower[],
+                                       const PetscReal upper[], const PetscInt pml[], PetscInt n, const PetscReal points[], Mat *A)
+{
+  return guarded(comm, [&] {
+    checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), n, points, A);
+    createOperator(order, A, [&](int p) {
+      Box box = Box::from(dim, cells, lower, upper, pml);
+      auto topography = std::make_shared<const Topography>(box.dim, box.bounds, Probes::from(box.dim, n, points, nullptr).points);
+      box.bounds = topography->box();
+      PatchMesh mesh = boxMesh(comm, box, p);
+      followTopography(mesh, std::move(topography), p);
+      return mesh;
+    });
   });
 }
 
@@ -94,6 +125,16 @@ PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt refinements,
   });
 }
 
+PetscErrorCode MatCreateShiftTGPlexPML(DM dm, PetscInt order, PetscInt refinements, PetscInt n, const char *const regions[], Mat *A)
+{
+  return guarded(commOf(dm), [&] {
+    checkArguments(dm, order, refinements, n, Optional(regions), A);
+    if (n < 0 || (n > 0 && (!regions || std::count(regions, regions + n, nullptr) > 0)))
+      fail(PETSC_ERR_ARG_WRONG, "The names of the PML's regions are null, or their count is negative");
+    createOperator(order, A, [&](int) { return plexMesh(dm, refinementCount(refinements), {regions, regions + n}); });
+  });
+}
+
 PetscErrorCode MatShiftTGGetBounds(Mat A, PetscReal lower[], PetscReal upper[])
 {
   return guarded(commOf(A), [&] {
@@ -108,8 +149,14 @@ PetscErrorCode MatShiftTGGetLocalBounds(Mat A, PetscReal lower[], PetscReal uppe
     checkArguments(A);
     const PatchMesh &mesh = discretizationOf(A).mesh();
     Bounds local;
-    for (const Patch &patch : mesh.patches)
-      for (int corner = 0; corner < 1 << mesh.dim; ++corner) local.include(mesh.domain.nearest(patch.corners[corner]));
+    for (const Patch &patch : mesh.patches) {
+      const Bounds box = patch.bounds(mesh.dim);
+      const double margin = patch.bend ? tuned::curvedSlack * box.longestSide() : 0;
+      // A round PML takes its medium from further in.
+      const double inwards = patch.inPmlRegion ? mesh.roundPml.thickness : 0;
+      local.include(mesh.domain.nearest(box.lower - (margin + inwards) * Point{1, 1, 1}));
+      local.include(mesh.domain.nearest(box.upper + (margin + inwards) * Point{1, 1, 1}));
+    }
     copyBounds(mesh.dim, local, lower, upper);
   });
 }
@@ -173,6 +220,32 @@ PetscErrorCode MatShiftTGSetQuality(Mat A, MatShiftTGFieldFn *quality, void *ctx
   });
 }
 
+PetscErrorCode MatShiftTGSetCausalQuality(Mat A, PetscScalar frequency, PetscReal reference)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, frequency, reference);
+    const std::optional<Scalar> ratio = frequencyRatioOf(frequency, reference);
+    editMedium(A).frequencyRatio = ratio;
+  });
+}
+
+PetscErrorCode MatShiftTGSetAttenuation(Mat A, MatShiftTGFieldFn *decibels, void *ctx, PetscReal centimetre)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, Optional(decibels), Optional(ctx), centimetre);
+    Field attenuation = attenuationOf(dimensionOf(A), decibels, ctx, centimetre);
+    editMedium(A).attenuation = std::move(attenuation);
+  });
+}
+
+PetscErrorCode MatShiftTGSetAnisotropy(Mat A, MatShiftTGTensorFn *anisotropy, void *ctx)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A);
+    editMedium(A).anisotropy = tensorFieldOf(dimensionOf(A), anisotropy, ctx);
+  });
+}
+
 PetscErrorCode MatShiftTGSetMediumDetail(Mat A, const PetscReal sizes[])
 {
   return guarded(commOf(A), [&] {
@@ -194,8 +267,15 @@ PetscErrorCode MatShiftTGSetMaterial(Mat A, const char region[], PetscScalar wav
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, region, wavenumber, density);
-    requireName(discretizationOf(A).mesh().regionNames, region, "region");
-    editMedium(A).materials.emplace_back(region, Material{wavenumber, density});
+    setMaterial(A, region, {wavenumber, density});
+  });
+}
+
+PetscErrorCode MatShiftTGSetComplexMaterial(Mat A, const char region[], PetscScalar wavenumber, PetscScalar density)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, region, wavenumber, density);
+    setMaterial(A, region, {wavenumber, density});
   });
 }
 
@@ -204,12 +284,18 @@ PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], MatShiftTGBou
   return guarded(commOf(A), [&] {
     checkArguments(A, Optional(boundary), type);
     requireBoundaryType(type);
-    if (!boundary) {
-      editMedium(A).defaultBoundary = type;
-      return;
-    }
-    requireOuterBoundary(discretizationOf(A).mesh(), boundary);
-    editMedium(A).boundaries.emplace_back(boundary, type);
+    setCondition(A, boundary, {type});
+  });
+}
+
+PetscErrorCode MatShiftTGSetImpedance(Mat A, const char boundary[], PetscScalar impedance)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, Optional(boundary), impedance);
+    if (!(impedance.real() >= 0 && std::isnormal(std::norm(impedance))))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "An impedance must be finite and not 0, and its real part not negative; this one is ",
+           impedance.real(), std::showpos, impedance.imag(), "i");
+    setCondition(A, boundary, {MAT_SHIFTTG_ABSORBING, impedance});
   });
 }
 

@@ -1,6 +1,6 @@
 // The C functions that read a solution.
-#include "matrixfree/discretization.hpp"
-#include "matrixfree/near_field.hpp"
+#include "matrixfree/complete_vector.hpp"
+#include "matrixfree/far_field.hpp"
 #include "matrixfree/quadrature.hpp"
 #include "support/arguments.hpp"
 #include "support/basis.hpp"
@@ -12,43 +12,6 @@ using namespace shifttg;
 
 namespace
 {
-
-/// A vector with its ghosts and hanging nodes, by local number.
-class CompleteVector
-{
-public:
-  CompleteVector(const std::shared_ptr<const Space> &space, Vec u)
-      : space_(*space), halo_(space), entries_((requireLayout(*space, u), u))
-  {
-    halo_.spread(entries_.data());
-  }
-  Scalar operator[](std::size_t number)
-  {
-    return number < space_.innerCount() ? entries_[number] : halo_.values()[number - space_.innerCount()];
-  }
-
-  /// Calls visit(batch, lane, values) with the nodes of each patch outside the PML.
-  template <class Visit>
-  void forEachPatch(Visit visit)
-  {
-    std::vector<Scalar> grid, values;
-    for (std::size_t b = 0; b < space_.batchCount(); ++b) {
-      if (space_.patch(b, 0).pmlSides) continue;
-      values.resize(product(space_.nodes(b)));
-      grid.resize(values.size() * kernels::lanes);
-      halo_.readBatch(b, entries_.data(), grid.data());
-      for (int lane = 0; lane < space_.batch(b).used; ++lane) {
-        for (std::size_t i = 0; i < values.size(); ++i) values[i] = grid[i * kernels::lanes + lane];
-        visit(b, lane, values);
-      }
-    }
-  }
-
-private:
-  const Space &space_;
-  Halo<double> halo_;
-  VecReader entries_;
-};
 
 /// With one Gauss point more than the operator's: at its own, the error is untypically small.
 double squaredError(const Space &space, std::size_t b, int lane, const std::vector<Scalar> &nodal, const Field &exact)
@@ -78,58 +41,31 @@ double squaredError(const Space &space, std::size_t b, int lane, const std::vect
   return sum;
 }
 
-void requirePoints(PetscInt n, const PetscReal points[], const PetscScalar values[])
-{
-  if (n < 0 || (n > 0 && (!points || !values)))
-    fail(PETSC_ERR_ARG_WRONG, "The points or their values are null, or their count is negative");
-}
-
 } // namespace
 
-PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal points[], PetscScalar values[], PetscBool inside[])
+PetscErrorCode MatShiftTGComputeFarField(Mat A, Vec u, PetscInt n, const PetscReal directions[], PetscScalar values[])
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, u, n);
-    requirePoints(n, points, values);
-    Discretization &discretization = discretizationOf(A);
-    const int dim = discretization.mesh().dim;
-    CompleteVector field(discretization.space(), u);
-    // Ranks that share a point agree on its value, so their mean is taken.
-    std::vector<int> finders(n);
-    for (PetscInt i = 0; i < n; ++i) {
-      values[i] = 0;
-      const auto location = discretization.locator().find(toPoint(dim, points + dim * i));
-      if (!location) continue;
-      finders[i] = 1;
-      discretization.locator().forEachBasisFunction(
-          *location, [&](std::size_t number, double weight) { values[i] += weight * field[number]; });
+    if (n > 0 && !values) fail(PETSC_ERR_ARG_NULL, "The array for the values is null");
+    std::vector<Point> units = Probes::from(discretizationOf(A).mesh().dim, n, directions, nullptr).points;
+    for (Point &direction : units) {
+      if (!std::isnormal(norm(direction))) fail(PETSC_ERR_ARG_OUTOFRANGE, "A direction must be finite and not 0");
+      direction = 1 / norm(direction) * direction;
     }
-    allReduce(commOf(A), finders.data(), n, MPI_SUM);
-    allReduce(commOf(A), values, n, MPI_SUM);
-    for (PetscInt i = 0; i < n; ++i) {
-      if (finders[i] > 1) values[i] /= finders[i];
-      if (inside) inside[i] = finders[i] > 0 ? PETSC_TRUE : PETSC_FALSE;
-      else if (finders[i] == 0)
-        fail(PETSC_ERR_ARG_OUTOFRANGE, "The point ", describe(dim, toPoint(dim, points + dim * i)), " is outside the mesh");
-    }
+    const std::vector<Scalar> field = farField(discretizationOf(A), u, units);
+    std::copy(field.begin(), field.end(), values);
   });
 }
 
-PetscErrorCode MatShiftTGAddNearField(Mat A, const PetscReal source[], PetscScalar amplitude, PetscInt n,
-                                      const PetscReal points[], PetscScalar values[])
+PetscErrorCode PetscShiftTGComputeSoundLevels(PetscInt n, const PetscScalar pressures[], PetscReal reference, PetscReal levels[])
 {
-  return guarded(commOf(A), [&] {
-    checkArguments(A, source, amplitude, n);
-    requirePoints(n, points, values);
-    Discretization &discretization = discretizationOf(A);
-    if (!discretization.mesh().graded())
-      fail(PETSC_ERR_SUP,
-           "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
-    const int dim = discretization.mesh().dim;
-    std::vector<Point> receivers(n);
-    for (PetscInt i = 0; i < n; ++i) receivers[i] = toPoint(dim, points + dim * i);
-    const std::vector<Scalar> correction = nearFieldCorrection(discretization, toPoint(dim, source), receivers);
-    for (PetscInt i = 0; i < n; ++i) values[i] += amplitude * correction[i];
+  return guarded(PETSC_COMM_SELF, [&] {
+    checkArguments(n);
+    if (n < 0 || (n > 0 && (!pressures || !levels))) fail(PETSC_ERR_ARG_WRONG, "The arrays are null, or their length is negative");
+    if (reference == PETSC_DECIDE || reference == PETSC_DEFAULT) reference = 20e-6;
+    if (!(reference > 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The reference pressure must be positive, not ", reference);
+    for (PetscInt i = 0; i < n; ++i) levels[i] = 20 * std::log10(std::abs(pressures[i]) / (M_SQRT2 * reference));
   });
 }
 

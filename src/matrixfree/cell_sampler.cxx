@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace shifttg
 {
@@ -82,9 +83,7 @@ std::vector<double> contractRuns(const std::vector<double> &values, Extent &exte
 CellSampler::Line CellSampler::lineOf(const Patch &patch, int axis, int cells, int parts) const
 {
   const Quadrature &own = space_.element().quadrature(), &gauss = FiniteElement{space_.order()}.quadrature();
-  std::vector<double> ends;
-  patch.positions(space_.dim(), {{{0, 1}, {0, 1}, {0, 1}}}, ends);
-  const double lower = ends[axis], size = (ends[ends.size() - space_.dim() + axis] - lower) / cells;
+  const double lower = patch.corners[0][axis], size = (patch.corners[1 << axis][axis] - lower) / cells;
   Line line;
   std::vector<double> edges, before, block;
   Quadrature fine;
@@ -134,15 +133,14 @@ Extent CellSampler::partsOfACell(const Patch &patch, const Extent &cells) const
   return parts;
 }
 
-CellSampler::Projection CellSampler::project(const std::vector<double> &fine, const std::array<Line, 3> &lines,
-                                             bool keptPositive) const
+CellSampler::Projection CellSampler::project(const std::vector<double> &fine, bool keptPositive) const
 {
   const SerialBlas serial;
   const int dim = space_.dim();
-  Extent valueExtent = gridOf(dim, [&](int axis) { return lines[axis].firsts.back(); }), leastExtent = valueExtent;
+  Extent valueExtent = gridOf(dim, [&](int axis) { return lines_[axis].firsts.back(); }), leastExtent = valueExtent;
   Projection result;
   for (int axis = dim - 1; axis >= 0; --axis) {
-    const Line &line = lines[axis];
+    const Line &line = lines_[axis];
     const bool first = axis == dim - 1;
     if (keptPositive) result.least = leastOfRuns(first ? fine : result.least, leastExtent, axis, line.firsts);
     result.values =
@@ -186,49 +184,95 @@ void CellSampler::limit(const PointGrid &grid, const std::vector<Projection *> &
   });
 }
 
+template <class Value>
+CellSampler::Projection CellSampler::projectionOf(Value value, bool keptPositive)
+{
+  values_.resize(fine_.wavenumber.size());
+  for (std::size_t i = 0; i < values_.size(); ++i) values_[i] = value(i);
+  return project(values_, keptPositive);
+}
+
+void CellSampler::projectMassAndDensity(const PointGrid &grid, bool lossy, MediumSamples &samples)
+{
+  const bool porous = fine_.hasComplexDensity(); // its mass may turn either way
+  const auto massAt = [&](std::size_t i) {
+    const Scalar squared = fine_.wavenumber[i] * fine_.wavenumber[i];
+    return porous ? squared * fine_.buoyancy[i] : squared * fine_.buoyancyAt(i).real();
+  };
+  // The limit costs a planned mesh most of its accuracy at a jump, and its cycle takes a mass of either sign.
+  Projection mass = projectionOf([&](std::size_t i) { return massAt(i).real(); }, !space_.topology().mesh().graded());
+  Projection loss, buoyancy, drag;
+  std::vector<Projection *> together{&mass};
+  if (medium_.hasDensity()) together.push_back(&(buoyancy = projectionOf([&](std::size_t i) { return fine_.buoyancy[i].real(); })));
+  if (porous) together.push_back(&(drag = projectionOf([&](std::size_t i) { return -fine_.buoyancy[i].imag(); }, false)));
+  limit(grid, together, tuned::shareOfMeanSample);
+  if (lossy || porous) loss = projectionOf([&](std::size_t i) { return massAt(i).imag(); }, !porous);
+  limit(grid, {&loss}, 0);
+  samples.buoyancy.assign(buoyancy.values.begin(), buoyancy.values.end());
+  samples.wavenumber.resize(mass.values.size());
+  for (std::size_t i = 0; i < mass.values.size(); ++i)
+    if (porous) samples.wavenumber[i] = std::sqrt(Scalar(mass.values[i], loss.values[i]) / (samples.buoyancy[i] -= Scalar(0, drag.values[i])));
+    else if (const double density = 1 / samples.buoyancyAt(i).real(); lossy || mass.values[i] < 0)
+      samples.wavenumber[i] = std::sqrt(density * Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0));
+    else samples.wavenumber[i] = std::sqrt(density * mass.values[i]);
+}
+
+void CellSampler::projectAnisotropy(const PointGrid &grid, MediumSamples &samples)
+{
+  const std::vector<Tensor> &fine = fine_.anisotropy;
+  samples.anisotropy.clear();
+  if (fine.empty()) return;
+  samples.anisotropy.assign(grid.byCell.size(), fine.front());
+  std::vector<int> parts; // of the entries, real and imaginary in turn, that vary
+  std::deque<Projection> projections;
+  std::vector<Projection *> together;
+  for (int part = 0; part < 2 * tensorSize(grid.dim); ++part) {
+    const auto value = [&](std::size_t i) { return part % 2 ? fine[i][part / 2].imag() : fine[i][part / 2].real(); };
+    std::size_t same = 0;
+    while (same < fine.size() && value(same) == value(0)) ++same;
+    if (same == fine.size()) continue;
+    parts.push_back(part);
+    together.push_back(&projections.emplace_back(projectionOf(value, part % 2 == 0 && part / 2 < grid.dim)));
+  }
+  limit(grid, together, tuned::shareOfMeanSample);
+  for (std::size_t j = 0; j < parts.size(); ++j)
+    for (std::size_t i = 0; i < samples.anisotropy.size(); ++i) {
+      Scalar &entry = samples.anisotropy[i][parts[j] / 2];
+      parts[j] % 2 ? entry.imag(projections[j].values[i]) : entry.real(projections[j].values[i]);
+    }
+}
+
+void CellSampler::findBeds(const Patch &patch, const PointGrid &grid, MediumSamples &samples)
+{
+  const std::vector<Scalar> &fine = fine_.buoyancy;
+  if (std::adjacent_find(fine.begin(), fine.end(), std::not_equal_to<>()) == fine.end() || fine_.hasComplexDensity()) return;
+  Projection density = projectionOf([&](std::size_t i) { return 1 / fine[i].real(); });
+  limit(grid, {&density}, tuned::shareOfMeanSample);
+  Bedding bedding{{&lines_[0], &lines_[1], &lines_[2]}, values_, std::move(density.values)};
+  for (std::size_t i = 0; i < bedding.across.size(); ++i) bedding.across[i] = 1 / (bedding.across[i] * samples.buoyancy[i].real());
+  addBeds(patch, grid, space_.element().quadrature(), bedding, medium_.leastBedding, samples.anisotropy);
+}
+
 void CellSampler::sample(const Patch &patch, const PointGrid &grid, MediumSamples &samples)
 {
   const int dim = space_.dim();
   const Extent parts = partsOfACell(patch, grid.cells);
+  const bool detailed =
+      product(parts) > 1 || std::any_of(medium_.cuts.begin(), medium_.cuts.end(), [](const auto &cuts) { return !cuts.empty(); });
   // Lobatto's points lie on the faces, where a medium that jumps has two values.
-  const bool projected = product(parts) > 1 || space_.element().rule == Rule::Lobatto ||
-                         std::any_of(medium_.cuts.begin(), medium_.cuts.end(), [](const auto &cuts) { return !cuts.empty(); });
-  std::array<std::vector<double>, 3> lines = grid.lines;
-  std::array<Line, 3> finer;
+  const bool projected = detailed || space_.element().rule == Rule::Lobatto;
+  Lines lines = grid.lines;
   for (int axis = 0; axis < dim && projected; ++axis)
-    lines[axis] = (finer[axis] = lineOf(patch, axis, grid.cells[axis], parts[axis])).points;
+    lines[axis] = (lines_[axis] = lineOf(patch, axis, grid.cells[axis], parts[axis])).points;
   patch.positions(dim, lines, points_);
   MediumSamples &taken = projected ? fine_ : samples;
   medium_.sample(space_.topology().mesh(), patch, points_, taken);
   const auto [least, most, mostImaginary] = extremesOf(taken.wavenumber);
   range_ = {least, most};
   if (!projected) return;
-
-  const auto projectionOf = [&](auto value, bool keptPositive = true) {
-    values_.resize(fine_.wavenumber.size());
-    for (std::size_t i = 0; i < values_.size(); ++i)
-      values_[i] = value(fine_.wavenumber[i] * fine_.wavenumber[i], fine_.buoyancyAt(i));
-    return project(values_, finer, keptPositive);
-  };
-  const bool lossy = mostImaginary > 0;
-  // The limit costs a planned mesh most of its accuracy at a jump, and its cycle takes a mass of either sign.
-  Projection mass =
-      projectionOf([](Scalar squared, double buoyancy) { return squared.real() * buoyancy; }, !space_.topology().mesh().graded());
-  Projection loss, buoyancy;
-  std::vector<Projection *> together{&mass};
-  if (medium_.hasDensity()) together.push_back(&(buoyancy = projectionOf([](Scalar, double value) { return value; })));
-  limit(grid, together, tuned::shareOfMeanSample);
-  if (lossy) {
-    loss = projectionOf([](Scalar squared, double value) { return squared.imag() * value; });
-    limit(grid, {&loss}, 0);
-  }
-  samples.buoyancy.assign(buoyancy.values.begin(), buoyancy.values.end());
-  samples.wavenumber.resize(mass.values.size());
-  for (std::size_t i = 0; i < mass.values.size(); ++i)
-    samples.wavenumber[i] =
-        lossy || mass.values[i] < 0
-            ? std::sqrt(Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0) / samples.buoyancyAt(i))
-            : std::sqrt(mass.values[i] / samples.buoyancyAt(i));
+  projectMassAndDensity(grid, mostImaginary > 0, samples);
+  projectAnisotropy(grid, samples);
+  if (detailed) findBeds(patch, grid, samples);
 }
 
 } // namespace shifttg

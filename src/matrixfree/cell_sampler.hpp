@@ -1,8 +1,8 @@
 // The medium as a patch's Gauss points see it.
 #pragma once
 
+#include "matrixfree/beds.hpp"
 #include "matrixfree/medium.hpp"
-#include "matrixfree/quadrature.hpp"
 
 namespace shifttg
 {
@@ -25,22 +25,27 @@ private:
     std::vector<double> values, least;
   };
 
-  /// The samples along one axis of a patch: Gauss's points in each part of each cell.
-  struct Line {
-    std::vector<double> points;
-    std::vector<int> firsts{0};     ///< of each cell, and their end
+  /// Gauss's points in each part of each cell.
+  struct Line : SampleLine {
     std::vector<double> projection; ///< [cell][its point][its sample]
   };
 
   [[nodiscard]] Line lineOf(const Patch &patch, int axis, int cells, int parts) const;
   [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;
-  [[nodiscard]] Projection project(const std::vector<double> &fine, const std::array<Line, 3> &lines, bool keptPositive) const;
+  [[nodiscard]] Projection project(const std::vector<double> &fine, bool keptPositive) const;
   void limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const;
+  /// Of value(sample).
+  template <class Value>
+  Projection projectionOf(Value value, bool keptPositive = true);
+  void projectMassAndDensity(const PointGrid &grid, bool lossy, MediumSamples &samples);
+  void projectAnisotropy(const PointGrid &grid, MediumSamples &samples);
+  void findBeds(const Patch &patch, const PointGrid &grid, MediumSamples &samples);
 
   const Space &space_;
   const Medium &medium_;
   std::vector<double> points_, values_;
   MediumSamples fine_;
+  std::array<Line, 3> lines_;
   std::pair<double, double> range_;
 };
 

@@ -20,8 +20,7 @@ class CoefficientSampler
 {
 public:
   CoefficientSampler(const Space &space, const Medium &medium, const PointShift &shift, Coefficients<double> &result)
-      : space_(space), mesh_(space.topology().mesh()), medium_(medium), shift_(shift), dim_(space.dim()),
-        components_(dim_ * (dim_ + 1) / 2), grids_(space), cells_(space, medium), result_(result)
+      : space_(space), mesh_(space.topology().mesh()), medium_(medium), shift_(shift), dim_(space.dim()), grids_(space), cells_(space, medium), result_(result)
   {
     longestWave_.fill(Bounds::far);
     for (std::size_t axis = 0; axis < mesh_.grid.size(); ++axis)
@@ -41,12 +40,12 @@ public:
     const PmlProfile profile(mesh_, longestWave_);
     collectively(space_.comm(), [&] {
       for (std::size_t b = 0; b < space_.batchCount(); ++b)
-        for (int lane = 0; lane < lanes; ++lane)
-          if (result_.batches[b].kind == Metric::Stretched) stretchPatch(b, lane, profile);
+        if (space_.patch(b, 0).inPml()) stretchBatch(b, profile);
       forEachBoundarySide(space_, [&](std::size_t b, int lane, int side) {
+        const Condition &condition = medium_.conditionAt(mesh_, space_.patch(b, lane), side);
         // Nothing is left to absorb behind a PML, and the term would stand 135 degrees from its stiffness, beyond any smoother.
-        if (space_.patch(b, lane).pmlSides >> side & 1) return;
-        if (medium_.conditionAt(mesh_, space_.patch(b, lane), side) == MAT_SHIFTTG_ABSORBING) sampleSide(b, lane, side, profile);
+        if (condition.type == MAT_SHIFTTG_ABSORBING && !endsPml(mesh_, space_.patch(b, lane), side))
+          sampleSide(b, lane, side, condition.impedance.value_or(1), profile);
       });
     });
     WaveResolution &resolution = result_.resolution;
@@ -61,18 +60,13 @@ public:
 private:
   void allocate()
   {
-    std::size_t points = 0, metric = 0;
+    std::size_t points = 0;
     for (std::size_t b = 0; b < space_.batchCount(); ++b) {
-      const Metric kind = space_.topology().batches()[b].metric;
-      const std::size_t count = product(space_.points(b));
-      result_.batches.push_back({kind, points, count * lanes, metric, false, {}});
-      points += count * lanes;
-      metric += lanes * (kind == Metric::Multilinear ? count * components_
-                         : kind == Metric::Stretched ? product(space_.cells(b)) * 2 * dim_
-                                                     : components_);
+      result_.batches.push_back({Metric::Rectangular, points, product(space_.points(b)) * lanes, false, true, {}});
+      points += result_.batches.back().points;
     }
     result_.mass = Array<double>(points);
-    result_.metric = Array<double>(metric);
+    result_.metric.resize(space_.batchCount());
     if (medium_.hasDensity()) result_.buoyancy = Array<double>(points);
   }
 
@@ -88,15 +82,42 @@ private:
   void sampleBatch(std::size_t b)
   {
     const PointGrid &grid = grids_.of(b);
+    const bool distorted = space_.topology().batches()[b].shape == Shape::Distorted;
+    tensors_.resize(lanes * (distorted ? grid.byCell.size() : 1));
     for (int lane = 0; lane < lanes; ++lane) {
       const Patch &patch = space_.patch(b, lane);
       if (lane < space_.batch(b).used) {
         cells_.sample(patch, grid, samples_);
+        jacobians_ = distorted ? grid.cellJacobians(patch) : std::vector{grid.cellJacobian(patch, {})};
+        measureVolumes(patch, grid);
         noteResolution(patch, grid);
       }
-      storeGeometry(b, lane, grid);
+      gatherMetric(b, lane, grid);
       storeMedium(b, lane, grid);
     }
+    storeMetric(b);
+  }
+
+  void storeMetric(std::size_t b)
+  {
+    PackedMetric packed = packMetric(pointsOf(space_, b), tensors_);
+    result_.batches[b].kind = packed.kind;
+    result_.metric[b] = std::move(packed.values);
+  }
+
+  /// The most radians that a wave with k = 1 has along an axis of a cell.
+  [[nodiscard]] double lengthOfCells(const Patch &patch, const PointGrid &grid, int axis) const
+  {
+    if (samples_.anisotropy.empty() && !(patch.bend && mesh_.topography))
+      return patch.cellSize(dim_, axis) * patch.cells[axis] / grid.cells[axis];
+    // The mean in a cell, since the slope of a rough surface varies within it.
+    const BatchPoints points{dim_, product(grid.cells), grid.byCell.size() / product(grid.cells)};
+    std::vector<double> sums(points.cells);
+    for (std::size_t i = 0; i < grid.byCell.size(); ++i) {
+      const Point &edge = jacobians_[jacobians_.size() > 1 ? i : 0].columns[axis];
+      sums[grid.byCell[i] / points.perCell] += samples_.anisotropy.empty() ? norm(edge) : opticalLength(dim_, samples_.anisotropy[i], edge);
+    }
+    return *std::max_element(sums.begin(), sums.end()) / static_cast<double>(points.perCell);
   }
 
   void noteResolution(const Patch &patch, const PointGrid &grid)
@@ -106,32 +127,50 @@ private:
     resolution.kmin = std::min(resolution.kmin, least);
     resolution.kmax = std::max(resolution.kmax, most);
     for (int axis = 0; axis < dim_; ++axis) {
-      const double phase = most * patch.cellSize(dim_, axis) * patch.cells[axis] / grid.cells[axis];
+      const double phase = most * lengthOfCells(patch, grid, axis);
       resolution.phase[axis] = std::max(resolution.phase[axis], phase);
       if (!mesh_.graded()) continue;
       double &ofZone = resolution.zonePhases[axis][patch.zone[axis]];
       ofZone = std::max(ofZone, phase);
     }
     for (int side = 0; side < sidesOfBox; ++side)
-      if (patch.pmlSides >> side & 1) longestWave_[side] = std::min(longestWave_[side], least);
+      if ((patch.pmlSides >> side & 1) || patch.inPmlRegion) longestWave_[side] = std::min(longestWave_[side], least);
   }
 
-  void storeGeometry(std::size_t b, int lane, const PointGrid &grid)
+  void measureVolumes(const Patch &patch, const PointGrid &grid)
   {
-    const BatchStorage &batch = result_.batches[b];
-    double *metric = &result_.metric[batch.firstMetric + lane];
     volumes_.clear();
-    forEach(batch.kind == Metric::Multilinear ? grid.extent : Extent{1, 1, 1}, [&](const Extent &index) {
-      const Jacobian jacobian = grid.cellJacobian(space_.patch(b, lane), index);
-      const auto tensor = jacobian.metric(dim_);
-      const std::size_t at = static_cast<std::size_t>(grid.byCell[volumes_.size()]) * components_;
-      for (int c = 0; c < components_; ++c) metric[(at + c) * lanes] = tensor[c];
-      if (volumes_.empty()) largestRow_ = std::max(largestRow_, (tensor[0] + tensor[1]) * samples_.buoyancyAt(0));
-      volumes_.push_back(jacobian.determinant());
-      if (!(volumes_.back() > 0))
-        fail(PETSC_ERR_ARG_WRONG, "The cell at ", describe(dim_, space_.patch(b, lane).position(dim_, grid.reference(index))),
-             " is inverted");
+    forEach(jacobians_.size() > 1 ? grid.extent : Extent{1, 1, 1}, [&](const Extent &index) {
+      if (volumes_.emplace_back(jacobians_[volumes_.size()].determinant()) > 0) return;
+      fail(PETSC_ERR_ARG_WRONG, "The cell at ", describe(dim_, patch.position(dim_, grid.reference(index))), " is inverted",
+           mesh_.topography ? ": the topography is too steep for cells of this size"
+           : patch.bend     ? " by its curved sides; in Gmsh, set Mesh.HighOrderOptimize = 2"
+                            : "");
     });
+  }
+
+  /// G of theory (1.2), with the phase of a complex density.
+  void gatherMetric(std::size_t b, int lane, const PointGrid &grid)
+  {
+    const bool geometric = samples_.anisotropy.empty() && !samples_.hasComplexDensity();
+    result_.batches[b].geometric &= geometric;
+    if (!geometric && tensors_.size() == lanes) {
+      tensors_.resize(lanes * grid.byCell.size());
+      for (std::size_t i = lanes; i < tensors_.size(); ++i) tensors_[i] = tensors_[i - lanes];
+    }
+    Tensor tensor{}, before{};
+    for (std::size_t i = 0; i < tensors_.size() / lanes; ++i) {
+      const bool moved = i < jacobians_.size();
+      const Jacobian &jacobian = jacobians_[moved ? i : 0];
+      if (geometric && moved) std::copy_n(jacobian.metric(dim_).begin(), tensor.size(), tensor.begin());
+      else if (!geometric) {
+        const Scalar buoyancy = samples_.buoyancyAt(i);
+        const Tensor own = scaled(buoyancy.imag() == 0 ? 1 : buoyancy / std::abs(buoyancy), samples_.anisotropyAt(dim_, i));
+        if (moved || own != before) tensor = pulledBack(dim_, jacobian.columns, before = own);
+      }
+      tensors_[static_cast<std::size_t>(grid.byCell[i]) * lanes + lane] = tensor;
+    }
+    largestRow_ = std::max(largestRow_, std::abs((tensors_[lane][0] + tensors_[lane][1]) * samples_.buoyancyAt(0)));
   }
 
   void storeMedium(std::size_t b, int lane, const PointGrid &grid)
@@ -145,47 +184,70 @@ private:
       Scalar value = k * k;
       if (const double volume = finest * volumes_[i * varies]; shift_)
         value += shift_(k.real(), dim_ == 2 ? std::sqrt(volume) : std::cbrt(volume));
-      value *= volumes_[i * varies] * samples_.buoyancyAt(i);
+      value *= volumes_[i * varies];
+      if (!samples_.buoyancy.empty()) value *= samples_.buoyancy[i];
       const std::size_t at = static_cast<std::size_t>(grid.byCell[i]) * lanes;
       mass[at] = value.real();
       if (value.imag() != 0) imaginaryMass(b)[at + lane] = value.imag();
     }
-    for (std::size_t i = 0; i < samples_.buoyancy.size(); ++i)
-      result_.buoyancy[first + grid.byCell[i] * lanes] = samples_.buoyancyAt(i);
+    for (std::size_t i = 0; i < samples_.buoyancy.size(); ++i) {
+      const Scalar value = samples_.buoyancy[i];
+      result_.buoyancy[first + grid.byCell[i] * lanes] = value.imag() == 0 ? value.real() : std::abs(value);
+    }
   }
 
-  using Stretches = std::array<std::vector<Scalar>, 3>;
-  [[nodiscard]] Stretches stretchesOf(std::size_t b, int lane, const PmlProfile &profile) const
+  void scaleMass(std::size_t b, std::size_t first, std::size_t count, int lane, Scalar factor)
   {
-    Stretches stretches{{{1.0}, {1.0}, {1.0}}};
-    for (int axis = 0; axis < dim_; ++axis) stretches[axis] = profile.stretch(space_.patch(b, lane), axis, space_.cells(b)[axis]);
-    return stretches;
+    double *real = &result_.mass[result_.batches[b].firstPoint + lane], *imaginary = imaginaryMass(b) + lane;
+    for (std::size_t at = first * lanes; at < (first + count) * lanes; at += lanes) {
+      const Scalar value = factor * Scalar(real[at], imaginary[at]);
+      real[at] = value.real(), imaginary[at] = value.imag();
+    }
   }
 
-  void stretchPatch(std::size_t b, int lane, const PmlProfile &profile)
+  /// Theory (13.4).
+  void stretchBatch(std::size_t b, const PmlProfile &profile)
   {
-    const Stretches s = stretchesOf(b, lane, profile);
-    const BatchStorage &batch = result_.batches[b];
-    const auto tensor = grids_.of(b).cellJacobian(space_.patch(b, lane), {}).metric(dim_);
-    const std::size_t perCell = product(cubeOf(dim_, space_.order() + 1));
-    double *metric = &result_.metric[batch.firstMetric + lane], *real = &result_.mass[batch.firstPoint + lane],
-           *imaginary = imaginaryMass(b) + lane;
-    forEach(space_.cells(b), [&](const Extent &cell) {
-      const Scalar volume = s[0][cell[0]] * s[1][cell[1]] * s[2][cell[2]];
-      for (int axis = 0; axis < dim_; ++axis, metric += 2 * lanes) {
-        const Scalar g = tensor[axis] * volume / (s[axis][cell[axis]] * s[axis][cell[axis]]);
-        metric[0] = g.real();
-        metric[lanes] = g.imag();
+    BatchStorage &batch = result_.batches[b];
+    batch.geometric = false;
+    if (batch.kind == Metric::Rectangular && mesh_.cartesian && !mesh_.topography) return stretchRectangles(b, profile);
+    const PointGrid &grid = grids_.of(b);
+    tensors_.resize(batch.points);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const std::vector<Triad<Scalar>> maps = profile.maps(space_.patch(b, lane), grid);
+      for (std::size_t i = 0; i < maps.size(); ++i) {
+        const std::size_t point = grid.byCell[i];
+        tensors_[point * lanes + lane] =
+            pulledBack(dim_, maps[i], metricAt(pointsOf(space_, b), batch.kind, result_.metric[b].data(), point, lane));
+        scaleMass(b, point, 1, lane, determinant(maps[i]));
       }
-      for (std::size_t q = 0; q < perCell; ++q, real += lanes, imaginary += lanes) {
-        const Scalar value = volume * Scalar(*real, *imaginary);
-        *real = value.real();
-        *imaginary = value.imag();
-      }
-    });
+    }
+    storeMetric(b);
   }
 
-  void sampleSide(std::size_t b, int lane, int side, const PmlProfile &profile)
+  /// The same where G and S are diagonal, and the same throughout a cell.
+  void stretchRectangles(std::size_t b, const PmlProfile &profile)
+  {
+    const BatchPoints points = pointsOf(space_, b);
+    const Array<double> plain = std::exchange(result_.metric[b], Array<double>(points.cells * 2 * dim_ * lanes));
+    result_.batches[b].kind = Metric::Stretched;
+    for (int lane = 0; lane < lanes; ++lane) {
+      std::array<std::vector<Scalar>, 3> s{{{1.0}, {1.0}, {1.0}}};
+      for (int axis = 0; axis < dim_; ++axis) s[axis] = profile.stretch(space_.patch(b, lane), axis, space_.cells(b)[axis]);
+      double *metric = &result_.metric[b][lane];
+      forEach(space_.cells(b), [&, first = std::size_t{0}](const Extent &cell) mutable {
+        const Scalar volume = s[0][cell[0]] * s[1][cell[1]] * s[2][cell[2]];
+        for (int axis = 0; axis < dim_; ++axis, metric += 2 * lanes) {
+          const Scalar g = plain[axis * lanes + lane] * volume / (s[axis][cell[axis]] * s[axis][cell[axis]]);
+          metric[0] = g.real();
+          metric[lanes] = g.imag();
+        }
+        scaleMass(b, std::exchange(first, first + points.perCell), points.perCell, lane, volume);
+      });
+    }
+  }
+
+  void sampleSide(std::size_t b, int lane, int side, Scalar impedance, const PmlProfile &profile)
   {
     const PointGrid &grid = grids_.of(b, side);
     const Patch &patch = space_.patch(b, lane);
@@ -197,30 +259,39 @@ private:
     stored->laneMask |= 1U << lane;
     patch.positions(dim_, grid.lines, points_);
     medium_.sample(mesh_, patch, points_, samples_);
-    const Stretches s = stretchesOf(b, lane, profile);
-    const bool flat = result_.batches[b].kind != Metric::Multilinear;
-    const double flatArea = norm(grid.areaNormal(patch, side, {}));
-    forEach(grid.extent, [&, i = std::size_t{0}](const Extent &index) mutable {
-      Scalar value = Scalar(0, -1) * samples_.wavenumber[i] * samples_.buoyancyAt(i) *
-                     (flat ? flatArea : norm(grid.areaNormal(patch, side, index)));
-      for (int axis = 0; axis < dim_ && patch.pmlSides; ++axis)
-        if (axis != side / 2) value *= s[axis][index[axis] / (space_.order() + 1)];
+    const int across = side / 2;
+    jacobians_ = space_.topology().batches()[b].shape == Shape::Distorted ? grid.cellJacobians(patch)
+                                                                         : std::vector{grid.cellJacobian(patch, {})};
+    const std::vector<Triad<Scalar>> maps = patch.inPml() ? profile.maps(patch, grid) : std::vector<Triad<Scalar>>();
+    const Scalar factor = Scalar(0, -1) / impedance;
+    for (std::size_t i = 0; i < samples_.wavenumber.size(); ++i) {
+      const Jacobian &jacobian = jacobians_[i < jacobians_.size() ? i : 0];
+      Scalar area = samples_.anisotropy.empty() ? norm(jacobian.cofactor(across))
+                                                : std::sqrt(quadraticForm(dim_, samples_.anisotropy[i], jacobian.cofactor(across)));
+      if (!maps.empty()) { // the stretched side's own normal is a combination of the cell's
+        const Tensor metric = pulledBack(dim_, jacobian.columns, samples_.anisotropyAt(dim_, i));
+        const Triad<Scalar> rows = adjugate(maps[i]);
+        area *= rows[across][across] * std::sqrt(congruent(dim_, rows, metric)[across] / (rows[across][across] * rows[across][across] * metric[across]));
+      }
+      const Scalar value = factor * samples_.wavenumber[i] * samples_.buoyancyAt(i) * area;
       stored->real[i * lanes + lane] = value.real();
-      stored->imaginary[i++ * lanes + lane] = value.imag();
-    });
+      stored->imaginary[i * lanes + lane] = value.imag();
+    }
   }
 
   const Space &space_;
   const PatchMesh &mesh_;
   const Medium &medium_;
   const PointShift &shift_;
-  int dim_, components_;
+  int dim_;
   PointGrids grids_;
   CellSampler cells_;
   Coefficients<double> &result_;
   std::array<double, sidesOfBox> longestWave_{};
   double largestRow_ = 0;
   std::vector<double> points_, volumes_;
+  std::vector<Jacobian> jacobians_; ///< at a patch's points, or just one
+  std::vector<Tensor> tensors_;     ///< for packMetric()
   MediumSamples samples_;
 };
 
@@ -236,7 +307,7 @@ Array<float> narrowed(const Array<double> &values)
 std::vector<std::int32_t> dirichletNodes(const std::shared_ptr<const Space> &space, const Medium &medium)
 {
   return boundaryNodes(space, [&](const Patch &patch, int side) {
-    return medium.conditionAt(space->topology().mesh(), patch, side) == MAT_SHIFTTG_DIRICHLET;
+    return medium.conditionAt(space->topology().mesh(), patch, side).type == MAT_SHIFTTG_DIRICHLET;
   });
 }
 
@@ -262,10 +333,11 @@ std::shared_ptr<const Coefficients<float>> inPrecision(const std::shared_ptr<con
                          narrowed(from.mass),
                          Array<float>(from.imaginaryMass.size()),
                          narrowed(from.buoyancy),
-                         narrowed(from.metric),
+                         {},
                          from.dirichletNodes,
                          from.dirichletDiagonal,
                          from.resolution};
+  for (const Array<double> &metric : from.metric) to.metric.push_back(narrowed(metric));
   for (const BatchStorage &batch : from.batches)
     if (batch.lossy) std::copy_n(&from.imaginaryMass[batch.firstPoint], batch.points, &to.imaginaryMass[batch.firstPoint]);
   return std::make_shared<const Coefficients<float>>(std::move(to));

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "matrixfree/medium.hpp"
+#include "matrixfree/metric.hpp"
 #include "mesh/space.hpp"
 #include "support/array.hpp"
 
 namespace shifttg
 {
 
-/// The coefficient -i k |J| / rho on one side of a batch, as [point][lanes] with the first axis fastest.
+/// The coefficient -i k |J| / (rho Z) on one side of a batch, as [point][lanes] with the first axis fastest.
 struct AbsorbingSide {
   int side;
   unsigned laneMask; ///< the lanes whose patch absorbs there; the others hold 0
@@ -18,8 +19,9 @@ struct AbsorbingSide {
 /// Where a batch's values lie in the arrays of Coefficients.
 struct BatchStorage {
   kernels::Metric kind;
-  std::size_t firstPoint, points, firstMetric;
-  bool lossy = false; ///< its mass has an imaginary part
+  std::size_t firstPoint, points;
+  bool lossy = false;     ///< its mass has an imaginary part
+  bool geometric = true;  ///< G is that of its cells' shape alone
   std::vector<AbsorbingSide> absorbing;
 };
 
@@ -41,7 +43,9 @@ template <class Real>
 struct Coefficients {
   std::vector<BatchStorage> batches;
   /// Only lossy batches touch their part of imaginaryMass, so the rest takes no memory.
-  Array<Real> mass, imaginaryMass, buoyancy, metric;
+  Array<Real> mass, imaginaryMass;
+  Array<Real> buoyancy;            ///< the modulus; G has the phase
+  std::vector<Array<Real>> metric; ///< of each batch
   std::vector<std::int32_t> dirichletNodes; ///< owned skeleton nodes
   double dirichletDiagonal = 1;             ///< as large as the other rows, so that residual norms weigh all alike
   WaveResolution resolution;
@@ -49,11 +53,16 @@ struct Coefficients {
   [[nodiscard]] kernels::BatchCoefficients<Real> of(std::size_t b) const
   {
     const BatchStorage &batch = batches[b];
-    return {batch.kind, metric.data() + batch.firstMetric, mass.data() + batch.firstPoint,
+    return {batch.kind, metric[b].data(), mass.data() + batch.firstPoint,
             batch.lossy ? imaginaryMass.data() + batch.firstPoint : nullptr,
             buoyancy.empty() ? nullptr : buoyancy.data() + batch.firstPoint};
   }
 };
+
+inline BatchPoints pointsOf(const Space &space, std::size_t b)
+{
+  return {space.dim(), product(space.cells(b)), product(cubeOf(space.dim(), space.order() + 1))};
+}
 
 /// What to add to k^2, given Re k and the size of the finest level's cells there.
 using PointShift = std::function<Scalar(double k, double cellSize)>;

@@ -53,12 +53,6 @@ PetscErrorCode refuseChange(Mat A, Arguments...)
   });
 }
 
-template <class Function>
-void setShellOperation(Mat A, MatOperation operation, Function *function)
-{
-  check(MatShellSetOperation(A, operation, reinterpret_cast<compat::ShellOperation>(reinterpret_cast<void (*)()>(function))));
-}
-
 std::shared_ptr<const Space> finestSpace(std::shared_ptr<const Topology> topology, FiniteElement element)
 {
   return std::make_shared<const Space>(std::move(topology), element,
@@ -133,15 +127,6 @@ OwnedMat createShell(PatchMesh mesh, int order)
   check(MatSetOption(A, MAT_SYMMETRIC, PETSC_TRUE));
   check(MatSetOption(A, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   return A;
-}
-
-void requireName(const std::vector<std::string> &names, const char *name, const char *kind)
-{
-  if (name && std::find(names.begin(), names.end(), name) != names.end()) return;
-  std::string known;
-  for (const std::string &other : names) known += text(known.empty() ? "" : ", ", other);
-  fail(PETSC_ERR_ARG_WRONG, "The mesh has no ", kind, " named \"", name ? name : "", "\"; it has ",
-       known.empty() ? "none with a name" : known);
 }
 
 void requireLayout(const Space &space, Vec vector)

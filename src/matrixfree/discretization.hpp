@@ -36,11 +36,14 @@ Discretization *findDiscretization(Mat A);
 /// The same, or an error.
 Discretization &discretizationOf(Mat A);
 
+template <class Function>
+void setShellOperation(Mat A, MatOperation operation, Function *function)
+{
+  check(MatShellSetOperation(A, operation, reinterpret_cast<compat::ShellOperation>(reinterpret_cast<void (*)()>(function))));
+}
+
 /// A new MatShell on a mesh. Collective.
 OwnedMat createShell(PatchMesh mesh, int order);
-
-/// Fails, listing the names that there are, unless `name` is one of them.
-void requireName(const std::vector<std::string> &names, const char *name, const char *kind);
 
 /// Fails on all ranks unless the vector has the operator's layout.
 void requireLayout(const Space &space, Vec vector);

@@ -131,7 +131,8 @@ void describeUnknowns(const Space &coarse, CooMatrix &matrix)
   matrix.eliminationKeys = eliminationKeys(coarse);
   matrix.dim = coarse.dim();
   matrix.positions.resize(coarse.dim() * coarse.localSize());
-  positionsOfUnknowns(coarse, matrix.positions.data());
+  // Sweeps and dissection want the lattice of the flat box.
+  positionsOfUnknowns(coarse, matrix.positions.data(), coarse.topology().mesh().topography ? Bends::Ignored : Bends::Followed);
 }
 
 template <class Real>
@@ -192,9 +193,10 @@ ProblemSize sizeOf(Discretization &discretization)
   const PatchMesh &mesh = space.topology().mesh();
   const auto unknowns = static_cast<double>(space.globalSize());
   ProblemSize size{mesh.dim, unknowns, unknowns * std::pow(space.order() + 2, mesh.dim)};
-  const bool general = !coefficients.buoyancy.empty() || !mesh.cartesian;
-  for (std::size_t b = 0; b < space.batchCount(); ++b)
-    size.points += (general ? tuned::generalPointFactor : 1) * static_cast<double>(product(space.points(b)) * kernels::lanes);
+  for (const BatchStorage &batch : coefficients.batches) {
+    const bool general = !coefficients.buoyancy.empty() || !mesh.cartesian || batch.kind > kernels::Metric::Stretched;
+    size.points += (general ? tuned::generalPointFactor : 1) * static_cast<double>(batch.points);
+  }
   size.points = allReduce(space.comm(), size.points, MPI_SUM);
   size.cartesian = mesh.cartesian;
   for (int axis = 0; axis < mesh.dim; ++axis)

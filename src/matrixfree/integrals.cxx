@@ -138,9 +138,10 @@ void TermSource::metric(std::size_t b, const std::function<void(int, int, const 
   const kernels::BatchCoefficients<double> stored = coefficients_.of(b);
   const std::vector<std::int32_t> &byCell = grids_.of(b).byCell;
   const int dim = space_.dim();
-  const bool stretched = stored.kind == Metric::Stretched, multilinear = stored.kind == Metric::Multilinear;
+  const bool stretched = stored.kind == Metric::Stretched, multilinear = stored.kind >= Metric::Multilinear;
+  const int parts = stretched || stored.kind == Metric::Complex ? 2 : 1;
   const std::size_t cells = product(space_.cells(b)), perCell = byCell.size() / cells,
-                    stride = stretched ? 2 * dim : dim * (dim + 1) / 2;
+                    stride = parts * (stretched ? dim : tensorSize(dim));
   const Variation variation = multilinear || stored.buoyancy ? Variation::PerPoint
                               : stretched                    ? Variation::PerCell
                                                              : Variation::PerPatch;
@@ -155,12 +156,9 @@ void TermSource::metric(std::size_t b, const std::function<void(int, int, const 
     }
     visit(a, c, grid_.data(), variation, scale);
   };
-  for (int a = 0; a < dim; ++a) {
-    component(a, a, stretched ? 2 * a : a, 1);
-    if (stretched) component(a, a, 2 * a + 1, {0, 1});
-    for (int c = a + 1; c < dim && (multilinear || stored.kind == Metric::Affine); ++c)
-      component(a, c, tensorEntry(dim, a, c), 1);
-  }
+  for (int a = 0; a < dim; ++a)
+    for (int c = a; c < (multilinear || stored.kind == Metric::Affine ? dim : a + 1); ++c)
+      for (int part = 0; part < parts; ++part) component(a, c, parts * tensorEntry(dim, a, c) + part, part ? Scalar(0, 1) : 1);
 }
 
 void TermSource::boundary(std::size_t b, const Visit &visit) const

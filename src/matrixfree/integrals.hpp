@@ -76,7 +76,7 @@ public:
   }
 
   void mass(std::size_t b, const Visit &visit);
-  /// 1 / rho, unless it is 1. It is no term of A.
+  /// The modulus of 1 / rho, unless it is 1. It is no term of A.
   void buoyancy(std::size_t b, const Visit &visit);
   /// Calls visit(a, c, grid, variation, scale) for the real and any imaginary part of each component of G / rho, with a <= c.
   void metric(std::size_t b, const std::function<void(int, int, const double *, Variation, Scalar)> &visit);

@@ -1,6 +1,8 @@
 #include "matrixfree/locator.hpp"
 
-#include "support/basis.hpp"
+#include "mesh/topography.hpp"
+#include "method/tuning/meshes.hpp"
+#include "support/mpi.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -20,9 +22,12 @@ Locator::Locator(std::shared_ptr<const Space> space) : space_(std::move(space))
   const int dim = space_->dim();
   for (std::size_t b = 0; b < space_->batchCount(); ++b)
     for (int lane = 0; lane < space_->batch(b).used; ++lane) {
-      if (space_->patch(b, lane).pmlSides) continue;
-      Bounds box = space_->patch(b, lane).bounds(dim);
-      const double margin = locationSlack * box.longestSide();
+      const Patch &patch = space_->patch(b, lane);
+      if (patch.inPml()) continue;
+      Bounds box = patch.bounds(dim);
+      const PatchMesh &mesh = space_->topology().mesh();
+      if (mesh.topography && patch.boundary[2 * dim - 2] != noGroup) box.include(patch.corners[0]);
+      const double margin = (patch.bend || mesh.topography ? tuned::curvedSlack : locationSlack) * box.longestSide();
       for (int axis = 0; axis < 3; ++axis) box.lower[axis] -= margin, box.upper[axis] += margin;
       bounds_.include(box.lower);
       bounds_.include(box.upper);
@@ -64,22 +69,51 @@ std::optional<Location> Locator::find(const Point &point)
   return std::nullopt;
 }
 
-void Locator::forEachBasisFunction(const Location &location, const std::function<void(std::size_t, double)> &visit) const
+std::optional<Location> Locator::findNear(const Point &point) const
 {
-  const int order = space_->order();
-  const Extent cells = space_->cells(location.batch);
-  Extent first{};
-  std::array<std::array<double, maxOrder + 1>, 3> values{{{1}, {1}, {1}}};
-  for (int axis = 0; axis < space_->dim(); ++axis) {
-    const double position = location.reference[axis] * cells[axis];
-    const int cell = std::min(static_cast<int>(position), cells[axis] - 1);
-    first[axis] = cell * order;
-    for (int i = 0; i <= order; ++i) values[axis][i] = Lagrange::ofOrder(order).value(i, position - cell);
+  if (!bounds_.contains(point)) return std::nullopt;
+  const int dim = space_->dim(), down = dim - 1;
+  const Topography *topography = space_->topology().mesh().topography.get();
+  std::optional<Location> nearest;
+  double least = HUGE_VAL;
+  for (const std::size_t c : members_[flatIndex(bucketOf(point), buckets_)]) {
+    const auto &[batch, lane, bounds] = candidates_[c];
+    const Patch &patch = space_->patch(batch, lane);
+    if (!bounds.contains(point) || (topography ? patch.boundary[2 * down] == noGroup : !patch.bend)) continue;
+    const Point reference = patch.nearestReference(dim, point);
+    Point miss = point - patch.position(dim, reference);
+    double slack = tuned::curvedSlack * bounds.longestSide();
+    if (topography) { // its own surface counts, not the mesh's
+      slack = tuned::curvedSlack * patch.cellSize(dim, down);
+      if (std::exchange(miss[down], 0) > 0 || norm(miss) > locationSlack * bounds.longestSide()) continue;
+      miss[down] = std::max(topography->depthAt(point) - point[down], 0.0);
+    }
+    if (norm(miss) < std::min(slack, least)) least = norm(miss), nearest = Location{batch, lane, reference};
   }
-  forEach(cubeOf(space_->dim(), order + 1), [&](const Extent &offset) {
-    visit(space_->localNumber(location.batch, location.lane, gridOf(3, [&](int axis) { return first[axis] + offset[axis]; })),
-          values[0][offset[0]] * values[1][offset[1]] * values[2][offset[2]]);
-  });
+  return nearest;
+}
+
+Placement Locator::place(const std::vector<Point> &points, const std::vector<Point> &directions)
+{
+  const PatchMesh &mesh = space_->topology().mesh();
+  const int rank = rankOf(mesh.comm), ranks = rankCount(mesh.comm), nobody = 3 * ranks;
+  Point inside{}; // a point on no face
+  for (int axis = 0; axis < mesh.dim; ++axis) inside[axis] = mesh.domain.lower[axis] + mesh.domain.side(axis) * M_LN2;
+  std::vector<std::optional<Location>> locations(points.size());
+  std::vector<int> claims(points.size(), nobody);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::optional<Location> &location = locations[i];
+    if (!directions.empty() && directions[i] != Point{} && (location = find(points[i] + 1e-7 * (inside - points[i])))) claims[i] = rank;
+    else if ((location = find(points[i]))) claims[i] = ranks + rank;
+    else if ((location = findNear(points[i]))) claims[i] = 2 * ranks + rank;
+  }
+  allReduce(mesh.comm, claims.data(), claims.size(), MPI_MIN);
+  Placement placement;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    placement.inside.push_back(claims[i] < nobody);
+    if (const std::optional<Location> &location = locations[i]; location && claims[i] % ranks == rank) placement.own.emplace_back(i, *location);
+  }
+  return placement;
 }
 
 } // namespace shifttg

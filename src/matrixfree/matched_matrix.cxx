@@ -18,7 +18,7 @@ class MatchedAssembler
 {
 public:
   MatchedAssembler(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse, RatioBeside ratioBeside)
-      : fine_(fine), coarse_(coarse), dim_(fine.dim()), corners_(1 << dim_), terms_(fine, coefficients),
+      : fine_(fine), coarse_(coarse), coefficients_(coefficients), dim_(fine.dim()), corners_(1 << dim_), grids_(fine), terms_(fine, coefficients),
         integrator_(fine, 1, [this](std::size_t) { return cells_; }), ratioBeside_(std::move(ratioBeside))
   {
     for (std::size_t j = 0; j < CellStencil().weights.size(); ++j) {
@@ -41,7 +41,7 @@ public:
     // Across a graded PML, one cell like those of the domain is matched first. These factors take the stretch out of it.
     Point ratio{1, 1, 1};
     volumeFactor_ = 1;
-    acrossFactors_.fill(1);
+    acrossFactors_.fill(1), skewFactors_.fill(1);
     for (int axis = 0; axis < dim_; ++axis) {
       ratio[axis] = chained(axis) ? ratioBeside_(patch, axis) : static_cast<double>(fine_.cells(b)[axis]) / cells_[axis];
       if (!chained(axis)) continue;
@@ -50,8 +50,10 @@ public:
       for (const double length : pml.lengths) lengths += length, inverses += 1 / length;
       volumeFactor_ *= ratio[axis] / (pml.turn * lengths);
       acrossFactors_[axis] = pml.turn * pml.turn * lengths / inverses;
+      skewFactors_[axis] = pml.turn * lengths / static_cast<double>(pml.cells());
     }
-    multilinear_ = fine_.topology().batches()[b].metric == kernels::Metric::Multilinear;
+    // The cells under a topography are nearly parallelepipeds.
+    multilinear_ = fine_.topology().batches()[b].shape == Shape::Distorted && !fine_.topology().mesh().cartesian;
     gatherMeans(b, ratio, pairs);
     for (int axis = 0; axis < dim_; ++axis)
       if (chained(axis)) evenOutMass(axis, pairs);
@@ -104,7 +106,10 @@ private:
     std::vector<Scalar> unfolded(pairs.size() / 4 * entries);
     forEachLine(axis, [&](std::size_t outer, std::size_t inner, std::size_t stride) {
       const Scalar *cell = &pairs[4 * outer * stride + inner];
-      const Scalar along = 2.0 * (cell[0] + cell[stride]), across = tuned::chainBlend * along - cell[stride];
+      const Scalar along = cell[0] + cell[stride] + cell[2 * stride] + cell[3 * stride];
+      const Scalar across = tuned::chainBlend * along - (cell[stride] + cell[2 * stride]) / 2.0;
+      // A skew term has one derivative across, and so does not depend on the size of a cell.
+      const Scalar ofEnds = (cell[3 * stride] - cell[0]) / 2.0, between = (cell[2 * stride] - cell[stride]) / 2.0;
       const auto entry = [&](std::size_t outwards) -> Scalar & {
         return unfolded[(outer * entries + (end ? outwards : entries - 1 - outwards)) * stride + inner];
       };
@@ -114,6 +119,11 @@ private:
         entry(3 * j) += spring;
         entry(3 * j + 1) = entry(3 * j + 2) = -spring;
         entry(3 * j + 3) += spring;
+      }
+      for (std::size_t j = 0; j < springs && (ofEnds != 0.0 || between != 0.0); ++j) {
+        const double sign = end ? 1 : -1;
+        entry(3 * j) -= sign * ofEnds, entry(3 * j + 1) -= sign * between;
+        entry(3 * j + 2) += sign * between, entry(3 * j + 3) += sign * ofEnds;
       }
     });
     pairExtent_[axis] = static_cast<int>(entries);
@@ -136,21 +146,57 @@ private:
       const double *sums = integrator_.integrate(b, term, Entries::Cells);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].mass -= term.scale * sums[i];
     });
-    if (multilinear_) return gatherBuoyancy(b, ratio);
+    if (multilinear_) return coefficients_.batches[b].geometric ? gatherBuoyancy(b, ratio) : gatherTensors(b, ratio);
     terms_.metric(b, [&](int a, int c, const double *grid, Variation variation, Scalar scale) {
       const double *sums = integrator_.integrate(b, {grid, variation, 1, {}}, Entries::Cells);
-      const Scalar factor = scale * volumeFactor_ * acrossFactors_[a] / (ratio[a] * ratio[c]);
+      const Scalar factor = scale * volumeFactor_ * (a == c ? acrossFactors_[a] : skewFactors_[a] * skewFactors_[c]) / (ratio[a] * ratio[c]);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[tensorEntry(dim_, a, c)] += factor * sums[i];
     });
   }
 
+  /// The mean medium of distorted cells, in space's own axes.
   void gatherBuoyancy(std::size_t b, const Point &ratio)
   {
-    buoyancy_.assign(means_.size(), 1);
+    for (CellMeans &means : means_) means.metric = isotropic(dim_, 1);
     terms_.buoyancy(b, [&](const Term &term) {
       const double *sums = integrator_.integrate(b, term, Entries::Cells);
-      for (std::size_t i = 0; i < means_.size(); ++i) buoyancy_[i] = sums[i] / (ratio[0] * ratio[1] * ratio[2]);
+      for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric = isotropic(dim_, sums[i] / (ratio[0] * ratio[1] * ratio[2]));
     });
+  }
+
+  /// The same where it is a tensor.
+  void gatherTensors(std::size_t b, const Point &ratio)
+  {
+    const PointGrid &grid = grids_.of(b);
+    const kernels::BatchCoefficients<double> stored = coefficients_.of(b);
+    std::array<std::vector<Scalar>, 6> components;
+    components.fill(std::vector<Scalar>(grid.byCell.size() * lanes));
+    for (int lane = 0; lane < fine_.batch(b).used; ++lane) {
+      const std::vector<Jacobian> jacobians = grid.cellJacobians(fine_.patch(b, lane));
+      for (std::size_t i = 0; i < jacobians.size(); ++i) {
+        const std::size_t point = grid.byCell[i];
+        const Tensor tensor =
+            congruent(dim_, transposed(jacobians[i].columns), metricAt(pointsOf(fine_, b), stored.kind, stored.metric, point, lane));
+        const double factor = (stored.buoyancy ? stored.buoyancy[point * lanes + lane] : 1) / jacobians[i].determinant();
+        for (int c = 0; c < tensorSize(dim_); ++c) components[c][i * lanes + lane] = factor * tensor[c];
+      }
+    }
+    for (int c = 0; c < tensorSize(dim_); ++c) {
+      const Term term = Term::mass(reinterpret_cast<const double *>(components[c].data()), 1);
+      const auto *sums = reinterpret_cast<const Scalar *>(integrator_.integrate(b, term, Entries::Cells, 2));
+      for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[c] = sums[i] / (ratio[0] * ratio[1] * ratio[2]);
+    }
+  }
+
+  [[nodiscard]] MultilinearMap cornersOf(const Patch &patch, const Extent &cell) const
+  {
+    MultilinearMap own;
+    for (int corner = 0; corner < corners_; ++corner) {
+      Point reference{};
+      for (int axis = 0; axis < dim_; ++axis) reference[axis] = static_cast<double>(cell[axis] + (corner >> axis & 1)) / cells_[axis];
+      own.corners[corner] = patch.position(dim_, reference);
+    }
+    return own;
   }
 
   void addCells(std::size_t b, CellMatcher &matcher, std::vector<Scalar> &pairs)
@@ -164,10 +210,8 @@ private:
       for (int lane = 0; lane < coarse_.batch(b).used; ++lane) {
         const std::size_t at = flatIndex(cell, cells_) * lanes + lane;
         std::optional<StraightenedCell> straight;
-        if (multilinear_) {
-          straight.emplace(dim_, coarse_.patch(b, lane), cells_, cell);
-          for (std::size_t c = 0; c < means_[at].metric.size(); ++c) means_[at].metric[c] = buoyancy_[at] * straight->metric()[c];
-        }
+        if (multilinear_)
+          means_[at].metric = straight.emplace(dim_, cornersOf(coarse_.patch(b, lane), cell)).metric(means_[at].metric);
         const MatchedCell matched = matcher(means_[at]);
         absorption_[at] = matched.absorption;
         CornerMatrix upper;
@@ -205,18 +249,20 @@ private:
   }
 
   const Space &fine_, &coarse_;
+  const Coefficients<double> &coefficients_;
   int dim_, corners_;
+  PointGrids grids_;
   TermSource terms_;
   Integrator integrator_;
   RatioBeside ratioBeside_;
   std::map<Point, CellMatcher> matchers_;
   std::map<int, PmlChain> chains_; ///< by side
   Scalar volumeFactor_;
-  std::array<Scalar, 3> acrossFactors_;
+  std::array<Scalar, 3> acrossFactors_, skewFactors_;
   std::array<std::vector<std::pair<int, double>>, CellStencil::size> shapes_; ///< the upper triangle of each weight's cell matrix
   Extent cells_{}, pairExtent_{};
   std::vector<CellMeans> means_;
-  std::vector<double> absorption_, buoyancy_;
+  std::vector<double> absorption_;
   bool multilinear_ = false;
 };
 

@@ -26,6 +26,40 @@ void requireAll(int dim, const std::vector<double> &points, const std::vector<Sc
        " at ", describe(dim, toPoint(dim, &points[dim * (bad - values.begin())])), "; it must be ", rule);
 }
 
+bool isPositive(Scalar value) { return value.real() > 0 && value.imag() == 0; }
+
+/// Theory (13.6).
+void addLosses(const Medium &medium, int dim, const std::vector<double> &points, MediumSamples &samples)
+{
+  std::vector<Scalar> &k = samples.wavenumber, &losses = samples.losses;
+  if (medium.quality) {
+    medium.quality(points, losses);
+    requireAll(dim, points, losses, isPositive, "quality factor", "real and positive");
+    const Scalar logarithm = std::log(medium.frequencyRatio.value_or(1));
+    Scalar factor;
+    for (std::size_t i = 0; i < k.size(); k[i++] *= factor) {
+      if (i > 0 && losses[i] == losses[i - 1]) continue;
+      const double inverse = 1 / losses[i].real(), angle = medium.frequencyRatio ? std::atan(inverse) : 0;
+      factor = medium.frequencyRatio ? std::exp(-angle / M_PI * logarithm) * Scalar(1, std::tan(angle / 2)) : Scalar(1, inverse / 2);
+    }
+  }
+  if (!medium.attenuation) return;
+  medium.attenuation(points, losses);
+  for (std::size_t i = 0; i < k.size(); ++i) k[i] += Scalar(0, losses[i].real());
+}
+
+/// By Sylvester's criterion.
+void requireElliptic(int dim, const std::vector<double> &points, const std::vector<Tensor> &tensors)
+{
+  for (std::size_t i = 0; i < tensors.size(); ++i) {
+    const Triad<double> real = realMatrix(dim, tensors[i]);
+    const bool finite = std::all_of(tensors[i].begin(), tensors[i].end(), [](Scalar entry) { return std::isfinite(std::norm(entry)); });
+    if (!(finite && real[0][0] > 0 && real[0][0] * real[1][1] > real[0][1] * real[0][1] && determinant(real) > 0))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The anisotropy at ", describe(dim, toPoint(dim, &points[dim * i])),
+           " must be finite, with a positive definite real part");
+  }
+}
+
 } // namespace
 
 Field fieldOf(int dim, MatShiftTGFieldFn *callback, void *context)
@@ -35,6 +69,40 @@ Field fieldOf(int dim, MatShiftTGFieldFn *callback, void *context)
     values.resize(points.size() / dim);
     check(callback(dim, static_cast<PetscInt>(values.size()), points.data(), values.data(), context));
   };
+}
+
+TensorField tensorFieldOf(int dim, MatShiftTGTensorFn *callback, void *context)
+{
+  if (!callback) return {};
+  return [=](const std::vector<double> &points, std::vector<Tensor> &values) {
+    values.assign(points.size() / dim, {});
+    std::vector<Scalar> packed(values.size() * tensorSize(dim));
+    check(callback(dim, static_cast<PetscInt>(values.size()), points.data(), packed.data(), context));
+    for (std::size_t i = 0; i < values.size(); ++i) std::copy_n(&packed[i * tensorSize(dim)], tensorSize(dim), values[i].begin());
+  };
+}
+
+Field attenuationOf(int dim, MatShiftTGFieldFn *decibels, void *context, double centimetre)
+{
+  if (!decibels) return {};
+  if (!(centimetre > 0 && std::isfinite(centimetre)))
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "The length of a centimetre must be positive, not ", centimetre);
+  return [=, given = fieldOf(dim, decibels, context)](const std::vector<double> &points, std::vector<Scalar> &values) {
+    given(points, values);
+    const auto possible = [](Scalar value) { return value == 0.0 || (isPositive(value) && std::isfinite(value.real())); };
+    requireAll(dim, points, values, possible, "attenuation", "real, finite and not negative");
+    for (Scalar &value : values) value *= M_LN10 / 20 / centimetre;
+  };
+}
+
+std::optional<Scalar> frequencyRatioOf(Scalar frequency, double reference)
+{
+  if (reference == 0) return std::nullopt;
+  if (!(reference > 0 && std::isfinite(reference)))
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "The reference frequency must be positive, or 0 for none, not ", reference);
+  if (!(frequency.real() >= 0 && frequency.imag() >= 0 && std::isnormal(std::abs(frequency))))
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "The frequency must be finite and not 0, with neither part negative");
+  return frequency / reference;
 }
 
 Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Scalar *samples)
@@ -83,23 +151,26 @@ void requireBoundaryType(MatShiftTGBoundaryType type)
 
 bool Medium::hasDensity() const
 {
-  return density || std::any_of(materials.begin(), materials.end(), [](const auto &entry) { return entry.second.density != 1; });
+  return density || std::any_of(materials.begin(), materials.end(), [](const auto &entry) { return entry.second.density != 1.0; });
 }
 
-MatShiftTGBoundaryType Medium::conditionOf(const PatchMesh &mesh, int group) const
+const Condition &Medium::conditionOf(const PatchMesh &mesh, int group) const
 {
-  const MatShiftTGBoundaryType *own = lastInGroup(boundaries, mesh, group);
+  const Condition *own = lastInGroup(boundaries, mesh, group);
   return own ? *own : defaultBoundary;
 }
 
 void Medium::sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const
 {
   const int dim = mesh.dim;
-  if (patch.pmlSides)
+  for (std::size_t i = 0; i < points.size() && patch.inPmlRegion; i += dim)
+    std::copy_n(mesh.nearestInDomain(toPoint(dim, &points[i])).begin(), dim, &points[i]);
+  if (patch.pmlSides || patch.bend)
     for (std::size_t i = 0; i < points.size(); i += dim)
       for (int axis = 0; axis < dim; ++axis)
         points[i + axis] = std::clamp(points[i + axis], mesh.domain.lower[axis], mesh.domain.upper[axis]);
-  sampleAt(dim, points, samples, lastInGroup(materials, mesh, patch.region));
+  const Material *own = lastInGroup(materials, mesh, patch.region);
+  sampleAt(dim, points, samples, own ? own : lastInGroup(materials, mesh, patch.regionBeside));
 }
 
 void Medium::sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material) const
@@ -112,20 +183,18 @@ void Medium::sampleAt(int dim, const std::vector<double> &points, MediumSamples 
          "; set one with MatShiftTGSetWavenumber()");
   const auto possible = [](Scalar k) { return k.real() >= 0 && k.imag() >= 0 && k.real() + k.imag() < 1e150; };
   requireAll(dim, points, samples.wavenumber, possible, "wavenumber", "finite, with neither part negative");
-
-  const auto positive = [](Scalar value) { return value.real() > 0 && value.imag() == 0; };
-  if (quality) {
-    quality(points, samples.quality);
-    requireAll(dim, points, samples.quality, positive, "quality factor", "real and positive");
-    for (std::size_t i = 0; i < count; ++i) samples.wavenumber[i] *= Scalar(1, 0.5 / samples.quality[i].real());
-  }
+  addLosses(*this, dim, points, samples);
 
   if (density && !material) density(points, samples.buoyancy);
   else samples.buoyancy.assign(hasDensity() ? count : 0, material ? material->density : 1);
-  requireAll(
-      dim, points, samples.buoyancy, [&](Scalar rho) { return positive(rho) && std::isfinite(rho.real()); }, "density",
-      "real, finite and positive");
-  for (Scalar &value : samples.buoyancy) value = 1 / value.real();
+  const auto passive = [](Scalar rho) { return rho.real() > 0 && rho.imag() >= 0 && std::isfinite(rho.real() + rho.imag()); };
+  requireAll(dim, points, samples.buoyancy, passive, "density",
+             "finite and positive, and with the time factor exp(-i omega t) any imaginary part too");
+  for (Scalar &value : samples.buoyancy) value = value.imag() == 0 ? 1 / value.real() : 1.0 / value;
+
+  samples.anisotropy.clear();
+  if (anisotropy) anisotropy(points, samples.anisotropy);
+  requireElliptic(dim, points, samples.anisotropy);
 }
 
 } // namespace shifttg

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "mesh/patch.hpp"
-#include "support/array.hpp"
+#include "method/tuning/meshes.hpp"
+#include "support/tensor.hpp"
 
 #include <functional>
 #include <petscshifttg.h>
@@ -16,6 +17,12 @@ using Field = std::function<void(const std::vector<double> &points, std::vector<
 /// A user's callback as a Field, or an empty one for null.
 Field fieldOf(int dim, MatShiftTGFieldFn *callback, void *context);
 
+/// The same for tensors.
+using TensorField = std::function<void(const std::vector<double> &points, std::vector<Tensor> &values)>;
+TensorField tensorFieldOf(int dim, MatShiftTGTensorFn *callback, void *context);
+/// From a callback in dB/cm to the imaginary part of k, where a centimetre has this length.
+Field attenuationOf(int dim, MatShiftTGFieldFn *decibels, void *context, double centimetre);
+
 /// Multilinear interpolation between samples (last axis fastest) that span some bounds.
 Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Scalar *samples);
 
@@ -23,32 +30,52 @@ Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Sca
 Point detailOf(int dim, const PetscReal sizes[]);
 void requireBoundaryType(MatShiftTGBoundaryType type);
 
+/// From the C API, where 0 is none.
+std::optional<Scalar> frequencyRatioOf(Scalar frequency, double reference);
+
 struct Material {
-  Scalar wavenumber;
-  double density;
+  Scalar wavenumber, density;
+};
+
+struct Condition {
+  MatShiftTGBoundaryType type = MAT_SHIFTTG_ABSORBING;
+  std::optional<Scalar> impedance{}; ///< makes an absorbing boundary a wall
+
+  /// Whether it stands for more of the medium.
+  [[nodiscard]] bool open() const { return type == MAT_SHIFTTG_ABSORBING && !impedance; }
 };
 
 struct MediumSamples {
   std::vector<Scalar> wavenumber;
-  std::vector<Scalar> buoyancy; ///< 1 / rho, real; empty if the medium has no density
-  std::vector<Scalar> quality;
+  std::vector<Scalar> buoyancy;   ///< 1 / rho; empty if the medium has no density
+  std::vector<Tensor> anisotropy; ///< empty if there is none
+  std::vector<Scalar> losses;     ///< scratch
 
-  [[nodiscard]] double buoyancyAt(std::size_t i) const { return buoyancy.empty() ? 1 : buoyancy[i].real(); }
+  [[nodiscard]] Scalar buoyancyAt(std::size_t i) const { return buoyancy.empty() ? 1 : buoyancy[i]; }
+  [[nodiscard]] Tensor anisotropyAt(int dim, std::size_t i) const { return anisotropy.empty() ? isotropic(dim, 1) : anisotropy[i]; }
+  [[nodiscard]] bool hasComplexDensity() const
+  {
+    return std::any_of(buoyancy.begin(), buoyancy.end(), [](Scalar value) { return value.imag() != 0; });
+  }
 };
 
 struct Medium {
   Field wavenumber, quality, density;
+  Field attenuation; ///< added to Im k
+  TensorField anisotropy;
+  std::optional<Scalar> frequencyRatio;      ///< to the frequency at which a causal Q leaves the speed as it is
+  double leastBedding = tuned::leastBedding; ///< see addBeds()
   Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
   std::array<std::vector<double>, 3> cuts; ///< on a grid, the planes at which the fields have kinks or jumps, in rising order
   std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one
-  std::vector<std::pair<std::string, MatShiftTGBoundaryType>> boundaries;
-  MatShiftTGBoundaryType defaultBoundary = MAT_SHIFTTG_ABSORBING;
+  std::vector<std::pair<std::string, Condition>> boundaries;
+  Condition defaultBoundary;
 
   [[nodiscard]] bool hasDensity() const;
   /// The condition on a group of boundaries. On a box, that is a side's number.
-  [[nodiscard]] MatShiftTGBoundaryType conditionOf(const PatchMesh &mesh, int group) const;
+  [[nodiscard]] const Condition &conditionOf(const PatchMesh &mesh, int group) const;
   /// The condition on a side of a patch that is on the boundary.
-  [[nodiscard]] MatShiftTGBoundaryType conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const
+  [[nodiscard]] const Condition &conditionAt(const PatchMesh &mesh, const Patch &patch, int side) const
   {
     return conditionOf(mesh, patch.boundary[side]);
   }

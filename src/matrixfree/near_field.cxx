@@ -1,5 +1,6 @@
 #include "matrixfree/near_field.hpp"
 
+#include "mesh/topography.hpp"
 #include "method/heat_line.hpp"
 #include "method/tuning/accuracy.hpp"
 #include "support/mpi.hpp"
@@ -47,14 +48,46 @@ void addRefined(double from, double to, double source, double finest, double coa
   addRefined(middle, to, source, finest, coarsest, cells);
 }
 
+/// Points and directions in the coordinates of the flat box. Those outside the mesh are far away. Collective.
+Probes inFlatBox(Locator &locator, const Probes &probes)
+{
+  const Space &space = locator.space();
+  const int dim = space.dim();
+  const Placement placement = locator.place(probes.points, probes.directions);
+  Probes flat{std::vector<Point>(probes.points.size()), std::vector<Point>(probes.points.size())};
+  for (const auto &[i, location] : placement.own) {
+    const Patch &patch = space.patch(location.batch, location.lane);
+    flat.points[i] = patch.MultilinearMap::position(dim, location.reference);
+    const Jacobian edges = patch.jacobian(dim, location.reference);
+    for (int a = 0; a < dim; ++a)
+      flat.directions[i][a] = patch.cellSize(dim, a) * patch.cells[a] * dot(edges.cofactor(a), probes.direction(i)) / edges.determinant();
+  }
+  for (std::vector<Point> *list : {&flat.points, &flat.directions})
+    allReduce(space.comm(), reinterpret_cast<double *>(list->data()), 3 * list->size(), MPI_SUM);
+  for (std::size_t i = 0; i < flat.points.size(); ++i)
+    if (!placement.inside[i]) flat.points[i][0] = HUGE_VAL;
+  return flat;
+}
+
+/// A derivative as a sum over the axes, or with no direction just the value: the axis of each term, and its weight.
+std::vector<std::pair<int, double>> termsOf(const Point &direction)
+{
+  std::vector<std::pair<int, double>> terms;
+  for (int axis = 0; axis < 3; ++axis)
+    if (direction[axis] != 0) terms.emplace_back(axis, direction[axis]);
+  return terms.empty() ? decltype(terms){{-1, 1}} : terms;
+}
+
+/// It works in the flat box, with each axis scaled so that the medium at the source is as fast along it as along the others.
 class NearField
 {
 public:
-  NearField(Discretization &discretization, const Point &source)
-      : discretization_(discretization), mesh_(discretization.mesh()), source_(source), centre_(sample({source}).front())
+  NearField(Discretization &discretization, const Probes &source)
+      : discretization_(discretization), mesh_(discretization.mesh()), grid_(mesh_.grid)
   {
+    measureSource(source);
     for (int axis = 0; axis < mesh_.dim; ++axis)
-      for (const HeatLine::Cell &cell : cellsAround(mesh_.grid[axis], source[axis], 1e-6 * mesh_.domain.side(axis))) {
+      for (const HeatLine::Cell &cell : cellsAround(grid_[axis], source_[axis], 1e-6 * (grid_[axis].upper - grid_[axis].lower))) {
         cellSize_ = std::max(cellSize_, cell.size);
         nodeGap_ = std::min(nodeGap_, cell.size / std::pow(discretization.space()->order(), 2));
       }
@@ -65,20 +98,41 @@ public:
     for (int axis = 0; axis < mesh_.dim; ++axis)
       for (std::size_t i = 0; i < lines_[axis].materials.size(); ++i) {
         const double rate = std::abs(centre_.potential) + std::max(lines_[axis].materials[i].potential.real(), 0.0);
-        const double distance = lines_[axis].positions[i] - source[axis], most = tuned::nearFieldWaveTime;
+        const double distance = lines_[axis].positions[i] - source_[axis], most = tuned::nearFieldWaveTime;
         setDuration(std::min(duration_, (most + std::sqrt(most * most + rate * distance * distance)) / (2 * rate)));
       }
   }
 
-  [[nodiscard]] bool reaches(const Point &point) const
+  /// Collective.
+  [[nodiscard]] std::vector<Scalar> at(const Probes &receivers, const Point &source) const
   {
-    const double distance = norm(point - source_);
-    return distance < reach_ && distance > tuned::nearestReceiver * std::sqrt(duration_) && mesh_.domain.contains(point);
+    // A topography brings points at most this much closer.
+    const double farthest = 2 * reach_ / *std::min_element(scales_.begin(), scales_.end());
+    std::vector<std::size_t> numbers;
+    Probes close;
+    for (std::size_t i = 0; i < receivers.points.size(); ++i)
+      if (norm(receivers.points[i] - source) < farthest)
+        numbers.push_back(i), close.points.push_back(receivers.points[i]), close.directions.push_back(receivers.direction(i));
+    const Probes flat = inFlatBox(discretization_.locator(), close);
+    std::size_t kept = 0;
+    close = {};
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      const double distance = norm(scaled(flat.points[i]) - source_);
+      if (!(distance < reach_ && distance > tuned::nearestReceiver * std::sqrt(duration_))) continue;
+      numbers[kept++] = numbers[i];
+      close.points.push_back(scaled(flat.points[i])), close.directions.push_back(scaled(flat.directions[i]));
+    }
+    std::vector<Scalar> result(receivers.points.size());
+    const std::vector<Scalar> values = kept > 0 ? correction(close) : std::vector<Scalar>();
+    for (std::size_t i = 0; i < kept; ++i) result[numbers[i]] = values[i];
+    return result;
   }
 
+private:
   /// Theory (12.9), by the trapezoidal rule in the logarithm of time, with Gregory's weights at the ends.
-  [[nodiscard]] std::vector<Scalar> correction(const std::vector<Point> &points) const
+  [[nodiscard]] std::vector<Scalar> correction(const Probes &receivers) const
   {
+    const std::vector<Point> &points = receivers.points;
     double nearest = std::sqrt(duration_);
     for (const Point &point : points) nearest = std::min(nearest, norm(point - source_));
     const double step = std::log(tuned::heatTimeRatio), first = tuned::firstHeatTime * std::pow(std::min(nearest, nodeGap_), 2);
@@ -94,26 +148,28 @@ public:
       // The exact heat has not reached any of the points before then.
       while (exact && std::abs(times[1]) < tuned::firstHeatTime * nearest * nearest)
         times.erase(times.begin()), weights.erase(weights.begin());
-      std::vector<HeatLine> lines;
-      lines.reserve(mesh_.dim);
-      for (int axis = 0; axis < mesh_.dim; ++axis)
-        lines.emplace_back(
-            exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis),
-            [&](double x) { return materialAt(axis, x); }, source_[axis], times);
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        std::vector<Scalar> terms = weights;
-        if (!exact) terms[0] += times[0]; // the grid's heat hardly changes before then
-        for (int axis = 0; axis < mesh_.dim; ++axis) {
-          const std::vector<Scalar> heat = lines[axis].at(points[i][axis]);
-          std::transform(terms.begin(), terms.end(), heat.begin(), terms.begin(), std::multiplies<>());
-        }
-        result[i] += (exact ? 1 : -1) / centre_.buoyancy * std::accumulate(terms.begin(), terms.end(), Scalar());
+      for (const auto &[ofSource, strength] : termsOf(direction_)) {
+        std::vector<HeatLine> lines;
+        lines.reserve(mesh_.dim);
+        for (int axis = 0; axis < mesh_.dim; ++axis)
+          lines.emplace_back(
+              exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis), [&](double x) { return materialAt(axis, x); },
+              HeatLine::Place{source_[axis], axis == ofSource}, times);
+        for (std::size_t i = 0; i < points.size(); ++i)
+          for (const auto &[ofReceiver, weight] : termsOf(receivers.directions[i])) {
+            std::vector<Scalar> terms = weights;
+            if (!exact) terms[0] += times[0]; // the grid's heat hardly changes before then
+            for (int axis = 0; axis < mesh_.dim; ++axis) {
+              const std::vector<Scalar> heat = lines[axis].at({points[i][axis], axis == ofReceiver});
+              std::transform(terms.begin(), terms.end(), heat.begin(), terms.begin(), std::multiplies<>());
+            }
+            result[i] += (exact ? 1 : -1) * strength * weight * amplitude_ * std::accumulate(terms.begin(), terms.end(), Scalar());
+          }
       }
     }
     return result;
   }
 
-private:
   /// The medium along an axis through the source, relative to that at the source.
   struct Line {
     Cells cells;
@@ -129,26 +185,62 @@ private:
     reach_ = tuned::nearFieldReach * std::sqrt(duration_) + cellSize_;
   }
 
-  /// 1 / rho and k^2. Collective.
-  [[nodiscard]] std::vector<HeatLine::Material> sample(const std::vector<Point> &points) const
+  [[nodiscard]] Point scaled(const Point &flat) const { return {scales_[0] * flat[0], scales_[1] * flat[1], scales_[2] * flat[2]}; }
+
+  /// Theory (13.9). Collective.
+  void measureSource(const Probes &source)
   {
-    std::vector<Scalar> sums(3 * points.size());
+    const int dim = mesh_.dim;
+    const Placement placement = discretization_.locator().place(source.points, source.directions);
+    if (!placement.inside[0]) fail(PETSC_ERR_ARG_OUTOFRANGE, "The source at ", describe(dim, source.points[0]), " is outside the mesh");
+    std::array<Scalar, 5> found{}; // G along each axis over the volume, that volume over rho, and k^2
+    collectively(mesh_.comm, [&] {
+      for (const auto &[index, location] : placement.own) {
+        const Patch &patch = discretization_.space()->patch(location.batch, location.lane);
+        std::vector<double> point(source.points[0].begin(), source.points[0].begin() + dim);
+        MediumSamples samples;
+        discretization_.medium().sample(mesh_, patch, point, samples);
+        Jacobian edges = patch.jacobian(dim, location.reference);
+        for (int a = 0; a < dim; ++a) edges.columns[a] = 1 / (patch.cellSize(dim, a) * patch.cells[a]) * edges.columns[a];
+        const Tensor metric = pulledBack(dim, edges.columns, samples.anisotropyAt(dim, 0));
+        for (int a = 0; a < dim; ++a) found[a] = metric[a] / edges.determinant();
+        found[3] = edges.determinant() * samples.buoyancyAt(0), found[4] = samples.wavenumber[0] * samples.wavenumber[0];
+        centre_.buoyancy = std::abs(samples.buoyancyAt(0));
+      }
+    });
+    allReduce(mesh_.comm, found.data(), found.size(), MPI_SUM);
+    centre_ = {allReduce(mesh_.comm, centre_.buoyancy, MPI_SUM), found[4]};
+    amplitude_ = 1.0 / found[3];
+    for (int a = 0; a < dim; ++a) {
+      amplitude_ *= scales_[a] = 1 / std::sqrt(std::abs(found[a]));
+      grid_[a].lower *= scales_[a], grid_[a].upper *= scales_[a];
+      for (Zone &zone : grid_[a].zones) zone.size *= scales_[a];
+    }
+    const Probes flat = inFlatBox(discretization_.locator(), source);
+    source_ = scaled(flat.points[0]), direction_ = scaled(flat.directions[0]);
+  }
+
+  /// The modulus of 1 / rho, and k^2. Collective.
+  [[nodiscard]] std::vector<HeatLine::Material> sample(std::vector<Point> points) const
+  {
+    for (Point &point : points) {
+      for (int axis = 0; axis < mesh_.dim; ++axis) point[axis] /= scales_[axis];
+      if (mesh_.topography) point = mesh_.topography->followed(point);
+    }
+    const Placement placement = discretization_.locator().place(points);
+    std::vector<Scalar> sums(2 * points.size());
     collectively(mesh_.comm, [&] {
       MediumSamples samples;
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const auto location = discretization_.locator().find(points[i]);
-        if (!location) continue;
+      for (const auto &[i, location] : placement.own) {
         std::vector<double> point(points[i].begin(), points[i].begin() + mesh_.dim);
-        discretization_.medium().sample(mesh_, discretization_.space()->patch(location->batch, location->lane), point, samples);
-        sums[3 * i] = 1, sums[3 * i + 1] = samples.buoyancyAt(0), sums[3 * i + 2] = samples.wavenumber[0] * samples.wavenumber[0];
+        discretization_.medium().sample(mesh_, discretization_.space()->patch(location.batch, location.lane), point, samples);
+        sums[2 * i] = samples.buoyancyAt(0), sums[2 * i + 1] = samples.wavenumber[0] * samples.wavenumber[0];
       }
     });
     allReduce(mesh_.comm, sums.data(), sums.size(), MPI_SUM);
     std::vector<HeatLine::Material> materials;
-    for (std::size_t i = 0; i < sums.size(); i += 3) {
-      if (sums[i] == 0.0) fail(PETSC_ERR_ARG_OUTOFRANGE, "The source at ", describe(mesh_.dim, source_), " is outside the mesh");
-      materials.push_back({(sums[i + 1] / sums[i]).real(), sums[i + 2] / sums[i]});
-    }
+    for (std::size_t i = 0; i < points.size(); ++i)
+      materials.push_back(placement.inside[i] ? HeatLine::Material{std::abs(sums[2 * i]), sums[2 * i + 1]} : centre_);
     return materials;
   }
 
@@ -156,14 +248,14 @@ private:
   void sampleAlong(int axis)
   {
     Line &line = lines_[axis];
-    line.cells = cellsAround(mesh_.grid[axis], source_[axis], reach_ + cellSize_);
+    line.cells = cellsAround(grid_[axis], source_[axis], reach_ + cellSize_);
     std::vector<Point> points;
     for (const HeatLine::Cell &cell : line.cells) {
       if (cell.stretch != 1.0) continue;
       for (const double x : FiniteElement{maxOrder}.quadrature().points)
         points.emplace_back(source_)[axis] = line.positions.emplace_back(cell.start + x * cell.size);
     }
-    line.materials = sample(points);
+    line.materials = sample(std::move(points));
     for (HeatLine::Material &material : line.materials)
       material = {material.buoyancy / centre_.buoyancy, material.potential - centre_.potential};
   }
@@ -190,10 +282,10 @@ private:
   {
     const Cells &cells = lines_[axis].cells;
     const auto fixed = [&](int end) {
-      const double gap = end ? mesh_.domain.upper[axis] - cells.back().start - cells.back().size
-                             : cells.front().start - mesh_.domain.lower[axis];
+      const double gap = end ? grid_[axis].upper - cells.back().start - cells.back().size
+                             : cells.front().start - grid_[axis].lower;
       return gap < (end ? cells.back() : cells.front()).size / 2 &&
-             discretization_.medium().conditionOf(mesh_, 2 * axis + end) == MAT_SHIFTTG_DIRICHLET;
+             discretization_.medium().conditionOf(mesh_, 2 * axis + end).type == MAT_SHIFTTG_DIRICHLET;
     };
     return {discretization_.space()->element(), cells, {fixed(0), fixed(1)}};
   }
@@ -206,7 +298,7 @@ private:
     const auto add = [&](double from, double to) {
       addRefined(from, to, source_[axis], finest, tuned::exactHeatCell * std::sqrt(duration_), mesh.cells);
     };
-    const double lower = mesh_.domain.lower[axis], upper = mesh_.domain.upper[axis];
+    const double lower = grid_[axis].lower, upper = grid_[axis].upper;
     if (own.front().stretch != 1.0) add(lower - reach_, lower);
     for (const HeatLine::Cell &cell : own)
       if (cell.stretch == 1.0) add(cell.start, cell.start + cell.size);
@@ -217,8 +309,10 @@ private:
 
   Discretization &discretization_;
   const PatchMesh &mesh_;
-  Point source_;
-  HeatLine::Material centre_;
+  Grid grid_;
+  Point scales_{1, 1, 1}, source_{}, direction_{};
+  HeatLine::Material centre_{0, 0};
+  Scalar amplitude_; ///< of a unit source there
   double duration_ = 0, reach_ = 0, cellSize_ = 0;
   double nodeGap_ = HUGE_VAL; ///< the least beside the source, roughly
   std::array<Line, 3> lines_;
@@ -226,17 +320,9 @@ private:
 
 } // namespace
 
-std::vector<Scalar> nearFieldCorrection(Discretization &discretization, const Point &source, const std::vector<Point> &points)
+std::vector<Scalar> nearFieldCorrection(Discretization &discretization, const Probes &source, const Probes &receivers)
 {
-  const NearField field(discretization, source);
-  std::vector<Point> near;
-  std::copy_if(points.begin(), points.end(), std::back_inserter(near), [&](const Point &point) { return field.reaches(point); });
-  std::vector<Scalar> result(points.size());
-  if (near.empty()) return result;
-  const std::vector<Scalar> values = field.correction(near);
-  for (std::size_t i = 0, next = 0; i < points.size(); ++i)
-    if (field.reaches(points[i])) result[i] = values[next++];
-  return result;
+  return NearField(discretization, source).at(receivers, source.points.front());
 }
 
 } // namespace shifttg

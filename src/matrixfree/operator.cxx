@@ -28,12 +28,7 @@ Operator<Real>::Operator(std::shared_ptr<const Space> space, std::shared_ptr<con
 template <class Real>
 void Operator<Real>::findPmlNodes()
 {
-  const Topology &topology = space_->topology();
-  std::vector<PetscInt64> inDomain(topology.entityCount());
-  for (const Patch &patch : topology.mesh().patches)
-    for (const Entity &entity : patch.entities)
-      if (entity.id >= 0 && !patch.pmlSides) inDomain[entity.id] = 1;
-  topology.combine(inDomain, MPI_MAX);
+  const std::vector<PetscInt64> inDomain = space_->topology().touchedBy(Region::Domain);
   for (std::size_t entity = 0; entity < inDomain.size(); ++entity)
     if (const auto [first, count] = space_->entityNodes(entity);
         !inDomain[entity] && static_cast<std::size_t>(first) < space_->ownedCount())
@@ -67,13 +62,16 @@ void Operator<Real>::packFaces()
       at += lanes;
     });
   };
-  for (std::size_t b = 0; b < space_->batchCount(); ++b)
-    for (const AbsorbingSide &side : coefficients_->batches[b].absorbing) {
-      Extent cells = space_->cells(b);
-      cells[side.side / 2] = 1;
-      for (int lane = 0; lane < lanes; ++lane)
-        if (side.laneMask >> lane & 1) forEach(cells, [&](const Extent &cell) { packCell(b, lane, side, cell); });
-    }
+  for (const bool inPml : {false, true}) {
+    packed = 0, firstPmlFace_ = faceNodes_.size();
+    for (std::size_t b = 0; b < space_->batchCount(); ++b)
+      for (const AbsorbingSide &side : coefficients_->batches[b].absorbing) {
+        Extent cells = space_->cells(b);
+        cells[side.side / 2] = 1;
+        for (int lane = 0; lane < lanes && space_->patch(b, 0).inPml() == inPml; ++lane)
+          if (side.laneMask >> lane & 1) forEach(cells, [&](const Extent &cell) { packCell(b, lane, side, cell); });
+      }
+  }
 }
 
 template <class Real>
@@ -86,7 +84,7 @@ void Operator<Real>::run(const std::vector<kernels::Pass<Real>> &passes, const s
     });
   const auto runPhase = [&](int phase) {
     for (const std::size_t b : phases_[phase]) {
-      if (reach != Reach::All && !space_->patch(b, 0).pmlSides) continue;
+      if (reach != Reach::All && !space_->patch(b, 0).inPml()) continue;
       for (std::size_t p = 0; p < count; ++p)
         kernels_.cells(matrices_, space_->batch(b), coefficients_->of(b), passes[p], halos_[p].skeleton(), work_.data());
       // Three sweeps an axis, each a real row of order + 1 times complex numbers: those of a rectangular cell.
@@ -105,14 +103,16 @@ void Operator<Real>::run(const std::vector<kernels::Pass<Real>> &passes, const s
   for (std::size_t p = 0; p < count; ++p) {
     Halo<Real> &halo = halos_[p];
     const kernels::Pass<Real> &pass = passes[p];
-    kernels_.faces(matrices_, {faceNodes_.size() / perGroup, faceNodes_.data(), faceCoefficients_.data()}, halo.skeleton());
+    const std::size_t skipped = reach == Reach::All ? 0 : firstPmlFace_;
+    kernels_.faces(matrices_, {(faceNodes_.size() - skipped) / perGroup, faceNodes_.data() + skipped, faceCoefficients_.data() + skipped},
+                   halo.skeleton());
     halo.collect([&] {
       if (p == 0) runPhase(2);
     });
     for (const std::int32_t node : fixed)
       halo.sums()[node] = static_cast<Real>(coefficients_->dirichletDiagonal) * pass.x[space_->innerCount() + node];
     const auto finish = kernels::best<Real>().finish;
-    if (reach == Reach::All) finish(pass, space_->innerCount(), space_->ownedCount(), halo.sums());
+    if (reach != Reach::Pml) finish(pass, space_->innerCount(), space_->ownedCount(), halo.sums());
     else
       for (const auto &[first, length] : pmlRuns_) finish(pass, space_->innerCount() + first, length, halo.sums() + first);
   }

@@ -18,13 +18,14 @@ public:
   /// Collective.
   Operator(std::shared_ptr<const Space> space, std::shared_ptr<const Coefficients<Real>> coefficients);
 
-  /// With `Pml`, a pass works on the nodes that only patches of a PML touch, and leaves the rest of y as it is.
-  enum class Reach { All, Pml };
+  /// With `Pml`, a pass works on the nodes that only patches of a PML touch, and leaves the rest of y as it is. With `PmlShare`,
+  /// the skeleton gets the share of A x that those patches give it.
+  enum class Reach { All, Pml, PmlShare };
 
   /// Collective.
   void apply(const kernels::Pass<Real> &pass) { run({pass}, coefficients_->dirichletNodes, Reach::All); }
   /// The same as if no node were fixed.
-  void applyUnconstrained(const kernels::Pass<Real> &pass) { run({pass}, {}, Reach::All); }
+  void applyUnconstrained(const kernels::Pass<Real> &pass, Reach reach = Reach::All) { run({pass}, {}, reach); }
   /// Several passes, which use the coefficients of each batch while those are in cache.
   void applyTogether(const std::vector<kernels::Pass<Real>> &passes, Reach reach)
   {
@@ -50,6 +51,7 @@ private:
   std::array<std::vector<std::size_t>, 3> phases_;
   std::vector<std::int32_t> faceNodes_;
   std::vector<Complex> faceCoefficients_;
+  std::size_t firstPmlFace_ = 0; ///< in those two
   std::vector<std::pair<std::size_t, std::size_t>> pmlRuns_; ///< of owned skeleton nodes: the first, and how many
   ComplexArray<Real> work_;
 };

@@ -16,6 +16,12 @@ PointGrid::PointGrid(int dimension, const Extent &patchCells, const Quadrature &
   const auto across = [&](int axis) { return side != wholePatch && axis == side / 2; };
   for (int axis = 0; axis < dim; ++axis)
     lines[axis] = across(axis) ? std::vector<double>{1.0 * (side % 2)} : compositeRule(cells[axis], rule).points;
+  inside = lines;
+  for (int axis = 0; axis < dim; ++axis)
+    for (std::size_t i = 0; i < lines[axis].size() && !across(axis); ++i) {
+      const std::size_t cell = i / perCell;
+      inside[axis][i] += 1e-11 * ((static_cast<double>(cell) + 0.5) / cells[axis] - lines[axis][i]);
+    }
   extent = gridOf(dim, [&](int axis) { return static_cast<int>(lines[axis].size()); });
   const Extent inCell = gridOf(dim, [&](int axis) { return across(axis) ? 1 : perCell; });
   const Extent cellGrid = gridOf(dim, [&](int axis) { return extent[axis] / inCell[axis]; });
@@ -28,10 +34,26 @@ PointGrid::PointGrid(int dimension, const Extent &patchCells, const Quadrature &
 
 Jacobian PointGrid::cellJacobian(const Patch &patch, const Extent &index) const
 {
-  Jacobian jacobian = patch.jacobian(dim, reference(index));
+  Jacobian jacobian = patch.jacobian(dim, {inside[0][index[0]], inside[1][index[1]], dim == 3 ? inside[2][index[2]] : 0});
   for (int axis = 0; axis < dim; ++axis)
     for (double &component : jacobian.columns[axis]) component /= cells[axis];
   return jacobian;
+}
+
+std::vector<Jacobian> PointGrid::cellJacobians(const Patch &patch) const
+{
+  std::vector<Jacobian> jacobians;
+  jacobians.reserve(byCell.size());
+  forEach(extent, [&](const Extent &index) { jacobians.push_back(patch.MultilinearMap::jacobian(dim, reference(index))); });
+  for (int axis = 0; axis < dim; ++axis)
+    for (int component = 0; component < dim; ++component) {
+      const std::vector<double> slopes = patch.bend ? patch.bend->on(dim, inside, component, axis) : std::vector<double>();
+      for (std::size_t i = 0; i < jacobians.size(); ++i) {
+        double &entry = jacobians[i].columns[axis][component];
+        entry = (entry + (slopes.empty() ? 0 : slopes[i])) / cells[axis];
+      }
+    }
+  return jacobians;
 }
 
 Point PointGrid::areaNormal(const Patch &patch, int side, const Extent &index) const
@@ -46,9 +68,9 @@ const PointGrid &PointGrids::of(std::size_t batch, int side)
       .first->second;
 }
 
-std::array<std::vector<double>, 3> nodeLines(const Space &space, std::size_t batch)
+Lines nodeLines(const Space &space, std::size_t batch)
 {
-  std::array<std::vector<double>, 3> lines;
+  Lines lines;
   for (int axis = 0; axis < space.dim(); ++axis) lines[axis] = nodePositions(space.cells(batch)[axis], space.order());
   return lines;
 }
@@ -81,14 +103,16 @@ std::vector<std::int32_t> boundaryNodes(const std::shared_ptr<const Space> &spac
   return nodes;
 }
 
-void positionsOfUnknowns(const Space &space, double *points)
+void positionsOfUnknowns(const Space &space, double *points, Bends bends)
 {
   const int dim = space.dim();
   std::vector<double> patchPoints;
   for (std::size_t b = 0; b < space.batchCount(); ++b) {
     const auto lines = nodeLines(space, b);
     for (int lane = 0; lane < space.batch(b).used; ++lane) {
-      space.patch(b, lane).positions(dim, lines, patchPoints);
+      Patch patch = space.patch(b, lane);
+      if (bends == Bends::Ignored) patch.bend.reset();
+      patch.positions(dim, lines, patchPoints);
       forEach(space.nodes(b), [&, next = patchPoints.data()](const Extent &node) mutable {
         const std::size_t number = space.localNumber(b, lane, node);
         if (number < space.localSize()) std::copy_n(next, dim, points + dim * number);

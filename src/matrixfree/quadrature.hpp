@@ -14,7 +14,8 @@ constexpr int wholePatch = -1; ///< in place of a side
 struct PointGrid {
   int dim;
   Extent cells, extent;
-  std::array<std::vector<double>, 3> lines;
+  Lines lines;
+  Lines inside; ///< the same, but just off the faces between cells, across which a bent patch's derivatives jump
   /// For each point, its place when points are stored cell by cell.
   std::vector<std::int32_t> byCell;
 
@@ -26,6 +27,8 @@ struct PointGrid {
   }
   /// The derivatives of the map from a unit cell.
   [[nodiscard]] Jacobian cellJacobian(const Patch &patch, const Extent &index) const;
+  /// The same at all points.
+  [[nodiscard]] std::vector<Jacobian> cellJacobians(const Patch &patch) const;
   /// The outward normal of a side, as long as the ratio of a boundary cell's area to the unit cell's.
   [[nodiscard]] Point areaNormal(const Patch &patch, int side, const Extent &index) const;
 };
@@ -43,7 +46,7 @@ private:
 };
 
 /// The reference positions of a batch's nodes along each axis.
-std::array<std::vector<double>, 3> nodeLines(const Space &space, std::size_t batch);
+Lines nodeLines(const Space &space, std::size_t batch);
 
 /// Calls visit(batch, lane, side) on each side of a patch that lies on the boundary.
 template <class Visit>
@@ -59,7 +62,9 @@ void forEachBoundarySide(const Space &space, Visit &&visit)
 std::vector<std::int32_t> boundaryNodes(const std::shared_ptr<const Space> &space,
                                         const std::function<bool(const Patch &, int side)> &chosen);
 
+enum class Bends { Followed, Ignored };
+
 /// The position of each local unknown, `dim` numbers each.
-void positionsOfUnknowns(const Space &space, double *points);
+void positionsOfUnknowns(const Space &space, double *points, Bends bends = Bends::Followed);
 
 } // namespace shifttg

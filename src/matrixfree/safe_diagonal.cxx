@@ -12,7 +12,36 @@ namespace
 
 using kernels::lanes;
 
-/// For each entry of a batch's grid, a bound on G / rho: its largest component, with Gershgorin's allowance for skew.
+/// G / rho at each entry of a batch's grid, as a diagonal that bounds it.
+struct DiagonalMetric {
+  std::array<std::vector<Scalar>, 3> entries;
+  Variation variation = Variation::PerPatch;
+
+  /// Gershgorin's allowance for skew, after each axis is scaled to 1 or as it is: theory (7.8).
+  void measure(TermSource &terms, std::size_t b, const Space &space, bool scaled)
+  {
+    const int dim = space.dim();
+    std::array<std::vector<Scalar>, 6> full;
+    terms.metric(b, [&](int a, int c, const double *grid, Variation given, Scalar scale) {
+      variation = given;
+      std::vector<Scalar> &component = full[tensorEntry(dim, a, c)];
+      component.resize(
+          lanes * (given == Variation::PerPatch ? 1 : product(given == Variation::PerCell ? space.cells(b) : space.points(b))));
+      for (std::size_t i = 0; i < component.size(); ++i) component[i] += scale * grid[i];
+    });
+    if (full[dim].empty()) return static_cast<void>(std::move(full.begin(), full.begin() + dim, entries.begin()));
+    for (int a = 0; a < dim; ++a) {
+      entries[a] = full[a];
+      for (int c = 0; c < dim; ++c)
+        for (std::size_t i = 0; i < entries[a].size() && c != a; ++i) {
+          const double unit = scaled ? std::sqrt(std::norm(full[a][i] * full[c][i])) : std::norm(full[a][i]);
+          entries[a][i] += full[a][i] * std::sqrt(std::norm(full[tensorEntry(dim, a, c)][i]) / unit);
+        }
+    }
+  }
+};
+
+/// The largest of those components.
 class LargestMetric
 {
 public:
@@ -20,27 +49,16 @@ public:
 
   void measure(TermSource &terms, std::size_t b, const Space &space)
   {
-    for (auto &axis : diagonal_) axis.clear();
-    terms.metric(b, [&](int a, int c, const double *grid, Variation variation, Scalar scale) {
-      variation_ = variation;
-      const std::size_t count =
-          lanes *
-          (variation == Variation::PerPatch ? 1 : product(variation == Variation::PerCell ? space.cells(b) : space.points(b)));
-      diagonal_[a].resize(count);
-      diagonal_[c].resize(count);
-      for (std::size_t i = 0; i < count; ++i)
-        if (a == c) diagonal_[a][i] += scale * grid[i];
-        else diagonal_[a][i] += std::abs(grid[i]), diagonal_[c][i] += std::abs(grid[i]);
-    });
+    metric_.measure(terms, b, space, false);
     std::array<Point, lanes> weights{};
     for (int lane = 0; lane < lanes; ++lane) weights[lane] = weightsOfAxes(space.patch(b, lane), space.dim());
-    for (std::size_t i = 0; i < diagonal_[0].size(); ++i)
-      diagonal_[0][i] = isotropicBound(space.dim(), {diagonal_[0][i], diagonal_[1][i], space.dim() == 3 ? diagonal_[2][i] : 0},
+    for (std::size_t i = 0; i < metric_.entries[0].size(); ++i)
+      metric_.entries[0][i] = isotropicBound(space.dim(), {metric_.entries[0][i], metric_.entries[1][i], space.dim() == 3 ? metric_.entries[2][i] : 0},
                                        weights[i % lanes], pmlMargin_);
-    if (variation_ == Variation::PerPoint) evenOutCells(space, b);
+    if (metric_.variation == Variation::PerPoint) evenOutCells(space, b);
   }
-  [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(diagonal_[0].data()); }
-  [[nodiscard]] Variation variation() const { return variation_; }
+  [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(metric_.entries[0].data()); }
+  [[nodiscard]] Variation variation() const { return metric_.variation; }
 
 private:
   /// The weights of theory (8.3).
@@ -60,7 +78,7 @@ private:
       values.clear();
       forEach(inCell, [&](const Extent &at) {
         values.push_back(
-            &diagonal_[0][lanes * flatIndex(gridOf(3, [&](int axis) { return cell[axis] * inCell[axis] + at[axis]; }), points)]);
+            &metric_.entries[0][lanes * flatIndex(gridOf(3, [&](int axis) { return cell[axis] * inCell[axis] + at[axis]; }), points)]);
       });
       for (int lane = 0; lane < lanes; ++lane) {
         Scalar largest;
@@ -72,18 +90,21 @@ private:
   }
 
   double pmlMargin_;
-  std::array<std::vector<Scalar>, 3> diagonal_;
-  Variation variation_ = Variation::PerPatch;
+  DiagonalMetric metric_;
 };
 
 /// The stiffness's own diagonal, with a margin where a PML turns its axes apart: theory (8.8).
-void addOwnDiagonals(TermSource &terms, Integrator &integrator, std::size_t b, double pmlMargin, std::vector<Scalar> &sums)
+void addOwnDiagonals(const Space &space, TermSource &terms, Integrator &integrator, std::size_t b, double pmlMargin,
+                     std::vector<Scalar> &sums)
 {
+  DiagonalMetric metric;
+  metric.measure(terms, b, space, true);
   std::array<std::vector<Scalar>, 3> parts;
   parts.fill(sums);
-  terms.metric(b, [&](int a, int, const double *grid, Variation variation, Scalar scale) {
-    integrator.accumulate(b, Term::stiffness(grid, variation, scale, a, a), Entries::Diagonal, parts[a]);
-  });
+  for (int a = 0; a < space.dim(); ++a) {
+    const Term term = Term::stiffness(reinterpret_cast<const double *>(metric.entries[a].data()), metric.variation, 1, a, a);
+    std::copy_n(reinterpret_cast<const Scalar *>(integrator.integrate(b, term, Entries::Diagonal, 2)), sums.size(), parts[a].begin());
+  }
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = withPmlMargin({parts[0][i], parts[1][i], parts[2][i]}, pmlMargin);
 }
 
@@ -119,7 +140,7 @@ void computeSafeDiagonal(const std::shared_ptr<const Space> &space, const Coeffi
   std::vector<std::complex<Real>> rounded;
   for (std::size_t b = 0; b < space->batchCount(); ++b) {
     sums.assign(product(space->nodes(b)) * lanes, 0);
-    if (margins.byAxis) addOwnDiagonals(terms, integrator, b, margins.pmlMargin, sums);
+    if (margins.byAxis) addOwnDiagonals(*space, terms, integrator, b, margins.pmlMargin, sums);
     else addBounds(*space, terms, integrator, metric, b, margins.elongation, sums);
     const auto addSafePart = [&](const auto &forEachTerm) {
       others.assign(sums.size(), 0);

@@ -9,7 +9,7 @@ namespace shifttg
 struct DiagonalMargins {
   double elongation; ///< that the polynomial allows for; D is larger on cells that have less
   double pmlMargin;  ///< see isotropicBound()
-  bool byAxis;       ///< each axis keeps its own diagonal, which needs a diagonal G
+  bool byAxis;       ///< each axis keeps its own diagonal
 };
 
 /// A diagonal that bounds the stiffness on any cell as its own diagonal does on a cube: theory (7.8) to (7.10). Collective.

@@ -1,5 +1,7 @@
 #include "mesh/patch.hpp"
 
+#include "support/basis.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +13,32 @@ namespace
 /// Departures from a shape that are below this share of a patch's size are rounding in its corners.
 constexpr double shapeTolerance = 1e-11;
 
+struct Search {
+  Point reference;
+  bool inside;
+};
+
+/// Newton's method, kept inside the unit box: outside, the map may fold.
+Search searchFor(const Patch &patch, int dim, const Point &point, double slack)
+{
+  Point reference{0.5, 0.5, dim == 3 ? 0.5 : 0};
+  for (int iteration = 0; iteration < 30; ++iteration) {
+    const Point miss = point - patch.position(dim, reference);
+    const Jacobian edges = patch.jacobian(dim, reference);
+    const double determinant = edges.determinant();
+    double change = 0;
+    bool inside = true;
+    for (int axis = 0; axis < dim; ++axis) {
+      const double next = reference[axis] + dot(edges.cofactor(axis), miss) / determinant, kept = std::clamp(next, 0.0, 1.0);
+      inside = inside && next >= -slack && next <= 1 + slack;
+      change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
+    }
+    if (inside && change < slack) return {reference, true};
+    if (!inside && change < 1e-3 * slack) break;
+  }
+  return {reference, false};
+}
+
 } // namespace
 
 std::uint8_t orientationFrom(const std::vector<PetscInt64> &cornerNumbers)
@@ -20,49 +48,57 @@ std::uint8_t orientationFrom(const std::vector<PetscInt64> &cornerNumbers)
   return static_cast<std::uint8_t>(origin | (swap ? 4 : 0));
 }
 
-void Patch::positions(int dim, const std::array<std::vector<double>, 3> &lines, std::vector<double> &points) const
+Point Patch::position(int dim, const Point &reference) const
+{
+  return MultilinearMap::position(dim, reference) + (bend ? bend->at(dim, reference) : Point{});
+}
+
+Jacobian Patch::jacobian(int dim, const Point &reference) const
+{
+  Jacobian edges = MultilinearMap::jacobian(dim, reference);
+  for (int axis = 0; axis < dim && bend; ++axis) edges.columns[axis] += bend->at(dim, reference, axis);
+  return edges;
+}
+
+void Patch::positions(int dim, const Lines &lines, std::vector<double> &points) const
 {
   const Extent rows = gridOf(dim, [&](int axis) { return axis == 0 ? 1 : static_cast<int>(lines[axis].size()); });
   points.resize(dim * lines[0].size() * product(rows));
   double *out = points.data();
   forEach(rows, [&](const Extent &row) {
     const double y = lines[1][row[1]], z = dim == 3 ? lines[2][row[2]] : 0;
-    const Point start = position(dim, {0, y, z}), step = position(dim, {1, y, z}) - start;
+    const Point start = MultilinearMap::position(dim, {0, y, z}), step = MultilinearMap::position(dim, {1, y, z}) - start;
     for (const double x : lines[0]) {
       *out++ = start[0] + x * step[0];
       *out++ = start[1] + x * step[1];
       if (dim == 3) *out++ = start[2] + x * step[2];
     }
   });
+  for (int axis = 0; axis < dim && bend; ++axis) {
+    const std::vector<double> offsets = bend->on(dim, lines, axis);
+    for (std::size_t i = 0; i < offsets.size(); ++i) points[dim * i + axis] += offsets[i];
+  }
 }
 
+/// Of a bent patch, those of its nodes and of points between them, which miss little.
 Bounds Patch::bounds(int dim) const
 {
   Bounds box;
-  for (int corner = 0; corner < 1 << dim; ++corner) box.include(corners[corner]);
+  for (int corner = 0; corner < 1 << dim && !bend; ++corner) box.include(corners[corner]);
+  if (!bend) return box;
+  std::vector<double> points;
+  positions(dim, Bend{std::min(2 * bend->order, maxOrder), bend->cells, {}}.nodes(dim), points);
+  for (std::size_t i = 0; i < points.size(); i += dim) box.include(toPoint(dim, &points[i]));
   return box;
 }
 
 std::optional<Point> Patch::referenceOf(int dim, const Point &point, double slack) const
 {
-  // Newton's method, kept inside the unit box: outside, the map may fold.
-  Point reference{0.5, 0.5, dim == 3 ? 0.5 : 0};
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    const Point miss = point - position(dim, reference);
-    const Jacobian edges = jacobian(dim, reference);
-    const double determinant = edges.determinant();
-    double change = 0;
-    bool inside = true;
-    for (int axis = 0; axis < dim; ++axis) {
-      const double next = reference[axis] + dot(edges.cofactor(axis), miss) / determinant, kept = std::clamp(next, 0.0, 1.0);
-      inside = inside && next >= -slack && next <= 1 + slack;
-      change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
-    }
-    if (inside && change < slack) return reference;
-    if (!inside && change < 1e-3 * slack) break;
-  }
-  return std::nullopt;
+  const Search search = searchFor(*this, dim, point, slack);
+  return search.inside ? std::optional(search.reference) : std::nullopt;
 }
+
+Point Patch::nearestReference(int dim, const Point &point) const { return searchFor(*this, dim, point, 1e-10).reference; }
 
 double Patch::shear(int dim) const
 {
@@ -99,7 +135,7 @@ bool Patch::affine(int dim) const
       if (!(corner >> axis & 1) && norm(corners[corner | 1 << axis] - corners[corner] - first) > shapeTolerance * norm(first))
         return false;
   }
-  return true;
+  return !bend;
 }
 
 bool Patch::aligned(int dim) const
@@ -137,11 +173,31 @@ bool PatchMesh::inGroup(int group, const std::string &name) const
   return group != noGroup && std::find(groups[group].begin(), groups[group].end(), name) != groups[group].end();
 }
 
+Point PatchMesh::nearestInDomain(const Point &point) const
+{
+  const Point offset = roundPml.offsetOf(point);
+  const double distance = norm(offset);
+  return domain.nearest(distance > roundPml.radius ? point - (1 - roundPml.radius / distance) * offset : point);
+}
+
+void requireName(const std::vector<std::string> &names, const char *name, const char *kind)
+{
+  if (name && std::find(names.begin(), names.end(), name) != names.end()) return;
+  std::string known;
+  for (const std::string &other : names) known += text(known.empty() ? "" : ", ", other);
+  fail(PETSC_ERR_ARG_WRONG, "The mesh has no ", kind, " named \"", name ? name : "", "\"; it has ",
+       known.empty() ? "none with a name" : known);
+}
+
 void measureDomain(PatchMesh &mesh)
 {
   mesh.domain = {};
-  for (const Patch &patch : mesh.patches)
-    for (int corner = 0; corner < 1 << mesh.dim; ++corner) mesh.domain.include(patch.corners[corner]);
+  for (const Patch &patch : mesh.patches) {
+    if (patch.inPml()) continue;
+    const Bounds box = patch.bounds(mesh.dim);
+    mesh.domain.include(box.lower);
+    mesh.domain.include(box.upper);
+  }
   mesh.domain.includeAllRanks(mesh.comm);
 }
 

@@ -2,7 +2,9 @@
 #include "mesh/plex.hpp"
 
 #include "mesh/contacts.hpp"
+#include "mesh/curved_cells.hpp"
 #include "mesh/plex_bounds.hpp"
+#include "mesh/pml_region.hpp"
 #include "method/tuning/meshes.hpp"
 #include "support/mpi.hpp"
 
@@ -20,22 +22,6 @@ namespace
 
 using Names = std::vector<std::string>;
 
-/// Whether edges, faces or cells of this rank have coordinates of their own.
-bool hasCurvedCells(DM dm)
-{
-  PetscSection coordinates = nullptr;
-  PetscInt first = 0, end = 0, firstVertex = 0, endVertex = 0;
-  check(DMGetCoordinateSection(dm, &coordinates));
-  check(PetscSectionGetChart(coordinates, &first, &end));
-  check(DMPlexGetDepthStratum(dm, 0, &firstVertex, &endVertex));
-  for (PetscInt point = first; point < end; ++point) {
-    PetscInt count = 0;
-    check(PetscSectionGetDof(coordinates, point, &count));
-    if (count > 0 && (point < firstVertex || point >= endVertex)) return true;
-  }
-  return false;
-}
-
 void requireSupported(DM dm)
 {
   PetscBool periodic = PETSC_FALSE;
@@ -45,9 +31,6 @@ void requireSupported(DM dm)
   if (dim != 2 && dim != 3) fail(PETSC_ERR_SUP, "The mesh has dimension ", dim, "; it must have 2 or 3");
   check(DMGetCoordinatesLocalized(dm, &periodic));
   if (periodic) fail(PETSC_ERR_SUP, "The mesh is periodic, which the operator does not support");
-  if (onAnyRank(commOf(dm), hasCurvedCells(dm)))
-    fail(PETSC_ERR_SUP, "The mesh has cells of higher order, and only straight-sided ones are supported; ",
-         "-dm_plex_gmsh_highorder 0 reads just the corners from a Gmsh file");
   if (const Bounds box = boundsOfCells(dm); dim == 2 && !box.level())
     fail(PETSC_ERR_SUP, "The mesh is a surface in space; in 2D all its vertices must have the same z");
   PetscSection parents = nullptr;
@@ -350,14 +333,34 @@ void warnOfContacts(const PatchMesh &mesh)
                        "with BooleanFragments or Coherence."));
 }
 
+/// Collective.
+void setUpPml(DM dm, PlexPatches &read, const std::vector<std::string> &regions)
+{
+  PatchMesh &mesh = read.mesh;
+  for (const std::string &region : regions) {
+    requireName(mesh.regionNames, region.c_str(), "region");
+    for (Patch &patch : mesh.patches) patch.inPmlRegion = patch.inPmlRegion || mesh.inGroup(patch.region, region);
+  }
+  measureDomain(mesh);
+  if (regions.empty()) return;
+  const auto inPml = sumAtFaces(dm, read, [&](std::size_t p, int) { return mesh.patches[p].inPmlRegion ? 1 : 0; });
+  std::vector<PmlFace> faces;
+  for (std::size_t p = 0; p < mesh.patches.size(); ++p)
+    for (int side = 0; side < 2 * mesh.dim; ++side)
+      if (!mesh.patches[p].inPmlRegion && inPml[read.sides[p][side]] > 0) faces.push_back({p, side});
+  shapePmlRegion(mesh, faces);
+}
+
 } // namespace
 
-PatchMesh plexMesh(DM dm, int refinements)
+PatchMesh plexMesh(DM dm, int refinements, const std::vector<std::string> &pmlRegions)
 {
   requireSupported(dm);
   MPI_Comm comm = commOf(dm);
   TracedPlex plex(OwnedDM::share(dm));
   const bool simplices = hasSimplices(plex);
+  std::optional<CurvedCells> curved;
+  if (CurvedCells::areIn(dm)) plex.dm = OwnedDM::share(curved.emplace(dm, plex.origins).straight());
   plex.addFacesAndEdges();
   if (simplices) plex.split(DMPLEXREFINETOBOX);
   PetscInt first = 0, end = 0, dim = 0;
@@ -378,7 +381,10 @@ PatchMesh plexMesh(DM dm, int refinements)
   nameBoundariesAndRegions(plex.dm, read, cellsAtFace);
   if (isFirstSight(dm)) warnOfContacts(read.mesh);
   for (Patch &patch : read.mesh.patches) patch.cells = cubeOf(read.mesh.dim, 1 << refinements);
-  measureDomain(read.mesh);
+  collectively(comm, [&] {
+    for (std::size_t p = 0; p < read.cells.size() && curved; ++p) curved->bend(plex.origins[read.cells[p]], read.mesh.patches[p]);
+  });
+  setUpPml(plex.dm, read, pmlRegions);
   return std::move(read.mesh);
 }
 

@@ -9,7 +9,8 @@ namespace shifttg
 {
 
 /// Any conforming mesh: simplices are split into boxes, a mesh on one rank is distributed, and each cell stands for 2^refinements cells a side.
-PatchMesh plexMesh(DM dm, int refinements);
+/// The regions that are named are a PML.
+PatchMesh plexMesh(DM dm, int refinements, const std::vector<std::string> &pmlRegions = {});
 
 /// Distributes a mesh of boxes that rank 0 holds, by the work that `weigh` gives for each cell's centre.
 /// `migration` may take the star forest from the new points to the old; one rank has none.

@@ -10,15 +10,14 @@ namespace shifttg
 namespace
 {
 
-kernels::Metric metricOf(int dim, const Patch &patch)
+Shape shapeOf(int dim, const Patch &patch)
 {
-  if (patch.pmlSides) return kernels::Metric::Stretched;
-  if (!patch.affine(dim)) return kernels::Metric::Multilinear;
+  if (!patch.affine(dim)) return Shape::Distorted;
   const auto &edges = patch.jacobian(dim, {}).columns;
   for (int a = 0; a < dim; ++a)
     for (int b = 0; b < a; ++b)
-      if (std::abs(dot(edges[a], edges[b])) > 1e-11 * norm(edges[a]) * norm(edges[b])) return kernels::Metric::Affine;
-  return kernels::Metric::Rectangular;
+      if (std::abs(dot(edges[a], edges[b])) > 1e-11 * norm(edges[a]) * norm(edges[b])) return Shape::Sheared;
+  return Shape::Rectangular;
 }
 
 } // namespace
@@ -70,10 +69,20 @@ void Topology::combine(std::vector<PetscInt64> &values, MPI_Op op) const
   std::transform(leaves.begin(), leaves.end(), values.begin(), [](double value) { return static_cast<PetscInt64>(value); });
 }
 
+std::vector<PetscInt64> Topology::touchedBy(Region region) const
+{
+  std::vector<PetscInt64> touched(entityCount());
+  for (const Patch &patch : mesh_.patches)
+    for (const Entity &entity : patch.entities)
+      if (entity.id >= 0 && patch.inPml() == (region == Region::Pml)) touched[entity.id] = 1;
+  combine(touched, MPI_MAX);
+  return touched;
+}
+
 void Topology::formBatches()
 {
   struct Sorted {
-    std::tuple<kernels::Metric, int, Extent, Extent> kind;
+    std::tuple<bool, Shape, int, Extent, Extent> kind;
     bool needsHalo;
     std::size_t index;
   };
@@ -83,7 +92,7 @@ void Topology::formBatches()
     const bool needsHalo = std::any_of(patch.entities.begin(), patch.entities.end(), [&](const Entity &entity) {
       return entity.id >= 0 && (entity.hangingAxes || owners_[entity.id] != rank);
     });
-    order.push_back({{metricOf(dim(), patch), mesh_.graded() ? patch.pmlSides : patch.stretchedAxes(), patch.cells, patch.zone},
+    order.push_back({{patch.inPml(), shapeOf(dim(), patch), mesh_.graded() ? patch.pmlSides : patch.stretchedAxes(), patch.cells, patch.zone},
                      needsHalo,
                      order.size()});
   }
@@ -96,7 +105,7 @@ void Topology::formBatches()
   for (std::size_t i = 0; i < order.size(); ++i) {
     patches.push_back(mesh_.patches[order[i].index]);
     if (i == 0 || order[i].kind != order[i - 1].kind || batches_.back().used == kernels::lanes)
-      batches_.push_back({i, 0, std::get<kernels::Metric>(order[i].kind), false});
+      batches_.push_back({i, 0, std::get<Shape>(order[i].kind), false});
     ++batches_.back().used;
     batches_.back().needsHalo |= order[i].needsHalo;
   }

@@ -7,13 +7,18 @@
 namespace shifttg
 {
 
-/// Patches of one shape and kind, which follow each other in the mesh.
+/// Whether a patch's Jacobian is diagonal, constant, or neither.
+enum class Shape : std::uint8_t { Rectangular, Sheared, Distorted };
+
+/// Patches of one shape and kind, which follow each other in the mesh. Those of a PML come last.
 struct Batch {
   std::size_t first;
   int used;
-  kernels::Metric metric;
+  Shape shape;
   bool needsHalo; ///< it touches nodes of other ranks, or hanging ones
 };
+
+enum class Region { Domain, Pml };
 
 /// Shared by every level on a mesh.
 class Topology
@@ -36,6 +41,8 @@ public:
   [[nodiscard]] int owner(PetscInt entity) const { return owners_[entity]; }
   /// Replaces each entity's value by `op` over the values of all ranks that touch it. Collective.
   void combine(std::vector<PetscInt64> &values, MPI_Op op) const;
+  /// For each entity, 1 if a patch of that region on any rank has it, and else 0. Collective.
+  [[nodiscard]] std::vector<PetscInt64> touchedBy(Region region) const;
 
 private:
   void connectEntities();

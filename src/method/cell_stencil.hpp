@@ -1,8 +1,7 @@
 // The family of Q1 cell matrices that matching by cell chooses from: theory (4.1) to (4.3).
 #pragma once
 
-#include "support/array.hpp"
-#include "support/geometry.hpp"
+#include "support/tensor.hpp"
 
 #include <numeric>
 
@@ -34,7 +33,7 @@ struct CellStencil {
 
 /// The means over a cell of G / rho, in the order of tensorEntry(), and of |J| k^2 / rho.
 struct CellMeans {
-  std::array<Scalar, 6> metric{};
+  Tensor metric{};
   Scalar mass;
 };
 

@@ -120,7 +120,7 @@ private:
 
 } // namespace
 
-HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, double source, const std::vector<Scalar> &times)
+HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, Place source, const std::vector<Scalar> &times)
     : mesh_(std::move(mesh))
 {
   const int p = mesh_.element.order;
@@ -169,19 +169,21 @@ HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, d
   }
 }
 
-std::pair<std::size_t, std::vector<double>> HeatLine::basisAt(double x) const
+std::pair<std::size_t, std::vector<double>> HeatLine::basisAt(Place place) const
 {
+  const double x = place.x;
   const auto cell =
       std::partition_point(mesh_.cells.begin(), mesh_.cells.end() - 1, [&](const Cell &c) { return c.start + c.size < x; });
   const Lagrange &basis = Lagrange::ofOrder(mesh_.element.order);
   std::vector<double> values(basis.size());
-  for (int i = 0; i < basis.size(); ++i) values[i] = basis.value(i, (x - cell->start) / cell->size);
+  const double share = (x - cell->start) / cell->size;
+  for (int i = 0; i < basis.size(); ++i) values[i] = place.slope ? basis.slope(i, share) / cell->size : basis.value(i, share);
   return {(cell - mesh_.cells.begin()) * mesh_.element.order, values};
 }
 
-std::vector<Scalar> HeatLine::at(double x) const
+std::vector<Scalar> HeatLine::at(Place place) const
 {
-  const auto [first, values] = basisAt(x);
+  const auto [first, values] = basisAt(place);
   std::vector<Scalar> result(heat_.size());
   for (std::size_t time = 0; time < heat_.size(); ++time)
     for (std::size_t i = 0; i < values.size(); ++i) result[time] += values[i] * heat_[time][first + i];

@@ -27,15 +27,21 @@ public:
     std::array<bool, 2> fixedEnds;
   };
 
+  /// Where the heat starts, or is wanted.
+  struct Place {
+    double x;
+    bool slope = false; ///< whether the derivative by x is meant
+  };
+
   /// `material` is asked of points inside cells. The times must rise along one ray, by a small factor each.
-  HeatLine(Mesh mesh, const std::function<Material(double)> &material, double source, const std::vector<Scalar> &times);
+  HeatLine(Mesh mesh, const std::function<Material(double)> &material, Place source, const std::vector<Scalar> &times);
 
   /// The heat at a point at each of the times.
-  [[nodiscard]] std::vector<Scalar> at(double x) const;
+  [[nodiscard]] std::vector<Scalar> at(Place place) const;
 
 private:
   /// The first node of a point's cell, and the values of its basis functions.
-  [[nodiscard]] std::pair<std::size_t, std::vector<double>> basisAt(double x) const;
+  [[nodiscard]] std::pair<std::size_t, std::vector<double>> basisAt(Place place) const;
 
   Mesh mesh_;
   std::vector<std::vector<Scalar>> heat_; ///< [time][node]

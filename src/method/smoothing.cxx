@@ -186,4 +186,12 @@ Scalar pmlStretch(double damping, double depth)
   return {std::max(std::sqrt(std::max(1 - sigma * sigma, 0.0)), sigma), sigma};
 }
 
+Scalar pmlStep(double damping, double depth)
+{
+  const auto &[points, weights] = FiniteElement{maxOrder}.quadrature();
+  Scalar sum;
+  for (std::size_t q = 0; q < points.size(); ++q) sum += weights[q] * (pmlStretch(damping, depth * points[q]) - 1.0);
+  return depth * sum;
+}
+
 } // namespace shifttg

@@ -62,6 +62,8 @@ Polynomial splinePolynomial(double largest, const SmootherRequest &request);
 double pmlDamping(int dim, double radians, double relativeThickness);
 /// Its stretch at this share of its thickness.
 Scalar pmlStretch(double damping, double depth);
+/// The integral of that less 1: how far a point moves, in thicknesses.
+Scalar pmlStep(double damping, double depth);
 
 /// The coefficient of a Laplacian whose diagonal bounds that of a stiffness with these components: theory (7.8) and (8.3).
 inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, const Point &weights, double pmlMargin)

@@ -39,24 +39,16 @@ MeanGradients meanGradients(int dim, const MultilinearMap &cell)
 
 } // namespace
 
-StraightenedCell::StraightenedCell(int dim, const MultilinearMap &patch, const Extent &cells, const Extent &cell)
-    : corners_(1 << dim)
+StraightenedCell::StraightenedCell(int dim, const MultilinearMap &own)
+    : dim_(dim), corners_(1 << dim), edges_(own.jacobian(dim, {0.5, 0.5, 0.5}))
 {
-  MultilinearMap own;
-  for (int corner = 0; corner < corners_; ++corner) {
-    Point reference{};
-    for (int axis = 0; axis < dim; ++axis) reference[axis] = static_cast<double>(cell[axis] + (corner >> axis & 1)) / cells[axis];
-    own.corners[corner] = patch.position(dim, reference);
-  }
   const MeanGradients means = meanGradients(dim, own);
   const Point centre = own.position(dim, {0.5, 0.5, 0.5});
-  const Jacobian edges = own.jacobian(dim, {0.5, 0.5, 0.5});
-  metric_ = edges.metric(dim);
-  for (double &entry : metric_) entry *= means.volume / edges.determinant();
+  volumeShare_ = means.volume / edges_.determinant();
 
   for (int i = 0; i < corners_; ++i) {
     Point lever = centre - own.corners[i];
-    for (int axis = 0; axis < dim; ++axis) lever += 2 * fromCentre(i, axis) * edges.columns[axis];
+    for (int axis = 0; axis < dim; ++axis) lever += 2 * fromCentre(i, axis) * edges_.columns[axis];
     for (int j = 0; j < corners_; ++j) {
       map_[i][j] = (i == j ? 1 : 0) + dot(lever, means.ofCorner[j]);
       for (int axis = 0; axis < dim; ++axis) map_[i][j] -= 4 * fromCentre(i, axis) * fromCentre(j, axis) / corners_;

@@ -1,8 +1,7 @@
 // Dispersion is matched on parallelepipeds. This carries the result over to a cell of any shape.
 #pragma once
 
-#include "support/array.hpp"
-#include "support/geometry.hpp"
+#include "support/tensor.hpp"
 
 namespace shifttg
 {
@@ -15,17 +14,17 @@ using CornerMatrix = std::array<Scalar, 64>;
 class StraightenedCell
 {
 public:
-  /// `cell` is one of `cells` in the patch.
-  StraightenedCell(int dim, const MultilinearMap &patch, const Extent &cells, const Extent &cell);
+  StraightenedCell(int dim, const MultilinearMap &own);
 
-  /// G of the parallelepiped.
-  [[nodiscard]] const std::array<double, 6> &metric() const { return metric_; }
+  /// G of the parallelepiped in a medium with this tensor.
+  [[nodiscard]] Tensor metric(const Tensor &medium) const { return scaled(volumeShare_, pulledBack(dim_, edges_.columns, medium)); }
   /// Turns a matrix of the parallelepiped into one of the cell: theory (4.15).
   void bendBack(CornerMatrix &matrix) const;
 
 private:
-  int corners_;
-  std::array<double, 6> metric_{};
+  int dim_, corners_;
+  Jacobian edges_;
+  double volumeShare_; ///< the cell's volume over that of its edges
   std::array<std::array<double, 8>, 8> map_{}; ///< from the cell's values to the parallelepiped's: theory (4.14)
 };
 

@@ -1,4 +1,5 @@
 // The C functions of PetscShiftTGPlan.
+#include "matrixfree/sampling.hpp"
 #include "mesh/box.hpp"
 #include "support/arguments.hpp"
 #include "survey/plan.hpp"
@@ -24,14 +25,17 @@ std::optional<int> orderOrOpen(PetscInt order)
   return static_cast<int>(order);
 }
 
-std::vector<Point> pointsInBox(const MediumProbe &probe, PetscInt count, const PetscReal coordinates[], const char *what)
+std::vector<Point> pointsInBox(const PlanInput &input, PetscInt count, const PetscReal coordinates[], const char *what)
 {
+  const MediumProbe &probe = input.probe;
+  Bounds box = probe.box;
+  if (input.topography) box.include(input.topography->box().lower);
   if (count < 0) fail(PETSC_ERR_ARG_OUTOFRANGE, "There cannot be ", count, " ", what, "s");
   if (count > 0 && !coordinates) fail(PETSC_ERR_ARG_NULL, "The ", what, "s are null");
   std::vector<Point> points;
   for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
     const Point point = toPoint(probe.dim, coordinates + i * probe.dim);
-    points.push_back(probe.box.nearest(point));
+    points.push_back(box.nearest(point));
     if (!(norm(point - points.back()) <= 1e-6 * probe.box.longestSide()))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The ", what, " at ", describe(probe.dim, point), " is outside the box");
   }
@@ -71,6 +75,40 @@ PetscErrorCode PetscShiftTGPlanSetMedium(PetscShiftTGPlan plan, MatShiftTGFieldF
   });
 }
 
+PetscErrorCode PetscShiftTGPlanSetAnisotropy(PetscShiftTGPlan plan, MatShiftTGTensorFn *anisotropy, void *ctx)
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan);
+    plan->change().probe.medium.anisotropy = tensorFieldOf(plan->input().probe.dim, anisotropy, ctx);
+  });
+}
+
+PetscErrorCode PetscShiftTGPlanSetAttenuation(PetscShiftTGPlan plan, MatShiftTGFieldFn *decibels, void *ctx, PetscReal centimetre)
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan);
+    plan->change().probe.medium.attenuation = attenuationOf(plan->input().probe.dim, decibels, ctx, centimetre);
+  });
+}
+
+PetscErrorCode PetscShiftTGPlanSetCausalQuality(PetscShiftTGPlan plan, PetscScalar frequency, PetscReal reference)
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan);
+    plan->change().probe.medium.frequencyRatio = frequencyRatioOf(frequency, reference);
+  });
+}
+
+PetscErrorCode PetscShiftTGPlanSetTopography(PetscShiftTGPlan plan, PetscInt n, const PetscReal points[])
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan);
+    const MediumProbe &probe = plan->input().probe;
+    const std::vector<Point> given = Probes::from(probe.dim, n, points, nullptr).points;
+    plan->change().topography = n > 0 ? std::make_shared<const Topography>(probe.dim, probe.box, given) : nullptr;
+  });
+}
+
 PetscErrorCode PetscShiftTGPlanSetSide(PetscShiftTGPlan plan, const char side[], MatShiftTGBoundaryType type, PetscInt pmlCells)
 {
   return guarded(commOfPlan(plan), [&] {
@@ -94,9 +132,17 @@ PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsource
     checkArguments(plan);
     if (!(width >= 0 && std::isfinite(width)))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The sources' width must be positive or 0, not ", width);
-    const MediumProbe &probe = plan->input().probe;
-    plan->change().survey = {pointsInBox(probe, nsources, sources, "source"),
-                             pointsInBox(probe, nreceivers, receivers, "receiver"), width};
+    const PlanInput &input = plan->input();
+    plan->change().survey = {pointsInBox(input, nsources, sources, "source"), pointsInBox(input, nreceivers, receivers, "receiver"),
+                             width, input.survey.derivatives};
+  });
+}
+
+PetscErrorCode PetscShiftTGPlanSetDerivatives(PetscShiftTGPlan plan, PetscBool sources, PetscBool receivers)
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan);
+    plan->change().survey.derivatives = {sources != PETSC_FALSE, receivers != PETSC_FALSE};
   });
 }
 

@@ -27,6 +27,12 @@ public:
     const double x = std::clamp(2 * share - 1, -1.0, 1.0);
     return std::max(std::abs(std::legendre(degree + 1, x) - std::legendre(degree - 1, x)) / norm_, tuned::leastShapeWeight);
   }
+  /// The same for its derivative, over that of a wave with this phase.
+  [[nodiscard]] double slopeWeightAt(double share, double phase) const
+  {
+    const double shape = std::abs(std::legendre(static_cast<unsigned>(order_), std::clamp(2 * share - 1, -1.0, 1.0)));
+    return 2 * (2 * order_ + 1) / norm_ * std::max(shape, 1 / std::sqrt(2 * order_ + 1)) / phase;
+  }
   /// How much larger it is, against a wave that is 0 on the cell's face, at this share of the cell from there.
   [[nodiscard]] double gainNearZero(double phase, double share) const
   {
@@ -102,8 +108,8 @@ struct AxisCells {
 class LayoutErrors
 {
 public:
-  LayoutErrors(const Scan &scan, const Layout &layout, const Dispersion &element)
-      : scan_(scan), layout_(layout), shape_(layout.element.order)
+  LayoutErrors(const Scan &scan, const Layout &layout, const Dispersion &element, const std::array<bool, 2> &derivatives)
+      : scan_(scan), layout_(layout), shape_(layout.element.order), derivatives_(derivatives)
   {
     for (int axis = 0; axis < scan.dim; ++axis) {
       axes_.emplace_back(scan, axis, layout.grid[axis], element);
@@ -134,10 +140,13 @@ public:
     double squared = 0;
     for (int axis = 0; axis < scan_.dim; ++axis) {
       double sum = 0;
-      for (const Path::End &end : path.ends) {
+      for (const int i : {0, 1}) {
+        const Path::End &end = path.ends[i];
         const auto [size, share] = axes_[axis].cellAt(end.point[axis]);
-        const double phase = size * scan_.along(axis, end.wavenumber) * cosine(path, axis);
-        sum += std::max(end.standsForOthers ? 1 : shape_.weightAt(share), gainNearFreeSide(end, axis, phase)) * shape_(phase);
+        const double steepest = size * scan_.along(axis, end.wavenumber), phase = steepest * cosine(path, axis);
+        sum += std::max({end.standsForOthers ? 1 : shape_.weightAt(share), gainNearFreeSide(end, axis, phase),
+                         derivatives_[i] ? shape_.slopeWeightAt(share, steepest) : 0}) *
+               shape_(phase);
       }
       squared += sum * sum / 2;
     }
@@ -171,11 +180,41 @@ public:
     return tuned::shapeAnywhere * shape_(largest);
   }
 
-  /// Theory (12.10).
-  [[nodiscard]] double nearField(const Path &path, double sourceWidth) const
+  /// The correction knows nothing of skew. What the nodes miss has a steeper slope than the field: theory (13.11).
+  [[nodiscard]] double nearField(const Path &path, double sourceWidth, double skew) const
   {
     double size = 0;
     for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
+    double error = ofValues(path, sourceWidth, size);
+    if (skew > 0 && sourceWidth == 0)
+      error = std::max(error, tuned::skewNearField * skew * std::min((scan_.dim - 1) * bareNearField(path, path.offset() / size), 1.0));
+    const double steeper = layout_.element.order / size / std::max(1 / path.offset(), path.wavenumber());
+    for (const bool derivative : derivatives_) error *= derivative ? std::max(steeper, 1.0) : 1;
+    return std::min(error, 1.0);
+  }
+
+  /// Of a topography's, along the horizontal axes: theory (13.12).
+  [[nodiscard]] double roughness(const Path &path, const std::array<std::vector<Roughness>, 2> &tables) const
+  {
+    double squared = 0;
+    for (int axis = 0; axis < 2 && !tables[axis].empty(); ++axis) {
+      const std::vector<Roughness> &table = tables[axis];
+      const double gap = tuned::roughGap * M_PI / axes_[axis].nodeWavenumber, wavenumber = M_PI / gap;
+      const auto finer = std::partition_point(table.begin() + 1, table.end() - 1, [&](const Roughness &r) { return r.gap > gap; });
+      const double share = std::clamp(std::log(gap / finer->gap) / std::log(finer[-1].gap / finer->gap), 0.0, 1.0);
+      const double missed = finer->missed + share * (finer[-1].missed - finer->missed);
+      for (const Path::End &end : path.ends) {
+        const double depth = end.point[scan_.dim - 1] - scan_.box.lower[scan_.dim - 1];
+        const double length = scan_.sides[2 * scan_.dim - 2].isFree() ? std::min(depth, 1 / end.wavenumber) : 1 / end.wavenumber;
+        squared += std::pow(missed / length * (tuned::roughRipple * std::exp(-wavenumber * depth) + tuned::roughShift * missed * wavenumber), 2);
+      }
+    }
+    return std::min(std::sqrt(squared), 1.0);
+  }
+
+  /// Theory (12.10), for a source in cells of this size.
+  [[nodiscard]] double ofValues(const Path &path, double sourceWidth, double size) const
+  {
     if (sourceWidth > 0)
       return std::hypot(shape_(tuned::sourcePhase * size / std::max(sourceWidth, path.offset())),
                         aliasOfGaussian(sourceWidth / size, path.ends[0].wavenumber * size));
@@ -338,6 +377,7 @@ private:
   const Scan &scan_;
   const Layout &layout_;
   ShapeError shape_;
+  std::array<bool, 2> derivatives_;
   std::vector<AxisCells> axes_;
   std::array<bool, 3> trapped_{};
   std::vector<double> guidedDrifts_;
@@ -361,7 +401,7 @@ double ErrorParts::total() const { return std::sqrt(std::inner_product(begin(), 
 
 Estimator::Estimator(const MediumProbe &probe, const SurveyPoints &survey, double negligible)
     : scan_(probe, negligible), bands_(bandsOf(probe, scan_, survey)), sourceWidth_(survey.sourceWidth),
-      pointSources_(!survey.sources.empty())
+      pointSources_(!survey.sources.empty()), derivatives_(survey.derivatives), skew_(probe.skew), roughness_(probe.roughness)
 {
   for (int side = 0; side < 2 * scan_.dim; ++side)
     if (scan_.sides[side].mirror() == 0) echoes_[side].emplace(scan_, bands_, side);
@@ -393,7 +433,7 @@ bool Estimator::isNear(int side) const
 
 ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) const
 {
-  const LayoutErrors errors(scan_, layout, element);
+  const LayoutErrors errors(scan_, layout, element, derivatives_);
   ErrorParts parts{};
   parts[PETSC_SHIFTTG_ERROR_PHASE] = worstOf(bands_, [&](const Path &path) { return errors.phase(path); });
   // Where a survey hears little but the waves that go down and come back, each end of a zone of cells is a mirror.
@@ -409,9 +449,10 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
   parts[PETSC_SHIFTTG_ERROR_PHASE] *= 1 + tuned::scatteredTravel * std::min(scan_.scattering / tuned::fullScattering, 1.0);
   if (pointSources_)
     parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] =
-        worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_); });
+        worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_, skew_); });
   parts[PETSC_SHIFTTG_ERROR_DETAIL] =
-      errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_);
+      std::hypot(errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_),
+                 worstOf(bands_, [&](const Path &path) { return errors.roughness(path, roughness_); }));
   return parts;
 }
 

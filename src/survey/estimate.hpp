@@ -50,6 +50,9 @@ private:
   double sourceWidth_, perResidual_ = 0;
   double perReflection_ = 1; ///< the error that a false reflection of 1 would leave
   bool pointSources_;
+  std::array<bool, 2> derivatives_;
+  double skew_;
+  std::array<std::vector<Roughness>, 2> roughness_;
   std::array<std::optional<Echoes>, sidesOfBox> echoes_;
 };
 

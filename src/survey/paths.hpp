@@ -9,6 +9,7 @@ namespace shifttg
 struct SurveyPoints {
   std::vector<Point> sources, receivers;
   double sourceWidth = 0;
+  std::array<bool, 2> derivatives{}; ///< whether sources, and receivers, have directions
 };
 
 struct Path {

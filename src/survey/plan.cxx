@@ -1,6 +1,7 @@
 #include "survey/plan.hpp"
 
 #include "mesh/box.hpp"
+#include "mesh/terrain.hpp"
 #include "method/smoothing.hpp"
 #include "method/tuning/accuracy.hpp"
 #include "survey/zoning.hpp"
@@ -48,15 +49,25 @@ PlanInput &Plan::change()
 {
   mesh_.reset();
   estimator_.reset();
+  frame_.reset();
   return input_;
 }
 
 double Plan::accuracy() const { return input_.accuracy.value_or(tuned::defaultAccuracy); }
 
+const Frame &Plan::frame()
+{
+  const MediumProbe &probe = input_.probe;
+  if (!probe.medium.wavenumber) fail(PETSC_ERR_ARG_WRONGSTATE, "The plan has no medium; call PetscShiftTGPlanSetMedium()");
+  if (input_.topography && probe.sides[2 * probe.dim - 2].hasPml())
+    fail(PETSC_ERR_ARG_INCOMP, "The side that follows the topography cannot have a PML");
+  return frame_ ? *frame_ : frame_.emplace(probe, input_.topography);
+}
+
 const Estimator &Plan::estimator()
 {
-  if (!input_.probe.medium.wavenumber) fail(PETSC_ERR_ARG_WRONGSTATE, "The plan has no medium; call PetscShiftTGPlanSetMedium()");
-  return estimator_ ? *estimator_ : estimator_.emplace(input_.probe, input_.survey, tuned::negligibleShare * accuracy());
+  if (estimator_) return *estimator_;
+  return estimator_.emplace(frame().probe(), frame().planned(input_.survey), tuned::negligibleShare * accuracy());
 }
 
 void Plan::warnIfMissed(const ErrorParts &errors, bool meshGiven) const
@@ -95,7 +106,7 @@ Layout Plan::layoutOf(Discretization &other)
   const PatchMesh &mesh = other.mesh();
   const Scan &scan = estimator().scan();
   if (mesh.dim != scan.dim) fail(PETSC_ERR_ARG_INCOMP, "The operator is ", mesh.dim, "D, and the plan ", scan.dim, "D");
-  Layout layout{other.space()->element(), mesh.grid, {}, mesh.graded()};
+  Layout layout{other.space()->element(), frame().planned(mesh.grid), {}, mesh.graded()};
   for (int axis = 0; axis < scan.dim; ++axis) {
     if (!mesh.graded()) {
       const WaveResolution &resolution = other.matrixFree().coefficients()->resolution;
@@ -108,7 +119,7 @@ Layout Plan::layoutOf(Discretization &other)
       const GradedPml pml = std::exchange(line.pml[end], {});
       for (const double length : pml.lengths) layout.pml[side].push_back(pml.turn * length * line.zoneAt(end).size);
       if (!mesh.graded() && mesh.pmlThickness[side] > 0)
-        layout.pml[side] = profiledPml(scan, side, mesh.pmlThickness[side], line.zoneAt(end).size);
+        layout.pml[side] = profiledPml(scan, side, frame().scale(axis) * mesh.pmlThickness[side], line.zoneAt(end).size);
     }
   }
   return layout;
@@ -160,17 +171,20 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   check(PetscShiftTGInitializePackage());
   const MediumProbe &probe = input_.probe;
   const FiniteElement element = mesh.layout.element;
-  OwnedMat A = createShell(gridMesh(probe.comm, mesh.grid(), element.order), element.order);
+  PatchMesh patches = gridMesh(probe.comm, frame().ofMesh(mesh.grid()), element.order);
+  if (input_.topography) followTopography(patches, input_.topography, element.order);
+  OwnedMat A = createShell(std::move(patches), element.order);
   Discretization &discretization = discretizationOf(A);
   discretization.setRule(element.rule);
   Medium &medium = discretization.changeMedium() = probe.medium;
-  for (int side = 0; side < 2 * probe.dim; ++side) medium.boundaries.emplace_back(sideName(side), probe.sides[side].condition);
+  for (int side = 0; side < 2 * probe.dim; ++side) medium.boundaries.emplace_back(sideName(side), Condition{probe.sides[side].condition});
   // The estimate counts on a medium that is projected as far as the scan has seen it, and from enough points where it is rough.
   const double error = mesh.errors.total();
   const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;
   const Scan &scan = estimator().scan();
+  medium.leastBedding = tuned::beddingShare * error / std::max(scan.kmax * scan.box.longestSide(), 1.0);
   for (int axis = 0; axis < probe.dim && scan.unevenness > 0; ++axis) {
-    medium.cuts[axis] = scan.axes[axis].cuts;
+    for (const double cut : scan.axes[axis].cuts) medium.cuts[axis].push_back(frame().ofMesh(axis, cut));
     if (medium.detail[axis] == 0) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
     if (rough && (scan.axes[axis].hasDetail() || !scan.axes[axis].interfaces.empty()))
       medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);

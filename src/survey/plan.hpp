@@ -2,6 +2,7 @@
 #pragma once
 
 #include "matrixfree/discretization.hpp"
+#include "survey/frame.hpp"
 #include "survey/planner.hpp"
 
 namespace shifttg
@@ -12,6 +13,7 @@ struct PlanInput {
   SurveyPoints survey;
   MeshRequest request;
   std::optional<double> accuracy;
+  std::shared_ptr<const Topography> topography;
 };
 
 /// All but change() is collective.
@@ -38,6 +40,7 @@ public:
 
 private:
   [[nodiscard]] double accuracy() const;
+  const Frame &frame();
   const Estimator &estimator();
   Layout layoutOf(Discretization &other);
   ErrorParts errorsOf(const Layout &layout);
@@ -46,6 +49,7 @@ private:
 
   OwnedContainer commHolder_; ///< its communicator is PETSc's copy of the user's
   PlanInput input_;
+  std::optional<Frame> frame_;
   std::optional<Estimator> estimator_;
   std::optional<PlannedMesh> mesh_;
 };

@@ -10,12 +10,6 @@ namespace shifttg
 namespace
 {
 
-bool isOwn(const MediumProbe &probe, double x)
-{
-  const int ranks = rankCount(probe.comm);
-  return std::min(static_cast<int>((x - probe.box.lower[0]) / probe.box.side(0) * ranks), ranks - 1) == rankOf(probe.comm);
-}
-
 /// Throws on this rank alone.
 std::vector<MediumProbe::Values> ownValues(const MediumProbe &probe, const std::vector<double> &points)
 {
@@ -24,10 +18,11 @@ std::vector<MediumProbe::Values> ownValues(const MediumProbe &probe, const std::
   std::vector<MediumProbe::Values> values;
   for (std::size_t i = 0; i < samples.wavenumber.size(); ++i) {
     const Scalar k = samples.wavenumber[i];
-    if (k.real() == 0)
+    if (k == 0.0)
       fail(PETSC_ERR_ARG_OUTOFRANGE, "A plan needs a positive wavenumber, and it is 0 at ",
            describe(probe.dim, toPoint(probe.dim, &points[probe.dim * i])));
-    values.push_back({k.real(), k.imag(), samples.buoyancyAt(i) == 1 ? 0 : -std::log(samples.buoyancyAt(i))});
+    // A field that only decays needs as many nodes as a wave of its scale.
+    values.push_back({std::max(k.real(), k.imag()), k.imag(), samples.buoyancyAt(i) == 1.0 ? 0 : -std::log(std::norm(samples.buoyancyAt(i))) / 2});
   }
   return values;
 }
@@ -49,13 +44,19 @@ Extent sweptStrides(const MediumProbe &probe)
 
 } // namespace
 
+bool MediumProbe::isOwn(double x) const
+{
+  const int ranks = rankCount(comm);
+  return std::min(static_cast<int>((x - box.lower[0]) / box.side(0) * ranks), ranks - 1) == rankOf(comm);
+}
+
 std::vector<MediumProbe::Values> MediumProbe::at(const std::vector<Point> &points) const
 {
   std::vector<double> own, sums(3 * points.size());
   std::vector<std::size_t> places;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Point point = box.nearest(points[i]);
-    if (!isOwn(*this, point[0])) continue;
+    if (!isOwn(point[0])) continue;
     own.insert(own.end(), point.begin(), point.begin() + dim);
     places.push_back(3 * i);
   }
@@ -103,7 +104,7 @@ Sweep::Sweep(const MediumProbe &probe)
   collectively(probe.comm, [&] {
     std::vector<double> points;
     for (int x = 0; x < counts[0]; ++x) {
-      if (!isOwn(probe, positions[0][x])) continue;
+      if (!probe.isOwn(positions[0][x])) continue;
       points.clear();
       forEach(sheet, [&](const Extent &index) {
         for (int a = 0; a < dim; ++a) points.push_back(positions[a][a == 0 ? x : index[a]]);

@@ -16,6 +16,11 @@ struct Side {
   [[nodiscard]] int mirror() const { return hasPml() || condition == MAT_SHIFTTG_ABSORBING ? 0 : isFree() ? -1 : 1; }
 };
 
+/// What nodes at some distance miss of a surface, as the root mean square.
+struct Roughness {
+  double gap, missed;
+};
+
 /// The medium in a box, at any points. Each rank asks its fields only of a slab across the first axis.
 struct MediumProbe {
   struct Values {
@@ -27,7 +32,10 @@ struct MediumProbe {
   Bounds box;
   Medium medium;
   std::array<Side, sidesOfBox> sides;
+  double skew = 0;                                   ///< the cosine between the axes, as the waves see them
+  std::array<std::vector<Roughness>, 2> roughness{}; ///< of the top along each horizontal axis, by falling gaps
 
+  [[nodiscard]] bool isOwn(double x) const;
   /// All ranks give the same points and get the same values. Collective.
   [[nodiscard]] std::vector<Values> at(const std::vector<Point> &points) const;
 

@@ -173,7 +173,7 @@ ExitStatus run(Options &options)
   const Problem problem(PETSC_COMM_SELF, asked);
   const Domain &box = problem.domain();
   if (box.dim != 3 || !asked.physical()) fail(PETSC_ERR_USER_INPUT, "this needs a 3D model and -frequency");
-  const std::vector<double> receivers = problem.readPoints({"-receivers", receiverFile.value_or(""), {}}, "receiver");
+  const std::vector<double> receivers = problem.readPoints({"-receivers", receiverFile.value_or(""), {}}, "receiver").coordinates;
   tools::Medium medium(PETSC_COMM_SELF, asked, std::nullopt);
   medium.keep(box.lower, box.upper);
 
@@ -181,10 +181,10 @@ ExitStatus run(Options &options)
   [[maybe_unused]] const FlushSubnormals flush;
   constexpr double stableCourant = 0.45, taperedShare = 0.2;
   const auto [slowest, fastest] = medium.velocity().extremes();
-  const double frequency = asked.frequencies.front(), spacing = slowest / frequency / points,
+  const double frequency = asked.frequencies.front().real(), spacing = slowest / frequency / points,
                timeStep = stableCourant * spacing / fastest;
   const Mesh mesh(box, spacing, std::max(static_cast<int>(std::lround(sponge * fastest / frequency / spacing)), reach),
-                  sidesOf(asked, box)[4] == BoundaryKind::Free);
+                  sidesOf(asked, box)[4].kind == BoundaryKind::Free);
   Leapfrog leapfrog(mesh, medium, timeStep, reflection);
   const SincPoint source(mesh, box, problem.sources().data());
   std::vector<SincPoint> sensors;

@@ -31,7 +31,9 @@ void writeNpyRows(FileWriter &file, const FieldPatch &patch, int dim)
 void createFieldDatasets(Hdf5Writer &file, int dim, std::int64_t nodes, const std::optional<RegularGrid> &grid,
                          const FieldFacts &facts)
 {
-  file.writeWhole("frequency", NumberKind::Real, {}, &facts.frequency);
+  const double real = facts.frequency.real(), imaginary = facts.frequency.imag();
+  file.writeWhole("frequency", NumberKind::Real, {}, &real);
+  if (imaginary != 0) file.writeWhole("frequency_imag", NumberKind::Real, {}, &imaginary);
   if (!facts.source.empty()) file.writeWhole("source", NumberKind::Real, {dim}, facts.source.data());
   file.createDataset("field", NumberKind::Complex, grid ? grid->shape : std::vector{nodes});
   if (!grid) return file.createDataset("points", NumberKind::Real, {nodes, dim});
@@ -83,6 +85,41 @@ void writeFieldHdf5(const std::string &path, const LocalField &field, const std:
       next += count;
     }
     file.flush();
+  });
+}
+
+void writeSampledField(MPI_Comm comm, const std::string &path, const RegularGrid &grid, const FieldSampler &sample,
+                       const FieldFacts &facts)
+{
+  const auto dim = static_cast<int>(grid.shape.size());
+  const auto onRoot = [&](const std::function<void()> &work) { collectively(comm, rankOf(comm) == 0 ? work : [] {}); };
+  std::optional<PendingFile> pending;
+  std::optional<FileWriter> npy;
+  std::optional<Hdf5Writer> hdf5;
+  onRoot([&] {
+    const std::string temporary = pending.emplace(path).temporaryPath();
+    if (extensionOf(path) == ".npy") npy.emplace(temporary, path).write(npyHeader(NumberKind::Complex, grid.shape));
+    else createFieldDatasets(hdf5.emplace(temporary, path, Hdf5Writer::Mode::Create), dim, 0, grid, facts);
+  });
+  std::vector<std::int64_t> first(dim), sheet = grid.shape;
+  for (sheet[0] = 1; first[0] < grid.shape[0]; ++first[0]) {
+    std::vector<double> points;
+    for (std::int64_t j = 0; j < grid.shape[1]; ++j)
+      for (std::int64_t k = 0; k < (dim == 3 ? grid.shape[2] : 1); ++k) {
+        points.insert(points.end(), {grid.coordinate(0, first[0]), grid.coordinate(1, j)});
+        if (dim == 3) points.push_back(grid.coordinate(2, k));
+      }
+    const std::vector<PetscScalar> values = sample(points);
+    onRoot([&] {
+      if (npy) npy->write(values.data(), values.size() * sizeof(PetscScalar));
+      if (hdf5) hdf5->writeBlock("field", first, sheet, values.data());
+    });
+  }
+  onRoot([&] {
+    if (npy) npy->close();
+    if (hdf5) hdf5->flush();
+    hdf5.reset();
+    if (pending) pending->commit();
   });
 }
 

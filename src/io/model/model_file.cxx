@@ -71,7 +71,7 @@ private:
 } // namespace
 
 ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity)
-    : path_(request.path), option_(request.option)
+    : path_(request.path), option_(request.option), sign_(request.sign)
 {
   const CrashNote note(path_);
   const ByteSource source = sourceOnAllRanks(comm, path_);
@@ -91,7 +91,8 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
 {
   const int fast = shape_.storageOrder[2];
   std::array<std::vector<double>, 3> sums;
-  double min = HUGE_VAL, max = 0;
+  double min = HUGE_VAL, max = -HUGE_VAL;
+  const double least = sign_ == Sign::Positive ? 1e-30 : sign_ == Sign::Any ? -1e30 : -std::numeric_limits<double>::min();
   const double filler = array_.filler.value_or(0);
   PetscInt64 fillers = 0;
   Neighbours neighbours;
@@ -101,13 +102,13 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
       double total = 0, *along = sums.at(fast).data();
       auto place = static_cast<std::uint64_t>(sampleNumber(start));
       for (std::size_t i = 0; i < run.size(); ++i) {
-        if (!(run[i] > 1e-30 && run[i] < 1e30)) {
+        if (!(run[i] > least && run[i] < 1e30)) {
           Index3 index = start;
           index.at(fast) += static_cast<std::int64_t>(i);
           refuseSample(index, run[i], quantity);
         }
         min = std::min(min, run[i]), max = std::max(max, run[i]);
-        total += run[i], along[i] += run[i], fillers += run[i] == filler;
+        total += run[i], along[i] += run[i], fillers += run[i] == filler && filler != 0;
         std::uint64_t bits = 0;
         std::memcpy(&bits, &run[i], sizeof bits);
         checksum_ += (bits ^ bits >> 32) * (2 * place++ + 1);
@@ -128,7 +129,7 @@ void ModelFile::survey(MPI_Comm comm, const std::string &quantity)
 
 std::optional<std::string> ModelFile::doubtLayout(double aspect) const
 {
-  if (!shape_.assumed || !warnings_.empty()) return std::nullopt;
+  if (!shape_.assumed || !warnings_.empty() || sign_ != Sign::Positive) return std::nullopt;
   // The earth is layered: the means of its slices change more with depth than along the surface. A large body at one side spoils
   // that, so a model that is both long and smooth along one axis overrules them. Either alone may be a narrow crop or steep beds.
   constexpr double clearly = 1.5, decisive = 8;
@@ -154,7 +155,8 @@ void ModelFile::refuseSample(const Index3 &index, double value, const std::strin
     fail(PETSC_ERR_FILE_UNEXPECTED, place, "missing: the file has a hole there (", array_.missingMark,
          "); fill it, or crop the model");
   const std::string found = std::isnan(value) ? "NaN" : value == 0 ? "zero" : text(value < 0 ? "negative, " : "", value);
-  fail(PETSC_ERR_FILE_UNEXPECTED, place, found, "; it must be positive and finite everywhere (read as ", array_.format, ")");
+  fail(PETSC_ERR_FILE_UNEXPECTED, place, found, "; it must be ",
+       std::array{"positive and finite", "finite and not negative", "finite"}.at(static_cast<int>(sign_)), " everywhere (read as ", array_.format, ")");
 }
 
 std::int64_t ModelFile::sampleNumber(const Index3 &index) const

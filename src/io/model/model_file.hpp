@@ -22,7 +22,7 @@ constexpr double standInForInfinity = 1e20;
 class ModelFile
 {
 public:
-  /// Settles the shape, and checks that every sample is positive and finite; the ranks share that pass. Collective.
+  /// Settles the shape, and checks that every sample is finite and of its sign; the ranks share that pass. Collective.
   /// `quantity` is what messages call a sample.
   ModelFile(MPI_Comm comm, const ModelRequest &request, const std::string &quantity);
 
@@ -51,6 +51,7 @@ private:
   [[nodiscard]] std::int64_t sampleNumber(const Index3 &index) const;
 
   std::string path_, option_;
+  Sign sign_;
   StoredArray array_;
   GridShape shape_{};
   double min_ = 0, max_ = 0;

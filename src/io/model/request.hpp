@@ -13,6 +13,9 @@ namespace shifttg::io
 /// The order of an array's indices: [x][z] and [x][y][z], or the reverse.
 enum class Layout { XZ, ZX };
 
+/// Of the samples.
+enum class Sign { Positive, NotNegative, Any };
+
 struct ModelRequest {
   explicit ModelRequest(std::string optionName, std::string file = "") : option(std::move(optionName)), path(std::move(file)) {}
 
@@ -25,6 +28,7 @@ struct ModelRequest {
   bool section = false;               ///< the problem is 2D, so SEG-Y's traces stand side by side whatever their line numbers
   std::optional<std::string> dataset; ///< of a file with several arrays
   std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be
+  Sign sign = Sign::Positive;
   bool infinityAllowed = false;       ///< as for Q, where it means no loss
 };
 

@@ -155,6 +155,9 @@ void placeAxis(const std::string &name, StatedAxis axis, const std::string &leng
   if (along == 2 && grid.surfaceLast) axis.first = last;
   if (std::abs(axis.first) < axis.rounding()) axis.first = 0;
   const bool mirrored = axis.step < 0 && (along != 2 || axis.sense == StatedAxis::Sense::FromSurface);
+  const bool heights = along == 2 && axis.step != 0 && grid.surfaceLast == (axis.step > 0);
+  const double unit = axis.unit.empty() ? 1 : *metresIn(axis.unit) / metresIn(lengthUnit).value_or(1);
+  grid.corner.at(along) = mirrored ? std::nan("") : (heights ? -unit : unit) * axis.first + 0;
   if (axis.first != 0 || mirrored)
     grid.origin.push_back(text(axisNamed(axis.label) ? quotedExcerpt(axis.label) + " = " : "", roundedText(axis.first + 0, 7),
                                axis.unit.empty() ? "" : " ", axis.unit,
@@ -174,6 +177,7 @@ GridShape gridOf(const std::string &name, const StoredArray &array, const std::v
     grid.indexOrder += text("[", "xyz"[axes[index]], "]");
   }
   grid.origin.insert(grid.origin.end(), array.origin.begin(), array.origin.end());
+  if (!array.origin.empty()) grid.corner.fill(std::nan(""));
   std::vector<int> order = axes;
   if (array.firstIndexFastest) std::reverse(order.begin(), order.end());
   grid.storageOrder = {order.front(), grid.dim == 3 ? order[1] : 1, order.back()};

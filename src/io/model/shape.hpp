@@ -20,6 +20,8 @@ struct GridShape {
   bool assumed;                    ///< neither the file nor the user said which way round it lies
   bool surfaceLast;                ///< the vertical axis is stored from the bottom up
   std::vector<std::string> origin; ///< where the file puts the model's first corner, for the user; empty for 0
+  /// The same as x, y and depth, in the unit of `spacing`. NaN where the axes run the other way, or the file does not say it so.
+  std::array<double, 3> corner{};
 
   /// NX,NZ or NX,NY,NZ
   [[nodiscard]] std::vector<std::int64_t> sizes() const;

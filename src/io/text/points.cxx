@@ -1,7 +1,7 @@
 #include "io/text/points.hpp"
 
 #include "io/file.hpp"
-#include "io/text/table.hpp"
+#include "io/text/point_columns.hpp"
 #include "io/units.hpp"
 #include "io/words.hpp"
 
@@ -20,17 +20,6 @@ struct CoordinateColumn {
   std::string unit;
 };
 
-/// "Receiver_X (km)" is receiver, x and km.
-std::vector<std::string> wordsIn(const std::string &name)
-{
-  std::vector<std::string> words(1);
-  for (const char c : lowerCase(name)) {
-    if (std::isalpha(static_cast<unsigned char>(c))) words.back() += c;
-    else if (!words.back().empty()) words.emplace_back();
-  }
-  return words;
-}
-
 std::optional<int> axisCalled(const std::string &word)
 {
   if (word == "easting") return 0;
@@ -48,17 +37,6 @@ std::string unitIn(const std::string &heading)
   std::string unit;
   for (const std::string &word : wordsIn(heading)) unit = lengthUnitCalled(word).value_or(unit);
   return unit;
-}
-
-bool hasWord(const std::string &heading, std::initializer_list<std::string_view> wanted)
-{
-  const std::vector<std::string> words = wordsIn(heading);
-  return std::find_first_of(words.begin(), words.end(), wanted.begin(), wanted.end()) != words.end();
-}
-
-std::string headingOf(const Table &table, std::size_t column)
-{
-  return table.header().size() >= table.width(0) && column < table.header().size() ? table.header()[column] : "";
 }
 
 std::string hintAtColumns(const PointRequest &request, std::size_t dim)
@@ -97,6 +75,7 @@ std::vector<CoordinateColumn> namedColumns(const Table &table)
   std::optional<CoordinateColumn> unnamed;
   if (table.header().size() < table.width(0)) return {};
   for (std::size_t column = 0; column < table.header().size(); ++column) {
+    if (namesDirection(table.header()[column])) continue;
     std::optional<int> axis;
     const std::string unit = unitIn(table.header()[column]);
     for (const std::string &word : wordsIn(table.header()[column]))
@@ -117,9 +96,10 @@ std::vector<CoordinateColumn> namedColumns(const Table &table)
 
 std::vector<CoordinateColumn> numericColumns(const Table &table, const PointRequest &request, std::size_t dim)
 {
+  const PointColumns others(table, table.greatestWidth() > dim ? request.role : PointRole::Place, static_cast<int>(dim), {});
   std::vector<CoordinateColumn> columns;
   for (std::size_t column = 0; column < table.greatestWidth(); ++column)
-    if (table.hasNumbers(column)) columns.push_back({column, ""});
+    if (table.hasNumbers(column) && !others.uses(column)) columns.push_back({column, ""});
   for (std::size_t row = 0; row < table.rowCount(); ++row) {
     const auto present = [&](const CoordinateColumn &entry) {
       return entry.column < table.width(row) && !std::isnan(table.at(row, entry.column));
@@ -145,13 +125,12 @@ bool repeatsANumber(const Table &table, std::size_t column)
 }
 
 /// Of what a header says beyond the coordinates and the points' names.
-std::vector<std::string> doubtColumns(const Table &table, const std::vector<CoordinateColumn> &taken, bool depthLast)
+std::vector<std::string> doubtColumns(const Table &table, const std::vector<std::size_t> &taken, const PointColumns &others, bool depthLast)
 {
   std::vector<std::string> warnings, dropped;
   for (std::size_t column = 0; column < table.greatestWidth(); ++column) {
     const std::string heading = headingOf(table, column);
-    const bool isTaken =
-        std::any_of(taken.begin(), taken.end(), [&](const CoordinateColumn &entry) { return entry.column == column; });
+    const bool isTaken = std::count(taken.begin(), taken.end(), column) > 0 || others.uses(column);
     const bool isLabel =
         heading.empty() ? column == 0 : hasWord(heading, {"id", "name", "label", "no", "number", "index", "station", "unnamed"});
     if (!isTaken && (hasWord(heading, {"shot", "amplitude", "amp", "weight", "phase", "delay"}) ||
@@ -159,15 +138,26 @@ std::vector<std::string> doubtColumns(const Table &table, const std::vector<Coor
       dropped.push_back(heading.empty() ? text(column + 1) : quotedExcerpt(heading));
   }
   if (!dropped.empty())
-    warnings.push_back(text(table.name(), ": only coordinates are used, and not the column", dropped.size() > 1 ? "s " : " ",
-                            join(dropped, ", "), "; each line is a point of its own"));
-  if (const std::string last = headingOf(table, taken.back().column);
+    warnings.push_back(text(table.name(), ": the column", dropped.size() > 1 ? "s " : " ", join(dropped, ", "),
+                            dropped.size() > 1 ? " are" : " is", " not used"));
+  if (const std::string last = headingOf(table, taken.back());
       depthLast && hasWord(last, {"elevation", "elev", "height", "altitude"}))
     warnings.push_back(text(table.name(), ": the column ", quotedExcerpt(last), " is taken as depth"));
   return warnings;
 }
 
 } // namespace
+
+PointList PointList::subset(const std::vector<std::size_t> &rows) const
+{
+  const auto picked = [&](const auto &all) {
+    std::decay_t<decltype(all)> some;
+    const std::size_t width = all.empty() ? 0 : all.size() / size();
+    for (const std::size_t row : rows) some.insert(some.end(), all.data() + row * width, all.data() + (row + 1) * width);
+    return some;
+  };
+  return {picked(coordinates), picked(lineNumbers), picked(directions), picked(amplitudes), picked(delays), picked(shots)};
+}
 
 PointList readPointList(const ByteSource &source, const PointRequest &request, int dim, const std::string &lengthUnit)
 {
@@ -177,12 +167,15 @@ PointList readPointList(const ByteSource &source, const PointRequest &request, i
   if (static_cast<int>(columns.size()) != dim)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its header names ", columns.size(), " coordinates, and the problem is ", dim,
          "D", hintAtColumns(request, dim));
+  std::vector<std::size_t> taken;
   for (CoordinateColumn &entry : columns) {
+    taken.push_back(entry.column);
     table.requireNumbers(entry.column);
     if (entry.unit.empty()) entry.unit = lengthUnitCalled(table.stated({"unit", "units"})).value_or("");
   }
+  const PointColumns others(table, request.role, dim, taken);
   PointList points;
-  if (request.columns.empty()) points.warnings = doubtColumns(table, columns, request.depthLast);
+  if (request.columns.empty()) points.warnings = doubtColumns(table, taken, others, request.depthLast);
   for (std::size_t row = 0; row < table.rowCount(); ++row) {
     // A decimal comma in a file separated by commas shifts every later field.
     if (table.width(row) > std::max(table.header().size(), table.width(0)))
@@ -196,6 +189,7 @@ PointList readPointList(const ByteSource &source, const PointRequest &request, i
       points.coordinates.push_back(table.at(row, column) * (convert ? *metresIn(unit) / metresIn(lengthUnit).value() : 1));
     }
     points.lineNumbers.push_back(table.lineNumber(row));
+    others.read(row, points);
   }
   return points;
 }

@@ -177,7 +177,7 @@ std::vector<std::string> headerFields(const Line &line, char separator)
 
 } // namespace
 
-Table::Table(const ByteSource &source, Form expected) : name_(source.name)
+Table::Table(const ByteSource &source, Form expected) : name_(source.name), keepsWords_(expected == Form::CountedRows)
 {
   const std::string text = plainText(source);
   if (contains(text, {"\0", 1})) fail(PETSC_ERR_FILE_UNEXPECTED, name_, " is not a text file; save it as CSV");
@@ -240,11 +240,19 @@ void Table::append(std::size_t column, std::string_view field, std::optional<dou
 {
   if (column == columns_.size()) columns_.emplace_back();
   Column &summary = columns_[column];
+  if (!number && keepsWords_) words_[values_.size()] = field;
   values_.push_back(number.value_or(std::nan("")));
   summary.hasNumbers = summary.hasNumbers || number;
   if (number || summary.firstBadRow) return;
   summary.firstBadRow = rowCount();
   summary.firstBadField = field;
+}
+
+std::string Table::word(std::size_t row, std::size_t column) const
+{
+  if (column >= width(row)) return "";
+  const auto kept = words_.find(rowStarts_[row] + column);
+  return kept == words_.end() ? exactText(at(row, column)) : kept->second;
 }
 
 void Table::requireNumbers(std::size_t column) const

@@ -3,6 +3,7 @@
 
 #include "io/bytes.hpp"
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -30,6 +31,8 @@ public:
   [[nodiscard]] std::int64_t lineNumber(std::size_t row) const { return lineNumbers_[row]; }
   /// NaN for a field that is no number.
   [[nodiscard]] double at(std::size_t row, std::size_t column) const { return values_[rowStarts_[row] + column]; }
+  /// A field of counted rows as text, a number in its shortest form; empty if it is missing.
+  [[nodiscard]] std::string word(std::size_t row, std::size_t column) const;
   [[nodiscard]] bool hasNumbers(std::size_t column) const { return columns_[column].hasNumbers; }
   /// Refuses the column's first field that is no number.
   void requireNumbers(std::size_t column) const;
@@ -48,6 +51,8 @@ private:
   std::string name_, preamble_;
   std::vector<std::string> header_;
   std::vector<double> values_;
+  bool keepsWords_;
+  std::map<std::size_t, std::string> words_; ///< that are no numbers, by their place in `values_`
   std::vector<std::size_t> rowStarts_{0};
   std::vector<std::int64_t> lineNumbers_;
   std::vector<Column> columns_;

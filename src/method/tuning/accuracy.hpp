@@ -160,6 +160,24 @@ constexpr double nearFieldFloor = 6e-6;
 constexpr double bareNearField = 0.2;
 /// That within a cell of it, if both points lie just under a free side. Safe from 0.4 to 1.
 constexpr double shallowNearField = 0.6;
+/// The share of the bare error that skewed axes leave, over their cosine. Safe from 0.5 to 2.
+constexpr double skewNearField = 1;
+/// The gap at which a surface's roughness is lost in (13.12), over that of the nodes. Safe from 1 to 2.
+constexpr double roughGap = 1.5;
+/// The weight there of the ripple that it makes in the field. Safe from 0.5 to 2.
+constexpr double roughRipple = 1;
+/// That of the shift of the mean surface. Safe from 0.5 to 4.
+constexpr double roughShift = 2;
+/// The points along a surface at which it is measured. Safe from 512 to 4096.
+constexpr int surfaceSamples = 1024;
+/// The gaps, in steps of half an octave from an eighth of the box. Safe from 20 to 32.
+constexpr int roughnessRungs = 24;
+/// The points along each axis at which the strongest anisotropy is sought, in 2D. Safe from 100 to 500.
+constexpr int anisotropySamples2D = 256;
+/// The same in 3D. Safe from 30 to 80.
+constexpr int anisotropySamples3D = 48;
+/// The share of the error that may be left to beds whose cells get no tensor. Safe from 0.1 to 1.
+constexpr double beddingShare = 0.5;
 /// The weight of the detail's scattering in (12.8). Safe from 0.03 to 0.12.
 constexpr double detailScatter = 0.06;
 /// That of its delay. Safe from 0.3 to 1.

@@ -63,6 +63,37 @@ constexpr double contactGap = 1e-6;
 /// Safe from 0.02 to 0.2.
 constexpr double contactEdgeMargin = 0.05;
 
+// ---- Shapes ----
+
+/// The share by which the cells under the deepest valley are squeezed, if the box is deep enough. Less bends more cells, and bent
+/// ones are slower. Safe from 0.2 to 0.5.
+constexpr double terrainSqueeze = 1.0 / 3;
+/// The share of the box at each side over which the slope is taken that a PML continues. Safe from 0.05 to 0.25.
+constexpr double slopeBeyondShare = 0.1;
+/// The radius, in their usual distances, within which scattered points of a surface are first fitted. Safe from 1.5 to 4.
+constexpr double planeFitReach = 2.5;
+/// How far from a line those points must be: 0.25 if they are spread evenly, and 0 on one. Safe from 0.003 to 0.05.
+constexpr double leastPlaneSpread = 0.01;
+/// The knots of their grid in that distance. Safe from 2 to 6.
+constexpr double knotsBetweenPoints = 3;
+/// The least along a side. Safe from 16 to 64.
+constexpr double fewestSurfaceKnots = 32;
+/// The most. Safe from 500 to 4000.
+constexpr double mostSurfaceKnots = 1024;
+/// How far, as a share of the radius, the inner faces of a round PML may lie inside its sphere, as flat ones do. Safe from 0.05 to 0.15.
+constexpr double roundPmlDents = 0.1;
+/// How far outside a curved patch a point still counts as on it, as a share of its size. Its surface is not quite the one that was
+/// drawn. Safe from 0.005 to 0.05.
+constexpr double curvedSlack = 0.02;
+/// The distance between a transducer's points, over that of the nodes or a radian of the shortest wave. Safe from 0.3 to 1.
+constexpr double transducerSpacing = 0.7;
+/// The least rings of those points, however small it is. Safe from 4 to 16.
+constexpr double fewestTransducerRings = 8;
+/// The most, which bounds their memory where the cells are tiny. Safe from 400 to 1500.
+constexpr double mostTransducerRings = 600;
+/// The share by which the volumes inside an open boundary may differ, if it is to count as closed. Safe from 0.001 to 0.03.
+constexpr double enclosureGap = 0.01;
+
 // ---- The medium ----
 
 /// The share by which the medium at an open side may differ from an incident wave's background without a warning.
@@ -76,5 +107,10 @@ constexpr int mostCellParts3D = 3;
 constexpr double shareOfLeastSample = 0.25;
 /// And above this share of its mean, so that no point is left nearly without stiffness. Safe from 0.05 to 0.3.
 constexpr double shareOfMeanSample = 0.1;
+/// The share by which beds within a cell must lower its stiffness across them for it to get a tensor, whose product is slower. A plan
+/// has its own. Safe from 0.0001 to 0.01.
+constexpr double leastBedding = 1e-3;
+/// The least that they leave of that stiffness, since the smoother slows down with the anisotropy. Safe from 0.1 to 0.5.
+constexpr double leastAcrossBeds = 0.25;
 
 } // namespace shifttg::tuned

@@ -48,27 +48,30 @@ std::string sideName(const Domain &domain, int side)
   return upper ? "back" : "front";
 }
 
-std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain &domain)
+std::array<BoundaryChoice, 6> sidesOf(const ProblemOptions &options, const Domain &domain)
 {
-  std::array<BoundaryKind, 6> sides{};
-  std::array<std::string, 6> setBy;
+  std::array<BoundaryChoice, 6> sides{};
   std::fill_n(sides.begin(), 2 * domain.dim, options.defaultBoundary);
-  for (const auto &[name, kind] : options.boundaries) {
+  BoundaryChoice &top = sides.at(2 * domain.depthAxis());
+  if (options.topography && top.isOpen()) top.kind = BoundaryKind::Free;
+  for (const BoundaryChoice &choice : options.boundaries) {
+    const std::string &name = choice.name;
     const std::optional<int> side = sideCalled(domain, io::lowerCase(name));
     if (!side)
       fail(PETSC_ERR_USER_INPUT, "-bc_", name, ": the box has no side '", name, "'; its sides are top, bottom, left, right",
            domain.dim == 3 ? ", front and back, or xmin to zmax" : ", or xmin to ymax");
-    if (!setBy.at(*side).empty() && sides.at(*side) != kind)
-      fail(PETSC_ERR_USER_INPUT, "-bc_", setBy.at(*side), " and -bc_", name, " name the same side");
-    sides.at(*side) = kind;
-    setBy.at(*side) = name;
+    if (const BoundaryChoice &earlier = sides.at(*side); !earlier.name.empty() && earlier.description() != choice.description())
+      fail(PETSC_ERR_USER_INPUT, "-bc_", earlier.name, " and -bc_", name, " name the same side");
+    sides.at(*side) = choice;
   }
+  if (options.topography && top.kind == BoundaryKind::Pml)
+    fail(PETSC_ERR_USER_INPUT, "-bc_", top.name, " pml: the side that follows -topography cannot have a PML");
   return sides;
 }
 
 bool hasPmlAboveSurvey(const ProblemOptions &options, const Domain &domain)
 {
-  return options.physical() && sidesOf(options, domain).at(2 * domain.depthAxis()) == BoundaryKind::Pml;
+  return options.physical() && sidesOf(options, domain).at(2 * domain.depthAxis()).kind == BoundaryKind::Pml;
 }
 
 std::vector<PetscInt> givenCells(const ProblemOptions &options, const Domain &domain)
@@ -86,7 +89,7 @@ std::vector<PetscInt> givenCells(const ProblemOptions &options, const Domain &do
 BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &domain, PetscInt order, WavenumberRange k)
 {
   const std::vector<PetscInt> cells = givenCells(options, domain);
-  const std::array<BoundaryKind, 6> sides = sidesOf(options, domain);
+  const std::array<BoundaryChoice, 6> sides = sidesOf(options, domain);
   BoxPlan plan{order};
   Point extent{};
   std::array<double, 6> grazing{};
@@ -95,7 +98,7 @@ BoxPlan planBox(MPI_Comm comm, const ProblemOptions &options, const Domain &doma
     extent.at(axis) = domain.extent(axis);
     plan.cells.at(axis) = options.cells.empty() ? PETSC_DECIDE : cells[axis];
     for (const int side : {2 * axis, 2 * axis + 1})
-      if (sides.at(side) == BoundaryKind::Pml) plan.pml.at(side) = options.pmlCells.value_or(PETSC_DECIDE);
+      if (sides.at(side).kind == BoundaryKind::Pml) plan.pml.at(side) = options.pmlCells.value_or(PETSC_DECIDE);
   }
   check(PetscShiftTGSizeBox(comm, domain.dim, order, extent.data(), k.min, k.max, askedCellSize(options, domain, order, k),
                             grazing.data(), plan.cells.data(), plan.pml.data()));

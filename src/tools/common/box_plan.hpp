@@ -23,7 +23,7 @@ struct BoxPlan {
 };
 
 /// The condition on xmin, xmax, ymin, ... Refuses a name that is no side of the box.
-std::array<BoundaryKind, 6> sidesOf(const ProblemOptions &options, const Domain &domain);
+std::array<BoundaryChoice, 6> sidesOf(const ProblemOptions &options, const Domain &domain);
 /// xmin, xmax and so on.
 inline std::string librarySideName(int side) { return text("xyz"[side / 2], side % 2 ? "max" : "min"); }
 /// What the user calls a side: top, left and so on.

@@ -48,9 +48,31 @@ Medium::Medium(MPI_Comm comm, const ProblemOptions &options, const std::optional
   velocity_.stretchOver(modelBox_);
   if (options.physical()) doubtTypedVelocities(options, domain_.lengthUnit);
   if (options.adapt || (!meshBox && hasPmlAboveSurvey(options, domain_))) velocity_.keepExtremes(comm);
-  density_ = readProperty(comm, options.density, options.model.layout, "density");
-  quality_ = readProperty(comm, options.quality, options.model.layout, "quality factor");
+  for (std::size_t i = 0; i < quantityCount; ++i)
+    if (options.has(static_cast<Quantity>(i))) properties_.at(i) = readProperty(comm, options, static_cast<Quantity>(i));
+  if (const std::optional<Property> &epsilon = property(Quantity::Epsilon); epsilon && epsilon->extremes().min <= -0.5)
+    fail(PETSC_ERR_USER_INPUT, "-epsilon must be above -0.5, and goes down to ", epsilon->extremes().min);
+  warnUnless(domain_.dim == 3, "a third dimension", {{"-azimuth", options.has(Quantity::Azimuth)}});
   if (options.physical() && meshBox && !options.meshPointsUp) doubtDepthAxis(meshBox->pointsUp);
+}
+
+Point Medium::originOf(const ProblemOptions &options, const io::ModelFile *file) const
+{
+  if (!options.originOfFile || !file) {
+    if (!options.origin.empty() && static_cast<int>(options.origin.size()) != domain_.dim)
+      fail(PETSC_ERR_USER_INPUT, "-origin has ", options.origin.size(), " values, but the problem is ", domain_.dim, "D");
+    return options.origin.empty() ? Point{} : toPoint(domain_.dim, options.origin.data());
+  }
+  const io::GridShape &shape = file->shape();
+  if (!std::isfinite(norm(shape.corner)))
+    fail(PETSC_ERR_USER_INPUT, "-origin file: ", file->path(), " puts its first sample at ", io::join(shape.origin, ", "),
+         ", and the model's axes cannot follow that; give the origin as numbers");
+  if (shape.origin.empty() && shape.spacing[0] == 0)
+    fail(PETSC_ERR_USER_INPUT, "-origin file: ", file->path(), " states no coordinates that are read; give the origin as numbers");
+  const std::string &stated = file->array().lengthUnit;
+  const double unit = options.lengthUnit && !stated.empty() ? io::metresIn(stated).value() / io::metresIn(*options.lengthUnit).value() : 1;
+  const double vertical = domain_.pointsUp ? -shape.corner[2] : shape.corner[2];
+  return unit * (domain_.dim == 3 ? Point{shape.corner[0], shape.corner[1], vertical} : Point{shape.corner[0], vertical, 0});
 }
 
 void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain> &meshBox, const io::ModelFile *file)
@@ -79,12 +101,17 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
   if (!extent && meshBox && options.physical() && !dropped.empty())
     warn(PETSC_COMM_WORLD, text(file->path(), " is stretched over the mesh, since ", dropped));
   domain_.pointsUp = options.meshPointsUp.value_or(false);
+  const Point origin = originOf(options, file);
+  const bool placed = options.originOfFile || !options.origin.empty();
+  domain_.lower += origin, domain_.upper += origin;
+  if (placed && !extent) warn(PETSC_COMM_WORLD, "-origin has no effect on a model that is stretched over the mesh; give its spacing");
   modelBox_ = domain_;
   if (meshBox) domain_.lower = meshBox->lower, domain_.upper = meshBox->upper;
   if (!extent) modelBox_ = domain_;
   else if (const int up = domain_.depthAxis(); domain_.pointsUp) {
-    modelBox_.lower.at(up) = domain_.upper.at(up) - modelBox_.extent(up);
-    modelBox_.upper.at(up) = domain_.upper.at(up);
+    const double surface = placed ? origin.at(up) : domain_.upper.at(up);
+    modelBox_.lower.at(up) = surface - modelBox_.extent(up);
+    modelBox_.upper.at(up) = surface;
   }
   for (int a = 0; a < domain_.dim && file; ++a)
     if (const double slack = 0.01 * domain_.extent(a);
@@ -159,10 +186,11 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   if (options.physical()) domain_.lengthUnit = lengthUnitOf(options, file, unit, modelBox_);
   const std::string lengthUnit = options.physical() ? domain_.lengthUnit : unit.lengthUnit;
   description_.push_back("Model     " + fileText(file));
-  if (options.physical() && !file.shape().origin.empty())
+  if (options.physical() && !file.shape().origin.empty() && options.origin.empty() && !options.originOfFile)
     warn(comm, text(file.path(), " puts its first sample at ", io::join(file.shape().origin, ", "),
                     meshBox ? ", but that sample is laid at 0 of the mesh's coordinates, or on its surface"
-                            : ", but sources and receivers count up from that sample, as 0"));
+                            : ", but sources and receivers count up from that sample, as 0",
+                    std::isfinite(norm(file.shape().corner)) ? "; -origin file takes its coordinates" : ""));
   std::string values =
       text("          ", unit.quantity(), " ", rangeText({file.min(), file.max()}), unit.name.empty() ? "" : " ", unit.name);
   velocity_ = Property::gridded(std::move(file), unit, io::metresIn(unit.lengthUnit).value() / io::metresIn(lengthUnit).value());
@@ -171,24 +199,33 @@ void Medium::readVelocity(MPI_Comm comm, const ProblemOptions &options, const st
   description_.push_back(values);
 }
 
-std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelRequest &request,
-                                             std::optional<io::Layout> modelLayout, const std::string &quantity)
+Property Medium::readProperty(MPI_Comm comm, const ProblemOptions &options, Quantity quantity)
 {
-  if (request.path.empty()) return std::nullopt;
-  std::string line = request.option == "-density" ? "Density   " : "Q         ";
+  // In the summary, and in messages.
+  constexpr std::array<std::pair<const char *, const char *>, quantityCount> names{{{"Density   ", "density"},
+                                                                                    {"Q         ", "quality factor"},
+                                                                                    {"Im rho    ", "density's imaginary part"},
+                                                                                    {"dB/cm     ", "attenuation"},
+                                                                                    {"Epsilon   ", "epsilon"},
+                                                                                    {"Tilt      ", "tilt"},
+                                                                                    {"Azimuth   ", "azimuth"}}};
+  const io::ModelRequest &request = options.property(quantity);
+  const auto [label, name] = names.at(static_cast<int>(quantity));
+  std::string line = label;
   std::optional<Property> property;
-  if (io::toNumber(request.path)) property = Property::constant(parseReal(request.option, request.path, positive));
-  else {
+  if (toComplex(request.path) || io::toNumber(request.path)) {
+    const Limits limits = request.sign == io::Sign::Positive ? positive : request.sign == io::Sign::Any ? Limits{} : Limits{0};
+    property = Property::constant(parseReal(request.option, request.path, limits));
+  } else {
     // Such files nearly always come from the same source as the velocity's, and are shaped like it.
     io::ModelRequest alike = request;
     alike.section = domain_.dim == 2;
-    alike.likelyLayout = modelLayout;
-    alike.infinityAllowed = request.option == "-quality";
+    alike.likelyLayout = options.model.layout;
     if (const io::ModelFile *model = velocity_.file(); model && request.shape.empty()) alike.likelyShape = model->shape().sizes();
     if (const io::ModelFile *model = velocity_.file();
         model && io::startsWith(model->shape().indexOrder, "[z]") && model->shape().assumed)
       alike.likelyLayout = io::Layout::ZX;
-    io::ModelFile file(comm, alike, quantity);
+    io::ModelFile file(comm, alike, name);
     if (file.shape().dim > domain_.dim) fail(PETSC_ERR_USER_INPUT, file.path(), " is a 3D model, but the problem is 2D");
     passOnWarnings(file);
     if (!velocity_.file() || velocity_.file()->path() != file.path()) doubtExtent(file);
@@ -200,13 +237,14 @@ std::optional<Property> Medium::readProperty(MPI_Comm comm, const io::ModelReque
   }
   property->stretchOver(modelBox_);
   description_.push_back(line + rangeText(property->extremes()));
-  return property;
+  return std::move(*property);
 }
 
 std::vector<const io::ModelFile *> Medium::files() const
 {
   std::vector<const io::ModelFile *> list;
-  for (const Property *property : {&velocity_, density_ ? &*density_ : nullptr, quality_ ? &*quality_ : nullptr})
+  if (velocity_.file()) list.push_back(velocity_.file());
+  for (const std::optional<Property> &property : properties_)
     if (property && property->file()) list.push_back(property->file());
   return list;
 }
@@ -214,17 +252,19 @@ std::vector<const io::ModelFile *> Medium::files() const
 Point Medium::finestSpacing() const
 {
   Point finest{};
-  for (int axis = 0; axis < domain_.dim; ++axis)
-    finest.at(axis) = std::min(
-        {velocity_.spacing(axis), density_ ? density_->spacing(axis) : HUGE_VAL, quality_ ? quality_->spacing(axis) : HUGE_VAL});
+  for (int axis = 0; axis < domain_.dim; ++axis) {
+    finest.at(axis) = velocity_.spacing(axis);
+    for (const std::optional<Property> &property : properties_)
+      if (property) finest.at(axis) = std::min(finest.at(axis), property->spacing(axis));
+  }
   return finest;
 }
 
 void Medium::keep(const Point &lower, const Point &upper)
 {
   velocity_.keep(lower, upper);
-  if (density_) density_->keep(lower, upper);
-  if (quality_) quality_->keep(lower, upper);
+  for (std::optional<Property> &property : properties_)
+    if (property) property->keep(lower, upper);
 }
 
 } // namespace shifttg::tools

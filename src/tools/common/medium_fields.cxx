@@ -20,10 +20,53 @@ PetscErrorCode sampleScaled(const Property &property, PetscScalar factor, bool i
   });
 }
 
-template <const std::optional<Property> &(Medium::*Getter)() const>
+/// With a default where it is not given.
+std::vector<double> valuesOf(const MediumFields &fields, Quantity quantity, double otherwise, PetscInt count, const PetscReal points[])
+{
+  std::vector<double> values(count, otherwise);
+  if (const std::optional<Property> &property = fields.medium->property(quantity)) property->sample(count, points, values.data());
+  return values;
+}
+
+template <Quantity Which>
 PetscErrorCode sampleProperty(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
 {
-  return sampleScaled(*(static_cast<const MediumFields *>(context)->medium->*Getter)(), 1, false, dim, count, points, values);
+  const MediumFields &fields = *static_cast<const MediumFields *>(context);
+  return sampleScaled(fields.medium->property(Which).value(), Which == Quantity::Attenuation ? fields.decibelFactor : 1, false, dim,
+                      count, points, values);
+}
+
+PetscErrorCode sampleComplexDensity(PetscInt, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
+{
+  return guarded(PETSC_COMM_SELF, [&] {
+    const MediumFields &fields = *static_cast<const MediumFields *>(context);
+    const std::vector<double> real = valuesOf(fields, Quantity::Density, 1, count, points),
+                              imaginary = valuesOf(fields, Quantity::ImaginaryDensity, 0, count, points);
+    for (PetscInt i = 0; i < count; ++i) values[i] = {real[i], imaginary[i]};
+  });
+}
+
+PetscErrorCode sampleEllipses(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
+{
+  return guarded(PETSC_COMM_SELF, [&] {
+    const MediumFields &fields = *static_cast<const MediumFields *>(context);
+    const Domain &domain = fields.medium->domain();
+    const std::vector<double> epsilon = valuesOf(fields, Quantity::Epsilon, 0, count, points),
+                              tilt = valuesOf(fields, Quantity::Tilt, 0, count, points),
+                              azimuth = valuesOf(fields, Quantity::Azimuth, 0, count, points);
+    Point axis{};
+    for (PetscInt i = 0; i < count; ++i, values += dim * (dim + 1) / 2) {
+      if (i == 0 || tilt[i] != tilt[i - 1] || azimuth[i] != azimuth[i - 1]) {
+        const double down = tilt[i] * PETSC_PI / 180, around = dim == 3 ? azimuth[i] * PETSC_PI / 180 : 0;
+        axis[0] = std::sin(down) * std::cos(around);
+        if (dim == 3) axis.at(domain.crossAxis()) = std::sin(down) * std::sin(around);
+        axis.at(domain.depthAxis()) = (domain.lastAxisIsDepth() ? 1 : -1) * std::cos(down);
+      }
+      for (int a = 0; a < dim; ++a)
+        for (int b = 0; b <= a; ++b)
+          values[tensorEntry(static_cast<int>(dim), a, b)] = (a == b ? 1 + 2 * epsilon[i] : 0) - 2 * epsilon[i] * axis.at(a) * axis.at(b);
+    }
+  });
 }
 
 } // namespace
@@ -36,8 +79,27 @@ MatShiftTGFieldFn *MediumFields::wavenumber()
   };
 }
 
-MatShiftTGFieldFn *MediumFields::density() const { return medium->density() ? sampleProperty<&Medium::density> : nullptr; }
+MatShiftTGFieldFn *MediumFields::density() const
+{
+  if (medium->property(Quantity::ImaginaryDensity)) return sampleComplexDensity;
+  return medium->property(Quantity::Density) ? sampleProperty<Quantity::Density> : nullptr;
+}
 
-MatShiftTGFieldFn *MediumFields::quality() const { return medium->quality() ? sampleProperty<&Medium::quality> : nullptr; }
+MatShiftTGFieldFn *MediumFields::quality() const { return medium->property(Quantity::Quality) ? sampleProperty<Quantity::Quality> : nullptr; }
+
+MatShiftTGFieldFn *MediumFields::attenuation() const
+{
+  return medium->property(Quantity::Attenuation) ? sampleProperty<Quantity::Attenuation> : nullptr;
+}
+
+MatShiftTGTensorFn *MediumFields::anisotropy() const { return medium->property(Quantity::Epsilon) ? sampleEllipses : nullptr; }
+
+double MediumFields::centimetre() const { return 0.01 / io::metresIn(medium->domain().lengthUnit).value_or(1); }
+
+PetscScalar MediumFields::wavenumberOf(const MaterialChoice &material) const
+{
+  if (!physical) return material.value;
+  return factor / material.value + PetscScalar(0, decibelFactor * material.decibels * M_LN10 / 20 / centimetre());
+}
 
 } // namespace shifttg::tools

@@ -99,7 +99,8 @@ void MeshFile::noteChoice(const std::string &option, const io::MeshGroup &group)
   for (const Choice &earlier : chosen_) {
     std::vector<PetscInt> shared;
     std::set_intersection(points.begin(), points.end(), earlier.points.begin(), earlier.points.end(), std::back_inserter(shared));
-    if (onAnyRank(commOf(dm()), !shared.empty()))
+    const bool ofPml = io::startsWith(option, "-pml") || io::startsWith(earlier.option, "-pml"); // it may have a material too
+    if (!ofPml && onAnyRank(commOf(dm()), !shared.empty()))
       warn(commOf(dm()), text(earlier.option, " and ", option, " overlap; where they do, ", option, " holds."));
   }
   chosen_.push_back({option, points});

@@ -4,6 +4,7 @@
 #include "io/mesh/plex_file.hpp"
 #include "tools/common/domain.hpp"
 
+#include <map>
 #include <vector>
 
 namespace shifttg::tools
@@ -28,8 +29,16 @@ public:
   /// and warns of one that overlaps an earlier one or has lost elements. Collective.
   [[nodiscard]] std::string boundary(const std::string &name) { return labelFor("-bc_", name, box_.dim - 1); }
   [[nodiscard]] std::string region(const std::string &name) { return labelFor("-material_", name, box_.dim); }
-  /// The faces or cells of such a name. Collective.
-  [[nodiscard]] PetscInt64 sizeOf(const std::string &name, int dim) const;
+  [[nodiscard]] std::string pmlRegion(const std::string &name) { return labelFor("-pml_region ", name, box_.dim); }
+  /// Into the order in which to set them, so that the smaller group holds where two overlap. Collective.
+  template <class Choice>
+  void sortLargestFirst(std::vector<Choice> &choices, std::string Choice::*name, int dim) const
+  {
+    std::map<std::string, PetscInt64> sizes;
+    for (const Choice &choice : choices) sizes[choice.*name] = sizeOf(choice.*name, dim);
+    std::stable_sort(choices.begin(), choices.end(),
+                     [&](const Choice &a, const Choice &b) { return sizes[a.*name] > sizes[b.*name]; });
+  }
   /// Whether some cell lies in none of the regions that have been asked for. Collective.
   [[nodiscard]] bool hasCellsOutsideRegions() const;
 
@@ -39,6 +48,8 @@ private:
     std::vector<PetscInt> points;
   };
 
+  /// The faces or cells of such a name. Collective.
+  [[nodiscard]] PetscInt64 sizeOf(const std::string &name, int dim) const;
   void placeInBox();
   void countCells();
   [[nodiscard]] bool namesSayUp() const;

@@ -119,14 +119,24 @@ double parseReal(const std::string &name, const std::string &word, Limits limits
   return *value;
 }
 
+std::optional<std::complex<double>> toComplex(const std::string &word)
+{
+  const bool imaginary = !word.empty() && (word.back() == 'i' || word.back() == 'j');
+  const std::string digits = word.substr(0, word.size() - (imaginary ? 1 : 0));
+  if (const auto alone = io::toNumber(digits); alone && std::isfinite(*alone))
+    return imaginary ? std::complex<double>(0, *alone) : *alone;
+  for (std::size_t sign = 1; sign < digits.size() && imaginary; ++sign) {
+    if (digits[sign] != '+' && digits[sign] != '-') continue;
+    const auto first = io::toNumber(digits.substr(0, sign)), second = io::toNumber(digits.substr(sign));
+    if (first && second && std::isfinite(*first + *second)) return std::complex(*first, *second);
+  }
+  return std::nullopt;
+}
+
 std::complex<double> parseComplex(const std::string &name, const std::string &word)
 {
   if (word.empty() || (word.back() != 'i' && word.back() != 'j')) return parseReal(name, word);
-  for (std::size_t sign = 1; sign < word.size(); ++sign) {
-    if (word[sign] != '+' && word[sign] != '-') continue;
-    const auto real = io::toNumber(word.substr(0, sign)), imaginary = io::toNumber(word.substr(sign, word.size() - sign - 1));
-    if (real && imaginary && std::isfinite(*real + *imaginary)) return {*real, *imaginary};
-  }
+  if (const auto number = toComplex(word)) return *number;
   fail(PETSC_ERR_USER_INPUT, name, " needs a number such as 50 or 50+2i, not '", word, "'");
 }
 
@@ -183,7 +193,7 @@ void Options::describe(const std::string &usage, const std::string &help)
   constexpr int column = 32;
   known_.push_back(nameIn(usage));
   const std::string gap = usage.size() > column ? "\n" + std::string(column + 4, ' ') : "  ";
-  if (help_) check(PetscPrintf(PETSC_COMM_WORLD, "  %-*s%s%s\n", column, usage.c_str(), gap.c_str(), help.c_str()));
+  if (help_ && !help.empty()) check(PetscPrintf(PETSC_COMM_WORLD, "  %-*s%s%s\n", column, usage.c_str(), gap.c_str(), help.c_str()));
 }
 
 std::optional<bool> Options::flag(const std::string &usage, const std::string &help)

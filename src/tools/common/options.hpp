@@ -38,7 +38,7 @@ public:
   [[nodiscard]] RunFiles &files() { return files_; }
   /// A heading in the -help text.
   void section(const std::string &title) const;
-  /// A line in the -help text for an option that is read elsewhere.
+  /// A line in the -help text for an option that is read elsewhere. No help gives no line.
   void describe(const std::string &usage, const std::string &help);
 
   std::optional<bool> flag(const std::string &usage, const std::string &help);
@@ -71,7 +71,8 @@ std::optional<std::string> optionText(const std::string &name);
 
 /// For values inside an option's text; `name` is the option, for the message.
 double parseReal(const std::string &name, const std::string &word, Limits limits = {});
-/// Such as 50, or 50+2i.
+/// Such as 50, 50+2i or 2i; nothing for any other word, and for a number that is not finite.
+std::optional<std::complex<double>> toComplex(const std::string &word);
 std::complex<double> parseComplex(const std::string &name, const std::string &word);
 std::string parseChoice(const std::string &name, const std::string &word, const std::vector<std::string> &choices);
 std::vector<std::string> splitList(const std::string &list);

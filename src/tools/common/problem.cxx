@@ -1,4 +1,4 @@
-// The problem's operator. Its mesh is chosen in problem_mesh.cxx, and its right-hand sides are in problem_sources.cxx.
+// The problem's operator. Its mesh is chosen in problem_mesh.cxx, and the like for its sources and boundaries.
 #include "tools/common/problem.hpp"
 
 #include "io/words.hpp"
@@ -15,19 +15,6 @@ namespace shifttg::tools
 namespace
 {
 
-const char *boundaryText(BoundaryKind kind) { return std::array{"absorbing", "free", "rigid", "PML"}.at(static_cast<int>(kind)); }
-
-/// The order in which to set them, so that the smaller group holds where two overlap. Collective.
-template <class Choice>
-std::vector<Choice> largestFirst(const MeshFile *mesh, int dim, std::vector<Choice> choices, std::string Choice::*name)
-{
-  std::map<std::string, PetscInt64> sizes;
-  for (const Choice &choice : choices) sizes[choice.*name] = mesh->sizeOf(choice.*name, dim);
-  std::stable_sort(choices.begin(), choices.end(),
-                   [&](const Choice &a, const Choice &b) { return sizes[a.*name] > sizes[b.*name]; });
-  return choices;
-}
-
 /// With no -kmax: what the paper's tables put on such a mesh.
 double defaultKmax(const ProblemOptions &options, int dim, PetscInt order)
 {
@@ -40,21 +27,16 @@ double defaultKmax(const ProblemOptions &options, int dim, PetscInt order)
 
 } // namespace
 
-MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
-{
-  return kind == BoundaryKind::Free    ? MAT_SHIFTTG_DIRICHLET
-         : kind == BoundaryKind::Rigid ? MAT_SHIFTTG_RIGID
-                                       : MAT_SHIFTTG_ABSORBING;
-}
-
 Problem::Problem(MPI_Comm comm, ProblemOptions options, std::optional<MPI_Comm> all)
     : comm_(comm), all_(all.value_or(comm)), options_(std::move(options)),
       mesh_(options_.mesh ? std::make_unique<MeshFile>(comm, *options_.mesh) : nullptr),
       medium_(std::make_unique<Medium>(comm, options_, mesh_ ? std::optional(mesh_->box()) : std::nullopt)),
       order_(options_.order.value_or(options_.physical() ? 3 : 1)),
       kmax_(options_.kmax.value_or(defaultKmax(options_, domain().dim, order_))),
-      frequencies_(options_.physical() ? options_.frequencies : std::vector{kmax_.real() / (2 * PETSC_PI)})
+      frequencies_(options_.physical() ? options_.frequencies : std::vector<Frequency>{kmax_.real() / (2 * PETSC_PI)})
 {
+  readBoundaryTables();
+  readTopography();
   if (options_.incidentDirection.empty()) placeSources();
   else aimIncidentWave();
   doubtModel();
@@ -62,17 +44,20 @@ Problem::Problem(MPI_Comm comm, ProblemOptions options, std::optional<MPI_Comm> 
 
 std::vector<MaterialChoice> Problem::materials() const
 {
-  return largestFirst(mesh_.get(), domain().dim, options_.materials, &MaterialChoice::region);
+  std::vector<MaterialChoice> sorted = options_.materials;
+  if (mesh_) mesh_->sortLargestFirst(sorted, &MaterialChoice::region, domain().dim);
+  return sorted;
 }
 
 void Problem::doubtModel() const
 {
   for (const MaterialChoice &material : materials()) (void)mesh_->region(material.region);
+  for (const std::string &name : options_.pmlRegions) (void)mesh_->pmlRegion(name);
   if (mesh_ && !mesh_->hasCellsOutsideRegions())
     return warnUnless(false, "cells outside the regions of -material_",
                       {{"-velocity", options_.velocity.has_value()},
                        {"-model", !options_.hasBuiltInModel()},
-                       {"-density", !options_.density.path.empty()}});
+                       {"-density", options_.has(Quantity::Density)}});
   // Whoever gives a mesh or a velocity has a medium in mind, and it is hardly the wedge.
   if (options_.modelGiven || !(mesh_ || options_.velocity)) return;
   warn(comm_, text("with no -model, the medium", options_.materials.empty() ? "" : " outside the regions of -material_",
@@ -85,7 +70,7 @@ const Domain &Problem::domain() const { return medium_->domain(); }
 
 double Problem::wavenumber(std::size_t frequency, double velocity) const
 {
-  if (options_.physical()) return 2 * PETSC_PI * frequencies_.at(frequency) / velocity;
+  if (options_.physical()) return 2 * PETSC_PI * std::max(frequencies_.at(frequency).real(), frequencies_.at(frequency).imag()) / velocity;
   return kmax_.real() * velocity / medium_->velocity().extremes().max;
 }
 
@@ -97,15 +82,10 @@ double Problem::largestWavenumber(std::size_t frequency, double slowest, double 
 MediumFields Problem::fieldsAt(std::size_t frequency) const
 {
   const bool physical = options_.physical();
-  return {medium_.get(), physical ? 2 * PETSC_PI * frequencies_.at(frequency) : kmax_ / medium_->velocity().extremes().max,
-          physical};
-}
-
-bool Problem::hasAbsorbingSide() const
-{
-  if (mesh_) return options_.defaultBoundary == BoundaryKind::Absorbing;
-  const std::array<BoundaryKind, 6> sides = sidesOf(options_, domain());
-  return std::count(sides.begin(), sides.begin() + 2 * domain().dim, BoundaryKind::Absorbing) > 0;
+  const Frequency own = frequencies_.at(frequency);
+  const double decibels =
+      options_.attenuationFrequency ? std::pow(own.real() / *options_.attenuationFrequency, options_.attenuationPower.value_or(1)) : 1;
+  return {medium_.get(), physical ? 2 * PETSC_PI * own : kmax_ / medium_->velocity().extremes().max, physical, decibels};
 }
 
 std::vector<std::string> Problem::description() const
@@ -116,8 +96,14 @@ std::vector<std::string> Problem::description() const
     spans.push_back(text(box.axisName(axis), " ", io::roundedText(box.lower.at(axis), 7), " to ",
                          io::roundedText(box.upper.at(axis), 7), box.depthLast ? " " : "", box.lengthUnit));
   lines.push_back("Domain    " + io::join(spans, ", "));
-  for (const auto &[name, kind] : options_.boundaries) sides.push_back(text(name, " ", boundaryText(kind)));
-  sides.push_back(text(sides.empty() ? "" : "the rest ", boundaryText(options_.defaultBoundary)));
+  if (options_.topography) {
+    const BoundaryChoice top = sidesOf(options_, box).at(2 * box.depthAxis());
+    lines.push_back(text("Top       follows the ", io::countText(pointCount(topography_)), " points of ", *options_.topography));
+    if (top.name.empty()) sides.push_back("top " + top.description());
+  }
+  for (const BoundaryChoice &choice : options_.boundaries) sides.push_back(text(choice.name, " ", choice.description()));
+  if (!options_.pmlRegions.empty()) sides.push_back("a PML in " + io::join(options_.pmlRegions, " and "));
+  sides.push_back(text(sides.empty() ? "" : "the rest ", options_.defaultBoundary.description()));
   lines.push_back("Boundary  " + io::join(sides, ", "));
   return lines;
 }
@@ -137,20 +123,34 @@ std::vector<RunFiles::File> Problem::modelFiles() const
   return files;
 }
 
+OwnedMat Problem::createOnMeshFile(PetscInt order, PetscInt refinements) const
+{
+  std::vector<std::string> labels;
+  labels.reserve(options_.pmlRegions.size());
+  std::vector<const char *> names;
+  names.reserve(labels.capacity());
+  for (const std::string &name : options_.pmlRegions) names.push_back(labels.emplace_back(mesh_->pmlRegion(name)).c_str());
+  OwnedMat A;
+  check(MatCreateShiftTGPlexPML(mesh_->dm(), order, refinements, static_cast<PetscInt>(names.size()), names.data(), A.out()));
+  return A;
+}
+
 OwnedMat Problem::createMesh() const
 {
   OwnedMat A;
   const BoxPlan &box = chosen().box;
-  if (mesh_) {
-    check(MatCreateShiftTGPlex(mesh_->dm(), box.order, chosen().refinements, A.out()));
-    return A;
-  }
+  if (mesh_) return createOnMeshFile(box.order, chosen().refinements);
   if (options_.planned()) {
     check(MatCreateShiftTGFromPlan(chosen().plan, A.out()));
     return A;
   }
   const std::vector<PetscInt> counts = cells();
   const Domain &space = domain();
+  if (!topography_.empty()) {
+    check(MatCreateShiftTGTerrain(comm_, space.dim, order_, counts.data(), space.lower.data(), space.upper.data(), box.pml.data(),
+                                  pointCount(topography_), topography_.data(), A.out()));
+    return A;
+  }
   if (!options_.adapt) {
     check(MatCreateShiftTGBox(comm_, space.dim, order_, counts.data(), space.lower.data(), space.upper.data(), box.pml.data(),
                               A.out()));
@@ -172,19 +172,6 @@ OwnedMat Problem::createMesh() const
   return A;
 }
 
-void Problem::setBoundaries(Mat A) const
-{
-  if (mesh_) {
-    check(MatShiftTGSetBoundary(A, nullptr, operatorBoundary(options_.defaultBoundary)));
-    for (const auto &[name, kind] : largestFirst(mesh_.get(), domain().dim - 1, options_.boundaries, &BoundaryChoice::name))
-      check(MatShiftTGSetBoundary(A, mesh_->boundary(name).c_str(), operatorBoundary(kind)));
-    return;
-  }
-  const std::array<BoundaryKind, 6> sides = sidesOf(options_, domain());
-  for (int side = 0; side < 2 * domain().dim; ++side)
-    check(MatShiftTGSetBoundary(A, librarySideName(side).c_str(), operatorBoundary(sides.at(side))));
-}
-
 void Problem::setMedium(Mat A, std::size_t frequency, bool isPlanned)
 {
   Point lower{}, upper{};
@@ -193,15 +180,18 @@ void Problem::setMedium(Mat A, std::size_t frequency, bool isPlanned)
   const Property &velocity = medium_->velocity();
   MediumFields &fields = attach(asObject(A), "shifttg_tool_medium", std::make_unique<MediumFields>(fieldsAt(frequency)));
   if (velocity.isConstant())
-    check(MatShiftTGSetConstantWavenumber(A, fields.physical ? fields.factor.real() / velocity.extremes().max : kmax_));
+    check(MatShiftTGSetConstantWavenumber(A, fields.physical ? fields.factor / velocity.extremes().max : kmax_));
   else check(MatShiftTGSetWavenumber(A, MediumFields::wavenumber(), &fields));
   check(MatShiftTGSetDensity(A, fields.density(), &fields));
   check(MatShiftTGSetQuality(A, fields.quality(), &fields));
+  check(MatShiftTGSetCausalQuality(A, frequencies_[frequency], options_.qualityFrequency.value_or(0)));
+  check(MatShiftTGSetAttenuation(A, fields.attenuation(), &fields, fields.centimetre()));
+  check(MatShiftTGSetAnisotropy(A, fields.anisotropy(), &fields));
   // The paper takes the values at the Gauss points, and a planned operator has its plan's detail.
   if (fields.physical && !isPlanned) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
-  for (const auto &[region, value, density] : materials())
-    check(MatShiftTGSetMaterial(A, mesh_->region(region).c_str(), fields.physical ? fields.factor / value : value, density));
-  setBoundaries(A);
+  for (const MaterialChoice &material : materials())
+    check(MatShiftTGSetComplexMaterial(A, mesh_->region(material.region).c_str(), fields.wavenumberOf(material), material.density));
+  setBoundaries(A, frequency);
   check(MatShiftTGSetUp(A));
 }
 
@@ -227,7 +217,7 @@ OwnedMat Problem::createFinerOperator(Mat A)
                      io::bytesText(bytes), " of memory, and ", io::bytesText(available), " is available"));
     return finer;
   }
-  if (mesh_) check(MatCreateShiftTGPlex(mesh_->dm(), order(), chosen().refinements + 1, finer.out()));
+  if (mesh_) finer = createOnMeshFile(order(), chosen().refinements + 1);
   else check(MatCreateShiftTGFiner(chosen().plan, A, finer.out()));
   setMedium(finer, current_, !mesh_);
   return finer;

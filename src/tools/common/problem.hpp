@@ -1,8 +1,8 @@
 // The Helmholtz problem that the options describe: its operator at each frequency, and its right-hand sides.
 #pragma once
 
-#include "io/text/points.hpp"
 #include "support/handle.hpp"
+#include "tools/common/acquisition.hpp"
 #include "tools/common/box_plan.hpp"
 
 #include <map>
@@ -21,10 +21,8 @@ using ErrorParts = std::array<double, PETSC_SHIFTTG_ERROR_PARTS>;
 
 /// Such as "(800, 100)".
 std::string pointText(const double *point, int dim);
-
-MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind);
-/// The standard deviation of the paper's source.
-double gaussianWidth(const Domain &domain);
+/// A field's own values, and NaN outside the mesh. Collective.
+std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points);
 
 class Problem
 {
@@ -43,15 +41,18 @@ public:
   /// That of a mesh which is not planned.
   [[nodiscard]] PetscInt givenOrder() const { return order_; }
   /// The paper's setting has one: kmax / 2 pi.
-  [[nodiscard]] const std::vector<double> &frequencies() const { return frequencies_; }
-  /// `dim` coordinates each; none for an incident wave.
-  [[nodiscard]] const std::vector<double> &sources() const { return sources_; }
+  [[nodiscard]] const std::vector<Frequency> &frequencies() const { return frequencies_; }
+  [[nodiscard]] const Acquisition &acquisition() const { return acquisition_; }
+  /// `dim` coordinates each; none for an incident wave, or for walls that vibrate alone.
+  [[nodiscard]] const std::vector<double> &sources() const { return acquisition_.sources().coordinates; }
+  /// The first point of a shot.
   [[nodiscard]] std::vector<double> source(std::size_t index) const;
-  [[nodiscard]] const std::vector<double> &receivers() const { return receivers_; }
-  /// Before any mesh is asked for: a plan depends on them.
-  void setReceivers(std::vector<double> points) { receivers_ = std::move(points); }
-  /// The number of right-hand sides.
-  [[nodiscard]] std::size_t sourceCount() const;
+  [[nodiscard]] const std::vector<double> &receivers() const { return acquisition_.receivers().coordinates; }
+  [[nodiscard]] const std::vector<double> &topography() const { return topography_; }
+  /// Before any mesh is asked for: a plan depends on them. Collective on all groups.
+  void readReceivers(const std::string &path, const std::vector<std::string> &columns);
+  /// The number of shots, which are the right-hand sides.
+  [[nodiscard]] std::size_t sourceCount() const { return acquisition_.shotCount(); }
   [[nodiscard]] bool hasAbsorbingSide() const;
   /// What was understood, as lines for the user.
   [[nodiscard]] std::vector<std::string> description() const;
@@ -80,9 +81,10 @@ public:
   [[nodiscard]] ErrorParts estimateError(Mat A, double residual) const;
   /// A more accurate one, after which A must not be used. Null, with a warning, if memory is short. Collective.
   OwnedMat createFinerOperator(Mat A);
-  /// The field of one source at some points, and NaN outside a mesh. `finer` says which operator A is. Collective.
-  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u,
-                                                const std::vector<double> &points) const;
+  /// The field of one source at its receivers. `finer` says which operator A is. Collective.
+  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u) const;
+  /// The same at any points, and NaN outside the mesh.
+  [[nodiscard]] std::vector<PetscScalar> sample(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const;
   /// Sets b to one right-hand side. Collective.
   void load(Mat A, std::size_t source, Vec b) const;
   /// Adds the incident wave to a scattered field. Collective.
@@ -90,14 +92,19 @@ public:
   /// Refuses a point that lies in a hole of the mesh. Collective.
   void requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const;
 
-  /// Points from a text file, `dim` coordinates each; any outside the domain is refused with its line. Collective on
-  /// all groups.
-  [[nodiscard]] std::vector<double> readPoints(io::PointRequest request, const std::string &what) const;
+  /// Points from a text file. If `what` names one, any outside the domain is refused with its line. Collective on all groups.
+  [[nodiscard]] io::PointList readPoints(io::PointRequest request, const std::string &what) const;
 
 private:
   [[nodiscard]] std::vector<MaterialChoice> materials() const;
   void doubtModel() const;
+  [[nodiscard]] PetscInt pointCount(const std::vector<double> &points) const { return static_cast<PetscInt>(points.size()) / domain().dim; }
   void placeSources();
+  [[nodiscard]] std::vector<PetscScalar> amplitudesOf(const io::PointList &shot) const;
+  /// Whether the sources are singular, and few enough for each to have its near field.
+  [[nodiscard]] bool hasPointSources() const;
+  void addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers, std::vector<PetscScalar> &values) const;
+  void describeSurveyToPlan(PetscShiftTGPlan plan) const;
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;
   [[nodiscard]] double largestWavenumber(std::size_t frequency, double slowest, double fastest) const;
@@ -120,7 +127,14 @@ private:
   [[nodiscard]] std::pair<double, double> sizeOf(const Choice &choice, double finer) const;
 
   [[nodiscard]] OwnedMat createMesh() const;
-  void setBoundaries(Mat A) const;
+  [[nodiscard]] OwnedMat createOnMeshFile(PetscInt order, PetscInt refinements) const;
+  void readBoundaryTables();
+  void readTopography();
+  /// By the operator's names, in the order in which to set them. Collective.
+  [[nodiscard]] std::vector<BoundaryChoice> namedBoundaries() const;
+  void setBoundaries(Mat A, std::size_t frequency) const;
+  void addVibration(Mat A, Vec b) const;
+  void describeSidesToPlan(std::size_t frequency, PetscShiftTGPlan plan) const;
   void setMedium(Mat A, std::size_t frequency, bool isPlanned);
 
   MPI_Comm comm_, all_;
@@ -129,7 +143,9 @@ private:
   std::unique_ptr<Medium> medium_;
   PetscInt order_;
   std::complex<double> kmax_; // in the paper's setting
-  std::vector<double> frequencies_, sources_, receivers_;
+  std::vector<Frequency> frequencies_;
+  std::vector<double> topography_;
+  Acquisition acquisition_;
   std::map<std::size_t, Choice> choices_; // by frequency, until a later operator is made
   std::size_t current_ = 0;               // the frequency of the last operator
 

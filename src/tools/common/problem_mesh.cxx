@@ -34,13 +34,15 @@ void Problem::describeToPlan(std::size_t frequency, Choice &choice)
     const bool isWedge = !medium_->velocity().isConstant() && medium_->files().empty();
     check(PetscShiftTGPlanSetMedium(plan, MediumFields::wavenumber(), fields.density(), fields.quality(), choice.fields.get(),
                                     isWedge ? nullptr : spacing.data()));
+    check(PetscShiftTGPlanSetCausalQuality(plan, frequencies_[frequency], options_.qualityFrequency.value_or(0)));
+    check(PetscShiftTGPlanSetAttenuation(plan, fields.attenuation(), choice.fields.get(), fields.centimetre()));
+    check(PetscShiftTGPlanSetAnisotropy(plan, fields.anisotropy(), choice.fields.get()));
   } else {
     // A plan knows no regions, so it is told of the shortest wave in any.
     const io::Extremes velocity = medium_->velocity().extremes();
     choice.uniformWavenumber = mesh_->hasCellsOutsideRegions() ? largestWavenumber(frequency, velocity.min, velocity.max) : 0;
     for (const MaterialChoice &material : options_.materials)
-      if (const PetscScalar k = fields.physical ? fields.factor / material.value : material.value;
-          k.real() > choice.uniformWavenumber.real())
+      if (const PetscScalar k = fields.wavenumberOf(material); std::max(k.real(), k.imag()) > std::max(choice.uniformWavenumber.real(), choice.uniformWavenumber.imag()))
         choice.uniformWavenumber = k;
     const auto uniform = [](PetscInt, PetscInt count, const PetscReal[], PetscScalar values[], void *k) {
       std::fill_n(values, count, *static_cast<const PetscScalar *>(k));
@@ -49,16 +51,8 @@ void Problem::describeToPlan(std::size_t frequency, Choice &choice)
     check(PetscShiftTGPlanSetMedium(plan, uniform, nullptr, nullptr, &choice.uniformWavenumber,
                                     Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}.data()));
   }
-  for (int side = 0; side < 2 * box.dim; ++side) {
-    const BoundaryKind kind = mesh_ ? options_.defaultBoundary : sidesOf(options_, box).at(side);
-    const PetscInt cells = options_.planned() ? options_.pmlCells.value_or(PETSC_DECIDE) : PETSC_DECIDE;
-    check(PetscShiftTGPlanSetSide(plan, librarySideName(side).c_str(), operatorBoundary(kind),
-                                  kind == BoundaryKind::Pml ? cells : 0));
-  }
-  const auto count = [&](const std::vector<double> &points) { return static_cast<PetscInt>(points.size()) / box.dim; };
-  check(PetscShiftTGPlanSetSurvey(plan, count(sources_), sources_.data(),
-                                  options_.sourceKind() == SourceType::Point ? 0 : gaussianWidth(box), count(receivers_),
-                                  receivers_.data()));
+  describeSidesToPlan(frequency, plan);
+  describeSurveyToPlan(plan);
   check(PetscShiftTGPlanSetAccuracy(plan, options_.accuracy.value_or(PETSC_DECIDE)));
   if (options_.planned() && !mesh_) {
     const std::vector<PetscInt> cells = givenCells(options_, box);
@@ -78,8 +72,7 @@ void Problem::fitMeshFile(std::size_t frequency, Choice &choice)
 {
   choice.box.order = order_, choice.refinements = options_.refinements.value_or(0);
   if (options_.planned()) {
-    OwnedMat asItIs;
-    check(MatCreateShiftTGPlex(mesh_->dm(), 1, 0, asItIs.out()));
+    const OwnedMat asItIs = createOnMeshFile(1, 0);
     setMedium(asItIs, frequency, false);
     choice.box.order = options_.order.value_or(PETSC_DECIDE), choice.refinements = options_.refinements.value_or(PETSC_DECIDE);
     check(PetscShiftTGPlanFitMesh(choice.plan, asItIs, &choice.box.order, &choice.refinements));
@@ -169,7 +162,7 @@ void Problem::requireMemory()
     modelBytes += sizeof(float) * static_cast<double>(io::sampleCount(file->path(), file->shape().sizes()));
   if (modelBytes > available)
     fail(PETSC_ERR_MEM, "the model needs at least ", io::bytesText(modelBytes), " of memory, and ", atHand, more);
-  const auto highest = std::max_element(frequencies_.begin(), frequencies_.end()) - frequencies_.begin();
+  const auto highest = std::max_element(frequencies_.begin(), frequencies_.end(), [](Frequency a, Frequency b) { return std::abs(a) < std::abs(b); }) - frequencies_.begin();
   const auto [bytes, unknowns] = sizeOf(choose(static_cast<std::size_t>(highest)), 1);
   if (bytes + modelBytes > available)
     fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ",

@@ -2,23 +2,29 @@
 #pragma once
 
 #include "io/model/request.hpp"
+#include "tools/common/boundary_choice.hpp"
+#include "tools/common/frequencies.hpp"
 #include "tools/common/options.hpp"
 
 namespace shifttg::tools
 {
 
 enum class SourceType { Gaussian, Point };
-enum class BoundaryKind { Absorbing, Free, Rigid, Pml };
 
-struct BoundaryChoice {
-  std::string name;
-  BoundaryKind kind;
+/// The properties of a medium besides its velocity.
+enum class Quantity { Density, Quality, ImaginaryDensity, Attenuation, Epsilon, Tilt, Azimuth };
+constexpr std::size_t quantityCount = 7;
+
+/// A bowl or a piston.
+struct TransducerChoice {
+  double aperture, radius; ///< the second is 0 for a piston
 };
 
 struct MaterialChoice {
   std::string region;
   std::complex<double> value; ///< a wavenumber in the paper's setting, and a velocity in the physical one
-  double density = 1;
+  std::complex<double> density = 1;
+  double decibels = 0; ///< a centimetre
 };
 
 /// What is not given stays empty, and Problem picks it.
@@ -26,12 +32,16 @@ struct ProblemOptions {
   std::optional<PetscInt> dim, order;
 
   io::ModelRequest model{"-model", "wedge"};                 ///< its path may also be "constant" or "wedge"
-  io::ModelRequest density{"-density"}, quality{"-quality"}; ///< their paths may also be numbers
+  /// By Quantity. Their paths may also be numbers, and are empty if not given.
+  std::vector<io::ModelRequest> properties;
+  std::optional<double> qualityFrequency, attenuationFrequency, attenuationPower;
   bool modelGiven = false;
   std::vector<MaterialChoice> materials;
 
   std::optional<std::complex<double>> kmax;
-  std::vector<double> frequencies, spacing, extent;
+  std::vector<Frequency> frequencies;
+  std::vector<double> spacing, extent, origin;
+  bool originOfFile = false;
   std::optional<double> velocity;
   std::optional<std::string> velocityUnit, lengthUnit;
 
@@ -44,16 +54,31 @@ struct ProblemOptions {
   std::optional<PetscInt> refinements;
   std::optional<bool> meshPointsUp;
   bool adapt = false;
+  std::optional<std::string> topography;
+  std::vector<std::string> topographyColumns, pmlRegions;
 
-  BoundaryKind defaultBoundary = BoundaryKind::Absorbing;
+  BoundaryChoice defaultBoundary;
   std::vector<BoundaryChoice> boundaries;
   std::optional<PetscInt> pmlCells;
 
-  std::vector<double> source, incidentDirection;
+  std::vector<double> source, sourceDirection, incidentDirection;
+  std::optional<std::complex<double>> sourceAmplitude;
+  std::optional<TransducerChoice> transducer;
   std::optional<std::string> sourcesFile;
   std::vector<std::string> sourceColumns;
   std::optional<SourceType> sourceType;
 
+  [[nodiscard]] const io::ModelRequest &property(Quantity quantity) const { return properties.at(static_cast<int>(quantity)); }
+  [[nodiscard]] bool has(Quantity quantity) const { return !properties.empty() && !property(quantity).path.empty(); }
+  /// The default first.
+  [[nodiscard]] std::vector<BoundaryChoice *> allBoundaries();
+  [[nodiscard]] bool anyBoundary(const std::function<bool(const BoundaryChoice &)> &holds) const;
+  [[nodiscard]] bool vibrates() const
+  {
+    return anyBoundary([](const BoundaryChoice &choice) { return choice.velocity.has_value(); });
+  }
+  /// The largest modulus.
+  [[nodiscard]] double highestFrequency() const;
   [[nodiscard]] bool hasBuiltInModel() const { return model.path == "constant" || model.path == "wedge"; }
   /// Whether k = 2 pi F / v, as against the paper's k = kmax v / max(v).
   [[nodiscard]] bool physical() const { return !frequencies.empty(); }

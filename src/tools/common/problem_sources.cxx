@@ -13,21 +13,24 @@ namespace
 {
 
 constexpr double gaussianSharpness = 1000;
+/// A shot of more points stands for a surface or a volume, whose field is not singular. Their near fields would take seconds.
+constexpr std::size_t mostPointsWithNearField = 256;
 
 /// The paper's 2 exp(-1000 |x - centre|^2) on the unit box, scaled with the domain.
 struct Gaussian {
   const double *centre;
   double side;
+  PetscScalar amplitude;
 
   static PetscErrorCode evaluate(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
   {
     constexpr double negligible = 50;
-    const auto [centre, side] = *static_cast<const Gaussian *>(context);
+    const auto [centre, side, amplitude] = *static_cast<const Gaussian *>(context);
     const double height = 2 / (side * side), sharpness = gaussianSharpness / (side * side);
     for (PetscInt i = 0; i < count; ++i, points += dim) {
       double exponent = 0;
       for (PetscInt a = 0; a < dim; ++a) exponent += sharpness * (points[a] - centre[a]) * (points[a] - centre[a]);
-      values[i] = exponent < negligible ? height * std::exp(-exponent) : 0;
+      values[i] = exponent < negligible ? amplitude * height * std::exp(-exponent) : 0;
     }
     return PETSC_SUCCESS;
   }
@@ -70,6 +73,38 @@ void requireCoordinates(const char *option, const std::vector<double> &values, i
          values.size() == 3 ? "; -dim 3 makes it 3D" : "");
 }
 
+/// The standard deviation of the paper's source.
+double gaussianWidth(const Domain &domain) { return domain.longestSide() / std::sqrt(2 * gaussianSharpness); }
+
+Point unitDirection(const char *option, const std::vector<double> &values, int dim)
+{
+  requireCoordinates(option, values, dim);
+  const Point direction = toPoint(dim, values.data());
+  const double length = std::hypot(direction[0], direction[1], direction[2]);
+  if (!(length > 0)) fail(PETSC_ERR_USER_INPUT, option, " needs a direction that is not zero");
+  return 1 / length * direction;
+}
+
+void broadcastPoints(MPI_Comm comm, io::PointList &points)
+{
+  for (std::vector<double> *list : {&points.coordinates, &points.directions, &points.delays}) broadcast(comm, *list, 0);
+  broadcast(comm, points.lineNumbers, 0);
+  broadcast(comm, points.amplitudes, 0);
+  std::string names;
+  for (const std::string &name : points.shots) names += name + "\n";
+  broadcast(comm, names, 0);
+  std::istringstream lines(names);
+  points.shots.clear();
+  for (std::string name; std::getline(lines, name);) points.shots.push_back(name);
+}
+
+const double *orNull(const std::vector<double> &values, std::size_t first = 0) { return values.empty() ? nullptr : &values[first]; }
+
+bool hasDirection(const io::PointList &points)
+{
+  return std::any_of(points.directions.begin(), points.directions.end(), [](double component) { return component != 0; });
+}
+
 } // namespace
 
 std::string pointText(const double *point, int dim)
@@ -79,18 +114,26 @@ std::string pointText(const double *point, int dim)
   return "(" + io::join(coordinates, ", ") + ")";
 }
 
-double gaussianWidth(const Domain &domain) { return domain.longestSide() / std::sqrt(2 * gaussianSharpness); }
-
-std::size_t Problem::sourceCount() const { return incident_ ? 1 : sources_.size() / domain().dim; }
+std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points)
+{
+  PetscInt dim = 0;
+  check(MatShiftTGGetDiscretization(A, &dim, nullptr));
+  std::vector<PetscScalar> values(points.size() / dim);
+  const auto inside = std::make_unique<PetscBool[]>(values.size());
+  check(MatShiftTGEvaluate(A, u, static_cast<PetscInt>(values.size()), points.data(), values.data(), inside.get()));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (!inside[i]) values[i] = {std::nan(""), std::nan("")};
+  return values;
+}
 
 std::vector<double> Problem::source(std::size_t index) const
 {
-  if (incident_) return {};
-  const double *first = &sources_.at(index * domain().dim);
-  return {first, first + domain().dim};
+  std::vector<double> points = acquisition_.sourcesOf(index).coordinates;
+  points.resize(std::min<std::size_t>(points.size(), domain().dim));
+  return points;
 }
 
-std::vector<double> Problem::readPoints(io::PointRequest request, const std::string &what) const
+io::PointList Problem::readPoints(io::PointRequest request, const std::string &what) const
 {
   request.depthLast = domain().lastAxisIsDepth();
   const std::string &path = request.path;
@@ -100,59 +143,75 @@ std::vector<double> Problem::readPoints(io::PointRequest request, const std::str
     if (rankOf(all_) != 0) return;
     points = io::readPointList(io::fileSource(path), request, dim, domain().lengthUnit);
     for (const std::string &warning : points.warnings) warn(PETSC_COMM_SELF, warning);
-    for (std::size_t i = 0; i < points.lineNumbers.size(); ++i)
+    for (std::size_t i = 0; i < points.size() && !what.empty(); ++i)
       confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));
   });
-  broadcast(all_, points.coordinates, 0);
-  doubtUnit(comm_, domain(), points.coordinates, path);
-  return points.coordinates;
+  broadcastPoints(all_, points);
+  if (!what.empty()) doubtUnit(comm_, domain(), points.coordinates, path);
+  return points;
+}
+
+void Problem::readReceivers(const std::string &path, const std::vector<std::string> &columns)
+{
+  acquisition_.setReceivers(readPoints({"-receivers", path, columns, io::PointRole::Receiver}, "receiver"), path);
 }
 
 void Problem::requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const
 {
-  if (!mesh_ || points.empty()) return;
+  if ((!mesh_ && topography_.empty()) || points.empty()) return;
   const int dim = domain().dim;
-  const std::size_t count = points.size() / dim;
   OwnedVec zero;
   check(MatCreateVecs(A, zero.out(), nullptr));
-  std::vector<PetscScalar> values(count);
-  const auto inside = std::make_unique<PetscBool[]>(count);
-  check(MatShiftTGEvaluate(A, zero, static_cast<PetscInt>(count), points.data(), values.data(), inside.get()));
-  for (std::size_t i = 0; i < count; ++i)
-    if (!inside[i])
-      fail(PETSC_ERR_USER_INPUT, "the ", what, " at ", pointText(&points[i * dim], dim), " is outside the mesh ", *options_.mesh);
+  const std::vector<PetscScalar> values = valuesAt(A, zero, points);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (std::isnan(values[i].real()))
+      fail(PETSC_ERR_USER_INPUT, "the ", what, " at ", pointText(&points[i * dim], dim), 
+           options_.topography ? text(" lies above the surface of ", *options_.topography, "; its last coordinate is a depth like theirs, not one below the surface")
+                               : text(" is outside the mesh ", options_.mesh.value_or(""), options_.pmlRegions.empty() ? "" : ", or in its PML"));
 }
 
 void Problem::placeSources()
 {
   const Domain &box = domain();
-  if (options_.sourcesFile) sources_ = readPoints({"-sources", *options_.sourcesFile, options_.sourceColumns}, "source");
+  io::PointList sources{options_.source, {0}};
+  if (options_.sourcesFile)
+    sources = readPoints({"-sources", *options_.sourcesFile, options_.sourceColumns, io::PointRole::Source}, "source");
   else if (!options_.source.empty()) {
-    sources_ = options_.source;
-    requireCoordinates("-source", sources_, box.dim);
-    confine(box, sources_.data(), "the source");
-    doubtUnit(comm_, box, sources_, "-source");
-  } else {
+    requireCoordinates("-source", sources.coordinates, box.dim);
+    confine(box, sources.coordinates.data(), "the source");
+    doubtUnit(comm_, box, sources.coordinates, "-source");
+  } else if (options_.vibrates())
+    return warnUnless(false, "-source or -sources",
+                      {{"-source_direction", !options_.sourceDirection.empty()}, {"-source_amplitude", options_.sourceAmplitude.has_value()}});
+  else {
     // The paper's lies a little above the centre.
     for (int a = 0; a < box.dim; ++a)
-      sources_.push_back(box.lower.at(a) + (a == 1 && !box.depthLast ? 0.55 : 0.5) * box.extent(a));
+      sources.coordinates.push_back(box.lower.at(a) + (a == 1 && !box.depthLast ? 0.55 : 0.5) * box.extent(a));
   }
+  if (!options_.sourceDirection.empty()) {
+    if (!sources.directions.empty()) fail(PETSC_ERR_USER_INPUT, "the sources have directions of their own; leave out -source_direction");
+    const Point direction = unitDirection("-source_direction", options_.sourceDirection, box.dim);
+    for (std::size_t i = 0; i < sources.size(); ++i) sources.directions.insert(sources.directions.end(), direction.begin(), direction.begin() + box.dim);
+  }
+  if (options_.transducer && sources.directions.empty())
+    fail(PETSC_ERR_USER_INPUT, "a transducer needs the direction of its beam: give -source_direction, or columns dx",
+         box.dim == 3 ? ", dy" : "", " and dz in -sources");
+  if (hasDirection(sources) && !options_.transducer && options_.sourceKind() == SourceType::Gaussian)
+    fail(PETSC_ERR_USER_INPUT, "a source with a direction is a dipole, which needs -source_type point");
+  acquisition_.setSources(std::move(sources));
 }
 
 void Problem::aimIncidentWave()
 {
   const Domain &box = domain();
-  requireCoordinates("-incident_wave", options_.incidentDirection, box.dim);
-  Point direction{}, entry{};
-  std::copy(options_.incidentDirection.begin(), options_.incidentDirection.end(), direction.begin());
-  const double length = std::hypot(direction[0], direction[1], direction[2]);
-  if (!(length > 0)) fail(PETSC_ERR_USER_INPUT, "-incident_wave needs a direction that is not zero");
-  for (int a = 0; a < box.dim; ++a) {
-    direction.at(a) /= length;
-    entry.at(a) = direction.at(a) < 0 ? box.upper.at(a) : box.lower.at(a);
-  }
+  const Point direction = unitDirection("-incident_wave", options_.incidentDirection, box.dim);
+  Point entry{};
+  for (int a = 0; a < box.dim; ++a) entry.at(a) = direction.at(a) < 0 ? box.upper.at(a) : box.lower.at(a);
+  if (std::any_of(frequencies_.begin(), frequencies_.end(), [](Frequency frequency) { return frequency.imag() != 0; }))
+    fail(PETSC_ERR_USER_INPUT, "-incident_wave needs real frequencies");
   collectively(comm_, [&] {
-    incident_ = {direction, medium_->velocity().valueAt(entry), medium_->density() ? medium_->density()->valueAt(entry) : 1};
+    const std::optional<Property> &density = medium_->property(Quantity::Density);
+    incident_ = {direction, medium_->velocity().valueAt(entry), density ? density->valueAt(entry) : 1};
   });
 }
 
@@ -163,26 +222,91 @@ Point Problem::incidentWavevector() const
   return wavevector;
 }
 
+bool Problem::hasPointSources() const
+{
+  return options_.sourceKind() == SourceType::Point && !options_.transducer && acquisition_.largestShot() <= mostPointsWithNearField;
+}
+
+void Problem::describeSurveyToPlan(PetscShiftTGPlan plan) const
+{
+  const Domain &box = domain();
+  std::vector<double> points = sources();
+  // What a transducer's rim sends along a PML.
+  for (std::size_t i = 0; i < sources().size() && options_.transducer; i += box.dim)
+    for (int side = 0; side < 2 * box.dim; ++side) {
+      const int axis = side / 2;
+      Point rim = toPoint(box.dim, &sources()[i]);
+      const double reach = options_.transducer->aperture / 2 * std::sqrt(std::max(1 - std::pow(acquisition_.sources().directions[i + axis], 2), 0.0));
+      rim.at(axis) = std::clamp(rim.at(axis) + (side % 2 ? reach : -reach), box.lower.at(axis), box.upper.at(axis));
+      points.insert(points.end(), rim.begin(), rim.begin() + box.dim);
+    }
+  const bool gaussian = options_.sourceKind() == SourceType::Gaussian && !options_.transducer;
+  const double width = gaussian ? gaussianWidth(box) : hasPointSources() ? 0 : box.longestSide();
+  check(PetscShiftTGPlanSetSurvey(plan, pointCount(points), points.data(), width, pointCount(receivers()), receivers().data()));
+  check(PetscShiftTGPlanSetDerivatives(plan, hasDirection(acquisition_.sources()) && !options_.transducer ? PETSC_TRUE : PETSC_FALSE,
+                                       hasDirection(acquisition_.receivers()) ? PETSC_TRUE : PETSC_FALSE));
+}
+
+std::vector<PetscScalar> Problem::amplitudesOf(const io::PointList &shot) const
+{
+  std::vector<PetscScalar> amplitudes(shot.size(), options_.sourceAmplitude.value_or(1));
+  for (std::size_t i = 0; i < shot.amplitudes.size(); ++i) amplitudes[i] *= shot.amplitudes[i];
+  for (std::size_t i = 0; i < shot.delays.size(); ++i)
+    amplitudes[i] *= std::exp(PetscScalar(0, 2 * PETSC_PI * shot.delays[i]) * frequencies_[current_]);
+  return amplitudes;
+}
+
 void Problem::load(Mat A, std::size_t source, Vec b) const
 {
   check(VecZeroEntries(b));
   if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector().data(), incident_->density, b));
-  const double *centre = &sources_.at(source * domain().dim);
-  if (options_.sourceKind() == SourceType::Point) return check(MatShiftTGAddPointLoad(A, centre, 1, b));
-  Gaussian gaussian{centre, domain().longestSide()};
-  check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
+  if (options_.vibrates()) addVibration(A, b);
+  const io::PointList shot = acquisition_.sourcesOf(source);
+  const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
+  if (options_.sourceKind() == SourceType::Point && !options_.transducer)
+    return check(MatShiftTGAddPointLoads(A, pointCount(shot.coordinates), shot.coordinates.data(), orNull(shot.directions), amplitudes.data(), b));
+  for (std::size_t i = 0; i < shot.size(); ++i) {
+    const std::size_t first = i * domain().dim;
+    Gaussian gaussian{&shot.coordinates[first], domain().longestSide(), amplitudes[i]};
+    if (const std::optional<TransducerChoice> &transducer = options_.transducer)
+      check(MatShiftTGAddTransducerLoad(A, &shot.coordinates[first], &shot.directions[first], transducer->aperture, transducer->radius, amplitudes[i], b));
+    else check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
+  }
 }
 
-std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const
+void Problem::addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers, std::vector<PetscScalar> &values) const
 {
-  std::vector<PetscScalar> values(points.size() / domain().dim);
-  const auto count = static_cast<PetscInt>(values.size());
-  const auto inside = std::make_unique<PetscBool[]>(values.size());
-  check(MatShiftTGEvaluate(A, u, count, points.data(), values.data(), inside.get()));
-  for (std::size_t i = 0; i < values.size(); ++i)
-    if (!inside[i]) values[i] = std::nan("");
-  if ((finer || options_.planned()) && !mesh_ && !incident_ && options_.sourceKind() == SourceType::Point)
-    check(MatShiftTGAddNearField(A, &sources_.at(source * domain().dim), 1, count, points.data(), values.data()));
+  if (!(finer || options_.planned()) || mesh_ || !hasPointSources()) return;
+  const io::PointList shot = acquisition_.sourcesOf(source);
+  const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
+  for (std::size_t i = 0; i < shot.size(); ++i)
+    check(MatShiftTGAddDirectedNearField(A, &shot.coordinates[i * domain().dim], orNull(shot.directions, i * domain().dim), amplitudes[i],
+                                         pointCount(receivers.coordinates), receivers.coordinates.data(), orNull(receivers.directions), values.data()));
+}
+
+std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, Vec u) const
+{
+  constexpr const char *key = "shifttg_tool_receivers";
+  const io::PointList receivers = acquisition_.receiversOf(source);
+  if (!attached<OwnedMat>(asObject(A), key) || !acquisition_.receiversOfShots().empty())
+    check(MatShiftTGCreateSampling(A, pointCount(receivers.coordinates), receivers.coordinates.data(), orNull(receivers.directions),
+                                   MAT_SHIFTTG_ALL_NODES, attach(asObject(A), key, std::make_unique<OwnedMat>()).out()));
+  Mat sampling = *attached<OwnedMat>(asObject(A), key);
+  OwnedVec recorded;
+  PetscInt count = 0;
+  check(MatCreateVecs(sampling, nullptr, recorded.out()));
+  check(MatMult(sampling, u, recorded));
+  check(VecGetLocalSize(recorded, &count));
+  const VecReader own(recorded);
+  std::vector<PetscScalar> values = gather(comm_, std::vector<PetscScalar>(own.data(), own.data() + count));
+  addNearField(A, finer, source, receivers, values);
+  return values;
+}
+
+std::vector<PetscScalar> Problem::sample(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const
+{
+  std::vector<PetscScalar> values = valuesAt(A, u, points);
+  addNearField(A, finer, source, {points, {}}, values);
   return values;
 }
 

@@ -4,6 +4,8 @@
 #include "support/mpi.hpp"
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
+#include "tools/solve/far_field.hpp"
+#include "tools/solve/identity.hpp"
 #include "tools/solve/measure.hpp"
 
 #include <cmath>
@@ -65,7 +67,7 @@ class FrequencyRun
 {
 public:
   FrequencyRun(Problem &problem, Share share, OwnedKSP ksp, const OutputOptions &outputs, const std::string &label)
-      : comm_(problem.comm()), problem_(problem), share_(share), outputs_(outputs), receivers_(problem.receivers()),
+      : comm_(problem.comm()), problem_(problem), share_(share), outputs_(outputs),
         ksp_(std::move(ksp)), progress_(comm_, label)
   {
   }
@@ -91,7 +93,8 @@ private:
     const Stopwatch watch;
     A_ = problem_.createOperator(share_.frequency);
     problem_.requireInMesh(A_, problem_.sources(), "source");
-    problem_.requireInMesh(A_, receivers_, "receiver");
+    problem_.requireInMesh(A_, problem_.receivers(), "receiver");
+    requireFarField();
     describeMesh();
     if (problem_.options().accuracy && !optionText("-ksp_rtol"))
       check(KSPSetTolerances(ksp_, problem_.tolerance(), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
@@ -117,19 +120,19 @@ private:
     check(MatGetSize(A_, &unknowns, nullptr));
     check(MatShiftTGGetResolution(A_, &kh, &kmax));
     check(PetscShiftTGEstimatePhaseError(problem_.order(), kh, &phaseError));
-    const double frequency = problem_.frequencies()[share_.frequency], radians = kmax * problem_.domain().longestSide();
+    const double frequency = journalKey(problem_, share_.frequency), radians = kmax * problem_.domain().longestSide();
     figures() = {
         frequency,       unknowns, 0, 0, 0, 2 * PETSC_PI * static_cast<double>(problem_.order()) / kh, radians * phaseError,
         problem_.order()};
     if (problem_.options().planned() && !problem_.options().mesh) // the formula is that of Gauss points and equal cells
       figures().phaseError = problem_.estimateError(A_, 0)[PETSC_SHIFTTG_ERROR_PHASE];
-    if (!problem_.options().adapt) {
+    if (!problem_.options().adapt && problem_.options().pmlRegions.empty()) {
       std::int64_t inDomain = problem_.options().mesh ? unknowns : 1;
       for (const PetscInt cells : problem_.cells()) inDomain *= cells * problem_.order() + 1;
       figures().pmlUnknowns = unknowns - inDomain;
     }
     const bool physical = problem_.options().physical();
-    std::string label = physical ? io::roundedText(frequency, 6) + " Hz" : "k " + io::roundedText(kmax, 5);
+    std::string label = physical ? frequencyText(problem_.frequencies()[share_.frequency], 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');
     if (share_.firstSource == 0)
       say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
@@ -218,7 +221,7 @@ private:
     constexpr double slack = 1.5;
     PetscReal load = 0;
     check(VecNorm(b, NORM_2, &load));
-    if (load == 0 && problem_.sources().empty())
+    if (load == 0 && !problem_.options().incidentDirection.empty())
       warn(comm_, "nothing scatters the incident wave: the medium is uniform, with no free or rigid boundary");
     else if (load == 0) warn(comm_, text("source ", source, " excites nothing, as on a free surface; move it below the surface"));
     const double residual = relativeResidual(A_, b, x, work);
@@ -240,24 +243,37 @@ private:
     const int dim = problem_.domain().dim;
     const std::size_t first = std::find_if(values.begin(), values.end(), isSilent) - values.begin();
     result_.silence = text(silent, " of the ", values.size(), " receivers record 0, the first at ",
-                           pointText(&receivers_[first * dim], dim), ". The field is 0 on a free surface",
+                           pointText(&problem_.acquisition().receiversOf(0).coordinates[first * dim], dim), ". The field is 0 on a free surface",
                            problem_.options().mesh ? ", and in a piece of the mesh that no wave reaches"
                                                    : ": move receivers that lie on one below it");
   }
 
   void record(std::size_t source, Vec u)
   {
+    const Shot shot{share_.frequency, source};
+    const std::vector<std::string> farPaths = fieldPaths(outputs_.farFields, outputs_, problem_, shot),
+                                   paths = fieldPaths(outputs_.fields, outputs_, problem_, shot);
+    if (!farPaths.empty()) writeFarField(farPaths, outputs_, titleOf(problem_, shot, A_), A_, u, problem_.domain());
     if (outputs_.totalField) problem_.addIncidentWave(A_, u);
     if (!outputs_.receiverData.empty()) {
-      const std::vector<PetscScalar> values = problem_.record(A_, false, source, u, receivers_);
+      std::vector<PetscScalar> values = problem_.record(A_, false, source, u);
+      if (source == 0 && !outputs_.totalField && problem_.acquisition().receivers().directions.empty()) noteSilence(values, u);
+      values.resize(problem_.acquisition().channelCount(), {std::nan(""), std::nan("")});
       if (rankOf(comm_) == 0) result_.entry.values.insert(result_.entry.values.end(), values.begin(), values.end());
-      if (source == 0 && !outputs_.totalField) noteSilence(values, u);
     }
     if (outputs_.measureError && source == static_cast<std::size_t>(outputs_.shownSource))
-      toMeasure_ = problem_.record(A_, false, source, u, measuringPoints(problem_));
-    const std::vector<std::string> paths = fieldPaths(outputs_, problem_, {share_.frequency, source});
-    writeField(paths, problem_, {share_.frequency, source}, A_, u);
-    result_.files.insert(result_.files.end(), paths.begin(), paths.end());
+      toMeasure_ = valuesToMeasure(problem_, A_, false, source, u);
+    writeField(paths, outputs_, problem_, shot, A_, u);
+    for (const std::vector<std::string> &written : {paths, farPaths}) result_.files.insert(result_.files.end(), written.begin(), written.end());
+  }
+
+  /// Before the solve, since it may not have one.
+  void requireFarField() const
+  {
+    if (outputs_.farFields.empty()) return;
+    OwnedVec zero;
+    check(MatCreateVecs(A_, zero.out(), nullptr));
+    check(MatShiftTGComputeFarField(A_, zero, 0, nullptr, nullptr));
   }
 
   void judgeError()
@@ -293,7 +309,6 @@ private:
   Problem &problem_;
   Share share_;
   const OutputOptions &outputs_;
-  const std::vector<double> &receivers_;
   OwnedMat A_;
   OwnedKSP ksp_;
   PetscReal relativeTolerance_ = 0, absoluteTolerance_ = 0, firstNorm_ = 1;

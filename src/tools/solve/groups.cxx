@@ -74,13 +74,13 @@ void append(FrequencyResult &whole, const FrequencyResult &part)
 } // namespace
 
 /// Each group that has some of a frequency's sources repeats its set-up. The round takes as many frequencies as wastes least.
-std::vector<std::optional<Share>> planRound(const std::vector<double> &frequencies, const std::vector<std::size_t> &left,
+std::vector<std::optional<Share>> planRound(const std::vector<Frequency> &frequencies, const std::vector<std::size_t> &left,
                                             std::size_t sources, int dim, int groups)
 {
   constexpr double solvesOfASetUp = 3;
   const auto timeOf = [&](std::size_t i, std::size_t helpers) {
     const std::size_t most = (sources + helpers - 1) / helpers;
-    return std::pow(frequencies[left[i]] / frequencies[left[0]], dim) * (solvesOfASetUp + static_cast<double>(most));
+    return std::pow(std::abs(frequencies[left[i]] / frequencies[left[0]]), dim) * (solvesOfASetUp + static_cast<double>(most));
   };
   std::vector<std::size_t> best{1};
   double bestUse = 0, work = 0;
@@ -135,8 +135,8 @@ void Groups::refusePipes(const ProblemOptions &problem) const
   if (count_ == 1) return;
   std::vector<RunFiles::File> files = filesOfPetscOptions();
   files.push_back({problem.mesh.value_or(""), "-mesh", RunFiles::Use::Read});
-  for (const io::ModelRequest *model : {&problem.model, &problem.density, &problem.quality})
-    files.push_back({model->path, model->option, RunFiles::Use::Read});
+  files.push_back({problem.model.path, problem.model.option, RunFiles::Use::Read});
+  for (const io::ModelRequest &model : problem.properties) files.push_back({model.path, model.option, RunFiles::Use::Read});
   collectively(all_, [&] {
     std::error_code ignored;
     for (const RunFiles::File &file : files)

@@ -8,7 +8,7 @@ namespace shifttg::tools
 {
 
 /// For each group its share, if it has one, of the first few frequencies that are `left`. A frequency's shares follow each other.
-std::vector<std::optional<Share>> planRound(const std::vector<double> &frequencies, const std::vector<std::size_t> &left,
+std::vector<std::optional<Share>> planRound(const std::vector<Frequency> &frequencies, const std::vector<std::size_t> &left,
                                             std::size_t sources, int dim, int groups);
 
 /// Consecutive ranks form a group. Every method is collective on all of them.

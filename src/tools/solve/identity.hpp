@@ -11,4 +11,7 @@ namespace shifttg::tools
 /// that of Problem::description(). Not collective.
 io::SurveyIdentity identityOf(const Problem &problem, const OutputOptions &outputs);
 
+/// What a journal knows a frequency by: itself, or if any is complex its place in the list, which the identity then has.
+double journalKey(const Problem &problem, std::size_t frequency);
+
 } // namespace shifttg::tools

@@ -25,7 +25,7 @@ ExitStatus solve(Options &options)
   const Stopwatch watch;
   MPI_Comm comm = PETSC_COMM_WORLD;
   ProblemOptions problemOptions = readProblemOptions(options);
-  const OutputOptions outputs = readOutputOptions(options);
+  OutputOptions outputs = readOutputOptions(options);
   const Groups groups(comm, options);
   OwnedKSP ksp = readSolverOptions(groups.comm(), options);
   options.finish(optionsOfOtherTypes(ksp));
@@ -43,8 +43,9 @@ ExitStatus solve(Options &options)
   claimOutputs(options.files(), outputs, problem);
   problem.describe();
   groups.alike([&] {
-    if (outputs.receivers)
-      problem.setReceivers(problem.readPoints({"-receivers", *outputs.receivers, outputs.receiverColumns}, "receiver"));
+    if (outputs.receivers) problem.readReceivers(*outputs.receivers, outputs.receiverColumns);
+    if (outputs.farDirectionsFile)
+      outputs.farDirections = problem.readPoints({"-far_field_directions", *outputs.farDirectionsFile, {}}, "").coordinates;
     problem.requireMemory();
   });
   if (const std::size_t solves = problem.sourceCount() * problem.frequencies().size();

@@ -33,11 +33,9 @@ double worstBand(std::vector<Comparison> points)
   return worst;
 }
 
-} // namespace
-
-std::vector<double> measuringPoints(const Problem &problem)
+std::vector<double> measuringPoints(const Problem &problem, std::size_t source)
 {
-  if (!problem.receivers().empty()) return problem.receivers();
+  if (!problem.receivers().empty()) return problem.acquisition().receiversOf(source).coordinates;
   const Domain &box = problem.domain();
   const int count = box.dim == 2 ? 24 : 10;
   std::vector<double> points;
@@ -45,6 +43,14 @@ std::vector<double> measuringPoints(const Problem &problem)
     for (int axis = 0, rest = index; axis < box.dim; ++axis, rest /= count)
       points.push_back(box.lower.at(axis) + (rest % count + 0.5) / count * box.extent(axis));
   return points;
+}
+
+} // namespace
+
+std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, std::size_t source, Vec u)
+{
+  if (!problem.receivers().empty()) return problem.record(A, finer, source, u);
+  return problem.sample(A, finer, source, u, measuringPoints(problem, source));
 }
 
 double measureError(Problem &problem, Mat A, std::size_t source, bool totalField, const std::vector<PetscScalar> &values)
@@ -67,8 +73,8 @@ double measureError(Problem &problem, Mat A, std::size_t source, bool totalField
     return std::nan("");
   }
   if (totalField) problem.addIncidentWave(finer, u);
-  const std::vector<double> points = measuringPoints(problem), centre = problem.source(source);
-  const std::vector<PetscScalar> better = problem.record(finer, true, source, u, points);
+  const std::vector<double> points = measuringPoints(problem, source), centre = problem.source(source);
+  const std::vector<PetscScalar> better = valuesToMeasure(problem, finer, true, source, u);
   std::vector<Comparison> compared;
   for (std::size_t i = 0; i < better.size(); ++i) {
     double offset = centre.empty() ? 1 : 0;

@@ -6,8 +6,8 @@
 namespace shifttg::tools
 {
 
-/// The receivers, or without any a lattice over the domain.
-std::vector<double> measuringPoints(const Problem &problem);
+/// A field at its receivers, or without any on a lattice over the box. `finer` says which operator A is. Collective.
+std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, std::size_t source, Vec u);
 
 /// The relative error of one source's values at those points, in the worst band of offsets; NaN if it cannot be measured. A must
 /// not be used afterwards. Collective.

@@ -42,11 +42,11 @@ void refusePipes(const std::string &role, const std::vector<std::string> &paths,
 }
 
 /// Adds the files of every source at one frequency.
-void appendFieldPaths(const OutputOptions &outputs, const Problem &problem, std::size_t frequency,
+void appendFieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem, std::size_t frequency,
                       std::vector<std::string> &paths)
 {
   for (std::size_t source = 0; source < problem.sourceCount(); ++source)
-    for (std::string &path : fieldPaths(outputs, problem, {frequency, source})) paths.push_back(std::move(path));
+    for (std::string &path : fieldPaths(names, outputs, problem, {frequency, source})) paths.push_back(std::move(path));
 }
 
 std::optional<io::RegularGrid> regularGridOf(const Problem &problem, Mat A)
@@ -69,11 +69,19 @@ OutputOptions readOutputOptions(Options &options)
 {
   OutputOptions outputs;
   options.section("Output");
-  outputs.receivers = options.input("-receivers FILE", "a point a line");
+  outputs.receivers = options.input("-receivers FILE", "a point a line; a header may add shot, and dx[,dy],dz for a derivative");
   outputs.receiverColumns = options.strings("-receivers_columns A,B[,C]", "as -sources_columns");
-  outputs.receiverData = options.strings("-receivers_output FILE[,FILE...]", "the field at those points: .csv, .npy or .h5");
+  outputs.receiverData = options.strings("-receivers_output FILE[,FILE...]", "the field at those points: .csv, .npy or .h5; .png plots its level");
   outputs.fields = options.strings("-output FILE[,FILE...]",
                                    "the field: .png, .vtu, .npy or .h5; {source} and {frequency} in a name give a file for each");
+  const std::vector<std::string> quantities{"real", "amplitude", "level"};
+  const auto quantity = options.choice("-output_quantity", quantities, "what a .png shows of the field (real)");
+  outputs.shown = static_cast<Shown>(std::find(quantities.begin(), quantities.end(), quantity.value_or("real")) - quantities.begin());
+  outputs.farFields = options.strings("-far_field FILE[,FILE...]", "the far field: .csv, or .png for its directivity; names as for -output");
+  outputs.farDirectionsFile = options.input("-far_field_directions FILE", "for that table, one a line (each degree in the planes of the axes)");
+  outputs.soundLevel = options.flag("-sound_level", "add the sound pressure level in dB to the receivers' .csv and .h5").value_or(false);
+  const auto reference = options.real("-reference_pressure P", "the root mean square of 0 dB; 1e-6 is that of water (20e-6)", positive);
+  outputs.referencePressure = reference.value_or(PETSC_DECIDE);
   const auto shown = options.integer("-output_source N", "the source, from 0, of a file without {source} (0)", {0});
   outputs.shownSource = shown.value_or(0);
   outputs.totalField =
@@ -85,23 +93,32 @@ OutputOptions readOutputOptions(Options &options)
   outputs.resume =
       options.flag("-resume BOOL", "go on from the finished frequencies of an interrupted survey (true)").value_or(true);
   requireExtensions("-output", outputs.fields, {".png", ".vtu", ".npy", ".h5", ".hdf5"}, ".png, .vtu, .npy or .h5");
-  requireExtensions("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy", ".h5", ".hdf5"},
-                    ".csv, .npy or .h5");
+  requireExtensions("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy", ".h5", ".hdf5", ".png"},
+                    ".csv, .npy, .h5 or .png");
+  requireExtensions("-far_field", outputs.farFields, {".csv", ".png"}, ".csv or .png");
   for (const std::string &name : outputs.receiverData)
     if (isPattern(name))
       fail(PETSC_ERR_USER_INPUT, "-receivers_output ", name,
            ": one file holds all sources and frequencies; {source} and {frequency} are for -output");
   if (!outputs.receivers && !outputs.receiverData.empty()) fail(PETSC_ERR_USER_INPUT, "-receivers_output needs -receivers FILE");
   bool showsOneSource = outputs.measureError;
-  for (const std::string &name : outputs.fields) {
-    if (io::contains(std::filesystem::path(name).parent_path().string(), "{"))
-      fail(PETSC_ERR_USER_INPUT, "-output ", name,
-           ": {source} and {frequency} may stand in a file's name, but not in its directory");
-    if (io::contains(io::replaced(io::replaced(name, sourceMark, ""), frequencyMark, ""), "{"))
-      warn(PETSC_COMM_WORLD, text("-output ", name, ": only {source} and {frequency} are filled in"));
-    if (!isPattern(name)) options.files().writes("-output", {name});
-    showsOneSource = showsOneSource || !io::contains(name, sourceMark);
-  }
+  for (const auto &[option, names] : {std::pair{"-output", outputs.fields}, {"-far_field", outputs.farFields}})
+    for (const std::string &name : names) {
+      if (io::contains(std::filesystem::path(name).parent_path().string(), "{"))
+        fail(PETSC_ERR_USER_INPUT, option, " ", name, ": {source} and {frequency} may stand in a file's name, but not in its directory");
+      if (io::contains(io::replaced(io::replaced(name, sourceMark, ""), frequencyMark, ""), "{"))
+        warn(PETSC_COMM_WORLD, text(option, " ", name, ": only {source} and {frequency} are filled in"));
+      if (!isPattern(name)) options.files().writes(option, {name});
+      showsOneSource = showsOneSource || !io::contains(name, sourceMark);
+    }
+  const auto ends = [](const std::vector<std::string> &names, const char *extension) {
+    return std::any_of(names.begin(), names.end(), [&](const std::string &name) { return io::extensionOf(name) == extension; });
+  };
+  warnUnless(ends(outputs.fields, ".png"), "-output FILE.png", {{"-output_quantity", quantity.has_value()}});
+  warnUnless(ends(outputs.farFields, ".csv"), "-far_field FILE.csv", {{"-far_field_directions", outputs.farDirectionsFile.has_value()}});
+  warnUnless(!outputs.receiverData.empty(), "-receivers_output", {{"-sound_level", outputs.soundLevel}});
+  warnUnless(outputs.soundLevel || outputs.shown == Shown::Level || !outputs.farFields.empty() || ends(outputs.receiverData, ".png"),
+             "an output of levels, as by -sound_level", {{"-reference_pressure", reference.has_value()}});
   warnUnless(showsOneSource, "an -output without {source}", {{"-output_source", shown.has_value()}});
   warnUnless(outputs.receivers.has_value(), "-receivers", {{"-receivers_columns", !outputs.receiverColumns.empty()}});
   options.files().writes("-receivers_output", outputs.receiverData);
@@ -109,64 +126,85 @@ OutputOptions readOutputOptions(Options &options)
   return outputs;
 }
 
+std::vector<std::string> OutputOptions::ofEachShot() const
+{
+  std::vector<std::string> names = fields;
+  names.insert(names.end(), farFields.begin(), farFields.end());
+  return names;
+}
+
 void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &problem)
 {
-  OutputOptions one = outputs;
-  for (const std::string &name : outputs.fields) {
-    one.fields = {name};
-    std::vector<std::string> paths;
-    for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency)
-      appendFieldPaths(one, problem, frequency, paths);
-    refusePipes("-output", paths, {".png"});
-    if (isPattern(name)) files.writes("-output " + name, paths);
-  }
-  refusePipes("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy"});
+  for (const auto &[option, names] : {std::pair{"-output", outputs.fields}, {"-far_field", outputs.farFields}})
+    for (const std::string &name : names) {
+      std::vector<std::string> paths;
+      for (std::size_t frequency = 0; frequency < problem.frequencies().size(); ++frequency)
+        appendFieldPaths({name}, outputs, problem, frequency, paths);
+      refusePipes(option, paths, {".png", ".csv"});
+      if (isPattern(name)) files.writes(text(option, " ", name), paths);
+    }
+  refusePipes("-receivers_output", outputs.receiverData, {".csv", ".txt", ".dat", "", ".npy", ".png"});
   files.claim();
 }
 
-std::vector<std::string> fieldPaths(const OutputOptions &outputs, const Problem &problem, Shot shot)
+std::vector<std::string> fieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem, Shot shot)
 {
   // Leading zeros keep a listing in order.
   std::string number = std::to_string(shot.source);
   number.insert(0, std::to_string(problem.sourceCount() - 1).size() - number.size(), '0');
   std::vector<std::string> paths;
-  for (const std::string &name : outputs.fields) {
+  for (const std::string &name : names) {
     if (!io::contains(name, sourceMark) && shot.source != static_cast<std::size_t>(outputs.shownSource)) continue;
     if (lacksFrequency(name) && shot.frequency + 1 != problem.frequencies().size()) continue;
     paths.push_back(io::replaced(io::replaced(name, sourceMark, number), frequencyMark,
-                                 io::exactText(problem.frequencies()[shot.frequency])));
+                                 frequencyText(problem.frequencies()[shot.frequency])));
   }
   return paths;
 }
 
-std::vector<std::string> fieldPathsNamedFor(OutputOptions outputs, const Problem &problem, std::size_t frequency)
+std::vector<std::string> fieldPathsNamedFor(const OutputOptions &outputs, const Problem &problem, std::size_t frequency)
 {
-  outputs.fields.erase(std::remove_if(outputs.fields.begin(), outputs.fields.end(), lacksFrequency), outputs.fields.end());
-  std::vector<std::string> paths;
-  appendFieldPaths(outputs, problem, frequency, paths);
+  std::vector<std::string> names = outputs.ofEachShot(), paths;
+  names.erase(std::remove_if(names.begin(), names.end(), lacksFrequency), names.end());
+  appendFieldPaths(names, outputs, problem, frequency, paths);
   return paths;
 }
 
 bool hasUnnamedFrequency(const OutputOptions &outputs)
 {
-  return std::any_of(outputs.fields.begin(), outputs.fields.end(), lacksFrequency);
+  const std::vector<std::string> names = outputs.ofEachShot();
+  return std::any_of(names.begin(), names.end(), lacksFrequency);
 }
 
-void writeField(const std::vector<std::string> &paths, const Problem &problem, Shot shot, Mat A, Vec u)
+std::string titleOf(const Problem &problem, Shot shot, Mat A)
+{
+  const ProblemOptions &options = problem.options();
+  PetscReal kmax = 0;
+  check(MatShiftTGGetResolution(A, nullptr, &kmax));
+  return text(std::filesystem::path(options.mesh.value_or(options.model.path)).filename().string(), ", ",
+              options.physical() ? frequencyText(problem.frequencies()[shot.frequency], 6) + " Hz" : "k up to " + io::roundedText(kmax, 4),
+              problem.sourceCount() > 1 ? text(", source ", shot.source) : "");
+}
+
+void writeField(const std::vector<std::string> &paths, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A, Vec u)
 {
   std::optional<io::LocalField> field;
   for (const std::string &path : paths) {
     const std::string extension = io::extensionOf(path);
+    const io::FieldFacts facts{problem.frequencies()[shot.frequency], problem.source(shot.source)};
     if (extension == ".png") {
-      writePicture(path, problem, shot, A, u);
+      writePicture(path, outputs, problem, shot, A, u);
+      continue;
+    }
+    if (problem.options().topography && extension != ".vtu") {
+      const auto sample = [&](const std::vector<double> &points) { return valuesAt(A, u, points); };
+      io::writeSampledField(commOf(A), path, regularGridOf(problem, A).value(), sample, facts);
       continue;
     }
     if (!field) field.emplace(A, u);
     if (extension == ".vtu") io::writeVtu(path, *field);
     else if (extension == ".npy") io::writeFieldNpy(path, *field, regularGridOf(problem, A));
-    else
-      io::writeFieldHdf5(path, *field, regularGridOf(problem, A),
-                         {problem.frequencies()[shot.frequency], problem.source(shot.source)});
+    else io::writeFieldHdf5(path, *field, regularGridOf(problem, A), facts);
   }
 }
 

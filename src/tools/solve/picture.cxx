@@ -6,7 +6,6 @@
 #include "tools/common/tool.hpp"
 
 #include <cmath>
-#include <filesystem>
 #include <petscshifttg.h>
 
 namespace shifttg::tools
@@ -86,42 +85,48 @@ plot::Series markers(const std::vector<double> &points, const Domain &domain, co
   return series;
 }
 
-void sampleSlice(const Problem &problem, std::size_t frequency, const Slice &slice, Mat A, Vec u, plot::Image &medium,
+void sampleSlice(const OutputOptions &outputs, const Problem &problem, std::size_t frequency, const Slice &slice, Mat A, Vec u, plot::Image &medium,
                  plot::Image &field)
 {
   const int rowsAtOnce = std::max(1, (1 << 18) / slice.width);
   for (int row = 0; row < slice.height; row += rowsAtOnce) {
     const std::vector<double> points = pixelPoints(problem.domain(), slice, row, std::min(row + rowsAtOnce, slice.height));
     const std::vector<double> velocity = problem.medium().velocity().sampleTogether(commOf(A), points);
-    std::vector<PetscScalar> values(velocity.size());
-    const auto inside = std::make_unique<PetscBool[]>(values.size());
-    check(MatShiftTGEvaluate(A, u, static_cast<PetscInt>(values.size()), points.data(), values.data(), inside.get()));
+    const std::vector<PetscScalar> values = valuesAt(A, u, points);
+    std::vector<double> levels(outputs.shown == Shown::Level ? values.size() : 0);
+    check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(levels.size()), values.data(), outputs.referencePressure, levels.data()));
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double shown = problem.options().physical() ? velocity[i] : problem.wavenumber(frequency, velocity[i]);
-      medium.values.push_back(static_cast<float>(inside[i] ? shown : std::nan("")));
-      field.values.push_back(static_cast<float>(inside[i] ? values[i].real() : std::nan("")));
+      medium.values.push_back(static_cast<float>(std::isnan(values[i].real()) ? std::nan("") : shown));
+      field.values.push_back(static_cast<float>(outputs.shown == Shown::Level       ? levels[i]
+                                                : outputs.shown == Shown::Amplitude ? std::abs(values[i])
+                                                                                    : values[i].real()));
     }
   }
 }
 
-/// One scale for all panels, clipped so that the peak at the source does not wash out the waves.
-void scaleFieldColors(std::vector<plot::Panel> &panels)
+/// One scale for all panels, clipped so that the peak at a point source does not wash out the waves. That of a beam is its focus.
+void scaleFieldColors(std::vector<plot::Panel> &panels, Shown shown, bool hasPeak)
 {
-  std::vector<float> sizes{0};
+  constexpr double levelRange = 40;
+  std::vector<float> sizes{shown == Shown::Level ? -HUGE_VALF : 0};
   for (const plot::Panel &panel : panels)
     for (const float value : panel.image->values)
-      if (std::isfinite(value)) sizes.push_back(std::abs(value));
-  const auto clipped = sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 98 / 100);
+      if (std::isfinite(value)) sizes.push_back(shown == Shown::Level ? value : std::abs(value));
+  const bool whole = shown != Shown::RealPart && !hasPeak;
+  const auto clipped = whole ? sizes.end() - 1 : sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 98 / 100);
   std::nth_element(sizes.begin(), clipped, sizes.end());
-  const double limit = *clipped > 0 ? *clipped : 1;
-  const int exponent = limit >= 0.01 && limit < 1e4 ? 0 : static_cast<int>(std::floor(std::log10(limit)));
+  const double limit = *clipped > (shown == Shown::Level ? -HUGE_VALF : 0) ? *clipped : 1;
+  const int exponent = shown == Shown::Level || (limit >= 0.01 && limit < 1e4) ? 0 : static_cast<int>(std::floor(std::log10(limit)));
   const double unit = std::pow(10, exponent);
   for (plot::Panel &panel : panels) {
     plot::Image &image = *panel.image;
     for (float &value : image.values) value = static_cast<float>(value / unit);
-    image.colormap = plot::Colormap::Diverging;
-    image.min = -limit / unit, image.max = limit / unit;
-    image.label = exponent == 0 ? "Re u" : text("Re u × ", plot::powerOfTen(-exponent));
+    image.colormap = shown == Shown::RealPart ? plot::Colormap::Diverging : plot::Colormap::Sequential;
+    image.max = limit / unit;
+    image.min = shown == Shown::Level ? limit - levelRange : shown == Shown::Amplitude ? 0 : -limit / unit;
+    image.label = std::array{"Re u", "|u|", "level (dB)"}.at(static_cast<int>(shown));
+    if (exponent != 0) image.label += " × " + plot::powerOfTen(-exponent);
   }
 }
 
@@ -137,15 +142,6 @@ void scaleMediumColors(std::vector<plot::Panel> &panels, const Problem &problem,
   }
 }
 
-std::string headingOf(const Problem &problem, Shot shot, double kmax)
-{
-  const ProblemOptions &options = problem.options();
-  const double frequency = problem.frequencies()[shot.frequency];
-  return text(std::filesystem::path(options.mesh.value_or(options.model.path)).filename().string(), ", ",
-              options.physical() ? io::roundedText(frequency, 6) + " Hz" : "k up to " + io::roundedText(kmax, 4),
-              problem.sourceCount() > 1 ? text(", source ", shot.source) : "");
-}
-
 /// Pixels for a unit of length: a few to the shortest wave, within the size of a page.
 double pixelsPerUnit(const Domain &domain, double kmax)
 {
@@ -158,7 +154,7 @@ double pixelsPerUnit(const Domain &domain, double kmax)
 
 } // namespace
 
-void writePicture(const std::string &path, const Problem &problem, Shot shot, Mat A, Vec u)
+void writePicture(const std::string &path, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A, Vec u)
 {
   constexpr int orange = 1, yellow = 4;
   const Domain &domain = problem.domain();
@@ -168,20 +164,23 @@ void writePicture(const std::string &path, const Problem &problem, Shot shot, Ma
   const auto pixelsAlong = [&](int axis) {
     return std::max(1, static_cast<int>(std::lround(pixelsPerUnit(domain, kmax) * domain.extent(axis))));
   };
-  plot::Figure figure{headingOf(problem, shot, kmax), {}, 1, 1, 1};
+  plot::Figure figure{titleOf(problem, shot, A), {}, 1, 1, 1};
   std::vector<plot::Panel> fields;
-  for (Slice slice : slicesOf(domain, source)) {
+  std::vector<double> through = source;
+  if (const std::optional<TransducerChoice> &transducer = problem.options().transducer)
+    for (int a = 0; a < domain.dim; ++a) through[a] += transducer->radius * problem.acquisition().sourcesOf(shot.source).directions[a];
+  for (Slice slice : slicesOf(domain, through)) {
     slice.width = pixelsAlong(slice.across), slice.height = pixelsAlong(slice.up);
     figure.panelWidth = std::max(figure.panelWidth, slice.width), figure.panelHeight = std::max(figure.panelHeight, slice.height);
     plot::Panel &medium = figure.panels.emplace_back(emptyPanel(domain, slice)), &field = fields.emplace_back(medium);
-    sampleSlice(problem, shot.frequency, slice, A, u, *medium.image, *field.image);
+    sampleSlice(outputs, problem, shot.frequency, slice, A, u, *medium.image, *field.image);
     field.title = "Wave field" + field.title;
     field.series = {markers(source, domain, slice, plot::Style::Stars, yellow, 1)};
-    medium.series = {markers(problem.receivers(), domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
+    medium.series = {markers(problem.acquisition().receiversOf(shot.source).coordinates, domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
                      markers(problem.sources(), domain, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
   }
   onRoot(commOf(A), [&] {
-    scaleFieldColors(fields);
+    scaleFieldColors(fields, outputs.shown, !source.empty() && !problem.options().transducer);
     scaleMediumColors(figure.panels, problem, shot.frequency);
     // The model is not the medium where regions of a mesh have their own materials.
     if (problem.medium().velocity().isConstant() || !problem.options().materials.empty()) {

@@ -7,6 +7,6 @@ namespace shifttg::tools
 {
 
 /// Collective.
-void writePicture(const std::string &path, const Problem &problem, Shot shot, Mat A, Vec u);
+void writePicture(const std::string &path, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A, Vec u);
 
 } // namespace shifttg::tools

@@ -19,10 +19,9 @@ namespace
 
 bool isClosedCavity(const ProblemOptions &options)
 {
-  const auto absorbs = [](BoundaryKind kind) { return kind == BoundaryKind::Absorbing || kind == BoundaryKind::Pml; };
-  const auto open = [&](const BoundaryChoice &choice) { return absorbs(choice.kind); };
-  return !absorbs(options.defaultBoundary) && std::none_of(options.boundaries.begin(), options.boundaries.end(), open) &&
-         options.quality.path.empty() && options.kmax.value_or(0).imag() == 0;
+  const auto absorbs = [](const BoundaryChoice &choice) { return choice.isOpen() || choice.impedance; };
+  return !options.anyBoundary(absorbs) && options.pmlRegions.empty() && !options.has(Quantity::Quality) &&
+         !options.has(Quantity::Attenuation) && options.kmax.value_or(0).imag() == 0;
 }
 
 std::string outcomeText(const FrequencyResult &result)
@@ -79,7 +78,7 @@ Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outpu
   if (outputs.receivers && outputs.receiverData.empty())
     warn(comm, "the receivers' values are not saved without -receivers_output FILE");
   const std::size_t valueCount =
-      outputs.receiverData.empty() ? 0 : problem.sourceCount() * (receivers_.size() / problem.domain().dim);
+      outputs.receiverData.empty() ? 0 : problem.sourceCount() * problem.acquisition().channelCount();
   const double bytes = 2.0 * sizeof(PetscScalar) * static_cast<double>(valueCount) * static_cast<double>(finished_.size());
   PetscLogDouble available = 0;
   check(PetscShiftTGGetAvailableMemory(PETSC_COMM_SELF, &available));
@@ -94,7 +93,7 @@ Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outpu
 
 void Survey::openJournal(RunFiles &files, std::size_t valueCount)
 {
-  const std::vector<std::string> &names = outputs_.receiverData.empty() ? outputs_.fields : outputs_.receiverData;
+  const std::vector<std::string> names = outputs_.receiverData.empty() ? outputs_.ofEachShot() : outputs_.receiverData;
   if (names.empty() || !problem_.options().physical() || onAnyRank(comm_, io::isStream(names.front()))) return;
   const std::string path = names.front() + ".journal";
   // Runs that share a name with {frequency} in it may well write different frequencies.
@@ -120,13 +119,14 @@ bool Survey::fieldsSurvive(std::size_t frequency, const io::JournalEntry &entry)
 
 void Survey::resume()
 {
-  const std::vector<double> &frequencies = problem_.frequencies();
+  std::vector<double> frequencies(finished_.size());
+  for (std::size_t i = 0; i < frequencies.size(); ++i) frequencies[i] = journalKey(problem_, i);
   std::vector<std::string> taken;
   for (io::JournalEntry &entry : journal_->resume()) {
     const std::size_t index = std::find(frequencies.begin(), frequencies.end(), entry.figures.frequency) - frequencies.begin();
     if (index == frequencies.size() || isFinished(index) || !fieldsSurvive(index, entry)) continue;
     finished_[index] = 1;
-    taken.push_back(io::exactText(frequencies[index]));
+    taken.push_back(frequencyText(problem_.frequencies()[index]));
     if (entry.figures.order == 0) entry.figures.order = problem_.givenOrder();
     results_[index].entry = std::move(entry);
   }
@@ -148,7 +148,7 @@ std::vector<std::size_t> Survey::unfinished() const
 void Survey::add(std::size_t frequency, FrequencyResult result)
 {
   if (finished_.size() > 1)
-    say(comm_, text("          ", groups_ > 1 ? io::roundedText(problem_.frequencies()[frequency], 6) + " Hz: " : "",
+    say(comm_, text("          ", groups_ > 1 ? frequencyText(problem_.frequencies()[frequency], 6) + " Hz: " : "",
                     outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
   if (!result.silence.empty() && !std::exchange(silenceNoted_, true)) warn(comm_, result.silence);
   finished_[frequency] = 1;
@@ -172,12 +172,18 @@ void Survey::writeReceivers()
   if (!complete && count < 2 * written_.frequencies && written_.age.seconds() < solvingOverWriting * written_.secondsToWrite)
     return;
   const Stopwatch watch;
-  io::ReceiverData data{problem_.domain().dim, problem_.sourceCount(), problem_.sources(), receivers_, {}, {}};
+  io::ReceiverData data{problem_.domain().dim, problem_.sourceCount(), {}, receivers_, {}, {},
+                        problem_.acquisition().receiversOfShots(), problem_.acquisition().receivers().directions, {}, outputs_.soundLevel};
+  for (std::size_t source = 0; source < problem_.sourceCount(); ++source)
+    for (const double coordinate : problem_.source(source)) data.sources.push_back(coordinate);
   for (std::size_t i = 0; i < results_.size(); ++i) {
     if (!isFinished(i)) continue;
     data.frequencies.push_back(problem_.frequencies()[i]);
     data.values.insert(data.values.end(), results_[i].entry.values.begin(), results_[i].entry.values.end());
   }
+  const auto isPlot = [](const std::string &path) { return io::extensionOf(path) == ".png"; };
+  if (data.withLevels || std::any_of(outputs_.receiverData.begin(), outputs_.receiverData.end(), isPlot)) data.levels.resize(data.values.size());
+  check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(data.levels.size()), data.values.data(), outputs_.referencePressure, data.levels.data()));
   for (const std::string &path : outputs_.receiverData)
     if (complete || !io::isStream(path)) io::writeReceiverData(path, data);
   written_ = {count, watch.seconds(), {}};
@@ -189,13 +195,13 @@ FrequencyResult Survey::total() const
   io::FrequencyFigures &worst = all.entry.figures;
   worst.pointsPerWavelength = HUGE_VAL;
   all.files = outputs_.receiverData;
-  for (const FrequencyResult &result : results_) {
-    const io::FrequencyFigures &figures = result.entry.figures;
-    worst.takeWorstOf(figures);
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    const FrequencyResult &result = results_[i];
+    worst.takeWorstOf(result.entry.figures);
     all.setupSeconds += result.setupSeconds, all.solveSeconds += result.solveSeconds;
     all.applySeconds = std::max(all.applySeconds, result.applySeconds);
     if (all.failure.empty() && !result.failure.empty())
-      all.failure = (results_.size() > 1 ? text("at ", figures.frequency, " Hz, ") : "") + result.failure;
+      all.failure = (results_.size() > 1 ? text("at ", frequencyText(problem_.frequencies()[i], 6), " Hz, ") : "") + result.failure;
     all.files.insert(all.files.end(), result.files.begin(), result.files.end());
   }
   if (outputs_.report) all.files.push_back(*outputs_.report);
@@ -212,9 +218,11 @@ void Survey::writeReport(const FrequencyResult &all, double totalSeconds, double
   report.setInteger("sources", static_cast<std::int64_t>(problem_.sourceCount()));
   report.setInteger("ranks", rankCount(comm_));
   report.setInteger("groups", groups_);
-  for (const FrequencyResult &result : results_) {
-    io::Report part = reportOn(result);
-    part.setNumber("frequency", result.entry.figures.frequency);
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    const Frequency frequency = problem_.frequencies()[i];
+    io::Report part = reportOn(results_[i]);
+    part.setNumber("frequency", frequency.real());
+    if (frequency.imag() != 0) part.setNumber("frequency_imag", frequency.imag());
     report.append("frequencies", part);
   }
   report.write(*outputs_.report);
@@ -236,7 +244,7 @@ void Survey::describeError(const io::FrequencyFigures &figures) const
   if (!std::isnan(figures.measuredError))
     line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
   if (options.physical() && problem_.hasAbsorbingSide())
-    line("          absorbing sides reflect oblique waves on top of that", options.mesh ? "" : "; -bc pml does not");
+    line("          absorbing sides reflect oblique waves on top of that", options.mesh ? "; a -pml_region does not" : "; -bc pml does not");
 }
 
 void Survey::summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const
@@ -259,7 +267,7 @@ void Survey::summarise(const FrequencyResult &all, double totalSeconds, double p
   if (!names.empty())
     line("Wrote     ", io::join(names, ", "),
          all.files.size() > mostNames ? text(" and ", all.files.size() - mostNames, " more") : "");
-  if (solves > 1 && !outputs_.fields.empty() && !io::contains(io::join(outputs_.fields, ","), "{"))
+  if (solves > 1 && !outputs_.ofEachShot().empty() && !io::contains(io::join(outputs_.ofEachShot(), ","), "{"))
     line("          The field is that of source ", outputs_.shownSource, results_.size() > 1 ? " at the last frequency" : "",
          "; {source} and {frequency} in its name give a file for each");
   if (all.failure.empty()) return;

@@ -1,0 +1,116 @@
+// The problem's boundaries: their conditions, their vibration, and the topography of its top.
+#include "io/words.hpp"
+#include "support/mpi.hpp"
+#include "tools/common/medium.hpp"
+#include "tools/common/mesh_file.hpp"
+#include "tools/common/problem.hpp"
+
+namespace shifttg::tools
+{
+namespace
+{
+
+MatShiftTGBoundaryType operatorBoundary(BoundaryKind kind)
+{
+  return kind == BoundaryKind::Free    ? MAT_SHIFTTG_DIRICHLET
+         : kind == BoundaryKind::Rigid ? MAT_SHIFTTG_RIGID
+                                       : MAT_SHIFTTG_ABSORBING;
+}
+
+} // namespace
+
+void Problem::readBoundaryTables()
+{
+  for (BoundaryChoice *choice : options_.allBoundaries()) {
+    for (std::optional<OverFrequency> *given : {&choice->impedance, &choice->velocity}) {
+      if (!*given) continue;
+      OverFrequency &values = **given;
+      values.readTable(all_);
+      for (const Frequency frequency : frequencies_)
+        if (const PetscScalar value = values.at(frequency.real()); given == &choice->impedance && (value.real() < 0 || value == 0.0))
+          fail(PETSC_ERR_USER_INPUT, values.option, ": the impedance ", values.constant ? "" : text("at ", frequency.real(), " Hz "),
+               value == 0.0 ? "is 0; that is a free boundary" : "has a negative real part, so the wall would give energy to the waves");
+    }
+  }
+}
+
+void Problem::readTopography()
+{
+  if (!options_.topography) return;
+  const Domain &box = domain();
+  topography_ = readPoints({"-topography", *options_.topography, options_.topographyColumns, io::PointRole::Place}, "").coordinates;
+  Bounds covered;
+  for (std::size_t i = 0; i < topography_.size(); i += box.dim) covered.include(toPoint(box.dim, &topography_[i]));
+  for (int axis = 0; axis + 1 < box.dim; ++axis) {
+    const double lower = covered.lower.at(axis), upper = covered.upper.at(axis), slack = 0.05 * box.extent(axis);
+    const std::string spans = text("along ", box.axisName(axis), " ", *options_.topography, " reaches from ", lower, " to ", upper,
+                                   ", and the model from ", box.lower.at(axis), " to ", box.upper.at(axis));
+    if (upper < box.lower.at(axis) || lower > box.upper.at(axis)) fail(PETSC_ERR_USER_INPUT, spans, "; -origin moves the model");
+    if (lower > box.lower.at(axis) + slack || upper < box.upper.at(axis) - slack) warn(comm_, spans + "; beyond that it is continued");
+  }
+  OwnedMat oneCell;
+  Point lower{};
+  check(MatCreateShiftTGTerrain(comm_, box.dim, 1, std::array<PetscInt, 3>{1, 1, 1}.data(), box.lower.data(), box.upper.data(), nullptr,
+                                pointCount(topography_), topography_.data(), oneCell.out()));
+  check(MatShiftTGGetBounds(oneCell, lower.data(), nullptr));
+  medium_->moveTop(lower.at(box.depthAxis()));
+}
+
+std::vector<BoundaryChoice> Problem::namedBoundaries() const
+{
+  std::vector<BoundaryChoice> choices = options_.boundaries;
+  if (mesh_) {
+    mesh_->sortLargestFirst(choices, &BoundaryChoice::name, domain().dim - 1);
+    for (BoundaryChoice &choice : choices) choice.name = mesh_->boundary(choice.name);
+    choices.insert(choices.begin(), options_.defaultBoundary);
+    return choices;
+  }
+  const std::array<BoundaryChoice, 6> sides = sidesOf(options_, domain());
+  choices.assign(sides.begin(), sides.begin() + 2 * domain().dim);
+  for (int side = 0; side < 2 * domain().dim; ++side) choices[side].name = librarySideName(side);
+  return choices;
+}
+
+void Problem::setBoundaries(Mat A, std::size_t frequency) const
+{
+  for (const BoundaryChoice &choice : namedBoundaries()) {
+    const char *name = choice.name.empty() ? nullptr : choice.name.c_str();
+    if (choice.impedance) check(MatShiftTGSetImpedance(A, name, choice.impedance->at(frequencies_[frequency].real())));
+    else check(MatShiftTGSetBoundary(A, name, operatorBoundary(choice.kind)));
+  }
+}
+
+void Problem::addVibration(Mat A, Vec b) const
+{
+  // In m/s, whatever the unit of length, so that a density in kg/m^3 gives pascals.
+  const double metres = io::metresIn(domain().lengthUnit).value_or(1);
+  const Frequency frequency = frequencies_[current_];
+  for (const BoundaryChoice &choice : namedBoundaries())
+    if (choice.velocity)
+      check(MatShiftTGAddVelocityLoad(A, choice.name.empty() ? nullptr : choice.name.c_str(), frequency,
+                                      metres * choice.velocity->at(frequency.real()), b));
+}
+
+void Problem::describeSidesToPlan(std::size_t frequency, PetscShiftTGPlan plan) const
+{
+  const PetscInt cells = options_.planned() ? options_.pmlCells.value_or(PETSC_DECIDE) : PETSC_DECIDE;
+  for (int side = 0; side < 2 * domain().dim; ++side) {
+    BoundaryChoice choice = mesh_ ? options_.defaultBoundary : sidesOf(options_, domain()).at(side);
+    if (!options_.pmlRegions.empty()) choice = {};
+    // A plan knows no impedance, but a wall that sends most of a wave back is much like one that sends all.
+    if (const PetscScalar z = choice.impedance ? choice.impedance->at(frequencies_[frequency].real()) : 1; 2 * std::abs(z - 1.0) > std::abs(z + 1.0))
+      choice.kind = std::abs(z) > 1 ? BoundaryKind::Rigid : BoundaryKind::Free;
+    check(PetscShiftTGPlanSetSide(plan, librarySideName(side).c_str(), operatorBoundary(choice.kind),
+                                  choice.kind == BoundaryKind::Pml ? cells : 0));
+  }
+  check(PetscShiftTGPlanSetTopography(plan, pointCount(topography_), topography_.data()));
+}
+
+bool Problem::hasAbsorbingSide() const
+{
+  if (mesh_) return options_.defaultBoundary.kind == BoundaryKind::Absorbing && options_.pmlRegions.empty();
+  const std::vector<BoundaryChoice> sides = namedBoundaries();
+  return std::any_of(sides.begin(), sides.end(), [](const BoundaryChoice &side) { return side.kind == BoundaryKind::Absorbing; });
+}
+
+} // namespace shifttg::tools
