@@ -94,7 +94,7 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, Pet
 
   Between points on a grid the surface is multilinear, and beyond them level. Scattered points are interpolated by local planes.
   The mesh has the surface's projection onto its polynomials. In a PML the surface goes on with the mean slope of the outer tenth
-  of the box.
+  of the box, or 30% if that is steeper.
 
 .seealso: `MatCreateShiftTGBox()`, `PetscShiftTGPlanSetTopography()`, `MatShiftTGSetBoundary()`
 @*/
@@ -220,9 +220,9 @@ PETSC_EXTERN PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt
   just some of its sides, or a part of it as above a floor. The shape is found from the mesh, and any other is an error.
 
   Half of the longest wavelength is a good thickness. Unless a region has a material of its own, the medium is that at the
-  nearest point of the domain.
+  nearest point of the domain. Their far end absorbs, whatever its condition.
 
-.seealso: `MatCreateShiftTGPlex()`, `MatShiftTGComputeFarField()`
+.seealso: `MatCreateShiftTGPlex()`, `MatShiftTGSetPMLReflection()`, `MatShiftTGComputeFarField()`
 @*/
 PETSC_EXTERN PetscErrorCode MatCreateShiftTGPlexPML(DM dm, PetscInt order, PetscInt refinements, PetscInt n,
                                                     const char *const regions[], Mat *A);

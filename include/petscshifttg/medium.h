@@ -337,6 +337,25 @@ PETSC_EXTERN PetscErrorCode MatShiftTGSetBoundary(Mat A, const char boundary[], 
 @*/
 PETSC_EXTERN PetscErrorCode MatShiftTGSetImpedance(Mat A, const char boundary[], PetscScalar impedance);
 
+/*@C
+  MatShiftTGSetPMLReflection - Sets how much a mesh's PML sends back of a wave that meets it head on
+
+  Logically Collective
+
+  Input Parameters:
++ A          - an operator from `MatCreateShiftTGPlexPML()`; on any other this does nothing
+- reflection - between 0 and 1, or `PETSC_DECIDE` for 0.001, the default
+
+  Level: intermediate
+
+  Note:
+  A wave at an angle comes back with this to the power of the angle's cosine, times what the absorbing end sends back. Less
+  needs finer cells, and more iterations.
+
+.seealso: `MatCreateShiftTGPlexPML()`, `PetscShiftTGPlanFitPML()`
+@*/
+PETSC_EXTERN PetscErrorCode MatShiftTGSetPMLReflection(Mat A, PetscReal reflection);
+
 /*E
   MatShiftTGQuadratureType - The order + 1 points along each axis of a cell at which the operator is integrated
 

@@ -329,6 +329,24 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGPlanGetTolerance(PetscShiftTGPlan plan, 
 PETSC_EXTERN PetscErrorCode PetscShiftTGPlanFitMesh(PetscShiftTGPlan plan, Mat A, PetscInt *order, PetscInt *refinements);
 
 /*@C
+  PetscShiftTGPlanFitPML - Chooses the reflection of a mesh's PML
+
+  Collective
+
+  Input Parameters:
++ plan - the plan, whose sides absorb where the mesh has its PML
+- A    - an operator as for `PetscShiftTGPlanFitMesh()`
+
+  Output Parameter:
+. reflection - for `MatShiftTGSetPMLReflection()`, which should come before `PetscShiftTGPlanFitMesh()`
+
+  Level: intermediate
+
+.seealso: `PetscShiftTGPlan`, `MatCreateShiftTGPlexPML()`
+@*/
+PETSC_EXTERN PetscErrorCode PetscShiftTGPlanFitPML(PetscShiftTGPlan plan, Mat A, PetscReal *reflection);
+
+/*@C
   PetscShiftTGPlanEstimateError - Estimates the relative error of the field at the receivers, without solving
 
   Collective

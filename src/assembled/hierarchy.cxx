@@ -81,6 +81,14 @@ public:
     if (!empty_) hints_ = readHints(pc, rows_);
   }
 
+  /// For a level of our own. Below the first, vectors keep their numbering.
+  Builder(Mat matrix, Nodes nodes, const Settings &settings, bool first)
+      : settings_(settings), paper_(false), ownMatrix_(true), mayRenumber_(first), amat_(matrix), pmat_(matrix),
+        rows_(checkedRows(matrix))
+  {
+    hints_.nodes = std::move(nodes);
+  }
+
   Hierarchy<Real> build() &&
   {
     if (empty_) buildOnNothing();
@@ -158,7 +166,7 @@ private:
   {
     if (nodes()) lines = findGridLines(commOf(pmat_), *nodes());
     // Other hints, and a smoother KSP, are in the user's numbering.
-    const bool renumber = nodes() && !lines && !paper_ && !settings_.smootherKsp && !hints_.coarse;
+    const bool renumber = mayRenumber_ && nodes() && !lines && !paper_ && !settings_.smootherKsp && !hints_.coarse;
     std::vector<Index> &order = hierarchy_.order;
     if (renumber) order = orderAlongCurve(*nodes());
     CsrMatrix matrix = readMatrix(pmat_, "the matrix", order);
@@ -299,7 +307,7 @@ private:
   std::nullopt_t factorise(const Known &known, const Choice &choice)
   {
     const ScaledMatrix &scaled = known.scaled;
-    if (choice.forced && scaled.matrix.layout.total() > tuned::directWarningUnknowns)
+    if (choice.forced && !ownMatrix_ && scaled.matrix.layout.total() > tuned::directWarningUnknowns)
       warn(scaled.comm(), text("the whole matrix is factorised: ", choice.reason, nodes() ? "" : ". Node positions would help"));
     const CoarseSpace space = wholeSpace(scaled);
     note("coarse space: ", space.description, ", so the matrix itself is factorised: ", choice.reason);
@@ -328,7 +336,7 @@ private:
   }
 
   const Settings &settings_;
-  bool paper_, empty_ = false;
+  bool paper_, ownMatrix_ = false, mayRenumber_ = true, empty_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
   DM dm_ = nullptr;
   Index rows_ = 0;
@@ -348,6 +356,33 @@ Hierarchy<Real> buildAssembledHierarchy(PC pc, const Settings &settings)
   return assembled::Builder<Real>(pc, settings).build();
 }
 
+template <class Real>
+void coarsenFurther(Hierarchy<Real> &hierarchy, const Settings &settings)
+{
+  const bool first = !hierarchy.coarsened; // the matrix is then the fine one, whose entries smooth as well as its cells
+  const CooMatrix &coarse = hierarchy.coarse;
+  const OwnedMat matrix = toAij(coarse);
+  const assembled::Nodes nodes =
+      assembled::nodesFromCoordinates(coarse.comm, coarse.positions, static_cast<Index>(coarse.localSize), "the mesh");
+  Settings own = settings;
+  if (!first) own.smoother = {}, own.smootherKsp = own.open = false;
+  Hierarchy<Real> below = assembled::Builder<Real>(matrix, nodes, own, first).build();
+  if (below.exact) return;
+  const auto count = [](const CooMatrix &level) { return static_cast<double>(allReduce(level.comm, level.localSize, MPI_SUM)); };
+  // After slow convergence the level that this adds is left out.
+  hierarchy.finer = first ? below.finer : std::pow(count(coarse) / count(below.coarse), 1.0 / coarse.dim);
+  if (first) hierarchy.levels.clear(), hierarchy.notes.clear();
+  std::move(below.levels.begin(), below.levels.end(), std::back_inserter(hierarchy.levels));
+  hierarchy.notes.emplace_back("the mesh's own cells are finer than the wave needs, so their matrix is assembled and coarsened:");
+  hierarchy.notes.insert(hierarchy.notes.end(), below.notes.begin(), below.notes.end());
+  hierarchy.coarse = std::move(below.coarse);
+  hierarchy.coarseScale = below.coarseScale;
+  hierarchy.matched = hierarchy.matched || below.matched;
+  hierarchy.order = std::move(below.order);
+}
+
+template void coarsenFurther(Hierarchy<float> &, const Settings &);
+template void coarsenFurther(Hierarchy<double> &, const Settings &);
 template Hierarchy<float> buildAssembledHierarchy(PC, const Settings &);
 template Hierarchy<double> buildAssembledHierarchy(PC, const Settings &);
 

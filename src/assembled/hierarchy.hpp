@@ -10,4 +10,8 @@ namespace shifttg
 template <class Real>
 Hierarchy<Real> buildAssembledHierarchy(PC pc, const Settings &settings);
 
+/// Coarsens a hierarchy's coarse matrix once more, if that pays. The matrix has its unknowns' positions. Collective.
+template <class Real>
+void coarsenFurther(Hierarchy<Real> &hierarchy, const Settings &settings);
+
 } // namespace shifttg

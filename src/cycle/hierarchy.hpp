@@ -51,6 +51,8 @@ struct Hierarchy {
   Scalar coarseScale = 1;                     ///< the factor of `coarse` over P^T A P
   OwnedMat shifted;                           ///< for a smoother KSP, the finest level's matrix if that is not Pmat
   bool exact = false;                         ///< nothing is coarsened, so nothing needs smoothing
+  bool coarsened = true;                      ///< false if `coarse` is the fine matrix under a smoother
+  bool tooFine = false;                       ///< the builder could not make `coarse` as coarse as the wave allows
   double factoredShare = 1;                   ///< as in a SweepContext
   bool matched = false;                       ///< whether any dispersion was
   std::vector<std::int32_t> order;            ///< empty, or Pmat's local row for each of the finest level's

@@ -70,7 +70,8 @@ bool scattersBeyondDomain(Load &load, const PlaneWave &wave)
       if (!condition.open() && !(patch.inPmlRegion && endsPml(load.discretization.mesh(), patch, side))) {
         const Point normal = load.grids.of(b, side).areaNormal(patch, side, {});
         const bool alongPml = patch.inPml() && !endsPml(load.discretization.mesh(), patch, side);
-        const bool grazed = condition.type == MAT_SHIFTTG_RIGID && std::abs(dot(wave.wavevector, normal)) <= 1e-9 * k * norm(normal);
+        const bool grazed =
+            condition.type == MAT_SHIFTTG_RIGID && std::abs(dot(wave.wavevector, normal)) <= 1e-9 * k * norm(normal);
         found = found || (alongPml && !grazed);
         return;
       }

@@ -59,7 +59,8 @@ void requireValues(PetscInt count, const PetscScalar values[])
 
 void addPoints(Load &load, const Sampling &sampling, const Scalar *amplitudes)
 {
-  sampling.forEachWeight([&](std::size_t point, std::size_t number, double weight) { load.addAtNode(number, weight * amplitudes[point]); });
+  sampling.forEachWeight(
+      [&](std::size_t point, std::size_t number, double weight) { load.addAtNode(number, weight * amplitudes[point]); });
 }
 
 void addPointLoads(Mat A, const Probes &probes, const Scalar *amplitudes, Vec b)
@@ -97,7 +98,8 @@ void addNearField(Mat A, const Probes &source, Scalar amplitude, const Probes &r
 {
   Discretization &discretization = discretizationOf(A);
   if (!discretization.mesh().graded())
-    fail(PETSC_ERR_SUP, "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
+    fail(PETSC_ERR_SUP,
+         "The near field is known only on the mesh of a plan; create the operator with MatCreateShiftTGFromPlan()");
   const std::vector<Scalar> correction = nearFieldCorrection(discretization, source, receivers);
   for (std::size_t i = 0; i < correction.size(); ++i) values[i] += amplitude * correction[i];
 }
@@ -120,7 +122,8 @@ PetscErrorCode MatShiftTGCreateSampling(Mat A, PetscInt n, const PetscReal point
     shell->sampling.requireInside(probes, "The point");
     if (type == MAT_SHIFTTG_FREE_NODES) shell->leftOut = dirichletNodes(space, discretization.medium());
     OwnedMat made;
-    check(MatCreateShell(commOf(A), PETSC_DECIDE, static_cast<PetscInt>(space->localSize()), n, space->globalSize(), nullptr, made.out()));
+    check(MatCreateShell(commOf(A), PETSC_DECIDE, static_cast<PetscInt>(space->localSize()), n, space->globalSize(), nullptr,
+                         made.out()));
     attach(asObject(made.get()), samplingKey, std::move(shell));
     setShellOperation(made, MATOP_MULT, sample);
     setShellOperation(made, MATOP_MULT_TRANSPOSE, spread);
@@ -139,11 +142,12 @@ PetscErrorCode MatShiftTGEvaluate(Mat A, Vec u, PetscInt n, const PetscReal poin
     constexpr PetscInt atOnce = 1 << 14; // which bounds the memory, for a picture's millions
     PetscInt first = 0;
     do {
-      const Probes probes =
-          Probes::from(dim, std::min(n - first, atOnce), points ? points + static_cast<std::size_t>(first) * dim : nullptr, nullptr);
+      const Probes probes = Probes::from(dim, std::min(n - first, atOnce),
+                                         points ? points + static_cast<std::size_t>(first) * dim : nullptr, nullptr);
       const Sampling sampling(discretization.locator(), probes);
       if (!inside) sampling.requireInside(probes, "The point");
-      for (std::size_t i = 0; i < sampling.size() && inside; ++i) inside[first + i] = sampling.placement().inside[i] ? PETSC_TRUE : PETSC_FALSE;
+      for (std::size_t i = 0; i < sampling.size() && inside; ++i)
+        inside[first + i] = sampling.placement().inside[i] ? PETSC_TRUE : PETSC_FALSE;
       field.sample(sampling, values + first);
     } while ((first += atOnce) < n);
   });
@@ -187,8 +191,9 @@ PetscErrorCode MatShiftTGAddTransducerLoad(Mat A, const PetscReal apex[], const 
       for (const auto &[i, location] : sampling.placement().own) { // theory (13.7)
         point.assign(probes.points[i].begin(), probes.points[i].begin() + load.dim);
         discretization.medium().sample(discretization.mesh(), load.space.patch(location.batch, location.lane), point, samples);
-        amplitudes[i] = Scalar(0, -surface.areas[i]) * (1.0 + admittanceBehind(discretization, location)) * samples.wavenumber[0] *
-                        samples.buoyancyAt(0) * std::sqrt(quadraticForm(load.dim, samples.anisotropyAt(load.dim, 0), transducer.axis)) * pressure;
+        amplitudes[i] = Scalar(0, -surface.areas[i]) * (1.0 + admittanceBehind(discretization, location)) *
+                        samples.wavenumber[0] * samples.buoyancyAt(0) *
+                        std::sqrt(quadraticForm(load.dim, samples.anisotropyAt(load.dim, 0), transducer.axis)) * pressure;
       }
       addPoints(load, sampling, amplitudes.data());
     });

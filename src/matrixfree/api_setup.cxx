@@ -1,8 +1,8 @@
 // The C functions that create the operator and describe its medium.
 #include "matrixfree/assembly.hpp"
 #include "matrixfree/discretization.hpp"
-#include "mesh/forest.hpp"
 #include "matrixfree/sampling.hpp"
+#include "mesh/forest.hpp"
 #include "mesh/plex.hpp"
 #include "mesh/terrain.hpp"
 #include "support/arguments.hpp"
@@ -77,8 +77,9 @@ PetscErrorCode MatCreateShiftTGBox(MPI_Comm comm, PetscInt dim, PetscInt order, 
   });
 }
 
-PetscErrorCode MatCreateShiftTGTerrain(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[], const PetscReal lower[],
-                                       const PetscReal upper[], const PetscInt pml[], PetscInt n, const PetscReal points[], Mat *A)
+PetscErrorCode MatCreateShiftTGTerrain(MPI_Comm comm, PetscInt dim, PetscInt order, const PetscInt cells[],
+                                       const PetscReal lower[], const PetscReal upper[], const PetscInt pml[], PetscInt n,
+                                       const PetscReal points[], Mat *A)
 {
   return guarded(comm, [&] {
     checkArguments(Optional(comm), dim, order, cells, Optional(lower), Optional(upper), Optional(pml), n, points, A);
@@ -125,7 +126,8 @@ PetscErrorCode MatCreateShiftTGPlex(DM dm, PetscInt order, PetscInt refinements,
   });
 }
 
-PetscErrorCode MatCreateShiftTGPlexPML(DM dm, PetscInt order, PetscInt refinements, PetscInt n, const char *const regions[], Mat *A)
+PetscErrorCode MatCreateShiftTGPlexPML(DM dm, PetscInt order, PetscInt refinements, PetscInt n, const char *const regions[],
+                                       Mat *A)
 {
   return guarded(commOf(dm), [&] {
     checkArguments(dm, order, refinements, n, Optional(regions), A);
@@ -296,6 +298,17 @@ PetscErrorCode MatShiftTGSetImpedance(Mat A, const char boundary[], PetscScalar 
       fail(PETSC_ERR_ARG_OUTOFRANGE, "An impedance must be finite and not 0, and its real part not negative; this one is ",
            impedance.real(), std::showpos, impedance.imag(), "i");
     setCondition(A, boundary, {MAT_SHIFTTG_ABSORBING, impedance});
+  });
+}
+
+PetscErrorCode MatShiftTGSetPMLReflection(Mat A, PetscReal reflection)
+{
+  return guarded(commOf(A), [&] {
+    checkArguments(A, reflection);
+    const bool open = reflection == PETSC_DECIDE || reflection == PETSC_DEFAULT;
+    if (!open && !(reflection > 0 && reflection < 1))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "A PML's reflection must be between 0 and 1, not ", reflection);
+    editMedium(A).regionReflection = open ? tuned::regionReflection : reflection;
   });
 }
 

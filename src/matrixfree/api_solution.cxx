@@ -62,7 +62,8 @@ PetscErrorCode PetscShiftTGComputeSoundLevels(PetscInt n, const PetscScalar pres
 {
   return guarded(PETSC_COMM_SELF, [&] {
     checkArguments(n);
-    if (n < 0 || (n > 0 && (!pressures || !levels))) fail(PETSC_ERR_ARG_WRONG, "The arrays are null, or their length is negative");
+    if (n < 0 || (n > 0 && (!pressures || !levels)))
+      fail(PETSC_ERR_ARG_WRONG, "The arrays are null, or their length is negative");
     if (reference == PETSC_DECIDE || reference == PETSC_DEFAULT) reference = 20e-6;
     if (!(reference > 0)) fail(PETSC_ERR_ARG_OUTOFRANGE, "The reference pressure must be positive, not ", reference);
     for (PetscInt i = 0; i < n; ++i) levels[i] = 20 * std::log10(std::abs(pressures[i]) / (M_SQRT2 * reference));

@@ -203,7 +203,8 @@ void CellSampler::projectMassAndDensity(const PointGrid &grid, bool lossy, Mediu
   Projection mass = projectionOf([&](std::size_t i) { return massAt(i).real(); }, !space_.topology().mesh().graded());
   Projection loss, buoyancy, drag;
   std::vector<Projection *> together{&mass};
-  if (medium_.hasDensity()) together.push_back(&(buoyancy = projectionOf([&](std::size_t i) { return fine_.buoyancy[i].real(); })));
+  if (medium_.hasDensity())
+    together.push_back(&(buoyancy = projectionOf([&](std::size_t i) { return fine_.buoyancy[i].real(); })));
   if (porous) together.push_back(&(drag = projectionOf([&](std::size_t i) { return -fine_.buoyancy[i].imag(); }, false)));
   limit(grid, together, tuned::shareOfMeanSample);
   if (lossy || porous) loss = projectionOf([&](std::size_t i) { return massAt(i).imag(); }, !porous);
@@ -211,7 +212,9 @@ void CellSampler::projectMassAndDensity(const PointGrid &grid, bool lossy, Mediu
   samples.buoyancy.assign(buoyancy.values.begin(), buoyancy.values.end());
   samples.wavenumber.resize(mass.values.size());
   for (std::size_t i = 0; i < mass.values.size(); ++i)
-    if (porous) samples.wavenumber[i] = std::sqrt(Scalar(mass.values[i], loss.values[i]) / (samples.buoyancy[i] -= Scalar(0, drag.values[i])));
+    if (porous)
+      samples.wavenumber[i] =
+          std::sqrt(Scalar(mass.values[i], loss.values[i]) / (samples.buoyancy[i] -= Scalar(0, drag.values[i])));
     else if (const double density = 1 / samples.buoyancyAt(i).real(); lossy || mass.values[i] < 0)
       samples.wavenumber[i] = std::sqrt(density * Scalar(mass.values[i], lossy ? std::max(loss.values[i], 0.0) : 0));
     else samples.wavenumber[i] = std::sqrt(density * mass.values[i]);
@@ -249,7 +252,8 @@ void CellSampler::findBeds(const Patch &patch, const PointGrid &grid, MediumSamp
   Projection density = projectionOf([&](std::size_t i) { return 1 / fine[i].real(); });
   limit(grid, {&density}, tuned::shareOfMeanSample);
   Bedding bedding{{&lines_[0], &lines_[1], &lines_[2]}, values_, std::move(density.values)};
-  for (std::size_t i = 0; i < bedding.across.size(); ++i) bedding.across[i] = 1 / (bedding.across[i] * samples.buoyancy[i].real());
+  for (std::size_t i = 0; i < bedding.across.size(); ++i)
+    bedding.across[i] = 1 / (bedding.across[i] * samples.buoyancy[i].real());
   addBeds(patch, grid, space_.element().quadrature(), bedding, medium_.leastBedding, samples.anisotropy);
 }
 

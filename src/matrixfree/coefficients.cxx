@@ -16,11 +16,18 @@ namespace
 using kernels::lanes;
 using kernels::Metric;
 
+/// A region that is a PML always ends in an absorbing side, which lets it do with a shorter stretch.
+Condition conditionAt(const Medium &medium, const PatchMesh &mesh, const Patch &patch, int side)
+{
+  return patch.inPmlRegion && endsPml(mesh, patch, side) ? Condition{} : medium.conditionAt(mesh, patch, side);
+}
+
 class CoefficientSampler
 {
 public:
   CoefficientSampler(const Space &space, const Medium &medium, const PointShift &shift, Coefficients<double> &result)
-      : space_(space), mesh_(space.topology().mesh()), medium_(medium), shift_(shift), dim_(space.dim()), grids_(space), cells_(space, medium), result_(result)
+      : space_(space), mesh_(space.topology().mesh()), medium_(medium), shift_(shift), dim_(space.dim()), grids_(space),
+        cells_(space, medium), result_(result)
   {
     longestWave_.fill(Bounds::far);
     for (std::size_t axis = 0; axis < mesh_.grid.size(); ++axis)
@@ -37,18 +44,20 @@ public:
       for (std::size_t b = 0; b < space_.batchCount(); ++b) sampleBatch(b);
     });
     allReduce(space_.comm(), longestWave_.data(), sidesOfBox, MPI_MIN);
-    const PmlProfile profile(mesh_, longestWave_);
+    const PmlProfile profile(mesh_, longestWave_, medium_.regionReflection);
     collectively(space_.comm(), [&] {
       for (std::size_t b = 0; b < space_.batchCount(); ++b)
         if (space_.patch(b, 0).inPml()) stretchBatch(b, profile);
       forEachBoundarySide(space_, [&](std::size_t b, int lane, int side) {
-        const Condition &condition = medium_.conditionAt(mesh_, space_.patch(b, lane), side);
-        // Nothing is left to absorb behind a PML, and the term would stand 135 degrees from its stiffness, beyond any smoother.
-        if (condition.type == MAT_SHIFTTG_ABSORBING && !endsPml(mesh_, space_.patch(b, lane), side))
+        const Patch &patch = space_.patch(b, lane);
+        const Condition condition = conditionAt(medium_, mesh_, patch, side);
+        // Nothing is left to absorb behind a box's PML, and the term would stand 135 degrees from its stiffness, beyond any smoother.
+        if (condition.type == MAT_SHIFTTG_ABSORBING && !(patch.pmlSides >> side & 1))
           sampleSide(b, lane, side, condition.impedance.value_or(1), profile);
       });
     });
     WaveResolution &resolution = result_.resolution;
+    resolution.leastInPml = *std::min_element(longestWave_.begin(), longestWave_.end());
     resolution.kmin = allReduce(space_.comm(), resolution.kmin, MPI_MIN);
     resolution.kmax = allReduce(space_.comm(), resolution.kmax, MPI_MAX);
     allReduce(space_.comm(), resolution.phase.data(), 3, MPI_MAX);
@@ -115,7 +124,8 @@ private:
     std::vector<double> sums(points.cells);
     for (std::size_t i = 0; i < grid.byCell.size(); ++i) {
       const Point &edge = jacobians_[jacobians_.size() > 1 ? i : 0].columns[axis];
-      sums[grid.byCell[i] / points.perCell] += samples_.anisotropy.empty() ? norm(edge) : opticalLength(dim_, samples_.anisotropy[i], edge);
+      sums[grid.byCell[i] / points.perCell] +=
+          samples_.anisotropy.empty() ? norm(edge) : opticalLength(dim_, samples_.anisotropy[i], edge);
     }
     return *std::max_element(sums.begin(), sums.end()) / static_cast<double>(points.perCell);
   }
@@ -261,19 +271,21 @@ private:
     medium_.sample(mesh_, patch, points_, samples_);
     const int across = side / 2;
     jacobians_ = space_.topology().batches()[b].shape == Shape::Distorted ? grid.cellJacobians(patch)
-                                                                         : std::vector{grid.cellJacobian(patch, {})};
+                                                                          : std::vector{grid.cellJacobian(patch, {})};
     const std::vector<Triad<Scalar>> maps = patch.inPml() ? profile.maps(patch, grid) : std::vector<Triad<Scalar>>();
-    const Scalar factor = Scalar(0, -1) / impedance;
+    const Scalar factor = Scalar(0, -1) / impedance, spreading = profile.spreadingAt(patch, side);
     for (std::size_t i = 0; i < samples_.wavenumber.size(); ++i) {
       const Jacobian &jacobian = jacobians_[i < jacobians_.size() ? i : 0];
-      Scalar area = samples_.anisotropy.empty() ? norm(jacobian.cofactor(across))
-                                                : std::sqrt(quadraticForm(dim_, samples_.anisotropy[i], jacobian.cofactor(across)));
+      Scalar area = samples_.anisotropy.empty()
+                        ? norm(jacobian.cofactor(across))
+                        : std::sqrt(quadraticForm(dim_, samples_.anisotropy[i], jacobian.cofactor(across)));
       if (!maps.empty()) { // the stretched side's own normal is a combination of the cell's
         const Tensor metric = pulledBack(dim_, jacobian.columns, samples_.anisotropyAt(dim_, i));
         const Triad<Scalar> rows = adjugate(maps[i]);
-        area *= rows[across][across] * std::sqrt(congruent(dim_, rows, metric)[across] / (rows[across][across] * rows[across][across] * metric[across]));
+        area *= rows[across][across] *
+                std::sqrt(congruent(dim_, rows, metric)[across] / (rows[across][across] * rows[across][across] * metric[across]));
       }
-      const Scalar value = factor * samples_.wavenumber[i] * samples_.buoyancyAt(i) * area;
+      const Scalar value = factor * (samples_.wavenumber[i] + spreading) * samples_.buoyancyAt(i) * area;
       stored->real[i * lanes + lane] = value.real();
       stored->imaginary[i * lanes + lane] = value.imag();
     }
@@ -307,7 +319,7 @@ Array<float> narrowed(const Array<double> &values)
 std::vector<std::int32_t> dirichletNodes(const std::shared_ptr<const Space> &space, const Medium &medium)
 {
   return boundaryNodes(space, [&](const Patch &patch, int side) {
-    return medium.conditionAt(space->topology().mesh(), patch, side).type == MAT_SHIFTTG_DIRICHLET;
+    return conditionAt(medium, space->topology().mesh(), patch, side).type == MAT_SHIFTTG_DIRICHLET;
   });
 }
 

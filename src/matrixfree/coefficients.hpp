@@ -20,8 +20,8 @@ struct AbsorbingSide {
 struct BatchStorage {
   kernels::Metric kind;
   std::size_t firstPoint, points;
-  bool lossy = false;     ///< its mass has an imaginary part
-  bool geometric = true;  ///< G is that of its cells' shape alone
+  bool lossy = false;    ///< its mass has an imaginary part
+  bool geometric = true; ///< G is that of its cells' shape alone
   std::vector<AbsorbingSide> absorbing;
 };
 
@@ -30,6 +30,7 @@ struct WaveResolution {
   double kmin = Bounds::far, kmax = 0;
   Point phase{};                                 ///< the largest Re k times cell size along each axis of the patches
   Point stretch{};                               ///< how much longer a PML makes its cells along each axis, at most
+  double leastInPml = 0;                         ///< of Re k
   std::array<std::vector<double>, 3> zonePhases; ///< on a graded grid, `phase` for each kind of zone
 
   [[nodiscard]] double phaseIn(const Patch &patch, int axis) const
@@ -44,8 +45,8 @@ struct Coefficients {
   std::vector<BatchStorage> batches;
   /// Only lossy batches touch their part of imaginaryMass, so the rest takes no memory.
   Array<Real> mass, imaginaryMass;
-  Array<Real> buoyancy;            ///< the modulus; G has the phase
-  std::vector<Array<Real>> metric; ///< of each batch
+  Array<Real> buoyancy;                     ///< the modulus; G has the phase
+  std::vector<Array<Real>> metric;          ///< of each batch
   std::vector<std::int32_t> dirichletNodes; ///< owned skeleton nodes
   double dirichletDiagonal = 1;             ///< as large as the other rows, so that residual norms weigh all alike
   WaveResolution resolution;

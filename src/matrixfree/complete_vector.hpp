@@ -26,7 +26,8 @@ public:
   void sample(const Sampling &sampling, Scalar *values)
   {
     std::fill_n(values, sampling.size(), 0);
-    sampling.forEachWeight([&](std::size_t point, std::size_t number, double weight) { values[point] += weight * (*this)[number]; });
+    sampling.forEachWeight(
+        [&](std::size_t point, std::size_t number, double weight) { values[point] += weight * (*this)[number]; });
     allReduce(space_.comm(), values, sampling.size(), MPI_SUM);
   }
 

@@ -157,7 +157,8 @@ private:
       for (int wall = 0; wall < 2 * dim_; ++wall) {
         const double plane = (wall % 2 ? bounds_.upper : bounds_.lower)[wall / 2];
         const double off = std::abs(face.lower[wall / 2] - plane) + std::abs(face.upper[wall / 2] - plane);
-        if (off < 1e-6 * bounds_.longestSide() && distance > distances[wall]) distances[wall] = distance, conditions[wall] = condition;
+        if (off < 1e-6 * bounds_.longestSide() && distance > distances[wall])
+          distances[wall] = distance, conditions[wall] = condition;
       }
     });
     for (int side = 0; side < 2 * dim_; ++side) {
@@ -165,12 +166,13 @@ private:
       if (farthest == 0) continue;
       const Condition &own = conditions[side];
       std::vector<Scalar> found; // whether it is free, and its admittance
-      if (distances[side] == farthest) found = {own.type == MAT_SHIFTTG_DIRICHLET ? 1.0 : 0.0, own.impedance ? 1.0 / *own.impedance : 0};
+      if (distances[side] == farthest)
+        found = {own.type == MAT_SHIFTTG_DIRICHLET ? 1.0 : 0.0, own.impedance ? 1.0 / *own.impedance : 0};
       found = gather(mesh_.comm, found);
       if (!mirrors_.empty() && mirrors_.back().side == (side ^ 1))
         fail(PETSC_ERR_SUP, "There is no far field between two parallel walls");
-      mirrors_.push_back({side, (side % 2 ? bounds_.upper : bounds_.lower)[side / 2],
-                          found[0] == 0.0 ? std::optional(found[1]) : std::nullopt});
+      mirrors_.push_back(
+          {side, (side % 2 ? bounds_.upper : bounds_.lower)[side / 2], found[0] == 0.0 ? std::optional(found[1]) : std::nullopt});
     }
   }
 

@@ -70,7 +70,7 @@ LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, 
     facts.largest = largestOnAnyBox(mesh.dim, fine.element());
     return facts;
   }
-  facts.ownPml = mesh.hasPml();
+  facts.ownPml = mesh.hasPml(), facts.pmlRegion = !mesh.cartesian;
   facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
     if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);
     const double elongation = coarseElongation(mesh.dim, patch, coarsening, widest);
@@ -102,6 +102,22 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
   if (swept) facts.sweptRadians = resolution.kmax * mesh.domain.longestSide();
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
+}
+
+/// Whether a coarse level on the patches has many more cells than the wave needs, since they are small: theory (6.7). Collective.
+bool isTooFine(const Space &fine, const Space &coarse, double kmax)
+{
+  const PatchMesh &mesh = fine.topology().mesh();
+  std::array<double, 2> cells{}; // those that are needed, and those that there are
+  for (std::size_t b = 0; b < fine.batchCount(); ++b)
+    for (int lane = 0; lane < fine.batch(b).used; ++lane) {
+      double needed = 1;
+      for (int axis = 0; axis < mesh.dim; ++axis)
+        needed *= fine.cells(b)[axis] * neededCoarseCells(fine.order(), kmax * fine.patch(b, lane).cellSize(mesh.dim, axis));
+      cells[0] += needed, cells[1] += static_cast<double>(product(coarse.cells(b)));
+    }
+  allReduce(mesh.comm, cells.data(), 2, MPI_SUM);
+  return paysToCoarsenFurther(mesh.dim, cells[0], cells[1]);
 }
 
 void warnIfUnresolved(const Space &space, const WaveResolution &resolution)
@@ -243,6 +259,9 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   const auto [ratio, phase] = widestCell(*space, resolutionOf(plan.coarsening), coefficients->resolution);
   const bool same = space->order() == 1 && coarse->globalSize() == space->globalSize();
   hierarchy.matched = !same && phase > 0;
+  hierarchy.coarsened = !same;
+  hierarchy.tooFine = !mesh.cartesian && !settings.coarseRatio && (same || !settings.strength.finer) &&
+                      isTooFine(*space, *coarse, coefficients->resolution.kmax);
   const double growth = countCells(mesh, madeFiner(mesh.dim, plan.coarsening)) / countCells(mesh, plan.coarsening);
   if (growth > 1) hierarchy.finer = std::pow(growth, 1.0 / mesh.dim);
 
@@ -261,7 +280,8 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   };
   // In 2D, where fronts are small, condensation is quickest and takes least memory, so `auto` has nothing better even if it does not fit.
   const PCShiftTGCoarseSolver kind = settings.coarse.kind;
-  if (mesh.dim == 2 && (kind == PC_SHIFTTG_COARSE_AUTO || (kind == PC_SHIFTTG_COARSE_DIRECT && plan.fits))) {
+  if (mesh.dim == 2 && !hierarchy.tooFine &&
+      (kind == PC_SHIFTTG_COARSE_AUTO || (kind == PC_SHIFTTG_COARSE_DIRECT && plan.fits))) {
     hierarchy.reduction = std::make_unique<Condensation<Real>>(coarse, FixedNodes{fixed, coefficients->dirichletDiagonal},
                                                                integrals, hierarchy.coarse);
   } else {
@@ -270,8 +290,7 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   }
 
   if (same)
-    hierarchy.notes.emplace_back("coarse level: the fine one itself, since the mesh has no coarser one that carries the wave; "
-                                 "refinement of a coarser mesh would help");
+    hierarchy.notes.emplace_back("coarse level: the fine one itself, since no coarser one that carries the wave would save time");
   else
     hierarchy.notes.push_back(text("coarse level: Q1 on cells ", std::round(100 * ratio) / 100, " times as wide, ",
                                    pointsAWavelength(phase), " points a wavelength; ", plan.reason));

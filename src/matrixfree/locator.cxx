@@ -103,7 +103,8 @@ Placement Locator::place(const std::vector<Point> &points, const std::vector<Poi
   std::vector<int> claims(points.size(), nobody);
   for (std::size_t i = 0; i < points.size(); ++i) {
     std::optional<Location> &location = locations[i];
-    if (!directions.empty() && directions[i] != Point{} && (location = find(points[i] + 1e-7 * (inside - points[i])))) claims[i] = rank;
+    if (!directions.empty() && directions[i] != Point{} && (location = find(points[i] + 1e-7 * (inside - points[i]))))
+      claims[i] = rank;
     else if ((location = find(points[i]))) claims[i] = ranks + rank;
     else if ((location = findNear(points[i]))) claims[i] = 2 * ranks + rank;
   }
@@ -111,7 +112,8 @@ Placement Locator::place(const std::vector<Point> &points, const std::vector<Poi
   Placement placement;
   for (std::size_t i = 0; i < points.size(); ++i) {
     placement.inside.push_back(claims[i] < nobody);
-    if (const std::optional<Location> &location = locations[i]; location && claims[i] % ranks == rank) placement.own.emplace_back(i, *location);
+    if (const std::optional<Location> &location = locations[i]; location && claims[i] % ranks == rank)
+      placement.own.emplace_back(i, *location);
   }
   return placement;
 }

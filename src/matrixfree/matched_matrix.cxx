@@ -18,8 +18,9 @@ class MatchedAssembler
 {
 public:
   MatchedAssembler(const Space &fine, const Coefficients<double> &coefficients, const Space &coarse, RatioBeside ratioBeside)
-      : fine_(fine), coarse_(coarse), coefficients_(coefficients), dim_(fine.dim()), corners_(1 << dim_), grids_(fine), terms_(fine, coefficients),
-        integrator_(fine, 1, [this](std::size_t) { return cells_; }), ratioBeside_(std::move(ratioBeside))
+      : fine_(fine), coarse_(coarse), coefficients_(coefficients), dim_(fine.dim()), corners_(1 << dim_), grids_(fine),
+        terms_(fine, coefficients), integrator_(fine, 1, [this](std::size_t) { return cells_; }),
+        ratioBeside_(std::move(ratioBeside))
   {
     for (std::size_t j = 0; j < CellStencil().weights.size(); ++j) {
       CellStencil unit;
@@ -149,7 +150,8 @@ private:
     if (multilinear_) return coefficients_.batches[b].geometric ? gatherBuoyancy(b, ratio) : gatherTensors(b, ratio);
     terms_.metric(b, [&](int a, int c, const double *grid, Variation variation, Scalar scale) {
       const double *sums = integrator_.integrate(b, {grid, variation, 1, {}}, Entries::Cells);
-      const Scalar factor = scale * volumeFactor_ * (a == c ? acrossFactors_[a] : skewFactors_[a] * skewFactors_[c]) / (ratio[a] * ratio[c]);
+      const Scalar factor =
+          scale * volumeFactor_ * (a == c ? acrossFactors_[a] : skewFactors_[a] * skewFactors_[c]) / (ratio[a] * ratio[c]);
       for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric[tensorEntry(dim_, a, c)] += factor * sums[i];
     });
   }
@@ -160,7 +162,8 @@ private:
     for (CellMeans &means : means_) means.metric = isotropic(dim_, 1);
     terms_.buoyancy(b, [&](const Term &term) {
       const double *sums = integrator_.integrate(b, term, Entries::Cells);
-      for (std::size_t i = 0; i < means_.size(); ++i) means_[i].metric = isotropic(dim_, sums[i] / (ratio[0] * ratio[1] * ratio[2]));
+      for (std::size_t i = 0; i < means_.size(); ++i)
+        means_[i].metric = isotropic(dim_, sums[i] / (ratio[0] * ratio[1] * ratio[2]));
     });
   }
 
@@ -175,8 +178,8 @@ private:
       const std::vector<Jacobian> jacobians = grid.cellJacobians(fine_.patch(b, lane));
       for (std::size_t i = 0; i < jacobians.size(); ++i) {
         const std::size_t point = grid.byCell[i];
-        const Tensor tensor =
-            congruent(dim_, transposed(jacobians[i].columns), metricAt(pointsOf(fine_, b), stored.kind, stored.metric, point, lane));
+        const Tensor tensor = congruent(dim_, transposed(jacobians[i].columns),
+                                        metricAt(pointsOf(fine_, b), stored.kind, stored.metric, point, lane));
         const double factor = (stored.buoyancy ? stored.buoyancy[point * lanes + lane] : 1) / jacobians[i].determinant();
         for (int c = 0; c < tensorSize(dim_); ++c) components[c][i * lanes + lane] = factor * tensor[c];
       }
@@ -193,7 +196,8 @@ private:
     MultilinearMap own;
     for (int corner = 0; corner < corners_; ++corner) {
       Point reference{};
-      for (int axis = 0; axis < dim_; ++axis) reference[axis] = static_cast<double>(cell[axis] + (corner >> axis & 1)) / cells_[axis];
+      for (int axis = 0; axis < dim_; ++axis)
+        reference[axis] = static_cast<double>(cell[axis] + (corner >> axis & 1)) / cells_[axis];
       own.corners[corner] = patch.position(dim_, reference);
     }
     return own;
@@ -206,13 +210,14 @@ private:
     for (int entry = 0; entry < corners_ * corners_; ++entry)
       offsets[entry] = pairOf({}, entry / corners_, entry % corners_) * lanes;
     absorption_.assign(means_.size(), 0);
+    const bool varied = !multilinear_ && coefficients_.batches[b].kind >= kernels::Metric::Multilinear;
     forEach(cells_, [&](const Extent &cell) {
       for (int lane = 0; lane < coarse_.batch(b).used; ++lane) {
         const std::size_t at = flatIndex(cell, cells_) * lanes + lane;
         std::optional<StraightenedCell> straight;
         if (multilinear_)
           means_[at].metric = straight.emplace(dim_, cornersOf(coarse_.patch(b, lane), cell)).metric(means_[at].metric);
-        const MatchedCell matched = matcher(means_[at]);
+        const MatchedCell matched = matcher(means_[at], varied ? CellMatcher::Shapes::Varied : CellMatcher::Shapes::Few);
         absorption_[at] = matched.absorption;
         CornerMatrix upper;
         for (std::size_t j = 0; j < shapes_.size(); ++j) {

@@ -40,7 +40,8 @@ void addLosses(const Medium &medium, int dim, const std::vector<double> &points,
     for (std::size_t i = 0; i < k.size(); k[i++] *= factor) {
       if (i > 0 && losses[i] == losses[i - 1]) continue;
       const double inverse = 1 / losses[i].real(), angle = medium.frequencyRatio ? std::atan(inverse) : 0;
-      factor = medium.frequencyRatio ? std::exp(-angle / M_PI * logarithm) * Scalar(1, std::tan(angle / 2)) : Scalar(1, inverse / 2);
+      factor =
+          medium.frequencyRatio ? std::exp(-angle / M_PI * logarithm) * Scalar(1, std::tan(angle / 2)) : Scalar(1, inverse / 2);
     }
   }
   if (!medium.attenuation) return;
@@ -53,7 +54,8 @@ void requireElliptic(int dim, const std::vector<double> &points, const std::vect
 {
   for (std::size_t i = 0; i < tensors.size(); ++i) {
     const Triad<double> real = realMatrix(dim, tensors[i]);
-    const bool finite = std::all_of(tensors[i].begin(), tensors[i].end(), [](Scalar entry) { return std::isfinite(std::norm(entry)); });
+    const bool finite =
+        std::all_of(tensors[i].begin(), tensors[i].end(), [](Scalar entry) { return std::isfinite(std::norm(entry)); });
     if (!(finite && real[0][0] > 0 && real[0][0] * real[1][1] > real[0][1] * real[0][1] && determinant(real) > 0))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The anisotropy at ", describe(dim, toPoint(dim, &points[dim * i])),
            " must be finite, with a positive definite real part");
@@ -151,7 +153,8 @@ void requireBoundaryType(MatShiftTGBoundaryType type)
 
 bool Medium::hasDensity() const
 {
-  return density || std::any_of(materials.begin(), materials.end(), [](const auto &entry) { return entry.second.density != 1.0; });
+  return density ||
+         std::any_of(materials.begin(), materials.end(), [](const auto &entry) { return entry.second.density != 1.0; });
 }
 
 const Condition &Medium::conditionOf(const PatchMesh &mesh, int group) const

@@ -52,7 +52,10 @@ struct MediumSamples {
   std::vector<Scalar> losses;     ///< scratch
 
   [[nodiscard]] Scalar buoyancyAt(std::size_t i) const { return buoyancy.empty() ? 1 : buoyancy[i]; }
-  [[nodiscard]] Tensor anisotropyAt(int dim, std::size_t i) const { return anisotropy.empty() ? isotropic(dim, 1) : anisotropy[i]; }
+  [[nodiscard]] Tensor anisotropyAt(int dim, std::size_t i) const
+  {
+    return anisotropy.empty() ? isotropic(dim, 1) : anisotropy[i];
+  }
   [[nodiscard]] bool hasComplexDensity() const
   {
     return std::any_of(buoyancy.begin(), buoyancy.end(), [](Scalar value) { return value.imag() != 0; });
@@ -63,8 +66,9 @@ struct Medium {
   Field wavenumber, quality, density;
   Field attenuation; ///< added to Im k
   TensorField anisotropy;
-  std::optional<Scalar> frequencyRatio;      ///< to the frequency at which a causal Q leaves the speed as it is
-  double leastBedding = tuned::leastBedding; ///< see addBeds()
+  std::optional<Scalar> frequencyRatio;              ///< to the frequency at which a causal Q leaves the speed as it is
+  double regionReflection = tuned::regionReflection; ///< what a region that is a PML sends back head on
+  double leastBedding = tuned::leastBedding;         ///< see addBeds()
   Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
   std::array<std::vector<double>, 3> cuts; ///< on a grid, the planes at which the fields have kinks or jumps, in rising order
   std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one

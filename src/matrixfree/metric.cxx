@@ -14,7 +14,7 @@ struct Form {
   int components, parts;
 
   Form(const BatchPoints &points, Metric kind)
-      : pointsAnEntry(kind == Metric::Stretched                             ? points.perCell
+      : pointsAnEntry(kind == Metric::Stretched                               ? points.perCell
                       : kind == Metric::Rectangular || kind == Metric::Affine ? points.count()
                                                                               : 1),
         components(kind == Metric::Stretched ? points.dim : tensorSize(points.dim)),
@@ -75,7 +75,8 @@ Tensor metricAt(const BatchPoints &points, Metric kind, const double *values, st
   const Form form(points, kind);
   const double *value = values + form.placeOf(point, 0) + lane;
   Tensor tensor{};
-  for (int c = 0; c < form.components; ++c, value += form.parts * lanes) tensor[c] = {value[0], form.parts == 2 ? value[lanes] : 0};
+  for (int c = 0; c < form.components; ++c, value += form.parts * lanes)
+    tensor[c] = {value[0], form.parts == 2 ? value[lanes] : 0};
   return tensor;
 }
 

@@ -1,7 +1,7 @@
 #include "matrixfree/near_field.hpp"
 
 #include "mesh/topography.hpp"
-#include "method/heat_line.hpp"
+#include "method/skew_field.hpp"
 #include "method/tuning/accuracy.hpp"
 #include "support/mpi.hpp"
 
@@ -60,22 +60,14 @@ Probes inFlatBox(Locator &locator, const Probes &probes)
     flat.points[i] = patch.MultilinearMap::position(dim, location.reference);
     const Jacobian edges = patch.jacobian(dim, location.reference);
     for (int a = 0; a < dim; ++a)
-      flat.directions[i][a] = patch.cellSize(dim, a) * patch.cells[a] * dot(edges.cofactor(a), probes.direction(i)) / edges.determinant();
+      flat.directions[i][a] =
+          patch.cellSize(dim, a) * patch.cells[a] * dot(edges.cofactor(a), probes.direction(i)) / edges.determinant();
   }
   for (std::vector<Point> *list : {&flat.points, &flat.directions})
     allReduce(space.comm(), reinterpret_cast<double *>(list->data()), 3 * list->size(), MPI_SUM);
   for (std::size_t i = 0; i < flat.points.size(); ++i)
     if (!placement.inside[i]) flat.points[i][0] = HUGE_VAL;
   return flat;
-}
-
-/// A derivative as a sum over the axes, or with no direction just the value: the axis of each term, and its weight.
-std::vector<std::pair<int, double>> termsOf(const Point &direction)
-{
-  std::vector<std::pair<int, double>> terms;
-  for (int axis = 0; axis < 3; ++axis)
-    if (direction[axis] != 0) terms.emplace_back(axis, direction[axis]);
-  return terms.empty() ? decltype(terms){{-1, 1}} : terms;
 }
 
 /// It works in the flat box, with each axis scaled so that the medium at the source is as fast along it as along the others.
@@ -125,6 +117,14 @@ public:
     std::vector<Scalar> result(receivers.points.size());
     const std::vector<Scalar> values = kept > 0 ? correction(close) : std::vector<Scalar>();
     for (std::size_t i = 0; i < kept; ++i) result[numbers[i]] = values[i];
+    std::vector<Probe> nearest;
+    for (std::size_t i = 0; i < kept && skewed_; ++i)
+      if (const Point step = close.points[i] - source_;
+          std::max({std::abs(step[0]), std::abs(step[1]), std::abs(step[2])}) < tuned::skewReach * cellSize_)
+        numbers[nearest.size()] = numbers[i], nearest.push_back({close.points[i], close.directions[i]});
+    if (nearest.empty()) return result;
+    const std::vector<Scalar> changes = skewCorrection(skewedCells(), centre_.potential, {source_, direction_}, nearest);
+    for (std::size_t i = 0; i < changes.size(); ++i) result[numbers[i]] += amplitude_ * changes[i];
     return result;
   }
 
@@ -153,8 +153,8 @@ private:
         lines.reserve(mesh_.dim);
         for (int axis = 0; axis < mesh_.dim; ++axis)
           lines.emplace_back(
-              exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis), [&](double x) { return materialAt(axis, x); },
-              HeatLine::Place{source_[axis], axis == ofSource}, times);
+              exact ? exactMesh(axis, tuned::finestHeatCell * nearest) : ownMesh(axis),
+              [&](double x) { return materialAt(axis, x); }, HeatLine::Place{source_[axis], axis == ofSource}, times);
         for (std::size_t i = 0; i < points.size(); ++i)
           for (const auto &[ofReceiver, weight] : termsOf(receivers.directions[i])) {
             std::vector<Scalar> terms = weights;
@@ -163,7 +163,8 @@ private:
               const std::vector<Scalar> heat = lines[axis].at({points[i][axis], axis == ofReceiver});
               std::transform(terms.begin(), terms.end(), heat.begin(), terms.begin(), std::multiplies<>());
             }
-            result[i] += (exact ? 1 : -1) * strength * weight * amplitude_ * std::accumulate(terms.begin(), terms.end(), Scalar());
+            result[i] +=
+                (exact ? 1 : -1) * strength * weight * amplitude_ * std::accumulate(terms.begin(), terms.end(), Scalar());
           }
       }
     }
@@ -185,15 +186,19 @@ private:
     reach_ = tuned::nearFieldReach * std::sqrt(duration_) + cellSize_;
   }
 
-  [[nodiscard]] Point scaled(const Point &flat) const { return {scales_[0] * flat[0], scales_[1] * flat[1], scales_[2] * flat[2]}; }
+  [[nodiscard]] Point scaled(const Point &flat) const
+  {
+    return {scales_[0] * flat[0], scales_[1] * flat[1], scales_[2] * flat[2]};
+  }
 
   /// Theory (13.9). Collective.
   void measureSource(const Probes &source)
   {
     const int dim = mesh_.dim;
     const Placement placement = discretization_.locator().place(source.points, source.directions);
-    if (!placement.inside[0]) fail(PETSC_ERR_ARG_OUTOFRANGE, "The source at ", describe(dim, source.points[0]), " is outside the mesh");
-    std::array<Scalar, 5> found{}; // G along each axis over the volume, that volume over rho, and k^2
+    if (!placement.inside[0])
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The source at ", describe(dim, source.points[0]), " is outside the mesh");
+    std::array<Scalar, 14> found{}; // G over the volume, that volume over rho, k^2, and the anisotropy
     collectively(mesh_.comm, [&] {
       for (const auto &[index, location] : placement.own) {
         const Patch &patch = discretization_.space()->patch(location.batch, location.lane);
@@ -203,21 +208,25 @@ private:
         Jacobian edges = patch.jacobian(dim, location.reference);
         for (int a = 0; a < dim; ++a) edges.columns[a] = 1 / (patch.cellSize(dim, a) * patch.cells[a]) * edges.columns[a];
         const Tensor metric = pulledBack(dim, edges.columns, samples.anisotropyAt(dim, 0));
-        for (int a = 0; a < dim; ++a) found[a] = metric[a] / edges.determinant();
-        found[3] = edges.determinant() * samples.buoyancyAt(0), found[4] = samples.wavenumber[0] * samples.wavenumber[0];
+        for (int c = 0; c < tensorSize(dim); ++c) found[c] = metric[c] / edges.determinant();
+        found[6] = edges.determinant() * samples.buoyancyAt(0), found[7] = samples.wavenumber[0] * samples.wavenumber[0];
+        std::copy_n(samples.anisotropyAt(dim, 0).begin(), anisotropy_.size(), found.begin() + 8);
         centre_.buoyancy = std::abs(samples.buoyancyAt(0));
       }
     });
     allReduce(mesh_.comm, found.data(), found.size(), MPI_SUM);
-    centre_ = {allReduce(mesh_.comm, centre_.buoyancy, MPI_SUM), found[4]};
-    amplitude_ = 1.0 / found[3];
+    centre_ = {allReduce(mesh_.comm, centre_.buoyancy, MPI_SUM), found[7]};
+    amplitude_ = 1.0 / found[6];
     for (int a = 0; a < dim; ++a) {
       amplitude_ *= scales_[a] = 1 / std::sqrt(std::abs(found[a]));
       grid_[a].lower *= scales_[a], grid_[a].upper *= scales_[a];
       for (Zone &zone : grid_[a].zones) zone.size *= scales_[a];
     }
+    std::copy_n(found.begin() + 8, anisotropy_.size(), anisotropy_.begin());
     const Probes flat = inFlatBox(discretization_.locator(), source);
     source_ = scaled(flat.points[0]), direction_ = scaled(flat.directions[0]);
+    skewed_ = mesh_.topography && mesh_.topography->taper(flat.points[0][dim - 1]) > 0;
+    for (int c = dim; c < tensorSize(dim); ++c) skewed_ = skewed_ || std::abs(anisotropy_[c].real()) > 1e-6;
   }
 
   /// The modulus of 1 / rho, and k^2. Collective.
@@ -282,12 +291,78 @@ private:
   {
     const Cells &cells = lines_[axis].cells;
     const auto fixed = [&](int end) {
-      const double gap = end ? grid_[axis].upper - cells.back().start - cells.back().size
-                             : cells.front().start - grid_[axis].lower;
+      const double gap =
+          end ? grid_[axis].upper - cells.back().start - cells.back().size : cells.front().start - grid_[axis].lower;
       return gap < (end ? cells.back() : cells.front()).size / 2 &&
              discretization_.medium().conditionOf(mesh_, 2 * axis + end).type == MAT_SHIFTTG_DIRICHLET;
     };
     return {discretization_.space()->element(), cells, {fixed(0), fixed(1)}};
+  }
+
+  /// To coordinates in which the medium at the source is isotropic, under a plane that stands for the topography.
+  [[nodiscard]] std::function<Point(const Point &)> localMap() const
+  {
+    const int dim = mesh_.dim, down = dim - 1;
+    const Topography *top = mesh_.topography.get();
+    Point origin{}, slopes{};
+    for (int axis = 0; axis < dim; ++axis) origin[axis] = source_[axis] / scales_[axis];
+    for (int axis = 0; axis < down && top; ++axis) {
+      Point before = origin, after = origin;
+      before[axis] = std::max(origin[axis] - cellSize_ / scales_[axis] / 2, top->box().lower[axis]);
+      after[axis] = std::min(origin[axis] + cellSize_ / scales_[axis] / 2, top->box().upper[axis]);
+      slopes[axis] = (top->depthAt(after) - top->depthAt(before)) / (after[axis] - before[axis]);
+    }
+    Triad<double> factor = realMatrix(dim, anisotropy_); // Cholesky's, below the diagonal
+    for (int a = 0; a < dim; ++a)
+      for (int b = 0; b <= a; ++b) {
+        const double rest = factor[a][b] - std::inner_product(factor[a].begin(), factor[a].begin() + b, factor[b].begin(), 0.0);
+        factor[a][b] = a == b ? std::sqrt(rest) : rest / factor[b][b];
+      }
+    const double offset = top ? top->depthAt(origin) - top->box().lower[down] : 0;
+    return [=, scales = scales_](const Point &point) {
+      Point step{};
+      for (int axis = 0; axis < dim; ++axis) step[axis] = point[axis] / scales[axis] - origin[axis];
+      if (const double rise = dot(slopes, step);
+          top) // the plane may go deeper than the surface does, and must not fold the cells
+        step[down] += rise + (top->taper(origin[down] + step[down]) - 1) * std::min(offset + rise, top->relief());
+      for (int a = 0; a < dim; ++a)
+        step[a] = (step[a] - std::inner_product(step.begin(), step.begin() + a, factor[a].begin(), 0.0)) / factor[a][a];
+      return step;
+    };
+  }
+
+  /// The nearest free or rigid side counts. Beyond the others the cells go on.
+  [[nodiscard]] SkewedCells skewedCells() const
+  {
+    const double reach = (tuned::skewReach + 1) * cellSize_;
+    SkewedCells around{mesh_.dim, {}, localMap(), {}, cellSize_};
+    double nearest = reach;
+    for (int side = 0; side < 2 * mesh_.dim; ++side) {
+      const GridAxis &line = grid_[side / 2];
+      const double wall = side % 2 ? line.upper : line.lower, distance = std::abs(wall - source_[side / 2]);
+      if (line.pml[side % 2].cells() > 0 || distance >= nearest || (mesh_.topography && side == 2 * mesh_.dim - 1)) continue;
+      nearest = distance;
+      around.mirror = {side / 2, wall,
+                       discretization_.medium().conditionOf(mesh_, side).type == MAT_SHIFTTG_DIRICHLET ? -1.0 : 1.0};
+    }
+    for (int axis = 0; axis < mesh_.dim; ++axis) {
+      GridAxis line = grid_[axis];
+      HeatLine::Mesh &mesh = around.lines[axis] = {discretization_.space()->element(), {}, {true, true}};
+      for (const int end : {0, 1}) {
+        double &wall = end ? line.upper : line.lower;
+        line.pml[end] = {};
+        if (around.mirror && around.mirror->axis == axis && around.mirror->position == wall) {
+          mesh.fixedEnds[end] = around.mirror->sign < 0;
+          continue;
+        }
+        const double size = line.zoneAt(end).size;
+        const Zone beyond{static_cast<int>(std::min(std::ceil(reach / size), tuned::mostSkewCells)), size};
+        line.zones.insert(end ? line.zones.end() : line.zones.begin(), beyond);
+        wall += (end ? 1 : -1) * beyond.cells * size;
+      }
+      mesh.cells = cellsAround(line, source_[axis], reach);
+    }
+    return around;
   }
 
   /// In place of a PML the medium goes on.
@@ -311,6 +386,8 @@ private:
   const PatchMesh &mesh_;
   Grid grid_;
   Point scales_{1, 1, 1}, source_{}, direction_{};
+  Tensor anisotropy_{};
+  bool skewed_ = false; ///< whether the heat is no product over the axes
   HeatLine::Material centre_{0, 0};
   Scalar amplitude_; ///< of a unit source there
   double duration_ = 0, reach_ = 0, cellSize_ = 0;

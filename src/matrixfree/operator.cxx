@@ -104,7 +104,8 @@ void Operator<Real>::run(const std::vector<kernels::Pass<Real>> &passes, const s
     Halo<Real> &halo = halos_[p];
     const kernels::Pass<Real> &pass = passes[p];
     const std::size_t skipped = reach == Reach::All ? 0 : firstPmlFace_;
-    kernels_.faces(matrices_, {(faceNodes_.size() - skipped) / perGroup, faceNodes_.data() + skipped, faceCoefficients_.data() + skipped},
+    kernels_.faces(matrices_,
+                   {(faceNodes_.size() - skipped) / perGroup, faceNodes_.data() + skipped, faceCoefficients_.data() + skipped},
                    halo.skeleton());
     halo.collect([&] {
       if (p == 0) runPhase(2);

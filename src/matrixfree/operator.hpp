@@ -51,7 +51,7 @@ private:
   std::array<std::vector<std::size_t>, 3> phases_;
   std::vector<std::int32_t> faceNodes_;
   std::vector<Complex> faceCoefficients_;
-  std::size_t firstPmlFace_ = 0; ///< in those two
+  std::size_t firstPmlFace_ = 0;                             ///< in those two
   std::vector<std::pair<std::size_t, std::size_t>> pmlRuns_; ///< of owned skeleton nodes: the first, and how many
   ComplexArray<Real> work_;
 };

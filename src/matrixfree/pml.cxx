@@ -6,13 +6,14 @@
 namespace shifttg
 {
 
-PmlProfile::PmlProfile(const PatchMesh &mesh, const std::array<double, sidesOfBox> &longestWave) : mesh_(mesh)
+PmlProfile::PmlProfile(const PatchMesh &mesh, const std::array<double, sidesOfBox> &longestWave, double reflection) : mesh_(mesh)
 {
   for (int side = 0; side < sidesOfBox; ++side)
-    if (const double thickness = mesh.pmlThickness[side]; thickness > 0 && !mesh.graded())
+    if (const double thickness = mesh.pmlThickness[side]; !mesh.cartesian)
+      across_[side] = {longestWave[side] * thickness, reflection};
+    else if (thickness > 0 && !mesh.graded())
       damping_[side] = pmlDamping(mesh.dim, longestWave[side] * thickness, thickness / mesh.domain.longestSide());
-  if (const RoundPml &round = mesh.roundPml; round.axes != 0) // no wave grazes it
-    roundDamping_ = pmlDamping(mesh.dim, longestWave[0] * round.thickness, 1);
+  round_ = {longestWave[0] * mesh.roundPml.thickness, reflection};
 }
 
 double PmlProfile::longestStretch(int axis) const
@@ -49,9 +50,9 @@ PmlProfile::Step PmlProfile::stepAt(const Point &point) const
     const double beyond = point[axis] - mesh_.domain.nearest(point)[axis];
     const int side = 2 * axis + (beyond > 0 ? 1 : 0);
     if (round.has(axis) && distance > round.radius)
-      step[axis] = offset[axis] / distance * round.thickness * pmlStep(roundDamping_, (distance - round.radius) / round.thickness);
+      step[axis] = offset[axis] / distance * round.thickness * round_.stepAt((distance - round.radius) / round.thickness);
     else if (const double thickness = mesh_.pmlThickness[side]; !round.has(axis) && thickness > 0)
-      step[axis] = std::copysign(thickness, beyond) * pmlStep(damping_[side], std::abs(beyond) / thickness);
+      step[axis] = std::copysign(thickness, beyond) * across_[side].stepAt(std::abs(beyond) / thickness);
   }
   return step;
 }
@@ -75,7 +76,8 @@ std::vector<Triad<Scalar>> PmlProfile::mapsInRegion(const Patch &patch, const Po
       const std::vector<double> real = steps[0].on(dim, grid.inside, component, along),
                                 imaginary = steps[1].on(dim, grid.inside, component, along);
       for (std::size_t i = 0; i < maps.size(); ++i)
-        for (int a = 0; a < dim; ++a) maps[i][along][a] += inverses[i][a][component] / grid.cells[along] * Scalar(real[i], imaginary[i]);
+        for (int a = 0; a < dim; ++a)
+          maps[i][along][a] += inverses[i][a][component] / grid.cells[along] * Scalar(real[i], imaginary[i]);
     }
   return maps;
 }
@@ -99,6 +101,19 @@ std::vector<Triad<Scalar>> PmlProfile::maps(const Patch &patch, const PointGrid 
     });
   }
   return maps;
+}
+
+Scalar PmlProfile::spreadingAt(const Patch &patch, int side) const
+{
+  const RoundPml &round = mesh_.roundPml;
+  if (!patch.inPmlRegion || round.axes == 0 || !endsPml(mesh_, patch, side)) return 0;
+  Point middle{0.5, 0.5, 0.5};
+  middle[side / 2] = side % 2;
+  const Point normal = patch.jacobian(mesh_.dim, middle).cofactor(side / 2);
+  double curvatures = -1, inRoundAxes = 0;
+  for (int axis = 0; axis < mesh_.dim; ++axis)
+    if (round.has(axis)) ++curvatures, inRoundAxes += normal[axis] * normal[axis] / dot(normal, normal);
+  return Scalar(0, inRoundAxes * curvatures / 2) / (round.radius + round.thickness * (1.0 + round_.stepAt(1)));
 }
 
 bool endsPml(const PatchMesh &mesh, const Patch &patch, int side)

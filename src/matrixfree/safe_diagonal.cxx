@@ -53,8 +53,9 @@ public:
     std::array<Point, lanes> weights{};
     for (int lane = 0; lane < lanes; ++lane) weights[lane] = weightsOfAxes(space.patch(b, lane), space.dim());
     for (std::size_t i = 0; i < metric_.entries[0].size(); ++i)
-      metric_.entries[0][i] = isotropicBound(space.dim(), {metric_.entries[0][i], metric_.entries[1][i], space.dim() == 3 ? metric_.entries[2][i] : 0},
-                                       weights[i % lanes], pmlMargin_);
+      metric_.entries[0][i] = isotropicBound(
+          space.dim(), {metric_.entries[0][i], metric_.entries[1][i], space.dim() == 3 ? metric_.entries[2][i] : 0},
+          weights[i % lanes], pmlMargin_);
     if (metric_.variation == Variation::PerPoint) evenOutCells(space, b);
   }
   [[nodiscard]] const double *complexGrid() const { return reinterpret_cast<const double *>(metric_.entries[0].data()); }
@@ -78,7 +79,8 @@ private:
       values.clear();
       forEach(inCell, [&](const Extent &at) {
         values.push_back(
-            &metric_.entries[0][lanes * flatIndex(gridOf(3, [&](int axis) { return cell[axis] * inCell[axis] + at[axis]; }), points)]);
+            &metric_.entries[0][lanes *
+                                flatIndex(gridOf(3, [&](int axis) { return cell[axis] * inCell[axis] + at[axis]; }), points)]);
       });
       for (int lane = 0; lane < lanes; ++lane) {
         Scalar largest;
@@ -103,7 +105,8 @@ void addOwnDiagonals(const Space &space, TermSource &terms, Integrator &integrat
   parts.fill(sums);
   for (int a = 0; a < space.dim(); ++a) {
     const Term term = Term::stiffness(reinterpret_cast<const double *>(metric.entries[a].data()), metric.variation, 1, a, a);
-    std::copy_n(reinterpret_cast<const Scalar *>(integrator.integrate(b, term, Entries::Diagonal, 2)), sums.size(), parts[a].begin());
+    std::copy_n(reinterpret_cast<const Scalar *>(integrator.integrate(b, term, Entries::Diagonal, 2)), sums.size(),
+                parts[a].begin());
   }
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = withPmlMargin({parts[0][i], parts[1][i], parts[2][i]}, pmlMargin);
 }

@@ -42,7 +42,8 @@ Sampling::Sampling(Locator &locator, const Probes &probes)
       });
     const Point direction = probes.direction(point);
     const bool derivative = direction != Point{};
-    const Jacobian edges = derivative ? space.patch(location.batch, location.lane).jacobian(dim_, location.reference) : Jacobian{};
+    const Jacobian edges =
+        derivative ? space.patch(location.batch, location.lane).jacobian(dim_, location.reference) : Jacobian{};
     for (int along = 0; along < (derivative ? dim_ : 1); ++along) {
       const double rate = derivative ? cells[along] * dot(edges.cofactor(along), direction) / edges.determinant() : 1;
       if (rate == 0) continue;

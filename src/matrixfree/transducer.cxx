@@ -14,7 +14,8 @@ Transducer Transducer::from(int dim, const PetscReal apex[], const PetscReal dir
   if (!(aperture > 0 && std::isfinite(aperture)))
     fail(PETSC_ERR_ARG_OUTOFRANGE, "The transducer's aperture must be positive, not ", aperture);
   if (radius != 0 && !(2 * radius >= aperture))
-    fail(PETSC_ERR_ARG_OUTOFRANGE, "A bowl with an aperture of ", aperture, " needs a radius of at least half that, not ", radius);
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "A bowl with an aperture of ", aperture, " needs a radius of at least half that, not ",
+         radius);
   return {toPoint(dim, apex), 1 / length * toPoint(dim, direction), aperture, radius == 0 ? 0 : 1 / radius};
 }
 
@@ -38,7 +39,8 @@ SurfacePoints pointsOn(int dim, const Transducer &transducer, double spacing)
     const int count = dim == 2 ? 2 : 4 * static_cast<int>(std::ceil(M_PI / 2 * radius / spacing + 1));
     for (int i = 0; i < count; ++i) {
       const double angle = 2 * M_PI * i / count;
-      surface.points.push_back(apex + height * axis + radius * std::cos(angle) * first + (dim == 3 ? radius * std::sin(angle) : 0) * second);
+      surface.points.push_back(apex + height * axis + radius * std::cos(angle) * first +
+                               (dim == 3 ? radius * std::sin(angle) : 0) * second);
       surface.areas.push_back(dim == 2 ? width : 2 * M_PI * radius * width / count);
     }
   }

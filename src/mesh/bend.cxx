@@ -18,7 +18,8 @@ struct LineWeights {
     const int cell = std::clamp(static_cast<int>(x * cells), 0, cells - 1);
     const Lagrange &basis = Lagrange::ofOrder(order);
     first = cell * order;
-    for (int i = 0; i <= order; ++i) values[i] = slope ? cells * basis.slope(i, x * cells - cell) : basis.value(i, x * cells - cell);
+    for (int i = 0; i <= order; ++i)
+      values[i] = slope ? cells * basis.slope(i, x * cells - cell) : basis.value(i, x * cells - cell);
   }
 };
 

@@ -33,6 +33,19 @@ std::vector<Point> referenceVertices(int dim, bool simplex)
   return {{0, 0, 0}, {0, 1, 0}, {1, 1, 0}, {1, 0, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
 }
 
+struct VertexPositions {
+  std::vector<Point> positions;
+  std::vector<bool> known;
+  bool torn = false; ///< whether two cells put a vertex in different places
+
+  explicit VertexPositions(PetscInt points) : positions(std::max<PetscInt>(points, 0)), known(positions.size()) {}
+  void set(PetscInt vertex, const Point &position, double cellSize)
+  {
+    torn = torn || (known[vertex] && norm(positions[vertex] - position) > 1e-4 * cellSize);
+    positions[vertex] = position, known[vertex] = true;
+  }
+};
+
 /// The topology and the labels of a mesh, with a position for each vertex.
 OwnedDM withVertices(DM dm, int dim, const std::vector<Point> &positions)
 {
@@ -126,7 +139,8 @@ CurvedCells::CurvedCells(DM dm, const std::vector<PetscInt> &numbers)
   check(DMGetCoordinatesLocal(dm, &coordinates));
   check(DMPlexGetHeightStratum(dm, 0, &first, &end));
   check(DMPlexGetChart(dm, nullptr, &points));
-  std::vector<Point> ofVertices(std::max<PetscInt>(points, 0));
+  // PETSc's Gmsh reader gives a tetrahedron's vertices in another order than its reference cell has. Neighbours tell which it is.
+  std::array<VertexPositions, 2> candidates{VertexPositions(points), VertexPositions(points)};
   std::vector<PetscInt> curved;
   collectively(commOf(dm), [&] {
     for (PetscInt cell = first; cell < end; ++cell) {
@@ -140,11 +154,16 @@ CurvedCells::CurvedCells(DM dm, const std::vector<PetscInt> &numbers)
       if (static_cast<PetscInt>(own.size()) != size_ || vertices.size() != vertices_.size())
         fail(PETSC_ERR_SUP, "The mesh's cells of higher order must all be of one shape");
       const std::vector<Point> corners = positions(atVertices_, own.data()), probed = positions(atProbes, own.data());
-      for (std::size_t i = 0; i < vertices.size(); ++i) ofVertices[vertices[i]] = corners[i];
+      const double size = norm(corners[1] - corners[0]);
+      for (std::size_t i = 0; i < vertices.size(); ++i) {
+        candidates[0].set(vertices[i], corners[i], size);
+        candidates[1].set(vertices[i], corners[dim_ == 3 && simplex_ && i < 3 ? (i + 2) % 3 : i], size);
+      }
       const Patch flat = straightCell(own.data());
       double departure = 0;
-      for (std::size_t i = 0; i < probes.size(); ++i) departure = std::max(departure, norm(probed[i] - flat.position(dim_, probes[i])));
-      if (numbers[cell] < 0 || departure < 1e-9 * norm(corners[1] - corners[0])) continue;
+      for (std::size_t i = 0; i < probes.size(); ++i)
+        departure = std::max(departure, norm(probed[i] - flat.position(dim_, probes[i])));
+      if (numbers[cell] < 0 || departure < 1e-9 * size) continue;
       curved.push_back(numbers[cell]);
       coefficients_.insert(coefficients_.end(), own.begin(), own.end());
     }
@@ -152,7 +171,9 @@ CurvedCells::CurvedCells(DM dm, const std::vector<PetscInt> &numbers)
   // As a rule only the cells on a curved surface are, so all ranks can have them.
   coefficients_ = gather(commOf(dm), coefficients_);
   for (const PetscInt cell : gather(commOf(dm), curved)) places_.emplace(cell, size_ * places_.size());
-  straight_ = withVertices(dm, dim_, ofVertices);
+  for (const VertexPositions &candidate : candidates)
+    if (!straight_ && !onAnyRank(commOf(dm), candidate.torn)) straight_ = withVertices(dm, dim_, candidate.positions);
+  if (!straight_) fail(PETSC_ERR_SUP, "The mesh's cells of higher order do not agree on the vertices that they share");
 }
 
 std::vector<double> CurvedCells::basisAt(const std::vector<Point> &points) const

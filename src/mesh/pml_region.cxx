@@ -100,7 +100,8 @@ void continueRegions(PatchMesh &mesh, const std::vector<PmlFace> &faces)
     const Patch &patch = mesh.patches[face.patch];
     const Point centre = patch.position(mesh.dim, {0.5, 0.5, 0.5});
     centres.insert(centres.end(), centre.begin(), centre.end());
-    for (const std::string &name : mesh.groups[patch.region]) packed.insert(packed.end(), name.c_str(), name.c_str() + name.size() + 1);
+    for (const std::string &name : mesh.groups[patch.region])
+      packed.insert(packed.end(), name.c_str(), name.c_str() + name.size() + 1);
     packed.push_back(0);
   }
   centres = gather(mesh.comm, centres);
@@ -144,7 +145,8 @@ void shapePmlRegion(PatchMesh &mesh, const std::vector<PmlFace> &faces)
     if (takeShape(mesh, axes, whole, points)) return continueRegions(mesh, faces);
   fail(PETSC_ERR_ARG_WRONG, "The PML's region does not lie outside ", mesh.dim == 2 ? "a rectangle" : "a box",
        " along the axes, or outside ", mesh.dim == 2 ? "a circle" : "a sphere or a cylinder",
-       ". The rest of the mesh reaches from ", describe(mesh.dim, mesh.domain.lower), " to ", describe(mesh.dim, mesh.domain.upper));
+       ". The rest of the mesh reaches from ", describe(mesh.dim, mesh.domain.lower), " to ",
+       describe(mesh.dim, mesh.domain.upper));
 }
 
 } // namespace shifttg

@@ -63,7 +63,8 @@ public:
       });
       // The determinant is the squared area that the points span, in these units.
       const double spread = used < 3 ? 0 : determinant(moments) / (moments[0][0] * std::pow(moments[1][1] + moments[2][2], 2));
-      if (spread > (used == count_ ? 1e-12 : tuned::leastPlaneSpread)) return dot(adjugate(moments)[0], sums) / determinant(moments);
+      if (spread > (used == count_ ? 1e-12 : tuned::leastPlaneSpread))
+        return dot(adjugate(moments)[0], sums) / determinant(moments);
       if (used == count_) fail(PETSC_ERR_ARG_WRONG, "The points of the topography lie on one line, and so give no surface");
     }
   }

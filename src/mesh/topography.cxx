@@ -99,13 +99,12 @@ Topography::Topography(int dim, const Bounds &box, const std::vector<Point> &poi
   const auto [least, greatest] = std::minmax_element(depths_.begin(), depths_.end());
   const int down = dim - 1;
   if (!(*greatest < box.upper[down]))
-    fail(PETSC_ERR_ARG_OUTOFRANGE, "The topography goes down to ", *greatest, ", and the box ends at a depth of ", box.upper[down],
-         "; its points are depths, which grow downwards, not heights");
+    fail(PETSC_ERR_ARG_OUTOFRANGE, "The topography goes down to ", *greatest, ", and the box ends at a depth of ",
+         box.upper[down], "; its points are depths, which grow downwards, not heights");
   box_.lower[down] = *least;
-  const double relief = *greatest - *least;
-  if (relief > 0) {
-    reach_ = std::min(box_.side(down), 2 * relief / tuned::terrainSqueeze);
-    power_ = std::clamp(tuned::terrainSqueeze * reach_ / relief, 1.0, 2.0);
+  if (relief_ = *greatest - *least; relief_ > 0) {
+    reach_ = std::min(box_.side(down), 2 * relief_ / tuned::terrainSqueeze);
+    power_ = std::clamp(tuned::terrainSqueeze * reach_ / relief_, 1.0, 2.0);
   }
   measureSlopes();
 }
@@ -122,6 +121,7 @@ void Topography::measureSlopes()
       inside[axis] += step;
       slopes_[side] += (depthAt(inside) - depthAt(edge)) / step / static_cast<double>(lines_[1 - axis].size());
     }
+    slopes_[side] = std::clamp(slopes_[side], -tuned::steepestBeyond, tuned::steepestBeyond);
   }
 }
 

@@ -16,6 +16,8 @@ public:
 
   /// The flat box, whose top is at the surface's least depth.
   [[nodiscard]] const Bounds &box() const { return box_; }
+  /// From the least depth to the greatest.
+  [[nodiscard]] double relief() const { return relief_; }
   /// Of the surface above or below a point.
   [[nodiscard]] double depthAt(const Point &point) const;
   /// The share of the surface's displacement that is left at a depth of the flat box.
@@ -37,6 +39,7 @@ private:
   Bounds box_;
   Lines lines_;
   std::vector<double> depths_;
+  double relief_ = 0;
   double reach_ = 1, power_ = 1; ///< of the taper
   std::array<double, 4> slopes_{};
 };

@@ -92,9 +92,10 @@ void Topology::formBatches()
     const bool needsHalo = std::any_of(patch.entities.begin(), patch.entities.end(), [&](const Entity &entity) {
       return entity.id >= 0 && (entity.hangingAxes || owners_[entity.id] != rank);
     });
-    order.push_back({{patch.inPml(), shapeOf(dim(), patch), mesh_.graded() ? patch.pmlSides : patch.stretchedAxes(), patch.cells, patch.zone},
-                     needsHalo,
-                     order.size()});
+    order.push_back(
+        {{patch.inPml(), shapeOf(dim(), patch), mesh_.graded() ? patch.pmlSides : patch.stretchedAxes(), patch.cells, patch.zone},
+         needsHalo,
+         order.size()});
   }
   std::sort(order.begin(), order.end(), [](const Sorted &a, const Sorted &b) {
     return std::tie(a.kind, a.needsHalo, a.index) < std::tie(b.kind, b.needsHalo, b.index);

@@ -78,9 +78,9 @@ std::array<float, 2> bracket(double value, int fractionBits)
   return numbers;
 }
 
-float roundedForKey(double value)
+float roundedForKey(double value, int bits)
 {
-  const auto [below, above] = bracket(value, tuned::sharedFitBits);
+  const auto [below, above] = bracket(value, bits);
   return value - below < above - value ? below : above;
 }
 
@@ -99,8 +99,9 @@ std::size_t CellMatcher::Hash::operator()(const Key &key) const
   return (words[0] * 0x9E3779B97F4A7C15U + words[1] * 0xC2B2AE3D27D4EB4FU + words[2] * 0x165667B19E3779F9U) >> 16;
 }
 
-MatchedCell CellMatcher::operator()(const CellMeans &means)
+MatchedCell CellMatcher::operator()(const CellMeans &means, Shapes shapes)
 {
+  const int bits = shapes == Shapes::Few ? tuned::sharedFitBits : tuned::variedFitBits;
   Key key{};
   double longest = 0;
   Point squaredPhase{};
@@ -116,15 +117,18 @@ MatchedCell CellMatcher::operator()(const CellMeans &means)
     turned[a] = 1 - squaredPhase[a] / std::sqrt(std::norm(squares[a]));
     blend[a] += (std::max(tuned::pmlBlend, blend[a]) - blend[a]) * turned[a];
   }
-  const double negligible = tuned::negligiblePhase * tuned::negligiblePhase, steps = 1 << tuned::sharedFitBits;
+  const double negligible = tuned::negligiblePhase * tuned::negligiblePhase, steps = 1 << bits;
   if (longest < negligible) return {blendedCell(dim_, means, blend), 1};
   const double capped = std::min(1.0, tuned::fittedPhaseLimit * tuned::fittedPhaseLimit / longest);
   for (int b = 0; b < dim_; ++b) {
-    key[b] = roundedForKey(capped * longest / std::max(capped * squaredPhase[b], 1e-3 * negligible));
+    key[b] = roundedForKey(capped * longest / std::max(capped * squaredPhase[b], 1e-3 * negligible), bits);
     for (int a = 0; a < b; ++a)
-      if (const double skew = means.metric[tensorEntry(dim_, a, b)].real(); skew != 0)
-        key[tensorEntry(3, a, b)] =
-            static_cast<float>(std::trunc(steps * skew / std::sqrt((means.metric[a] * means.metric[b]).real())) / steps + 0.0);
+      if (const Scalar skew = means.metric[tensorEntry(dim_, a, b)]; skew != 0.0) {
+        const Scalar cosine = skew / (std::sqrt(means.metric[a]) * std::sqrt(means.metric[b]));
+        // That of a complex cell may be any number.
+        const double real = std::abs(cosine.imag()) < 1e-6 ? cosine.real() : cosine.real() / std::max(1.0, 2 * std::abs(cosine));
+        key[tensorEntry(3, a, b)] = static_cast<float>(std::clamp(std::round(steps * real), 1 - steps, steps - 1) / steps + 0.0);
+      }
   }
   const Fit fitted = interpolatedFit(key, capped * longest);
   MatchedCell cell{blendedCell(dim_, means, blend), fitted.absorption};
@@ -134,6 +138,13 @@ MatchedCell CellMatcher::operator()(const CellMeans &means)
     const Scalar truePhase = capped * longest / (static_cast<double>(key[a]) * squares[a]);
     for (int mask = 0; mask < 1 << dim_; ++mask)
       if (mask >> a & 1) remainder.weights[mask] *= truePhase;
+    for (int c = 1; c < dim_; ++c)
+      for (int b = 0; b < c; ++b) {
+        if (key[tensorEntry(3, b, c)] == 0) continue;
+        const bool across = a == b || a == c;
+        remainder.weights[CellStencil::skew(b, c)] *= across ? std::sqrt(truePhase) : 1;
+        remainder.weights[CellStencil::skew(b, c) + 1] *= across ? std::sqrt(truePhase) : truePhase;
+      }
   }
   for (int a = 0; a < dim_ && damped; ++a)
     for (int mask = 0; mask < 1 << dim_; ++mask)

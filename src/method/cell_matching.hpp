@@ -20,7 +20,9 @@ public:
   /// `ratio` is the size of a coarse cell along each axis, in fine cells.
   CellMatcher(int dim, FiniteElement element, const Point &ratio);
 
-  MatchedCell operator()(const CellMeans &means);
+  /// Where every cell has its own shape, they share fits more freely: the errors of that even out.
+  enum class Shapes { Few, Varied };
+  MatchedCell operator()(const CellMeans &means, Shapes shapes = Shapes::Few);
 
 private:
   using Key = std::array<float, 6>; ///< G / (|J| k^2) along each axis, then the cosines between axes

@@ -132,6 +132,14 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
   }
 }
 
+double neededCoarseCells(int order, double phase) { return std::max(phase / tuned::easyPhase, order / tuned::widestOnPatches); }
+
+bool paysToCoarsenFurther(int dim, double needed, double cells)
+{
+  return cells > std::max(std::pow(tuned::leastFurtherRatio, dim) * needed,
+                          dim == 2 ? tuned::fewestForFurther2D : tuned::fewestForFurther3D);
+}
+
 PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening)
 {
   const double least = tuned::leastRatioInElement / coarsening.order;

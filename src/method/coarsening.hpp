@@ -67,6 +67,11 @@ struct PatchPlan {
 PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> askedCells, double budget,
                               const std::function<double(const PatchCoarsening &)> &count);
 
+/// The coarse cells that a fine one of this phase needs along an axis, if they need not follow it.
+double neededCoarseCells(int order, double phase);
+/// Whether a coarse level with so many cells, of which so many are needed, is given one below it.
+bool paysToCoarsenFurther(int dim, double needed, double cells);
+
 /// With smaller cells, after slow convergence.
 PatchCoarsening madeFiner(int dim, PatchCoarsening coarsening);
 

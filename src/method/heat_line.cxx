@@ -147,7 +147,7 @@ HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, P
     }
   }
   std::vector<Scalar> load(nodes);
-  const auto [first, weights] = basisAt(source);
+  const auto [first, weights] = mesh_.basisAt(source);
   std::copy(weights.begin(), weights.end(), load.begin() + static_cast<std::ptrdiff_t>(first));
   for (const int end : {0, 1}) {
     if (!mesh_.fixedEnds[end]) continue;
@@ -169,21 +169,20 @@ HeatLine::HeatLine(Mesh mesh, const std::function<Material(double)> &material, P
   }
 }
 
-std::pair<std::size_t, std::vector<double>> HeatLine::basisAt(Place place) const
+std::pair<std::size_t, std::vector<double>> HeatLine::Mesh::basisAt(Place place) const
 {
   const double x = place.x;
-  const auto cell =
-      std::partition_point(mesh_.cells.begin(), mesh_.cells.end() - 1, [&](const Cell &c) { return c.start + c.size < x; });
-  const Lagrange &basis = Lagrange::ofOrder(mesh_.element.order);
+  const auto cell = std::partition_point(cells.begin(), cells.end() - 1, [&](const Cell &c) { return c.start + c.size < x; });
+  const Lagrange &basis = Lagrange::ofOrder(element.order);
   std::vector<double> values(basis.size());
   const double share = (x - cell->start) / cell->size;
   for (int i = 0; i < basis.size(); ++i) values[i] = place.slope ? basis.slope(i, share) / cell->size : basis.value(i, share);
-  return {(cell - mesh_.cells.begin()) * mesh_.element.order, values};
+  return {(cell - cells.begin()) * element.order, values};
 }
 
 std::vector<Scalar> HeatLine::at(Place place) const
 {
-  const auto [first, values] = basisAt(place);
+  const auto [first, values] = mesh_.basisAt(place);
   std::vector<Scalar> result(heat_.size());
   for (std::size_t time = 0; time < heat_.size(); ++time)
     for (std::size_t i = 0; i < values.size(); ++i) result[time] += values[i] * heat_[time][first + i];

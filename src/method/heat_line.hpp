@@ -21,16 +21,18 @@ public:
     double start, size;
     Scalar stretch = 1;
   };
-  struct Mesh {
-    FiniteElement element;
-    std::vector<Cell> cells;
-    std::array<bool, 2> fixedEnds;
-  };
-
   /// Where the heat starts, or is wanted.
   struct Place {
     double x;
     bool slope = false; ///< whether the derivative by x is meant
+  };
+  struct Mesh {
+    FiniteElement element;
+    std::vector<Cell> cells;
+    std::array<bool, 2> fixedEnds;
+
+    /// The first node of a point's cell, and the values of its basis functions.
+    [[nodiscard]] std::pair<std::size_t, std::vector<double>> basisAt(Place place) const;
   };
 
   /// `material` is asked of points inside cells. The times must rise along one ray, by a small factor each.
@@ -40,9 +42,6 @@ public:
   [[nodiscard]] std::vector<Scalar> at(Place place) const;
 
 private:
-  /// The first node of a point's cell, and the values of its basis functions.
-  [[nodiscard]] std::pair<std::size_t, std::vector<double>> basisAt(Place place) const;
-
   Mesh mesh_;
   std::vector<std::vector<Scalar>> heat_; ///< [time][node]
 };

@@ -148,7 +148,7 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
   polynomial.pmlMargin =
       wide ? std::max(tuned::widePmlMargin, level.dim == 3 ? tuned::widePmlMargin3D * std::sqrt(width) : 0) : tuned::pmlMargin;
   const std::vector<double> sweep = weightsDownTo(std::max(period, level.largest / tuned::pmlInterval), level, request);
-  const int sweeps = (wide ? 2 : 1) * tuned::pmlSweeps;
+  const int sweeps = level.pmlRegion ? 1 : (wide ? 2 : 1) * tuned::pmlSweeps;
   for (int count = 0; count < sweeps; ++count)
     for (const double weight : sweep) polynomial.steps.push_back({weight, true});
   polynomial.description += text(", and ", sweeps * sweep.size(), " more in the PML");
@@ -186,12 +186,22 @@ Scalar pmlStretch(double damping, double depth)
   return {std::max(std::sqrt(std::max(1 - sigma * sigma, 0.0)), sigma), sigma};
 }
 
-Scalar pmlStep(double damping, double depth)
+Scalar RegionStretch::stepAt(double depth) const
 {
-  const auto &[points, weights] = FiniteElement{maxOrder}.quadrature();
-  Scalar sum;
-  for (std::size_t q = 0; q < points.size(); ++q) sum += weights[q] * (pmlStretch(damping, depth * points[q]) - 1.0);
-  return depth * sum;
+  return first * (growth > 0 ? std::expm1(growth * depth) / growth : depth) - depth;
+}
+
+/// Theory (13.14).
+RegionStretch::RegionStretch(double radians, double reflection)
+{
+  const double needed = -std::log(reflection) / (M_SQRT2 * radians);
+  first = std::polar(std::clamp(needed, 1.0, tuned::longestFirstStretch), M_PI / 4);
+  if (!(needed > tuned::longestFirstStretch)) return;
+  double high = tuned::strongestPmlGrowth;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (growth + high) / 2;
+    (std::abs(first) * std::expm1(middle) / middle < needed ? growth : high) = middle;
+  }
 }
 
 } // namespace shifttg

@@ -38,6 +38,7 @@ struct LevelFacts {
   std::optional<double> ofAlias{}; ///< known where the coarse cells follow the fine ones
   double elongation = 1;           ///< of the cells, as far as D does not even it out
   bool ownPml = false;             ///< whether it has ours, which turns by 45 degrees at most, and in which D has a margin
+  bool pmlRegion = false;          ///< whether that is a region of a mesh, whose polynomials are long already
 };
 
 /// The facts of Q_p on cubes, under a coarse cell that is `cells` fine ones wide and has this phase.
@@ -62,8 +63,18 @@ Polynomial splinePolynomial(double largest, const SmootherRequest &request);
 double pmlDamping(int dim, double radians, double relativeThickness);
 /// Its stretch at this share of its thickness.
 Scalar pmlStretch(double damping, double depth);
-/// The integral of that less 1: how far a point moves, in thicknesses.
-Scalar pmlStep(double damping, double depth);
+
+/// The stretch across a region of a mesh that is a PML. It is as short as will do, since a long one slows the smoother.
+struct RegionStretch {
+  Scalar first = 1;  ///< beside the domain
+  double growth = 0; ///< of its logarithm over the thickness
+
+  RegionStretch() = default;
+  /// For the radians of the longest wave across the region, and what may come back of it head on.
+  RegionStretch(double radians, double reflection);
+  /// How far a point at this share of the thickness moves, in thicknesses.
+  [[nodiscard]] Scalar stepAt(double depth) const;
+};
 
 /// The coefficient of a Laplacian whose diagonal bounds that of a stiffness with these components: theory (7.8) and (8.3).
 inline Scalar isotropicBound(int dim, const std::array<Scalar, 3> &components, const Point &weights, double pmlMargin)

@@ -17,14 +17,17 @@ public:
   StraightenedCell(int dim, const MultilinearMap &own);
 
   /// G of the parallelepiped in a medium with this tensor.
-  [[nodiscard]] Tensor metric(const Tensor &medium) const { return scaled(volumeShare_, pulledBack(dim_, edges_.columns, medium)); }
+  [[nodiscard]] Tensor metric(const Tensor &medium) const
+  {
+    return scaled(volumeShare_, pulledBack(dim_, edges_.columns, medium));
+  }
   /// Turns a matrix of the parallelepiped into one of the cell: theory (4.15).
   void bendBack(CornerMatrix &matrix) const;
 
 private:
   int dim_, corners_;
   Jacobian edges_;
-  double volumeShare_; ///< the cell's volume over that of its edges
+  double volumeShare_;                         ///< the cell's volume over that of its edges
   std::array<std::array<double, 8>, 8> map_{}; ///< from the cell's values to the parallelepiped's: theory (4.14)
 };
 

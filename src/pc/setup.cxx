@@ -88,6 +88,7 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
     const LoggedEvent event(Event::Levels);
     hierarchy =
         discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
+    if (hierarchy.tooFine) coarsenFurther(hierarchy, settings);
   }
   PcState::Built built;
   const bool paper = settings.variant == PC_SHIFTTG_VARIANT_PAPER;

@@ -89,6 +89,7 @@ extern "C" {
 Gemm SHIFTTG_FORTRAN(cgemm), SHIFTTG_FORTRAN(zgemm), SHIFTTG_FORTRAN(dgemm);
 Syrk SHIFTTG_FORTRAN(dsyrk);
 Posv SHIFTTG_FORTRAN(dposv);
+void SHIFTTG_FORTRAN(dsygv)(Size, Flag, Flag, Size, double *, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
 void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *, Size, PetscBLASInt *);
 void SHIFTTG_FORTRAN(zggev)(Flag, Flag, Size, Scalar *, Size, Scalar *, Size, Scalar *, Scalar *, Scalar *, Size, Scalar *, Size,
                             Scalar *, Size, double *, PetscBLASInt *);
@@ -131,6 +132,17 @@ double largestEigenvalue(int size, std::vector<double> matrix)
   SHIFTTG_FORTRAN(dsyev)("N", "L", n, matrix.data(), n, values.data(), work.data(), ByAddress(3 * size), &failure);
   if (failure) fail(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a cell matrix");
   return values.back();
+}
+
+std::pair<std::vector<double>, std::vector<double>> symmetricModes(int size, std::vector<double> K, std::vector<double> M)
+{
+  const ByAddress n = size;
+  std::vector<double> values(size), work(3 * size);
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(dsygv)
+  (ByAddress(1), "V", "L", n, K.data(), n, M.data(), n, values.data(), work.data(), ByAddress(3 * size), &failure);
+  if (failure) fail(PETSC_ERR_LIB, "LAPACK found no modes of a row of cells");
+  return {std::move(values), std::move(K)};
 }
 
 DiagonalPencil diagonalise(int size, const std::array<std::vector<Scalar>, 2> &pencil)

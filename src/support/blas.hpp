@@ -38,6 +38,9 @@ std::vector<double> solvePositive(std::vector<double> matrix, std::vector<double
 /// Of a symmetric matrix with `size` rows.
 double largestEigenvalue(int size, std::vector<double> matrix);
 
+/// The eigenvalues of K x = lambda M x, for a positive definite M, and the vectors as columns that M makes orthonormal.
+std::pair<std::vector<double>, std::vector<double>> symmetricModes(int size, std::vector<double> K, std::vector<double> M);
+
 /// Two matrices that become diagonal between `left` and `right`, with these values. Each pair of values has the length 1.
 struct DiagonalPencil {
   std::vector<std::complex<double>> left, right;

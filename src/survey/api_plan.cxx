@@ -133,8 +133,8 @@ PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsource
     if (!(width >= 0 && std::isfinite(width)))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The sources' width must be positive or 0, not ", width);
     const PlanInput &input = plan->input();
-    plan->change().survey = {pointsInBox(input, nsources, sources, "source"), pointsInBox(input, nreceivers, receivers, "receiver"),
-                             width, input.survey.derivatives};
+    plan->change().survey = {pointsInBox(input, nsources, sources, "source"),
+                             pointsInBox(input, nreceivers, receivers, "receiver"), width, input.survey.derivatives};
   });
 }
 
@@ -203,6 +203,14 @@ PetscErrorCode PetscShiftTGPlanFitMesh(PetscShiftTGPlan plan, Mat A, PetscInt *o
     }
     plan->fit(discretizationOf(A), p, halvings);
     *order = p.value(), *refinements = halvings.value();
+  });
+}
+
+PetscErrorCode PetscShiftTGPlanFitPML(PetscShiftTGPlan plan, Mat A, PetscReal *reflection)
+{
+  return guarded(commOfPlan(plan), [&] {
+    checkArguments(plan, Optional(A), reflection);
+    *reflection = plan->fitReflection(discretizationOf(A));
   });
 }
 

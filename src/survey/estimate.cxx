@@ -60,6 +60,13 @@ double mismatchOf(const Dispersion &element, double phase, int cells)
   return worst;
 }
 
+double missedAt(const std::vector<Roughness> &table, double gap)
+{
+  const auto finer = std::partition_point(table.begin() + 1, table.end() - 1, [&](const Roughness &r) { return r.gap > gap; });
+  const double share = std::clamp(std::log(gap / finer->gap) / std::log(finer[-1].gap / finer->gap), 0.0, 1.0);
+  return finer->missed + share * (finer[-1].missed - finer->missed);
+}
+
 /// What a layout's cells along one axis do to the waves.
 struct AxisCells {
   const GridAxis &line;
@@ -180,14 +187,21 @@ public:
     return tuned::shapeAnywhere * shape_(largest);
   }
 
-  /// The correction knows nothing of skew. What the nodes miss has a steeper slope than the field: theory (13.11).
-  [[nodiscard]] double nearField(const Path &path, double sourceWidth, double skew) const
+  /// The correction for skew is less exact. What the nodes miss has a steeper slope than the field: theory (13.11).
+  [[nodiscard]] double nearField(const Path &path, double sourceWidth, double skew,
+                                 const std::array<std::vector<Roughness>, 2> &tables) const
   {
     double size = 0;
     for (int axis = 0; axis < scan_.dim; ++axis) size = std::max(size, axes_[axis].sizeAt(path.ends[0].point[axis]));
     double error = ofValues(path, sourceWidth, size);
-    if (skew > 0 && sourceWidth == 0)
-      error = std::max(error, tuned::skewNearField * skew * std::min((scan_.dim - 1) * bareNearField(path, path.offset() / size), 1.0));
+    double left = tuned::skewNearField * skew;
+    for (int axis = 0; axis < 2 && !tables[axis].empty(); ++axis) {
+      const double gap = axes_[axis].sizeAt(path.ends[0].point[axis]) / 2;
+      left = std::hypot(left, tuned::bentNearField * M_PI * missedAt(tables[axis], gap) / gap);
+    }
+    // That is largest on the faces of the source's cell.
+    if (const double cells = path.offset() / size; left > 0 && sourceWidth == 0)
+      error = std::max(error, left * std::min(cells, 1.0) * (scan_.dim - 1) * bareNearField(path, std::max(cells, 1.0)));
     const double steeper = layout_.element.order / size / std::max(1 / path.offset(), path.wavenumber());
     for (const bool derivative : derivatives_) error *= derivative ? std::max(steeper, 1.0) : 1;
     return std::min(error, 1.0);
@@ -198,15 +212,13 @@ public:
   {
     double squared = 0;
     for (int axis = 0; axis < 2 && !tables[axis].empty(); ++axis) {
-      const std::vector<Roughness> &table = tables[axis];
-      const double gap = tuned::roughGap * M_PI / axes_[axis].nodeWavenumber, wavenumber = M_PI / gap;
-      const auto finer = std::partition_point(table.begin() + 1, table.end() - 1, [&](const Roughness &r) { return r.gap > gap; });
-      const double share = std::clamp(std::log(gap / finer->gap) / std::log(finer[-1].gap / finer->gap), 0.0, 1.0);
-      const double missed = finer->missed + share * (finer[-1].missed - finer->missed);
+      const double gap = tuned::roughGap * M_PI / axes_[axis].nodeWavenumber, wavenumber = M_PI / gap,
+                   missed = missedAt(tables[axis], gap);
       for (const Path::End &end : path.ends) {
         const double depth = end.point[scan_.dim - 1] - scan_.box.lower[scan_.dim - 1];
         const double length = scan_.sides[2 * scan_.dim - 2].isFree() ? std::min(depth, 1 / end.wavenumber) : 1 / end.wavenumber;
-        squared += std::pow(missed / length * (tuned::roughRipple * std::exp(-wavenumber * depth) + tuned::roughShift * missed * wavenumber), 2);
+        squared += std::pow(
+            missed / length * (tuned::roughRipple * std::exp(-wavenumber * depth) + tuned::roughShift * missed * wavenumber), 2);
       }
     }
     return std::min(std::sqrt(squared), 1.0);
@@ -449,7 +461,7 @@ ErrorParts Estimator::inDomain(const Layout &layout, const Dispersion &element) 
   parts[PETSC_SHIFTTG_ERROR_PHASE] *= 1 + tuned::scatteredTravel * std::min(scan_.scattering / tuned::fullScattering, 1.0);
   if (pointSources_)
     parts[PETSC_SHIFTTG_ERROR_NEAR_FIELD] =
-        worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_, skew_); });
+        worstOf(bands_, [&](const Path &path) { return errors.nearField(path, sourceWidth_, skew_, roughness_); });
   parts[PETSC_SHIFTTG_ERROR_DETAIL] =
       std::hypot(errors.detail(worstOf(bands_, [](const Path &path) { return path.offset(); }), perReflection_),
                  worstOf(bands_, [&](const Path &path) { return errors.roughness(path, roughness_); }));
@@ -462,7 +474,11 @@ double Estimator::ofPml(const Layout &layout, const Dispersion &element) const
   for (int side = 0; side < 2 * scan_.dim; ++side)
     if (echoes_[side] && !layout.pml[side].empty())
       errors[side] = echoes(side).error(element, layout.pml[side], layout.grid[side / 2].zoneAt(side % 2).size);
-  return together(scan_, errors);
+  double phase = 0; // theory (13.15)
+  const double wavenumber = std::max(scan_.kmax, tuned::regionNearField / scan_.box.longestSide());
+  for (const GridAxis &line : layout.grid) phase = std::max(phase, layout.regionStretch * wavenumber * line.zones.front().size);
+  return std::hypot(layout.ofEnds * together(scan_, errors), tuned::roundEcho * layout.roundReflection,
+                    tuned::regionShapeShare * ShapeError(layout.element.order)(phase));
 }
 
 } // namespace shifttg

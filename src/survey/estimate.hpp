@@ -21,6 +21,9 @@ struct Layout {
   Grid grid; ///< without its PMLs
   std::array<PmlCells, sidesOfBox> pml;
   bool nearFieldAdded;
+  /// Of a PML that is a region of a mesh: the mean modulus of its stretch, and what a round one sends back.
+  double regionStretch = 0, roundReflection = 0;
+  double ofEnds = 1; ///< what the far ends of the other PMLs send back
 };
 
 class Estimator
@@ -37,6 +40,7 @@ public:
   [[nodiscard]] const Echoes &echoes(int side) const { return echoes_[side].value(); }
   /// Whether a source or a receiver lies within a radian of a side.
   [[nodiscard]] bool isNear(int side) const;
+  [[nodiscard]] bool hasTopography() const { return !roughness_[0].empty(); }
 
   /// Without those of the PML and the tolerance.
   [[nodiscard]] ErrorParts inDomain(const Layout &layout, const Dispersion &element) const;

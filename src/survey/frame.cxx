@@ -47,10 +47,12 @@ Frame::Frame(const MediumProbe &given, std::shared_ptr<const Topography> topogra
   medium.anisotropy = {};
   for (Field *field : {&medium.wavenumber, &medium.quality, &medium.density, &medium.attenuation}) {
     if (!*field) continue;
-    *field = [dim, inSpace = *field, top = topography_, box = box_, scales = scales_](std::vector<double> points, std::vector<Scalar> &values) {
+    *field = [dim, inSpace = *field, top = topography_, box = box_, scales = scales_](std::vector<double> points,
+                                                                                      std::vector<Scalar> &values) {
       for (std::size_t i = 0; i < points.size(); i += dim) {
         Point point{};
-        for (int axis = 0; axis < dim; ++axis) point[axis] = box.lower[axis] + (points[i + axis] - box.lower[axis]) / scales[axis];
+        for (int axis = 0; axis < dim; ++axis)
+          point[axis] = box.lower[axis] + (points[i + axis] - box.lower[axis]) / scales[axis];
         std::copy_n(box.nearest(top ? top->followed(point) : point).begin(), dim, &points[i]);
       }
       inSpace(points, values);

@@ -28,10 +28,35 @@ PmlCells profiledPml(const Scan &scan, int side, double thickness, double cellSi
   return cells;
 }
 
+/// A PML that is a region of a mesh. Its cells are those of the domain, so these stand only for its stretch.
+void addRegion(Discretization &other, double reflection, Layout &layout)
+{
+  constexpr int parts = 16;
+  const PatchMesh &mesh = other.mesh();
+  const double k = other.matrixFree().coefficients()->resolution.leastInPml;
+  layout.regionStretch = layout.roundReflection = layout.ofEnds = 0;
+  for (int side = 0; side < 2 * mesh.dim; ++side) {
+    const bool round = mesh.roundPml.has(side / 2);
+    const double thickness = round ? mesh.roundPml.thickness : mesh.pmlThickness[side];
+    if (thickness == 0) continue;
+    const RegionStretch stretch(k * thickness, reflection);
+    const Scalar whole = stretch.stepAt(1) + 1.0;
+    layout.regionStretch = std::max(layout.regionStretch, std::abs(whole));
+    if (const double radius = mesh.roundPml.radius; round) { // theory (13.15)
+      const double ofEnd = (radius * radius + 2 / (k * k)) / (4 * std::norm(radius + thickness * whole));
+      layout.roundReflection = std::min(ofEnd, 1.0) * std::exp(-2 * k * thickness * whole.imag());
+      continue;
+    }
+    layout.pml[side].assign(parts, thickness / parts * whole);
+    const double cosine = 1 / std::hypot(1, mesh.domain.longestSide() / (2 * thickness * std::abs(whole)));
+    layout.ofEnds = std::max(layout.ofEnds, tuned::boxEndShare * (1 - cosine) / (1 + cosine));
+  }
+}
+
 const char *causeOf(int part, bool meshGiven)
 {
   if (part == PETSC_SHIFTTG_ERROR_PML) return "the PML's echo; give it more cells, or leave more room between it and the survey";
-  if (part == PETSC_SHIFTTG_ERROR_DETAIL) return "the medium's detail; smooth the model, or give a finer mesh";
+  if (part == PETSC_SHIFTTG_ERROR_DETAIL) return "the medium's detail; smooth the model or the topography, or give a finer mesh";
   if (part == PETSC_SHIFTTG_ERROR_NEAR_FIELD) return "the field close to a source; give a higher order or a finer mesh";
   return meshGiven ? "the waves on the given mesh; leave the order and the cells open"
                    : "the waves on the finest mesh that is planned";
@@ -118,10 +143,11 @@ Layout Plan::layoutOf(Discretization &other)
       const int side = 2 * axis + end;
       const GradedPml pml = std::exchange(line.pml[end], {});
       for (const double length : pml.lengths) layout.pml[side].push_back(pml.turn * length * line.zoneAt(end).size);
-      if (!mesh.graded() && mesh.pmlThickness[side] > 0)
+      if (mesh.cartesian && !mesh.graded() && mesh.pmlThickness[side] > 0)
         layout.pml[side] = profiledPml(scan, side, frame().scale(axis) * mesh.pmlThickness[side], line.zoneAt(end).size);
     }
   }
+  if (!mesh.cartesian && mesh.hasPml()) addRegion(other, other.medium().regionReflection, layout);
   return layout;
 }
 
@@ -154,14 +180,28 @@ void Plan::fit(Discretization &other, std::optional<int> &order, std::optional<i
         for (Zone &zone : line.zones) zone = {zone.cells << halvings, std::ldexp(zone.size, -halvings)};
       trial.errors = errorsOf(trial.layout);
       // The near field and the detail fall so slowly that they alone ask for one halving at most.
-      const bool resolved = std::hypot(trial.errors[PETSC_SHIFTTG_ERROR_PHASE], trial.errors[PETSC_SHIFTTG_ERROR_SHAPE]) <=
-                            std::ldexp(budget, -p - 1);
+      const bool resolved = trial.layout.regionStretch * trial.layout.grid[0].zones[0].size * estimator().scan().kmax < p &&
+                            std::hypot(trial.errors[PETSC_SHIFTTG_ERROR_PHASE], trial.errors[PETSC_SHIFTTG_ERROR_SHAPE]) <=
+                                std::ldexp(budget, -p - 1);
       const bool last = trial.errors.total() <= budget || (resolved && trial.unknowns() > tuned::cheapUnknowns);
       if (!best || servesBetter(trial, *best, budget)) best = std::move(trial), bestHalvings = halvings;
       if (last || best->unknowns() > PETSC_MAX_INT) break;
     }
   warnIfMissed(best.value().errors, order && refinements);
   order = best->layout.element.order, refinements = bestHalvings;
+}
+
+double Plan::fitReflection(Discretization &other)
+{
+  Layout layout = layoutOf(other);
+  const Dispersion exact(layout.element = {maxOrder});
+  double reflection = std::min(tuned::mostRegionReflection * accuracy(), 0.5);
+  for (; !other.mesh().cartesian && reflection > tuned::leastRegionReflection * accuracy() * accuracy(); reflection /= M_SQRT2) {
+    addRegion(other, reflection, layout);
+    layout.regionStretch = 0;
+    if (estimator().ofPml(layout, exact) <= tuned::regionEchoShare * accuracy()) break;
+  }
+  return reflection;
 }
 
 OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
@@ -177,7 +217,8 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   Discretization &discretization = discretizationOf(A);
   discretization.setRule(element.rule);
   Medium &medium = discretization.changeMedium() = probe.medium;
-  for (int side = 0; side < 2 * probe.dim; ++side) medium.boundaries.emplace_back(sideName(side), Condition{probe.sides[side].condition});
+  for (int side = 0; side < 2 * probe.dim; ++side)
+    medium.boundaries.emplace_back(sideName(side), Condition{probe.sides[side].condition});
   // The estimate counts on a medium that is projected as far as the scan has seen it, and from enough points where it is rough.
   const double error = mesh.errors.total();
   const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;

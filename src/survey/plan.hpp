@@ -35,6 +35,8 @@ public:
   ErrorParts errors(Discretization *other, double residual);
   /// The cheapest order and refinement of another mesh, among those that are not given.
   void fit(Discretization &other, std::optional<int> &order, std::optional<int> &refinements);
+  /// The largest reflection of another mesh's PML that leaves it its share of the accuracy.
+  double fitReflection(Discretization &other);
   OwnedMat createOperator() { return operatorOn(mesh()); }
   OwnedMat createFinerOperator(Discretization &other);
 

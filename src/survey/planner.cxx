@@ -108,6 +108,7 @@ private:
     const int order = element_.element().order;
     const double phase = 2 * M_PI * order / tuned::fewestPlannedPoints, largest = largestCell(phase);
     const double growth = scan_.dim == 2 ? tuned::mostDetailGrowth2D : tuned::mostDetailGrowth3D;
+    const double allowed = estimator_.hasTopography() ? tuned::unknownsForTopography : tuned::cheapUnknowns;
     double scale = 1;
     std::optional<PlannedMesh> best;
     const auto axisAt = [&](int axis, double factor) {
@@ -136,7 +137,7 @@ private:
       ErrorParts ofWaves = mesh.errors;
       const double error = ofWaves.total(), unknowns = mesh.unknowns();
       ofWaves[PETSC_SHIFTTG_ERROR_DETAIL] = ofWaves[PETSC_SHIFTTG_ERROR_NEAR_FIELD] = 0;
-      if (ofWaves.total() <= budget) mostUnknowns_ = std::min(mostUnknowns_, std::max(growth * unknowns, tuned::cheapUnknowns));
+      if (ofWaves.total() <= budget) mostUnknowns_ = std::min(mostUnknowns_, std::max(growth * unknowns, allowed));
       if (best && unknowns > mostUnknowns_) return *best;
       if (!best || servesBetter(mesh, *best, budget)) best = std::move(mesh);
       if (error <= budget) return trimmed(*best);

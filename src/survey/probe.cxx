@@ -22,7 +22,8 @@ std::vector<MediumProbe::Values> ownValues(const MediumProbe &probe, const std::
       fail(PETSC_ERR_ARG_OUTOFRANGE, "A plan needs a positive wavenumber, and it is 0 at ",
            describe(probe.dim, toPoint(probe.dim, &points[probe.dim * i])));
     // A field that only decays needs as many nodes as a wave of its scale.
-    values.push_back({std::max(k.real(), k.imag()), k.imag(), samples.buoyancyAt(i) == 1.0 ? 0 : -std::log(std::norm(samples.buoyancyAt(i))) / 2});
+    values.push_back({std::max(k.real(), k.imag()), k.imag(),
+                      samples.buoyancyAt(i) == 1.0 ? 0 : -std::log(std::norm(samples.buoyancyAt(i))) / 2});
   }
   return values;
 }

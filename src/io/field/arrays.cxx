@@ -92,7 +92,10 @@ void writeSampledField(MPI_Comm comm, const std::string &path, const RegularGrid
                        const FieldFacts &facts)
 {
   const auto dim = static_cast<int>(grid.shape.size());
-  const auto onRoot = [&](const std::function<void()> &work) { collectively(comm, rankOf(comm) == 0 ? work : [] {}); };
+  const auto onRoot = [&](const std::function<void()> &work) {
+    collectively(
+        comm, rankOf(comm) == 0 ? work : [] {});
+  };
   std::optional<PendingFile> pending;
   std::optional<FileWriter> npy;
   std::optional<Hdf5Writer> hdf5;

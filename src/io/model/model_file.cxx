@@ -156,7 +156,8 @@ void ModelFile::refuseSample(const Index3 &index, double value, const std::strin
          "); fill it, or crop the model");
   const std::string found = std::isnan(value) ? "NaN" : value == 0 ? "zero" : text(value < 0 ? "negative, " : "", value);
   fail(PETSC_ERR_FILE_UNEXPECTED, place, found, "; it must be ",
-       std::array{"positive and finite", "finite and not negative", "finite"}.at(static_cast<int>(sign_)), " everywhere (read as ", array_.format, ")");
+       std::array{"positive and finite", "finite and not negative", "finite"}.at(static_cast<int>(sign_)),
+       " everywhere (read as ", array_.format, ")");
 }
 
 std::int64_t ModelFile::sampleNumber(const Index3 &index) const

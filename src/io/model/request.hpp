@@ -29,7 +29,7 @@ struct ModelRequest {
   std::optional<std::string> dataset; ///< of a file with several arrays
   std::optional<std::string> type;    ///< of a raw file: float32le, float32be, float64le or float64be
   Sign sign = Sign::Positive;
-  bool infinityAllowed = false;       ///< as for Q, where it means no loss
+  bool infinityAllowed = false; ///< as for Q, where it means no loss
 };
 
 } // namespace shifttg::io

@@ -53,7 +53,11 @@ void writeReceiverCsv(FileWriter &file, const ReceiverData &data)
   for (const std::complex<double> frequency : data.frequencies) frequencies.push_back("," + exactText(frequency.real()) + ",");
   const bool damped = isDamped(data);
   file.write(text("source,frequency,x,y", data.dim == 3 ? ",z" : "", ",real,imag", data.withLevels ? ",level" : "",
-                  damped ? ",frequency_imag" : "", data.directions.empty() ? "" : data.dim == 3 ? ",dx,dy,dz" : ",dx,dy", "\n"));
+                  damped ? ",frequency_imag" : "",
+                  data.directions.empty() ? ""
+                  : data.dim == 3         ? ",dx,dy,dz"
+                                          : ",dx,dy",
+                  "\n"));
   forEachValue(data, [&](std::size_t frequency, std::size_t source, std::size_t receiver, std::size_t i) {
     file.write(std::to_string(source) + frequencies[frequency] + positions[receiver] + exactText(data.values[i].real()) + "," +
                exactText(data.values[i].imag()) + (data.withLevels ? "," + exactText(data.levels[i]) : "") +
@@ -66,7 +70,8 @@ void writeReceiverHdf5(Hdf5Writer &&file, const ReceiverData &data)
   const std::vector<std::int64_t> shape = shapeOfValues(data);
   const std::vector<std::int64_t> ofReceivers{static_cast<std::int64_t>(data.receivers.size()) / data.dim, data.dim};
   std::vector<double> real, imaginary, channels;
-  for (const std::complex<double> frequency : data.frequencies) real.push_back(frequency.real()), imaginary.push_back(frequency.imag());
+  for (const std::complex<double> frequency : data.frequencies)
+    real.push_back(frequency.real()), imaginary.push_back(frequency.imag());
   for (const std::vector<std::size_t> &rows : data.channels) {
     channels.insert(channels.end(), rows.begin(), rows.end());
     channels.insert(channels.end(), shape[2] - rows.size(), -1);
@@ -106,8 +111,12 @@ void drawLevels(const std::string &path, const ReceiverData &data)
     if (curve.size() == 1) series.style = plot::Style::Points;
     for (const auto &[x, level] : curve) series.x.push_back(x), series.y.push_back(level);
   }
-  plot::writePng(path, {text(response ? "Frequency response" : "Levels at the receivers", all ? "" : text(": the first ", mostCurves, " curves")),
-                        {panel}, 1, 900, 420});
+  plot::writePng(path, {text(response ? "Frequency response" : "Levels at the receivers",
+                             all ? "" : text(": the first ", mostCurves, " curves")),
+                        {panel},
+                        1,
+                        900,
+                        420});
 }
 
 } // namespace

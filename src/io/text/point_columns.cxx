@@ -51,7 +51,8 @@ std::string headingOf(const Table &table, std::size_t column)
 
 bool namesDirection(const std::string &heading) { return directionAxis(heading).has_value(); }
 
-PointColumns::PointColumns(const Table &table, PointRole role, int dim, const std::vector<std::size_t> &taken) : table_(table), dim_(dim)
+PointColumns::PointColumns(const Table &table, PointRole role, int dim, const std::vector<std::size_t> &taken)
+    : table_(table), dim_(dim)
 {
   for (std::size_t column = 0; column < table.greatestWidth() && role != PointRole::Place; ++column) {
     if (std::count(taken.begin(), taken.end(), column) > 0) continue;
@@ -112,12 +113,16 @@ void PointColumns::read(std::size_t row, PointList &points) const
   if (shot_) points.shots.push_back(table_.word(row, *shot_));
   if (amplitude_ || phase_) {
     const bool radians = phase_ && hasWord(headingOf(table_, *phase_), {"rad", "radian", "radians"});
-    points.amplitudes.push_back(number(row, amplitude_, 1) * std::polar(1.0, number(row, phase_, 0) * (radians ? 1 : M_PI / 180)));
+    points.amplitudes.push_back(number(row, amplitude_, 1) *
+                                std::polar(1.0, number(row, phase_, 0) * (radians ? 1 : M_PI / 180)));
   }
   if (delay_) {
     const std::string heading = headingOf(table_, *delay_);
     const bool micro = hasWord(heading, {"us"}) || contains(heading, "µ") || contains(heading, "μ");
-    points.delays.push_back(number(row, delay_, 0) * (hasWord(heading, {"ms"}) ? 1e-3 : micro ? 1e-6 : hasWord(heading, {"ns"}) ? 1e-9 : 1));
+    points.delays.push_back(number(row, delay_, 0) * (hasWord(heading, {"ms"})   ? 1e-3
+                                                      : micro                    ? 1e-6
+                                                      : hasWord(heading, {"ns"}) ? 1e-9
+                                                                                 : 1));
   }
   if (axis_ || direction_[0] || direction_[1] || direction_[2])
     std::copy_n(directionIn(row).begin(), dim_, std::back_inserter(points.directions));

@@ -125,7 +125,8 @@ bool repeatsANumber(const Table &table, std::size_t column)
 }
 
 /// Of what a header says beyond the coordinates and the points' names.
-std::vector<std::string> doubtColumns(const Table &table, const std::vector<std::size_t> &taken, const PointColumns &others, bool depthLast)
+std::vector<std::string> doubtColumns(const Table &table, const std::vector<std::size_t> &taken, const PointColumns &others,
+                                      bool depthLast)
 {
   std::vector<std::string> warnings, dropped;
   for (std::size_t column = 0; column < table.greatestWidth(); ++column) {

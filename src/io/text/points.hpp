@@ -16,7 +16,7 @@ struct PointRequest {
   std::string option, path;         ///< such as "-sources", for messages, and its file
   std::vector<std::string> columns; ///< of the coordinates, by name or by number from 1; none to go by the file
   PointRole role = PointRole::Place;
-  bool depthLast = false;           ///< the last coordinate grows downwards
+  bool depthLast = false; ///< the last coordinate grows downwards
 };
 
 struct PointList {

@@ -23,11 +23,12 @@ std::vector<std::size_t> columnsOf(const Table &table)
   for (std::size_t column = 0; column < width; ++column) {
     const std::string heading = headingOf(table, column);
     if (hasWord(heading, {"phase", "angle", "magnitude", "abs", "modulus", "alpha", "absorption"}))
-      fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has the column ", quotedExcerpt(heading), "; give the real and imaginary parts");
+      fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has the column ", quotedExcerpt(heading),
+           "; give the real and imaginary parts");
     columns.push_back(column);
-    places[column] = hasWord(heading, {"f", "freq", "frequency", "hz", "khz", "mhz"})    ? 0
-                     : hasWord(heading, {"im", "imag", "imaginary", "reactance"}) ? 2
-                                                                                  : 1;
+    places[column] = hasWord(heading, {"f", "freq", "frequency", "hz", "khz", "mhz"}) ? 0
+                     : hasWord(heading, {"im", "imag", "imaginary", "reactance"})     ? 2
+                                                                                      : 1;
   }
   std::stable_sort(columns.begin(), columns.end(), [&](std::size_t a, std::size_t b) { return places[a] < places[b]; });
   if (places[columns[1]] == 2) fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has no column for the real part");

@@ -160,8 +160,18 @@ constexpr double nearFieldFloor = 6e-6;
 constexpr double bareNearField = 0.2;
 /// That within a cell of it, if both points lie just under a free side. Safe from 0.4 to 1.
 constexpr double shallowNearField = 0.6;
-/// The share of the bare error that skewed axes leave, over their cosine. Safe from 0.5 to 2.
-constexpr double skewNearField = 1;
+/// The share of the bare error that is left on skewed axes, over their cosine. Safe from 0.01 to 0.1.
+constexpr double skewNearField = 0.02;
+/// The same over the change of a surface's slope within a cell. Safe from 0.5 to 4.
+constexpr double bentNearField = 1.5;
+/// The cells from a source within which (13.13) is added. Safe from 1.5 to 3.
+constexpr double skewReach = 2;
+/// The lower of its two decays, over one cell. Safe from 1.5 to 3.
+constexpr double skewDecay = 2;
+/// The residual that its solves stop at. Safe from 0.00001 to 0.001.
+constexpr double skewTolerance = 1e-4;
+/// The most cells that it adds beyond a side. Safe from 4 to 16.
+constexpr double mostSkewCells = 8;
 /// The gap at which a surface's roughness is lost in (13.12), over that of the nodes. Safe from 1 to 2.
 constexpr double roughGap = 1.5;
 /// The weight there of the ripple that it makes in the field. Safe from 0.5 to 2.
@@ -176,6 +186,20 @@ constexpr int roughnessRungs = 24;
 constexpr int anisotropySamples2D = 256;
 /// The same in 3D. Safe from 30 to 80.
 constexpr int anisotropySamples3D = 48;
+/// The error that a round PML leaves, over its reflection: it sends all back to the middle. Safe from 1.5 to 4.
+constexpr double roundEcho = 2.3;
+/// The share of the most oblique wave's reflection that the end of a box-shaped one leaves of all. Safe from 0.2 to 1.
+constexpr double boxEndShare = 0.4;
+/// The share of (12.3) in the stretched cells of a PML's region that comes back. Safe from 0.03 to 0.3.
+constexpr double regionShapeShare = 0.08;
+/// The radians that a near field has across the domain there, however long the wave. Safe from 2 to 6.
+constexpr double regionNearField = 4;
+/// The share of the accuracy that such a PML's echo may take. Safe from 0.3 to 0.6.
+constexpr double regionEchoShare = 0.45;
+/// The most reflection that is chosen for it, in units of the accuracy. Safe from 1 to 8.
+constexpr double mostRegionReflection = 4;
+/// The least, in units of the accuracy squared. Less slows the solver. Safe from 0.01 to 1.
+constexpr double leastRegionReflection = 0.1;
 /// The share of the error that may be left to beds whose cells get no tensor. Safe from 0.1 to 1.
 constexpr double beddingShare = 0.5;
 /// The weight of the detail's scattering in (12.8). Safe from 0.03 to 0.12.
@@ -212,6 +236,8 @@ constexpr double mostDetailGrowth2D = 16;
 constexpr double mostDetailGrowth3D = 4;
 /// So many unknowns are allowed in any case. Safe from 20000 to 200000.
 constexpr double cheapUnknowns = 5e4;
+/// So many under a topography, which the cells must follow however long the wave. Safe from 1000000 to 10000000.
+constexpr double unknownsForTopography = 3e6;
 /// A medium is rough if its detail has this share of the error. Safe from 0.1 to 0.4.
 constexpr double roughShare = 0.25;
 /// The error that one sample in each of its features leaves, by misplacing jumps. It falls with the square of their number.

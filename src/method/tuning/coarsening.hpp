@@ -38,6 +38,12 @@ constexpr double affordableSquare = 300;
 constexpr double leastPmlStretch = 1.1;
 /// The ratio below which it then keeps every node. Safe from 1.2 to 2.
 constexpr double leastRatioAcrossPml = 1.6;
+/// How many times as wide as a mesh's patches allow the coarse cells could be, for a further level to be added. Safe from 1.4 to 2.5.
+constexpr double leastFurtherRatio = 1.7;
+/// The cells below which factors are quicker than that level in any case, in 2D. Safe from 5000 to 50000.
+constexpr double fewestForFurther2D = 1e4;
+/// The same in 3D. Safe from 2000 to 20000.
+constexpr double fewestForFurther3D = 5000;
 
 /// The largest ratio on a graded grid, whose smoother does not grow with the elongation of its cells. Safe from 2.4 to 3.5.
 constexpr double widestOnGraded = 3;

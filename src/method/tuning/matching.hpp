@@ -33,6 +33,8 @@ constexpr double leastTransmission = 0.65;
 /// Cells whose shapes agree to this many bits share a fit; the blended cell makes up for the rest to first order. Fewer bits save
 /// set-up time. Safe from 6 to 12.
 constexpr int sharedFitBits = 8;
+/// The same where every cell has its own shape. Safe from 4 to 8.
+constexpr int variedFitBits = 4;
 /// The bits of the squared phases at which fits are made, and between which they are interpolated. Safe from 3 to 7.
 constexpr int fittedPhaseBits = 4;
 /// The fits that are kept, since an unstructured mesh hardly repeats itself. Safe from 1000 to 1000000.

@@ -70,6 +70,8 @@ constexpr double contactEdgeMargin = 0.05;
 constexpr double terrainSqueeze = 1.0 / 3;
 /// The share of the box at each side over which the slope is taken that a PML continues. Safe from 0.05 to 0.25.
 constexpr double slopeBeyondShare = 0.1;
+/// The steepest that it continues. Waves that run down a PML grow in it by this share of their decay. Safe from 0.2 to 0.4.
+constexpr double steepestBeyond = 0.3;
 /// The radius, in their usual distances, within which scattered points of a surface are first fitted. Safe from 1.5 to 4.
 constexpr double planeFitReach = 2.5;
 /// How far from a line those points must be: 0.25 if they are spread evenly, and 0 on one. Safe from 0.003 to 0.05.
@@ -82,6 +84,8 @@ constexpr double fewestSurfaceKnots = 32;
 constexpr double mostSurfaceKnots = 1024;
 /// How far, as a share of the radius, the inner faces of a round PML may lie inside its sphere, as flat ones do. Safe from 0.05 to 0.15.
 constexpr double roundPmlDents = 0.1;
+/// What a region that is a PML sends back head on, unless another share is asked for. Safe from 0.0005 to 0.003.
+constexpr double regionReflection = 1e-3;
 /// How far outside a curved patch a point still counts as on it, as a share of its size. Its surface is not quite the one that was
 /// drawn. Safe from 0.005 to 0.05.
 constexpr double curvedSlack = 0.02;

@@ -96,6 +96,10 @@ constexpr double pmlReflection3D = 1e-3;
 constexpr double freePmlDamping = 0.75;
 /// The strongest damping. Beyond it the cells no longer resolve the decay. Safe from 2 to 4.
 constexpr double strongestPmlDamping = 3;
+/// The longest stretch (13.14) beside the domain. A thinner region grows outwards, where less is left to resolve. Safe from 2 to 4.
+constexpr double longestFirstStretch = 3;
+/// The most of that growth, as a logarithm. Safe from 3 to 6.
+constexpr double strongestPmlGrowth = 5;
 /// The margin of (8.3) under a narrow interval. Safe from 3 to 6.
 constexpr double pmlMargin = 4;
 /// The ratio of its ends from which an interval is wide, and its polynomial grows fast off the real axis. Safe from 3 to 5.

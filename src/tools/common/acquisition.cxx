@@ -56,6 +56,9 @@ io::PointList Acquisition::receiversOf(std::size_t shot) const
   return receiversOfShots_.empty() ? receivers_ : receivers_.subset(receiversOfShots_.at(shot));
 }
 
-std::size_t Acquisition::channelCount() const { return receiversOfShots_.empty() ? receivers_.size() : longestOf(receiversOfShots_); }
+std::size_t Acquisition::channelCount() const
+{
+  return receiversOfShots_.empty() ? receivers_.size() : longestOf(receiversOfShots_);
+}
 
 } // namespace shifttg::tools

@@ -36,10 +36,12 @@ BoundaryChoice BoundaryChoice::from(const std::string &name, const std::string &
   BoundaryChoice choice{name, BoundaryKind::Rigid};
   for (const std::string &part : splitList(word)) {
     const std::size_t colon = part.find(':');
-    const std::string key = io::lowerCase(part.substr(0, colon)), value = colon == std::string::npos ? "" : part.substr(colon + 1);
+    const std::string key = io::lowerCase(part.substr(0, colon)),
+                      value = colon == std::string::npos ? "" : part.substr(colon + 1);
     std::optional<OverFrequency> &given = key == "impedance" ? choice.impedance : choice.velocity;
     if ((key != "impedance" && key != "velocity") || value.empty() || given)
-      fail(PETSC_ERR_USER_INPUT, option, " must be one of ", io::join(kinds, ", "), ", impedance:Z or velocity:V, not '", word, "'");
+      fail(PETSC_ERR_USER_INPUT, option, " must be one of ", io::join(kinds, ", "), ", impedance:Z or velocity:V, not '", word,
+           "'");
     given = {option, value, toComplex(value)};
   }
   if (choice.impedance) choice.kind = BoundaryKind::Impedance;

@@ -68,9 +68,11 @@ Point Medium::originOf(const ProblemOptions &options, const io::ModelFile *file)
     fail(PETSC_ERR_USER_INPUT, "-origin file: ", file->path(), " puts its first sample at ", io::join(shape.origin, ", "),
          ", and the model's axes cannot follow that; give the origin as numbers");
   if (shape.origin.empty() && shape.spacing[0] == 0)
-    fail(PETSC_ERR_USER_INPUT, "-origin file: ", file->path(), " states no coordinates that are read; give the origin as numbers");
+    fail(PETSC_ERR_USER_INPUT, "-origin file: ", file->path(),
+         " states no coordinates that are read; give the origin as numbers");
   const std::string &stated = file->array().lengthUnit;
-  const double unit = options.lengthUnit && !stated.empty() ? io::metresIn(stated).value() / io::metresIn(*options.lengthUnit).value() : 1;
+  const double unit =
+      options.lengthUnit && !stated.empty() ? io::metresIn(stated).value() / io::metresIn(*options.lengthUnit).value() : 1;
   const double vertical = domain_.pointsUp ? -shape.corner[2] : shape.corner[2];
   return unit * (domain_.dim == 3 ? Point{shape.corner[0], shape.corner[1], vertical} : Point{shape.corner[0], vertical, 0});
 }
@@ -104,7 +106,8 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
   const Point origin = originOf(options, file);
   const bool placed = options.originOfFile || !options.origin.empty();
   domain_.lower += origin, domain_.upper += origin;
-  if (placed && !extent) warn(PETSC_COMM_WORLD, "-origin has no effect on a model that is stretched over the mesh; give its spacing");
+  if (placed && !extent)
+    warn(PETSC_COMM_WORLD, "-origin has no effect on a model that is stretched over the mesh; give its spacing");
   modelBox_ = domain_;
   if (meshBox) domain_.lower = meshBox->lower, domain_.upper = meshBox->upper;
   if (!extent) modelBox_ = domain_;

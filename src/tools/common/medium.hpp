@@ -16,7 +16,10 @@ public:
   [[nodiscard]] const Domain &domain() const { return domain_; }
   /// In the domain's unit of length a second; in the paper's setting only its ratios matter.
   [[nodiscard]] const Property &velocity() const { return velocity_; }
-  [[nodiscard]] const std::optional<Property> &property(Quantity quantity) const { return properties_.at(static_cast<int>(quantity)); }
+  [[nodiscard]] const std::optional<Property> &property(Quantity quantity) const
+  {
+    return properties_.at(static_cast<int>(quantity));
+  }
   [[nodiscard]] const std::vector<std::string> &description() const { return description_; }
   [[nodiscard]] std::vector<const io::ModelFile *> files() const;
 

@@ -21,7 +21,8 @@ PetscErrorCode sampleScaled(const Property &property, PetscScalar factor, bool i
 }
 
 /// With a default where it is not given.
-std::vector<double> valuesOf(const MediumFields &fields, Quantity quantity, double otherwise, PetscInt count, const PetscReal points[])
+std::vector<double> valuesOf(const MediumFields &fields, Quantity quantity, double otherwise, PetscInt count,
+                             const PetscReal points[])
 {
   std::vector<double> values(count, otherwise);
   if (const std::optional<Property> &property = fields.medium->property(quantity)) property->sample(count, points, values.data());
@@ -32,8 +33,8 @@ template <Quantity Which>
 PetscErrorCode sampleProperty(PetscInt dim, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
 {
   const MediumFields &fields = *static_cast<const MediumFields *>(context);
-  return sampleScaled(fields.medium->property(Which).value(), Which == Quantity::Attenuation ? fields.decibelFactor : 1, false, dim,
-                      count, points, values);
+  return sampleScaled(fields.medium->property(Which).value(), Which == Quantity::Attenuation ? fields.decibelFactor : 1, false,
+                      dim, count, points, values);
 }
 
 PetscErrorCode sampleComplexDensity(PetscInt, PetscInt count, const PetscReal points[], PetscScalar values[], void *context)
@@ -64,7 +65,8 @@ PetscErrorCode sampleEllipses(PetscInt dim, PetscInt count, const PetscReal poin
       }
       for (int a = 0; a < dim; ++a)
         for (int b = 0; b <= a; ++b)
-          values[tensorEntry(static_cast<int>(dim), a, b)] = (a == b ? 1 + 2 * epsilon[i] : 0) - 2 * epsilon[i] * axis.at(a) * axis.at(b);
+          values[tensorEntry(static_cast<int>(dim), a, b)] =
+              (a == b ? 1 + 2 * epsilon[i] : 0) - 2 * epsilon[i] * axis.at(a) * axis.at(b);
     }
   });
 }
@@ -85,7 +87,10 @@ MatShiftTGFieldFn *MediumFields::density() const
   return medium->property(Quantity::Density) ? sampleProperty<Quantity::Density> : nullptr;
 }
 
-MatShiftTGFieldFn *MediumFields::quality() const { return medium->property(Quantity::Quality) ? sampleProperty<Quantity::Quality> : nullptr; }
+MatShiftTGFieldFn *MediumFields::quality() const
+{
+  return medium->property(Quantity::Quality) ? sampleProperty<Quantity::Quality> : nullptr;
+}
 
 MatShiftTGFieldFn *MediumFields::attenuation() const
 {

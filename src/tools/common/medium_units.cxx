@@ -82,8 +82,7 @@ std::string lengthUnitOf(const ProblemOptions &options, const io::ModelFile &fil
   if (unit.lengthUnit != "km") return unit.lengthUnit;
   // Models in km/s come with spacings in metres as often as in kilometres. The wrong one is off by a thousand times the wavelengths.
   const double slowest = 1000 * std::min(unit.velocity(file.min()), unit.velocity(file.max()));
-  const double wavelengthsIfMetres =
-      domain.longestSide() * options.highestFrequency() / slowest;
+  const double wavelengthsIfMetres = domain.longestSide() * options.highestFrequency() / slowest;
   const double spacing = domain.extent(0) / static_cast<double>(file.shape().size[0] - 1);
   return spacing < 1 && wavelengthsIfMetres < 0.5 ? "km" : "m";
 }

@@ -35,9 +35,11 @@ void moveCoordinateLast(DM dm, int axis)
 
 } // namespace
 
-MeshFile::MeshFile(MPI_Comm comm, const std::string &path) : path_(path), file_(io::readPlexFile(comm, path))
+MeshFile::MeshFile(MPI_Comm comm, const std::string &path, const std::vector<std::string> &pmlRegions)
+    : path_(path), file_(io::readPlexFile(comm, path))
 {
   placeInBox();
+  if (!pmlRegions.empty()) leaveOut(pmlRegions);
   countCells();
   box_.pointsUp = namesSayUp();
 }
@@ -65,6 +67,15 @@ void MeshFile::placeInBox()
   box_.dim = static_cast<int>(dim);
   std::copy_n(bounds.lower.begin(), dim, box_.lower.begin());
   std::copy_n(bounds.upper.begin(), dim, box_.upper.begin());
+}
+
+void MeshFile::leaveOut(const std::vector<std::string> &pmlRegions)
+{
+  for (const std::string &name : pmlRegions) (void)pmlRegion(name);
+  const Bounds bounds = boundsOfPoints(dm(), cellsOutsideRegions());
+  if (bounds.lower[0] > bounds.upper[0]) fail(PETSC_ERR_USER_INPUT, "-pml_region takes all of ", path_, ", and leaves no domain");
+  std::copy_n(bounds.lower.begin(), box_.dim, box_.lower.begin());
+  std::copy_n(bounds.upper.begin(), box_.dim, box_.upper.begin());
 }
 
 void MeshFile::countCells()
@@ -106,7 +117,9 @@ void MeshFile::noteChoice(const std::string &option, const io::MeshGroup &group)
   chosen_.push_back({option, points});
 }
 
-bool MeshFile::hasCellsOutsideRegions() const
+bool MeshFile::hasCellsOutsideRegions() const { return onAnyRank(commOf(dm()), !cellsOutsideRegions().empty()); }
+
+std::vector<PetscInt> MeshFile::cellsOutsideRegions() const
 {
   PetscInt first = 0, end = 0;
   check(DMPlexGetHeightStratum(dm(), 0, &first, &end));
@@ -114,7 +127,10 @@ bool MeshFile::hasCellsOutsideRegions() const
   for (const Choice &choice : chosen_)
     for (const PetscInt point : choice.points)
       if (point >= first && point < end) covered[point - first] = true;
-  return onAnyRank(commOf(dm()), std::count(covered.begin(), covered.end(), false) > 0);
+  std::vector<PetscInt> cells;
+  for (PetscInt cell = first; cell < end; ++cell)
+    if (!covered[cell - first]) cells.push_back(cell);
+  return cells;
 }
 
 /// Names may differ in nothing but case.

@@ -14,10 +14,10 @@ class MeshFile
 {
 public:
   /// Collective.
-  MeshFile(MPI_Comm comm, const std::string &path);
+  MeshFile(MPI_Comm comm, const std::string &path, const std::vector<std::string> &pmlRegions);
 
   [[nodiscard]] DM dm() const { return file_.dm; }
-  /// It points up if the boundaries called top or bottom lie that way.
+  /// Without those of a PML. It points up if the boundaries called top or bottom lie that way.
   [[nodiscard]] const Domain &box() const { return box_; }
   [[nodiscard]] PetscInt64 cellCount() const { return cells_; }
   /// After triangles and tetrahedra are split.
@@ -50,7 +50,9 @@ private:
 
   /// The faces or cells of such a name. Collective.
   [[nodiscard]] PetscInt64 sizeOf(const std::string &name, int dim) const;
+  [[nodiscard]] std::vector<PetscInt> cellsOutsideRegions() const;
   void placeInBox();
+  void leaveOut(const std::vector<std::string> &pmlRegions);
   void countCells();
   [[nodiscard]] bool namesSayUp() const;
   [[nodiscard]] const io::MeshGroup *groupCalled(const std::string &name, int dim) const;

@@ -193,7 +193,8 @@ void Options::describe(const std::string &usage, const std::string &help)
   constexpr int column = 32;
   known_.push_back(nameIn(usage));
   const std::string gap = usage.size() > column ? "\n" + std::string(column + 4, ' ') : "  ";
-  if (help_ && !help.empty()) check(PetscPrintf(PETSC_COMM_WORLD, "  %-*s%s%s\n", column, usage.c_str(), gap.c_str(), help.c_str()));
+  if (help_ && !help.empty())
+    check(PetscPrintf(PETSC_COMM_WORLD, "  %-*s%s%s\n", column, usage.c_str(), gap.c_str(), help.c_str()));
 }
 
 std::optional<bool> Options::flag(const std::string &usage, const std::string &help)

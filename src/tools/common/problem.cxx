@@ -29,7 +29,7 @@ double defaultKmax(const ProblemOptions &options, int dim, PetscInt order)
 
 Problem::Problem(MPI_Comm comm, ProblemOptions options, std::optional<MPI_Comm> all)
     : comm_(comm), all_(all.value_or(comm)), options_(std::move(options)),
-      mesh_(options_.mesh ? std::make_unique<MeshFile>(comm, *options_.mesh) : nullptr),
+      mesh_(options_.mesh ? std::make_unique<MeshFile>(comm, *options_.mesh, options_.pmlRegions) : nullptr),
       medium_(std::make_unique<Medium>(comm, options_, mesh_ ? std::optional(mesh_->box()) : std::nullopt)),
       order_(options_.order.value_or(options_.physical() ? 3 : 1)),
       kmax_(options_.kmax.value_or(defaultKmax(options_, domain().dim, order_))),
@@ -52,7 +52,6 @@ std::vector<MaterialChoice> Problem::materials() const
 void Problem::doubtModel() const
 {
   for (const MaterialChoice &material : materials()) (void)mesh_->region(material.region);
-  for (const std::string &name : options_.pmlRegions) (void)mesh_->pmlRegion(name);
   if (mesh_ && !mesh_->hasCellsOutsideRegions())
     return warnUnless(false, "cells outside the regions of -material_",
                       {{"-velocity", options_.velocity.has_value()},
@@ -70,7 +69,8 @@ const Domain &Problem::domain() const { return medium_->domain(); }
 
 double Problem::wavenumber(std::size_t frequency, double velocity) const
 {
-  if (options_.physical()) return 2 * PETSC_PI * std::max(frequencies_.at(frequency).real(), frequencies_.at(frequency).imag()) / velocity;
+  if (options_.physical())
+    return 2 * PETSC_PI * std::max(frequencies_.at(frequency).real(), frequencies_.at(frequency).imag()) / velocity;
   return kmax_.real() * velocity / medium_->velocity().extremes().max;
 }
 
@@ -83,8 +83,9 @@ MediumFields Problem::fieldsAt(std::size_t frequency) const
 {
   const bool physical = options_.physical();
   const Frequency own = frequencies_.at(frequency);
-  const double decibels =
-      options_.attenuationFrequency ? std::pow(own.real() / *options_.attenuationFrequency, options_.attenuationPower.value_or(1)) : 1;
+  const double decibels = options_.attenuationFrequency
+                              ? std::pow(own.real() / *options_.attenuationFrequency, options_.attenuationPower.value_or(1))
+                              : 1;
   return {medium_.get(), physical ? 2 * PETSC_PI * own : kmax_ / medium_->velocity().extremes().max, physical, decibels};
 }
 
@@ -123,7 +124,7 @@ std::vector<RunFiles::File> Problem::modelFiles() const
   return files;
 }
 
-OwnedMat Problem::createOnMeshFile(PetscInt order, PetscInt refinements) const
+OwnedMat Problem::createOnMeshFile(PetscInt order, PetscInt refinements, PetscReal reflection) const
 {
   std::vector<std::string> labels;
   labels.reserve(options_.pmlRegions.size());
@@ -132,6 +133,7 @@ OwnedMat Problem::createOnMeshFile(PetscInt order, PetscInt refinements) const
   for (const std::string &name : options_.pmlRegions) names.push_back(labels.emplace_back(mesh_->pmlRegion(name)).c_str());
   OwnedMat A;
   check(MatCreateShiftTGPlexPML(mesh_->dm(), order, refinements, static_cast<PetscInt>(names.size()), names.data(), A.out()));
+  check(MatShiftTGSetPMLReflection(A, reflection));
   return A;
 }
 
@@ -139,7 +141,7 @@ OwnedMat Problem::createMesh() const
 {
   OwnedMat A;
   const BoxPlan &box = chosen().box;
-  if (mesh_) return createOnMeshFile(box.order, chosen().refinements);
+  if (mesh_) return createOnMeshFile(box.order, chosen().refinements, chosen().reflection);
   if (options_.planned()) {
     check(MatCreateShiftTGFromPlan(chosen().plan, A.out()));
     return A;
@@ -190,7 +192,8 @@ void Problem::setMedium(Mat A, std::size_t frequency, bool isPlanned)
   // The paper takes the values at the Gauss points, and a planned operator has its plan's detail.
   if (fields.physical && !isPlanned) check(MatShiftTGSetMediumDetail(A, medium_->finestSpacing().data()));
   for (const MaterialChoice &material : materials())
-    check(MatShiftTGSetComplexMaterial(A, mesh_->region(material.region).c_str(), fields.wavenumberOf(material), material.density));
+    check(
+        MatShiftTGSetComplexMaterial(A, mesh_->region(material.region).c_str(), fields.wavenumberOf(material), material.density));
   setBoundaries(A, frequency);
   check(MatShiftTGSetUp(A));
 }
@@ -207,7 +210,7 @@ OwnedMat Problem::createOperator(std::size_t frequency)
 
 OwnedMat Problem::createFinerOperator(Mat A)
 {
-  constexpr double finerOnBox = 1.5;
+  constexpr double finerOnBox = 1.5, usualReflection = 1e-3;
   const auto [bytes, unknowns] = sizeOf(chosen(), mesh_ ? 2 : finerOnBox);
   PetscLogDouble available = 0;
   check(PetscShiftTGGetAvailableMemory(comm_, &available));
@@ -217,7 +220,9 @@ OwnedMat Problem::createFinerOperator(Mat A)
                      io::bytesText(bytes), " of memory, and ", io::bytesText(available), " is available"));
     return finer;
   }
-  if (mesh_) finer = createOnMeshFile(order(), chosen().refinements + 1);
+  if (mesh_)
+    finer = createOnMeshFile(order(), chosen().refinements + 1,
+                             (chosen().reflection > 0 ? chosen().reflection : usualReflection) / 4);
   else check(MatCreateShiftTGFiner(chosen().plan, A, finer.out()));
   setMedium(finer, current_, !mesh_);
   return finer;

@@ -84,7 +84,8 @@ public:
   /// The field of one source at its receivers. `finer` says which operator A is. Collective.
   [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u) const;
   /// The same at any points, and NaN outside the mesh.
-  [[nodiscard]] std::vector<PetscScalar> sample(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const;
+  [[nodiscard]] std::vector<PetscScalar> sample(Mat A, bool finer, std::size_t source, Vec u,
+                                                const std::vector<double> &points) const;
   /// Sets b to one right-hand side. Collective.
   void load(Mat A, std::size_t source, Vec b) const;
   /// Adds the incident wave to a scattered field. Collective.
@@ -98,12 +99,16 @@ public:
 private:
   [[nodiscard]] std::vector<MaterialChoice> materials() const;
   void doubtModel() const;
-  [[nodiscard]] PetscInt pointCount(const std::vector<double> &points) const { return static_cast<PetscInt>(points.size()) / domain().dim; }
+  [[nodiscard]] PetscInt pointCount(const std::vector<double> &points) const
+  {
+    return static_cast<PetscInt>(points.size()) / domain().dim;
+  }
   void placeSources();
   [[nodiscard]] std::vector<PetscScalar> amplitudesOf(const io::PointList &shot) const;
   /// Whether the sources are singular, and few enough for each to have its near field.
   [[nodiscard]] bool hasPointSources() const;
-  void addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers, std::vector<PetscScalar> &values) const;
+  void addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers,
+                    std::vector<PetscScalar> &values) const;
   void describeSurveyToPlan(PetscShiftTGPlan plan) const;
   void aimIncidentWave();
   [[nodiscard]] Point incidentWavevector() const;
@@ -117,6 +122,7 @@ private:
     Handle<PetscShiftTGPlan, PetscShiftTGPlanDestroy> plan;
     BoxPlan box; ///< of a mesh from a file, only the order and k h
     PetscInt refinements = 0;
+    PetscReal reflection = PETSC_DECIDE; ///< of its PML
   };
   const Choice &choose(std::size_t frequency);
   [[nodiscard]] const Choice &chosen() const { return choices_.at(current_); }
@@ -127,7 +133,7 @@ private:
   [[nodiscard]] std::pair<double, double> sizeOf(const Choice &choice, double finer) const;
 
   [[nodiscard]] OwnedMat createMesh() const;
-  [[nodiscard]] OwnedMat createOnMeshFile(PetscInt order, PetscInt refinements) const;
+  [[nodiscard]] OwnedMat createOnMeshFile(PetscInt order, PetscInt refinements, PetscReal reflection = PETSC_DECIDE) const;
   void readBoundaryTables();
   void readTopography();
   /// By the operator's names, in the order in which to set them. Collective.

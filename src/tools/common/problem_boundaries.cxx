@@ -27,9 +27,12 @@ void Problem::readBoundaryTables()
       OverFrequency &values = **given;
       values.readTable(all_);
       for (const Frequency frequency : frequencies_)
-        if (const PetscScalar value = values.at(frequency.real()); given == &choice->impedance && (value.real() < 0 || value == 0.0))
-          fail(PETSC_ERR_USER_INPUT, values.option, ": the impedance ", values.constant ? "" : text("at ", frequency.real(), " Hz "),
-               value == 0.0 ? "is 0; that is a free boundary" : "has a negative real part, so the wall would give energy to the waves");
+        if (const PetscScalar value = values.at(frequency.real());
+            given == &choice->impedance && (value.real() < 0 || value == 0.0))
+          fail(PETSC_ERR_USER_INPUT, values.option, ": the impedance ",
+               values.constant ? "" : text("at ", frequency.real(), " Hz "),
+               value == 0.0 ? "is 0; that is a free boundary"
+                            : "has a negative real part, so the wall would give energy to the waves");
     }
   }
 }
@@ -38,20 +41,22 @@ void Problem::readTopography()
 {
   if (!options_.topography) return;
   const Domain &box = domain();
-  topography_ = readPoints({"-topography", *options_.topography, options_.topographyColumns, io::PointRole::Place}, "").coordinates;
+  topography_ =
+      readPoints({"-topography", *options_.topography, options_.topographyColumns, io::PointRole::Place}, "").coordinates;
   Bounds covered;
   for (std::size_t i = 0; i < topography_.size(); i += box.dim) covered.include(toPoint(box.dim, &topography_[i]));
   for (int axis = 0; axis + 1 < box.dim; ++axis) {
     const double lower = covered.lower.at(axis), upper = covered.upper.at(axis), slack = 0.05 * box.extent(axis);
-    const std::string spans = text("along ", box.axisName(axis), " ", *options_.topography, " reaches from ", lower, " to ", upper,
-                                   ", and the model from ", box.lower.at(axis), " to ", box.upper.at(axis));
+    const std::string spans = text("along ", box.axisName(axis), " ", *options_.topography, " reaches from ", lower, " to ",
+                                   upper, ", and the model from ", box.lower.at(axis), " to ", box.upper.at(axis));
     if (upper < box.lower.at(axis) || lower > box.upper.at(axis)) fail(PETSC_ERR_USER_INPUT, spans, "; -origin moves the model");
-    if (lower > box.lower.at(axis) + slack || upper < box.upper.at(axis) - slack) warn(comm_, spans + "; beyond that it is continued");
+    if (lower > box.lower.at(axis) + slack || upper < box.upper.at(axis) - slack)
+      warn(comm_, spans + "; beyond that it is continued");
   }
   OwnedMat oneCell;
   Point lower{};
-  check(MatCreateShiftTGTerrain(comm_, box.dim, 1, std::array<PetscInt, 3>{1, 1, 1}.data(), box.lower.data(), box.upper.data(), nullptr,
-                                pointCount(topography_), topography_.data(), oneCell.out()));
+  check(MatCreateShiftTGTerrain(comm_, box.dim, 1, std::array<PetscInt, 3>{1, 1, 1}.data(), box.lower.data(), box.upper.data(),
+                                nullptr, pointCount(topography_), topography_.data(), oneCell.out()));
   check(MatShiftTGGetBounds(oneCell, lower.data(), nullptr));
   medium_->moveTop(lower.at(box.depthAxis()));
 }
@@ -98,7 +103,8 @@ void Problem::describeSidesToPlan(std::size_t frequency, PetscShiftTGPlan plan) 
     BoundaryChoice choice = mesh_ ? options_.defaultBoundary : sidesOf(options_, domain()).at(side);
     if (!options_.pmlRegions.empty()) choice = {};
     // A plan knows no impedance, but a wall that sends most of a wave back is much like one that sends all.
-    if (const PetscScalar z = choice.impedance ? choice.impedance->at(frequencies_[frequency].real()) : 1; 2 * std::abs(z - 1.0) > std::abs(z + 1.0))
+    if (const PetscScalar z = choice.impedance ? choice.impedance->at(frequencies_[frequency].real()) : 1;
+        2 * std::abs(z - 1.0) > std::abs(z + 1.0))
       choice.kind = std::abs(z) > 1 ? BoundaryKind::Rigid : BoundaryKind::Free;
     check(PetscShiftTGPlanSetSide(plan, librarySideName(side).c_str(), operatorBoundary(choice.kind),
                                   choice.kind == BoundaryKind::Pml ? cells : 0));

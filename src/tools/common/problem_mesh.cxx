@@ -42,7 +42,8 @@ void Problem::describeToPlan(std::size_t frequency, Choice &choice)
     const io::Extremes velocity = medium_->velocity().extremes();
     choice.uniformWavenumber = mesh_->hasCellsOutsideRegions() ? largestWavenumber(frequency, velocity.min, velocity.max) : 0;
     for (const MaterialChoice &material : options_.materials)
-      if (const PetscScalar k = fields.wavenumberOf(material); std::max(k.real(), k.imag()) > std::max(choice.uniformWavenumber.real(), choice.uniformWavenumber.imag()))
+      if (const PetscScalar k = fields.wavenumberOf(material);
+          std::max(k.real(), k.imag()) > std::max(choice.uniformWavenumber.real(), choice.uniformWavenumber.imag()))
         choice.uniformWavenumber = k;
     const auto uniform = [](PetscInt, PetscInt count, const PetscReal[], PetscScalar values[], void *k) {
       std::fill_n(values, count, *static_cast<const PetscScalar *>(k));
@@ -74,6 +75,10 @@ void Problem::fitMeshFile(std::size_t frequency, Choice &choice)
   if (options_.planned()) {
     const OwnedMat asItIs = createOnMeshFile(1, 0);
     setMedium(asItIs, frequency, false);
+    if (!options_.pmlRegions.empty()) {
+      check(PetscShiftTGPlanFitPML(choice.plan, asItIs, &choice.reflection));
+      check(MatShiftTGSetPMLReflection(asItIs, choice.reflection));
+    }
     choice.box.order = options_.order.value_or(PETSC_DECIDE), choice.refinements = options_.refinements.value_or(PETSC_DECIDE);
     check(PetscShiftTGPlanFitMesh(choice.plan, asItIs, &choice.box.order, &choice.refinements));
   }
@@ -162,7 +167,9 @@ void Problem::requireMemory()
     modelBytes += sizeof(float) * static_cast<double>(io::sampleCount(file->path(), file->shape().sizes()));
   if (modelBytes > available)
     fail(PETSC_ERR_MEM, "the model needs at least ", io::bytesText(modelBytes), " of memory, and ", atHand, more);
-  const auto highest = std::max_element(frequencies_.begin(), frequencies_.end(), [](Frequency a, Frequency b) { return std::abs(a) < std::abs(b); }) - frequencies_.begin();
+  const auto highest = std::max_element(frequencies_.begin(), frequencies_.end(),
+                                        [](Frequency a, Frequency b) { return std::abs(a) < std::abs(b); }) -
+                       frequencies_.begin();
   const auto [bytes, unknowns] = sizeOf(choose(static_cast<std::size_t>(highest)), 1);
   if (bytes + modelBytes > available)
     fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ",

@@ -22,7 +22,9 @@ void readFileOptions(Options &options, io::ModelRequest &request, bool isFile)
 {
   const bool velocity = request.option == "-model";
   const auto help = [&](const char *words, const char *suffix) {
-    return velocity ? words : request.option == "-density" ? text("as -model", suffix, ", for -density; the others below have it too") : "";
+    return velocity                       ? words
+           : request.option == "-density" ? text("as -model", suffix, ", for -density; the others below have it too")
+                                          : "";
   };
   request.shape = options.integers(request.option + "_shape NX[,NY],NZ",
                                    help("for files that carry no shape; depth runs fastest", "_shape"), {2});
@@ -43,7 +45,10 @@ void readFileOptions(Options &options, io::ModelRequest &request, bool isFile)
               {request.option + "_type", request.type.has_value()}});
 }
 
-bool namesFile(const io::ModelRequest &property) { return !property.path.empty() && !toComplex(property.path) && !io::toNumber(property.path); }
+bool namesFile(const io::ModelRequest &property)
+{
+  return !property.path.empty() && !toComplex(property.path) && !io::toNumber(property.path);
+}
 
 void readProperties(Options &options, ProblemOptions &problem)
 {
@@ -53,29 +58,35 @@ void readProperties(Options &options, ProblemOptions &problem)
            {"-quality", Sign::Positive, "the quality factor Q of attenuation (none)"},
            {"-density_imaginary", Sign::NotNegative, "the imaginary part of the density (0)"},
            {"-attenuation", Sign::NotNegative, "with -frequency, in dB/cm (0)"},
-           {"-epsilon", Sign::Any, "Thomsen's, of an elliptic medium: across its axis it is sqrt(1 + 2 epsilon) times as fast (0)"},
+           {"-epsilon", Sign::Any,
+            "Thomsen's, of an elliptic medium: across its axis it is sqrt(1 + 2 epsilon) times as fast (0)"},
            {"-tilt", Sign::Any, "of that axis from the vertical, in degrees; towards x (0)"},
            {"-azimuth", Sign::Any, "of that tilt in 3D, in degrees from x towards y (0)"},
        }}) {
-    io::ModelRequest &request = problem.properties.emplace_back(name, options.string(text(name, " VALUE|FILE"), help).value_or(""));
+    io::ModelRequest &request =
+        problem.properties.emplace_back(name, options.string(text(name, " VALUE|FILE"), help).value_or(""));
     request.sign = sign;
     request.infinityAllowed = request.option == "-quality";
     if (request.infinityAllowed && io::toNumber(request.path) == HUGE_VAL) request.path.clear();
     readFileOptions(options, request, namesFile(request));
   }
   std::string &density = problem.properties.front().path;
-  if (const std::complex<double> value = toComplex(density).value_or(0); !density.empty() && !io::toNumber(density) && toComplex(density)) {
-    if (problem.has(Quantity::ImaginaryDensity)) fail(PETSC_ERR_USER_INPUT, "-density is complex already; leave out -density_imaginary");
+  if (const std::complex<double> value = toComplex(density).value_or(0);
+      !density.empty() && !io::toNumber(density) && toComplex(density)) {
+    if (problem.has(Quantity::ImaginaryDensity))
+      fail(PETSC_ERR_USER_INPUT, "-density is complex already; leave out -density_imaginary");
     if (value.imag() < 0)
-      fail(PETSC_ERR_USER_INPUT, "-density ", density, ": with the time factor exp(-i omega t), its imaginary part must be positive");
+      fail(PETSC_ERR_USER_INPUT, "-density ", density,
+           ": with the time factor exp(-i omega t), its imaginary part must be positive");
     density = io::exactText(value.real());
     problem.properties[static_cast<int>(Quantity::ImaginaryDensity)].path = io::exactText(value.imag());
   }
-  problem.qualityFrequency =
-      options.real("-quality_frequency F", "makes Q causal: the velocity is that at F Hz, and rises with the frequency", positive);
+  problem.qualityFrequency = options.real("-quality_frequency F",
+                                          "makes Q causal: the velocity is that at F Hz, and rises with the frequency", positive);
   problem.attenuationFrequency =
       options.real("-attenuation_frequency F", "the frequency in Hz that dB/cm are given at (each one that is solved)", positive);
-  problem.attenuationPower = options.real("-attenuation_power Y", "of the frequency, by which they change from there (1)", {0, 4});
+  problem.attenuationPower =
+      options.real("-attenuation_power Y", "of the frequency, by which they change from there (1)", {0, 4});
 }
 
 void readMaterials(Options &options, ProblemOptions &problem)
@@ -129,7 +140,8 @@ void readSetting(Options &options, ProblemOptions &problem)
   requireCount("-model_extent", problem.extent.size(), 2);
   const std::vector<std::string> origin = options.strings("-origin X[,Y],Z|file", "the coordinates of its first sample (0)");
   problem.originOfFile = origin.size() == 1 && io::lowerCase(origin[0]) == "file";
-  for (std::size_t i = 0; i < origin.size() && !problem.originOfFile; ++i) problem.origin.push_back(parseReal("-origin", origin[i]));
+  for (std::size_t i = 0; i < origin.size() && !problem.originOfFile; ++i)
+    problem.origin.push_back(parseReal("-origin", origin[i]));
   requireCount("-origin", problem.origin.size(), 2);
   problem.lengthUnit =
       options.choice("-length_unit", {"m", "km", "cm", "mm", "ft"}, "of spacings and coordinates (m, or km where that is plain)");
@@ -163,8 +175,9 @@ void readMesh(Options &options, ProblemOptions &problem)
 void readBoundaries(Options &options, ProblemOptions &problem)
 {
   options.section("Boundaries");
-  const auto all = options.string("-bc TYPE", "on every side: absorbing, free, rigid, pml, impedance:Z or velocity:V. Z and V may name\n"
-                                              "                                    a table over frequency (absorbing; with -topography, pml and a free top)");
+  const auto all = options.string(
+      "-bc TYPE", "on every side: absorbing, free, rigid, pml, impedance:Z or velocity:V. Z and V may name\n"
+                  "                                    a table over frequency (absorbing; with -topography, pml and a free top)");
   problem.defaultBoundary = BoundaryChoice::from("", all.value_or(problem.topography ? "pml" : "absorbing"));
   options.describe("-bc_SIDE TYPE",
                    "on one side: -bc_top, -bc_bottom, -bc_left, -bc_right, -bc_front, -bc_back, -bc_xmin to -bc_zmax,\n"
@@ -173,7 +186,8 @@ void readBoundaries(Options &options, ProblemOptions &problem)
   for (const BoundaryChoice *choice : problem.allBoundaries())
     for (const std::optional<OverFrequency> &given : {choice->impedance, choice->velocity})
       if (given && !given->constant) options.files().reads(given->option, given->word);
-  problem.pmlRegions = options.strings("-pml_region NAME[,NAME...]", "regions of -mesh that are a PML, outside a box or a round domain");
+  problem.pmlRegions =
+      options.strings("-pml_region NAME[,NAME...]", "regions of -mesh that are a PML, outside a box or a round domain");
   problem.pmlCells = options.integer("-pml_cells N", "the PML's thickness (about the longest wavelength)", {1, 1 << 20});
 }
 
@@ -181,15 +195,18 @@ void readSources(Options &options, ProblemOptions &problem)
 {
   options.section("Sources");
   problem.source = options.reals("-source X,Y[,Z]", "one source (near the centre)");
-  problem.sourcesFile = options.input("-sources FILE", "or a point a line; a header may add shot, amplitude, phase, delay and dx[,dy],dz");
+  problem.sourcesFile =
+      options.input("-sources FILE", "or a point a line; a header may add shot, amplitude, phase, delay and dx[,dy],dz");
   problem.sourceColumns = options.strings("-sources_columns A,B[,C]", "its columns of coordinates, by name or numbered from 1");
   if (const auto type = options.choice("-source_type", {"gaussian", "point"},
                                        "the paper's Gaussian, or a unit delta (gaussian, and point with -frequency)"))
     problem.sourceType = *type == "point" ? SourceType::Point : SourceType::Gaussian;
   problem.sourceDirection = options.reals("-source_direction DX,DY[,DZ]", "makes each source a dipole, or aims its transducer");
-  if (const auto word = options.string("-source_amplitude A", "a factor on each source; of a transducer, its surface's pressure (1)"))
+  if (const auto word =
+          options.string("-source_amplitude A", "a factor on each source; of a transducer, its surface's pressure (1)"))
     problem.sourceAmplitude = parseComplex("-source_amplitude", *word);
-  const std::vector<double> bowl = options.reals("-bowl RADIUS,APERTURE", "each source is the apex of a focused transducer", positive);
+  const std::vector<double> bowl =
+      options.reals("-bowl RADIUS,APERTURE", "each source is the apex of a focused transducer", positive);
   const auto piston = options.real("-piston DIAMETER", "or the centre of a flat one", positive);
   if (!bowl.empty() && (bowl.size() != 2 || bowl[1] > 2 * bowl[0]))
     fail(PETSC_ERR_USER_INPUT, "-bowl takes its radius of curvature and then its aperture, a diameter of at most twice that");
@@ -215,7 +232,8 @@ void requireWith(const Given &needed, std::initializer_list<Given> users)
 
 bool hasLossyMaterial(const ProblemOptions &p)
 {
-  return std::any_of(p.materials.begin(), p.materials.end(), [](const MaterialChoice &material) { return material.decibels > 0; });
+  return std::any_of(p.materials.begin(), p.materials.end(),
+                     [](const MaterialChoice &material) { return material.decibels > 0; });
 }
 
 void refuseContradictions(const ProblemOptions &p)
@@ -223,14 +241,19 @@ void refuseContradictions(const ProblemOptions &p)
   const bool builtIn = p.hasBuiltInModel();
   const bool pml = p.anyBoundary([](const BoundaryChoice &choice) { return choice.kind == BoundaryKind::Pml; });
   const bool gaussian = p.sourceKind() == SourceType::Gaussian && p.sourceType;
-  allowOne({{"-topography", p.topography.has_value()}, {"-mesh", p.mesh.has_value()}, {"-adapt", p.adapt && p.topography && !p.accuracy}});
+  allowOne({{"-topography", p.topography.has_value()},
+            {"-mesh", p.mesh.has_value()},
+            {"-adapt", p.adapt && p.topography && !p.accuracy}});
   allowOne({{"-source_type gaussian", gaussian}, {"-bowl or -piston", p.transducer.has_value()}});
   allowOne({{"-incident_wave", !p.incidentDirection.empty()}, {"a boundary's velocity", p.vibrates()}});
-  allowOne({{"-incident_wave", !p.incidentDirection.empty()}, {"-epsilon", p.has(Quantity::Epsilon) && !namesFile(p.property(Quantity::Epsilon))}});
-  requireWith({"-source or -sources, for its place", !p.source.empty() || p.sourcesFile}, {{"-bowl or -piston", p.transducer.has_value()}});
+  allowOne({{"-incident_wave", !p.incidentDirection.empty()},
+            {"-epsilon", p.has(Quantity::Epsilon) && !namesFile(p.property(Quantity::Epsilon))}});
+  requireWith({"-source or -sources, for its place", !p.source.empty() || p.sourcesFile},
+              {{"-bowl or -piston", p.transducer.has_value()}});
   requireWith({"-model FILE", !builtIn}, {{"-origin file", p.originOfFile}});
   if (p.mesh && p.defaultBoundary.velocity && !p.boundaries.empty())
-    fail(PETSC_ERR_USER_INPUT, "-bc velocity cannot stand beside -bc_", p.boundaries.front().name, "; name the boundary that vibrates");
+    fail(PETSC_ERR_USER_INPUT, "-bc velocity cannot stand beside -bc_", p.boundaries.front().name,
+         "; name the boundary that vibrates");
   allowOne({{"-kmax", p.kmax.has_value()}, {"-frequency", p.physical()}});
   allowOne({{"-level", p.level.has_value()},
             {"-cells", !p.cells.empty()},
@@ -261,19 +284,21 @@ void refuseContradictions(const ProblemOptions &p)
   requireWith({"-model constant or wedge", builtIn}, {{"-velocity", p.velocity.has_value()}});
   requireWith({"-model FILE", !builtIn},
               {{"-model_shape", !p.model.shape.empty() && !p.physical()}, {"-model_unit", p.velocityUnit.has_value()}});
-  requireWith({"-attenuation_frequency", p.attenuationFrequency.has_value()}, {{"-attenuation_power", p.attenuationPower.has_value()}});
+  requireWith({"-attenuation_frequency", p.attenuationFrequency.has_value()},
+              {{"-attenuation_power", p.attenuationPower.has_value()}});
 }
 
 void warnOfIdleOptions(const ProblemOptions &p)
 {
   warnUnless(p.sourcesFile.has_value(), "-sources", {{"-sources_columns", !p.sourceColumns.empty()}});
-  warnUnless(p.incidentDirection.empty(), "a source; -incident_wave has none", 
+  warnUnless(p.incidentDirection.empty(), "a source; -incident_wave has none",
              {{"-source_type", p.sourceType.has_value()},
               {"-source_direction", !p.sourceDirection.empty()},
               {"-source_amplitude", p.sourceAmplitude.has_value()}});
   warnUnless(p.topography.has_value(), "-topography", {{"-topography_columns", !p.topographyColumns.empty()}});
   warnUnless(p.has(Quantity::Quality), "-quality", {{"-quality_frequency", p.qualityFrequency.has_value()}});
-  warnUnless(p.has(Quantity::Attenuation) || hasLossyMaterial(p), "-attenuation", {{"-attenuation_frequency", p.attenuationFrequency.has_value()}});
+  warnUnless(p.has(Quantity::Attenuation) || hasLossyMaterial(p), "-attenuation",
+             {{"-attenuation_frequency", p.attenuationFrequency.has_value()}});
   warnUnless(p.has(Quantity::Epsilon), "-epsilon", {{"-tilt", p.has(Quantity::Tilt)}, {"-azimuth", p.has(Quantity::Azimuth)}});
   if (p.accuracy && p.adapt)
     warn(PETSC_COMM_WORLD, "-adapt has no effect beside -accuracy, whose mesh follows the wavelength already");

@@ -31,7 +31,7 @@ struct MaterialChoice {
 struct ProblemOptions {
   std::optional<PetscInt> dim, order;
 
-  io::ModelRequest model{"-model", "wedge"};                 ///< its path may also be "constant" or "wedge"
+  io::ModelRequest model{"-model", "wedge"}; ///< its path may also be "constant" or "wedge"
   /// By Quantity. Their paths may also be numbers, and are empty if not given.
   std::vector<io::ModelRequest> properties;
   std::optional<double> qualityFrequency, attenuationFrequency, attenuationPower;

@@ -98,7 +98,10 @@ void broadcastPoints(MPI_Comm comm, io::PointList &points)
   for (std::string name; std::getline(lines, name);) points.shots.push_back(name);
 }
 
-const double *orNull(const std::vector<double> &values, std::size_t first = 0) { return values.empty() ? nullptr : &values[first]; }
+const double *orNull(const std::vector<double> &values, std::size_t first = 0)
+{
+  return values.empty() ? nullptr : &values[first];
+}
 
 bool hasDirection(const io::PointList &points)
 {
@@ -165,9 +168,11 @@ void Problem::requireInMesh(Mat A, const std::vector<double> &points, const std:
   const std::vector<PetscScalar> values = valuesAt(A, zero, points);
   for (std::size_t i = 0; i < values.size(); ++i)
     if (std::isnan(values[i].real()))
-      fail(PETSC_ERR_USER_INPUT, "the ", what, " at ", pointText(&points[i * dim], dim), 
-           options_.topography ? text(" lies above the surface of ", *options_.topography, "; its last coordinate is a depth like theirs, not one below the surface")
-                               : text(" is outside the mesh ", options_.mesh.value_or(""), options_.pmlRegions.empty() ? "" : ", or in its PML"));
+      fail(PETSC_ERR_USER_INPUT, "the ", what, " at ", pointText(&points[i * dim], dim),
+           options_.topography
+               ? text(" lies above the surface of ", *options_.topography,
+                      "; its last coordinate is a depth like theirs, not one below the surface")
+               : text(" is outside the mesh ", options_.mesh.value_or(""), options_.pmlRegions.empty() ? "" : ", or in its PML"));
 }
 
 void Problem::placeSources()
@@ -181,17 +186,20 @@ void Problem::placeSources()
     confine(box, sources.coordinates.data(), "the source");
     doubtUnit(comm_, box, sources.coordinates, "-source");
   } else if (options_.vibrates())
-    return warnUnless(false, "-source or -sources",
-                      {{"-source_direction", !options_.sourceDirection.empty()}, {"-source_amplitude", options_.sourceAmplitude.has_value()}});
+    return warnUnless(
+        false, "-source or -sources",
+        {{"-source_direction", !options_.sourceDirection.empty()}, {"-source_amplitude", options_.sourceAmplitude.has_value()}});
   else {
     // The paper's lies a little above the centre.
     for (int a = 0; a < box.dim; ++a)
       sources.coordinates.push_back(box.lower.at(a) + (a == 1 && !box.depthLast ? 0.55 : 0.5) * box.extent(a));
   }
   if (!options_.sourceDirection.empty()) {
-    if (!sources.directions.empty()) fail(PETSC_ERR_USER_INPUT, "the sources have directions of their own; leave out -source_direction");
+    if (!sources.directions.empty())
+      fail(PETSC_ERR_USER_INPUT, "the sources have directions of their own; leave out -source_direction");
     const Point direction = unitDirection("-source_direction", options_.sourceDirection, box.dim);
-    for (std::size_t i = 0; i < sources.size(); ++i) sources.directions.insert(sources.directions.end(), direction.begin(), direction.begin() + box.dim);
+    for (std::size_t i = 0; i < sources.size(); ++i)
+      sources.directions.insert(sources.directions.end(), direction.begin(), direction.begin() + box.dim);
   }
   if (options_.transducer && sources.directions.empty())
     fail(PETSC_ERR_USER_INPUT, "a transducer needs the direction of its beam: give -source_direction, or columns dx",
@@ -224,7 +232,8 @@ Point Problem::incidentWavevector() const
 
 bool Problem::hasPointSources() const
 {
-  return options_.sourceKind() == SourceType::Point && !options_.transducer && acquisition_.largestShot() <= mostPointsWithNearField;
+  return options_.sourceKind() == SourceType::Point && !options_.transducer &&
+         acquisition_.largestShot() <= mostPointsWithNearField;
 }
 
 void Problem::describeSurveyToPlan(PetscShiftTGPlan plan) const
@@ -236,14 +245,16 @@ void Problem::describeSurveyToPlan(PetscShiftTGPlan plan) const
     for (int side = 0; side < 2 * box.dim; ++side) {
       const int axis = side / 2;
       Point rim = toPoint(box.dim, &sources()[i]);
-      const double reach = options_.transducer->aperture / 2 * std::sqrt(std::max(1 - std::pow(acquisition_.sources().directions[i + axis], 2), 0.0));
+      const double reach = options_.transducer->aperture / 2 *
+                           std::sqrt(std::max(1 - std::pow(acquisition_.sources().directions[i + axis], 2), 0.0));
       rim.at(axis) = std::clamp(rim.at(axis) + (side % 2 ? reach : -reach), box.lower.at(axis), box.upper.at(axis));
       points.insert(points.end(), rim.begin(), rim.begin() + box.dim);
     }
   const bool gaussian = options_.sourceKind() == SourceType::Gaussian && !options_.transducer;
   const double width = gaussian ? gaussianWidth(box) : hasPointSources() ? 0 : box.longestSide();
   check(PetscShiftTGPlanSetSurvey(plan, pointCount(points), points.data(), width, pointCount(receivers()), receivers().data()));
-  check(PetscShiftTGPlanSetDerivatives(plan, hasDirection(acquisition_.sources()) && !options_.transducer ? PETSC_TRUE : PETSC_FALSE,
+  check(PetscShiftTGPlanSetDerivatives(plan,
+                                       hasDirection(acquisition_.sources()) && !options_.transducer ? PETSC_TRUE : PETSC_FALSE,
                                        hasDirection(acquisition_.receivers()) ? PETSC_TRUE : PETSC_FALSE));
 }
 
@@ -264,24 +275,28 @@ void Problem::load(Mat A, std::size_t source, Vec b) const
   const io::PointList shot = acquisition_.sourcesOf(source);
   const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
   if (options_.sourceKind() == SourceType::Point && !options_.transducer)
-    return check(MatShiftTGAddPointLoads(A, pointCount(shot.coordinates), shot.coordinates.data(), orNull(shot.directions), amplitudes.data(), b));
+    return check(MatShiftTGAddPointLoads(A, pointCount(shot.coordinates), shot.coordinates.data(), orNull(shot.directions),
+                                         amplitudes.data(), b));
   for (std::size_t i = 0; i < shot.size(); ++i) {
     const std::size_t first = i * domain().dim;
     Gaussian gaussian{&shot.coordinates[first], domain().longestSide(), amplitudes[i]};
     if (const std::optional<TransducerChoice> &transducer = options_.transducer)
-      check(MatShiftTGAddTransducerLoad(A, &shot.coordinates[first], &shot.directions[first], transducer->aperture, transducer->radius, amplitudes[i], b));
+      check(MatShiftTGAddTransducerLoad(A, &shot.coordinates[first], &shot.directions[first], transducer->aperture,
+                                        transducer->radius, amplitudes[i], b));
     else check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
   }
 }
 
-void Problem::addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers, std::vector<PetscScalar> &values) const
+void Problem::addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers,
+                           std::vector<PetscScalar> &values) const
 {
   if (!(finer || options_.planned()) || mesh_ || !hasPointSources()) return;
   const io::PointList shot = acquisition_.sourcesOf(source);
   const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
   for (std::size_t i = 0; i < shot.size(); ++i)
-    check(MatShiftTGAddDirectedNearField(A, &shot.coordinates[i * domain().dim], orNull(shot.directions, i * domain().dim), amplitudes[i],
-                                         pointCount(receivers.coordinates), receivers.coordinates.data(), orNull(receivers.directions), values.data()));
+    check(MatShiftTGAddDirectedNearField(A, &shot.coordinates[i * domain().dim], orNull(shot.directions, i * domain().dim),
+                                         amplitudes[i], pointCount(receivers.coordinates), receivers.coordinates.data(),
+                                         orNull(receivers.directions), values.data()));
 }
 
 std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, Vec u) const
@@ -289,8 +304,9 @@ std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, 
   constexpr const char *key = "shifttg_tool_receivers";
   const io::PointList receivers = acquisition_.receiversOf(source);
   if (!attached<OwnedMat>(asObject(A), key) || !acquisition_.receiversOfShots().empty())
-    check(MatShiftTGCreateSampling(A, pointCount(receivers.coordinates), receivers.coordinates.data(), orNull(receivers.directions),
-                                   MAT_SHIFTTG_ALL_NODES, attach(asObject(A), key, std::make_unique<OwnedMat>()).out()));
+    check(MatShiftTGCreateSampling(A, pointCount(receivers.coordinates), receivers.coordinates.data(),
+                                   orNull(receivers.directions), MAT_SHIFTTG_ALL_NODES,
+                                   attach(asObject(A), key, std::make_unique<OwnedMat>()).out()));
   Mat sampling = *attached<OwnedMat>(asObject(A), key);
   OwnedVec recorded;
   PetscInt count = 0;

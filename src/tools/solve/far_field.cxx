@@ -63,7 +63,10 @@ void drawDirectivity(const std::string &path, const std::string &title, const Do
   const double peak = *std::max_element(pattern.levels.begin(), pattern.levels.end());
   const std::vector<std::pair<int, int>> planes = planesOf(domain.dim);
   plot::Figure figure{text(title, ": far field, in rings of ", ringStep, " dB below ", io::roundedText(peak, 4), " dB"),
-                      {}, static_cast<int>(planes.size()), domain.dim == 2 ? 3 * side / 2 : side, domain.dim == 2 ? 3 * side / 2 : side};
+                      {},
+                      static_cast<int>(planes.size()),
+                      domain.dim == 2 ? 3 * side / 2 : side,
+                      domain.dim == 2 ? 3 * side / 2 : side};
   const auto polar = [&](auto radius, plot::Series series) {
     for (int angle = 0; angle <= degrees; ++angle) {
       series.x.push_back(radius(angle % degrees) * std::cos(angle * PETSC_PI / 180));
@@ -73,7 +76,8 @@ void drawDirectivity(const std::string &path, const std::string &title, const Do
   };
   for (std::size_t plane = 0; plane < planes.size(); ++plane) {
     const auto axisFor = [&](int axis) {
-      return plot::Axis{domain.axisName(axis), false, domain.lastAxisIsDepth() && axis == domain.depthAxis(), -1.05 * range, 1.05 * range, {""}};
+      return plot::Axis{domain.axisName(axis), false,        domain.lastAxisIsDepth() && axis == domain.depthAxis(),
+                        -1.05 * range,         1.05 * range, {""}};
     };
     plot::Panel &panel = figure.panels.emplace_back();
     panel.x = axisFor(planes[plane].first), panel.y = axisFor(planes[plane].second), panel.equalScales = true;
@@ -98,7 +102,8 @@ void writeFarField(const std::vector<std::string> &paths, const OutputOptions &o
       onRoot(commOf(A), [&] { writeTable(path, domain.dim, asked); });
       continue;
     }
-    const Pattern &pattern = onCircles ? *onCircles : onCircles.emplace(A, u, domain.dim, circles(domain.dim), outputs.referencePressure);
+    const Pattern &pattern =
+        onCircles ? *onCircles : onCircles.emplace(A, u, domain.dim, circles(domain.dim), outputs.referencePressure);
     onRoot(commOf(A), [&] { picture ? drawDirectivity(path, title, domain, pattern) : writeTable(path, domain.dim, pattern); });
   }
 }

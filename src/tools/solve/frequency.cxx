@@ -67,8 +67,7 @@ class FrequencyRun
 {
 public:
   FrequencyRun(Problem &problem, Share share, OwnedKSP ksp, const OutputOptions &outputs, const std::string &label)
-      : comm_(problem.comm()), problem_(problem), share_(share), outputs_(outputs),
-        ksp_(std::move(ksp)), progress_(comm_, label)
+      : comm_(problem.comm()), problem_(problem), share_(share), outputs_(outputs), ksp_(std::move(ksp)), progress_(comm_, label)
   {
   }
 
@@ -132,7 +131,8 @@ private:
       figures().pmlUnknowns = unknowns - inDomain;
     }
     const bool physical = problem_.options().physical();
-    std::string label = physical ? frequencyText(problem_.frequencies()[share_.frequency], 6) + " Hz" : "k " + io::roundedText(kmax, 5);
+    std::string label =
+        physical ? frequencyText(problem_.frequencies()[share_.frequency], 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');
     if (share_.firstSource == 0)
       say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
@@ -243,7 +243,8 @@ private:
     const int dim = problem_.domain().dim;
     const std::size_t first = std::find_if(values.begin(), values.end(), isSilent) - values.begin();
     result_.silence = text(silent, " of the ", values.size(), " receivers record 0, the first at ",
-                           pointText(&problem_.acquisition().receiversOf(0).coordinates[first * dim], dim), ". The field is 0 on a free surface",
+                           pointText(&problem_.acquisition().receiversOf(0).coordinates[first * dim], dim),
+                           ". The field is 0 on a free surface",
                            problem_.options().mesh ? ", and in a piece of the mesh that no wave reaches"
                                                    : ": move receivers that lie on one below it");
   }
@@ -264,7 +265,8 @@ private:
     if (outputs_.measureError && source == static_cast<std::size_t>(outputs_.shownSource))
       toMeasure_ = valuesToMeasure(problem_, A_, false, source, u);
     writeField(paths, outputs_, problem_, shot, A_, u);
-    for (const std::vector<std::string> &written : {paths, farPaths}) result_.files.insert(result_.files.end(), written.begin(), written.end());
+    for (const std::vector<std::string> &written : {paths, farPaths})
+      result_.files.insert(result_.files.end(), written.begin(), written.end());
   }
 
   /// Before the solve, since it may not have one.

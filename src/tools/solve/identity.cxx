@@ -21,7 +21,8 @@ std::string spelt(const Problem &problem, const OutputOptions &outputs, const st
   std::ostringstream identity;
   identity.precision(17);
   const auto add = [&](const auto &...values) { ((identity << values << ' '), ...); };
-  add(description, problem.medium().velocity().extremes().max, p.property(Quantity::Density).path, p.property(Quantity::Quality).path);
+  add(description, problem.medium().velocity().extremes().max, p.property(Quantity::Density).path,
+      p.property(Quantity::Quality).path);
   add(problem.givenOrder(), p.level.value_or(0), io::join(p.cells, ","), p.pointsPerWavelength.value_or(0), p.adapt,
       p.pmlCells.value_or(0));
   add(p.refinements.value_or(0), static_cast<int>(p.sourceKind()), outputs.totalField, outputs.receiverData.empty(),
@@ -46,7 +47,8 @@ std::string spelt(const Problem &problem, const OutputOptions &outputs, const st
     if (value) add(name, *value);
   };
   if (hasComplexFrequency(problem)) addAll("frequencies", problem.frequencies());
-  for (const Quantity quantity : {Quantity::ImaginaryDensity, Quantity::Attenuation, Quantity::Epsilon, Quantity::Tilt, Quantity::Azimuth})
+  for (const Quantity quantity :
+       {Quantity::ImaginaryDensity, Quantity::Attenuation, Quantity::Epsilon, Quantity::Tilt, Quantity::Azimuth})
     if (p.has(quantity)) add(p.property(quantity).option, p.property(quantity).path);
   for (const MaterialChoice &material : p.materials)
     if (material.density.imag() != 0 || material.decibels != 0) add(material.region, material.density, material.decibels);
@@ -64,7 +66,8 @@ std::string spelt(const Problem &problem, const OutputOptions &outputs, const st
     return false;
   });
   addAll("far", outputs.farDirections);
-  if (outputs.shown != Shown::RealPart || !outputs.farFields.empty()) add(static_cast<int>(outputs.shown), outputs.referencePressure);
+  if (outputs.shown != Shown::RealPart || !outputs.farFields.empty())
+    add(static_cast<int>(outputs.shown), outputs.referencePressure);
   return identity.str();
 }
 

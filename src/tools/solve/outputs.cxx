@@ -42,8 +42,8 @@ void refusePipes(const std::string &role, const std::vector<std::string> &paths,
 }
 
 /// Adds the files of every source at one frequency.
-void appendFieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem, std::size_t frequency,
-                      std::vector<std::string> &paths)
+void appendFieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem,
+                      std::size_t frequency, std::vector<std::string> &paths)
 {
   for (std::size_t source = 0; source < problem.sourceCount(); ++source)
     for (std::string &path : fieldPaths(names, outputs, problem, {frequency, source})) paths.push_back(std::move(path));
@@ -71,16 +71,22 @@ OutputOptions readOutputOptions(Options &options)
   options.section("Output");
   outputs.receivers = options.input("-receivers FILE", "a point a line; a header may add shot, and dx[,dy],dz for a derivative");
   outputs.receiverColumns = options.strings("-receivers_columns A,B[,C]", "as -sources_columns");
-  outputs.receiverData = options.strings("-receivers_output FILE[,FILE...]", "the field at those points: .csv, .npy or .h5; .png plots its level");
+  outputs.receiverData =
+      options.strings("-receivers_output FILE[,FILE...]", "the field at those points: .csv, .npy or .h5; .png plots its level");
   outputs.fields = options.strings("-output FILE[,FILE...]",
                                    "the field: .png, .vtu, .npy or .h5; {source} and {frequency} in a name give a file for each");
   const std::vector<std::string> quantities{"real", "amplitude", "level"};
   const auto quantity = options.choice("-output_quantity", quantities, "what a .png shows of the field (real)");
-  outputs.shown = static_cast<Shown>(std::find(quantities.begin(), quantities.end(), quantity.value_or("real")) - quantities.begin());
-  outputs.farFields = options.strings("-far_field FILE[,FILE...]", "the far field: .csv, or .png for its directivity; names as for -output");
-  outputs.farDirectionsFile = options.input("-far_field_directions FILE", "for that table, one a line (each degree in the planes of the axes)");
-  outputs.soundLevel = options.flag("-sound_level", "add the sound pressure level in dB to the receivers' .csv and .h5").value_or(false);
-  const auto reference = options.real("-reference_pressure P", "the root mean square of 0 dB; 1e-6 is that of water (20e-6)", positive);
+  outputs.shown =
+      static_cast<Shown>(std::find(quantities.begin(), quantities.end(), quantity.value_or("real")) - quantities.begin());
+  outputs.farFields =
+      options.strings("-far_field FILE[,FILE...]", "the far field: .csv, or .png for its directivity; names as for -output");
+  outputs.farDirectionsFile =
+      options.input("-far_field_directions FILE", "for that table, one a line (each degree in the planes of the axes)");
+  outputs.soundLevel =
+      options.flag("-sound_level", "add the sound pressure level in dB to the receivers' .csv and .h5").value_or(false);
+  const auto reference =
+      options.real("-reference_pressure P", "the root mean square of 0 dB; 1e-6 is that of water (20e-6)", positive);
   outputs.referencePressure = reference.value_or(PETSC_DECIDE);
   const auto shown = options.integer("-output_source N", "the source, from 0, of a file without {source} (0)", {0});
   outputs.shownSource = shown.value_or(0);
@@ -105,7 +111,8 @@ OutputOptions readOutputOptions(Options &options)
   for (const auto &[option, names] : {std::pair{"-output", outputs.fields}, {"-far_field", outputs.farFields}})
     for (const std::string &name : names) {
       if (io::contains(std::filesystem::path(name).parent_path().string(), "{"))
-        fail(PETSC_ERR_USER_INPUT, option, " ", name, ": {source} and {frequency} may stand in a file's name, but not in its directory");
+        fail(PETSC_ERR_USER_INPUT, option, " ", name,
+             ": {source} and {frequency} may stand in a file's name, but not in its directory");
       if (io::contains(io::replaced(io::replaced(name, sourceMark, ""), frequencyMark, ""), "{"))
         warn(PETSC_COMM_WORLD, text(option, " ", name, ": only {source} and {frequency} are filled in"));
       if (!isPattern(name)) options.files().writes(option, {name});
@@ -115,9 +122,11 @@ OutputOptions readOutputOptions(Options &options)
     return std::any_of(names.begin(), names.end(), [&](const std::string &name) { return io::extensionOf(name) == extension; });
   };
   warnUnless(ends(outputs.fields, ".png"), "-output FILE.png", {{"-output_quantity", quantity.has_value()}});
-  warnUnless(ends(outputs.farFields, ".csv"), "-far_field FILE.csv", {{"-far_field_directions", outputs.farDirectionsFile.has_value()}});
+  warnUnless(ends(outputs.farFields, ".csv"), "-far_field FILE.csv",
+             {{"-far_field_directions", outputs.farDirectionsFile.has_value()}});
   warnUnless(!outputs.receiverData.empty(), "-receivers_output", {{"-sound_level", outputs.soundLevel}});
-  warnUnless(outputs.soundLevel || outputs.shown == Shown::Level || !outputs.farFields.empty() || ends(outputs.receiverData, ".png"),
+  warnUnless(outputs.soundLevel || outputs.shown == Shown::Level || !outputs.farFields.empty() ||
+                 ends(outputs.receiverData, ".png"),
              "an output of levels, as by -sound_level", {{"-reference_pressure", reference.has_value()}});
   warnUnless(showsOneSource, "an -output without {source}", {{"-output_source", shown.has_value()}});
   warnUnless(outputs.receivers.has_value(), "-receivers", {{"-receivers_columns", !outputs.receiverColumns.empty()}});
@@ -147,7 +156,8 @@ void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &
   files.claim();
 }
 
-std::vector<std::string> fieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem, Shot shot)
+std::vector<std::string> fieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem,
+                                    Shot shot)
 {
   // Leading zeros keep a listing in order.
   std::string number = std::to_string(shot.source);
@@ -182,11 +192,13 @@ std::string titleOf(const Problem &problem, Shot shot, Mat A)
   PetscReal kmax = 0;
   check(MatShiftTGGetResolution(A, nullptr, &kmax));
   return text(std::filesystem::path(options.mesh.value_or(options.model.path)).filename().string(), ", ",
-              options.physical() ? frequencyText(problem.frequencies()[shot.frequency], 6) + " Hz" : "k up to " + io::roundedText(kmax, 4),
+              options.physical() ? frequencyText(problem.frequencies()[shot.frequency], 6) + " Hz"
+                                 : "k up to " + io::roundedText(kmax, 4),
               problem.sourceCount() > 1 ? text(", source ", shot.source) : "");
 }
 
-void writeField(const std::vector<std::string> &paths, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A, Vec u)
+void writeField(const std::vector<std::string> &paths, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A,
+                Vec u)
 {
   std::optional<io::LocalField> field;
   for (const std::string &path : paths) {

@@ -41,7 +41,8 @@ OutputOptions readOutputOptions(Options &options);
 void claimOutputs(RunFiles &files, const OutputOptions &outputs, const Problem &problem);
 
 /// The files for one field. A name without {source} takes only the shown source, and one without {frequency} only the last frequency.
-std::vector<std::string> fieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem, Shot shot);
+std::vector<std::string> fieldPaths(const std::vector<std::string> &names, const OutputOptions &outputs, const Problem &problem,
+                                    Shot shot);
 
 /// Those of all sources that have the frequency in their names.
 std::vector<std::string> fieldPathsNamedFor(const OutputOptions &outputs, const Problem &problem, std::size_t frequency);
@@ -52,6 +53,7 @@ bool hasUnnamedFrequency(const OutputOptions &outputs);
 std::string titleOf(const Problem &problem, Shot shot, Mat A);
 
 /// Collective.
-void writeField(const std::vector<std::string> &paths, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A, Vec u);
+void writeField(const std::vector<std::string> &paths, const OutputOptions &outputs, const Problem &problem, Shot shot, Mat A,
+                Vec u);
 
 } // namespace shifttg::tools

@@ -85,8 +85,8 @@ plot::Series markers(const std::vector<double> &points, const Domain &domain, co
   return series;
 }
 
-void sampleSlice(const OutputOptions &outputs, const Problem &problem, std::size_t frequency, const Slice &slice, Mat A, Vec u, plot::Image &medium,
-                 plot::Image &field)
+void sampleSlice(const OutputOptions &outputs, const Problem &problem, std::size_t frequency, const Slice &slice, Mat A, Vec u,
+                 plot::Image &medium, plot::Image &field)
 {
   const int rowsAtOnce = std::max(1, (1 << 18) / slice.width);
   for (int row = 0; row < slice.height; row += rowsAtOnce) {
@@ -94,7 +94,8 @@ void sampleSlice(const OutputOptions &outputs, const Problem &problem, std::size
     const std::vector<double> velocity = problem.medium().velocity().sampleTogether(commOf(A), points);
     const std::vector<PetscScalar> values = valuesAt(A, u, points);
     std::vector<double> levels(outputs.shown == Shown::Level ? values.size() : 0);
-    check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(levels.size()), values.data(), outputs.referencePressure, levels.data()));
+    check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(levels.size()), values.data(), outputs.referencePressure,
+                                         levels.data()));
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double shown = problem.options().physical() ? velocity[i] : problem.wavenumber(frequency, velocity[i]);
       medium.values.push_back(static_cast<float>(std::isnan(values[i].real()) ? std::nan("") : shown));
@@ -117,7 +118,8 @@ void scaleFieldColors(std::vector<plot::Panel> &panels, Shown shown, bool hasPea
   const auto clipped = whole ? sizes.end() - 1 : sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 98 / 100);
   std::nth_element(sizes.begin(), clipped, sizes.end());
   const double limit = *clipped > (shown == Shown::Level ? -HUGE_VALF : 0) ? *clipped : 1;
-  const int exponent = shown == Shown::Level || (limit >= 0.01 && limit < 1e4) ? 0 : static_cast<int>(std::floor(std::log10(limit)));
+  const int exponent =
+      shown == Shown::Level || (limit >= 0.01 && limit < 1e4) ? 0 : static_cast<int>(std::floor(std::log10(limit)));
   const double unit = std::pow(10, exponent);
   for (plot::Panel &panel : panels) {
     plot::Image &image = *panel.image;
@@ -168,7 +170,8 @@ void writePicture(const std::string &path, const OutputOptions &outputs, const P
   std::vector<plot::Panel> fields;
   std::vector<double> through = source;
   if (const std::optional<TransducerChoice> &transducer = problem.options().transducer)
-    for (int a = 0; a < domain.dim; ++a) through[a] += transducer->radius * problem.acquisition().sourcesOf(shot.source).directions[a];
+    for (int a = 0; a < domain.dim; ++a)
+      through[a] += transducer->radius * problem.acquisition().sourcesOf(shot.source).directions[a];
   for (Slice slice : slicesOf(domain, through)) {
     slice.width = pixelsAlong(slice.across), slice.height = pixelsAlong(slice.up);
     figure.panelWidth = std::max(figure.panelWidth, slice.width), figure.panelHeight = std::max(figure.panelHeight, slice.height);
@@ -176,7 +179,8 @@ void writePicture(const std::string &path, const OutputOptions &outputs, const P
     sampleSlice(outputs, problem, shot.frequency, slice, A, u, *medium.image, *field.image);
     field.title = "Wave field" + field.title;
     field.series = {markers(source, domain, slice, plot::Style::Stars, yellow, 1)};
-    medium.series = {markers(problem.acquisition().receiversOf(shot.source).coordinates, domain, slice, plot::Style::Triangles, plot::Series::white, 0.8),
+    medium.series = {markers(problem.acquisition().receiversOf(shot.source).coordinates, domain, slice, plot::Style::Triangles,
+                             plot::Series::white, 0.8),
                      markers(problem.sources(), domain, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
   }
   onRoot(commOf(A), [&] {

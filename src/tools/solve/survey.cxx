@@ -77,8 +77,7 @@ Survey::Survey(MPI_Comm comm, const Problem &problem, const OutputOptions &outpu
          problem.sourceCount() - 1);
   if (outputs.receivers && outputs.receiverData.empty())
     warn(comm, "the receivers' values are not saved without -receivers_output FILE");
-  const std::size_t valueCount =
-      outputs.receiverData.empty() ? 0 : problem.sourceCount() * problem.acquisition().channelCount();
+  const std::size_t valueCount = outputs.receiverData.empty() ? 0 : problem.sourceCount() * problem.acquisition().channelCount();
   const double bytes = 2.0 * sizeof(PetscScalar) * static_cast<double>(valueCount) * static_cast<double>(finished_.size());
   PetscLogDouble available = 0;
   check(PetscShiftTGGetAvailableMemory(PETSC_COMM_SELF, &available));
@@ -172,8 +171,16 @@ void Survey::writeReceivers()
   if (!complete && count < 2 * written_.frequencies && written_.age.seconds() < solvingOverWriting * written_.secondsToWrite)
     return;
   const Stopwatch watch;
-  io::ReceiverData data{problem_.domain().dim, problem_.sourceCount(), {}, receivers_, {}, {},
-                        problem_.acquisition().receiversOfShots(), problem_.acquisition().receivers().directions, {}, outputs_.soundLevel};
+  io::ReceiverData data{problem_.domain().dim,
+                        problem_.sourceCount(),
+                        {},
+                        receivers_,
+                        {},
+                        {},
+                        problem_.acquisition().receiversOfShots(),
+                        problem_.acquisition().receivers().directions,
+                        {},
+                        outputs_.soundLevel};
   for (std::size_t source = 0; source < problem_.sourceCount(); ++source)
     for (const double coordinate : problem_.source(source)) data.sources.push_back(coordinate);
   for (std::size_t i = 0; i < results_.size(); ++i) {
@@ -182,8 +189,10 @@ void Survey::writeReceivers()
     data.values.insert(data.values.end(), results_[i].entry.values.begin(), results_[i].entry.values.end());
   }
   const auto isPlot = [](const std::string &path) { return io::extensionOf(path) == ".png"; };
-  if (data.withLevels || std::any_of(outputs_.receiverData.begin(), outputs_.receiverData.end(), isPlot)) data.levels.resize(data.values.size());
-  check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(data.levels.size()), data.values.data(), outputs_.referencePressure, data.levels.data()));
+  if (data.withLevels || std::any_of(outputs_.receiverData.begin(), outputs_.receiverData.end(), isPlot))
+    data.levels.resize(data.values.size());
+  check(PetscShiftTGComputeSoundLevels(static_cast<PetscInt>(data.levels.size()), data.values.data(), outputs_.referencePressure,
+                                       data.levels.data()));
   for (const std::string &path : outputs_.receiverData)
     if (complete || !io::isStream(path)) io::writeReceiverData(path, data);
   written_ = {count, watch.seconds(), {}};
@@ -201,7 +210,8 @@ FrequencyResult Survey::total() const
     all.setupSeconds += result.setupSeconds, all.solveSeconds += result.solveSeconds;
     all.applySeconds = std::max(all.applySeconds, result.applySeconds);
     if (all.failure.empty() && !result.failure.empty())
-      all.failure = (results_.size() > 1 ? text("at ", frequencyText(problem_.frequencies()[i], 6), " Hz, ") : "") + result.failure;
+      all.failure =
+          (results_.size() > 1 ? text("at ", frequencyText(problem_.frequencies()[i], 6), " Hz, ") : "") + result.failure;
     all.files.insert(all.files.end(), result.files.begin(), result.files.end());
   }
   if (outputs_.report) all.files.push_back(*outputs_.report);
@@ -244,7 +254,8 @@ void Survey::describeError(const io::FrequencyFigures &figures) const
   if (!std::isnan(figures.measuredError))
     line("          measured error ", percentText(figures.measuredError), " against a finer mesh");
   if (options.physical() && problem_.hasAbsorbingSide())
-    line("          absorbing sides reflect oblique waves on top of that", options.mesh ? "; a -pml_region does not" : "; -bc pml does not");
+    line("          absorbing sides reflect oblique waves on top of that",
+         options.mesh ? "; a -pml_region does not" : "; -bc pml does not");
 }
 
 void Survey::summarise(const FrequencyResult &all, double totalSeconds, double peakBytes) const
