@@ -148,7 +148,8 @@ void measureProducts(Mat A, io::Report &report)
   report.setNumber("aij_seconds", theirs);
   // What a product must move: x, y and the coefficients, once each.
   const Coefficients<double> &coefficients = *discretizationOf(A).matrixFree().coefficients();
-  const std::size_t reals = 4 * discretizationOf(A).space()->localSize() + coefficients.mass.size() + coefficients.metric.size();
+  std::size_t reals = 4 * discretizationOf(A).space()->localSize() + coefficients.mass.size();
+  for (const Array<double> &metric : coefficients.metric) reals += metric.size();
   report.setNumber("product_bytes", allReduce(commOf(A), 8.0 * static_cast<double>(reals), MPI_SUM));
   ComplexArray<double> from(std::size_t{1} << 24), to(from.size());
   std::fill(from.begin(), from.end(), 1);

@@ -5,6 +5,7 @@
 #include "io/file.hpp"
 #include "io/model/sampled.hpp"
 #include "io/text/points.hpp"
+#include "io/text/spectrum.hpp"
 #include "io/words.hpp"
 #include "support/expect.hpp"
 #include "tools/common/options.hpp"
@@ -19,9 +20,10 @@ using namespace shifttg::test;
 namespace
 {
 
-io::PointList listIn(const std::string &contents, const char *unit = "", const std::vector<std::string> &columns = {})
+io::PointList listIn(const std::string &contents, const char *unit = "", const std::vector<std::string> &columns = {},
+                     io::PointRole role = io::PointRole::Source)
 {
-  return io::readPointList(io::memorySource("points.txt", contents), {"-sources", "", columns, true}, 2, unit);
+  return io::readPointList(io::memorySource("points.txt", contents), {"-sources", "", columns, role, true}, 2, unit);
 }
 
 std::vector<double> pointsIn(const std::string &contents, const char *unit = "") { return listIn(contents, unit).coordinates; }
@@ -113,12 +115,39 @@ void picksColumnsAndNamesThoseItDrops()
   expectError([&] { listIn(table, "m", {"2", "east"}); }, "names column 2 twice");
   expectError([&] { listIn(table, "m", {"2"}); }, "needs 2 columns");
   for (const auto &[contents, warning] : {std::pair{"x,z,amplitude\n1,2,3\n", "column 'amplitude'"},
-                                          {"shot,x,z,phase\nA,1,2,90\n", "columns 'shot', 'phase'"},
+                                          {"shot,x,z,phase,gain\nA,1,2,90,3\n", "columns 'phase', 'gain'"},
                                           {"x,elevation\n1,2\n", "taken as depth"},
                                           {"id,x,z,note\n7,1,2,deep\n", ""}}) {
-    const std::string said = io::join(listIn(contents).warnings, " ");
+    const std::string said = io::join(listIn(contents, "", {}, io::PointRole::Receiver).warnings, " ");
     expect(*warning ? io::contains(said, warning) : said.empty(), contents, " gets the warning '", said, "'");
   }
+}
+
+void readsShotsWeightsAndDirections()
+{
+  const io::PointList list = listIn("shot,dz,x,z,amplitude,phase,delay (ms),dx\nA,4,1,2,2,90,5,-3\nB,0,3,4,-1,0,0,0\n");
+  expect(list.coordinates == std::vector{1.0, 2.0, 3.0, 4.0} && list.shots == std::vector<std::string>{"A", "B"} &&
+             list.delays == std::vector{0.005, 0.0} && list.warnings.empty(),
+         "the columns are mixed up");
+  expectBelow(std::abs(list.amplitudes.at(0) - PetscScalar(0, 2)) + std::abs(list.amplitudes.at(1) + 1.0), 1e-15,
+              "the amplitudes' error");
+  expectBelow(std::hypot(list.directions.at(0) + 0.6, list.directions.at(1) - 0.8, list.directions.at(3)), 1e-15,
+              "the directions' error");
+  expect(listIn("x,z,direction\n1,2,z\n3,4,\n").directions == std::vector{0.0, 1.0, 0.0, 0.0}, "an axis is misread");
+  expectError([] { listIn("x,z,amplitude\n1,2,3\n3,4,\n"); }, "line 3");
+  expectError([] { listIn("x,z,direction\n1,2,up\n"); }, "the direction is 'up'");
+  expectError([] { listIn("x,z,amp,weight\n1,2,3,4\n"); }, "mean the same");
+}
+
+void readsSpectra()
+{
+  const auto spectrumIn = [](const char *contents) { return io::readSpectrum(io::memorySource("wall.csv", contents)); };
+  for (const char *contents : {"1000 2 -4\n3000 6 0\n", "imag,f (kHz),real\n0,3,6\n-4,1,2\n"}) {
+    const io::Spectrum wall = spectrumIn(contents);
+    expect(wall.at(1500) == PetscScalar(3, -3) && wall.at(3000) == 6.0 && !wall.at(999) && !wall.at(3001), "misread: ", contents);
+  }
+  expectError([&] { spectrumIn("100 2 1\n100 3 1\n"); }, "listed twice");
+  expectError([&] { spectrumIn("f,magnitude,phase\n100,2,30\n"); }, "real and imaginary parts");
 }
 
 /// Any window reproduces a multilinear function, however the file is laid out.
@@ -234,7 +263,8 @@ void fuzz(const std::string &path, const io::ModelRequest &request, PetscInt tri
   for (PetscInt trial = 0; trial < trials; ++trial) {
     const io::ByteSource source = io::memorySource(path, damaged(contents, random));
     try {
-      if (io::contains(path, "points")) io::readPointList(source, {"-sources", path, {}}, 2, "m");
+      if (io::contains(path, "points")) io::readPointList(source, {"-sources", path, {}, io::PointRole::Source}, 2, "m");
+      else if (io::contains(path, "spectrum")) (void)io::readSpectrum(source).at(150);
       else {
         const io::StoredArray array = io::openArray(io::withoutGzip(source), request);
         samplesIn(array, io::resolveShape(path, array, request));
@@ -261,6 +291,8 @@ void runCases()
   readsPointsAsPeopleSaveThem();
   refusesPointsByLine();
   picksColumnsAndNamesThoseItDrops();
+  readsShotsWeightsAndDirections();
+  readsSpectra();
   interpolatesWindows();
 }
 

@@ -229,6 +229,10 @@ def test_damaged_files_are_read_or_refused(readers, tmp_path):
     ours["cube.sgy"] = formats.segy(formats.layered(3, 2, 4))
     ours["points.csv"] = b'Line 7\nname;x (km);z\n"R 1";1,5;20\nR2;2,25;30 # last\n'
     ours["points.txt"] = b"0.5 0.25\n0.75 1e-1\n1 1\n"
+    ours["points-shots.csv"] = b"shot,x,z,amplitude,phase,delay (ms),dx,dz\nA,1,2,3,90,5,0,1\nB,4,5,-1,0,0,3,4\n"
+    ours["points-axes.txt"] = b"x z direction weight\n1 2 z 1\n3 4 x 2\n"
+    ours["spectrum.csv"] = b"f (kHz);imag;real\n0,1;-4;2\n0,2;-1,5;3\n"
+    ours["spectrum.txt"] = b"100 2 1\n200 3 0\n"
     readers("-fuzz", ",".join(formats.write(tmp_path, ours)), "-trials", 150)
     readers("-fuzz", ",".join(formats.write(tmp_path, formats.without_shape(model))), "-shape", "7,5", "-trials", 150)
 

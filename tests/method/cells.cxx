@@ -153,9 +153,8 @@ void linearFunctionsKeepTheirEnergy(int dim, int order)
   MultilinearMap cell;
   for (int i = 0; i < corners; ++i)
     cell.corners[i] = Point{1.0 * (i & 1), 1.0 * (i >> 1 & 1), 1.0 * (i >> 2)} + randomPoint(dim, -0.2, 0.2);
-  const StraightenedCell straight(dim, cell, {1, 1, 1}, {});
-  CellMeans means{};
-  std::copy(straight.metric().begin(), straight.metric().end(), means.metric.begin());
+  const StraightenedCell straight(dim, cell);
+  const CellMeans means{straight.metric(isotropic(dim, 1)), 0};
   const CellStencil stencil = CellMatcher(dim, {order}, {2, 2, 2})(means).stencil;
   CornerMatrix matrix{};
   for (int i = 0; i < corners; ++i)

@@ -134,7 +134,7 @@ void tensorPrismsAreRefused(Cells kind)
 /// Its cells, its box and the size of each group.
 void describeFile(const std::string &path)
 {
-  const tools::MeshFile mesh(PETSC_COMM_SELF, path);
+  const tools::MeshFile mesh(PETSC_COMM_SELF, path, {});
   const int dim = mesh.box().dim;
   std::string line = text(mesh.cellCount(), " cells, ", mesh.boxCount(), " boxes, to ", describe(dim, mesh.box().upper));
   for (const io::MeshGroup &group : io::readPlexFile(PETSC_COMM_SELF, path).groups) {

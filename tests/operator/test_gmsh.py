@@ -99,6 +99,17 @@ BENT = gmsh([(CURVED_QUAD, [1], CURVED)], moved(node(2, 0), (0.5, -0.1, 0)))
 CUBE = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
 
 
+@pytest.mark.smoke
+def test_a_curved_cell_is_the_limit_of_straight_ones(solve):
+    def bulging(x, y):
+        """The cell's biquadratic map."""
+        return x, y - 0.4 * x * (1 - x) * (1 - y) * (1 - 2 * y), 0
+
+    fine = [(i * 33 + j + 1, i * 33 + j + 34, i * 33 + j + 35, i * 33 + j + 2) for i in range(32) for j in range(32)]
+    polygon = solve(gmsh([(QUAD, [1], fine)], [bulging(i / 32, j / 32) for i in range(33) for j in range(33)]), "-bc rigid")
+    assert solve(BENT, "-refine 5 -bc rigid", ranks=2) == pytest.approx(polygon, 3e-3)
+
+
 def test_the_corners_of_curved_cells_can_be_read(solve):
     assert solve(BENT, "-refine 2 -dm_plex_gmsh_highorder 0") == pytest.approx(solve(None, "-cells 4,4"), 1e-6)
 
@@ -108,7 +119,6 @@ def refusal(name, mesh, cause, options="", ranks=1, marks=()):
 
 
 @pytest.mark.parametrize("mesh, options, ranks, cause", [
-    refusal("curved", BENT, "cells of higher order", marks=pytest.mark.smoke),
     refusal("curved mix", gmsh([(CURVED_QUAD, [1], CURVED), (CURVED_TRIANGLE, [1], [range(1, 7)])], NODES), "highorder 0"),
     refusal("tilted", gmsh(SQUARE, [(x, y, x) for x, y, _ in NODES]), "is a surface in space"),
     refusal("inner", gmsh([(LINE, [5], MIDDLE), *SQUARE], NODES), "lie between cells", "-bc_5 free"),
