@@ -22,7 +22,8 @@ struct Bend {
   [[nodiscard]] Lines nodes(int dim) const;
   /// A component, or its derivative along an axis, on a grid. On a face between two cells that of the upper one counts.
   [[nodiscard]] std::vector<double> on(int dim, const Lines &lines, int component, int along = itself) const;
-  [[nodiscard]] Point at(int dim, const Point &reference, int along = itself) const;
+  /// With its derivatives, which cost little more.
+  [[nodiscard]] std::pair<Point, Jacobian> at(int dim, const Point &reference) const;
 };
 
 } // namespace shifttg

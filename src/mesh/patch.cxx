@@ -18,23 +18,38 @@ struct Search {
   bool inside;
 };
 
-/// Newton's method, kept inside the unit box: outside, the map may fold.
-Search searchFor(const Patch &patch, int dim, const Point &point, double slack)
+std::pair<Point, Jacobian> positionAndJacobian(const Patch &patch, int dim, const Point &reference)
+{
+  const MultilinearMap &straight = patch;
+  Point position = straight.position(dim, reference);
+  Jacobian edges = straight.jacobian(dim, reference);
+  if (patch.bend) {
+    const auto [offset, slopes] = patch.bend->at(dim, reference);
+    position += offset;
+    for (int axis = 0; axis < dim; ++axis) edges.columns[axis] += slopes.columns[axis];
+  }
+  return {position, edges};
+}
+
+/// Newton's method, kept inside the unit box: outside, the map may fold. It gives up on a point outside once its step is below
+/// the share `patience` of how far out that lies.
+Search searchFor(const Patch &patch, int dim, const Point &point, double slack, double patience)
 {
   Point reference{0.5, 0.5, dim == 3 ? 0.5 : 0};
   for (int iteration = 0; iteration < 30; ++iteration) {
-    const Point miss = point - patch.position(dim, reference);
-    const Jacobian edges = patch.jacobian(dim, reference);
+    const auto [position, edges] = positionAndJacobian(patch, dim, reference);
+    const Point miss = point - position;
     const double determinant = edges.determinant();
-    double change = 0;
+    double change = 0, beyond = 0;
     bool inside = true;
     for (int axis = 0; axis < dim; ++axis) {
       const double next = reference[axis] + dot(edges.cofactor(axis), miss) / determinant, kept = std::clamp(next, 0.0, 1.0);
       inside = inside && next >= -slack && next <= 1 + slack;
+      beyond = std::max(beyond, std::abs(next - kept));
       change = std::max(change, std::abs(kept - std::exchange(reference[axis], kept)));
     }
     if (inside && change < slack) return {reference, true};
-    if (!inside && change < 1e-3 * slack) break;
+    if (!inside && change < std::max(1e-3 * slack, patience * beyond)) break;
   }
   return {reference, false};
 }
@@ -50,14 +65,12 @@ std::uint8_t orientationFrom(const std::vector<PetscInt64> &cornerNumbers)
 
 Point Patch::position(int dim, const Point &reference) const
 {
-  return MultilinearMap::position(dim, reference) + (bend ? bend->at(dim, reference) : Point{});
+  return MultilinearMap::position(dim, reference) + (bend ? bend->at(dim, reference).first : Point{});
 }
 
 Jacobian Patch::jacobian(int dim, const Point &reference) const
 {
-  Jacobian edges = MultilinearMap::jacobian(dim, reference);
-  for (int axis = 0; axis < dim && bend; ++axis) edges.columns[axis] += bend->at(dim, reference, axis);
-  return edges;
+  return bend ? positionAndJacobian(*this, dim, reference).second : MultilinearMap::jacobian(dim, reference);
 }
 
 void Patch::positions(int dim, const Lines &lines, std::vector<double> &points) const
@@ -94,11 +107,11 @@ Bounds Patch::bounds(int dim) const
 
 std::optional<Point> Patch::referenceOf(int dim, const Point &point, double slack) const
 {
-  const Search search = searchFor(*this, dim, point, slack);
+  const Search search = searchFor(*this, dim, point, slack, 1e-3);
   return search.inside ? std::optional(search.reference) : std::nullopt;
 }
 
-Point Patch::nearestReference(int dim, const Point &point) const { return searchFor(*this, dim, point, 1e-10).reference; }
+Point Patch::nearestReference(int dim, const Point &point) const { return searchFor(*this, dim, point, 1e-10, 0).reference; }
 
 double Patch::shear(int dim) const
 {

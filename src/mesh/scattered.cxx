@@ -14,7 +14,8 @@ std::vector<Point> distinctPoints(int dim, std::vector<Point> points)
 {
   const auto place = [&](const Point &point) { return std::pair(dim == 3 ? point[1] : 0, point[0]); };
   for (const Point &point : points)
-    if (!std::isfinite(norm(point))) fail(PETSC_ERR_ARG_OUTOFRANGE, "The topography has a point at ", describe(dim, point));
+    if (!std::isfinite(norm(point)))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The topography has a point at ", describe(dim, point), ", which is not finite");
   std::sort(points.begin(), points.end(), [&](const Point &a, const Point &b) { return place(a) < place(b); });
   points.erase(std::unique(points.begin(), points.end()), points.end());
   const auto twice = std::adjacent_find(points.begin(), points.end(), [&](auto &a, auto &b) { return place(a) == place(b); });
