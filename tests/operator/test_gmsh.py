@@ -105,9 +105,11 @@ def test_a_curved_cell_is_the_limit_of_straight_ones(solve):
         """The cell's biquadratic map."""
         return x, y - 0.4 * x * (1 - x) * (1 - y) * (1 - 2 * y), 0
 
-    fine = [(i * 33 + j + 1, i * 33 + j + 34, i * 33 + j + 35, i * 33 + j + 2) for i in range(32) for j in range(32)]
-    polygon = solve(gmsh([(QUAD, [1], fine)], [bulging(i / 32, j / 32) for i in range(33) for j in range(33)]), "-bc rigid")
-    assert solve(BENT, "-refine 5 -bc rigid", ranks=2) == pytest.approx(polygon, 3e-3)
+    def polygon(n):
+        quads = [(a, a + n + 1, a + n + 2, a + 1) for a in range(1, n * (n + 1)) if a % (n + 1)]
+        return solve(gmsh([(QUAD, [1], quads)], [bulging(i / n, j / n) for i in range(n + 1) for j in range(n + 1)]))
+
+    assert solve(BENT, "-refine 5", ranks=2) == pytest.approx((4 * polygon(32) - polygon(16)) / 3, 1e-4)
 
 
 def test_the_corners_of_curved_cells_can_be_read(solve):
