@@ -265,10 +265,10 @@ public:
         const double squaredWavenumber = octave.wavenumber * octave.wavenumber;
         // It scatters through what the nodes miss of two waves' product, slows the waves, and ripples them.
         const double aliased = lost / (1 + ratio * ratio) * missed * missed / octave.wavenumber;
-        const double response = lost * (octave.squaredMass / squaredWavenumber + octave.squaredLoad);
+        const double ofMass = octave.squaredMass / squaredWavenumber, response = lost * (ofMass + octave.squaredLoad);
         scattered += tuned::detailScatter * aliased * (octave.squaredMass / (k * k) + 16 * octave.squaredLoad);
         if (octave.wavenumber * gap > 1) scattered += noise * (octave.squaredMass / (4 * k * k) + octave.squaredLoad);
-        delay += tuned::detailDelay * crossed * response / k;
+        delay += tuned::detailDelay * crossed * lost * (ofMass + tuned::leftByBeds * octave.squaredLoad) / k;
         ripple += tuned::detailRipple * response / (squaredWavenumber * extent);
       };
       std::for_each(scan_.axes[axis].octaves.begin(), scan_.axes[axis].octaves.end(), add);
@@ -383,7 +383,7 @@ private:
     const double phase =
         interface.wavenumber * (cells.hasFaceAt(interface.middle, slack) ? std::min(interface.width, spacing) : spacing);
     const double strength = std::abs(interface.wavenumberJump) + std::abs(interface.densityJump);
-    return tuned::interfaceError * phase * (strength * phase + interface.densityJump * interface.densityJump);
+    return tuned::interfaceError * phase * (strength * phase + tuned::leftByBeds * std::pow(interface.densityJump, 2));
   }
 
   const Scan &scan_;

@@ -220,15 +220,15 @@ OwnedMat Plan::operatorOn(const PlannedMesh &mesh)
   for (int side = 0; side < 2 * probe.dim; ++side)
     medium.boundaries.emplace_back(sideName(side), Condition{probe.sides[side].condition});
   // The estimate counts on a medium that is projected as far as the scan has seen it, and from enough points where it is rough.
-  const double error = mesh.errors.total();
+  const double error = mesh.errors.total(), wanted = std::min(error, accuracy());
   const bool rough = mesh.errors[PETSC_SHIFTTG_ERROR_DETAIL] > tuned::roughShare * error;
   const Scan &scan = estimator().scan();
-  medium.leastBedding = tuned::beddingShare * error / std::max(scan.kmax * scan.box.longestSide(), 1.0);
+  medium.leastBedding = tuned::beddingShare * wanted / std::max(scan.kmax * scan.box.longestSide(), 1.0);
   for (int axis = 0; axis < probe.dim && scan.unevenness > 0; ++axis) {
     for (const double cut : scan.axes[axis].cuts) medium.cuts[axis].push_back(frame().ofMesh(axis, cut));
     if (medium.detail[axis] == 0) medium.detail[axis] = probe.box.side(axis) / tuned::assumedFeatures;
     if (rough && (scan.axes[axis].hasDetail() || !scan.axes[axis].interfaces.empty()))
-      medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / error), 1.0);
+      medium.detail[axis] /= std::max(std::sqrt(tuned::samplingError / wanted), 1.0);
   }
   return A;
 }

@@ -205,7 +205,9 @@ bool servesBetter(const PlannedMesh &one, const PlannedMesh &other, double budge
   // Meshes of one order mostly take about as long, and then memory counts as much.
   const double memory = one.layout.element.order == other.layout.element.order ? one.unknowns() / other.unknowns() : 1;
   if (error <= budget) return memory * one.cost() < other.cost();
-  return std::pow(error / otherError, tuned::errorOverCost) * one.cost() < other.cost();
+  // Among meshes that are all cheap, only the error counts.
+  return std::pow(error / otherError, tuned::errorOverCost) * std::max(one.cost(), tuned::cheapUnknowns) <
+         std::max(other.cost(), tuned::cheapUnknowns);
 }
 
 PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, double accuracy)

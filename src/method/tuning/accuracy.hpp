@@ -202,6 +202,8 @@ constexpr double mostRegionReflection = 4;
 constexpr double leastRegionReflection = 0.1;
 /// The share of the error that may be left to beds whose cells get no tensor. Safe from 0.1 to 1.
 constexpr double beddingShare = 0.5;
+/// The share of the density's delay that the tensor (13.5) leaves; most where a bed is as thick as the nodes' gap. Safe from 0.1 to 0.3.
+constexpr double leftByBeds = 0.15;
 /// The weight of the detail's scattering in (12.8). Safe from 0.03 to 0.12.
 constexpr double detailScatter = 0.06;
 /// That of its delay. Safe from 0.3 to 1.
