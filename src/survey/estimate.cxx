@@ -202,6 +202,7 @@ public:
     // That is largest on the faces of the source's cell.
     if (const double cells = path.offset() / size; left > 0 && sourceWidth == 0)
       error = std::max(error, left * std::min(cells, 1.0) * (scan_.dim - 1) * bareNearField(path, std::max(cells, 1.0)));
+    if (sourceWidth == 0) error = std::hypot(error, ofBentMirror(path, size, tables));
     const double steeper = layout_.element.order / size / std::max(1 / path.offset(), path.wavenumber());
     for (const bool derivative : derivatives_) error *= derivative ? std::max(steeper, 1.0) : 1;
     return std::min(error, 1.0);
@@ -278,6 +279,17 @@ public:
   }
 
 private:
+  /// The correction mirrors a source in a plane, and so misses what the surface does within the source's cell: theory (13.16).
+  [[nodiscard]] double ofBentMirror(const Path &path, double size, const std::array<std::vector<Roughness>, 2> &tables) const
+  {
+    const double depth = path.ends[0].point[scan_.dim - 1] - scan_.box.lower[scan_.dim - 1];
+    double missed = 0;
+    for (int axis = 0; axis < 2 && !tables[axis].empty(); ++axis) missed = std::hypot(missed, missedAt(tables[axis], size / 2));
+    if (missed == 0) return 0;
+    return tuned::bentMirror * missed / std::max(depth, missed) / (1 + std::pow(depth * layout_.element.order / size, 4)) /
+           (1 + std::pow(path.offset() / size, 4));
+  }
+
   /// The error of its modes' wavenumbers that the cells across it leave: theory (12.13).
   [[nodiscard]] double driftOf(const Guide &guide, const Dispersion &element) const
   {

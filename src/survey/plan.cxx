@@ -136,7 +136,9 @@ Layout Plan::layoutOf(Discretization &other)
     if (!mesh.graded()) {
       const WaveResolution &resolution = other.matrixFree().coefficients()->resolution;
       const double phase = mesh.cartesian ? resolution.phase[axis] : resolution.largestPhase();
-      layout.grid.push_back(uniformAxis(scan, axis, std::round(scan.box.side(axis) * resolution.kmax / phase)));
+      // At an imaginary frequency there is no phase.
+      const double side = scan.box.side(axis), cells = phase > 0 ? side * resolution.kmax / phase : side / resolution.longestCell;
+      layout.grid.push_back(uniformAxis(scan, axis, std::round(cells)));
     }
     GridAxis &line = layout.grid[axis];
     for (const int end : {0, 1}) {

@@ -42,6 +42,8 @@ public:
     thinEnds = thinEnds && takeIfBetter(refined(left, true, tuned::narrowestInterfaceCell));
     if (std::any_of(scan_.axes.begin(), scan_.axes.end(), [](const AxisScan &axis) { return !axis.interfaces.empty(); }))
       takeIfBetter(refined(left, thinEnds, scan_.dim == 2 ? tuned::narrowestNeededCell2D : tuned::narrowestNeededCell3D));
+    // A rough surface needs short cells along it, but small ones only close to it.
+    if (estimator_.hasTopography()) takeIfBetter(refined(left, thinEnds, tuned::narrowestInterfaceCell, tuned::mostCellRatio));
     return best;
   }
 
@@ -103,7 +105,8 @@ private:
   }
 
   /// From the coarsest mesh on. The medium's detail may ask for more than it is worth, so it has only so much.
-  [[nodiscard]] PlannedMesh refined(double budget, bool thinEnds, double narrowest) const
+  /// Below the top, cells are up to `tallness` times as high as they would be.
+  [[nodiscard]] PlannedMesh refined(double budget, bool thinEnds, double narrowest, double tallness = 1) const
   {
     const int order = element_.element().order;
     const double phase = 2 * M_PI * order / tuned::fewestPlannedPoints, largest = largestCell(phase);
@@ -113,7 +116,11 @@ private:
     std::optional<PlannedMesh> best;
     const auto axisAt = [&](int axis, double factor) {
       const std::array thin{thinEnds && wantsThinEnd(2 * axis), thinEnds && wantsThinEnd(2 * axis + 1)};
-      return gradedAxis(scan_, axis, {factor * phase, factor * largest, narrowest, thin});
+      if (tallness == 1 || axis + 1 < scan_.dim)
+        return gradedAxis(scan_, axis, {factor * phase, factor * largest, narrowest, thin});
+      const double below = std::min(tallness * factor, 1.0);
+      return gradedAxis(scan_, axis,
+                        {below * phase, below * largest, narrowest, thin, factor * std::min(largest, phase / scan_.kmax)});
     };
     // Whole numbers of cells leave some error unspent, which may pay for a cell less along an axis, the shortest first.
     const auto trimmed = [&](PlannedMesh mesh) {
@@ -141,7 +148,7 @@ private:
       if (best && unknowns > mostUnknowns_) return *best;
       if (!best || servesBetter(mesh, *best, budget)) best = std::move(mesh);
       if (error <= budget) return trimmed(*best);
-      if (scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
+      if (tallness * scale * tuned::mostPlannedPoints < tuned::fewestPlannedPoints) return *best;
       const double rate = ofWaves.total() > error / 2 ? 2.0 * order + 2 : 4;
       scale *= std::clamp(std::pow(budget / error, 1 / rate), tuned::longestPlanStep, tuned::shortestPlanStep);
     }

@@ -83,6 +83,11 @@ std::vector<Slab> slabsForCells(const Scan &scan, int axis, const Fineness &fine
   double leftOver = 0;
   for (Slab slab : scan.axes[axis].slabs) {
     for (double &k : slab.wavenumbers) k = std::max(scan.along(axis, k) / fineness.phase, 1 / fineness.largestCell);
+    for (std::size_t i = 0; i < slab.wavenumbers.size(); ++i) {
+      const double share = static_cast<double>(i) / static_cast<double>(slab.wavenumbers.size());
+      const double distance = slab.from + share * (slab.to - slab.from) - scan.box.lower[axis];
+      slab.wavenumbers[i] = std::max(slab.wavenumbers[i], 1 / std::max(fineness.firstCell, tuned::cellOverDepth * distance));
+    }
     // A guided wave's tail may be far shorter than the waves of the medium that it reaches into.
     for (const Guide &guide : scan.guides)
       if (guide.axis == axis && guide.face == (guide.thickness < 0 ? slab.from : slab.to) && !slab.isInterface) {

@@ -12,6 +12,7 @@ struct Fineness {
   double largestCell;          ///< however long the wave
   double narrowest;            ///< an interface's own cell, as a share of those beside it
   std::array<bool, 2> thinEnd; ///< for points close to a free side
+  double firstCell = HUGE_VAL; ///< the longest at the lower end, from where they may grow
 };
 
 /// Without its PMLs.

@@ -164,6 +164,8 @@ constexpr double shallowNearField = 0.6;
 constexpr double skewNearField = 0.02;
 /// The same over the change of a surface's slope within a cell. Safe from 0.5 to 4.
 constexpr double bentNearField = 1.5;
+/// The weight of a surface's roughness on the image of a source, in (13.16). Safe from 0.7 to 3.
+constexpr double bentMirror = 1.5;
 /// The cells from a source within which (13.13) is added. Safe from 1.5 to 3.
 constexpr double skewReach = 2;
 /// The lower of its two decays, over one cell. Safe from 1.5 to 3.
@@ -240,6 +242,8 @@ constexpr double mostDetailGrowth3D = 4;
 constexpr double cheapUnknowns = 5e4;
 /// So many under a topography, which the cells must follow however long the wave. Safe from 1000000 to 10000000.
 constexpr double unknownsForTopography = 3e6;
+/// Cells that are small for a surface's sake may be this share of their depth below it. Safe from 0.3 to 1.
+constexpr double cellOverDepth = 0.5;
 /// A medium is rough if its detail has this share of the error. Safe from 0.1 to 0.4.
 constexpr double roughShare = 0.25;
 /// The error that one sample in each of its features leaves, by misplacing jumps. It falls with the square of their number.
