@@ -28,7 +28,8 @@ struct BatchStorage {
 /// How well the mesh resolves the waves, over all ranks.
 struct WaveResolution {
   double kmin = Bounds::far, kmax = 0;
-  Point phase{};                                 ///< the largest Re k times cell size along each axis of the patches
+  Point phase{}; ///< the largest Re k times cell size along each axis of the patches
+  double longestCell = 0;
   Point stretch{};                               ///< how much longer a PML makes its cells along each axis, at most
   double leastInPml = 0;                         ///< of Re k
   std::array<std::vector<double>, 3> zonePhases; ///< on a graded grid, `phase` for each kind of zone
