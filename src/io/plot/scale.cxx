@@ -13,7 +13,8 @@ namespace
 std::string label(double value)
 {
   std::array<char, 32> digits{};
-  (void)std::snprintf(digits.data(), digits.size(), "%.6g", std::abs(value));
+  const bool onMap = std::abs(value) >= 1e5 && std::abs(value) < 1e7; // eastings and northings differ in their last digits
+  (void)std::snprintf(digits.data(), digits.size(), "%.*g", onMap ? 8 : 6, std::abs(value));
   return (value < 0 ? "−" : "") + std::string(digits.data());
 }
 
@@ -66,7 +67,8 @@ Scale::Scale(const Axis &axis, Span data, double margin)
   if (!std::isfinite(low_)) low_ = std::isfinite(high_) ? high_ : 0;
   if (!std::isfinite(high_) || high_ < low_) high_ = low_;
   const double magnitude = std::max(std::abs(low_), std::abs(high_));
-  if (high_ - low_ <= 1e-5 * magnitude) {
+  const bool ofImage = margin == 0 && !axis.min; // which may be small, and far from the origin
+  if (high_ - low_ <= (ofImage ? 1e-10 : 1e-5) * magnitude) {
     const double room = axis.logarithmic || magnitude == 0 ? 0.5 : 0.1 * magnitude;
     low_ -= room, high_ += room;
   }

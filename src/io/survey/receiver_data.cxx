@@ -92,21 +92,26 @@ void drawLevels(const std::string &path, const ReceiverData &data)
 {
   constexpr std::size_t mostCurves = 6;
   const bool response = data.frequencies.size() > 1;
+  const bool overDamping = std::all_of(data.frequencies.begin(), data.frequencies.end(),
+                                       [&](auto frequency) { return frequency.real() == data.frequencies[0].real(); });
+  const auto abscissa = [&](std::complex<double> frequency) { return overDamping ? frequency.imag() : frequency.real(); };
   plot::Panel panel;
-  panel.x.label = response ? "frequency (Hz)" : "receiver", panel.y.label = "level (dB)";
+  panel.x.label = !response ? "receiver" : overDamping ? "imaginary frequency (Hz)" : "frequency (Hz)";
+  panel.y.label = "level (dB)";
   bool all = true;
   std::map<std::pair<std::size_t, std::size_t>, std::map<double, double>> curves;
   forEachValue(data, [&](std::size_t frequency, std::size_t source, std::size_t receiver, std::size_t i) {
     const std::pair key(source, response ? receiver : 0);
     if (curves.size() == mostCurves && curves.count(key) == 0) all = false;
-    else curves[key][response ? data.frequencies[frequency].real() : static_cast<double>(receiver)] = data.levels[i];
+    else curves[key][response ? abscissa(data.frequencies[frequency]) : static_cast<double>(receiver)] = data.levels[i];
   });
   for (const auto &[key, curve] : curves) {
     plot::Series &series = panel.series.emplace_back();
     std::vector<std::string> names;
     if (data.sourceCount > 1) names.push_back(text("source ", key.first));
-    const double *position = &data.receivers[key.second * data.dim];
-    if (response) names.push_back(text("at (", join(std::vector(position, position + data.dim), ", "), ")"));
+    std::vector<std::string> position(data.dim);
+    for (int axis = 0; axis < data.dim; ++axis) position[axis] = roundedText(data.receivers[key.second * data.dim + axis], 8);
+    if (response) names.push_back(text("at (", join(position, ", "), ")"));
     series.label = join(names, " ");
     if (curve.size() == 1) series.style = plot::Style::Points;
     for (const auto &[x, level] : curve) series.x.push_back(x), series.y.push_back(level);

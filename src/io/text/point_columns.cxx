@@ -1,6 +1,7 @@
 #include "io/text/point_columns.hpp"
 
 #include "io/file.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 
 #include <algorithm>
@@ -19,7 +20,9 @@ std::optional<int> axisSpelt(const std::string &word)
 
 std::optional<int> directionAxis(const std::string &heading)
 {
-  const std::string name = join(wordsIn(heading.substr(0, heading.find_first_of("(["))), "");
+  std::vector<std::string> words = wordsIn(heading.substr(0, heading.find_first_of("([")));
+  if (words.size() > 1 && lengthUnitCalled(words.back())) words.pop_back();
+  const std::string name = join(words, "");
   for (const char *axis : {"x", "y", "z", "depth"})
     for (const std::string mark : {"d", "n", "dir", "direction", "normal"})
       if (name == mark + axis || (mark.size() > 1 && name == axis + mark)) return axisSpelt(axis);
@@ -54,7 +57,8 @@ bool namesDirection(const std::string &heading) { return directionAxis(heading).
 PointColumns::PointColumns(const Table &table, PointRole role, int dim, const std::vector<std::size_t> &taken)
     : table_(table), dim_(dim)
 {
-  for (std::size_t column = 0; column < table.greatestWidth() && role != PointRole::Place; ++column) {
+  if (role != PointRole::Source && role != PointRole::Receiver) return;
+  for (std::size_t column = 0; column < table.greatestWidth(); ++column) {
     if (std::count(taken.begin(), taken.end(), column) > 0) continue;
     const std::string heading = headingOf(table, column);
     if (const std::optional<int> axis = directionAxis(heading)) take(direction_.at(std::min(*axis, dim - 1)), column);
@@ -113,7 +117,8 @@ void PointColumns::read(std::size_t row, PointList &points) const
   if (shot_) points.shots.push_back(table_.word(row, *shot_));
   if (amplitude_ || phase_) {
     const bool radians = phase_ && hasWord(headingOf(table_, *phase_), {"rad", "radian", "radians"});
-    points.amplitudes.push_back(number(row, amplitude_, 1) *
+    const bool decibels = amplitude_ && hasWord(headingOf(table_, *amplitude_), {"db"});
+    points.amplitudes.push_back((decibels ? std::pow(10, number(row, amplitude_, 0) / 20) : number(row, amplitude_, 1)) *
                                 std::polar(1.0, number(row, phase_, 0) * (radians ? 1 : M_PI / 180)));
   }
   if (delay_) {

@@ -114,6 +114,17 @@ std::vector<CoordinateColumn> numericColumns(const Table &table, const PointRequ
   fail(PETSC_ERR_FILE_UNEXPECTED, table.where(0), "a point needs ", dim, " numbers");
 }
 
+bool namesHeight(const std::string &heading) { return hasWord(heading, {"elevation", "elev", "height", "altitude"}); }
+
+/// Taken as depths, a surface's heights would turn its hills into valleys.
+void refuseHeights(const Table &table, const std::vector<CoordinateColumn> &columns, std::size_t dim)
+{
+  for (std::size_t column = 0; column < table.greatestWidth(); ++column)
+    if (namesHeight(headingOf(table, column)) && (columns.size() < dim || columns.back().column == column))
+      fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has the column ", quotedExcerpt(headingOf(table, column)),
+           "; give depths, which grow downwards: the height of the model's first sample less that of each point");
+}
+
 /// It then groups the points, where a label would only name them.
 bool repeatsANumber(const Table &table, std::size_t column)
 {
@@ -141,8 +152,7 @@ std::vector<std::string> doubtColumns(const Table &table, const std::vector<std:
   if (!dropped.empty())
     warnings.push_back(text(table.name(), ": the column", dropped.size() > 1 ? "s " : " ", join(dropped, ", "),
                             dropped.size() > 1 ? " are" : " is", " not used"));
-  if (const std::string last = headingOf(table, taken.back());
-      depthLast && hasWord(last, {"elevation", "elev", "height", "altitude"}))
+  if (const std::string last = headingOf(table, taken.back()); depthLast && namesHeight(last))
     warnings.push_back(text(table.name(), ": the column ", quotedExcerpt(last), " is taken as depth"));
   return warnings;
 }
@@ -165,6 +175,7 @@ PointList readPointList(const ByteSource &source, const PointRequest &request, i
   const Table table(source, Table::Form::CountedRows);
   std::vector<CoordinateColumn> columns = request.columns.empty() ? namedColumns(table) : requestedColumns(table, request, dim);
   if (columns.empty()) columns = numericColumns(table, request, dim);
+  if (request.role == PointRole::Surface) refuseHeights(table, columns, dim);
   if (static_cast<int>(columns.size()) != dim)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), ": its header names ", columns.size(), " coordinates, and the problem is ", dim,
          "D", hintAtColumns(request, dim));

@@ -10,7 +10,7 @@ namespace shifttg::io
 {
 
 /// It decides which further columns count.
-enum class PointRole { Source, Receiver, Place };
+enum class PointRole { Source, Receiver, Surface, Place };
 
 struct PointRequest {
   std::string option, path;         ///< such as "-sources", for messages, and its file

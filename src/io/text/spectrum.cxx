@@ -4,6 +4,7 @@
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 namespace shifttg::io
@@ -11,27 +12,47 @@ namespace shifttg::io
 namespace
 {
 
+bool isAngular(const std::string &heading) { return hasWord(heading, {"omega", "rad"}); }
+
+/// 0 for the frequency, 1 for the real part and 2 for the imaginary part.
+std::optional<int> partCalled(const std::string &heading)
+{
+  if (hasWord(heading, {"f", "freq", "frequency", "hz", "khz", "mhz", "omega"})) return 0;
+  if (hasWord(heading, {"im", "imag", "imaginary", "reactance"})) return 2;
+  return hasWord(heading, {"re", "real", "resistance"}) ? std::optional(1) : std::nullopt;
+}
+
+/// Those of the three parts, if the header names each once.
+std::vector<std::size_t> namedColumns(const Table &table)
+{
+  std::vector<std::size_t> columns;
+  for (int part = 0; part < 3; ++part) {
+    for (std::size_t column = 0; column < table.greatestWidth(); ++column)
+      if (partCalled(headingOf(table, column)) == part) columns.push_back(column);
+    if (static_cast<int>(columns.size()) != part + 1) return {};
+  }
+  return columns;
+}
+
 /// Of the frequency, the real part and any imaginary part.
 std::vector<std::size_t> columnsOf(const Table &table)
 {
+  if (std::vector<std::size_t> named = namedColumns(table); !named.empty()) return named;
   const std::size_t width = table.greatestWidth();
   if (width < 2 || width > 3)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has ", width, width == 1 ? " column" : " columns",
-         "; give a frequency, a real part and an imaginary part on each line");
+         " of plain numbers; give a frequency, a real part and an imaginary part on each line, each in its own column");
   std::vector<std::size_t> columns;
-  std::map<std::size_t, int> places;
   for (std::size_t column = 0; column < width; ++column) {
     const std::string heading = headingOf(table, column);
-    if (hasWord(heading, {"phase", "angle", "magnitude", "abs", "modulus", "alpha", "absorption"}))
+    if (hasWord(heading, {"phase", "angle", "magnitude", "abs", "modulus", "alpha", "absorption", "db"}))
       fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has the column ", quotedExcerpt(heading),
            "; give the real and imaginary parts");
     columns.push_back(column);
-    places[column] = hasWord(heading, {"f", "freq", "frequency", "hz", "khz", "mhz"}) ? 0
-                     : hasWord(heading, {"im", "imag", "imaginary", "reactance"})     ? 2
-                                                                                      : 1;
   }
-  std::stable_sort(columns.begin(), columns.end(), [&](std::size_t a, std::size_t b) { return places[a] < places[b]; });
-  if (places[columns[1]] == 2) fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has no column for the real part");
+  const auto partIn = [&](std::size_t column) { return partCalled(headingOf(table, column)).value_or(1); };
+  std::stable_sort(columns.begin(), columns.end(), [&](std::size_t a, std::size_t b) { return partIn(a) < partIn(b); });
+  if (partIn(columns[1]) != 1) fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has no column for the real part");
   return columns;
 }
 
@@ -51,11 +72,15 @@ Spectrum readSpectrum(const ByteSource &source)
   const Table table(source, Table::Form::CountedRows);
   const std::vector<std::size_t> columns = columnsOf(table);
   for (const std::size_t column : columns) table.requireNumbers(column);
+  if (const std::string real = headingOf(table, columns[1]); hasWord(real, {"pa", "rayl", "rayls", "kg"}))
+    fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has the column ", quotedExcerpt(real),
+         "; an impedance is in units of the medium's density times its velocity, so divide by those");
   const std::string heading = headingOf(table, columns[0]);
-  const double hertz = hasWord(heading, {"khz"}) ? 1e3 : hasWord(heading, {"mhz"}) ? 1e6 : 1;
+  const double hertz = hasWord(heading, {"khz"}) ? 1e3 : hasWord(heading, {"mhz"}) ? 1e6 : isAngular(heading) ? 0.5 / M_PI : 1;
   std::map<double, std::complex<double>> rows;
   for (std::size_t row = 0; row < table.rowCount(); ++row) {
-    if (table.width(row) < columns.size()) fail(PETSC_ERR_FILE_UNEXPECTED, table.where(row), "a number is missing");
+    if (table.width(row) <= *std::max_element(columns.begin(), columns.end()))
+      fail(PETSC_ERR_FILE_UNEXPECTED, table.where(row), "a number is missing");
     const double frequency = hertz * table.at(row, columns[0]);
     const std::complex<double> value(table.at(row, columns[1]), columns.size() == 3 ? table.at(row, columns[2]) : 0);
     if (!(frequency >= 0 && std::isfinite(frequency + std::abs(value))))

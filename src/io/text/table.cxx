@@ -6,6 +6,7 @@
 #include "io/words.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace shifttg::io
@@ -145,6 +146,15 @@ bool isLengthUnit(std::string_view field)
   return lengthUnitCalled(std::string(field.substr(start, field.find_first_of(")]") - start))).has_value();
 }
 
+/// A field of the row of units below a header.
+bool isUnit(const std::string &field)
+{
+  constexpr std::array others{"",    "-",   "s",       "ms", "us",  "µs",    "ns", "hz", "khz",
+                              "mhz", "deg", "degrees", "°",  "rad", "rad/s", "db", "pa", "m/s"};
+  return isLengthUnit(field) || startsWith(field, "(") || startsWith(field, "[") ||
+         std::count(others.begin(), others.end(), lowerCase(field)) > 0;
+}
+
 /// A comment names the columns only if it has a short name for each. Anything else is prose.
 bool namesColumns(const std::vector<std::string> &fields, const RowForm &form)
 {
@@ -194,9 +204,11 @@ Table::Table(const ByteSource &source, Form expected) : name_(source.name), keep
     }
     if (!isHeading(fields, form) || isSpoiltRow(first->content, form)) break;
     std::vector<std::string> names = headerFields(*first, form.separator);
-    if (!names.empty() && names.size() == header_.size() && std::all_of(names.begin(), names.end(), isLengthUnit))
-      for (std::size_t column = 0; column < names.size(); ++column) header_[column] += " " + names[column];
-    else if (!first->content.empty() || (namesColumns(names, form) && (header_.empty() || first[-1].content.empty())))
+    const bool spansHeader = names.size() == header_.size() || (names.size() < header_.size() && form.separator != ' ');
+    if (!names.empty() && spansHeader && std::all_of(names.begin(), names.end(), isUnit)) {
+      for (std::size_t column = 0; column < names.size(); ++column)
+        if (!names[column].empty() && names[column] != "-") header_[column] += " " + names[column];
+    } else if (!first->content.empty() || (namesColumns(names, form) && (header_.empty() || first[-1].content.empty())))
       header_ = std::move(names);
   }
   if (first == last) fail(PETSC_ERR_FILE_UNEXPECTED, name_, source.size == 0 ? " is empty" : " holds no numbers");
