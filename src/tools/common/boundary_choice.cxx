@@ -5,6 +5,8 @@
 #include "support/mpi.hpp"
 #include "tools/common/options.hpp"
 
+#include <filesystem>
+
 namespace shifttg::tools
 {
 
@@ -12,7 +14,10 @@ void OverFrequency::readTable(MPI_Comm comm)
 {
   if (constant) return;
   collectively(comm, [&] {
-    if (rankOf(comm) == 0) table = io::readSpectrum(io::fileSource(word));
+    if (rankOf(comm) != 0) return;
+    if (std::error_code ignored; !std::filesystem::exists(word, ignored))
+      fail(PETSC_ERR_USER_INPUT, option, ": '", word, "' is neither a finite number, such as 2 or 2+1i, nor a file");
+    table = io::readSpectrum(io::fileSource(word));
   });
   broadcast(comm, table.frequencies, 0);
   broadcast(comm, table.values, 0);

@@ -105,6 +105,8 @@ void Medium::setDomain(const ProblemOptions &options, const std::optional<Domain
   domain_.pointsUp = options.meshPointsUp.value_or(false);
   const Point origin = originOf(options, file);
   const bool placed = options.originOfFile || !options.origin.empty();
+  if (constexpr double farthest = 1e9; extent && norm(origin) > farthest * domain_.longestSide())
+    fail(PETSC_ERR_USER_INPUT, "-origin lies so far away that rounding would change the model's shape");
   domain_.lower += origin, domain_.upper += origin;
   if (placed && !extent)
     warn(PETSC_COMM_WORLD, "-origin has no effect on a model that is stretched over the mesh; give its spacing");

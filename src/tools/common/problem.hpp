@@ -136,6 +136,7 @@ private:
   [[nodiscard]] OwnedMat createOnMeshFile(PetscInt order, PetscInt refinements, PetscReal reflection = PETSC_DECIDE) const;
   void readBoundaryTables();
   void readTopography();
+  void doubtPointsOnSurface(const io::PointList &points, const std::string &what) const;
   /// By the operator's names, in the order in which to set them. Collective.
   [[nodiscard]] std::vector<BoundaryChoice> namedBoundaries() const;
   void setBoundaries(Mat A, std::size_t frequency) const;

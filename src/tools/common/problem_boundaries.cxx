@@ -42,7 +42,7 @@ void Problem::readTopography()
   if (!options_.topography) return;
   const Domain &box = domain();
   topography_ =
-      readPoints({"-topography", *options_.topography, options_.topographyColumns, io::PointRole::Place}, "").coordinates;
+      readPoints({"-topography", *options_.topography, options_.topographyColumns, io::PointRole::Surface}, "").coordinates;
   Bounds covered;
   for (std::size_t i = 0; i < topography_.size(); i += box.dim) covered.include(toPoint(box.dim, &topography_[i]));
   for (int axis = 0; axis + 1 < box.dim; ++axis) {
@@ -58,7 +58,40 @@ void Problem::readTopography()
   check(MatCreateShiftTGTerrain(comm_, box.dim, 1, std::array<PetscInt, 3>{1, 1, 1}.data(), box.lower.data(), box.upper.data(),
                                 nullptr, pointCount(topography_), topography_.data(), oneCell.out()));
   check(MatShiftTGGetBounds(oneCell, lower.data(), nullptr));
-  medium_->moveTop(lower.at(box.depthAxis()));
+  const double top = lower.at(box.depthAxis()), modelTop = box.lower.at(box.depthAxis());
+  if (!medium_->files().empty() && top < modelTop - 0.05 * box.extent(box.depthAxis()))
+    warn(comm_, text(*options_.topography, " rises to a depth of ", top, ", and the model begins at ", modelTop,
+                     "; above that its top values are continued. -origin moves the model"));
+  medium_->moveTop(top);
+}
+
+/// The mesh's top is only near the surface, so what the solution has there is not the 0 that other warnings look for.
+void Problem::doubtPointsOnSurface(const io::PointList &points, const std::string &what) const
+{
+  const Domain &box = domain();
+  const int dim = box.dim, down = dim - 1;
+  if (topography_.empty() || sidesOf(options_, box).at(2 * down).kind != BoundaryKind::Free) return;
+  std::map<std::pair<double, double>, double> depths;
+  const auto placeOf = [&](const double *point) { return std::pair(point[0], dim == 3 ? point[1] : 0); };
+  for (std::size_t i = 0; i < topography_.size(); i += dim) depths[placeOf(&topography_[i])] = topography_[i + down];
+  // Between the points of a 3D surface only the library knows it.
+  const auto depthAbove = [&](const double *point) {
+    const auto next = depths.lower_bound(placeOf(point));
+    if (next != depths.end() && next->first == placeOf(point)) return next->second;
+    if (dim == 3 || next == depths.end() || next == depths.begin()) return HUGE_VAL;
+    const auto &[place, depth] = *std::prev(next);
+    return depth + (point[0] - place.first) / (next->first.first - place.first) * (next->second - depth);
+  };
+  std::vector<const double *> found;
+  for (std::size_t i = 0; i < points.coordinates.size(); i += dim) {
+    const double *point = &points.coordinates[i];
+    const bool directed = !points.directions.empty() && toPoint(dim, &points.directions[i]) != Point{};
+    if (!directed && std::abs(point[down] - depthAbove(point)) < 1e-6 * box.longestSide()) found.push_back(point);
+  }
+  if (!found.empty())
+    warn(comm_, text("the ", what, " at ", pointText(found[0], dim),
+                     found.size() > 1 ? text(" and ", found.size() - 1, " more lie") : " lies", " on the free surface of ",
+                     *options_.topography, ", where the field is 0; bury such points, or give them a direction"));
 }
 
 std::vector<BoundaryChoice> Problem::namedBoundaries() const

@@ -174,6 +174,7 @@ void Problem::requireMemory()
   if (bytes + modelBytes > available)
     fail(PETSC_ERR_MEM, "this job of ", io::roundedText(unknowns, 3), " unknowns needs at least ",
          io::bytesText(bytes + modelBytes), " of memory, and ", atHand,
+         options_.has(Quantity::Attenuation) ? "check that -attenuation is in dB/cm, " : "",
          options_.physical() ? "check the unit of -model_spacing, lower -frequency" : "take a coarser mesh",
          options_.planned() ? ", raise -accuracy" : "", " or ", more);
   if (unknowns > PETSC_MAX_INT)

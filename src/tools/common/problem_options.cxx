@@ -101,7 +101,7 @@ void readMaterials(Options &options, ProblemOptions &problem)
       fail(PETSC_ERR_USER_INPUT, name, " needs its own density beside -density: give VALUE,DENSITY");
     MaterialChoice &material = problem.materials.emplace_back(MaterialChoice{region, parseComplex(name, words[0])});
     if (words.size() > 1) material.density = parseComplex(name, words[1]);
-    if (words.size() > 2) material.decibels = parseReal(name, words[2], {0});
+    if (words.size() > 2) material.decibels = parseReal(name + "'s dB/cm", words[2], {0});
     if (!(material.value.real() > 0)) fail(PETSC_ERR_USER_INPUT, name, " must be positive, not ", words[0]);
     if (!(material.density.real() > 0 && material.density.imag() >= 0))
       fail(PETSC_ERR_USER_INPUT, name, ": its density must be positive, and any imaginary part too, not ", words[1]);
@@ -254,6 +254,10 @@ void refuseContradictions(const ProblemOptions &p)
   if (p.mesh && p.defaultBoundary.velocity && !p.boundaries.empty())
     fail(PETSC_ERR_USER_INPUT, "-bc velocity cannot stand beside -bc_", p.boundaries.front().name,
          "; name the boundary that vibrates");
+  for (const MaterialChoice &material : p.materials)
+    if (p.physical() && material.value.imag() > 0)
+      fail(PETSC_ERR_USER_INPUT, "-material_", material.region,
+           ": with the time factor exp(-i omega t), a velocity that attenuates has a negative imaginary part");
   allowOne({{"-kmax", p.kmax.has_value()}, {"-frequency", p.physical()}});
   allowOne({{"-level", p.level.has_value()},
             {"-cells", !p.cells.empty()},

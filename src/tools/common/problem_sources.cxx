@@ -157,6 +157,7 @@ io::PointList Problem::readPoints(io::PointRequest request, const std::string &w
 void Problem::readReceivers(const std::string &path, const std::vector<std::string> &columns)
 {
   acquisition_.setReceivers(readPoints({"-receivers", path, columns, io::PointRole::Receiver}, "receiver"), path);
+  doubtPointsOnSurface(acquisition_.receivers(), "receiver");
 }
 
 void Problem::requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const
@@ -206,6 +207,7 @@ void Problem::placeSources()
          box.dim == 3 ? ", dy" : "", " and dz in -sources");
   if (hasDirection(sources) && !options_.transducer && options_.sourceKind() == SourceType::Gaussian)
     fail(PETSC_ERR_USER_INPUT, "a source with a direction is a dipole, which needs -source_type point");
+  doubtPointsOnSurface(sources, "source");
   acquisition_.setSources(std::move(sources));
 }
 

@@ -91,6 +91,17 @@ void drawDirectivity(const std::string &path, const std::string &title, const Do
 
 } // namespace
 
+std::vector<double> readFarDirections(const OutputOptions &outputs, const Problem &problem)
+{
+  const std::string &path = outputs.farDirectionsFile.value();
+  const io::PointList points = problem.readPoints({"-far_field_directions", path, outputs.farDirectionColumns}, "");
+  const int dim = problem.domain().dim;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (toPoint(dim, &points.coordinates[i * dim]) == Point{})
+      fail(PETSC_ERR_USER_INPUT, path, ", line ", points.lineNumbers[i], ": the direction is zero");
+  return points.coordinates;
+}
+
 void writeFarField(const std::vector<std::string> &paths, const OutputOptions &outputs, const std::string &title, Mat A, Vec u,
                    const Domain &domain)
 {

@@ -134,11 +134,15 @@ private:
     std::string label =
         physical ? frequencyText(problem_.frequencies()[share_.frequency], 6) + " Hz" : "k " + io::roundedText(kmax, 5);
     label.resize(std::max<std::size_t>(label.size(), 9), ' ');
+    const Frequency own = problem_.frequencies()[share_.frequency];
+    const std::string waves =
+        text("\n          ", io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
+             io::roundedText(figures().pointsPerWavelength, 3), " points each");
     if (share_.firstSource == 0)
-      say(comm_, text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns\n          ",
-                      io::roundedText(radians / (2 * PETSC_PI), 3), " of the shortest wavelengths across, at ",
-                      io::roundedText(figures().pointsPerWavelength, 3), " points each"));
-    if (physical && radians < 1)
+      say(comm_,
+          text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns", own.real() > 0 ? waves : ""));
+    // A damped field may die away within a small part of its wavelength.
+    if (physical && radians * std::abs(own) < own.real())
       warn(comm_, "the model is far smaller than a wavelength; if its spacing is not in " + problem_.domain().lengthUnit +
                       ", give -length_unit");
   }

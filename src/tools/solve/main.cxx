@@ -1,5 +1,6 @@
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
+#include "tools/solve/far_field.hpp"
 #include "tools/solve/groups.hpp"
 #include "tools/solve/survey.hpp"
 
@@ -44,8 +45,7 @@ ExitStatus solve(Options &options)
   problem.describe();
   groups.alike([&] {
     if (outputs.receivers) problem.readReceivers(*outputs.receivers, outputs.receiverColumns);
-    if (outputs.farDirectionsFile)
-      outputs.farDirections = problem.readPoints({"-far_field_directions", *outputs.farDirectionsFile, {}}, "").coordinates;
+    if (outputs.farDirectionsFile) outputs.farDirections = readFarDirections(outputs, problem);
     problem.requireMemory();
   });
   if (const std::size_t solves = problem.sourceCount() * problem.frequencies().size();

@@ -83,6 +83,7 @@ OutputOptions readOutputOptions(Options &options)
       options.strings("-far_field FILE[,FILE...]", "the far field: .csv, or .png for its directivity; names as for -output");
   outputs.farDirectionsFile =
       options.input("-far_field_directions FILE", "for that table, one a line (each degree in the planes of the axes)");
+  outputs.farDirectionColumns = options.strings("-far_field_directions_columns A,B[,C]", "as -sources_columns");
   outputs.soundLevel =
       options.flag("-sound_level", "add the sound pressure level in dB to the receivers' .csv and .h5").value_or(false);
   const auto reference =
@@ -124,7 +125,11 @@ OutputOptions readOutputOptions(Options &options)
   warnUnless(ends(outputs.fields, ".png"), "-output FILE.png", {{"-output_quantity", quantity.has_value()}});
   warnUnless(ends(outputs.farFields, ".csv"), "-far_field FILE.csv",
              {{"-far_field_directions", outputs.farDirectionsFile.has_value()}});
-  warnUnless(!outputs.receiverData.empty(), "-receivers_output", {{"-sound_level", outputs.soundLevel}});
+  warnUnless(outputs.farDirectionsFile.has_value(), "-far_field_directions",
+             {{"-far_field_directions_columns", !outputs.farDirectionColumns.empty()}});
+  warnUnless(!std::all_of(outputs.receiverData.begin(), outputs.receiverData.end(),
+                          [](const std::string &name) { return io::extensionOf(name) == ".npy"; }),
+             "-receivers_output FILE.csv or .h5", {{"-sound_level", outputs.soundLevel}});
   warnUnless(outputs.soundLevel || outputs.shown == Shown::Level || !outputs.farFields.empty() ||
                  ends(outputs.receiverData, ".png"),
              "an output of levels, as by -sound_level", {{"-reference_pressure", reference.has_value()}});

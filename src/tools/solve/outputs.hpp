@@ -18,6 +18,7 @@ struct OutputOptions {
   std::vector<std::string> fields, farFields; ///< names that may hold {source} and {frequency}
   Shown shown = Shown::RealPart;
   std::optional<std::string> farDirectionsFile;
+  std::vector<std::string> farDirectionColumns;
   std::vector<double> farDirections; ///< from that file
   bool soundLevel = false;
   double referencePressure = PETSC_DECIDE;

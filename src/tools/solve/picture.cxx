@@ -63,9 +63,11 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
   image.nx = slice.width, image.ny = slice.height;
   image.xMin = domain.lower.at(slice.across), image.xMax = domain.upper.at(slice.across);
   image.yMin = domain.lower.at(slice.up), image.yMax = domain.upper.at(slice.up);
-  if (const int normal = 3 - slice.across - slice.up; domain.dim == 3)
-    panel.title =
-        text(" at ", domain.axisName(normal), " = ", io::roundedText(slice.through.at(normal), 4), " ", domain.lengthUnit);
+  if (const int normal = 3 - slice.across - slice.up; domain.dim == 3) {
+    const double place = slice.through.at(normal), sides = std::max(std::abs(place) / domain.extent(normal), 1.0);
+    const int digits = 4 + static_cast<int>(std::ceil(std::log10(sides))); // more for a distant origin
+    panel.title = text(" at ", domain.axisName(normal), " = ", io::roundedText(place, digits), " ", domain.lengthUnit);
+  }
   return panel;
 }
 
