@@ -8,20 +8,29 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parent.parent / "io")]
+sys.path[:0] = [str(Path(__file__).parent.parent / name) for name in ("solve", "io", "operator")]
 
 
 @pytest.fixture
 def solve(tool, tmp_path):
-    """solve("-level 5", path, receivers=points, ranks=2) gives .report, .table, .values, .stdout and .stderr."""
+    """solve("-level 5", path, receivers=points, ranks=2) gives .report, .table, .values, .stdout and .stderr.
+
+    Points are an array, or the text of their file.
+    """
+
+    def write(name, points):
+        if isinstance(points, str):
+            (tmp_path / name).write_text(points)
+        else:
+            np.savetxt(tmp_path / name, points)
 
     def run_solve(*arguments, sources=None, receivers=None, **options):
         words = [word for argument in arguments for word in (argument.split() if isinstance(argument, str) else [argument])]
         if sources is not None:
-            np.savetxt(tmp_path / "sources.txt", sources)
+            write("sources.txt", sources)
             words += ["-sources", "sources.txt"]
         if receivers is not None:
-            np.savetxt(tmp_path / "receivers.txt", receivers)
+            write("receivers.txt", receivers)
             words += ["-receivers", "receivers.txt", "-receivers_output", "data.csv"]
         done = tool("solve", *words, "-report", "report.json", **options)
         report = json.loads((tmp_path / "report.json").read_text())

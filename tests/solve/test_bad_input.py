@@ -49,7 +49,14 @@ FILES = {
     "map.json": b"{",
     "cut.msh": b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n$EndNodes\n",
     "kept.csv": b"earlier results",
+    "slope.txt": b"0 10\n600 50\n",
+    "heights.csv": b"x,elevation\n0,10\n600,50\n",
+    "wall.txt": b"1 2 1\n5 3 1\n",
+    "rayls.csv": b"f,real (Pa s/m),imag (Pa s/m)\n1,800,300\n20,800,300\n",
+    "shot.csv": b"shot,x,z\n9,100,100\n",
+    "zero.txt": b"1 0\n0 0\n",
 }
+BOX = "-model constant -model_extent 600,500 -frequency 10"
 
 CASES = [
     ("-model model.bin -model_shape 60,26", "likeliest first: 60,25"),
@@ -104,6 +111,20 @@ CASES = [
     ("-model vp.h5 -density vp.h5", "holds only 'vp'"),
     ("-model model.bz2", "unpack it"),
     ("-log_veiw", "unknown option -log_veiw"),
+    (f"{BOX} -topography heights.csv", "column 'elevation'; give depths"),
+    (f"{BOX} -topography slope.txt -source 500,20", "lies above the surface"),
+    (f"{BOX} -topography slope.txt -far_field far.csv", "not under a topography"),
+    (f"{BOX} -bc impedance:wall.txt", "no value for 10 Hz"),
+    (f"{BOX} -bc impedance:rayls.csv", "density times its velocity"),
+    (f"{BOX} -bc impedance:2+i", "neither a finite number"),
+    (f"{BOX} -bc_top impedance:-1", "negative real part"),
+    (f"{BOX} -receivers shot.csv -receivers_output kept.csv", "line 2: there is no shot '9'"),
+    (f"{BOX} -far_field far.csv -far_field_directions zero.txt", "line 2: the direction is zero"),
+    (f"{BOX} -piston 50 -source 100,100", "direction of its beam"),
+    (f"{BOX} -epsilon -0.5", "above -0.5"),
+    (f"{BOX} -density 1-1i", "imaginary part must be positive"),
+    (f"{BOX} -origin 1e18,0", "so far away"),
+    (f"{BOX}:5:1", "no step that leads"),
 ]
 
 

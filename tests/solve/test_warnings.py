@@ -43,7 +43,8 @@ def inputs(tmp_path):
         "groups.csv": b"source_id,x,z\n1,100,100\n1,200,100\n",
         "twice.opts": b"-source 1,1\n-source 200,200\n",
         "defaults.opts": b"-source 200,200 # overruled\r\n",
-        "shots.csv": b"shot,x,z,amplitude\n1,100,100,2\n",
+        "shots.csv": b"shot,x,z,amplitude,fold\n1,100,100,2,12\n",
+        "hill.txt": b"0 0\n200 -300\n400 300\n1000 0\n",
         "surface.txt": b"100 100\n300 0\n",
     })
 
@@ -53,7 +54,12 @@ def inputs(tmp_path):
     (f"{SURVEY} -options_file twice.opts", ["'1,1' is dropped"]),
     (f"{SURVEY} -source 100,100 -options_file defaults.opts", ["from defaults.opts holds"]),
     (f"{SURVEY} -options_file defaults.opts -source 100,100 -order 1 -density coarse.npz", []),
-    (f"{SURVEY} -sources shots.csv -density half.npz", ["spans 500 along x", "columns 'shot', 'amplitude'"]),
+    (f"{SURVEY} -sources shots.csv -density half.npz", ["spans 500 along x", "column 'fold'"]),
+    (f"{SURVEY} -topography hill.txt -source 700,150", ["rises to a depth of -300", "(700, 150) lies on the free surface"]),
+    (f"-model model.npy -model_spacing 25,50 {SMALL} -origin 0,-300 -topography hill.txt -source 700,150 -source_direction 0,1",
+     []),
+    (f"{SURVEY} -tilt 3 -quality_frequency 2 -sound_level -receivers surface.txt -receivers_output d.npy",
+     ["-tilt has no", "-quality_frequency has no", "-sound_level has no"]),
     (f"{SURVEY} -bc_top free -frequency 1 -receivers surface.txt -receivers_output d.csv",
      ["1 of the 2 receivers record 0, the first at (300, 0)"]),
     (f"{SURVEY} -model_dataset vp -model_type float32le -quality 9 -quality_shape 3,3 -output_source 0",
