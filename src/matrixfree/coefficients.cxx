@@ -60,6 +60,7 @@ public:
     resolution.leastInPml = *std::min_element(longestWave_.begin(), longestWave_.end());
     resolution.kmin = allReduce(space_.comm(), resolution.kmin, MPI_MIN);
     resolution.kmax = allReduce(space_.comm(), resolution.kmax, MPI_MAX);
+    resolution.longestCell = allReduce(space_.comm(), resolution.longestCell, MPI_MAX);
     allReduce(space_.comm(), resolution.phase.data(), 3, MPI_MAX);
     for (std::vector<double> &phases : resolution.zonePhases) allReduce(space_.comm(), phases.data(), phases.size(), MPI_MAX);
     for (int axis = 0; axis < dim_; ++axis) resolution.stretch[axis] = profile.longestStretch(axis);
@@ -137,7 +138,8 @@ private:
     resolution.kmin = std::min(resolution.kmin, least);
     resolution.kmax = std::max(resolution.kmax, most);
     for (int axis = 0; axis < dim_; ++axis) {
-      const double phase = most * lengthOfCells(patch, grid, axis);
+      const double length = lengthOfCells(patch, grid, axis), phase = most * length;
+      resolution.longestCell = std::max(resolution.longestCell, length);
       resolution.phase[axis] = std::max(resolution.phase[axis], phase);
       if (!mesh_.graded()) continue;
       double &ofZone = resolution.zonePhases[axis][patch.zone[axis]];
