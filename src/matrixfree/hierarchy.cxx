@@ -70,7 +70,7 @@ LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, 
     facts.largest = largestOnAnyBox(mesh.dim, fine.element());
     return facts;
   }
-  facts.ownPml = mesh.hasPml(), facts.pmlRegion = !mesh.cartesian;
+  facts.ownPml = mesh.hasPml(), facts.pmlRegion = mesh.hasPml() && !mesh.cartesian;
   facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
     if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);
     const double elongation = coarseElongation(mesh.dim, patch, coarsening, widest);
@@ -99,6 +99,7 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                   mesh.cartesian,
                   typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
                   resolution.zonePhases};
+  facts.pmlRegion = mesh.hasPml() && !mesh.cartesian;
   if (swept) facts.sweptRadians = resolution.kmax * mesh.domain.longestSide();
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });
@@ -117,6 +118,8 @@ bool isTooFine(const Space &fine, const Space &coarse, double kmax)
       cells[0] += needed, cells[1] += static_cast<double>(product(coarse.cells(b)));
     }
   allReduce(mesh.comm, cells.data(), 2, MPI_SUM);
+  // A further level knows no PML, and costs iterations there.
+  if (mesh.dim == 3 && mesh.hasPml() && cells[1] <= affordableIn3D(static_cast<double>(fine.globalSize()), true)) return false;
   return paysToCoarsenFurther(mesh.dim, cells[0], cells[1]);
 }
 

@@ -33,6 +33,11 @@ double steepestSwept(double radians) { return tuned::steepestOnGraded * std::pow
 
 } // namespace
 
+double affordableIn3D(double unknowns, bool pmlRegion)
+{
+  return std::sqrt(tuned::affordableSquare * (pmlRegion ? tuned::regionSolveFactor : 1) * unknowns);
+}
+
 bool tooCoarse(double phase) { return phase > tuned::steepestPhase; }
 
 bool tooCoarseForMatrix(double phase) { return tooCoarse(phase / tuned::matrixPhaseShare); }
@@ -90,7 +95,7 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
   const auto [least, largest] = std::minmax_element(fine.phase.begin(), fine.phase.begin() + fine.dim);
   const bool square = fine.cartesian && *largest > 0;
   const double firstPhase = tuned::easyPhase / (1 + tuned::shearPenalty * fine.shear);
-  const double affordable = fine.dim == 2 ? fine.unknowns : std::sqrt(tuned::affordableSquare * fine.unknowns);
+  const double affordable = fine.dim == 2 ? fine.unknowns : affordableIn3D(fine.unknowns, fine.pmlRegion);
   PatchPlan leanest = plan;
   double leastBytes = HUGE_VAL;
   for (int step = 0;; ++step) {
@@ -105,10 +110,11 @@ PatchPlan planPatchCoarsening(const CellFacts &fine, std::optional<double> asked
       plan.coarsening.cells[axis] = askedCells.value_or(nested > tuned::nestedShare * cells ? nested : cells);
     }
     const double gradedPhase = firstPhase + progress * (tuned::steepestOnGraded - firstPhase);
+    const double widest = tuned::widestOnGraded / (1 + (1 - progress) * tuned::bendPenalty * fine.shear * fine.shear);
     plan.coarsening.ofZones = fine.zonePhases;
     for (std::vector<double> &zones : plan.coarsening.ofZones)
       for (double &zone : zones)
-        zone = askedCells.value_or(coarseningRatio(zone / fine.order, gradedPhase, 0, tuned::widestOnGraded) / fine.order);
+        zone = askedCells.value_or(coarseningRatio(zone / fine.order, gradedPhase, 0, widest) / fine.order);
     const double cells = count(plan.coarsening);
     const double basis = tuned::steepKrylovBytes * progress * progress * fine.unknowns; // theory (6.5)
     const double direct = basis + factorBytes(fine.dim, cells), bySchwarz = basis + leastSchwarzBytes(cells, sizeof(float));

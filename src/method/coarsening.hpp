@@ -43,7 +43,11 @@ struct CellFacts {
   double shear;                                    ///< the typical cosine between a cell's axes
   std::array<std::vector<double>, 3> zonePhases{}; ///< on a graded grid, `phase` for each kind of zone
   std::optional<double> sweptRadians{};            ///< k times the longest side, if sweeps are likely to solve the coarse level
+  bool pmlRegion = false;
 };
+
+/// The most coarse cells whose factorisation takes no longer than a solve with so many unknowns.
+double affordableIn3D(double unknowns, bool pmlRegion);
 
 /// Fine cells to a coarse one along each axis.
 struct PatchCoarsening {

@@ -68,8 +68,8 @@ std::vector<double> weightsDownTo(double lower, const LevelFacts &level, const S
   const double forDecay = tuned::smoothingDecay / (2 * std::atanh(std::sqrt(lower / level.largest)));
   const double perNode = level.ofAlias ? tuned::stepsPerNode : tuned::stepsPerNodeOnMatrix;
   const double needed = std::max({1.0 * tuned::fewestSteps, perNode * level.ratio, forDecay});
-  int count =
-      request.steps.value_or(static_cast<int>(std::lround(level.elongation * std::min<double>(needed, tuned::mostSteps))));
+  const double longer = level.elongation * (level.pmlRegion && level.dim == 3 ? tuned::regionSteps3D : 1);
+  int count = request.steps.value_or(static_cast<int>(std::lround(longer * std::min<double>(needed, tuned::mostSteps))));
   if (request.damping) return std::vector<double>(count, *request.damping);
   for (;; --count) {
     std::vector<double> weights = chebyshevWeights(count, lower / (level.elongation * level.elongation), level.largest);
@@ -147,6 +147,7 @@ Polynomial matchedPolynomial(const LevelFacts &level, const SmootherRequest &req
   const bool wide = width > tuned::wideInterval;
   polynomial.pmlMargin =
       wide ? std::max(tuned::widePmlMargin, level.dim == 3 ? tuned::widePmlMargin3D * std::sqrt(width) : 0) : tuned::pmlMargin;
+  if (level.pmlRegion && level.dim == 3) polynomial.pmlMargin = std::max(polynomial.pmlMargin, tuned::regionMargin3D);
   const std::vector<double> sweep = weightsDownTo(std::max(period, level.largest / tuned::pmlInterval), level, request);
   const int sweeps = level.pmlRegion ? 1 : (wide ? 2 : 1) * tuned::pmlSweeps;
   for (int count = 0; count < sweeps; ++count)

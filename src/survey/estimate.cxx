@@ -273,7 +273,14 @@ public:
         ripple += tuned::detailRipple * response / (squaredWavenumber * extent);
       };
       std::for_each(scan_.axes[axis].octaves.begin(), scan_.axes[axis].octaves.end(), add);
-      for (const FlatInterface &interface : scan_.axes[axis].interfaces) scattered += std::pow(ofInterface(cells, interface), 2);
+      // The beds' tensor mends the delay that many interfaces add up to, but not what one reflects.
+      double strongest = 0;
+      for (const FlatInterface &interface : scan_.axes[axis].interfaces) {
+        scattered += std::pow(ofInterface(cells, interface, tuned::leftByBeds), 2);
+        strongest = std::max(strongest, std::pow(ofInterface(cells, interface, 1), 2) -
+                                            std::pow(ofInterface(cells, interface, tuned::leftByBeds), 2));
+      }
+      scattered += strongest;
     }
     return std::hypot(perReflection * std::sqrt(scattered), delay, std::sqrt(ripple));
   }
@@ -386,8 +393,8 @@ private:
     return std::min(closed ? tuned::guidedTravel * side * modes : tuned::guidedTravel * path.offset(), 1 / scan_.leastLoss);
   }
 
-  /// What is missed of its reflection.
-  [[nodiscard]] double ofInterface(const AxisCells &cells, const FlatInterface &interface) const
+  /// What is missed of its reflection, with this weight on the square of the density's jump.
+  [[nodiscard]] double ofInterface(const AxisCells &cells, const FlatInterface &interface, double ofDensity) const
   {
     const double size = cells.sizeAt(interface.middle), slack = interface.width / 8 + 1e-6 * size;
     if (cells.hasFaceAt(interface.middle - interface.width / 2, slack) && interface.width > 8e-6 * size) return 0;
@@ -395,7 +402,7 @@ private:
     const double phase =
         interface.wavenumber * (cells.hasFaceAt(interface.middle, slack) ? std::min(interface.width, spacing) : spacing);
     const double strength = std::abs(interface.wavenumberJump) + std::abs(interface.densityJump);
-    return tuned::interfaceError * phase * (strength * phase + tuned::leftByBeds * std::pow(interface.densityJump, 2));
+    return tuned::interfaceError * phase * (strength * phase + ofDensity * std::pow(interface.densityJump, 2));
   }
 
   const Scan &scan_;

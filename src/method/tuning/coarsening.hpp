@@ -34,6 +34,8 @@ constexpr int coarseningSteps = 10;
 /// A 3D level is affordable if the square of its size, which its factorisation costs, is at most this many times the fine size.
 /// Safe from 150 to 1000.
 constexpr double affordableSquare = 300;
+/// So much dearer is an unknown on a mesh with a PML, whose product has a complex tensor at each point. Safe from 6 to 20.
+constexpr double regionSolveFactor = 10;
 /// The stretch from which a PML is coarsened less across, by (6.3). Safe from 1.02 to 1.3.
 constexpr double leastPmlStretch = 1.1;
 /// The ratio below which it then keeps every node. Safe from 1.2 to 2.
@@ -47,6 +49,8 @@ constexpr double fewestForFurther3D = 5000;
 
 /// The largest ratio on a graded grid, whose smoother does not grow with the elongation of its cells. Safe from 2.4 to 3.5.
 constexpr double widestOnGraded = 3;
+/// It falls by this times the squared shear under a topography, since a coarse cell has only its mean slope. Safe from 4 to 12.
+constexpr double bendPenalty = 8;
 /// The phase at which its coarse cells stop. With so few fine points, steeper ones cost more iterations than they save.
 /// Safe from 2 to 2.3.
 constexpr double steepestOnGraded = 2.2;

@@ -112,6 +112,10 @@ constexpr double widePmlMargin3D = 2.5;
 constexpr double pmlInterval = 3;
 /// Those sweeps under a narrow interval; a wide one has twice as many. Safe from 2 to 3.
 constexpr int pmlSweeps = 2;
+/// The factor on the steps of a 3D mesh with a PML, whose stretch elongates cells that are skew already. Safe from 1.5 to 2.2.
+constexpr double regionSteps3D = 1.8;
+/// The least margin of (8.3) there, without which so many steps amplify. Safe from 7 to 12.
+constexpr double regionMargin3D = 8;
 /// The margin of (8.8) in a graded PML. Safe from 2.5 to 5.
 constexpr double gradedPmlMargin = 3;
 
