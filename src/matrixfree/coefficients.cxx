@@ -145,8 +145,18 @@ private:
       double &ofZone = resolution.zonePhases[axis][patch.zone[axis]];
       ofZone = std::max(ofZone, phase);
     }
+    // A region's stretch is turned by 45 degrees, so Im k damps a wave in it as much as Re k does.
+    const double damped = patch.inPmlRegion ? std::max(least, leastDecay()) : least;
     for (int side = 0; side < sidesOfBox; ++side)
-      if ((patch.pmlSides >> side & 1) || patch.inPmlRegion) longestWave_[side] = std::min(longestWave_[side], least);
+      if ((patch.pmlSides >> side & 1) || patch.inPmlRegion) longestWave_[side] = std::min(longestWave_[side], damped);
+  }
+
+  /// The least Im k of the samples.
+  [[nodiscard]] double leastDecay() const
+  {
+    double least = Bounds::far;
+    for (const Scalar k : samples_.wavenumber) least = std::min(least, k.imag());
+    return least;
   }
 
   void measureVolumes(const Patch &patch, const PointGrid &grid)

@@ -89,6 +89,16 @@ def test_a_rigid_disc_near_and_far(solve, tmp_path, difference, ranks):
     assert difference(far["real"] + 1j * far["imag"], exact) < 0.005
 
 
+@pytest.mark.parametrize("frequency", [20j, 200j, 5 + 200j])
+def test_a_pml_region_counts_on_the_decay(solve, tmp_path, difference, frequency):
+    (tmp_path / "disc.msh").write_bytes(meshes.around_disc())
+    radii, k = np.array([1, 1.5, 1.9]), 2 * np.pi * frequency / 340
+    options = "-mesh disc.msh -model constant -velocity 340 -pml_region layer -bc velocity:0.01 -accuracy 0.01"
+    result = solve(options, f"-frequency {frequency.real}+{frequency.imag}i", receivers=np.outer(radii, [0.6, 0.8]))
+    assert "cannot be met" not in result.stderr and result.report["unknowns"] < 30000
+    assert difference(result.values / result.values[0], hankel1(0, k * radii) / hankel1(0, k)) < 0.01
+
+
 def test_a_pulsating_disc(solve, tmp_path, difference):
     (tmp_path / "disc.msh").write_bytes(meshes.around_disc())
     radii = np.array([1, 1.5, 2])
