@@ -5,6 +5,7 @@ import threading
 
 import formats
 import h5py
+import meshes
 import numpy as np
 import pytest
 
@@ -136,3 +137,12 @@ def test_an_infinite_q_is_no_loss(solve, tmp_path, difference):
     infinite, large, none = (solve(survey, "-quality", q, receivers=POINTS).values for q in ("infinite.npy", "large.npy", "inf"))
     assert difference(infinite, large) < 1e-6 and difference(none, large) > 0.01
     assert difference(none, solve(survey, receivers=POINTS).values) == 0
+
+
+@pytest.mark.parametrize("loss", ["", "-frequency 200+5i", "-material_foam 340-9i", "-material_foam 340,1+1i",
+                                  "-material_foam 340,1,0.1", "-density 1+1i"])
+def test_only_a_lossless_cavity_resonates(tool, tmp_path, loss):
+    (tmp_path / "tube.msh").write_bytes(meshes.tube(1, 0.1, 10))
+    options = "-mesh tube.msh -model constant -velocity 340 -bc rigid -source 0.3,0.05 -ksp_max_it 1 -ksp_rtol 1e-14"
+    done = tool("solve", *f"{options} {loss} {'' if 'frequency' in loss else '-frequency 200'}".split(), status=2)
+    assert ("resonance" in done.stderr) == (not loss)

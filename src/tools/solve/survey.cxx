@@ -20,8 +20,15 @@ namespace
 bool isClosedCavity(const ProblemOptions &options)
 {
   const auto absorbs = [](const BoundaryChoice &choice) { return choice.isOpen() || choice.impedance; };
+  const auto damped = [](Frequency frequency) { return frequency.imag() != 0; };
+  const auto lossy = [](const MaterialChoice &material) {
+    return material.value.imag() != 0 || material.density.imag() != 0 || material.decibels != 0;
+  };
   return !options.anyBoundary(absorbs) && options.pmlRegions.empty() && !options.has(Quantity::Quality) &&
-         !options.has(Quantity::Attenuation) && options.kmax.value_or(0).imag() == 0;
+         !options.has(Quantity::Attenuation) && !options.has(Quantity::ImaginaryDensity) &&
+         options.kmax.value_or(0).imag() == 0 &&
+         !(options.physical() && std::all_of(options.frequencies.begin(), options.frequencies.end(), damped)) &&
+         std::none_of(options.materials.begin(), options.materials.end(), lossy);
 }
 
 std::string outcomeText(const FrequencyResult &result)
