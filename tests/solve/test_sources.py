@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from free_space import derivative, green, level
+from PIL import Image
 from scipy.special import j1
 
 SQUARE = "-model constant -velocity 2000 -bc pml -accuracy 0.005 -model_extent 600,500"
@@ -119,3 +120,32 @@ def test_the_far_field_in_given_directions(solve, tmp_path, difference):
     exact = np.sqrt(1j / (8 * np.pi * K)) * np.exp(-1j * K * np.array([380, -300]))
     assert difference(far["real"] + 1j * far["imag"], exact) < 0.005
     np.testing.assert_allclose(far["level"], level(exact), atol=0.05)
+
+
+@pytest.mark.parametrize("separator", [",", ";", " "])
+def test_an_empty_last_field_loses_no_row(solve, separator):
+    receivers = "shot,x,z,direction\nwest,500,50,z\neast,200,50,\n".replace(",", separator)
+    result = solve(SQUARE, "-frequency 5", sources="shot,x,z\nwest,100,200\neast,400,200\n", receivers=receivers)
+    assert list(result.table["x"]) == [500, 200] and list(result.table["dy"]) == [1, 0]
+
+
+def test_a_star_is_only_in_the_slices_through_it(solve, tmp_path):
+    def yellow_by_slice(depth):
+        solve("-model constant -velocity 1500 -model_extent 20,20,20 -length_unit mm -frequency 5e4 -cells 4,4,4 -order 2",
+              f"-bc absorbing -source 10,10,{depth} -output u.png")
+        red, green, blue = np.asarray(Image.open(tmp_path / "u.png").convert("RGB"), int).transpose(2, 0, 1)
+        return [part.any() for part in np.array_split((green - blue > 130) & (red > 200), 3, axis=1)]
+
+    assert yellow_by_slice(10) == [True, True, True]
+    assert yellow_by_slice(0.5) == [True, True, False]  # the level slice moves to the middle
+
+
+def test_a_velocity_is_drawn_in_metres_a_second(solve, tmp_path):
+    np.save(tmp_path / "v.npy", np.linspace(1500, 2800, 3) * np.ones((5, 1)))
+
+    def scale(unit, frequency):
+        solve(f"-model v.npy -model_spacing 10 -length_unit {unit} -frequency {frequency} -output u.png")
+        pixels = np.asarray(Image.open(tmp_path / "u.png"))
+        return pixels[60:len(pixels) // 2, -100:]
+
+    assert np.array_equal(scale("mm", 1e5), scale("m", 100)) and np.array_equal(scale("cm", 1e4), scale("m", 100))

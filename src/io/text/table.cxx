@@ -52,6 +52,7 @@ std::size_t countNumbers(const Fields &fields)
 struct RowForm {
   char separator = ' ';
   std::size_t width = 1, numbers = 1;
+  Fields example{};
 };
 
 /// Taken from the end of the file, where titles do not mislead. The very last line of a wrapped list may be short.
@@ -66,7 +67,7 @@ RowForm formOfRows(const std::vector<Line> &lines)
     const char separator = separatorOf(line->content);
     splitFields(line->content, separator, fields);
     const std::size_t numbers = countNumbers(fields);
-    if (numbers > 1 && 3 * numbers >= fields.size()) return {separator, fields.size(), numbers};
+    if (numbers > 1 && 3 * numbers >= fields.size()) return {separator, fields.size(), numbers, fields};
   }
   return {};
 }
@@ -81,6 +82,14 @@ bool isHeading(const Fields &fields, const RowForm &form)
   const auto words = static_cast<std::size_t>(std::count_if(fields.begin(), fields.end(), isWord));
   if (fields.size() == form.width || words <= form.width - form.numbers) return false;
   return isWord(fields[0]) || words > numbers;
+}
+
+/// A row that fills fields which the last rows leave empty at their end. Between blanks, only a header tells it from a title.
+bool isLongerRow(const Fields &fields, const RowForm &form, std::size_t headerWidth)
+{
+  if (form.example.empty() || fields.size() <= form.width || (form.separator == ' ' && fields.size() > headerWidth)) return false;
+  const auto agree = [](std::string_view last, std::string_view own) { return countNumbers({own}) >= countNumbers({last}); };
+  return std::equal(form.example.begin(), form.example.end(), fields.begin(), agree);
 }
 
 /// A line that was meant as a row, though it is not written as the last ones are. It must not pass for a title.
@@ -202,7 +211,7 @@ Table::Table(const ByteSource &source, Form expected) : name_(source.name), keep
       count = first;
       continue;
     }
-    if (!isHeading(fields, form) || isSpoiltRow(first->content, form)) break;
+    if (!isHeading(fields, form) || isLongerRow(fields, form, header_.size()) || isSpoiltRow(first->content, form)) break;
     std::vector<std::string> names = headerFields(*first, form.separator);
     const bool spansHeader = names.size() == header_.size() || (names.size() < header_.size() && form.separator != ' ');
     if (!names.empty() && spansHeader && std::all_of(names.begin(), names.end(), isUnit)) {

@@ -1,6 +1,7 @@
 #include "tools/solve/picture.hpp"
 
 #include "io/plot/figure.hpp"
+#include "io/units.hpp"
 #include "io/words.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/tool.hpp"
@@ -71,6 +72,18 @@ plot::Panel emptyPanel(const Domain &domain, const Slice &slice)
   return panel;
 }
 
+/// Those of the points that lie in the slice, to a hundredth of the domain.
+std::vector<double> pointsIn(const Slice &slice, const Domain &domain, const std::vector<double> &points)
+{
+  if (domain.dim == 2) return points;
+  const int normal = 3 - slice.across - slice.up;
+  std::vector<double> kept;
+  for (auto point = points.begin(); point != points.end(); point += 3)
+    if (std::abs(point[normal] - slice.through.at(normal)) <= 0.01 * domain.extent(normal))
+      kept.insert(kept.end(), point, point + 3);
+  return kept;
+}
+
 plot::Series markers(const std::vector<double> &points, const Domain &domain, const Slice &slice, plot::Style style, int color,
                      double size)
 {
@@ -138,11 +151,15 @@ void scaleMediumColors(std::vector<plot::Panel> &panels, const Problem &problem,
 {
   const io::Extremes velocity = problem.medium().velocity().extremes();
   const bool physical = problem.options().physical();
+  const std::string &length = problem.domain().lengthUnit;
+  const bool inMetres = physical && (length == "mm" || length == "cm");
+  const double scale = inMetres ? io::metresIn(length).value() : 1;
   for (plot::Panel &panel : panels) {
     panel.title = (physical ? "Velocity" : "Wavenumber") + panel.title;
-    panel.image->label = physical ? problem.domain().lengthUnit + "/s" : "k";
-    panel.image->min = physical ? velocity.min : problem.wavenumber(frequency, velocity.min);
-    panel.image->max = physical ? velocity.max : problem.wavenumber(frequency, velocity.max);
+    for (float &value : panel.image->values) value = static_cast<float>(scale * value);
+    panel.image->label = inMetres ? "m/s" : physical ? length + "/s" : "k";
+    panel.image->min = physical ? scale * velocity.min : problem.wavenumber(frequency, velocity.min);
+    panel.image->max = physical ? scale * velocity.max : problem.wavenumber(frequency, velocity.max);
   }
 }
 
@@ -180,10 +197,11 @@ void writePicture(const std::string &path, const OutputOptions &outputs, const P
     plot::Panel &medium = figure.panels.emplace_back(emptyPanel(domain, slice)), &field = fields.emplace_back(medium);
     sampleSlice(outputs, problem, shot.frequency, slice, A, u, *medium.image, *field.image);
     field.title = "Wave field" + field.title;
-    field.series = {markers(source, domain, slice, plot::Style::Stars, yellow, 1)};
+    field.series = {markers(pointsIn(slice, domain, source), domain, slice, plot::Style::Stars, yellow, 1)};
     medium.series = {markers(problem.acquisition().receiversOf(shot.source).coordinates, domain, slice, plot::Style::Triangles,
                              plot::Series::white, 0.8),
-                     markers(problem.sources(), domain, slice, plot::Style::Stars, orange, 0.6), field.series[0]};
+                     markers(pointsIn(slice, domain, problem.sources()), domain, slice, plot::Style::Stars, orange, 0.6),
+                     field.series[0]};
   }
   onRoot(commOf(A), [&] {
     scaleFieldColors(fields, outputs.shown, !source.empty() && !problem.options().transducer);
