@@ -26,9 +26,8 @@ def test_steps_in_the_ground_converge(solve, tmp_path, difference):
     top = 200 + 25 * np.cumsum(np.random.default_rng(3).integers(-1, 2, 41))
     np.savetxt(tmp_path / "top.txt", np.c_[x, top])
     options = f"-model constant -velocity 3000 -model_extent 1000,800 -topography top.txt -frequency 8 -source 500,{top[20] + 25}"
-    coarse, middle, fine = (
-        solve(options, f"-accuracy {accuracy} -ksp_rtol 1e-8", receivers=np.c_[x, top + 25][1::2]) for accuracy in (0.03, 0.01, 0.002)
-    )
+    points = np.c_[x, top + 25][1::2]
+    coarse, middle, fine = (solve(options, f"-accuracy {e} -ksp_rtol 1e-8", receivers=points) for e in (0.03, 0.01, 0.002))
     assert difference(coarse.values, fine.values) < 0.03
     assert difference(middle.values, fine.values) < 0.01
     assert max(result.report["iterations"] for result in (coarse, middle, fine)) <= 25
