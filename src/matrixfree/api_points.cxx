@@ -104,8 +104,6 @@ void addNearField(Mat A, const Probes &source, Scalar amplitude, const Probes &r
   for (std::size_t i = 0; i < correction.size(); ++i) values[i] += amplitude * correction[i];
 }
 
-int dimensionOf(Mat A) { return discretizationOf(A).mesh().dim; }
-
 } // namespace
 
 PetscErrorCode MatShiftTGCreateSampling(Mat A, PetscInt n, const PetscReal points[], const PetscReal directions[],

@@ -33,8 +33,6 @@ Medium &editMedium(Mat A)
   return medium;
 }
 
-int dimensionOf(Mat A) { return discretizationOf(A).mesh().dim; }
-
 void copyBounds(int dim, const Bounds &bounds, PetscReal lower[], PetscReal upper[])
 {
   if (lower) std::copy_n(bounds.lower.begin(), dim, lower);

@@ -35,6 +35,7 @@ private:
 Discretization *findDiscretization(Mat A);
 /// The same, or an error.
 Discretization &discretizationOf(Mat A);
+inline int dimensionOf(Mat A) { return discretizationOf(A).mesh().dim; }
 
 template <class Function>
 void setShellOperation(Mat A, MatOperation operation, Function *function)

@@ -13,6 +13,6 @@ struct GriddedSurface {
 
 /// The last coordinate is depth. Points that form a grid are kept as they are. Others are interpolated, over the box, by planes that
 /// are fitted to the nearest of them: theory (13.3).
-GriddedSurface griddedSurface(int dim, const Bounds &box, const std::vector<Point> &points);
+GriddedSurface griddedSurface(int dim, const Bounds &box, const std::vector<Point> &given);
 
 } // namespace shifttg

@@ -35,7 +35,8 @@ public:
   explicit LineModes(const HeatLine::Mesh &mesh) : points(0), weights(0), mesh_(&mesh), first_(mesh.fixedEnds[0] ? 1 : 0)
   {
     const int p = mesh.element.order;
-    const auto [cellMass, cellStiffness] = mesh.element.massAndStiffness();
+    std::vector<double> cellMass, cellStiffness;
+    std::tie(cellMass, cellStiffness) = mesh.element.massAndStiffness();
     size = static_cast<int>(mesh.cells.size()) * p + 1 - first_ - (mesh.fixedEnds[1] ? 1 : 0);
     Values mass(size * size), stiffness(mass.size());
     for (int c = 0; c < static_cast<int>(mesh.cells.size()); ++c)

@@ -23,7 +23,7 @@ std::optional<int> partCalled(const std::string &heading)
 }
 
 /// Those of the three parts, if the header names each once.
-std::vector<std::size_t> namedColumns(const Table &table)
+std::vector<std::size_t> spectrumColumns(const Table &table)
 {
   std::vector<std::size_t> columns;
   for (int part = 0; part < 3; ++part) {
@@ -37,7 +37,7 @@ std::vector<std::size_t> namedColumns(const Table &table)
 /// Of the frequency, the real part and any imaginary part.
 std::vector<std::size_t> columnsOf(const Table &table)
 {
-  if (std::vector<std::size_t> named = namedColumns(table); !named.empty()) return named;
+  if (std::vector<std::size_t> named = spectrumColumns(table); !named.empty()) return named;
   const std::size_t width = table.greatestWidth();
   if (width < 2 || width > 3)
     fail(PETSC_ERR_FILE_UNEXPECTED, table.name(), " has ", width, width == 1 ? " column" : " columns",
