@@ -64,8 +64,7 @@ PetscErrorCode MatShiftTGAddBoundaryLoad(Mat A, const char boundary[], MatShiftT
   return guarded(commOf(A), [&] {
     checkArguments(A, Optional(boundary), g, Optional(ctx), b);
     const auto flux = [&](const auto &points, const auto &normals, const MediumSamples &medium, std::vector<Scalar> &values) {
-      check(g(discretizationOf(A).mesh().dim, static_cast<PetscInt>(values.size()), points.data(), normals.data(), values.data(),
-              ctx));
+      check(g(dimensionOf(A), static_cast<PetscInt>(values.size()), points.data(), normals.data(), values.data(), ctx));
       for (std::size_t i = 0; i < values.size(); ++i) values[i] *= medium.buoyancyAt(i);
     };
     addFlux(A, boundary, flux, b);

@@ -48,7 +48,7 @@ PetscErrorCode MatShiftTGComputeFarField(Mat A, Vec u, PetscInt n, const PetscRe
   return guarded(commOf(A), [&] {
     checkArguments(A, u, n);
     if (n > 0 && !values) fail(PETSC_ERR_ARG_NULL, "The array for the values is null");
-    std::vector<Point> units = Probes::from(discretizationOf(A).mesh().dim, n, directions, nullptr).points;
+    std::vector<Point> units = Probes::from(dimensionOf(A), n, directions, nullptr).points;
     for (Point &direction : units) {
       if (!std::isnormal(norm(direction))) fail(PETSC_ERR_ARG_OUTOFRANGE, "A direction must be finite and not 0");
       direction = 1 / norm(direction) * direction;

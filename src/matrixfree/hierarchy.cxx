@@ -70,7 +70,7 @@ LevelFacts smoothingFacts(const Space &fine, const PatchCoarsening &coarsening, 
     facts.largest = largestOnAnyBox(mesh.dim, fine.element());
     return facts;
   }
-  facts.ownPml = mesh.hasPml(), facts.pmlRegion = mesh.hasPml() && !mesh.cartesian;
+  facts.ownPml = mesh.hasPml(), facts.pmlRegion = mesh.hasPmlRegion();
   facts.elongation = typical(mesh, [&, widest = ratio](const Patch &patch) {
     if (!mesh.cartesian) return std::min(patch.elongation(mesh.dim), tuned::mostElongation);
     const double elongation = coarseElongation(mesh.dim, patch, coarsening, widest);
@@ -99,7 +99,7 @@ PatchPlan planCoarseLevel(const Space &fine, const WaveResolution &resolution, c
                   mesh.cartesian,
                   typical(mesh, [&](const Patch &patch) { return patch.shear(mesh.dim); }),
                   resolution.zonePhases};
-  facts.pmlRegion = mesh.hasPml() && !mesh.cartesian;
+  facts.pmlRegion = mesh.hasPmlRegion();
   if (swept) facts.sweptRadians = resolution.kmax * mesh.domain.longestSide();
   return planPatchCoarsening(facts, settings.coarseRatio, settings.coarse.budget(mesh.comm),
                              [&](const PatchCoarsening &coarsening) { return countCells(mesh, coarsening); });

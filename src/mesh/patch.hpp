@@ -112,6 +112,8 @@ struct PatchMesh {
 
   [[nodiscard]] bool graded() const { return !grid.empty(); }
   [[nodiscard]] bool hasPml() const { return pmlThickness != decltype(pmlThickness){} || roundPml.axes != 0; }
+  /// Whether that is a region of the mesh, and not a box's own.
+  [[nodiscard]] bool hasPmlRegion() const { return hasPml() && !cartesian; }
   [[nodiscard]] bool inGroup(int group, const std::string &name) const;
   /// Where a point of a PML has its medium from.
   [[nodiscard]] Point nearestInDomain(const Point &point) const;

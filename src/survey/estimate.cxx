@@ -276,9 +276,9 @@ public:
       // The beds' tensor mends the delay that many interfaces add up to, but not what one reflects.
       double strongest = 0;
       for (const FlatInterface &interface : scan_.axes[axis].interfaces) {
-        scattered += std::pow(ofInterface(cells, interface, tuned::leftByBeds), 2);
-        strongest = std::max(strongest, std::pow(ofInterface(cells, interface, 1), 2) -
-                                            std::pow(ofInterface(cells, interface, tuned::leftByBeds), 2));
+        const double left = std::pow(ofInterface(cells, interface, tuned::leftByBeds), 2);
+        scattered += left;
+        strongest = std::max(strongest, std::pow(ofInterface(cells, interface, 1), 2) - left);
       }
       scattered += strongest;
     }

@@ -149,7 +149,7 @@ Layout Plan::layoutOf(Discretization &other)
         layout.pml[side] = profiledPml(scan, side, frame().scale(axis) * mesh.pmlThickness[side], line.zoneAt(end).size);
     }
   }
-  if (!mesh.cartesian && mesh.hasPml()) addRegion(other, other.medium().regionReflection, layout);
+  if (mesh.hasPmlRegion()) addRegion(other, other.medium().regionReflection, layout);
   return layout;
 }
 
