@@ -1,14 +1,43 @@
 // The medium as a patch's Gauss points see it.
 #pragma once
 
-#include "matrixfree/beds.hpp"
-#include "matrixfree/medium.hpp"
+#include "matrixfree/limiter.hpp"
 
 namespace shifttg
 {
 
-/// Where the medium has finer detail than the points, its values there would miss a thin layer, or take it for a thick one. It is then
-/// sampled more finely, and k^2 / rho and 1 / rho are projected onto each cell's polynomials. That keeps the order of a smooth medium.
+/// The real fields that are projected: the two parts of k^2 / rho, those of the conjugate of 1 / rho, and rho.
+enum class Component { Mass, Loss, Buoyancy, Drag, Density };
+constexpr int componentCount = 5;
+
+/// Any but the last, from k^2 / rho and 1 / rho, or its change from theirs.
+inline double linearComponent(Component component, Scalar mass, Scalar buoyancy)
+{
+  return component == Component::Mass       ? mass.real()
+         : component == Component::Loss     ? mass.imag()
+         : component == Component::Buoyancy ? buoyancy.real()
+                                            : -buoyancy.imag();
+}
+
+/// At the Gauss points. What the medium does not have is empty.
+template <class Number>
+struct CellMedium {
+  std::vector<Number> mass, loss, buoyancy, drag;
+  std::vector<TensorOf<Number>> anisotropy;
+};
+
+/// How that depends on the components, at the fine samples and once they are projected.
+struct Trace {
+  struct Input {
+    Component component;
+    Tape::Slot samples, points; ///< the first of each
+  };
+
+  bool densityVaries = false;
+  Tape tape;
+  std::vector<Input> inputs;
+};
+
 class CellSampler
 {
 public:
@@ -19,33 +48,28 @@ public:
   /// The least and the largest Re k that the last patch showed, before any projection.
   [[nodiscard]] std::pair<double, double> wavenumberRange() const { return range_; }
 
+  /// The same values, with their derivatives.
+  CellMedium<Traced> trace(const Patch &patch, const PointGrid &grid, Trace &trace);
+  // What that has gone by.
+  [[nodiscard]] const CellProjection &projection() const { return projection_.value(); }
+  [[nodiscard]] const std::vector<double> &finePoints() const { return points_; }
+  [[nodiscard]] const MediumSamples &fineSamples() const { return fine_; }
+
 private:
-  /// For each Gauss point its value, and for each cell the least sample if the values are to be kept positive.
-  struct Projection {
-    std::vector<double> values, least;
-  };
-
-  /// Gauss's points in each part of each cell.
-  struct Line : SampleLine {
-    std::vector<double> projection; ///< [cell][its point][its sample]
-  };
-
-  [[nodiscard]] Line lineOf(const Patch &patch, int axis, int cells, int parts) const;
-  [[nodiscard]] Extent partsOfACell(const Patch &patch, const Extent &cells) const;
-  [[nodiscard]] Projection project(const std::vector<double> &fine, bool keptPositive) const;
-  void limit(const PointGrid &grid, const std::vector<Projection *> &fields, double shareOfMean) const;
-  /// Of value(sample).
-  template <class Value>
-  Projection projectionOf(Value value, bool keptPositive = true);
-  void projectMassAndDensity(const PointGrid &grid, bool lossy, MediumSamples &samples);
-  void projectAnisotropy(const PointGrid &grid, MediumSamples &samples);
-  void findBeds(const Patch &patch, const PointGrid &grid, MediumSamples &samples);
+  /// Returns whether any k has an imaginary part.
+  bool sampleFinely(const Patch &patch, const PointGrid &grid, MediumSamples &unprojected);
+  template <class Number>
+  ProjectedField<Number> projected(Component component, bool keptPositive, Trace *trace);
+  [[nodiscard]] std::vector<Tensor> projectedAnisotropy() const;
+  template <class Number>
+  CellMedium<Number> project(const Patch &patch, bool lossy, Trace *trace);
 
   const Space &space_;
   const Medium &medium_;
-  std::vector<double> points_, values_;
+  std::optional<CellProjection> projection_;
+  std::vector<double> points_;
   MediumSamples fine_;
-  std::array<Line, 3> lines_;
+  std::array<std::vector<double>, componentCount> components_;
   std::pair<double, double> range_;
 };
 

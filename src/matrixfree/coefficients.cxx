@@ -44,7 +44,8 @@ public:
       for (std::size_t b = 0; b < space_.batchCount(); ++b) sampleBatch(b);
     });
     allReduce(space_.comm(), longestWave_.data(), sidesOfBox, MPI_MIN);
-    const PmlProfile profile(mesh_, longestWave_, medium_.regionReflection);
+    result_.resolution.leastInPml = medium_.leastInPml.value_or(longestWave_);
+    const PmlProfile profile(mesh_, result_.resolution.leastInPml, medium_.regionReflection);
     collectively(space_.comm(), [&] {
       for (std::size_t b = 0; b < space_.batchCount(); ++b)
         if (space_.patch(b, 0).inPml()) stretchBatch(b, profile);
@@ -57,7 +58,6 @@ public:
       });
     });
     WaveResolution &resolution = result_.resolution;
-    resolution.leastInPml = *std::min_element(longestWave_.begin(), longestWave_.end());
     resolution.kmin = allReduce(space_.comm(), resolution.kmin, MPI_MIN);
     resolution.kmax = allReduce(space_.comm(), resolution.kmax, MPI_MAX);
     resolution.longestCell = allReduce(space_.comm(), resolution.longestCell, MPI_MAX);
@@ -98,7 +98,7 @@ private:
       const Patch &patch = space_.patch(b, lane);
       if (lane < space_.batch(b).used) {
         cells_.sample(patch, grid, samples_);
-        jacobians_ = distorted ? grid.cellJacobians(patch) : std::vector{grid.cellJacobian(patch, {})};
+        jacobians_ = cellJacobiansOf(space_, b, patch, grid);
         measureVolumes(patch, grid);
         noteResolution(patch, grid);
       }
@@ -282,8 +282,7 @@ private:
     patch.positions(dim_, grid.lines, points_);
     medium_.sample(mesh_, patch, points_, samples_);
     const int across = side / 2;
-    jacobians_ = space_.topology().batches()[b].shape == Shape::Distorted ? grid.cellJacobians(patch)
-                                                                          : std::vector{grid.cellJacobian(patch, {})};
+    jacobians_ = cellJacobiansOf(space_, b, patch, grid);
     const std::vector<Triad<Scalar>> maps = patch.inPml() ? profile.maps(patch, grid) : std::vector<Triad<Scalar>>();
     const Scalar factor = Scalar(0, -1) / impedance, spreading = profile.spreadingAt(patch, side);
     for (std::size_t i = 0; i < samples_.wavenumber.size(); ++i) {

@@ -31,7 +31,7 @@ struct WaveResolution {
   Point phase{}; ///< the largest Re k times cell size along each axis of the patches
   double longestCell = 0;
   Point stretch{};                               ///< how much longer a PML makes its cells along each axis, at most
-  double leastInPml = 0;                         ///< of Re k, or in a region of Im k where that is larger
+  std::array<double, sidesOfBox> leastInPml{};   ///< on each side: of Re k, or in a region of Im k where that is larger
   std::array<std::vector<double>, 3> zonePhases; ///< on a graded grid, `phase` for each kind of zone
 
   [[nodiscard]] double phaseIn(const Patch &patch, int axis) const

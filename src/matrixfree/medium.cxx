@@ -1,5 +1,7 @@
 #include "matrixfree/medium.hpp"
 
+#include "support/sample_grid.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -24,6 +26,12 @@ void requireAll(int dim, const std::vector<double> &points, const std::vector<Sc
   if (bad == values.end()) return;
   fail(PETSC_ERR_ARG_OUTOFRANGE, "The ", name, " is ", bad->real(), bad->imag() == 0 ? "" : text(std::showpos, bad->imag(), "i"),
        " at ", describe(dim, toPoint(dim, &points[dim * (bad - values.begin())])), "; it must be ", rule);
+}
+
+const Material *materialOf(const Medium &medium, const PatchMesh &mesh, const Patch &patch)
+{
+  const Material *own = lastInGroup(medium.materials, mesh, patch.region);
+  return own ? own : lastInGroup(medium.materials, mesh, patch.regionBeside);
 }
 
 bool isPositive(Scalar value) { return value.real() > 0 && value.imag() == 0; }
@@ -109,32 +117,9 @@ std::optional<Scalar> frequencyRatioOf(Scalar frequency, double reference)
 
 Field sampledField(int dim, const Extent &shape, const Bounds &bounds, const Scalar *samples)
 {
-  Point density{};
-  std::array<std::size_t, 3> stride{}, step{};
-  std::size_t count = 1;
-  for (int axis = dim - 1; axis >= 0; count *= shape[axis--]) {
-    stride[axis] = count;
-    if (shape[axis] == 1) continue;
-    step[axis] = count;
-    density[axis] = (shape[axis] - 1) / (bounds.upper[axis] - bounds.lower[axis]);
-  }
-  const auto grid = std::make_shared<const std::vector<Scalar>>(samples, samples + count);
-  return [=](const std::vector<double> &points, std::vector<Scalar> &values) {
-    values.resize(points.size() / dim);
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const Scalar *corner = grid->data();
-      Point within{};
-      for (int axis = 0; axis < dim; ++axis) {
-        const double at = std::clamp((points[dim * i + axis] - bounds.lower[axis]) * density[axis], 0.0, shape[axis] - 1.0);
-        const int cell = std::min(static_cast<int>(at), std::max(shape[axis] - 2, 0));
-        within[axis] = at - cell;
-        corner += cell * stride[axis];
-      }
-      const auto alongX = [&](const Scalar *at) { return at[0] + within[0] * (at[step[0]] - at[0]); };
-      const auto alongY = [&](const Scalar *at) { return (1 - within[1]) * alongX(at) + within[1] * alongX(at + step[1]); };
-      values[i] = dim == 2 ? alongY(corner) : (1 - within[2]) * alongY(corner) + within[2] * alongY(corner + step[2]);
-    }
-  };
+  const SampleGrid grid(dim, shape, bounds.lower, bounds.upper);
+  return [grid, copy = std::make_shared<const std::vector<Scalar>>(samples, samples + grid.size())](
+             const std::vector<double> &points, std::vector<Scalar> &values) { grid.interpolate(copy->data(), points, values); };
 }
 
 Point detailOf(int dim, const PetscReal sizes[])
@@ -172,8 +157,30 @@ void Medium::sample(const PatchMesh &mesh, const Patch &patch, std::vector<doubl
     for (std::size_t i = 0; i < points.size(); i += dim)
       for (int axis = 0; axis < dim; ++axis)
         points[i + axis] = std::clamp(points[i + axis], mesh.domain.lower[axis], mesh.domain.upper[axis]);
-  const Material *own = lastInGroup(materials, mesh, patch.region);
-  sampleAt(dim, points, samples, own ? own : lastInGroup(materials, mesh, patch.regionBeside));
+  sampleAt(dim, points, samples, materialOf(*this, mesh, patch));
+}
+
+void Medium::slopes(const PatchMesh &mesh, const Patch &patch, const std::vector<double> &points, const MediumSamples &samples,
+                    Parameter parameter, std::vector<Scalar> &values) const
+{
+  if (parameter == Parameter::Quality ? !quality : materialOf(*this, mesh, patch) != nullptr)
+    return values.assign(samples.wavenumber.size(), 0);
+  values = samples.wavenumber;
+  if (parameter == Parameter::Density) {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = -samples.buoyancyAt(i) * samples.buoyancyAt(i);
+    return;
+  }
+  std::vector<Scalar> losses;
+  if (attenuation) attenuation(points, losses);
+  for (std::size_t i = 0; i < losses.size(); ++i) values[i] -= Scalar(0, losses[i].real());
+  if (parameter != Parameter::Quality) return;
+  quality(points, losses);
+  const Scalar logarithm = std::log(frequencyRatio.value_or(1));
+  for (std::size_t i = 0; i < values.size(); ++i) { // the logarithmic derivative of theory (13.6)
+    const double q = losses[i].real();
+    values[i] *= frequencyRatio ? (logarithm / M_PI - Scalar(1 / (q + std::hypot(1, q)), 1) / 2.0) / (1 + q * q)
+                                : -1.0 / (q * Scalar(1, -2 * q));
+  }
 }
 
 void Medium::sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material) const

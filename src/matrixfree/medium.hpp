@@ -62,6 +62,9 @@ struct MediumSamples {
   }
 };
 
+/// What the operator is differentiated by. Each is real. The first is the logarithm of a factor on k, before any dB/cm.
+enum class Parameter { Wavenumber, Density, Quality };
+
 struct Medium {
   Field wavenumber, quality, density;
   Field attenuation; ///< added to Im k
@@ -69,6 +72,8 @@ struct Medium {
   std::optional<Scalar> frequencyRatio;              ///< to the frequency at which a causal Q leaves the speed as it is
   double regionReflection = tuned::regionReflection; ///< what a region that is a PML sends back head on
   double leastBedding = tuned::leastBedding;         ///< see addBeds()
+  /// If it is given, the PML no longer follows the medium: see WaveResolution.
+  std::optional<std::array<double, sidesOfBox>> leastInPml;
   Point detail{}; ///< the size of the fields' finest features along each axis; 0 if the mesh resolves them
   std::array<std::vector<double>, 3> cuts; ///< on a grid, the planes at which the fields have kinks or jumps, in rising order
   std::vector<std::pair<std::string, Material>> materials; ///< by region; a later entry overrides an earlier one
@@ -85,7 +90,10 @@ struct Medium {
   }
   /// Samples at points of a patch, moving those in a PML to the domain. Throws on this rank alone if a value is impossible.
   void sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const;
-  /// The same at points of the domain, from a material or else from the fields.
+  /// Given what sample() has left, the derivative at each point of k, or by the density that of 1 / rho.
+  void slopes(const PatchMesh &mesh, const Patch &patch, const std::vector<double> &points, const MediumSamples &samples,
+              Parameter parameter, std::vector<Scalar> &values) const;
+  /// Samples at points of the domain, from a material or else from the fields.
   void sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material = nullptr) const;
 };
 

@@ -68,6 +68,12 @@ const PointGrid &PointGrids::of(std::size_t batch, int side)
       .first->second;
 }
 
+std::vector<Jacobian> cellJacobiansOf(const Space &space, std::size_t batch, const Patch &patch, const PointGrid &grid)
+{
+  if (space.topology().batches()[batch].shape == Shape::Distorted) return grid.cellJacobians(patch);
+  return {grid.cellJacobian(patch, {})};
+}
+
 Lines nodeLines(const Space &space, std::size_t batch)
 {
   Lines lines;

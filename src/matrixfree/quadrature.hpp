@@ -45,6 +45,9 @@ private:
   std::map<std::pair<Extent, int>, PointGrid> grids_;
 };
 
+/// At all points of a grid on a batch's patch, or just one if they are all the same.
+std::vector<Jacobian> cellJacobiansOf(const Space &space, std::size_t batch, const Patch &patch, const PointGrid &grid);
+
 /// The reference positions of a batch's nodes along each axis.
 Lines nodeLines(const Space &space, std::size_t batch);
 

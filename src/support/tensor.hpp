@@ -25,13 +25,13 @@ inline Tensor scaled(Scalar factor, Tensor tensor)
 }
 
 /// R T R^T.
-template <class Entry>
-Tensor congruent(int dim, const Triad<Entry> &rows, const Tensor &tensor)
+template <class Entry, class Complex = Scalar>
+std::array<Complex, 6> congruent(int dim, const Triad<Entry> &rows, const std::array<Complex, 6> &tensor)
 {
-  Tensor result{};
+  std::array<Complex, 6> result{};
   for (int a = 0; a < dim; ++a)
     for (int j = 0; j < dim; ++j) {
-      Scalar half;
+      Complex half{};
       for (int i = 0; i < dim; ++i) half += rows[a][i] * tensor[tensorEntry(dim, i, j)];
       for (int b = 0; b <= a; ++b) result[tensorEntry(dim, a, b)] += half * rows[b][j];
     }

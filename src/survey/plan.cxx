@@ -33,7 +33,8 @@ void addRegion(Discretization &other, double reflection, Layout &layout)
 {
   constexpr int parts = 16;
   const PatchMesh &mesh = other.mesh();
-  const double k = other.matrixFree().coefficients()->resolution.leastInPml;
+  const std::array<double, sidesOfBox> &least = other.matrixFree().coefficients()->resolution.leastInPml;
+  const double k = *std::min_element(least.begin(), least.end());
   layout.regionStretch = layout.roundReflection = layout.ofEnds = 0;
   for (int side = 0; side < 2 * mesh.dim; ++side) {
     const bool round = mesh.roundPml.has(side / 2);

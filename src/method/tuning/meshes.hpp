@@ -111,6 +111,9 @@ constexpr int mostCellParts3D = 3;
 constexpr double shareOfLeastSample = 0.25;
 /// And above this share of its mean, so that no point is left nearly without stiffness. Safe from 0.05 to 0.3.
 constexpr double shareOfMeanSample = 0.1;
+/// The power of the means that stand for a cell's least sample and largest overshoot. A higher one is nearer to those, and less smooth.
+/// Safe from 8 to 32.
+constexpr double limiterPower = 16;
 /// The share by which beds within a cell must lower its stiffness across them for it to get a tensor, whose product is slower. A plan
 /// has its own. Safe from 0.0001 to 0.01.
 constexpr double leastBedding = 1e-3;
