@@ -8,6 +8,7 @@
 #error "shifttg needs a double-precision PETSc configured with --with-scalar-type=complex"
 #endif
 
+#include <petscshifttg/derivatives.h>
 #include <petscshifttg/hints.h>
 #include <petscshifttg/ksp.h>
 #include <petscshifttg/loads.h>
@@ -18,6 +19,7 @@
 #include <petscshifttg/points.h>
 #include <petscshifttg/sizing.h>
 #include <petscshifttg/solution.h>
+#include <petscshifttg/survey.h>
 
 /*@C
   PetscShiftTGInitializePackage - Registers `PCSHIFTTG` and `KSPSHIFTTG`

@@ -57,20 +57,6 @@ void requireValues(PetscInt count, const PetscScalar values[])
   if (count > 0 && !values) fail(PETSC_ERR_ARG_NULL, "The points' values are null");
 }
 
-void addPoints(Load &load, const Sampling &sampling, const Scalar *amplitudes)
-{
-  sampling.forEachWeight(
-      [&](std::size_t point, std::size_t number, double weight) { load.addAtNode(number, weight * amplitudes[point]); });
-}
-
-void addPointLoads(Mat A, const Probes &probes, const Scalar *amplitudes, Vec b)
-{
-  Load load(A, b);
-  const Sampling sampling(load.discretization.locator(), probes);
-  sampling.requireInside(probes, "The source at");
-  load.add([&] { addPoints(load, sampling, amplitudes); });
-}
-
 /// A surface radiates into the medium on both sides, or into that on one and a boundary: this is the admittance behind it.
 Scalar admittanceBehind(const Discretization &discretization, const Location &location)
 {
@@ -193,7 +179,7 @@ PetscErrorCode MatShiftTGAddTransducerLoad(Mat A, const PetscReal apex[], const 
                         samples.wavenumber[0] * samples.buoyancyAt(0) *
                         std::sqrt(quadraticForm(load.dim, samples.anisotropyAt(load.dim, 0), transducer.axis)) * pressure;
       }
-      addPoints(load, sampling, amplitudes.data());
+      load.addPoints(sampling, amplitudes.data());
     });
   });
 }

@@ -24,15 +24,6 @@ void createOperator(PetscInt order, Mat *A, MakeMesh makeMesh)
   *A = createShell(makeMesh(static_cast<int>(order)), static_cast<int>(order)).release();
 }
 
-/// Marks the matrix as changed, so that a preconditioner sets itself up again.
-Medium &editMedium(Mat A)
-{
-  Medium &medium = discretizationOf(A).changeMedium();
-  check(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  return medium;
-}
-
 void copyBounds(int dim, const Bounds &bounds, PetscReal lower[], PetscReal upper[])
 {
   if (lower) std::copy_n(bounds.lower.begin(), dim, lower);

@@ -67,8 +67,9 @@ void addBeds(const Patch &patch, const CellProjection &projection, const Project
     if (!(plainMean > least / 2)) return;
     Number mean = 0;
     losses.clear();
-    projection.forEachPoint(
-        cell, [&](std::size_t i, double weight) { mean += weight * losses.emplace_back(lossAt(density.values[i], buoyancy[i])); });
+    projection.forEachPoint(cell, [&](std::size_t i, double weight) {
+      mean += weight * losses.emplace_back(lossAt(density.values[i], buoyancy[i]));
+    });
     // The tensor fades in, so that the field does not jump as the model changes.
     const Number rise = clamped((mean - least / 2) / least, 0, 1), share = rise * rise * (3.0 - 2.0 * rise);
     Point centre{};

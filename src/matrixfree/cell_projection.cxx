@@ -33,7 +33,8 @@ std::vector<double> contractCells(const std::vector<double> &values, Extent &ext
     const double *block = &line.weights[line.firsts[cell] * points];
     int in = line.firsts[cell], out = cell * points, taken = length, made = points;
     if (back) std::swap(in, out), std::swap(taken, made);
-    if (stride == 1) multiply<double>({made, lines, taken}, {block, length, back ? 'N' : 'T'}, {&values[in], from}, {&result[out], to});
+    if (stride == 1)
+      multiply<double>({made, lines, taken}, {block, length, back ? 'N' : 'T'}, {&values[in], from}, {&result[out], to});
     for (std::size_t i = 0; i < static_cast<std::size_t>(lines) && stride > 1; ++i)
       multiply<double>({stride, made, taken}, {&values[(i * from + in) * stride], stride}, {block, length, back ? 'T' : 'N'},
                        {&result[(i * to + out) * stride], stride});

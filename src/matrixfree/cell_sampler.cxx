@@ -117,8 +117,10 @@ CellMedium<Number> CellSampler::project(const Patch &patch, bool lossy, Trace *t
   limitOvershoot<Number>(projection(), {&loss}, 0);
   for (std::size_t i = 0; i < loss.values.size() && loss.keptPositive; ++i) loss.values[i] = clamped(loss.values[i], 0, HUGE_VAL);
 
-  CellMedium<Number> result{std::move(mass.values), std::move(loss.values), std::move(buoyancy.values), std::move(drag.values), {}};
-  for (const Tensor &tensor : projectedAnisotropy()) std::copy(tensor.begin(), tensor.end(), result.anisotropy.emplace_back().begin());
+  CellMedium<Number> result{
+      std::move(mass.values), std::move(loss.values), std::move(buoyancy.values), std::move(drag.values), {}};
+  for (const Tensor &tensor : projectedAnisotropy())
+    std::copy(tensor.begin(), tensor.end(), result.anisotropy.emplace_back().begin());
   const std::vector<Scalar> &fine = fine_.buoyancy;
   if (!projection().detailed() || porous || std::adjacent_find(fine.begin(), fine.end(), std::not_equal_to<>()) == fine.end())
     return result;

@@ -12,7 +12,8 @@ namespace
 
 bool variesDensity(const std::vector<Variable> &variables)
 {
-  return std::any_of(variables.begin(), variables.end(), [](const Variable &each) { return each.parameter == Parameter::Density; });
+  return std::any_of(variables.begin(), variables.end(),
+                     [](const Variable &each) { return each.parameter == Parameter::Density; });
 }
 
 /// Each stage is written once, as the entries of a matrix, and link() applies them in either direction.
@@ -105,7 +106,8 @@ private:
     Lines lines;
     for (int axis = 0; axis < 3; ++axis)
       for (int i = 0; i < grid.extent[axis]; ++i) lines[axis].push_back(grid.extent[axis] == 1 ? 1 : weights[i % weights.size()]);
-    forEach(grid.extent, [&, i = std::size_t{0}](const Extent &q) mutable { visit(i++, lines[0][q[0]] * lines[1][q[1]] * lines[2][q[2]]); });
+    forEach(grid.extent,
+            [&, i = std::size_t{0}](const Extent &q) mutable { visit(i++, lines[0][q[0]] * lines[1][q[1]] * lines[2][q[2]]); });
   }
 
   /// Theory (1.2) and (13.4).
@@ -126,7 +128,9 @@ private:
         Triad<Scalar> columns{};
         for (int a = 0; a < 3; ++a)
           for (int c = 0; c < 3; ++c)
-            columns[a][c] = maps.empty() ? edges[a][c] : maps[i][a][0] * edges[0][c] + maps[i][a][1] * edges[1][c] + maps[i][a][2] * edges[2][c];
+            columns[a][c] = maps.empty()
+                                ? edges[a][c]
+                                : maps[i][a][0] * edges[0][c] + maps[i][a][1] * edges[1][c] + maps[i][a][2] * edges[2][c];
         volume = determinant(columns);
         for (int c = 0; c < (medium.anisotropy.empty() ? 1 : entries) && stiff; ++c) {
           Tensor unit = isotropic(dim_, medium.anisotropy.empty() ? 1 : 0);

@@ -105,6 +105,14 @@ Discretization &discretizationOf(Mat A)
   return *found;
 }
 
+Medium &editMedium(Mat A)
+{
+  Medium &medium = discretizationOf(A).changeMedium();
+  check(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
+  return medium;
+}
+
 OwnedMat createShell(PatchMesh mesh, int order)
 {
   auto discretization = std::make_unique<Discretization>(std::move(mesh), order);

@@ -36,6 +36,8 @@ Discretization *findDiscretization(Mat A);
 /// The same, or an error.
 Discretization &discretizationOf(Mat A);
 inline int dimensionOf(Mat A) { return discretizationOf(A).mesh().dim; }
+/// Marks the matrix as changed, so that a preconditioner sets itself up again. Collective.
+Medium &editMedium(Mat A);
 
 template <class Function>
 void setShellOperation(Mat A, MatOperation operation, Function *function)

@@ -5,6 +5,14 @@ namespace shifttg
 
 using kernels::lanes;
 
+void addPointLoads(Mat A, const Probes &sources, const Scalar *amplitudes, Vec b)
+{
+  Load load(A, b);
+  const Sampling sampling(load.discretization.locator(), sources);
+  sampling.requireInside(sources, "The source at");
+  load.add([&] { load.addPoints(sampling, amplitudes); });
+}
+
 SideFilter sidesNamed(const Discretization &discretization, const char *name, std::function<bool(const Condition &)> accept)
 {
   if (name) requireName(discretization.mesh().boundaryNames, name, "boundary");

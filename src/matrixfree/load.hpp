@@ -3,6 +3,7 @@
 
 #include "matrixfree/discretization.hpp"
 #include "matrixfree/integrals.hpp"
+#include "matrixfree/sampling.hpp"
 #include "support/mpi.hpp"
 
 namespace shifttg
@@ -40,6 +41,12 @@ public:
     (number < space.innerCount() ? load_[number] : matrixFree_.halo().sums()[number - space.innerCount()]) += value;
   }
 
+  void addPoints(const Sampling &sampling, const Scalar *amplitudes)
+  {
+    sampling.forEachWeight(
+        [&](std::size_t point, std::size_t number, double weight) { addAtNode(number, weight * amplitudes[point]); });
+  }
+
   /// Integrates values at the Gauss points, [point][lanes], against the test functions of a term.
   void addIntegral(std::size_t b, Term term, const std::vector<Scalar> &values)
   {
@@ -59,6 +66,9 @@ private:
   Vec target_;
   ComplexArray<double> load_;
 };
+
+/// Refuses a source outside the mesh. Collective.
+void addPointLoads(Mat A, const Probes &sources, const Scalar *amplitudes, Vec b);
 
 /// Given the medium too.
 using BoundaryField = std::function<void(const std::vector<double> &points, const std::vector<double> &normals,

@@ -55,7 +55,8 @@ const Scalar *PointForm::contract(std::size_t b, const Takes &takes, const Scala
       }
     band->second = BandMatrix<double>(back ? line.transposed() : line);
   }
-  return reinterpret_cast<const Scalar *>(product_(space_->dim(), bands, 2 * kernels::lanes, reinterpret_cast<const double *>(grid)));
+  return reinterpret_cast<const Scalar *>(
+      product_(space_->dim(), bands, 2 * kernels::lanes, reinterpret_cast<const double *>(grid)));
 }
 
 void PointForm::read(std::size_t b, Halo<double> &halo, const Scalar *vector, Values &nodes) const
@@ -90,7 +91,8 @@ void PointForm::multiply(Vec u, Vec y)
     const auto addProducts = [&](const Values &coefficients, const Takes &takes) {
       if (coefficients.empty()) return;
       flux.resize(coefficients.size());
-      std::transform(coefficients.begin(), coefficients.end(), contract(b, takes, nodes.data()), flux.begin(), std::multiplies<>());
+      std::transform(coefficients.begin(), coefficients.end(), contract(b, takes, nodes.data()), flux.begin(),
+                     std::multiplies<>());
       integrate(takes);
     };
     addProducts(batch.mass, {});

@@ -24,6 +24,10 @@ public:
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  bool operator==(const SampleGrid &other) const
+  {
+    return shape_ == other.shape_ && first_ == other.first_ && density_ == other.density_;
+  }
   /// Infinite along an axis with one sample.
   [[nodiscard]] double spacing(int axis) const { return 1 / std::abs(density_[axis]); }
 

@@ -6,11 +6,6 @@
 
 using namespace shifttg;
 
-// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming): PETSc's convention
-struct _n_PetscShiftTGPlan : Plan {
-  using Plan::Plan;
-};
-
 namespace
 {
 
@@ -25,21 +20,11 @@ std::optional<int> orderOrOpen(PetscInt order)
   return static_cast<int>(order);
 }
 
-std::vector<Point> pointsInBox(const PlanInput &input, PetscInt count, const PetscReal coordinates[], const char *what)
+std::vector<Point> pointsOf(const PlanInput &input, PetscInt count, const PetscReal coordinates[], const char *what)
 {
-  const MediumProbe &probe = input.probe;
-  Bounds box = probe.box;
-  if (input.topography) box.include(input.topography->box().lower);
   if (count < 0) fail(PETSC_ERR_ARG_OUTOFRANGE, "There cannot be ", count, " ", what, "s");
   if (count > 0 && !coordinates) fail(PETSC_ERR_ARG_NULL, "The ", what, "s are null");
-  std::vector<Point> points;
-  for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
-    const Point point = toPoint(probe.dim, coordinates + i * probe.dim);
-    points.push_back(box.nearest(point));
-    if (!(norm(point - points.back()) <= 1e-6 * probe.box.longestSide()))
-      fail(PETSC_ERR_ARG_OUTOFRANGE, "The ", what, " at ", describe(probe.dim, point), " is outside the box");
-  }
-  return points;
+  return input.inBox(Probes::from(input.probe.dim, count, coordinates, nullptr).points, what);
 }
 
 } // namespace
@@ -133,8 +118,8 @@ PetscErrorCode PetscShiftTGPlanSetSurvey(PetscShiftTGPlan plan, PetscInt nsource
     if (!(width >= 0 && std::isfinite(width)))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "The sources' width must be positive or 0, not ", width);
     const PlanInput &input = plan->input();
-    plan->change().survey = {pointsInBox(input, nsources, sources, "source"),
-                             pointsInBox(input, nreceivers, receivers, "receiver"), width, input.survey.derivatives};
+    plan->change().survey = {pointsOf(input, nsources, sources, "source"), pointsOf(input, nreceivers, receivers, "receiver"),
+                             width, input.survey.derivatives};
   });
 }
 

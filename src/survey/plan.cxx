@@ -65,6 +65,18 @@ const char *causeOf(int part, bool meshGiven)
 
 } // namespace
 
+std::vector<Point> PlanInput::inBox(std::vector<Point> points, const char *what) const
+{
+  Bounds box = probe.box;
+  if (topography) box.include(topography->box().lower);
+  for (Point &point : points) {
+    if (!(norm(point - box.nearest(point)) <= 1e-6 * probe.box.longestSide()))
+      fail(PETSC_ERR_ARG_OUTOFRANGE, "The ", what, " at ", describe(probe.dim, point), " is outside the box");
+    point = box.nearest(point);
+  }
+  return points;
+}
+
 Plan::Plan(MPI_Comm comm, int dim, const Bounds &box)
 {
   check(PetscContainerCreate(comm, commHolder_.out()));

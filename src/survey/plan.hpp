@@ -14,6 +14,9 @@ struct PlanInput {
   MeshRequest request;
   std::optional<double> accuracy;
   std::shared_ptr<const Topography> topography;
+
+  /// Refuses points that are outside by more than rounding. `what` names one.
+  [[nodiscard]] std::vector<Point> inBox(std::vector<Point> points, const char *what) const;
 };
 
 /// All but change() is collective.
@@ -57,3 +60,8 @@ private:
 };
 
 } // namespace shifttg
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming): PETSc's convention
+struct _n_PetscShiftTGPlan : shifttg::Plan {
+  using Plan::Plan;
+};

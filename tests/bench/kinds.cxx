@@ -102,7 +102,7 @@ io::Report measure(const Kind &kind, double scale, const std::string &method, Pe
   const OwnedVec work = randomVector(system.matrix);
   for (PetscInt load = 0; load < loads; ++load)
     withColumn(system.loads, fields, load, [&](Vec b, Vec x) {
-      const double residual = tools::relativeResidual(system.matrix, b, x, work);
+      const double residual = relativeResidual(system.matrix, b, x, work);
       worst = std::isnan(residual) ? HUGE_VAL : std::max(worst, residual);
     });
   check(KSPGetIterationNumber(solver.ksp, &iterations));

@@ -184,7 +184,7 @@ ExitStatus measure(Options &options)
     measureProducts(A, report);
   } else {
     const OwnedVec b = vectorFor(A), x = vectorFor(A);
-    problem.load(A, 0, b);
+    problem.load(A, {0, 0}, b);
     setUp += timed([&] {
       if (method == "dissection") direct = factorWhole(A);
       else if (method == "multigrid") uncounted = setUpStockMultigrid(ksp, A);

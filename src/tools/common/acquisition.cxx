@@ -27,6 +27,7 @@ void Acquisition::setSources(io::PointList sources)
     const std::size_t shot = named ? numbers.try_emplace(sources_.shots[row], shotCount()).first->second : shotCount();
     if (shot == shotCount()) sourcesOfShots_.emplace_back();
     sourcesOfShots_[shot].push_back(row);
+    shotsOfSources_.push_back(static_cast<PetscInt>(shot));
   }
 }
 
@@ -46,6 +47,7 @@ void Acquisition::setReceivers(io::PointList receivers, const std::string &path)
       fail(PETSC_ERR_USER_INPUT, path, ", line ", receivers_.lineNumbers[row], ": there is no shot ", io::quotedExcerpt(name),
            sources_.shots.empty() ? text("; the sources have no column 'shot', so they are numbered from 0 to ", shotCount() - 1)
                                   : " among the sources");
+    shotsOfReceivers_.push_back(name.empty() ? PETSC_DETERMINE : static_cast<PetscInt>(numbers[name]));
   }
 }
 

@@ -3,6 +3,8 @@
 
 #include "io/text/points.hpp"
 
+#include <petscsys.h>
+
 namespace shifttg::tools
 {
 
@@ -24,12 +26,16 @@ public:
   [[nodiscard]] io::PointList receiversOf(std::size_t shot) const;
   /// For each shot; empty if all receivers record every shot.
   [[nodiscard]] const std::vector<Rows> &receiversOfShots() const { return receiversOfShots_; }
+  [[nodiscard]] const std::vector<PetscInt> &shotsOfSources() const { return shotsOfSources_; }
+  /// PETSC_DETERMINE for one that records all; empty if all do.
+  [[nodiscard]] const std::vector<PetscInt> &shotsOfReceivers() const { return shotsOfReceivers_; }
   /// The most receivers of any shot.
   [[nodiscard]] std::size_t channelCount() const;
 
 private:
   io::PointList sources_, receivers_;
   std::vector<Rows> sourcesOfShots_{{}}, receiversOfShots_;
+  std::vector<PetscInt> shotsOfSources_, shotsOfReceivers_;
 };
 
 } // namespace shifttg::tools

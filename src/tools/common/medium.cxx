@@ -254,6 +254,13 @@ std::vector<const io::ModelFile *> Medium::files() const
   return list;
 }
 
+std::pair<Point, Point> Medium::corners() const
+{
+  Point first = modelBox_.lower, last = modelBox_.upper;
+  if (const int down = modelBox_.depthAxis(); !modelBox_.lastAxisIsDepth()) std::swap(first.at(down), last.at(down));
+  return {first, last};
+}
+
 Point Medium::finestSpacing() const
 {
   Point finest{};

@@ -23,6 +23,8 @@ public:
   [[nodiscard]] const std::vector<std::string> &description() const { return description_; }
   [[nodiscard]] std::vector<const io::ModelFile *> files() const;
 
+  /// Where the models' first and last samples lie, with the surface first.
+  [[nodiscard]] std::pair<Point, Point> corners() const;
   /// The least distance between any model's samples along each axis; infinite if there are none.
   [[nodiscard]] Point finestSpacing() const;
 

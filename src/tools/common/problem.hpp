@@ -16,6 +16,11 @@ class Medium;
 class MeshFile;
 struct MediumFields;
 
+/// Which of a survey's fields is meant.
+struct Shot {
+  std::size_t frequency, source;
+};
+
 /// By PetscShiftTGErrorPart.
 using ErrorParts = std::array<double, PETSC_SHIFTTG_ERROR_PARTS>;
 
@@ -53,6 +58,10 @@ public:
   void readReceivers(const std::string &path, const std::vector<std::string> &columns);
   /// The number of shots, which are the right-hand sides.
   [[nodiscard]] std::size_t sourceCount() const { return acquisition_.shotCount(); }
+  /// Whether the sources are points or dipoles.
+  [[nodiscard]] bool hasPointLoads() const;
+  /// Of some sources, without their delays.
+  [[nodiscard]] std::vector<PetscScalar> amplitudesOf(const io::PointList &sources) const;
   [[nodiscard]] bool hasAbsorbingSide() const;
   /// What was understood, as lines for the user.
   [[nodiscard]] std::vector<std::string> description() const;
@@ -81,16 +90,16 @@ public:
   [[nodiscard]] ErrorParts estimateError(Mat A, double residual) const;
   /// A more accurate one, after which A must not be used. Null, with a warning, if memory is short. Collective.
   OwnedMat createFinerOperator(Mat A);
-  /// The field of one source at its receivers. `finer` says which operator A is. Collective.
-  [[nodiscard]] std::vector<PetscScalar> record(Mat A, bool finer, std::size_t source, Vec u) const;
-  /// The same at any points, and NaN outside the mesh.
-  [[nodiscard]] std::vector<PetscScalar> sample(Mat A, bool finer, std::size_t source, Vec u,
-                                                const std::vector<double> &points) const;
-  /// Sets b to one right-hand side. Collective.
-  void load(Mat A, std::size_t source, Vec b) const;
-  /// Adds the incident wave to a scattered field. Collective.
-  void addIncidentWave(Mat A, Vec u) const;
-  /// Refuses a point that lies in a hole of the mesh. Collective.
+
+  // These are for any operator, and collective.
+
+  /// A shot's field at points that are its receivers, or else NaN outside the mesh. `finer` says which operator A is.
+  [[nodiscard]] std::vector<PetscScalar> sample(Mat A, Shot shot, Vec u, const io::PointList &points, bool finer) const;
+  /// Sets b to one right-hand side.
+  void load(Mat A, Shot shot, Vec b) const;
+  /// Adds the incident wave to a scattered field.
+  void addIncidentWave(Mat A, std::size_t frequency, Vec u) const;
+  /// Refuses a point that lies in a hole of the mesh.
   void requireInMesh(Mat A, const std::vector<double> &points, const std::string &what) const;
 
   /// Points from a text file. If `what` names one, any outside the domain is refused with its line. Collective on all groups.
@@ -104,14 +113,10 @@ private:
     return static_cast<PetscInt>(points.size()) / domain().dim;
   }
   void placeSources();
-  [[nodiscard]] std::vector<PetscScalar> amplitudesOf(const io::PointList &shot) const;
-  /// Whether the sources are singular, and few enough for each to have its near field.
-  [[nodiscard]] bool hasPointSources() const;
-  void addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers,
-                    std::vector<PetscScalar> &values) const;
+  [[nodiscard]] std::vector<PetscScalar> delayedAmplitudes(Shot shot) const;
   void describeSurveyToPlan(PetscShiftTGPlan plan) const;
   void aimIncidentWave();
-  [[nodiscard]] Point incidentWavevector() const;
+  [[nodiscard]] Point incidentWavevector(std::size_t frequency) const;
   [[nodiscard]] double largestWavenumber(std::size_t frequency, double slowest, double fastest) const;
   [[nodiscard]] MediumFields fieldsAt(std::size_t frequency) const;
 
@@ -140,7 +145,7 @@ private:
   /// By the operator's names, in the order in which to set them. Collective.
   [[nodiscard]] std::vector<BoundaryChoice> namedBoundaries() const;
   void setBoundaries(Mat A, std::size_t frequency) const;
-  void addVibration(Mat A, Vec b) const;
+  void addVibration(Mat A, Frequency frequency, Vec b) const;
   void describeSidesToPlan(std::size_t frequency, PetscShiftTGPlan plan) const;
   void setMedium(Mat A, std::size_t frequency, bool isPlanned);
 

@@ -118,11 +118,10 @@ void Problem::setBoundaries(Mat A, std::size_t frequency) const
   }
 }
 
-void Problem::addVibration(Mat A, Vec b) const
+void Problem::addVibration(Mat A, Frequency frequency, Vec b) const
 {
   // In m/s, whatever the unit of length, so that a density in kg/m^3 gives pascals.
   const double metres = io::metresIn(domain().lengthUnit).value_or(1);
-  const Frequency frequency = frequencies_[current_];
   for (const BoundaryChoice &choice : namedBoundaries())
     if (choice.velocity)
       check(MatShiftTGAddVelocityLoad(A, choice.name.empty() ? nullptr : choice.name.c_str(), frequency,

@@ -1,5 +1,6 @@
 // The problem's right-hand sides, and the points that the user gives.
 #include "io/words.hpp"
+#include "method/tuning/surveys.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/problem.hpp"
@@ -13,8 +14,6 @@ namespace
 {
 
 constexpr double gaussianSharpness = 1000;
-/// A shot of more points stands for a surface or a volume, whose field is not singular. Their near fields would take seconds.
-constexpr std::size_t mostPointsWithNearField = 256;
 
 /// The paper's 2 exp(-1000 |x - centre|^2) on the unit box, scaled with the domain.
 struct Gaussian {
@@ -106,6 +105,21 @@ const double *orNull(const std::vector<double> &values, std::size_t first = 0)
 bool hasDirection(const io::PointList &points)
 {
   return std::any_of(points.directions.begin(), points.directions.end(), [](double component) { return component != 0; });
+}
+
+/// On all ranks. Collective.
+std::vector<PetscScalar> slopesAt(Mat A, Vec u, const io::PointList &points)
+{
+  OwnedMat sampling;
+  OwnedVec recorded;
+  PetscInt count = 0;
+  check(MatShiftTGCreateSampling(A, static_cast<PetscInt>(points.size()), points.coordinates.data(), points.directions.data(),
+                                 MAT_SHIFTTG_ALL_NODES, sampling.out()));
+  check(MatCreateVecs(sampling, nullptr, recorded.out()));
+  check(MatMult(sampling, u, recorded));
+  check(VecGetLocalSize(recorded, &count));
+  const VecReader own(recorded);
+  return gather(commOf(A), std::vector<PetscScalar>(own.data(), own.data() + count));
 }
 
 } // namespace
@@ -225,18 +239,14 @@ void Problem::aimIncidentWave()
   });
 }
 
-Point Problem::incidentWavevector() const
+Point Problem::incidentWavevector(std::size_t frequency) const
 {
   Point wavevector = incident_.value().direction;
-  for (double &component : wavevector) component *= wavenumber(current_, incident_->velocity);
+  for (double &component : wavevector) component *= wavenumber(frequency, incident_->velocity);
   return wavevector;
 }
 
-bool Problem::hasPointSources() const
-{
-  return options_.sourceKind() == SourceType::Point && !options_.transducer &&
-         acquisition_.largestShot() <= mostPointsWithNearField;
-}
+bool Problem::hasPointLoads() const { return options_.sourceKind() == SourceType::Point && !options_.transducer && !incident_; }
 
 void Problem::describeSurveyToPlan(PetscShiftTGPlan plan) const
 {
@@ -253,30 +263,38 @@ void Problem::describeSurveyToPlan(PetscShiftTGPlan plan) const
       points.insert(points.end(), rim.begin(), rim.begin() + box.dim);
     }
   const bool gaussian = options_.sourceKind() == SourceType::Gaussian && !options_.transducer;
-  const double width = gaussian ? gaussianWidth(box) : hasPointSources() ? 0 : box.longestSide();
+  const bool singular = !options_.transducer && acquisition_.largestShot() <= tuned::mostPointsWithNearField;
+  const double width = gaussian ? gaussianWidth(box) : singular ? 0 : box.longestSide();
   check(PetscShiftTGPlanSetSurvey(plan, pointCount(points), points.data(), width, pointCount(receivers()), receivers().data()));
   check(PetscShiftTGPlanSetDerivatives(plan,
                                        hasDirection(acquisition_.sources()) && !options_.transducer ? PETSC_TRUE : PETSC_FALSE,
                                        hasDirection(acquisition_.receivers()) ? PETSC_TRUE : PETSC_FALSE));
 }
 
-std::vector<PetscScalar> Problem::amplitudesOf(const io::PointList &shot) const
+std::vector<PetscScalar> Problem::amplitudesOf(const io::PointList &sources) const
 {
-  std::vector<PetscScalar> amplitudes(shot.size(), options_.sourceAmplitude.value_or(1));
-  for (std::size_t i = 0; i < shot.amplitudes.size(); ++i) amplitudes[i] *= shot.amplitudes[i];
-  for (std::size_t i = 0; i < shot.delays.size(); ++i)
-    amplitudes[i] *= std::exp(PetscScalar(0, 2 * PETSC_PI * shot.delays[i]) * frequencies_[current_]);
+  std::vector<PetscScalar> amplitudes(sources.size(), options_.sourceAmplitude.value_or(1));
+  for (std::size_t i = 0; i < sources.amplitudes.size(); ++i) amplitudes[i] *= sources.amplitudes[i];
   return amplitudes;
 }
 
-void Problem::load(Mat A, std::size_t source, Vec b) const
+std::vector<PetscScalar> Problem::delayedAmplitudes(Shot shot) const
+{
+  const io::PointList sources = acquisition_.sourcesOf(shot.source);
+  std::vector<PetscScalar> amplitudes = amplitudesOf(sources);
+  for (std::size_t i = 0; i < sources.delays.size(); ++i)
+    amplitudes[i] *= std::exp(PetscScalar(0, 2 * PETSC_PI * sources.delays[i]) * frequencies_[shot.frequency]);
+  return amplitudes;
+}
+
+void Problem::load(Mat A, Shot which, Vec b) const
 {
   check(VecZeroEntries(b));
-  if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector().data(), incident_->density, b));
-  if (options_.vibrates()) addVibration(A, b);
-  const io::PointList shot = acquisition_.sourcesOf(source);
-  const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
-  if (options_.sourceKind() == SourceType::Point && !options_.transducer)
+  if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector(which.frequency).data(), incident_->density, b));
+  if (options_.vibrates()) addVibration(A, frequencies_[which.frequency], b);
+  const io::PointList shot = acquisition_.sourcesOf(which.source);
+  const std::vector<PetscScalar> amplitudes = delayedAmplitudes(which);
+  if (hasPointLoads())
     return check(MatShiftTGAddPointLoads(A, pointCount(shot.coordinates), shot.coordinates.data(), orNull(shot.directions),
                                          amplitudes.data(), b));
   for (std::size_t i = 0; i < shot.size(); ++i) {
@@ -289,49 +307,24 @@ void Problem::load(Mat A, std::size_t source, Vec b) const
   }
 }
 
-void Problem::addNearField(Mat A, bool finer, std::size_t source, const io::PointList &receivers,
-                           std::vector<PetscScalar> &values) const
+std::vector<PetscScalar> Problem::sample(Mat A, Shot shot, Vec u, const io::PointList &points, bool finer) const
 {
-  if (!(finer || options_.planned()) || mesh_ || !hasPointSources()) return;
-  const io::PointList shot = acquisition_.sourcesOf(source);
-  const std::vector<PetscScalar> amplitudes = amplitudesOf(shot);
-  for (std::size_t i = 0; i < shot.size(); ++i)
-    check(MatShiftTGAddDirectedNearField(A, &shot.coordinates[i * domain().dim], orNull(shot.directions, i * domain().dim),
-                                         amplitudes[i], pointCount(receivers.coordinates), receivers.coordinates.data(),
-                                         orNull(receivers.directions), values.data()));
-}
-
-std::vector<PetscScalar> Problem::record(Mat A, bool finer, std::size_t source, Vec u) const
-{
-  constexpr const char *key = "shifttg_tool_receivers";
-  const io::PointList receivers = acquisition_.receiversOf(source);
-  if (!attached<OwnedMat>(asObject(A), key) || !acquisition_.receiversOfShots().empty())
-    check(MatShiftTGCreateSampling(A, pointCount(receivers.coordinates), receivers.coordinates.data(),
-                                   orNull(receivers.directions), MAT_SHIFTTG_ALL_NODES,
-                                   attach(asObject(A), key, std::make_unique<OwnedMat>()).out()));
-  Mat sampling = *attached<OwnedMat>(asObject(A), key);
-  OwnedVec recorded;
-  PetscInt count = 0;
-  check(MatCreateVecs(sampling, nullptr, recorded.out()));
-  check(MatMult(sampling, u, recorded));
-  check(VecGetLocalSize(recorded, &count));
-  const VecReader own(recorded);
-  std::vector<PetscScalar> values = gather(comm_, std::vector<PetscScalar>(own.data(), own.data() + count));
-  addNearField(A, finer, source, receivers, values);
+  std::vector<PetscScalar> values = points.directions.empty() ? valuesAt(A, u, points.coordinates) : slopesAt(A, u, points);
+  const io::PointList sources = acquisition_.sourcesOf(shot.source);
+  if (!(finer || options_.planned()) || mesh_ || !hasPointLoads() || sources.size() > tuned::mostPointsWithNearField)
+    return values;
+  const std::vector<PetscScalar> amplitudes = delayedAmplitudes(shot);
+  for (std::size_t i = 0; i < sources.size(); ++i)
+    check(MatShiftTGAddDirectedNearField(A, &sources.coordinates[i * domain().dim], orNull(sources.directions, i * domain().dim),
+                                         amplitudes[i], pointCount(points.coordinates), points.coordinates.data(),
+                                         orNull(points.directions), values.data()));
   return values;
 }
 
-std::vector<PetscScalar> Problem::sample(Mat A, bool finer, std::size_t source, Vec u, const std::vector<double> &points) const
-{
-  std::vector<PetscScalar> values = valuesAt(A, u, points);
-  addNearField(A, finer, source, {points, {}}, values);
-  return values;
-}
-
-void Problem::addIncidentWave(Mat A, Vec u) const
+void Problem::addIncidentWave(Mat A, std::size_t frequency, Vec u) const
 {
   const int dim = domain().dim;
-  const Point wavevector = incidentWavevector();
+  const Point wavevector = incidentWavevector(frequency);
   PetscInt count = 0;
   check(VecGetLocalSize(u, &count));
   std::vector<double> nodes(static_cast<std::size_t>(count) * dim);

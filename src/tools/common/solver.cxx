@@ -20,25 +20,11 @@ void setGmresDefaults(KSP ksp)
   if (!optionGiven("-ksp_pc_side") && !optionGiven("-ksp_norm_type")) check(KSPSetPCSide(ksp, PC_RIGHT));
 }
 
-OwnedKSP solverWithDefaults(MPI_Comm comm, bool ourMethod, bool ourPreconditioner)
-{
-  OwnedKSP ksp;
-  PC pc = nullptr;
-  check(KSPCreate(comm, ksp.out()));
-  check(KSPGetPC(ksp, &pc));
-  if (ourMethod) check(KSPSetType(ksp, KSPSHIFTTG));
-  if (ourPreconditioner) check(PCSetType(pc, PCSHIFTTG));
-  check(KSPSetTolerances(ksp, 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, 500));
-  return ksp;
-}
-
 } // namespace
-
-OwnedKSP createDefaultSolver(MPI_Comm comm) { return solverWithDefaults(comm, true, true); }
 
 OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure)
 {
-  OwnedKSP ksp = solverWithDefaults(comm, !optionGiven("-ksp_type"), !optionGiven("-pc_type"));
+  OwnedKSP ksp = createDefaultSolver(comm, !optionGiven("-ksp_type"), !optionGiven("-pc_type"));
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
   if (configure) configure(ksp);
@@ -102,43 +88,6 @@ bool optionsNeedEqualCells()
   PetscBool paper = PETSC_FALSE;
   check(PetscStrcasecmp(optionText("-pc_shifttg_variant").value_or("").c_str(), "paper", &paper));
   return paper;
-}
-
-void setUpSolver(KSP ksp, Mat A)
-{
-  PC pc = nullptr;
-  check(KSPGetPC(ksp, &pc));
-  OwnedMat matrix = OwnedMat::share(A);
-  if (!isOfType(asObject(pc), PCSHIFTTG) && !isOfType(asObject(pc), PCNONE) && !isOfType(asObject(pc), PCJACOBI)) {
-    check(MatShiftTGAssemble(A, matrix.out()));
-    check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
-  }
-  check(KSPSetOperators(ksp, matrix, matrix));
-  check(KSPSetUp(ksp));
-  check(KSPSetUpOnBlocks(ksp));
-}
-
-double relativeResidual(Mat A, Vec b, Vec x, Vec work)
-{
-  PetscReal residual = 0, load = 0;
-  check(MatMult(A, x, work));
-  check(VecAXPY(work, -1, b));
-  check(VecNorm(work, NORM_2, &residual));
-  check(VecNorm(b, NORM_2, &load));
-  return residual == 0 ? 0 : residual / load;
-}
-
-bool isRoundingError(double residualNorm, Mat A, Vec x, Vec work)
-{
-  constexpr double roundings = 30; // a product with x has many of its own
-  OwnedVec error;
-  PetscReal image = 0;
-  check(VecDuplicate(x, error.out()));
-  check(VecSetRandom(error, nullptr));
-  check(VecPointwiseMult(error, error, x));
-  check(MatMult(A, error, work));
-  check(VecNorm(work, NORM_2, &image));
-  return residualNorm <= roundings * PETSC_MACHINE_EPSILON * image;
 }
 
 } // namespace shifttg::tools

@@ -1,16 +1,13 @@
 // A KSP with the programs' defaults: this plugin, 1e-8, no restart and at most 500 iterations.
 #pragma once
 
-#include "support/handle.hpp"
+#include "support/solving.hpp"
 #include "tools/common/options.hpp"
 
 #include <functional>
 
 namespace shifttg::tools
 {
-
-/// Collective.
-OwnedKSP createDefaultSolver(MPI_Comm comm);
 
 /// Reads the -ksp_ and -pc_ options. `configure` may set other defaults before they are read. Collective.
 OwnedKSP createSolver(MPI_Comm comm, const std::function<void(KSP)> &configure = {});
@@ -23,15 +20,6 @@ std::vector<std::string> optionsOfOtherTypes(KSP ksp);
 
 /// Whether they ask for the paper's cycle, or for anything else that is defined on a box of equal cells alone.
 bool optionsNeedEqualCells();
-
-/// Gives the solver the operator, assembled if its preconditioner needs entries, and sets it up. Collective.
-void setUpSolver(KSP ksp, Mat A);
-
-/// |b - A x| / |b|, and 0 if both are 0. `work` is overwritten. Collective.
-double relativeResidual(Mat A, Vec b, Vec x, Vec work);
-
-/// Whether a residual of this norm is what rounding x to double precision leaves. `work` is overwritten. Collective.
-bool isRoundingError(double residualNorm, Mat A, Vec x, Vec work);
 
 /// For a program in which `chooser` sets them.
 void refuseShiftOptions(const char *chooser);

@@ -12,7 +12,6 @@
 #include <fstream>
 #include <petscshifttg.h>
 #include <sys/resource.h>
-#include <thread>
 #include <unistd.h>
 
 namespace shifttg::tools
@@ -142,29 +141,6 @@ bool isReadAtExit(const std::string &name)
   const auto prefixes = {"-log_",      "-malloc_",         "-memory_view", "-options_", "-objects_dump",
                          "-citations", "-get_total_flops", "-nox",         "-mpidump",  "-use_gpu_aware_mpi"};
   return std::any_of(prefixes.begin(), prefixes.end(), [&](const char *prefix) { return io::startsWith(name, prefix); });
-}
-
-bool allRanksArrive(MPI_Comm comm)
-{
-  constexpr double patienceSeconds = 10;
-  MPI_Request request = MPI_REQUEST_NULL;
-  int arrived = 0;
-  MPI_Ibarrier(comm, &request);
-  for (const Stopwatch wait; !arrived && wait.seconds() < patienceSeconds;
-       std::this_thread::sleep_for(std::chrono::milliseconds(1)))
-    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
-  return arrived != 0;
-}
-
-Silence::Silence(bool wanted) : errors_(PETSC_STDERR), nowhere_(wanted ? std::fopen("/dev/null", "w") : nullptr)
-{
-  if (nowhere_) PETSC_STDERR = nowhere_;
-}
-
-Silence::~Silence()
-{
-  PETSC_STDERR = errors_;
-  if (nowhere_) (void)std::fclose(nowhere_);
 }
 
 void onRoot(MPI_Comm comm, const std::function<void()> &work)

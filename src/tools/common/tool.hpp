@@ -1,6 +1,7 @@
 // What every program shares: start-up, errors, progress, time and memory.
 #pragma once
 
+#include "support/groups.hpp"
 #include "tools/common/options.hpp"
 
 #include <chrono>
@@ -22,22 +23,6 @@ int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus
 
 /// Whether PETSc looks at an option only when the program ends.
 bool isReadAtExit(const std::string &name);
-
-/// Whether every rank gets here soon. If not, the others are waiting for this one in some collective call.
-bool allRanksArrive(MPI_Comm comm);
-
-/// While it lives, and if it is wanted, this rank prints no warnings: another has the same ones.
-class Silence
-{
-public:
-  explicit Silence(bool wanted);
-  Silence(const Silence &) = delete;
-  Silence &operator=(const Silence &) = delete;
-  ~Silence();
-
-private:
-  std::FILE *errors_, *nowhere_;
-};
 
 /// Runs `work` on rank 0, and throws its error on every rank. Collective.
 void onRoot(MPI_Comm comm, const std::function<void()> &work);

@@ -109,11 +109,11 @@ public:
       if (realBlocks) check(PCShiftTGSetPrecision(pc, PC_SHIFTTG_PRECISION_DOUBLE));
       check(KSPMonitorSet(solver, showIteration, &progress, nullptr));
     });
-    tools::setUpSolver(ksp, matrix_);
+    setUpSolver(ksp, matrix_);
     OwnedVec solution, work;
     check(MatCreateVecs(matrix_, solution.out(), work.out()));
     const int iterations = realBlocks ? solveInRealBlocks(ksp, load_, solution) : solve(ksp, solution);
-    const double seconds = stopwatch.seconds(), residual = tools::relativeResidual(matrix_, load_, solution, work);
+    const double seconds = stopwatch.seconds(), residual = relativeResidual(matrix_, load_, solution, work);
     if (!std::isfinite(residual)) fail(PETSC_ERR_NOT_CONVERGED, "the solver broke down");
     PetscReal tolerance = 0;
     check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
@@ -127,7 +127,7 @@ private:
     problem_->requireMemory();
     matrix_ = problem_->createOperator();
     check(MatCreateVecs(matrix_, nullptr, load_.out()));
-    problem_->load(matrix_, 0, load_);
+    problem_->load(matrix_, {0, 0}, load_);
   }
 
   int solve(KSP ksp, Vec solution)

@@ -1,7 +1,8 @@
+#include "tools/common/groups.hpp"
+#include "tools/common/problem_survey.hpp"
 #include "tools/common/solver.hpp"
 #include "tools/common/tool.hpp"
 #include "tools/solve/far_field.hpp"
-#include "tools/solve/groups.hpp"
 #include "tools/solve/survey.hpp"
 
 namespace
@@ -21,6 +22,25 @@ constexpr const char *help =
 It takes every PETSc option too. Defaults are in brackets. Exit status: 0 converged, 1 bad input, 2 not converged.
 )";
 
+void solveFrequencies(const Groups &groups, Problem &problem, const OutputOptions &outputs, Survey &results)
+{
+  std::optional<FrequencyRun> run;
+  Stopwatch idle; // since the last frequency, which is when the library begins the next operator
+  const auto follow = [&](PetscShiftTGSurveyEvent event, const PetscShiftTGSurveyState &state) {
+    if (event == PETSC_SHIFTTG_SURVEY_OPERATOR)
+      run.emplace(problem, outputs, groups.count() > 1 ? text("group ", groups.number(), ": ") : "", idle.seconds());
+    if (event != PETSC_SHIFTTG_SURVEY_FREQUENCY) return run.value().follow(event, state);
+    const auto frequency = static_cast<std::size_t>(state.frequency);
+    const bool speaks = run && run->frequency() == frequency && rankOf(groups.comm()) == 0;
+    results.add(frequency, gatherShares(PETSC_COMM_WORLD, speaks ? &run->result() : nullptr));
+    idle = {};
+  };
+  const ProblemSurvey survey(groups.survey(), problem, results.unfinished(), follow);
+  check(PetscShiftTGSurveySetMemory(groups.survey(), 0));
+  check(PetscShiftTGSurveySetErrorIfNotConverged(groups.survey(), PETSC_FALSE));
+  check(PetscShiftTGSurveyForward(groups.survey(), nullptr));
+}
+
 ExitStatus solve(Options &options)
 {
   const Stopwatch watch;
@@ -28,8 +48,7 @@ ExitStatus solve(Options &options)
   ProblemOptions problemOptions = readProblemOptions(options);
   OutputOptions outputs = readOutputOptions(options);
   const Groups groups(comm, options);
-  OwnedKSP ksp = readSolverOptions(groups.comm(), options);
-  options.finish(optionsOfOtherTypes(ksp));
+  options.finish(optionsOfOtherTypes(readSolverOptions(groups.comm(), options)));
   if (outputs.totalField && problemOptions.incidentDirection.empty())
     fail(PETSC_ERR_USER_INPUT, "-total_field needs -incident_wave");
   groups.refusePipes(problemOptions);
@@ -52,14 +71,7 @@ ExitStatus solve(Options &options)
       solves < static_cast<std::size_t>(groups.count()))
     warn(comm, text("-groups ", groups.count(), " leaves ranks idle, since the frequencies times the sources are ", solves));
   Survey survey(comm, problem, outputs, options.files(), groups.count());
-  const auto solveShare = [&](Share share) {
-    if (!ksp) ksp = createSolver(groups.comm());
-    return solveFrequency(problem, share, std::exchange(ksp, {}), outputs,
-                          groups.count() > 1 ? text("group ", groups.number(), ": ") : "");
-  };
-  for (std::vector<std::size_t> left; !(left = survey.unfinished()).empty();)
-    groups.run(planRound(problem.frequencies(), left, problem.sourceCount(), problem.domain().dim, groups.count()), solveShare,
-               [&](std::size_t frequency, FrequencyResult result) { survey.add(frequency, std::move(result)); });
+  if (!survey.unfinished().empty()) solveFrequencies(groups, problem, outputs, survey);
   return survey.close(watch.seconds()) ? ExitStatus::Success : ExitStatus::NotConverged;
 }
 

@@ -33,27 +33,26 @@ double worstBand(std::vector<Comparison> points)
   return worst;
 }
 
-std::vector<double> measuringPoints(const Problem &problem, std::size_t source)
+io::PointList measuringPoints(const Problem &problem, std::size_t source)
 {
-  if (!problem.receivers().empty()) return problem.acquisition().receiversOf(source).coordinates;
+  if (!problem.receivers().empty()) return problem.acquisition().receiversOf(source);
   const Domain &box = problem.domain();
   const int count = box.dim == 2 ? 24 : 10;
   std::vector<double> points;
   for (int index = 0; index < std::pow(count, box.dim); ++index)
     for (int axis = 0, rest = index; axis < box.dim; ++axis, rest /= count)
       points.push_back(box.lower.at(axis) + (rest % count + 0.5) / count * box.extent(axis));
-  return points;
+  return {points, {}};
 }
 
 } // namespace
 
-std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, std::size_t source, Vec u)
+std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, Shot shot, Vec u)
 {
-  if (!problem.receivers().empty()) return problem.record(A, finer, source, u);
-  return problem.sample(A, finer, source, u, measuringPoints(problem, source));
+  return problem.sample(A, shot, u, measuringPoints(problem, shot.source), finer);
 }
 
-double measureError(Problem &problem, Mat A, std::size_t source, bool totalField, const std::vector<PetscScalar> &values)
+double measureError(Problem &problem, Mat A, Shot shot, bool totalField, const std::vector<PetscScalar> &values)
 {
   const double tolerance = std::min(1e-8, problem.tolerance());
   const OwnedMat finer = problem.createFinerOperator(A);
@@ -64,7 +63,7 @@ double measureError(Problem &problem, Mat A, std::size_t source, bool totalField
   setUpSolver(ksp, finer);
   OwnedVec b, u, work;
   check(MatCreateVecs(finer, u.out(), b.out()));
-  problem.load(finer, source, b);
+  problem.load(finer, shot, b);
   check(KSPSolve(ksp, b, u));
   ksp.reset();
   check(VecDuplicate(u, work.out()));
@@ -72,9 +71,9 @@ double measureError(Problem &problem, Mat A, std::size_t source, bool totalField
     warn(commOf(A), text("-measure_error is left out: its solve stopped at a residual of ", residual));
     return std::nan("");
   }
-  if (totalField) problem.addIncidentWave(finer, u);
-  const std::vector<double> points = measuringPoints(problem, source), centre = problem.source(source);
-  const std::vector<PetscScalar> better = valuesToMeasure(problem, finer, true, source, u);
+  if (totalField) problem.addIncidentWave(finer, shot.frequency, u);
+  const std::vector<double> points = measuringPoints(problem, shot.source).coordinates, centre = problem.source(shot.source);
+  const std::vector<PetscScalar> better = valuesToMeasure(problem, finer, true, shot, u);
   std::vector<Comparison> compared;
   for (std::size_t i = 0; i < better.size(); ++i) {
     double offset = centre.empty() ? 1 : 0;

@@ -7,10 +7,10 @@ namespace shifttg::tools
 {
 
 /// A field at its receivers, or without any on a lattice over the box. `finer` says which operator A is. Collective.
-std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, std::size_t source, Vec u);
+std::vector<PetscScalar> valuesToMeasure(const Problem &problem, Mat A, bool finer, Shot shot, Vec u);
 
 /// The relative error of one source's values at those points, in the worst band of offsets; NaN if it cannot be measured. A must
 /// not be used afterwards. Collective.
-double measureError(Problem &problem, Mat A, std::size_t source, bool totalField, const std::vector<PetscScalar> &values);
+double measureError(Problem &problem, Mat A, Shot shot, bool totalField, const std::vector<PetscScalar> &values);
 
 } // namespace shifttg::tools

@@ -6,11 +6,6 @@
 namespace shifttg::tools
 {
 
-/// Which of a survey's fields is meant.
-struct Shot {
-  std::size_t frequency, source;
-};
-
 /// What a picture shows of the field.
 enum class Shown { RealPart, Amplitude, Level };
 

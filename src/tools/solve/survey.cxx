@@ -156,7 +156,6 @@ void Survey::add(std::size_t frequency, FrequencyResult result)
   if (finished_.size() > 1)
     say(comm_, text("          ", groups_ > 1 ? frequencyText(problem_.frequencies()[frequency], 6) + " Hz: " : "",
                     outcomeText(result), ", ", io::secondsText(result.setupSeconds + result.solveSeconds)));
-  if (!result.silence.empty() && !std::exchange(silenceNoted_, true)) warn(comm_, result.silence);
   finished_[frequency] = 1;
   FrequencyResult &added = results_[frequency] = std::move(result);
   onRoot(comm_, [&] {

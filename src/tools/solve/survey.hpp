@@ -37,7 +37,6 @@ private:
   const OutputOptions &outputs_;
   const std::vector<double> &receivers_;
   std::vector<char> finished_;
-  bool silenceNoted_ = false;
   // The rest is complete only on rank 0.
   std::vector<FrequencyResult> results_;
   std::optional<io::Journal> journal_;

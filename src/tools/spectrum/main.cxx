@@ -80,7 +80,7 @@ Findings analyse(const Candidate &candidate, Mat A, Vec load, PetscInt count)
   const OwnedKSP ksp = createLinearSolver();
   PC pc = preconditionerOf(ksp);
   if (candidate.configure) check(candidate.configure(pc));
-  tools::setUpSolver(ksp, A);
+  setUpSolver(ksp, A);
   PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
   check(PCShiftTGGetVariant(pc, &variant));
   Findings findings{};
@@ -133,7 +133,7 @@ tools::ExitStatus run(tools::Options &options)
   tools::say(comm, problem.meshDescription());
   OwnedVec load;
   check(MatCreateVecs(A, nullptr, load.out()));
-  problem.load(A, 0, load);
+  problem.load(A, {0, 0}, load);
 
   std::vector<Findings> all;
   bool complete = true;
