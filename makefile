@@ -20,7 +20,7 @@ unexport $(foreach name,$(SHIFTTG_CHANGED),$(if $(filter command,$(origin $(name
 .PHONY: all setup run test install dist bench ranges reproduce lint format clean help
 .NOTPARALLEL:
 
-all: setup ## build the plugin and the tools
+all: setup ## build the plugin, the tools and the Python package
 	@$(COMPILE) all
 
 setup: ## install what is missing, and configure

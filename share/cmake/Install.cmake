@@ -3,7 +3,7 @@
 set(CMAKE_INSTALL_MESSAGE NEVER)
 install(TARGETS shifttg LIBRARY DESTINATION lib)
 install(DIRECTORY include/ DESTINATION include)
-install(DIRECTORY share/ DESTINATION share/shifttg REGEX "/share/(cmake|make|scripts)$" EXCLUDE)
+install(DIRECTORY share/ DESTINATION share/shifttg REGEX "/share/(cmake|conda|make|python|scripts|spack)$" EXCLUDE)
 install(DIRECTORY examples DESTINATION share/shifttg PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/shifttg OPTIONAL)
 install(FILES README.md DESTINATION share/doc/shifttg OPTIONAL)

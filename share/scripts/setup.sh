@@ -49,7 +49,8 @@ apt_install_with() {
 use_debian() {
   local width=$1
   have apt-get || die "STACK=$stack needs apt-get"
-  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev libnetcdf-mpi-dev)
+  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev libnetcdf-mpi-dev
+    "python3-petsc4py${width:+-$width}-complex" pybind11-dev python3-{dev,numpy,scipy,tqdm,segyio})
   apt_install_with "${packages[@]}"
   petsc_dir=/usr/lib/petscdir/petsc$width-complex
   slepc_dir=/usr/lib/slepcdir/slepc$width-complex
@@ -57,14 +58,14 @@ use_debian() {
   # PETSc's test harness is packaged with its examples, under a name with the release in it.
   local release
   release=$(sed -n 's/^Version: \([0-9]*\.[0-9]*\).*/\1/p' "$petsc_dir/lib/pkgconfig/petsc.pc")
-  apt_install "libpetsc$release-dev-examples" python3-petsc4py-complex
+  apt_install "libpetsc$release-dev-examples" python3-{mpi4py,venv}
 }
 
 use_conda() {
   local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json zlib
-    cairo fonts-conda-forge libmatio libnetcdf cmake ninja pkg-config)
+    cairo fonts-conda-forge libmatio libnetcdf cmake ninja pkg-config petsc4py pybind11 scipy tqdm)
   have c++ || packages+=(c-compiler cxx-compiler)
-  if for_purpose test; then packages+=(petsc4py 'fenics-dolfinx=0.10' pytest pytest-xdist scipy h5py pillow); fi
+  if for_purpose test; then packages+=('fenics-dolfinx=0.10' pytest pytest-xdist h5py pillow pip); fi
   if for_purpose bench; then packages+=(pytest matplotlib-base); fi
   petsc_dir=$conda_prefix
   slepc_dir=$conda_prefix
@@ -78,6 +79,9 @@ use_conda() {
   # Every request names the complex PETSc, or the solver may put a real one in its place.
   "$manager" "$action" -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" >"$build/conda.log" ||
     die "$manager failed; see $build/conda.log"
+  # Apart, since it is not built for every Python, and must not choose that.
+  "$manager" install -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" segyio >>"$build/conda.log" 2>&1 ||
+    say "$manager found no segyio for this Python, so the Python package writes no SEG-Y files"
   printf '%s\n' "${packages[@]}" >"$list"
 }
 
@@ -121,14 +125,21 @@ choose_stack() {
   [[ $stack == given ]] || petsc_arch=
 }
 
-# The first Python that can run the tests.
+# The Python of the package and the tests. Beside a given PETSc, the first that has most of what they need.
 find_python() {
-  local python
-  for python in "$petsc_dir/bin/python3" /usr/bin/python3; do
-    if "$python" -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("pytest"))' 2>/dev/null; then
-      echo "$python"
-      return
-    fi
+  local python modules wishes=("petsc4py pytest" petsc4py pytest)
+  case $stack in
+    debian*) echo /usr/bin/python3 && return ;;
+    conda) echo "$petsc_dir/bin/python3" && return ;;
+  esac
+  if for_purpose test; then wishes=("petsc4py pytest" pytest); fi
+  for modules in "${wishes[@]}"; do
+    for python in "$petsc_dir/bin/python3" /usr/bin/python3 "$(command -v python3)"; do
+      if "$python" -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1].split())))' "$modules" 2>/dev/null; then
+        echo "$python"
+        return
+      fi
+    done
   done
   echo python3
 }
@@ -152,9 +163,9 @@ write_environment() {
   cat "$scripts/environment.sh"
   printf '\nshifttg_undo\n'
   write_changes set PETSC_DIR="$petsc_dir" PETSC_ARCH="$petsc_arch" ${slepc_dir:+SLEPC_DIR="$slepc_dir"} \
-    SHIFTTG_BUILD="$directory" SHIFTTG_PYTHON="$(find_python)" MPIEXEC="${MPIEXEC:-$launcher}" \
+    SHIFTTG_BUILD="$directory" SHIFTTG_PYTHON="$python" MPIEXEC="${MPIEXEC:-$launcher}" \
     CC="$cc" CXX="$cxx" PKG_CONFIG="${PKG_CONFIG:-$(command -v pkg-config || echo pkg-config)}"
-  write_changes prepend PATH="$directory/bin:$prefix/bin" PYTHONPATH="$prefix/lib/python3/dist-packages"
+  write_changes prepend PATH="$directory/bin:$prefix/bin" PYTHONPATH="$directory/python:$prefix/lib/python3/dist-packages"
   # The ranks are the parallelism: BLAS threads beside them only compete for their cores.
   write_changes set OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
   # conda-forge's MPI wrappers otherwise ask for conda-forge's compilers.
@@ -180,5 +191,8 @@ if [[ $choice != "$(cat "$build/stack" 2>/dev/null)" ]]; then
   rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles" "$build/lib/libyield.so"
   echo "$choice" >"$build/stack"
 fi
+# The module is compiled for one Python, so another needs a new look.
+python=${SHIFTTG_PYTHON:-$(find_python)}
+grep -qsF "SHIFTTG_PYTHON '$python'" "$build/env.sh" || : >"$build/incomplete"
 write_environment >"$build/env.sh.new"
 mv "$build/env.sh.new" "$build/env.sh"

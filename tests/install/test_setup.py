@@ -116,7 +116,8 @@ def test_without_apt_it_is_conda_forge(setup, tmp_path):
     petsc = fake_petsc(tmp_path / "environment", GOOD)
     setup("micromamba", SHIFTTG_CONDA_PREFIX=petsc)
     setup(SHIFTTG_CONDA_PREFIX=petsc)
-    (call,) = (tmp_path / "calls").read_text().splitlines()
+    call, optional = (tmp_path / "calls").read_text().splitlines()
+    assert "=complex*" in optional and optional.endswith(" segyio")
     assert call.startswith("micromamba create") and "=complex*" in call and "cxx-compiler" in call
 
 

@@ -1,0 +1,13 @@
+// The module shifttg._core. The package imports it once petsc4py has initialised PETSc.
+#include "python/warnings.hpp"
+#include "support/error.hpp"
+
+#include <petscshifttg.h>
+#include <pybind11/pybind11.h>
+
+PYBIND11_MODULE(_core, module)
+{
+  module.attr("version") = SHIFTTG_VERSION;
+  module.def("register_types", [] { shifttg::check(PetscShiftTGInitializePackage()); });
+  shifttg::python::bindWarnings(module);
+}

@@ -1,0 +1,7 @@
+"""A twogrid solver for the Helmholtz equation. Importing it registers PETSc's types "shifttg", a PC and a KSP."""
+
+from ._errors import ConvergenceError, ShiftTGWarning
+from ._petsc import core as _loaded
+
+__version__: str = _loaded.version
+__all__ = ["ConvergenceError", "ShiftTGWarning"]
