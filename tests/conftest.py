@@ -1,10 +1,14 @@
 """Fixtures for the tests that run programs. SHIFTTG_BUILD names the build directory, and MPIEXEC the launcher."""
 
+import importlib.util
+import itertools
 import os
 import re
 import shlex
 import subprocess
+import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -106,3 +110,38 @@ def shared_data():
     if not directory.is_dir():
         pytest.skip(f"the public data sets are not in {directory}")
     return directory
+
+
+@pytest.fixture(scope="session")
+def package(build):
+    """The directory of the built package. Skips the test without it."""
+    if not list(build.glob("python/shifttg/_core.*.so")):
+        pytest.skip("this build has no Python package")
+    return build / "python" / "shifttg"
+
+
+@pytest.fixture
+def python(run, package, tmp_path):
+    """python(script, *arguments, ranks=1, status=0, timeout=120, env=None) runs text, or a Path, in the test's tmp_path.
+
+    It is a subprocess, since a process that has initialised MPI cannot launch mpiexec.
+    """
+    numbers = itertools.count()
+
+    def run_script(script, *arguments, env=None, **options):
+        if not isinstance(script, Path):
+            text, script = textwrap.dedent(script), tmp_path / f"script{next(numbers)}.py"
+            script.write_text(text)
+        path = os.pathsep.join(filter(None, [str(package.parent), os.environ.get("PYTHONPATH")]))
+        interpreter = os.environ.get("SHIFTTG_PYTHON", sys.executable)
+        return run(interpreter, script, *arguments, **{"cwd": tmp_path, "env": {"PYTHONPATH": path, **(env or {})}, **options})
+
+    return run_script
+
+
+@pytest.fixture(scope="session")
+def dolfinx(petsc_dir):
+    """Skips the test without FEniCSx."""
+    found = importlib.util.find_spec("dolfinx")
+    if not found or petsc_dir.resolve() not in Path(found.origin).resolve().parents:
+        pytest.skip("there is no dolfinx for this PETSc")

@@ -1,4 +1,5 @@
 // The module shifttg._core. The package imports it once petsc4py has initialised PETSc.
+#include "python/petsc4py_gaps.hpp"
 #include "python/warnings.hpp"
 #include "support/error.hpp"
 
@@ -9,5 +10,6 @@ PYBIND11_MODULE(_core, module)
 {
   module.attr("version") = SHIFTTG_VERSION;
   module.def("register_types", [] { shifttg::check(PetscShiftTGInitializePackage()); });
+  shifttg::python::bindPetsc4pyGaps(module);
   shifttg::python::bindWarnings(module);
 }

@@ -1,7 +1,5 @@
 """Runs each example, and checks what it prints against an analytic solution or the direct solver."""
 
-import importlib.util
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -26,15 +24,8 @@ def example(run, build, tmp_path):
 
 
 @pytest.fixture
-def script(run, build, petsc_dir, tmp_path):
-    def run_script(name, module):
-        found = importlib.util.find_spec(module)
-        if not found or petsc_dir.resolve() not in Path(found.origin).resolve().parents:
-            pytest.skip(f"there is no {module} for this PETSc")
-        plugin = build / "lib" / "libshifttg.so"
-        return figures(run(sys.executable, EXAMPLES / name, "-dll_append", plugin, ranks=2, cwd=tmp_path, timeout=300))
-
-    return run_script
+def script(python):
+    return lambda name, ranks: figures(python(EXAMPLES / name, ranks=ranks, timeout=300))
 
 
 @pytest.mark.smoke
@@ -80,15 +71,16 @@ def test_resonances_are_those_of_the_direct_solver(example, build):
 
 
 @pytest.mark.smoke
-def test_petsc4py(script):
-    result = script("scipy_matrix.py", "petsc4py")
+def test_scipy_matrix(script):
+    result = script("scipy_matrix.py", ranks=1)
+    assert result["adjoint datum"] == pytest.approx(result["forward datum"], rel=1e-5)
     assert result["iterations"] <= 30
     assert result["residual"] < 2e-8
 
 
 @pytest.mark.smoke
-def test_fenicsx(script):
-    result = script("fenicsx.py", "dolfinx")
+def test_fenicsx(script, dolfinx):
+    result = script("fenicsx.py", ranks=2)
     assert result["iterations"] <= 12
     assert result["error"] < 0.01  # the direct solver leaves 0.009
 

@@ -1,7 +1,9 @@
 """A twogrid solver for the Helmholtz equation. Importing it registers PETSc's types "shifttg", a PC and a KSP."""
 
 from ._errors import ConvergenceError, ShiftTGWarning
+from ._fenicsx import attach
+from ._linear import Solver, solve
 from ._petsc import core as _loaded
 
 __version__: str = _loaded.version
-__all__ = ["ConvergenceError", "ShiftTGWarning"]
+__all__ = ["ConvergenceError", "ShiftTGWarning", "Solver", "attach", "solve"]

@@ -1,0 +1,12 @@
+// The functions of PETSc that the package needs and petsc4py 3.18 lacks.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace shifttg::python
+{
+
+/// Adds option_was_read(name), and solve_block(ksp, B, X), which takes petsc4py's objects and raises its errors.
+void bindPetsc4pyGaps(pybind11::module_ &module);
+
+} // namespace shifttg::python

@@ -1,0 +1,40 @@
+"""Calls into PETSc, with Python's exceptions and warnings."""
+
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from types import FrameType
+from typing import TypeVar
+
+from ._errors import ConvergenceError, ShiftTGWarning, exception_for
+from ._petsc import PETSc, core
+
+Result = TypeVar("Result")
+
+
+def _users_level() -> int:
+    """The stacklevel of the code that called the package, directly or through a LinearOperator."""
+    frame: FrameType | None = sys._getframe(1)
+    level = 1
+    while frame and re.match(r"(shifttg|scipy)\b", frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def call(work: Callable[[], Result]) -> Result:
+    """Returns work(). The library's warnings are issued, or join the message of a ConvergenceError, which they explain."""
+    caught: list[str] = []
+    try:
+        result: Result = core.catch_warnings(work, caught)
+    except PETSc.Error as error:
+        if error.__cause__:  # later releases of petsc4py wrap what a callback raises, such as KeyboardInterrupt
+            raise error.__cause__ from None
+        # It is a traceback, whose last line is the message.
+        message = re.sub(r"^\[\d+\] ", "", str(error).rstrip().rsplit("\n", 1)[-1])
+        raise exception_for(error.ierr, re.sub(r"-py\d+_", "-", message)) from None
+    except ConvergenceError as error:
+        raise ConvergenceError(". ".join([str(error), *dict.fromkeys(caught)])) from None
+    for message in caught:
+        warnings.warn(message, ShiftTGWarning, stacklevel=_users_level())
+    return result
