@@ -4,6 +4,8 @@ It prints a CMake list: the suffix of a module, the directory of packages under 
 Otherwise it fails with the reason.
 """
 
+from __future__ import annotations
+
 import importlib.util
 import os
 import re
@@ -32,6 +34,8 @@ def pybind11_headers() -> Path | None:
 
 
 def main() -> None:
+    if sys.hexversion < 0x030B0000:
+        sys.exit(f"{sys.executable} is older than Python 3.11.")
     try:
         runpy.run_path(str(PACKAGE / "_petsc4py.py"))["load"](Path(sys.argv[1]))
     except ImportError as error:

@@ -58,7 +58,7 @@ use_debian() {
   # PETSc's test harness is packaged with its examples, under a name with the release in it.
   local release
   release=$(sed -n 's/^Version: \([0-9]*\.[0-9]*\).*/\1/p' "$petsc_dir/lib/pkgconfig/petsc.pc")
-  apt_install "libpetsc$release-dev-examples" python3-{mpi4py,venv}
+  apt_install "libpetsc$release-dev-examples" python3-{mpi4py,pip}
 }
 
 use_conda() {

@@ -54,6 +54,18 @@ def test_installed_solver_draws_the_wedge(prefix, run, tmp_path):
     assert (tmp_path / "wedge.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_installed_python_package_solves(prefix, package, python):
+    (installed,) = prefix.glob("lib*/python*/*-packages/shifttg")
+    assert not [file for file in installed.iterdir() if file.is_symlink()]
+    said = python(f"""
+        import runpy
+        runpy.run_path({str(prefix / "share/shifttg/examples/scipy_matrix.py")!r})
+        print(open("/proc/self/maps").read())
+    """, env={"PYTHONPATH": str(installed.parent)}).stdout
+    assert float(re.search(r"residual: (\S+)", said)[1]) < 2e-8
+    assert f"{prefix}/lib/libshifttg" in said and f"{package.parents[1]}/" not in said
+
+
 def test_pkg_config(prefix, project, run):
     flags = run(*CLEAN, f"PKG_CONFIG_PATH={prefix}/lib/pkgconfig", "pkg-config", "--cflags", "--libs", "shifttg").stdout
     run(*CLEAN, os.environ.get("CC", "cc"), "dmda.c", "-o", "dmda", *shlex.split(flags), cwd=project)

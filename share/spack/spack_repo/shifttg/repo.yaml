@@ -1,0 +1,3 @@
+repo:
+  namespace: shifttg
+  api: v2.0
