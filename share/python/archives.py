@@ -30,7 +30,8 @@ def metadata() -> str:
         *(("Requires-Dist", f'{need}; extra == "{extra}"') for extra in extras for need in extras[extra]),
         ("Description-Content-Type", "text/markdown"),
     ]
-    return "".join(f"{name}: {value}\n" for name, value in fields) + "\n" + (ROOT / PROJECT["readme"]).read_text(encoding="utf-8")
+    readme: str = (ROOT / PROJECT["readme"]).read_text(encoding="utf-8")
+    return "".join(f"{name}: {value}\n" for name, value in fields) + "\n" + readme
 
 
 def tag() -> str:

@@ -48,7 +48,8 @@ def _configure(goal: target.Target, build: Path, flags: list[str]) -> None:
 def get_requires_for_build_wheel(config_settings: Settings = None) -> list[str]:
     """Only what the system lacks."""
     goal = target.find()
-    present = {"cmake>=3.18": goal.has("cmake"), "ninja": goal.has("ninja") or goal.has("make"), "pybind11>=2.12": goal.has_pybind11}
+    present = {"cmake>=3.18": goal.has("cmake"), "ninja": goal.has("ninja") or goal.has("make"),
+               "pybind11>=2.12": goal.has_pybind11}
     return [need for need, there in present.items() if not there]
 
 

@@ -15,7 +15,8 @@ from petsc4py import PETSc
 sys.path.insert(0, TESTS)
 from systems import five_point
 matrix, xy = five_point()
-A = PETSc.Mat().createAIJ(matrix.shape, csr=(matrix.indptr.astype(PETSc.IntType), matrix.indices.astype(PETSc.IntType), matrix.data))
+csr = matrix.indptr.astype(PETSc.IntType), matrix.indices.astype(PETSc.IntType), matrix.data
+A = PETSc.Mat().createAIJ(matrix.shape, csr=csr)
 A.compose("shifttg_coordinates", PETSc.Vec().createWithArray(xy.astype(complex).ravel()))
 ksp = PETSc.KSP().create()
 ksp.setOperators(A)

@@ -38,7 +38,8 @@ def script(python):
 def test_any_matrix_and_right_hand_side(script):
     script("""
         exact = spsolve(A, b)
-        for form in (sparse.csc_matrix, sparse.coo_array, sparse.lil_matrix, sparse.dia_matrix, sparse.bsr_array, sparse.dok_matrix):
+        for form in (sparse.csc_matrix, sparse.coo_array, sparse.lil_matrix, sparse.dia_matrix, sparse.bsr_array,
+                     sparse.dok_matrix):
             assert gap(shifttg.solve(form(A), b, coordinates=xy), exact) < 1e-6, form
 
         # Each entry in two halves, backwards, with wide indices.

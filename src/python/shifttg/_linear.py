@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
@@ -43,9 +42,9 @@ class Solver(LinearOperator):  # type: ignore[misc]
 
     def __init__(self, A: Any, *, coordinates: ArrayLike | None = None, interpolation: Any = None, rtol: float = 1e-8,
                  max_iterations: int = 1000, progress: bool = True, comm: Any = None, **options: object) -> None:
-        if not isinstance(rtol, Real) or not 0 < rtol < 1:
+        if not isinstance(rtol, (float, np.floating)) or not 0 < rtol < 1:
             raise ValueError(f"rtol must lie between 0 and 1, and is {rtol!r}")
-        if not isinstance(max_iterations, Integral) or max_iterations < 1:
+        if not isinstance(max_iterations, (int, np.integer)) or max_iterations < 1:
             raise ValueError(f"max_iterations must be a positive integer, and is {max_iterations!r}")
         self._tolerances = {"rtol": rtol, "atol": 0.0, "divtol": 1e300, "max_it": min(int(max_iterations), 2**31 - 1)}
         self._progress, self._options = progress, Options(options)
@@ -78,7 +77,7 @@ class Solver(LinearOperator):  # type: ignore[misc]
         def work() -> Array:
             self._rows.require_same("b", (*right.shape, x0 is None), right)
             # From here on each right-hand side is a contiguous row.
-            B, X = (np.array(np.atleast_2d(array[self._rows.own].T), complex, order="C") for array in (right, guess))
+            B, X = (np.array(np.atleast_2d(array[self._rows.own].T), np.complex128, order="C") for array in (right, guess))
             if trans == "H":
                 B, X = B.conj(), X.conj()
             if x0 is not None:
@@ -86,7 +85,7 @@ class Solver(LinearOperator):  # type: ignore[misc]
             self._solve(B, X, transposed=trans != "N", guessed=x0 is not None)
             return self._rows.gather(X.conj() if trans == "H" else X)
 
-        x = self._run(work).T.reshape(right.shape)
+        x: Array = self._run(work).T.reshape(right.shape)
         # The imaginary part of a real system's solution is all error, and the residual is smaller without it.
         return x if "c" in (self.dtype.kind, right.dtype.kind) else x.real.copy()
 
@@ -155,7 +154,7 @@ class Solver(LinearOperator):  # type: ignore[misc]
             self._matrix.compose(name, hint)
         self._set_up()
 
-    def _set_up(self) -> None:
+    def _set_up(self) -> Any:
         ksp = self._ksp = PETSc.KSP().create(self._rows.comm)
         ksp.setOptionsPrefix(self._options.prefix)
         ksp.setOperators(self._matrix)
@@ -174,11 +173,10 @@ class Solver(LinearOperator):  # type: ignore[misc]
         if ksp.getConvergedReason() == PETSc.KSP.ConvergedReason.DIVERGED_PCSETUP_FAILED:
             self._drop_ksp()
             raise ConvergenceError("The set-up failed, so A is probably singular")
+        return ksp
 
     def _solve(self, B: Array, X: Array, transposed: bool, guessed: bool) -> None:
-        if self._ksp is None:
-            self._set_up()
-        ksp = self._ksp
+        ksp = self._ksp or self._set_up()
         ksp.setInitialGuessNonzero(guessed and ksp.getType() != "preonly")
         self.iterations, self.residual = 0, 0.0
         with self._options.in_force(), self._monitor.following(X, self._progress):
@@ -215,9 +213,8 @@ class Solver(LinearOperator):  # type: ignore[misc]
         where = f" in {failures} of {len(B)} columns" if len(B) > 1 else ""
         hints = "" if self._hints else ", or give coordinates"
         advice = f"Raise max_iterations{hints}" if self.iterations >= limit else "A may be singular, or rtol too small for it"
-        raise ConvergenceError(
-            f"The relative residual is {self.residual:.2g} after {self.iterations} iterations, above rtol={rtol:g}{where}. {advice}"
-        )
+        raise ConvergenceError(f"The relative residual is {self.residual:.2g} after {self.iterations} iterations, "
+                               f"above rtol={rtol:g}{where}. {advice}")
 
 
 def solve(A: Any, b: ArrayLike, *, coordinates: ArrayLike | None = None, interpolation: Any = None, x0: ArrayLike | None = None,
@@ -226,7 +223,8 @@ def solve(A: Any, b: ArrayLike, *, coordinates: ArrayLike | None = None, interpo
 
     b has one column or many, and x0 is a first guess of the same shape. `Solver` describes the other arguments.
     """
-    if len(shape := getattr(A, "shape", ())) == 2 and shape[0] == shape[1]:
+    shape: tuple[int, ...] = getattr(A, "shape", ())
+    if len(shape) == 2 and shape[0] == shape[1]:
         b = _arrays.vectors(b, "b", shape[0])  # before the set-up, which may be long
     with Solver(A, coordinates=coordinates, interpolation=interpolation, rtol=rtol, max_iterations=max_iterations,
                 progress=progress, comm=comm, **options) as solver:

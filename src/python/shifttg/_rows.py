@@ -63,7 +63,7 @@ class Rows:
 
     def each(self, value: complex) -> Array:
         """Every rank's value."""
-        return self.gather(np.full((1, 1), value, complex))[0]
+        return self.gather(np.full((1, 1), value, complex)).ravel()
 
     def require_same(self, name: str, shape: tuple[int, ...], entries: Array) -> None:
         """Ranks with different data would otherwise wait for each other, or solve a mixture."""
