@@ -48,6 +48,8 @@ def batches(paths: list[Path]) -> list[list[Path]]:
         for source in [path] if path.is_file() else sorted([*path.rglob("*.cxx"), *path.rglob("*.c")]):
             if source.parent.name == "mfem" and "MFEM_DIR" not in os.environ:
                 continue
+            if source.parent == ROOT / "src" / "python" and not (BUILD / "python" / "shifttg").is_dir():
+                continue  # the build knows no headers of Python
             groups[group_of(source)].append(source)
     return sorted(groups.values(), key=lambda batch: -sum(source.stat().st_size for source in batch))
 

@@ -35,8 +35,8 @@ requirements:
     - petsc4py
     - ${{ mpi }}
     - mumps-mpi
-    - libblas
-    - liblapack
+    - libblas * *openblas
+    - libopenblas
     - hdf5 * mpi_${{ mpi }}_*
     - libmatio
     - libnetcdf
@@ -47,6 +47,7 @@ requirements:
     - pybind11 >=2.12
   run:
     - petsc ${{ petsc }}.* complex*
+    - libopenblas
     - petsc4py
     - python
     - numpy >=1.24

@@ -99,6 +99,17 @@ def test_solver_is_the_inverse(ranks, script):
     """, ranks=ranks)
 
 
+def test_dropped_solver_frees_its_memory(script):
+    script("""
+        A, xy = five_point(80)
+        pages = []
+        for _ in range(12):
+            shifttg.Solver(A, coordinates=xy)
+            pages.append(int(open("/proc/self/statm").read().split()[1]))
+        assert (pages[-1] - pages[3]) * os.sysconf("SC_PAGESIZE") < 8e6  # each holds 3 MB
+    """)
+
+
 def test_hints_and_options_reach_one_solver(script):
     views = script("""
         A, xy = five_point(41)
@@ -109,7 +120,7 @@ def test_hints_and_options_reach_one_solver(script):
             dict(coordinates=xy, pc_shifttg_variant="paper", ksp_view=True),
             dict(coordinates=xy, interpolation=P, ksp_view=True),
             dict(ksp_view=False, ksp_type="gmres", pc_shifttg_coarse_solver="ksp", shifttg_coarse_pc_type="lu"),
-            dict(ksp_type="preonly", pc_type="lu", x0=b),
+            dict(ksp_type="preonly", pc_type="lu", x0=b, ksp_converged_reason=True),
         ):
             assert gap(shifttg.solve(A, b, **keywords), spsolve(A, b)) < 1e-6
         assert PETSc.Options().getAll() == before and not os.path.exists("false")

@@ -105,6 +105,11 @@ class Solver(LinearOperator):  # type: ignore[misc]
                 item.destroy()
         self._matrix, self._hints = None, {}
 
+    def __del__(self) -> None:
+        # petsc4py would put it off, in 3.18 even on one rank. Several cannot count on coming here together.
+        if hasattr(self, "_hints") and self._rows.ranks == 1 and not PETSc.Sys.isFinalized():
+            self.close()
+
     def __enter__(self) -> "Solver":
         return self
 
@@ -140,8 +145,7 @@ class Solver(LinearOperator):  # type: ignore[misc]
 
     def _take(self, A: Any, points: Array | None = None, P: Any = None) -> None:
         self._rows.require_same("A", A.shape, A.data)
-        if self._rows.ranks > 1:  # petsc4py puts off freeing what several ranks share
-            PETSc.garbage_cleanup(self._rows.comm)
+        PETSc.garbage_cleanup(self._rows.comm)  # of solvers that were dropped without close()
         if points is not None:
             self._hints["shifttg_coordinates"] = self._rows.vector(points[self._rows.own].copy())
         if P is not None:

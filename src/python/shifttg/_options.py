@@ -30,7 +30,8 @@ class Options:
                 raise TypeError(f"unexpected keyword argument {name!r}")
         self.words = {name: _word(value) for name, value in keywords.items()
                       if value is not None and not (value is False and _VIEWER.search(name))}
-        self._unread = set(self.words)
+        # PETSc 3.18 looks for this one only after a solve.
+        self._unread = {name for name in self.words if not name.endswith("ksp_converged_reason")}
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
