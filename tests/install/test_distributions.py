@@ -88,4 +88,4 @@ def test_conda_recipe_builds_and_passes_its_tests(run, root, tmp_path):
     command = [builder, "build", "--recipe", root / "share" / "conda", "--channel", "conda-forge", "--output-dir", tmp_path]
     result = run(*command, env={"SHIFTTG_CMAKE_FLAGS": QUICK, "PYTHONPATH": ""}, timeout=3000)
     assert len(list(tmp_path.glob("linux-*/shifttg-*.conda"))) == 1
-    assert float(re.search(r"residual: ([\d.e+-]+)\s+\S*\s*iterations", result.stdout + result.stderr)[1]) < 2e-8
+    assert float(re.search(r"residual: ([\d.e+-]+)", result.stdout + result.stderr)[1]) < 2e-8

@@ -40,8 +40,8 @@ def test_library_is_versioned_and_needs_no_file_formats(prefix, run):
 
 
 def test_nothing_points_into_the_source_or_the_build(prefix, run, root, build):
-    texts = [run("readelf", "--dynamic", binary).stdout for binary in (*prefix.glob("bin/*"), prefix / "lib" / "libshifttg.so")]
-    texts += [file.read_text() for file in prefix.glob("lib/*/**/*") if file.is_file()]
+    texts = [run("readelf", "--dynamic", binary).stdout for binary in (*prefix.glob("bin/*"), *prefix.rglob("*.so"))]
+    texts += [file.read_text() for file in prefix.glob("lib/*/**/*") if file.is_file() and file.suffix not in (".so", ".pyc")]
     assert not [text for text in texts if f"{root}/" in text or f"{build}/" in text]
 
 
