@@ -40,8 +40,8 @@ def test_library_is_versioned_and_needs_no_file_formats(prefix, run):
 
 
 def test_nothing_points_into_the_source_or_the_build(prefix, run, root, build):
-    texts = [run("readelf", "--dynamic", binary).stdout for binary in (*prefix.glob("bin/*"), prefix / "lib" / "libshifttg.so")]
-    texts += [file.read_text() for file in prefix.glob("lib/*/**/*") if file.is_file()]
+    texts = [run("readelf", "--dynamic", binary).stdout for binary in (*prefix.glob("bin/*"), *prefix.rglob("*.so"))]
+    texts += [file.read_text() for file in prefix.glob("lib/*/**/*") if file.is_file() and file.suffix not in (".so", ".pyc")]
     assert not [text for text in texts if f"{root}/" in text or f"{build}/" in text]
 
 
@@ -52,6 +52,18 @@ def test_licence_is_installed(prefix, root):
 def test_installed_solver_draws_the_wedge(prefix, run, tmp_path):
     run(*CLEAN, prefix / "bin" / "shifttg-solve", "-level", 6, "-kmax", 30, "-output", "wedge.png", ranks=2, cwd=tmp_path)
     assert (tmp_path / "wedge.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_installed_python_package_solves(prefix, package, python):
+    (installed,) = prefix.glob("lib*/python*/*-packages/shifttg")
+    assert not [file for file in installed.iterdir() if file.is_symlink()]
+    said = python(f"""
+        import runpy
+        runpy.run_path({str(prefix / "share/shifttg/examples/scipy_matrix.py")!r})
+        print(open("/proc/self/maps").read())
+    """, env={"PYTHONPATH": str(installed.parent)}).stdout
+    assert float(re.search(r"residual: (\S+)", said)[1]) < 2e-8
+    assert f"{prefix}/lib/libshifttg" in said and f"{package.parents[1]}/" not in said
 
 
 def test_pkg_config(prefix, project, run):
