@@ -2,7 +2,6 @@
 
 #include "support/compat.hpp"
 
-#include <cstdint>
 #include <petscksp.h>
 #include <string>
 
@@ -10,12 +9,6 @@ namespace shifttg::python
 {
 namespace
 {
-
-template <class Object>
-Object fromPetsc4py(const pybind11::object &object)
-{
-  return reinterpret_cast<Object>(object.attr("handle").cast<std::uintptr_t>());
-}
 
 /// A callback in Python has left its own exception.
 void raiseAsPetsc4py(PetscErrorCode code)

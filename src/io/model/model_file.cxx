@@ -74,9 +74,10 @@ ModelFile::ModelFile(MPI_Comm comm, const ModelRequest &request, const std::stri
     : path_(request.path), option_(request.option), sign_(request.sign)
 {
   const CrashNote note(path_);
-  const ByteSource source = sourceOnAllRanks(comm, path_);
+  const ByteSource source = request.inMemory ? *request.inMemory : sourceOnAllRanks(comm, path_);
   collectively(comm, [&] {
     array_ = openArray(source, request);
+    if (request.inMemory) array_.name = quantity;
     if (request.infinityAllowed)
       array_.open = converted(array_.open, [](double value) { return std::min(value, standInForInfinity); });
     warnings_ = array_.warnings;

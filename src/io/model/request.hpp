@@ -1,6 +1,8 @@
 // What the user says about a model file.
 #pragma once
 
+#include "io/bytes.hpp"
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -21,6 +23,7 @@ struct ModelRequest {
 
   std::string option; ///< such as "-model"; messages name the options that begin with it
   std::string path;
+  std::optional<ByteSource> inMemory;    ///< a caller's own array, which the path then only names
   std::vector<std::int64_t> shape;       ///< NX,NZ or NX,NY,NZ, whatever the layout
   std::vector<std::int64_t> likelyShape; ///< used in place of `shape` if the file has just that many samples
   std::optional<Layout> layout;

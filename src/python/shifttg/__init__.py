@@ -2,8 +2,9 @@
 
 from ._errors import ConvergenceError, ShiftTGWarning
 from ._fenicsx import attach
+from ._helmholtz import Helmholtz
 from ._linear import Solver, solve
 from ._petsc import core as _loaded
 
 __version__: str = _loaded.version
-__all__ = ["ConvergenceError", "ShiftTGWarning", "Solver", "attach", "solve"]
+__all__ = ["ConvergenceError", "Helmholtz", "ShiftTGWarning", "Solver", "attach", "solve"]

@@ -22,7 +22,7 @@ def _users_level() -> int:
     return level
 
 
-def call(work: Callable[[], Result]) -> Result:
+def call(work: Callable[[], Result], reword: Callable[[str], str] = str) -> Result:
     """Returns work(). The library's warnings are issued, or join the message of a ConvergenceError, which they explain."""
     caught: list[str] = []
     try:
@@ -34,7 +34,7 @@ def call(work: Callable[[], Result]) -> Result:
         message = re.sub(r"^\[\d+\] ", "", str(error).rstrip().rsplit("\n", 1)[-1])
         raise exception_for(error.ierr, re.sub(r"-py\d+_", "-", message)) from None
     except ConvergenceError as error:
-        raise ConvergenceError(". ".join([str(error), *dict.fromkeys(caught)])) from None
+        raise ConvergenceError(". ".join([str(error), *map(reword, dict.fromkeys(caught))])) from None
     for message in caught:
-        warnings.warn(message, ShiftTGWarning, stacklevel=_users_level())
+        warnings.warn(reword(message), ShiftTGWarning, stacklevel=_users_level())
     return result

@@ -8,16 +8,22 @@ from ._arrays import Array
 from ._petsc import PETSc
 
 
+def communicator(comm: Any) -> Any:
+    """petsc4py's, from one of its own or of mpi4py."""
+    try:
+        converted = PETSc.Comm(comm)
+    except TypeError:
+        raise TypeError(f"comm must be a communicator of mpi4py or petsc4py, not {type(comm).__name__}") from None
+    if not converted:
+        raise ValueError("comm is the null communicator")
+    return converted
+
+
 class Rows:
     """This rank's run of `size` rows. Without a communicator it has them all."""
 
     def __init__(self, size: int, comm: Any) -> None:
-        try:
-            self.comm = PETSc.COMM_SELF if comm is None else PETSc.Comm(comm)
-        except TypeError:
-            raise TypeError(f"comm must be a communicator of mpi4py or petsc4py, not {type(comm).__name__}") from None
-        if not self.comm:
-            raise ValueError("comm is the null communicator")
+        self.comm = PETSc.COMM_SELF if comm is None else communicator(comm)
         self._user_comm = comm  # mpi4py may free one that nothing refers to
         self.rank: int = self.comm.getRank()
         self.ranks: int = self.comm.getSize()

@@ -274,9 +274,10 @@ Point Medium::finestSpacing() const
 
 void Medium::keep(const Point &lower, const Point &upper)
 {
-  velocity_.keep(lower, upper);
+  const Point &from = whole_ ? modelBox_.lower : lower, &to = whole_ ? modelBox_.upper : upper;
+  velocity_.keep(from, to);
   for (std::optional<Property> &property : properties_)
-    if (property) property->keep(lower, upper);
+    if (property) property->keep(from, to);
 }
 
 } // namespace shifttg::tools

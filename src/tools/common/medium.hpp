@@ -32,6 +32,8 @@ public:
   void moveTop(double depth) { domain_.lower.at(domain_.depthAxis()) = depth; }
   /// Reads the part of each model that lies between two corners. Not collective.
   void keep(const Point &lower, const Point &upper);
+  /// Makes that the whole of each from now on, for operators that sample it again later.
+  void keepWhole() { whole_ = true; }
 
 private:
   void readVelocity(MPI_Comm comm, const ProblemOptions &options, const std::optional<Domain> &meshBox);
@@ -43,7 +45,7 @@ private:
   void doubtDepthAxis(bool namesSayUp) const;
 
   Domain domain_, modelBox_;
-  bool spacingGiven_ = false;
+  bool spacingGiven_ = false, whole_ = false;
   Property velocity_ = Property::constant(1);
   std::array<std::optional<Property>, quantityCount> properties_;
   std::vector<std::string> description_;

@@ -84,7 +84,7 @@ std::string lengthUnitOf(const ProblemOptions &options, const io::ModelFile &fil
   const double slowest = 1000 * std::min(unit.velocity(file.min()), unit.velocity(file.max()));
   const double wavelengthsIfMetres = domain.longestSide() * options.highestFrequency() / slowest;
   const double spacing = domain.extent(0) / static_cast<double>(file.shape().size[0] - 1);
-  return spacing < 1 && wavelengthsIfMetres < 0.5 ? "km" : "m";
+  return (spacing < 1 || options.model.inMemory) && wavelengthsIfMetres < 0.5 ? "km" : "m";
 }
 
 void doubtTypedVelocities(const ProblemOptions &options, const std::string &lengthUnit)

@@ -43,6 +43,7 @@ public:
   [[nodiscard]] const ProblemOptions &options() const { return options_; }
   [[nodiscard]] const Domain &domain() const;
   [[nodiscard]] const Medium &medium() const { return *medium_; }
+  [[nodiscard]] Medium &medium() { return *medium_; }
   /// That of a mesh which is not planned.
   [[nodiscard]] PetscInt givenOrder() const { return order_; }
   /// The paper's setting has one: kmax / 2 pi.

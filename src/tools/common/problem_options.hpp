@@ -6,6 +6,8 @@
 #include "tools/common/frequencies.hpp"
 #include "tools/common/options.hpp"
 
+#include <map>
+
 namespace shifttg::tools
 {
 
@@ -67,6 +69,8 @@ struct ProblemOptions {
   std::optional<std::string> sourcesFile;
   std::vector<std::string> sourceColumns;
   std::optional<SourceType> sourceType;
+
+  std::map<std::string, io::ByteSource> tablesInMemory; ///< of points, by the path that stands for each
 
   [[nodiscard]] const io::ModelRequest &property(Quantity quantity) const { return properties.at(static_cast<int>(quantity)); }
   [[nodiscard]] bool has(Quantity quantity) const { return !properties.empty() && !property(quantity).path.empty(); }

@@ -158,7 +158,9 @@ io::PointList Problem::readPoints(io::PointRequest request, const std::string &w
   io::PointList points;
   collectively(all_, [&] {
     if (rankOf(all_) != 0) return;
-    points = io::readPointList(io::fileSource(path), request, dim, domain().lengthUnit);
+    const auto own = options_.tablesInMemory.find(path);
+    points = io::readPointList(own == options_.tablesInMemory.end() ? io::fileSource(path) : own->second, request, dim,
+                               domain().lengthUnit);
     for (const std::string &warning : points.warnings) warn(PETSC_COMM_SELF, warning);
     for (std::size_t i = 0; i < points.size() && !what.empty(); ++i)
       confine(domain(), &points.coordinates[i * dim], text(path, ", line ", points.lineNumbers[i], ": the ", what));

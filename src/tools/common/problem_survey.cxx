@@ -71,6 +71,13 @@ OwnedMat ProblemSurvey::createOperator(std::size_t frequency) const
   OwnedMat A = problem_.createOperator(frequency);
   problem_.requireInMesh(A, problem_.sources(), "source");
   problem_.requireInMesh(A, problem_.receivers(), "receiver");
+  PetscReal kmax = 0;
+  check(MatShiftTGGetResolution(A, nullptr, &kmax));
+  const Frequency own = problem_.frequencies()[frequency];
+  // A damped field may die away within a small part of its wavelength.
+  if (problem_.options().physical() && kmax * problem_.domain().longestSide() * std::abs(own) < own.real())
+    warn(problem_.comm(), "the model is far smaller than a wavelength; if its spacing is not in " + problem_.domain().lengthUnit +
+                              ", give -length_unit");
   return A;
 }
 

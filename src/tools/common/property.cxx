@@ -117,6 +117,21 @@ std::vector<double> Property::sampleTogether(MPI_Comm comm, const std::vector<do
   return values;
 }
 
+std::vector<double> Property::samples() const
+{
+  if (!file_) return std::vector<double>(isConstant() ? 1 : 0, factor_);
+  const io::GridShape &grid = file_->shape();
+  std::vector<double> all(grid.size[0] * grid.size[1] * grid.size[2]);
+  file_->forEachRun({{}, grid.size}, [&](io::Index3 index, const std::vector<double> &run) {
+    for (const double stored : run) {
+      const std::int64_t depth = grid.surfaceLast ? grid.size[2] - 1 - index[2] : index[2];
+      all[(index[0] * grid.size[1] + index[1]) * grid.size[2] + depth] = unit_.velocity(stored);
+      ++index.at(grid.storageOrder[2]);
+    }
+  });
+  return all;
+}
+
 double Property::valueAt(const Point &point) const
 {
   const io::Fraction3 place = placeOf(point);

@@ -35,6 +35,10 @@ public:
   void sample(std::size_t count, const double *points, double *values) const;
   /// At points that all ranks give; NaN where none keeps the model. Collective.
   [[nodiscard]] std::vector<double> sampleTogether(MPI_Comm comm, const std::vector<double> &points) const;
+  /// All samples as [x][y][depth], with the surface first; none for the wedge. Times factor() they are the values.
+  [[nodiscard]] std::vector<double> samples() const;
+  [[nodiscard]] io::Index3 shape() const { return file_ ? file_->shape().size : io::Index3{1, 1, 1}; }
+  [[nodiscard]] double factor() const { return file_ ? factor_ : 1; }
   /// Anywhere, from the file: slow.
   [[nodiscard]] double valueAt(const Point &point) const;
 

@@ -77,10 +77,6 @@ void FrequencyRun::describeMesh(bool aloud)
   if (aloud)
     say(comm_,
         text(label, " ", problem_.meshDescription(), ": ", io::countText(unknowns), " unknowns", own.real() > 0 ? waves : ""));
-  // A damped field may die away within a small part of its wavelength.
-  if (physical && radians * std::abs(own) < own.real())
-    warn(comm_, "the model is far smaller than a wavelength; if its spacing is not in " + problem_.domain().lengthUnit +
-                    ", give -length_unit");
 }
 
 void FrequencyRun::noteSolver(KSP ksp)

@@ -1,0 +1,115 @@
+"""Keywords as shifttg-solve's options, with arrays as files in memory, and its messages in terms of keywords again."""
+
+import io
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array
+
+# Keywords whose options have other names.
+OPTIONS = {
+    "velocity": "model", "spacing": "model_spacing", "extent": "model_extent", "frequencies": "frequency", "rtol": "ksp_rtol",
+}
+MODELS = ("model", "density", "quality", "density_imaginary", "attenuation", "epsilon", "tilt", "azimuth")
+TABLES = ("sources", "receivers", "topography")
+# In km/s. An array of lower velocities is in that unit, and one of higher ones in m/s, unless a unit is given.
+FASTEST_SOUND = 20
+
+_KEYWORDS = {option: keyword for keyword, option in OPTIONS.items()}
+
+
+def reworded(message: str) -> str:
+    """A message of shifttg-solve's, for those who gave keywords and arrays."""
+    message = message.replace("unknown option", "unexpected keyword argument").replace("-help lists the options", "see the manual")
+    message = re.sub(r"( array), line (\d+)", lambda found: f"{found[1]}, row {int(found[2]) - 2}", message)
+    message = re.sub(r" \(read as NumPy[^)]*\)", "", message) if " array, " in message else message
+    return re.sub(r"(?:^|(?<=[ (`]))-([a-z]\w+)", lambda found: f"`{_KEYWORDS.get(found[1], found[1])}`", message)
+
+
+def _word(name: str, value: Any) -> str:
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, bool | np.bool_):
+        return "" if value else "false"
+    if isinstance(value, int | float | complex | np.number):
+        number = complex(value)
+        real = repr(number.real).removesuffix(".0")
+        return f"{real}{number.imag:+}i" if number.imag else real
+    try:
+        words = [_word(name, each) for each in (value.reshape(-1) if isinstance(value, np.ndarray) else value)]
+    except TypeError:
+        raise TypeError(f"{name} cannot be {type(value).__name__}") from None
+    if not words:
+        raise ValueError(f"{name} is empty")
+    return ",".join(words)
+
+
+def real_array(given: Any, name: str) -> Array:
+    if np.ma.is_masked(given):
+        raise ValueError(f"{name} has masked entries")
+    array: Array = np.asarray(given)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be an array of real numbers, not {type(given).__name__} of {array.dtype}")
+    return array.astype(float, copy=False)
+
+
+def _model_file(name: str, samples: Array) -> bytes:
+    if samples.ndim not in (2, 3) or min(samples.shape) < 2:
+        raise ValueError(f"{name} must be [x][z] or [x][y][z] with at least 2 samples each way, and its shape is {samples.shape}")
+    stream = io.BytesIO()
+    np.save(stream, samples)
+    return stream.getvalue()
+
+
+def _columns(name: str, given: Any) -> dict[str, Array]:
+    if hasattr(given, "keys") or getattr(getattr(given, "dtype", None), "names", None):
+        names = list(given.keys() if hasattr(given, "keys") else given.dtype.names)
+        try:
+            return dict(zip(names, (each.ravel() for each in np.broadcast_arrays(*(np.asarray(given[key]) for key in names)))))
+        except ValueError:
+            raise ValueError(f"the columns of {name} differ in length") from None
+    points = np.atleast_2d(real_array(given, name))
+    if points.ndim > 3 or points.shape[-1] not in (2, 3) or not points.size:
+        raise ValueError(f"{name} must be [point][coordinate] or [shot][point][coordinate], and its shape is {points.shape}")
+    columns = dict(zip("xz" if points.shape[-1] == 2 else "xyz", points.reshape(-1, points.shape[-1]).T))
+    if points.ndim == 3:
+        columns["shot"] = np.repeat(np.arange(len(points)), points.shape[1])
+    return columns
+
+
+def _table_file(name: str, given: Any) -> bytes:
+    columns = _columns(name, given)
+    if np.iscomplexobj(amplitude := columns.get("amplitude", 1)):
+        columns["amplitude"], columns["phase"] = np.abs(amplitude), np.angle(amplitude, deg=True) + columns.get("phase", 0)
+    rows = zip(*(column.tolist() for column in columns.values()))
+    return "".join(",".join(map(str, row)) + "\n" for row in [columns, *rows]).encode()
+
+
+def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The options with their dashes, and the bytes of the files that stand for arrays. None is a keyword that is not given."""
+    given: dict[str, Any] = {}
+    for keyword, value in keywords.items():
+        if value is None:
+            continue
+        if (option := OPTIONS.get(keyword, keyword)) in given:
+            raise TypeError(f"{_KEYWORDS[option]} and {option} are the same; give one of them")
+        given[option] = value
+    words: dict[str, str] = {}
+    files: dict[str, bytes] = {}
+    for option, value in given.items():
+        name = _KEYWORDS.get(option, option)
+        is_array = not isinstance(value, str | os.PathLike) and (option in TABLES or (option in MODELS and np.ndim(value) > 0))
+        if is_array:
+            files[f"the {name} array"] = _table_file(name, value) if option in TABLES else _model_file(name, real_array(value, name))
+            words[option] = f"the {name} array"
+        elif option == "model" and not isinstance(value, str | os.PathLike):
+            words.update(model="constant", velocity=_word(name, value))
+        elif value is not False or not re.search("_view|_monitor|_converged_", option):  # those take a file's name
+            words[option] = _word(name, value)
+    if "the velocity array" in files and "length_unit" not in words:
+        words.setdefault("model_unit", "km/s" if np.max(given["model"]) < FASTEST_SOUND else "m/s")
+    return {f"-{option}": word for option, word in words.items()}, files
