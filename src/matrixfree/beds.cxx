@@ -7,31 +7,80 @@ namespace shifttg
 namespace
 {
 
+/// The density's differences across a sample, within its cell.
+template <int Dim>
+struct Differences {
+  std::array<std::size_t, Dim> before, after;
+  std::array<double, Dim> perGap, gradient;
+  double weight;
+};
+
+template <int Dim, class Visit>
+void forEachDifference(const CellProjection &projection, const double *density, const Extent &cell, Visit visit)
+{
+  struct Stencil {
+    std::size_t own, back, ahead; // offsets
+    double gap, perGap;
+  };
+  std::array<std::vector<Stencil>, 3> stencils;
+  stencils[2].resize(Dim == 2 ? 1 : 0, {0, 0, 0, 1, 1});
+  std::size_t stride = 1;
+  for (int axis = 0; axis < Dim; stride *= projection.line(axis++).firsts.back()) {
+    const CellProjection::Line &line = projection.line(axis);
+    const int first = line.firsts[cell[axis]], last = line.firsts[cell[axis] + 1] - 1;
+    for (int i = first; i <= last; ++i) {
+      const double gap = line.points[std::min(i + 1, last)] - line.points[std::max(i - 1, first)];
+      stencils[axis].push_back({i * stride, i > first ? stride : 0, i < last ? stride : 0, gap, 1 / gap});
+    }
+  }
+  for (const Stencil &z : stencils[2])
+    for (const Stencil &y : stencils[1])
+      for (const Stencil &x : stencils[0]) {
+        Differences<Dim> at{{}, {}, {}, {}, x.gap * y.gap * z.gap};
+        const auto along = [&](int axis, const Stencil &line) {
+          at.before[axis] = x.own + y.own + z.own - line.back, at.after[axis] = x.own + y.own + z.own + line.ahead;
+          at.gradient[axis] = (density[at.after[axis]] - density[at.before[axis]]) * (at.perGap[axis] = line.perGap);
+        };
+        along(0, x), along(1, y);
+        if constexpr (Dim == 3) along(2, z);
+        visit(at);
+      }
+}
+
+/// The derivative of structureOf(), from the samples' slots to those from `first` on.
+template <int Dim>
+Tape::Block structureBlock(const CellProjection &projection, Inputs<Traced> density, Extent cell, Tape::Slot first)
+{
+  return [&projection, density, cell, first](std::vector<Scalar> &changes, bool forward) {
+    Scalar *samples = &changes[density.first];
+    Triad<Scalar> halves{}; // the change is this plus its transpose
+    for (int a = 0; a < Dim && !forward; ++a)
+      for (int b = 0; b < Dim; ++b) halves[a][b] = (a == b ? 2.0 : 1.0) * changes[first + tensorEntry(Dim, a, b)];
+    forEachDifference<Dim>(projection, density.values, cell, [&](const Differences<Dim> &at) {
+      for (int a = 0; a < Dim; ++a) {
+        Scalar step = forward ? at.weight * at.perGap[a] * (samples[at.after[a]] - samples[at.before[a]]) : 0;
+        for (int b = 0; b < Dim; ++b) forward ? halves[a][b] += at.gradient[b] * step : step += at.gradient[b] * halves[a][b];
+        if (!forward) samples[at.after[a]] += step *= at.weight * at.perGap[a], samples[at.before[a]] -= step;
+      }
+    });
+    for (int a = 0; a < Dim && forward; ++a)
+      for (int b = 0; b <= a; ++b) changes[first + tensorEntry(Dim, a, b)] += halves[a][b] + halves[b][a];
+  };
+}
+
 /// The integral over a cell of the density's gradient times itself, in the patch's coordinates.
-template <class Number>
+template <int Dim, class Number>
 TensorOf<Number> structureOf(const CellProjection &projection, const Inputs<Number> &density, const Extent &cell)
 {
-  const int dim = projection.grid().dim;
-  const Extent extent = projection.extent();
-  std::array<Number, 6> sums{};
-  projection.forEachSample(cell, [&](const Extent &index) {
-    std::array<Number, 3> gradient{};
-    double weight = 1;
-    for (int axis = 0; axis < dim; ++axis) {
-      const CellProjection::Line &line = projection.line(axis);
-      Extent before = index, after = index;
-      before[axis] = std::max(index[axis] - 1, line.firsts[cell[axis]]);
-      after[axis] = std::min(index[axis] + 1, line.firsts[cell[axis] + 1] - 1);
-      const double gap = line.points[after[axis]] - line.points[before[axis]];
-      gradient[axis] = (density[flatIndex(after, extent)] - density[flatIndex(before, extent)]) / gap;
-      weight *= gap;
-    }
-    for (int a = 0; a < dim; ++a) {
-      const Number weighted = weight * gradient[a];
-      for (int b = 0; b <= a; ++b) sums[tensorEntry(dim, a, b)] += weighted * gradient[b];
-    }
+  std::array<double, 6> sums{};
+  forEachDifference<Dim>(projection, density.values, cell, [&](const Differences<Dim> &at) {
+    for (int a = 0; a < Dim; ++a)
+      for (int b = 0; b <= a; ++b) sums[tensorEntry(Dim, a, b)] += at.weight * at.gradient[a] * at.gradient[b];
   });
-  return {sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]};
+  const Inputs<Number> entries{sums.data(), density.tape, density.tape ? density.tape->addInputs(sums.size()) : 0};
+  if constexpr (std::is_same_v<Number, Traced>)
+    if (density.tape) density.tape->addBlock(structureBlock<Dim>(projection, density, cell, entries.first));
+  return {entries[0], entries[1], entries[2], entries[3], entries[4], entries[5]};
 }
 
 /// T N T over the trace of N T.
@@ -75,7 +124,7 @@ void addBeds(const Patch &patch, const CellProjection &projection, const Project
     Point centre{};
     for (int axis = 0; axis < dim; ++axis) centre[axis] = (cell[axis] + 0.5) / grid.cells[axis];
     const Triad<double> rows = transposed(adjugate(patch.jacobian(dim, centre).columns));
-    const TensorOf<Number> structure = congruent(dim, rows, structureOf(projection, density.samples, cell));
+    const TensorOf<Number> structure = congruent(dim, rows, (dim == 2 ? structureOf<2, Number> : structureOf<3, Number>)(projection, density.samples, cell));
     if (anisotropy.empty()) anisotropy.assign(buoyancy.size(), {1.0, 1.0, dim == 3 ? 1.0 : 0.0});
     Tensor before{}, own{};
     TensorOf<Number> across{};

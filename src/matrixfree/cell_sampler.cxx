@@ -53,12 +53,12 @@ ProjectedField<Number> CellSampler::projected(Component component, bool keptPosi
 {
   std::vector<double> &samples = components_.at(static_cast<int>(component));
   samples.resize(fine_.wavenumber.size());
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    const Scalar buoyancy = fine_.buoyancyAt(i);
-    samples[i] = component == Component::Density
-                     ? 1 / buoyancy.real()
-                     : linearComponent(component, fine_.wavenumber[i] * fine_.wavenumber[i] * buoyancy, buoyancy);
-  }
+  const auto fill = [&](auto value) {
+    for (std::size_t i = 0; i < samples.size(); ++i) samples[i] = value(fine_.wavenumber[i], fine_.buoyancyAt(i));
+  };
+  if (component == Component::Density) fill([](Scalar, Scalar buoyancy) { return 1 / buoyancy.real(); });
+  else if (component > Component::Loss) fill([=](Scalar, Scalar buoyancy) { return linearComponent(component, 0, buoyancy); });
+  else fill([=](Scalar k, Scalar buoyancy) { return linearComponent(component, k * k * buoyancy, 0); });
   ProjectedField<Number> field{{samples.data()}, {}, keptPositive && projection().needed()};
   if constexpr (std::is_same_v<Number, double>) field.values = projection()(samples);
   else {
@@ -110,8 +110,9 @@ CellMedium<Number> CellSampler::project(const Patch &patch, bool lossy, Trace *t
   ProjectedField<Number> mass = projected<Number>(Component::Mass, !space_.topology().mesh().graded(), trace);
   ProjectedField<Number> loss, buoyancy, drag;
   std::vector<ProjectedField<Number> *> together{&mass};
-  if (medium_.hasDensity()) together.push_back(&(buoyancy = projected<Number>(Component::Buoyancy, true, trace)));
-  if (porous) together.push_back(&(drag = projected<Number>(Component::Drag, false, trace)));
+  const bool stiff = !trace || trace->stiffnessWanted;
+  if (medium_.hasDensity() && stiff) together.push_back(&(buoyancy = projected<Number>(Component::Buoyancy, true, trace)));
+  if (porous && stiff) together.push_back(&(drag = projected<Number>(Component::Drag, false, trace)));
   limitOvershoot(projection(), together, tuned::shareOfMeanSample);
   if (lossy || porous) loss = projected<Number>(Component::Loss, !porous, trace);
   limitOvershoot<Number>(projection(), {&loss}, 0);
@@ -119,6 +120,7 @@ CellMedium<Number> CellSampler::project(const Patch &patch, bool lossy, Trace *t
 
   CellMedium<Number> result{
       std::move(mass.values), std::move(loss.values), std::move(buoyancy.values), std::move(drag.values), {}};
+  if (!stiff) return result;
   for (const Tensor &tensor : projectedAnisotropy())
     std::copy(tensor.begin(), tensor.end(), result.anisotropy.emplace_back().begin());
   const std::vector<Scalar> &fine = fine_.buoyancy;

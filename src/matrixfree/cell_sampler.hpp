@@ -34,6 +34,7 @@ struct Trace {
   };
 
   bool densityVaries = false;
+  bool stiffnessWanted = true; ///< if not, only the mass and the loss are found
   Tape tape;
   std::vector<Input> inputs;
 };

@@ -16,6 +16,9 @@ bool variesDensity(const std::vector<Variable> &variables)
                      [](const Variable &each) { return each.parameter == Parameter::Density; });
 }
 
+/// As doubles, for which the compiler calls memset().
+void clear(std::vector<Scalar> &values) { std::fill_n(reinterpret_cast<double *>(values.data()), 2 * values.size(), 0.0); }
+
 /// Each stage is written once, as the entries of a matrix, and link() applies them in either direction.
 template <bool Forward>
 class MediumChain
@@ -59,10 +62,10 @@ private:
   void passVariables(const Patch &patch, const std::vector<double> &points, const MediumSamples &samples, Links links)
   {
     for (const Variable &variable : variables_) {
-      medium_.slopes(mesh_, patch, points, samples, variable.parameter, slopes_);
+      medium_.slopes(mesh_, patch, samples, variable.parameter, slopes_);
       if (Forward) variable.atPoints(points, values_);
-      else values_.assign(slopes_.size(), 0);
-      links(variable.parameter == Parameter::Density);
+      else values_.resize(slopes_.size()), clear(values_);
+      links(variable.parameter == Parameter::Density, variable.scale);
       if (!Forward) variable.atPoints(points, values_);
     }
   }
@@ -70,15 +73,20 @@ private:
   void passSamples(const Patch &patch)
   {
     const MediumSamples &fine = cells_.fineSamples();
-    passVariables(patch, cells_.finePoints(), fine, [&](bool ofDensity) {
-      for (const Trace::Input &input : trace_.inputs) {
-        if (!ofDensity && input.component > Component::Loss) continue;
-        for (std::size_t i = 0; i < values_.size(); ++i) {
-          const Scalar k = fine.wavenumber[i], ofMass = k * slopes_[i] * (ofDensity ? k : 2.0 * fine.buoyancyAt(i));
-          const double slope = input.component == Component::Density ? -slopes_[i].real() / std::norm(fine.buoyancy[i])
-                                                                     : linearComponent(input.component, ofMass, slopes_[i]);
-          link(values_[i], slope, changes_[input.samples + i]);
-        }
+    std::array<Scalar *, componentCount> changes{};
+    for (const Trace::Input &input : trace_.inputs) changes.at(static_cast<int>(input.component)) = &changes_[input.samples];
+    passVariables(patch, cells_.finePoints(), fine, [&](bool ofDensity, double scale) {
+      for (std::size_t i = 0; i < values_.size(); ++i) {
+        const Scalar k = fine.wavenumber[i], slope = scale * slopes_[i];
+        const Scalar ofMass = k * slope * (ofDensity ? k : 2.0 * fine.buoyancyAt(i));
+        Scalar value = values_[i];
+        const auto pass = [&](Component component) {
+          if (Scalar *change = changes[static_cast<int>(component)])
+            link(value, component == Component::Density ? scale : linearComponent(component, ofMass, slope), change[i]);
+        };
+        pass(Component::Mass), pass(Component::Loss);
+        if (ofDensity) pass(Component::Buoyancy), pass(Component::Drag), pass(Component::Density);
+        values_[i] = value;
       }
     });
   }
@@ -158,8 +166,9 @@ private:
   void passPatch(std::size_t b, int lane)
   {
     const Patch &patch = space_.patch(b, lane);
+    trace_.stiffnessWanted = !form_[b].stiffness[0].empty();
     const CellMedium<Traced> medium = cells_.trace(patch, grids_.of(b), trace_);
-    changes_.assign(trace_.tape.size(), 0);
+    changes_.resize(trace_.tape.size()), clear(changes_);
     if constexpr (Forward) passSamples(patch), passProjection(), trace_.tape.forward(changes_), passGeometry(b, lane, medium);
     else passGeometry(b, lane, medium), trace_.tape.backward(changes_), passProjection(), passSamples(patch);
   }
@@ -174,11 +183,11 @@ private:
     patch.positions(dim_, grid.lines, points);
     medium_.sample(mesh_, patch, points, samples);
     const Scalar spreading = profile_.spreadingAt(patch, side.side);
-    passVariables(patch, points, samples, [&](bool ofDensity) {
+    passVariables(patch, points, samples, [&](bool ofDensity, double scale) {
       forEachWeight(grid, [&](std::size_t i, double weight) {
         const std::size_t at = i * kernels::lanes + lane;
         const Scalar factor = ofDensity ? samples.buoyancyAt(i) : samples.wavenumber[i] + spreading;
-        link(values_[i], weight * Scalar(side.real[at], side.imaginary[at]) * slopes_[i] / factor, form_[b].sides[side.side][at]);
+        link(values_[i], scale * weight * Scalar(side.real[at], side.imaginary[at]) * slopes_[i] / factor, form_[b].sides[side.side][at]);
       });
     });
   }

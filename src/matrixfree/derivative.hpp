@@ -10,6 +10,7 @@ namespace shifttg
 /// A parameter's change, as a field that is sampled like the medium. It may be complex: all is linear in it.
 struct Variable {
   Parameter parameter;
+  double scale; ///< the parameter's change for a value of 1
   /// Fills the values; for the transpose, is given what the change at each point multiplies.
   Field atPoints;
 };

@@ -39,8 +39,11 @@ bool isPositive(Scalar value) { return value.real() > 0 && value.imag() == 0; }
 /// Theory (13.6).
 void addLosses(const Medium &medium, int dim, const std::vector<double> &points, MediumSamples &samples)
 {
-  std::vector<Scalar> &k = samples.wavenumber, &losses = samples.losses;
-  if (medium.quality) {
+  std::vector<Scalar> &k = samples.wavenumber;
+  samples.plainSize.resize(medium.quality || medium.attenuation ? k.size() : 0);
+  for (std::size_t i = 0; i < samples.plainSize.size(); ++i) samples.plainSize[i] = k[i].real() + k[i].imag();
+  samples.attenuation.clear();
+  if (std::vector<Scalar> &losses = samples.quality; medium.quality) {
     medium.quality(points, losses);
     requireAll(dim, points, losses, isPositive, "quality factor", "real and positive");
     const Scalar logarithm = std::log(medium.frequencyRatio.value_or(1));
@@ -53,8 +56,8 @@ void addLosses(const Medium &medium, int dim, const std::vector<double> &points,
     }
   }
   if (!medium.attenuation) return;
-  medium.attenuation(points, losses);
-  for (std::size_t i = 0; i < k.size(); ++i) k[i] += Scalar(0, losses[i].real());
+  medium.attenuation(points, samples.attenuation);
+  for (std::size_t i = 0; i < k.size(); ++i) k[i] += Scalar(0, samples.attenuation[i].real());
 }
 
 /// By Sylvester's criterion.
@@ -160,27 +163,27 @@ void Medium::sample(const PatchMesh &mesh, const Patch &patch, std::vector<doubl
   sampleAt(dim, points, samples, materialOf(*this, mesh, patch));
 }
 
-void Medium::slopes(const PatchMesh &mesh, const Patch &patch, const std::vector<double> &points, const MediumSamples &samples,
-                    Parameter parameter, std::vector<Scalar> &values) const
+void Medium::slopes(const PatchMesh &mesh, const Patch &patch, const MediumSamples &samples, Parameter parameter,
+                    std::vector<Scalar> &values) const
 {
-  if (parameter == Parameter::Quality ? !quality : materialOf(*this, mesh, patch) != nullptr)
-    return values.assign(samples.wavenumber.size(), 0);
-  values = samples.wavenumber;
-  if (parameter == Parameter::Density) {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = -samples.buoyancyAt(i) * samples.buoyancyAt(i);
-    return;
-  }
-  std::vector<Scalar> losses;
-  if (attenuation) attenuation(points, losses);
-  for (std::size_t i = 0; i < losses.size(); ++i) values[i] -= Scalar(0, losses[i].real());
-  if (parameter != Parameter::Quality) return;
-  quality(points, losses);
+  values.resize(samples.wavenumber.size());
+  const auto fill = [&](auto slope) {
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = slope(i, samples.wavenumber[i] - Scalar(0, samples.attenuation.empty() ? 0 : samples.attenuation[i].real()));
+  };
   const Scalar logarithm = std::log(frequencyRatio.value_or(1));
-  for (std::size_t i = 0; i < values.size(); ++i) { // the logarithmic derivative of theory (13.6)
-    const double q = losses[i].real();
-    values[i] *= frequencyRatio ? (logarithm / M_PI - Scalar(1 / (q + std::hypot(1, q)), 1) / 2.0) / (1 + q * q)
-                                : -1.0 / (q * Scalar(1, -2 * q));
-  }
+  if (parameter == Parameter::Quality ? !quality : materialOf(*this, mesh, patch) != nullptr)
+    std::fill(values.begin(), values.end(), 0);
+  else if (parameter == Parameter::Wavelength)
+    fill([&](std::size_t i, Scalar k) { return -k * (samples.plainSize.empty() ? k.real() + k.imag() : samples.plainSize[i]); });
+  else if (parameter == Parameter::Density)
+    fill([&](std::size_t i, Scalar) { return -samples.buoyancyAt(i) * samples.buoyancyAt(i); });
+  else
+    fill([&](std::size_t i, Scalar k) { // times the logarithmic derivative of theory (13.6)
+      const double q = samples.quality[i].real();
+      return k * (frequencyRatio ? (logarithm / M_PI - Scalar(1 / (q + std::sqrt(1 + q * q)), 1) / 2.0) * (1 / (1 + q * q))
+                                 : Scalar(1, 2 * q) * (-1 / (q * (1 + 4 * q * q))));
+    });
 }
 
 void Medium::sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material) const

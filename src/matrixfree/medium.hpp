@@ -49,7 +49,9 @@ struct MediumSamples {
   std::vector<Scalar> wavenumber;
   std::vector<Scalar> buoyancy;   ///< 1 / rho; empty if the medium has no density
   std::vector<Tensor> anisotropy; ///< empty if there is none
-  std::vector<Scalar> losses;     ///< scratch
+  // What the wavenumber was made of, unless it is projected.
+  std::vector<double> plainSize; ///< Re k + Im k before the losses; empty if there are none
+  std::vector<Scalar> quality, attenuation;
 
   [[nodiscard]] Scalar buoyancyAt(std::size_t i) const { return buoyancy.empty() ? 1 : buoyancy[i]; }
   [[nodiscard]] Tensor anisotropyAt(int dim, std::size_t i) const
@@ -62,8 +64,8 @@ struct MediumSamples {
   }
 };
 
-/// What the operator is differentiated by. Each is real. The first is the logarithm of a factor on k, before any dB/cm.
-enum class Parameter { Wavenumber, Density, Quality };
+/// What the operator is differentiated by. Each is real. The first is 1 / (Re k + Im k), before any losses.
+enum class Parameter { Wavelength, Density, Quality };
 
 struct Medium {
   Field wavenumber, quality, density;
@@ -91,8 +93,7 @@ struct Medium {
   /// Samples at points of a patch, moving those in a PML to the domain. Throws on this rank alone if a value is impossible.
   void sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const;
   /// Given what sample() has left, the derivative at each point of k, or by the density that of 1 / rho.
-  void slopes(const PatchMesh &mesh, const Patch &patch, const std::vector<double> &points, const MediumSamples &samples,
-              Parameter parameter, std::vector<Scalar> &values) const;
+  void slopes(const PatchMesh &mesh, const Patch &patch, const MediumSamples &samples, Parameter parameter, std::vector<Scalar> &values) const;
   /// Samples at points of the domain, from a material or else from the fields.
   void sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material = nullptr) const;
 };

@@ -36,48 +36,70 @@ public:
   void interpolate(const Sample *samples, const std::vector<double> &points, std::vector<Value> &values) const
   {
     values.resize(points.size() / dim_);
-    forEachPoint(points, [&](std::size_t i, std::size_t corner, const Point &within) {
-      const auto alongX = [&](const Sample *at) { return at[0] + within[0] * (at[step_[0]] - at[0]); };
-      const auto alongY = [&](const Sample *at) {
-        const Sample front = alongX(at);
-        return front + within[1] * (alongX(at + step_[1]) - front);
+    Sample left{}, right{};
+    const auto enter = [&](const Row &row, std::size_t corner, bool next) {
+      const auto across = [&](const Sample *at) {
+        const auto alongY = [&](const Sample *front) { return front[0] + row.y * (front[step_[1]] - front[0]); };
+        const Sample top = alongY(at);
+        return dim_ == 2 ? top : top + row.z * (alongY(at + step_[2]) - top);
       };
-      const Sample top = alongY(samples + corner);
-      values[i] = dim_ == 2 ? top : top + within[2] * (alongY(samples + corner + step_[2]) - top);
-    });
+      left = next ? right : across(samples + corner), right = across(samples + corner + step_[0]);
+    };
+    walk(points, enter, [&](std::size_t i, double x) { values[i] = left + x * (right - left); });
   }
 
   /// The transpose of that, which adds to the samples.
   template <class Value>
   void spread(const std::vector<double> &points, const std::vector<Value> &values, Value *samples) const
   {
-    forEachPoint(points, [&](std::size_t i, std::size_t corner, const Point &within) {
-      const auto alongX = [&](Value *at, Value value) { at[0] += (1 - within[0]) * value, at[step_[0]] += within[0] * value; };
-      const auto alongY = [&](Value *at, Value value) {
-        alongX(at, (1 - within[1]) * value);
-        alongX(at + step_[1], within[1] * value);
-      };
-      alongY(samples + corner, (1 - within[2]) * values[i]);
-      if (dim_ == 3) alongY(samples + corner + step_[2], within[2] * values[i]);
-    });
+    Value whole{}, right{};
+    Row last{};
+    Value *cell = samples;
+    const auto across = [&](Value *at, Value sum) {
+      const auto alongY = [&](Value *front, Value part) { front[0] += (1 - last.y) * part, front[step_[1]] += last.y * part; };
+      alongY(at, (1 - last.z) * sum);
+      if (dim_ == 3) alongY(at + step_[2], last.z * sum);
+    };
+    const auto enter = [&](const Row &row, std::size_t corner, bool next) {
+      across(cell, whole - right);
+      if (!next) across(cell + step_[0], right);
+      whole = next ? right : Value(), right = Value(), last = row, cell = samples + corner;
+    };
+    walk(points, enter, [&](std::size_t i, double x) { whole += values[i], right += x * values[i]; });
+    enter({}, 0, false);
   }
 
 private:
-  /// Calls visit(point, the first sample of its cell, its place in that cell).
-  template <class Visit>
-  void forEachPoint(const std::vector<double> &points, Visit visit) const
+  /// Where points that differ only in x lie in their cells.
+  struct Row {
+    double y, z;
+  };
+
+  /// The offset of a coordinate's cell, and its place in that.
+  [[nodiscard]] std::pair<std::size_t, double> locate(int axis, double coordinate) const
   {
-    std::size_t i = 0;
-    for (auto point = points.begin(); point != points.end(); point += dim_) {
-      std::size_t corner = 0;
-      Point within{};
-      for (int axis = 0; axis < dim_; ++axis) {
-        const double at = std::min(std::max((point[axis] - first_[axis]) * density_[axis], 0.0), shape_[axis] - 1.0);
-        const int cell = std::min(static_cast<int>(at), std::max(shape_[axis] - 2, 0));
-        within[axis] = at - cell;
-        corner += cell * step_[axis];
-      }
-      visit(i++, corner, within);
+    const double at = std::min(std::max((coordinate - first_[axis]) * density_[axis], 0.0), shape_[axis] - 1.0);
+    const int cell = std::min(static_cast<int>(at), std::max(shape_[axis] - 2, 0));
+    return {cell * step_[axis], at - cell};
+  }
+
+  /// Points come in rows along x, and several lie in one cell. So this calls enter(row, the cell's first sample, whether it is the next in
+  /// that row) only when the cell changes, and visit(point, its place along x) for each.
+  template <class Enter, class Visit>
+  void walk(const std::vector<double> &points, Enter enter, Visit visit) const
+  {
+    const std::size_t dim = dim_;
+    const double *point = points.data(), *end = point + points.size();
+    for (std::size_t i = 0; point != end;) {
+      const double y = point[1], z = point[dim - 1];
+      const std::pair front = locate(1, y), top = dim == 3 ? locate(2, z) : std::pair<std::size_t, double>();
+      std::size_t known = 2 * size_;
+      do {
+        const auto [offset, x] = locate(0, point[0]);
+        if (offset != known) enter(Row{front.second, top.second}, front.first + top.first + offset, offset == known + step_[0]);
+        known = offset;
+        visit(i++, x);
+      } while ((point += dim) != end && point[1] == y && point[dim - 1] == z);
     }
   }
 

@@ -5,6 +5,7 @@
 #include "support/array.hpp"
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 namespace shifttg
@@ -22,23 +23,33 @@ public:
     Scalar slope;
   };
 
-  void clear() { steps_.clear(), size_ = 0; }
+  /// A linear map of its own from earlier slots to some that have been added for it. It adds to its results, or with `forward` false
+  /// applies its transpose.
+  using Block = std::function<void(std::vector<Scalar> &changes, bool forward)>;
+
+  void clear() { steps_.clear(), blocks_.clear(), size_ = 0; }
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(size_); }
-  /// The first of some slots whose changes are given.
+  /// The first of some slots whose changes are given, or come from a block.
   Slot addInputs(std::size_t count) { return (size_ += static_cast<Slot>(count)) - static_cast<Slot>(count); }
   Slot addResult(const Partial &first, const Partial &second) { return steps_.emplace_back(Step{size_++, first, second}).result; }
+  /// For a sum of too many terms to record one by one. It may read only changes that are given.
+  void addBlock(Block block) { blocks_.push_back(std::move(block)); }
 
   /// From the changes of the inputs to those of the results.
   void forward(std::vector<Scalar> &changes) const
   {
+    for (const Block &block : blocks_) block(changes, true);
     for (const Step &step : steps_)
       changes[step.result] = step.first.slope * changes[step.first.by] + step.second.slope * changes[step.second.by];
   }
   /// The transpose of that, without conjugation.
   void backward(std::vector<Scalar> &weights) const
   {
-    for (auto step = steps_.rbegin(); step != steps_.rend(); ++step)
-      for (const Partial &partial : {step->first, step->second}) weights[partial.by] += partial.slope * weights[step->result];
+    for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
+      const Scalar weight = weights[step->result];
+      weights[step->first.by] += step->first.slope * weight, weights[step->second.by] += step->second.slope * weight;
+    }
+    for (const Block &block : blocks_) block(weights, false);
   }
 
 private:
@@ -48,6 +59,7 @@ private:
   };
 
   std::vector<Step> steps_;
+  std::vector<Block> blocks_;
   Slot size_ = 0;
 };
 

@@ -10,7 +10,12 @@ namespace shifttg
 namespace
 {
 
-constexpr std::array parameterOfProperty{Parameter::Wavenumber, Parameter::Density, Parameter::Quality};
+Variable variableOf(int property, Scalar frequency, Field atPoints)
+{
+  if (property == PETSC_SHIFTTG_VELOCITY)
+    return {Parameter::Wavelength, 1 / (2 * M_PI * (frequency.real() + frequency.imag())), std::move(atPoints)};
+  return {property == PETSC_SHIFTTG_DENSITY ? Parameter::Density : Parameter::Quality, 1, std::move(atPoints)};
+}
 
 } // namespace
 
@@ -73,37 +78,21 @@ void GriddedModel::replace(const GriddedModel &before, Scalar frequency, Medium 
   }
 }
 
-void GriddedModel::chain(int property, const std::vector<double> &points, std::vector<Scalar> &values) const
-{
-  if (property != PETSC_SHIFTTG_VELOCITY) return;
-  std::vector<double> velocities;
-  grid(property).interpolate(properties_[property]->samples.data(), points, velocities);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] *= -1 / velocities[i];
-}
-
-std::vector<Variable> GriddedModel::changedBy(const ByProperty<const Scalar> &changes) const
+std::vector<Variable> GriddedModel::changedBy(const ByProperty<const Scalar> &changes, Scalar frequency) const
 {
   std::vector<Variable> variables;
   for (int i = 0; i < PETSC_SHIFTTG_PROPERTIES; ++i)
     if (const Scalar *change = changes[i])
-      variables.push_back(
-          {parameterOfProperty[i], [this, i, change](const std::vector<double> &points, std::vector<Scalar> &values) {
-             grid(i).interpolate(change, points, values);
-             chain(i, points, values);
-           }});
+      variables.push_back(variableOf(i, frequency, [&own = grid(i), change](const auto &points, auto &values) { own.interpolate(change, points, values); }));
   return variables;
 }
 
-std::vector<Variable> GriddedModel::addingTo(const ByProperty<Scalar> &sums) const
+std::vector<Variable> GriddedModel::addingTo(const ByProperty<Scalar> &sums, Scalar frequency) const
 {
   std::vector<Variable> variables;
   for (int i = 0; i < PETSC_SHIFTTG_PROPERTIES; ++i)
     if (Scalar *sum = sums[i])
-      variables.push_back(
-          {parameterOfProperty[i], [this, i, sum](const std::vector<double> &points, std::vector<Scalar> &values) {
-             chain(i, points, values);
-             grid(i).spread(points, values, sum);
-           }});
+      variables.push_back(variableOf(i, frequency, [&own = grid(i), sum](const auto &points, auto &values) { own.spread(points, values, sum); }));
   return variables;
 }
 

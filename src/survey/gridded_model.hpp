@@ -34,18 +34,15 @@ public:
   /// Gives a medium that has the properties of `before` those in which this model differs.
   void replace(const GriddedModel &before, Scalar frequency, Medium &medium) const;
   /// For operatorChange(). The arrays must outlive the result.
-  [[nodiscard]] std::vector<Variable> changedBy(const ByProperty<const Scalar> &changes) const;
+  [[nodiscard]] std::vector<Variable> changedBy(const ByProperty<const Scalar> &changes, Scalar frequency) const;
   /// For passToMedium(), which then adds to the arrays.
-  [[nodiscard]] std::vector<Variable> addingTo(const ByProperty<Scalar> &sums) const;
+  [[nodiscard]] std::vector<Variable> addingTo(const ByProperty<Scalar> &sums, Scalar frequency) const;
 
 private:
   struct Property {
     SampleGrid grid;
     std::vector<double> samples;
   };
-
-  /// Multiplies values at some points by the derivative of a property's Parameter.
-  void chain(int property, const std::vector<double> &points, std::vector<Scalar> &values) const;
 
   std::array<std::shared_ptr<const Property>, PETSC_SHIFTTG_PROPERTIES> properties_;
 };

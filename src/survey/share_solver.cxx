@@ -192,9 +192,10 @@ void ShareSolver::run(const SurveyPass &pass, const Allowance &allowance)
   const std::size_t width = solves_ > 0 ? solver().width(derivatives > 0 ? 3 : 2) : count, batches = (count - 1) / width + 1;
 
   Discretization &discretization = discretizationOf(A_);
-  const std::vector<Variable> sought = model_.addingTo(pass.sums);
+  const Scalar frequency = setting_.frequencies[share_.frequency];
+  const std::vector<Variable> sought = model_.addingTo(pass.sums, frequency);
   std::optional<PointForm> change, products;
-  if (hasAny(pass.change)) change.emplace(operatorChange(discretization, model_.changedBy(pass.change)));
+  if (hasAny(pass.change)) change.emplace(operatorChange(discretization, model_.changedBy(pass.change, frequency)));
   if (hasAny(pass.sums)) products.emplace(formFor(discretization, sought));
   for (std::size_t batch = 0; batch < batches; ++batch) {
     Batch shots(count * (batch + 1) / batches - count * batch / batches);
