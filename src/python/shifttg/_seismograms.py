@@ -189,18 +189,21 @@ def _wavelet_fault(wavelet: Reals, synthesis: Synthesis, dt: float, accuracy: fl
     return None
 
 
-def _not_causal(options: dict[str, Any]) -> list[str]:
+def _not_causal(sources: Any, options: dict[str, Any]) -> list[str]:
     """The options that make the field something else than an analytic function of the frequency, as (15.2) needs."""
 
     def is_complex(name: str, value: Any) -> bool:
         if not isinstance(value, str):
-            return np.iscomplexobj(value) and bool(np.imag(value).any())
+            return np.iscomplexobj(value) and bool(np.any(np.imag(value)))
         numbers = re.split("[:,]", value) if re.match("bc|material_|density$|source_amplitude$", name) else []
         return any(re.fullmatch(r"[-+.\deE]*\d\.?[ij]", number.strip()) for number in numbers)
 
     names = [name for name, value in options.items() if name == "density_imaginary" or is_complex(name, value)]
     if "attenuation_frequency" in options and options.get("attenuation_power") != 0:
         names.append("attenuation_frequency")
+    columns = sources if hasattr(sources, "get") else {}
+    if np.any(np.imag(columns.get("amplitude", 0))) or np.any(np.mod(columns.get("phase", 0), 180)):
+        names.append("phase of a source")
     return names
 
 
@@ -218,7 +221,7 @@ def _once_each(seen: set[str], band: str) -> Iterator[None]:
             if kind not in seen:
                 seen.add(kind)
                 # Its accuracy is not the one that the user gave.
-                lead = f"the traces need more of the solves from {band} than they give: " if "an accuracy of" in message else ""
+                lead = f"the solves at {band} fall short of what the traces need: " if "an accuracy of" in message else ""
                 warnings.warn(lead + message, each.category, stacklevel=5)
 
 
@@ -228,7 +231,7 @@ def _responses(velocity: Any, synthesis: Synthesis, progress: bool, options: dic
     survey = None
     with contextlib.ExitStack() as stack:
         for accuracy, indices in synthesis.classes(int(options.get("groups", 1))):
-            band = f"{frequencies[indices[-1]].real:.3g} to {frequencies[indices[0]].real:.3g} Hz"
+            band = " to ".join(dict.fromkeys(f"{end.real:.3g}" for end in frequencies[indices[[-1, 0]]])) + " Hz"
             with _once_each(seen, band):
                 problem = Helmholtz(velocity, frequencies=frequencies[indices], accuracy=accuracy, memory=0, progress=False,
                                     **options)
@@ -236,10 +239,10 @@ def _responses(velocity: Any, synthesis: Synthesis, progress: bool, options: dic
                 survey = Gather(np.empty(0), 0, np.array(problem.sources), np.array(problem.receivers), problem.length_unit,
                                 frequencies, options.get("quality_frequency"), options.get("mesh_vertical") == "up", problem.comm)
                 responses = np.empty((*survey.receivers.shape[:2], len(frequencies)), np.complex128)
-                # A unit that is left open is guessed from the frequencies, and the lower classes might guess another.
-                options = {"length_unit": survey.length_unit, **options}
                 bar = stack.enter_context(Progress("Seismograms", progress and problem.comm.getRank() == 0))
                 work = abs(frequencies) ** survey.receivers.shape[-1]  # as the unknowns
+            if problem.length_unit != survey.length_unit:  # one that is left open is guessed from the frequencies
+                raise ValueError(f"the lengths could be in {survey.length_unit} or in {problem.length_unit}: give length_unit")
             done, share = work[indices[0] + 1:].sum() / work.sum(), work[indices].sum() / work.sum()
             with _once_each(seen, band):
                 data = problem.forward(monitor=lambda fraction: bar.update(done + share * fraction, band))
@@ -263,8 +266,8 @@ def seismograms(
     wavelet: Wavelet,
     dt: float,
     duration: float,
-    sources: ArrayLike | str | os.PathLike[str],
-    receivers: ArrayLike | str | os.PathLike[str],
+    sources: Any,
+    receivers: Any,
     accuracy: float = 0.01,
     progress: bool = True,
     **options: Any,
@@ -296,7 +299,7 @@ def seismograms(
         options.setdefault("bc", "pml")
     if "quality" in options:
         options.setdefault("quality_frequency", synthesis.dominant)
-    if names := _not_causal(options):
+    if names := _not_causal(sources, options):
         warnings.warn(f"with this {' and '.join(names)} the problem is not causal, and the traces may miss their accuracy. "
                       "A loss that is given as quality is causal", ShiftTGWarning, stacklevel=2)
 
