@@ -75,6 +75,8 @@ CellProjection::Line lineOf(const Space &space, const Medium &medium, const Patc
   return line;
 }
 
+} // namespace
+
 Extent partsOfACell(const Space &space, const Medium &medium, const Patch &patch, const Extent &cells)
 {
   const int dim = space.dim();
@@ -95,8 +97,6 @@ Extent partsOfACell(const Space &space, const Medium &medium, const Patch &patch
   while (static_cast<double>(product(parts)) > mostInAll) --*std::max_element(parts.begin(), parts.end());
   return parts;
 }
-
-} // namespace
 
 CellProjection::CellProjection(const Space &space, const Medium &medium, const Patch &patch, const PointGrid &grid)
     : grid_(grid), pointsACell_(space.order() + 1)

@@ -7,6 +7,9 @@
 namespace shifttg
 {
 
+/// Along each axis of a patch with so many cells. Each part has Gauss's points for samples.
+Extent partsOfACell(const Space &space, const Medium &medium, const Patch &patch, const Extent &cells);
+
 /// Where the medium has finer detail than a patch's Gauss points, its values there would miss a thin layer, or take it for a thick one.
 /// It is then sampled more finely, and projected onto each cell's polynomials. That keeps the order of a smooth medium.
 class CellProjection

@@ -2,6 +2,7 @@
 
 #include "matrixfree/cell_sampler.hpp"
 #include "matrixfree/pml.hpp"
+#include "support/mpi.hpp"
 
 #include <algorithm>
 
@@ -224,6 +225,22 @@ PointForm operatorChange(Discretization &discretization, const std::vector<Varia
 void passToMedium(Discretization &discretization, PointForm &form, const std::vector<Variable> &variables)
 {
   MediumChain<false>(discretization, form, variables).run();
+}
+
+Point gapsOfSampling(Discretization &discretization)
+{
+  const Space &space = *discretization.space();
+  Point gaps{};
+  for (const Patch &patch : discretization.mesh().patches) {
+    if (patch.inPml()) continue;
+    const Extent parts = partsOfACell(space, discretization.medium(), patch, patch.cells);
+    const Jacobian edges = patch.jacobian(space.dim(), {0.5, 0.5, 0.5});
+    for (int along = 0; along < space.dim(); ++along)
+      for (int axis = 0; axis < space.dim(); ++axis)
+        gaps[axis] = std::max(gaps[axis], std::abs(edges.columns[along][axis]) / (patch.cells[along] * parts[along] * (space.order() + 1)));
+  }
+  allReduce(space.comm(), gaps.data(), gaps.size(), MPI_MAX);
+  return gaps;
 }
 
 } // namespace shifttg

@@ -21,5 +21,7 @@ PointForm formFor(Discretization &discretization, const std::vector<Variable> &v
 PointForm operatorChange(Discretization &discretization, const std::vector<Variable> &variables);
 /// The transpose of that.
 void passToMedium(Discretization &discretization, PointForm &form, const std::vector<Variable> &variables);
+/// Along each axis, the largest mean distance between the points at which a patch reads the medium.
+Point gapsOfSampling(Discretization &discretization);
 
 } // namespace shifttg

@@ -244,6 +244,7 @@ void rebuildCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 void setUpCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 try {
   Settings settings = resolveSettings(pc, state);
+  if (!settings.open) strength.whole = nullptr; // the user has chosen since it was found
   settings.strength = strength;
   for (Mat matrix : {pc->mat, pc->pmat}) {
     MatNullSpace nullSpace = nullptr;

@@ -24,7 +24,7 @@ PetscErrorCode pcSetUp(PC pc)
         &cited));
     PcState &state = *findState(pc);
     state.stillBorrowed.clear();
-    setUpCycle(pc, state);
+    setUpFromExperience(pc, state);
   });
 }
 

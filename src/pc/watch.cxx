@@ -133,9 +133,10 @@ void weighRightHandSides(PC pc, PcState &state, double known)
   const double each = iterations * state.built.cycle->cost(size, iterations / 2);
   const std::size_t bytes = realBytes(state, true);
   const WholeCost whole = wholeCost(size, bytes);
-  if (whole.solve < tuned::worthwhileSolveShare * each && whole.setUp + ahead * whole.solve < ahead * each &&
-      confirmPmat(pc, state))
-    factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides", whenAhead(watch, ahead));
+  if (whole.solve >= tuned::worthwhileSolveShare * each || whole.setUp + ahead * whole.solve >= ahead * each || !confirmPmat(pc, state))
+    return;
+  factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides", whenAhead(watch, ahead));
+  if (state.built.strength.whole) state.built.watch.manyFrom = ahead;
 }
 
 /// A slow solve, if nothing is done.
@@ -216,6 +217,16 @@ Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double ta
 }
 
 } // namespace
+
+void setUpFromExperience(PC pc, PcState &state)
+{
+  const Watch last = state.built.watch;
+  if (!pc->setupcalled || pc->flag != SAME_NONZERO_PATTERN || last.begun < last.manyFrom) return setUpCycle(pc, state);
+  setUpCycle(pc, state, state.built.strength);
+  if (!state.built.strength.whole) return;
+  state.built.watch.manyFrom = last.manyFrom;
+  state.built.watch.changes = {text("from the start, since the last matrix had ", last.begun, " right-hand sides")};
+}
 
 void beginWatching(PcState &state, KSP ksp, PetscInt columns)
 {

@@ -2,6 +2,7 @@
 // which all ranks share, and no clock.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <petscksp.h>
 #include <string>
@@ -20,6 +21,7 @@ struct Watch {
   double firstNorm = 0;
   double solved = 0, cycles = 0; ///< right-hand sides before the present ones, and the cycles that those took
   double begun = 0, applied = 0; ///< the same with the present ones
+  double manyFrom = HUGE_VAL;    ///< the right-hand sides for which the whole matrix was factorised, if that was why
   bool blockTried = false, factorsTried = false, tried = false;
   std::vector<std::string> changes; ///< for -ksp_view
 
@@ -36,6 +38,8 @@ struct WatchedKsp {
   double columns = 0; ///< that it has yet to begin
 };
 
+/// For a new matrix. If the last one had enough right-hand sides to repay its factors, this one starts with them, on the same analysis.
+void setUpFromExperience(PC pc, PcState &state);
 /// A flexible KSP is about to solve for this many right-hand sides.
 void beginWatching(PcState &state, KSP ksp, PetscInt columns);
 /// Call it before the cycle is applied to some columns. It may replace the cycle. Collective, like the next.

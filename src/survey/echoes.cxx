@@ -9,6 +9,8 @@ namespace shifttg
 namespace
 {
 
+Scalar turnForWaves() { return std::polar(1.0, tuned::pmlTurnDegrees * M_PI / 180); }
+
 /// How far the cells' reflection of a wave with this wavenumber across them is from an exact PML's.
 double reflectionError(const Dispersion &element, const PmlCells &cells, Scalar across)
 {
@@ -48,7 +50,7 @@ private:
 
 } // namespace
 
-Scalar plannedTurn() { return std::polar(1.0, tuned::pmlTurnDegrees * M_PI / 180); }
+Scalar plannedTurn(const Scan &scan) { return scan.decays ? 1 : turnForWaves(); }
 
 double together(const Scan &scan, const std::array<double, sidesOfBox> &errors)
 {
@@ -60,7 +62,7 @@ double together(const Scan &scan, const std::array<double, sidesOfBox> &errors)
 
 Echoes::Echoes(const Scan &scan, const std::vector<Band> &bands, int side)
     : scan_(scan), axis_(side / 2), end_(side % 2), kmin_(scan.axes[axis_].leastAt(end_)),
-      kmax_(scan.along(axis_, scan.axes[axis_].largestAt(end_)))
+      kmax_(scan.along(axis_, scan.axes[axis_].largestAt(end_))), ownTurn_(turnForWaves() / plannedTurn(scan))
 {
   for (int axis = 0; axis < scan.dim; ++axis) {
     if (axis == axis_ || !scan.traps(axis)) continue;
@@ -107,13 +109,13 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   step[axis_] = 0;
   const double distance = apparentDistance(path, first + second, norm(step));
   const double k = std::sqrt(kmin_ * std::clamp(path.wavenumber(), kmin_, scan_.axes[axis_].largestAt(end_)));
-  Echo echo{Images(scan_, path, {k, scan_.leastLoss}), Images::byWayOf(scan_, path, axis_, wall, distance), 0, 0, 0, 0, 0, {}};
+  Echo echo{Images(scan_, path, {scan_.decays ? 0 : k, scan_.leastLoss}), Images::byWayOf(scan_, path, axis_, wall, distance), 0, 0, 0, 0, 0, {}};
   const double detour = std::hypot(distance, norm(step));
   echo.unit = echo.images.strengthAlone();
   // At a low frequency a mirror's echo has nulls, which that of the cells does not share. A complex distance fills them.
   echo.bare = std::max(echo.images.echo(axis_, echo.distances, 1e-9 * width),
                        (1 + 2 * norm(step) / std::max(detour, 1e-9 * width)) *
-                           echo.images.echo(axis_, echo.distances, 1e-9 * width + plannedTurn() * norm(step) / 2.0));
+                           echo.images.echo(axis_, echo.distances, 1e-9 * width + turnForWaves() * norm(step) / 2.0));
   echo.squaredSignal = std::pow(path.signal * echo.unit, 2);
   // A wave that a reflector has sent along the side meets it at a grazing angle.
   for (const Path::Reflected &wave : path.reflected) {
@@ -148,7 +150,7 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   const double cosine =
       guided_ ? 1 : std::max(std::min(first + second, range) / range, scan_.unevenness * tuned::scatteredCosine);
   echo.steepest = std::min(std::hypot(kmax_ * cosine, spread), kmax_);
-  echo.mostEvanescent = 2 / std::max(1 / spread, first + second);
+  echo.mostEvanescent = std::max(2 / std::max(1 / spread, first + second), scan_.decays ? kmax_ : 0);
   return echo;
 }
 
@@ -170,16 +172,17 @@ double Echoes::worstBand(Size size) const
 
 double Echoes::truncation(Scalar thickness) const
 {
+  const Scalar turned = ownTurn_ * thickness;
   const double images = worstBand([&](const Echo &echo) {
     double squared = std::pow(echo.images.echo(axis_, echo.distances, thickness), 2);
     for (const auto &[amplitude, across, along, k] : echo.grazing)
-      squared += amplitude * amplitude * std::exp(-2 * std::sqrt(std::pow(across + 2 * k * thickness, 2) + along * along).imag());
+      squared += amplitude * amplitude * std::exp(-2 * std::sqrt(std::pow(across + 2 * k * turned, 2) + along * along).imag());
     return std::sqrt(squared);
   });
   if (!guided_) return images;
   // A guide's mode may be close to its cut-off, on either side of it.
   const Scalar loss(0, 2 * kmin_ * (scan_.leastLoss + leakage_)), cutOff = std::pow(tuned::nearestCutOff * kmin_, 2);
-  const double decay = std::min((std::sqrt(cutOff + loss) * thickness).imag(), (std::sqrt(loss - cutOff) * thickness).imag());
+  const double decay = std::min((std::sqrt(cutOff + loss) * turned).imag(), (std::sqrt(loss - cutOff) * turned).imag());
   return std::max(images, std::exp(-2 * decay));
 }
 
@@ -191,7 +194,7 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
   for (const std::vector<Echo> &band : bands_)
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
-  const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, across); });
+  const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, ownTurn_ * across); });
   const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)),
                        [&](double decay) {
                          return reflectionError(element, cells, {0, decay});
@@ -224,7 +227,7 @@ double Echoes::thicknessAt(int step) const { return std::pow(tuned::thicknessRat
 double Echoes::truncationAt(int step) const
 {
   const auto [entry, isNew] = truncations_.try_emplace(step);
-  if (isNew) entry->second = truncation(plannedTurn() * thicknessAt(step));
+  if (isNew) entry->second = truncation(plannedTurn(scan_) * thicknessAt(step));
   return entry->second;
 }
 
@@ -250,7 +253,7 @@ Echoes::Design Echoes::design(const Dispersion &element, int cells, double cellS
         (std::accumulate(lengths.begin(), lengths.end(), 0.0) < thickness ? low : high) = growth;
       }
       PmlCells turned;
-      for (const double length : lengths) turned.push_back(plannedTurn() * length);
+      for (const double length : lengths) turned.push_back(plannedTurn(scan_) * length);
       const double error = std::hypot(truncationAt(step), discretisation(element, turned, cellSize));
       if (error < best.error || best.lengths.empty()) best = {lengths, error};
     }

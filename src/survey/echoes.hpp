@@ -12,8 +12,8 @@ namespace shifttg
 /// The complex sizes of a PML's cells, from the domain outwards.
 using PmlCells = std::vector<Scalar>;
 
-/// The turn of every planned PML.
-Scalar plannedTurn();
+/// The turn of a planned PML. A field that decays needs none, and would fall more slowly with one.
+Scalar plannedTurn(const Scan &scan);
 
 /// The error of all sides' echoes, which are in phase in a box that is small for the wave.
 double together(const Scan &scan, const std::array<double, sidesOfBox> &errors);
@@ -65,6 +65,7 @@ private:
   const Scan &scan_;
   int axis_, end_;
   double kmin_, kmax_;
+  Scalar ownTurn_; ///< what a k that decays has, at least, in place of the PML's turn
   bool guided_ = false;
   double leakage_ = HUGE_VAL; ///< through a guide's walls, as a loss for each unit of length
   int tailPower_;             ///< of the rate of decay, in the spectrum of an echo

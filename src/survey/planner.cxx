@@ -56,7 +56,7 @@ public:
       const double size = mesh.layout.grid[side / 2].zoneAt(side % 2).size;
       const Echoes::Design found = estimator_.echoes(side).design(element_, cells, size, wanted);
       mesh.layout.pml[side].clear();
-      for (const double length : found.lengths) mesh.layout.pml[side].push_back(plannedTurn() * length);
+      for (const double length : found.lengths) mesh.layout.pml[side].push_back(plannedTurn(scan_) * length);
       errors[side] = found.error;
     };
     for (int side = 0; side < 2 * scan_.dim; ++side)
@@ -168,7 +168,7 @@ Grid PlannedMesh::grid() const
   Grid whole = layout.grid;
   for (std::size_t side = 0; side < 2 * whole.size(); ++side) {
     GridAxis &line = whole[side / 2];
-    line.pml[side % 2].turn = plannedTurn();
+    if (!layout.pml[side].empty()) line.pml[side % 2].turn = std::polar(1.0, std::arg(layout.pml[side].front()));
     for (const Scalar cell : layout.pml[side])
       line.pml[side % 2].lengths.push_back(std::abs(cell) / line.zoneAt(static_cast<int>(side % 2)).size);
   }

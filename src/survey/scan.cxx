@@ -307,6 +307,7 @@ Scan::Scan(const MediumProbe &probe, double negligible) : dim(probe.dim), box(pr
     for (const Values &value : lines.values()) {
       kmin = std::min(kmin, value.wavenumber);
       leastLoss = std::min(leastLoss, value.loss);
+      decays = decays && value.loss >= value.wavenumber;
       lightest = std::min(lightest, value.logDensity), heaviest = std::max(heaviest, value.logDensity);
     }
   }

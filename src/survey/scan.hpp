@@ -71,6 +71,7 @@ struct Scan {
   std::array<Side, sidesOfBox> sides;
   std::array<AxisScan, 3> axes;
   double kmin = Bounds::far, kmax = 0, leastLoss = Bounds::far;
+  bool decays = true;    ///< Im k is the larger part everywhere
   double unevenness = 0; ///< from 0 for a uniform medium to 1 for one in which waves go every way
   double bending = 0;    ///< the same without the flat interfaces
   double scattering = 0; ///< what its detail reflects

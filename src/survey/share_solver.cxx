@@ -18,11 +18,6 @@ ShareSolver::ShareSolver(const SurveySetting &setting, Share share, OwnedMat A, 
   firstPhase_ = discretization.matrixFree().coefficients()->resolution.largestPhase();
   state_.frequency = static_cast<PetscInt>(share.frequency), state_.A = A_;
   state_.firstShot = static_cast<PetscInt>(share.firstShot), state_.endShot = static_cast<PetscInt>(share.endShot);
-  {
-    const Silence silence(share.firstShot > 0);
-    report(PETSC_SHIFTTG_SURVEY_OPERATOR);
-  }
-  for (std::size_t shot = share.firstShot; shot < share.endShot && !first.empty(); ++shot) points_.remember(shot);
 }
 
 void ShareSolver::report(PetscShiftTGSurveyEvent event)
@@ -42,8 +37,8 @@ void ShareSolver::reportIteration(PetscInt iteration, double residual)
 
 void ShareSolver::followModel()
 {
+  for (std::size_t shot = share_.firstShot; shot < share_.endShot && !setting_.model.empty(); ++shot) points_.remember(shot);
   if (model_ == setting_.model) return;
-  for (std::size_t shot = share_.firstShot; shot < share_.endShot; ++shot) points_.remember(shot);
   Discretization &discretization = discretizationOf(A_);
   const std::array leastInPml = discretization.matrixFree().coefficients()->resolution.leastInPml;
   fields_.clear();
@@ -103,6 +98,17 @@ void ShareSolver::warnOfSilence(const std::vector<Scalar> &values, Vec u) const
                        describe(setting_.dim, silent[0]), ". The field is 0 on a free surface",
                        discretizationOf(A_).mesh().cartesian ? ": move receivers that lie on one below it"
                                                              : ", and in a piece of the mesh that no wave reaches"));
+}
+
+void ShareSolver::warnOfGaps(const ByProperty<Scalar> &sought) const
+{
+  const Point gaps = gapsOfSampling(discretizationOf(A_));
+  double worst = 0;
+  for (int property = 0; property < PETSC_SHIFTTG_PROPERTIES; ++property)
+    for (int axis = 0; axis < setting_.dim && sought[property]; ++axis) worst = std::max(worst, gaps[axis] / model_.grid(property).spacing(axis));
+  if (worst > tuned::mostSamplesInGap)
+    warn(commOf(A_.get()), text("the mesh reads the model only at every ", std::setprecision(2), worst,
+                                " samples in places, so the gradient is exact but striped; smooth it, or invert for fewer samples"));
 }
 
 std::vector<Scalar> ShareSolver::record(std::size_t shot, Vec u)
@@ -184,6 +190,10 @@ void ShareSolver::runBatch(const SurveyPass &pass, const Batch &shots, bool last
 void ShareSolver::run(const SurveyPass &pass, const Allowance &allowance)
 {
   allowance_ = allowance, state_.done = allowance.doneBefore;
+  if (!std::exchange(begun_, true)) {
+    const Silence silence(share_.firstShot > 0);
+    report(PETSC_SHIFTTG_SURVEY_OPERATOR);
+  }
   followModel();
   const std::size_t first = pass.shot.value_or(share_.firstShot), count = pass.shot ? 1 : share_.endShot - first;
   const int derivatives = (hasAny(pass.change) ? 1 : 0) + (hasAny(pass.sums) ? 1 : 0);
@@ -203,6 +213,7 @@ void ShareSolver::run(const SurveyPass &pass, const Allowance &allowance)
     runBatch(pass, shots, batch + 1 == batches, change ? &*change : nullptr, products ? &*products : nullptr);
   }
   if (products) passToMedium(discretization, *products, sought);
+  if (products && share_.firstShot == 0 && !std::exchange(gapsChecked_, true)) warnOfGaps(pass.sums);
   state_.done = allowance.doneAfter;
   report(PETSC_SHIFTTG_SURVEY_SHARE);
 }

@@ -59,6 +59,7 @@ private:
   std::vector<SharedVec> fieldsOf(const Batch &shots, bool lastSolve);
   std::vector<Scalar> record(std::size_t shot, Vec u);
   void warnOfSilence(const std::vector<Scalar> &values, Vec u) const;
+  void warnOfGaps(const ByProperty<Scalar> &sought) const;
   void runBatch(const SurveyPass &pass, const Batch &shots, bool last, PointForm *change, PointForm *products);
 
   const SurveySetting &setting_;
@@ -70,7 +71,7 @@ private:
   ShotPoints points_;
   std::function<OwnedKSP()> createKsp_;
   std::unique_ptr<BlockSolver> solver_;
-  bool solverCurrent_ = false, silenceChecked_ = false;
+  bool begun_ = false, solverCurrent_ = false, silenceChecked_ = false, gapsChecked_ = false;
   std::map<std::size_t, SharedVec> fields_;
 
   // Of the pass under way.

@@ -57,6 +57,6 @@ def test_complex_frequencies(solve, tmp_path, difference):
     frequencies = [2j, 5 + 1j, 10 + 1j]
     assert list((result.table["frequency"] + 1j * result.table["frequency_imag"])[:: len(POINTS)]) == frequencies
     for frequency, values in zip(frequencies, result.values.reshape(3, -1)):
-        assert difference(values, green(frequency * np.pi / 1000, OFFSETS)) < 0.01
+        assert difference(values, green(frequency * np.pi / 1000, OFFSETS)) < 0.005
     with h5py.File(tmp_path / "u5+1i.h5") as file:
         assert (file["frequency"][()], file["frequency_imag"][()]) == (5, 1)
