@@ -28,7 +28,7 @@ setup: ## install what is missing, and configure
 	@$(ENV) if [ ! -f $(BUILD)/CMakeFiles/cmake.check_cache ] || [ ! -f $(BUILD)/cmake_install.cmake ] || \
 	  [ -f $(BUILD)/incomplete ] || [ -n '$(CMAKE_FLAGS)' ]; then \
 	  if command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi; \
-	  cmake -S . -B $(BUILD) --log-level=WARNING -DSHIFTTG_UNITY=ON $(CMAKE_FLAGS) || { rm -f $(BUILD)/cmake_install.cmake; exit 1; }; \
+	  cmake -S . -B $(BUILD) --log-level=NOTICE -DSHIFTTG_UNITY=ON $(CMAKE_FLAGS) || { rm -f $(BUILD)/cmake_install.cmake; exit 1; }; \
 	fi
 
 run: setup ## solve the built-in wedge and draw it in wedge.png

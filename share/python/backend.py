@@ -6,6 +6,7 @@ docs/install.md describes its two settings.
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,14 +27,18 @@ def _settings(given: Settings) -> dict[str, str]:
     return settings
 
 
-def _configure(goal: target.Target, build: Path, flags: list[str]) -> None:
+def _cached(build: Path, name: str) -> str | None:
     cache = build / "CMakeCache.txt"
-    known = re.findall(r"^PETSC_PREFIX:INTERNAL=(.+)$", cache.read_text(), re.MULTILINE) if cache.exists() else []
-    if known and Path(known[0]).resolve() != goal.prefix.resolve():
-        sys.exit(f"shifttg: error: {build} is for the PETSc in {known[0]}, and petsc4py is on that in {goal.prefix}")
-    if not cache.exists():
+    found = re.search(rf"^{name}:INTERNAL=(.+)$", cache.read_text() if cache.exists() else "", re.MULTILINE)
+    return found[1] if found else None
+
+
+def _configure(cmake: str, goal: target.Target, build: Path, flags: list[str]) -> None:
+    if (known := _cached(build, "PETSC_PREFIX")) and Path(known).resolve() != goal.prefix.resolve():
+        sys.exit(f"shifttg: error: {build} is for the PETSc in {known}, and petsc4py is on that in {goal.prefix}")
+    if not _cached(build, "CMAKE_GENERATOR"):
         flags = [*(["-GNinja"] if goal.has("ninja") else []), "-DSHIFTTG_UNITY=ON", *flags]
-    command = ["cmake", "-S", str(archives.ROOT), "-B", str(build), "--log-level=NOTICE", *flags]
+    command = [cmake, "-S", str(archives.ROOT), "-B", str(build), "--log-level=NOTICE", *flags]
     result = subprocess.run(command, env=goal.environment, capture_output=True, text=True, check=False)
     if build.is_dir():
         (build / "incomplete").touch()  # so that a later `make` goes back to its own Python
@@ -65,10 +70,12 @@ def build_wheel(wheel_directory: str, config_settings: Settings = None, metadata
     goal.environment.pop("DESTDIR", None)
     with tempfile.TemporaryDirectory(prefix="shifttg-") as scratch:
         build, tree = archives.ROOT / (settings["build-dir"] or Path(scratch, "build")), Path(scratch, "wheel")
-        _configure(goal, build, shlex.split(settings["cmake-flags"]))
+        # Another CMake than the one that made the directory would compile it all again.
+        cmake = shutil.which(_cached(build, "CMAKE_COMMAND") or "") or "cmake"
+        _configure(cmake, goal, build, shlex.split(settings["cmake-flags"]))
         for step in (["--build", str(build), "--target", "shifttg_python"],
                      ["--install", str(build), "--component", "wheel", "--prefix", str(tree)]):
-            if subprocess.run(["cmake", *step], env=goal.environment, check=False).returncode != 0:
+            if subprocess.run([cmake, *step], env=goal.environment, check=False).returncode != 0:
                 sys.exit(f"shifttg: error: cmake {step[0]} failed")
         return archives.write_wheel(tree, Path(wheel_directory))
 
