@@ -195,7 +195,7 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
   const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, ownTurn_ * across); });
-  const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max(2 / cellSize, tuned::nearestDecay * kmax_)),
+  const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max((scan_.decays ? tuned::tailReach : 2) / cellSize, tuned::nearestDecay * kmax_)),
                        [&](double decay) {
                          return reflectionError(element, cells, {0, decay});
                        });
@@ -204,7 +204,7 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
     double largest = 0;
     for (int multiple = 1; multiple <= tuned::tailReach; ++multiple)
       largest = std::max(largest, std::pow(multiple, tailPower_) * std::exp(2 - 2 * multiple) * tails(multiple * decay));
-    return tuned::evanescentShare * largest;
+    return (scan_.decays ? 1 : tuned::evanescentShare) * largest;
   };
   return worstBand([&](const Echo &echo) {
     return echo.bare * std::max(waves(echo.steepest), ofTails(guided_ ? mostEvanescent : echo.mostEvanescent));
