@@ -59,7 +59,7 @@ Tape::Block structureBlock(const CellProjection &projection, Inputs<Traced> dens
     forEachDifference<Dim>(projection, density.values, cell, [&](const Differences<Dim> &at) {
       for (int a = 0; a < Dim; ++a) {
         Scalar step = forward ? at.weight * at.perGap[a] * (samples[at.after[a]] - samples[at.before[a]]) : 0;
-        for (int b = 0; b < Dim; ++b) forward ? halves[a][b] += at.gradient[b] * step : step += at.gradient[b] * halves[a][b];
+        for (int b = 0; b < Dim; ++b) forward ? halves[a][b] += at.gradient[b] *step : step += at.gradient[b] * halves[a][b];
         if (!forward) samples[at.after[a]] += step *= at.weight * at.perGap[a], samples[at.before[a]] -= step;
       }
     });
@@ -124,7 +124,8 @@ void addBeds(const Patch &patch, const CellProjection &projection, const Project
     Point centre{};
     for (int axis = 0; axis < dim; ++axis) centre[axis] = (cell[axis] + 0.5) / grid.cells[axis];
     const Triad<double> rows = transposed(adjugate(patch.jacobian(dim, centre).columns));
-    const TensorOf<Number> structure = congruent(dim, rows, (dim == 2 ? structureOf<2, Number> : structureOf<3, Number>)(projection, density.samples, cell));
+    const TensorOf<Number> structure =
+        congruent(dim, rows, (dim == 2 ? structureOf<2, Number> : structureOf<3, Number>)(projection, density.samples, cell));
     if (anisotropy.empty()) anisotropy.assign(buoyancy.size(), {1.0, 1.0, dim == 3 ? 1.0 : 0.0});
     Tensor before{}, own{};
     TensorOf<Number> across{};

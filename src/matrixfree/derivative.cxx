@@ -188,7 +188,8 @@ private:
       forEachWeight(grid, [&](std::size_t i, double weight) {
         const std::size_t at = i * kernels::lanes + lane;
         const Scalar factor = ofDensity ? samples.buoyancyAt(i) : samples.wavenumber[i] + spreading;
-        link(values_[i], scale * weight * Scalar(side.real[at], side.imaginary[at]) * slopes_[i] / factor, form_[b].sides[side.side][at]);
+        link(values_[i], scale * weight * Scalar(side.real[at], side.imaginary[at]) * slopes_[i] / factor,
+             form_[b].sides[side.side][at]);
       });
     });
   }
@@ -237,7 +238,8 @@ Point gapsOfSampling(Discretization &discretization)
     const Jacobian edges = patch.jacobian(space.dim(), {0.5, 0.5, 0.5});
     for (int along = 0; along < space.dim(); ++along)
       for (int axis = 0; axis < space.dim(); ++axis)
-        gaps[axis] = std::max(gaps[axis], std::abs(edges.columns[along][axis]) / (patch.cells[along] * parts[along] * (space.order() + 1)));
+        gaps[axis] = std::max(gaps[axis],
+                              std::abs(edges.columns[along][axis]) / (patch.cells[along] * parts[along] * (space.order() + 1)));
   }
   allReduce(space.comm(), gaps.data(), gaps.size(), MPI_MAX);
   return gaps;

@@ -93,7 +93,8 @@ struct Medium {
   /// Samples at points of a patch, moving those in a PML to the domain. Throws on this rank alone if a value is impossible.
   void sample(const PatchMesh &mesh, const Patch &patch, std::vector<double> &points, MediumSamples &samples) const;
   /// Given what sample() has left, the derivative at each point of k, or by the density that of 1 / rho.
-  void slopes(const PatchMesh &mesh, const Patch &patch, const MediumSamples &samples, Parameter parameter, std::vector<Scalar> &values) const;
+  void slopes(const PatchMesh &mesh, const Patch &patch, const MediumSamples &samples, Parameter parameter,
+              std::vector<Scalar> &values) const;
   /// Samples at points of the domain, from a material or else from the fields.
   void sampleAt(int dim, const std::vector<double> &points, MediumSamples &samples, const Material *material = nullptr) const;
 };

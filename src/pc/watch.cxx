@@ -133,7 +133,8 @@ void weighRightHandSides(PC pc, PcState &state, double known)
   const double each = iterations * state.built.cycle->cost(size, iterations / 2);
   const std::size_t bytes = realBytes(state, true);
   const WholeCost whole = wholeCost(size, bytes);
-  if (whole.solve >= tuned::worthwhileSolveShare * each || whole.setUp + ahead * whole.solve >= ahead * each || !confirmPmat(pc, state))
+  if (whole.solve >= tuned::worthwhileSolveShare * each || whole.setUp + ahead * whole.solve >= ahead * each ||
+      !confirmPmat(pc, state))
     return;
   factoriseWhole(pc, state, bytes, IfSingular::Throw, "that is quicker for many right-hand sides", whenAhead(watch, ahead));
   if (state.built.strength.whole) state.built.watch.manyFrom = ahead;

@@ -109,7 +109,14 @@ Echoes::Echo Echoes::echoOf(const Path &path) const
   step[axis_] = 0;
   const double distance = apparentDistance(path, first + second, norm(step));
   const double k = std::sqrt(kmin_ * std::clamp(path.wavenumber(), kmin_, scan_.axes[axis_].largestAt(end_)));
-  Echo echo{Images(scan_, path, {scan_.decays ? 0 : k, scan_.leastLoss}), Images::byWayOf(scan_, path, axis_, wall, distance), 0, 0, 0, 0, 0, {}};
+  Echo echo{Images(scan_, path, {scan_.decays ? 0 : k, scan_.leastLoss}),
+            Images::byWayOf(scan_, path, axis_, wall, distance),
+            0,
+            0,
+            0,
+            0,
+            0,
+            {}};
   const double detour = std::hypot(distance, norm(step));
   echo.unit = echo.images.strengthAlone();
   // At a low frequency a mirror's echo has nulls, which that of the cells does not share. A complex distance fills them.
@@ -195,7 +202,9 @@ double Echoes::discretisation(const Dispersion &element, const PmlCells &cells, 
     for (const Echo &echo : band)
       steepest = std::max(steepest, echo.steepest), mostEvanescent = std::max(mostEvanescent, echo.mostEvanescent);
   const Envelope waves(least, steepest, [&](double across) { return reflectionError(element, cells, ownTurn_ * across); });
-  const Envelope tails(least, std::min(tuned::tailReach * mostEvanescent, std::max((scan_.decays ? tuned::tailReach : 2) / cellSize, tuned::nearestDecay * kmax_)),
+  const Envelope tails(least,
+                       std::min(tuned::tailReach * mostEvanescent,
+                                std::max((scan_.decays ? tuned::tailReach : 2) / cellSize, tuned::nearestDecay * kmax_)),
                        [&](double decay) {
                          return reflectionError(element, cells, {0, decay});
                        });

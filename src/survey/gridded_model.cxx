@@ -83,7 +83,8 @@ std::vector<Variable> GriddedModel::changedBy(const ByProperty<const Scalar> &ch
   std::vector<Variable> variables;
   for (int i = 0; i < PETSC_SHIFTTG_PROPERTIES; ++i)
     if (const Scalar *change = changes[i])
-      variables.push_back(variableOf(i, frequency, [&own = grid(i), change](const auto &points, auto &values) { own.interpolate(change, points, values); }));
+      variables.push_back(variableOf(
+          i, frequency, [&own = grid(i), change](const auto &points, auto &values) { own.interpolate(change, points, values); }));
   return variables;
 }
 
@@ -92,7 +93,8 @@ std::vector<Variable> GriddedModel::addingTo(const ByProperty<Scalar> &sums, Sca
   std::vector<Variable> variables;
   for (int i = 0; i < PETSC_SHIFTTG_PROPERTIES; ++i)
     if (Scalar *sum = sums[i])
-      variables.push_back(variableOf(i, frequency, [&own = grid(i), sum](const auto &points, auto &values) { own.spread(points, values, sum); }));
+      variables.push_back(
+          variableOf(i, frequency, [&own = grid(i), sum](const auto &points, auto &values) { own.spread(points, values, sum); }));
   return variables;
 }
 

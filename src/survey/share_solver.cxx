@@ -105,10 +105,12 @@ void ShareSolver::warnOfGaps(const ByProperty<Scalar> &sought) const
   const Point gaps = gapsOfSampling(discretizationOf(A_));
   double worst = 0;
   for (int property = 0; property < PETSC_SHIFTTG_PROPERTIES; ++property)
-    for (int axis = 0; axis < setting_.dim && sought[property]; ++axis) worst = std::max(worst, gaps[axis] / model_.grid(property).spacing(axis));
+    for (int axis = 0; axis < setting_.dim && sought[property]; ++axis)
+      worst = std::max(worst, gaps[axis] / model_.grid(property).spacing(axis));
   if (worst > tuned::mostSamplesInGap)
-    warn(commOf(A_.get()), text("the mesh reads the model only at every ", std::setprecision(2), worst,
-                                " samples in places, so the gradient is exact but striped; smooth it, or invert for fewer samples"));
+    warn(commOf(A_.get()),
+         text("the mesh reads the model only at every ", std::setprecision(2), worst,
+              " samples in places, so the gradient is exact but striped; smooth it, or invert for fewer samples"));
 }
 
 std::vector<Scalar> ShareSolver::record(std::size_t shot, Vec u)

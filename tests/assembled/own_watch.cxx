@@ -93,6 +93,13 @@ void manyRightHandSides()
   check(MatNorm(image, NORM_FROBENIUS, &residual));
   check(MatNorm(B, NORM_FROBENIUS, &size));
   expectBelow(residual / size, 1e-8, "the residual of a block");
+
+  // New values keep the factors for as long as the last matrix has repaid them.
+  check(MatScale(together.matrix, 2));
+  together.expectIterations(1, "new values").expectView("the last matrix had 40");
+  check(MatScale(together.matrix, 2));
+  together.expectIterations(12, "new values after one right-hand side");
+  expect(!wasStrengthened(together), "the factors outlived their use");
 }
 
 /// Without its null space, a Neumann matrix has no factors, but the twogrid solves for what is in its range.

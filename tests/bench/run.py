@@ -191,6 +191,13 @@ class Bench:
         for cells in surveys.error_over_accuracy(lambda *words: self.run_tool(*words, runs=1), 150 >> 2 * self.arguments.coarsen):
             row(*cells)
 
+    def gradients(self):
+        """A misfit with its gradient, against the data alone. Each follows a change of the model, on one rank."""
+        header("model", "shots", "by", "unknowns", "forward, s", "gradient, s", "ratio")
+        command = [sys.executable, HERE / "gradients.py", MARMOUSI, self.arguments.runs, self.arguments.coarsen]
+        for cells in json.loads(subprocess.run([*map(str, command)], stdout=subprocess.PIPE, check=True).stdout):
+            row(*cells)
+
     def run_tool(self, *words, runs=None):
         return self.fastest(words, program="shifttg-solve", may_stall=runs == 1, most_runs=runs)
 
@@ -314,7 +321,7 @@ def header(*titles):
 
 
 def main():
-    usual = ["solvers", "time_domain", "products", "survey", "ranks", "growth", "accuracy", "matrices"]
+    usual = ["solvers", "time_domain", "products", "survey", "ranks", "growth", "accuracy", "matrices", "gradients"]
     long = ["estimates", "large", "levels", "dome", "messages", "million"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")

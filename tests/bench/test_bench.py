@@ -35,6 +35,12 @@ def test_accuracy_is_compared(run, root, shared_data):
     assert printed.count("| planned |") == 3 and len(re.findall(r"\| [23]D, \w+ \| \d+ \| 100 \|", printed)) == 4, printed
 
 
+def test_gradients_are_compared(run, root, package):
+    pytest.importorskip("matplotlib")
+    command = [sys.executable, root / "tests/bench/run.py", "gradients", "--coarsen", 4, "--runs", 1]
+    assert run(*command, env={"SHIFTTG_DATA": os.devnull}).stdout.count("| all three |") == 4
+
+
 def test_the_time_domain_has_the_image_solution(run, build, tmp_path):
     source, receivers = np.array([310, 420, 55]), np.random.default_rng(0).uniform((600, 0, 30), (900, 900, 500), (40, 3))
     np.savetxt(tmp_path / "r.txt", receivers)

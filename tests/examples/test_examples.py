@@ -1,5 +1,6 @@
 """Runs each example, and checks what it prints against an analytic solution or the direct solver."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,20 @@ def test_forest_gives_the_uniform_answer_with_fewer_unknowns(example, has_p4est,
     assert forest["unknowns"] < 0.6 * uniform["unknowns"]
     assert forest["amplitude at depth"] == pytest.approx(uniform["amplitude at depth"], rel=3e-3)
     assert np.asarray(Image.open(tmp_path / "forest.ppm")).std() > 20
+
+
+def test_survey_descends_towards_the_lens(example):
+    result = example("survey", "-groups", 2)
+    assert result["misfit 5"] < 0.1 * result["misfit 0"]
+    assert 2030 < result["velocity in the lens"] < 2100
+
+
+def test_inversion_finds_a_generated_model(python, tmp_path):
+    pytest.importorskip("matplotlib")
+    assert len((EXAMPLES / "inversion.py").read_text().splitlines()) <= 40
+    x, z = np.meshgrid(np.linspace(0, 1500, 41), np.linspace(0, 750, 21), indexing="ij")
+    (2200 + 0.4 * z + 400 * np.exp(-((x - 800) ** 2 + (z - 300) ** 2) / 130**2)).astype("<f4").tofile(tmp_path / "lens.bin")
+    last = python(EXAMPLES / "inversion.py", "lens.bin", "41,21", 37.5, ranks=2).stdout.splitlines()[-1]
+    after, before = map(float, re.fullmatch(r"7 Hz: .* off by (\d+) m/s, not (\d+)", last).groups())
+    assert after < 0.65 * before
+    assert np.asarray(Image.open(tmp_path / "inversion.png")).std() > 20

@@ -3,6 +3,7 @@
 import h5py
 import numpy as np
 import pytest
+from scipy.special import k0
 from free_space import green
 
 OPEN = "-model constant -velocity 2000 -bc pml -accuracy 0.005"
@@ -49,6 +50,13 @@ POWER = np.arctan(1 / 10) / np.pi
 )
 def test_laws_of_attenuation(solve, difference, options, k):
     assert difference(solve(SQUARE, "-frequency 10", options, receivers=POINTS).values, green(k, OFFSETS)) < 0.005
+
+
+def test_a_field_that_decays_is_right_along_a_pml(solve):
+    offsets = np.linspace(2, 900, 20)
+    options = "-model constant -model_extent 1000,400 -frequency 0.55i -bc pml -source 50,30 -accuracy 0.01"
+    values = solve(options, receivers=np.c_[50 + offsets, np.full(20, 30)]).values.ravel()
+    assert values == pytest.approx(k0(2 * np.pi * 0.55 / 1500 * offsets) / (2 * np.pi), rel=0.01)
 
 
 def test_complex_frequencies(solve, tmp_path, difference):
