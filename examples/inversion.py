@@ -1,10 +1,10 @@
 """Full-waveform inversion with SciPy's L-BFGS.   mpiexec -n 2 python3 inversion.py marmvz.bin 737,240 12.5"""
-
 import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
 import shifttg
+from numpy.typing import NDArray
 from petsc4py import PETSc
 from scipy.ndimage import gaussian_filter
 from scipy.optimize import minimize
@@ -22,14 +22,14 @@ for frequency in 3, 4, 5, 6, 7:
     observed = shifttg.Helmholtz(true, frequencies=frequency, **survey).forward()
     problem = shifttg.Helmholtz(model, frequencies=frequency, **survey)
 
-    def misfit(step: np.ndarray) -> tuple[float, np.ndarray]:
+    def misfit(step: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
         problem.update(velocity=model * np.exp(gain * gaussian_filter(step.reshape(shape), blur)))
         value, gradient = problem.misfit(observed, weights=weights)
         return value, gaussian_filter(gain * problem.velocity * gradient, blur).ravel()
 
-    left, _ = misfit(minimize(misfit, np.zeros(true.size), jac=True, method="L-BFGS-B", options={"maxfun": 20}).x)
+    misfit(minimize(misfit, np.zeros(true.size), jac=True, method="L-BFGS-B", options={"maxfun": 20}).x)
     model = problem.velocity
-    PETSc.Sys.Print(f"{frequency} Hz: misfit {left:.3g}, velocity off by {np.std(model - true):.0f} m/s, not {np.std(start - true):.0f}")
+    PETSc.Sys.Print(f"{frequency} Hz: the velocity is off by {np.std(model - true):.0f} m/s, not {np.std(start - true):.0f}")
 
 if PETSc.COMM_WORLD.rank == 0:
     figure, panels = plt.subplots(3, sharex=True, figsize=(7, 6.5), layout="constrained")

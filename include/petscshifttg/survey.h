@@ -248,7 +248,7 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSurveySetDomain(PetscShiftTGSurvey surve
 
   Note:
   After `PetscShiftTGSurveySetUp()` it keeps the meshes, the PMLs and the solvers' symbolic work. A model whose waves are much
-  shorter than the first one's gets a warning.
+  shorter than the first one's, or much different at a source, gets a warning.
 
 .seealso: `PetscShiftTGSurvey`, `PetscShiftTGProperty`, `PetscShiftTGSurveySetCausalQuality()`
 @*/

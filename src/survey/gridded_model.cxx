@@ -57,11 +57,11 @@ Point GriddedModel::spacing() const
   return least;
 }
 
-double GriddedModel::densityAt(int dim, const Point &point) const
+double GriddedModel::valueAt(int property, int dim, const Point &point) const
 {
   std::vector<double> value{1};
-  if (const std::shared_ptr<const Property> &density = properties_[PETSC_SHIFTTG_DENSITY])
-    density->grid.interpolate(density->samples.data(), {point.begin(), point.begin() + dim}, value);
+  if (const std::shared_ptr<const Property> &own = properties_.at(property))
+    own->grid.interpolate(own->samples.data(), {point.begin(), point.begin() + dim}, value);
   return value[0];
 }
 

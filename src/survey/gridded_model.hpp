@@ -27,7 +27,7 @@ public:
   /// The least of any property along each axis.
   [[nodiscard]] Point spacing() const;
   /// 1 if it has none.
-  [[nodiscard]] double densityAt(int dim, const Point &point) const;
+  [[nodiscard]] double valueAt(int property, int dim, const Point &point) const;
   [[nodiscard]] const SampleGrid &grid(int property) const { return properties_.at(property)->grid; }
   bool operator==(const GriddedModel &other) const { return properties_ == other.properties_; }
 

@@ -46,12 +46,19 @@ void ShareSolver::followModel()
   Medium &medium = editMedium(A_);
   medium.leastInPml = leastInPml;
   setting_.model.replace(std::exchange(model_, setting_.model), setting_.frequencies[share_.frequency], medium);
-  const double phase = discretization.matrixFree().coefficients()->resolution.largestPhase();
-  if (!(phase > tuned::mostWaveShortening * firstPhase_.value_or(HUGE_VAL)) || share_.firstShot > 0) return;
-  warn(commOf(A_.get()),
-       text("the new model's waves are up to ", std::setprecision(2), phase / *std::exchange(firstPhase_, {}),
-            " times as short as those that the mesh was made for, so the error is larger than was asked; make a "
-            "new survey of this model"));
+  warnOfDrift(discretization.matrixFree().coefficients()->resolution.largestPhase() / firstPhase_);
+}
+
+void ShareSolver::warnOfDrift(double shortening)
+{
+  const double atSources = points_.changeAtSources(model_);
+  const bool shorter = shortening > tuned::mostModelDrift && share_.firstShot == 0;
+  if (!(shorter || atSources > tuned::mostModelDrift) || std::exchange(driftNoted_, true)) return;
+  const std::string cause = shorter ? text("the new model's waves are up to ", std::setprecision(2), shortening,
+                                           " times as short as those that the mesh was made for, so the error")
+                                    : text("the velocity at a source has changed by a factor of ", std::setprecision(2),
+                                           atSources, " since the mesh was made, so the error of the receivers near it");
+  warn(commOf(A_.get()), cause + " may be larger than was asked; start afresh from this model for a new mesh");
 }
 
 BlockSolver &ShareSolver::solver()
@@ -118,7 +125,7 @@ std::vector<Scalar> ShareSolver::record(std::size_t shot, Vec u)
   std::vector<Scalar> values = points_.record(shot, u);
   if (shot == 0 && share_.frequency == 0 && !std::exchange(silenceChecked_, true)) warnOfSilence(values, u);
   points_.addNearField(
-      shot, [&](const Point &source) { return model_.densityAt(setting_.dim, source); }, values);
+      shot, [&](const Point &source) { return model_.valueAt(PETSC_SHIFTTG_DENSITY, setting_.dim, source); }, values);
   return values;
 }
 

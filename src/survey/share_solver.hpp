@@ -53,6 +53,7 @@ private:
   void report(PetscShiftTGSurveyEvent event);
   void reportIteration(PetscInt iteration, double residual);
   void followModel();
+  void warnOfDrift(double shortening);
   BlockSolver &solver();
   /// The solutions for the loads that fill(i, b) sets.
   std::shared_ptr<VectorBlock> solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill);
@@ -66,12 +67,12 @@ private:
   Share share_;
   OwnedMat A_;
   double unknowns_ = 0;
-  GriddedModel model_;               ///< the operator's
-  std::optional<double> firstPhase_; ///< the largest on the first model, until a warning of it
+  GriddedModel model_;    ///< the operator's
+  double firstPhase_ = 0; ///< the largest on the first model
   ShotPoints points_;
   std::function<OwnedKSP()> createKsp_;
   std::unique_ptr<BlockSolver> solver_;
-  bool begun_ = false, solverCurrent_ = false, silenceChecked_ = false, gapsChecked_ = false;
+  bool begun_ = false, solverCurrent_ = false, silenceChecked_ = false, gapsChecked_ = false, driftNoted_ = false;
   std::map<std::size_t, SharedVec> fields_;
 
   // Of the pass under way.

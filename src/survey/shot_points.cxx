@@ -56,7 +56,8 @@ std::vector<ShotPoints::NearSource> ShotPoints::nearFieldOf(std::size_t shot)
   if (const auto found = remembered_.find(shot); found != remembered_.end()) return found->second.nearField;
   std::vector<NearSource> sources;
   forEachNearField(shot, setting_.shots.receiversOf(shot), [&](const Point &point, const std::vector<Scalar> &correction) {
-    sources.push_back({point, nonzerosOf(correction.data(), correction.size(), 1 / first_.densityAt(setting_.dim, point))});
+    sources.push_back({point, nonzerosOf(correction.data(), correction.size(),
+                                         1 / first_.valueAt(PETSC_SHIFTTG_DENSITY, setting_.dim, point))});
   });
   return sources;
 }
@@ -119,6 +120,18 @@ void ShotPoints::passNearField(std::size_t shot, const std::vector<Scalar> &valu
     for (const auto &[channel, value] : source.perDensity) sum += value * values[channel];
     take(source.point, sum);
   }
+}
+
+double ShotPoints::changeAtSources(const GriddedModel &model) const
+{
+  double largest = 0;
+  for (const auto &[shot, remembered] : remembered_)
+    for (const NearSource &source : remembered.nearField) {
+      const auto at = [&](const GriddedModel &each) { return each.valueAt(PETSC_SHIFTTG_VELOCITY, setting_.dim, source.point); };
+      if (!source.perDensity.empty() && first_.has(PETSC_SHIFTTG_VELOCITY))
+        largest = std::max(largest, std::abs(std::log(at(model) / at(first_))));
+    }
+  return std::exp(largest);
 }
 
 std::vector<Scalar> ShotPoints::evaluate(std::size_t shot, Vec u, const std::vector<double> &points)

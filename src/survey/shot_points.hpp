@@ -28,6 +28,9 @@ public:
   /// The transpose of that.
   void passNearField(std::size_t shot, const std::vector<Scalar> &values, const std::function<void(const Point &, Scalar)> &take);
 
+  /// The largest factor by which a model's velocity is above or below the first one's, at the sources that have receivers near them.
+  [[nodiscard]] double changeAtSources(const GriddedModel &model) const;
+
   /// The field of a shot at any points with the present model's near field, and NaN outside the mesh.
   [[nodiscard]] std::vector<Scalar> evaluate(std::size_t shot, Vec u, const std::vector<double> &points);
 

@@ -1,4 +1,4 @@
-"""Prints, as JSON, what a gradient costs beside a forward solve. The arguments are a Marmousi file, the runs, and a coarsening."""
+"""Prints, as JSON, what a gradient costs beside a forward solve. It takes a Marmousi file, the runs and a coarsening."""
 
 import json
 import sys
@@ -14,11 +14,11 @@ ALL = ["velocity", "density", "quality"]
 
 def measure(velocity, spacing, shots, parameters, runs, **options):
     lengths = spacing * (np.array(velocity.shape) - 1)
-    sources, receivers = (np.linspace((0.05 * lengths[0], *lengths[1:-1] / 2, 25), (0.95 * lengths[0], *lengths[1:-1] / 2, 26), count)
-                          for count in (shots, 180))
+    first, last = ((share * lengths[0], *lengths[1:-1] / 2, 25 + share) for share in (0.05, 0.95))
+    options.update(spacing=spacing, sources=np.linspace(first, last, shots), receivers=np.linspace(first, last, 180))
     if len(parameters) > 1:
         options.update(density=310 * velocity**0.25, quality=np.full(velocity.shape, 80))
-    problem = shifttg.Helmholtz(velocity, spacing=spacing, sources=sources, receivers=receivers, bc="pml", progress=False, **options)
+    problem = shifttg.Helmholtz(velocity, bc="pml", progress=False, **options)
     observed, forward, gradient = problem.forward(), [], []
     for run in range(runs):
         for seconds, work in (forward, problem.forward), (gradient, lambda: problem.misfit(observed, parameters)):
@@ -39,7 +39,8 @@ def main(path, runs, coarsen):
         "2D": (rough, 12.5, dict(frequencies=7)),
         "3D": (np.repeat(rough[::8, None, ::4], 64 // coarsen, 1), 25, dict(frequencies=7, accuracy=0.02)),
     }
-    rows = [(name, shots, "all three" if len(parameters) > 1 else "velocity", *measure(model, spacing, shots, parameters, runs, **options))
+    rows = [(name, shots, "all three" if len(parameters) > 1 else "velocity",
+             *measure(model, spacing, shots, parameters, runs, **options))
             for name, (model, spacing, options) in models.items()
             for parameters in (ALL[:1], ALL)[:1 if "smooth" in name else 2] for shots in (1, 20 if model.ndim == 2 else 4)]
     print(json.dumps(rows))

@@ -69,6 +69,12 @@ def test_make_targets_exist(page, run):
         run("make", "--dry-run", target, cwd=ROOT)
 
 
+def test_readme_python_runs(python):
+    (lines,) = re.findall(r"^```python\n(.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S)
+    result = python(lines + "assert abs(kernel).max() > 0 and field.shape == velocity.shape")
+    assert result.stderr == "" and len(lines.splitlines()) == 5
+
+
 def readme_commands():
     """The README's sh blocks, less the make commands, from within which these tests run."""
     text = (ROOT / "README.md").read_text().replace("\\\n", " ")

@@ -131,7 +131,7 @@ void newModelHasTheFreeField()
 {
   const Scalar frequency(5, 0.25);
   Experiment cube(3, 1, {frequency}, 0.01);
-  for (const auto &[velocity, density] : {std::pair(2000.0, 1.0), std::pair(2300.0, 900.0)}) {
+  for (const auto &[velocity, density] : {std::pair(2000.0, 1.0), std::pair(2200.0, 900.0)}) {
     cube.set(PETSC_SHIFTTG_VELOCITY, Reals(cube.samples(), velocity));
     if (density != 1) cube.set(PETSC_SHIFTTG_DENSITY, Reals(cube.samples(), density));
     const Values data = cube.forward();

@@ -48,7 +48,7 @@ def test_data_are_the_tools_and_the_free_field(ranks, script, tool, tmp_path):
 
         shots = {"shot": ["a", "a", "b"], "x": [100, 310, 200], "z": [60, 150, 100], "amplitude": [1, 2j, -1]}
         free = shifttg.Helmholtz(np.full(x.shape, 2000), **{**survey, "sources": shots}, accuracy=0.002)
-        for speed in 2000, 2400:
+        for speed in 2000, 2250:
             free.update(velocity=speed)
             offsets = np.hypot(*(receivers - np.c_[shots["x"], shots["z"]][:, None]).T).T
             each = np.c_[shots["amplitude"]] * 0.25j * hankel1(0, 2 * np.pi * 9 / speed * offsets)
@@ -163,6 +163,11 @@ def test_limits_are_warnings(script):
     script("""
         with pytest.warns(shifttg.ShiftTGWarning, match="1 of the 2 receivers record 0"):
             shifttg.Helmholtz(smooth, **{**survey, "receivers": [(50, 0), (50, 9)]}, bc_top="free").forward()
+        for factor, words in (0.7, "times as short"), (1.3, "velocity at a source"):
+            problem = shifttg.Helmholtz(smooth, **survey)
+            problem.update(velocity=factor * smooth)
+            with pytest.warns(shifttg.ShiftTGWarning, match=words):
+                problem.forward()
         fine = np.full((801, 601), 2000.0)
         problem = shifttg.Helmholtz(fine, **{**survey, "spacing": 0.5, "frequencies": 3})
         with pytest.warns(shifttg.ShiftTGWarning, match="striped"):

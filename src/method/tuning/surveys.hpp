@@ -25,9 +25,9 @@ constexpr double mostExcusedResidual = 1e-5;
 /// A shot of more points stands for a surface or a volume, whose field is not singular. Their near fields would take seconds.
 /// Safe from 64 to 1024.
 constexpr std::size_t mostPointsWithNearField = 256;
-/// A warning comes if a new model's waves are shorter than those that shaped the mesh by this factor, which about triples the error.
-/// Safe from 1.1 to 1.4.
-constexpr double mostWaveShortening = 1.15;
+/// A warning comes if a new model's waves are shorter than those that shaped the mesh by this factor, or differ by it at a source. Either
+/// adds about the default accuracy to the error. Safe from 1.1 to 1.4.
+constexpr double mostModelDrift = 1.15;
 /// A warning comes if the points at which the medium is read are this many of the model's samples apart on average. From there on Gauss's
 /// widest gaps pass over some. Safe from 1.2 to 2.
 constexpr double mostSamplesInGap = 1.4;

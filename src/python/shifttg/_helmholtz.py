@@ -1,5 +1,6 @@
 """A survey of a model: its data, its wave fields and their derivatives."""
 
+import math
 import operator
 import os
 from collections.abc import Sequence
@@ -130,7 +131,7 @@ class Helmholtz:
             if given is None:
                 continue
             shape, samples = self._turned(self._samples(name)).shape, real_array(given, name)
-            if samples.shape not in ((), shape, (np.prod(shape),), tuple(size for size in shape if size > 1)):
+            if samples.shape not in ((), shape, (math.prod(shape),), tuple(size for size in shape if size > 1)):
                 raise ValueError(f"{name} must have the shape {shape}, or be flat, and its shape is {samples.shape}")
             samples = np.broadcast_to(samples.reshape(shape) if samples.ndim else samples, shape)
             if len(bad := np.argwhere(~((samples > 0) & (np.isfinite(samples) | (name == "quality"))))):
@@ -140,7 +141,7 @@ class Helmholtz:
         self._model = model
 
     def forward(self, monitor: Monitor | None = None) -> Array:
-        """The data as [frequency][shot][channel]. A monitor is called with the part that is done, in place of the progress bar."""
+        """The data as [frequency][shot][channel]. A monitor is told the part that is done, in place of the progress bar."""
         self._require_receivers()
         data = np.empty(self.shape, complex)
         self._survey.run(self._model, "forward", data, monitor=monitor)
@@ -148,7 +149,8 @@ class Helmholtz:
 
     def wavefield(self, frequency: int = 0, source: int = 0, *, points: ArrayLike | None = None) -> Array:
         """One shot's field at the velocity's samples, or at points [...][coordinate]. It is NaN outside the mesh."""
-        field: Array = self._fields(_index(frequency, self.shape[0], "frequency"), _index(source, self.shape[1], "source"), points)
+        frequency, source = _index(frequency, self.shape[0], "frequency"), _index(source, self.shape[1], "source")
+        field: Array = self._fields(frequency, source, points)
         return field[0, 0, ...]
 
     def wavefields(self, *, points: ArrayLike | None = None) -> Array:
@@ -187,9 +189,9 @@ class Helmholtz:
 
     def misfit(self, observed: ArrayLike, parameters: str | Sequence[str] = "velocity", *,
                weights: ArrayLike | None = None) -> tuple[float, Array | dict[str, Array]]:
-        """Half the sum of weights |data - observed|^2, and its gradient, shaped like the samples; for several parameters, by name."""
+        """Half the sum of weights |data - observed|^2, and its gradient, shaped like the samples; for a list, by name."""
         linearisation, data = self._linearised(parameters), np.ascontiguousarray(observed, complex)
-        if data.shape not in (self.shape, (np.prod(self.shape),)):
+        if data.shape not in (self.shape, (math.prod(self.shape),)):
             raise ValueError(f"observed must have the data's shape {self.shape}, or be flat, and its shape is {data.shape}")
         value, gradients = linearisation.gradient(data, self._weights(weights))
         turned = {name: self._turned(gradient) for name, gradient in gradients.items()}
@@ -200,7 +202,7 @@ class Helmholtz:
             return None
         weights = real_array(1 * np.asarray(given), "weights")
         try:
-            flat = weights.shape == (np.prod(self.shape),)
+            flat = weights.shape == (math.prod(self.shape),)
             return np.array(weights if flat else np.broadcast_to(weights, self.shape), order="C")
         except ValueError:
             raise ValueError(f"weights of the shape {weights.shape} do not broadcast to the data's {self.shape}") from None

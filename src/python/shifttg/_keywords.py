@@ -24,7 +24,7 @@ _KEYWORDS = {option: keyword for keyword, option in OPTIONS.items()}
 
 def reworded(message: str) -> str:
     """A message of shifttg-solve's, for those who gave keywords and arrays."""
-    message = message.replace("unknown option", "unexpected keyword argument").replace("-help lists the options", "see the manual")
+    message = message.replace("unknown option", "unexpected keyword argument").replace("-help lists the options", "see the docs")
     message = re.sub(r"( array), line (\d+)", lambda found: f"{found[1]}, row {int(found[2]) - 2}", message)
     message = re.sub(r" \(read as NumPy[^)]*\)", "", message) if " array, " in message else message
     return re.sub(r"(?:^|(?<=[ (`]))-([a-z]\w+)", lambda found: f"`{_KEYWORDS.get(found[1], found[1])}`", message)
@@ -49,7 +49,7 @@ def _word(name: str, value: Any) -> str:
 
 
 def real_array(given: Any, name: str) -> Array:
-    if np.ma.is_masked(given):
+    if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
         raise ValueError(f"{name} has masked entries")
     array: Array = np.asarray(given)
     if array.dtype.kind not in "iuf":
@@ -57,7 +57,8 @@ def real_array(given: Any, name: str) -> Array:
     return array.astype(float, copy=False)
 
 
-def _model_file(name: str, samples: Array) -> bytes:
+def _model_file(name: str, given: Any) -> bytes:
+    samples = real_array(given, name)
     if samples.ndim not in (2, 3) or min(samples.shape) < 2:
         raise ValueError(f"{name} must be [x][z] or [x][y][z] with at least 2 samples each way, and its shape is {samples.shape}")
     stream = io.BytesIO()
@@ -104,8 +105,8 @@ def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, b
         name = _KEYWORDS.get(option, option)
         is_array = not isinstance(value, str | os.PathLike) and (option in TABLES or (option in MODELS and np.ndim(value) > 0))
         if is_array:
-            files[f"the {name} array"] = _table_file(name, value) if option in TABLES else _model_file(name, real_array(value, name))
             words[option] = f"the {name} array"
+            files[words[option]] = (_table_file if option in TABLES else _model_file)(name, value)
         elif option == "model" and not isinstance(value, str | os.PathLike):
             words.update(model="constant", velocity=_word(name, value))
         elif value is not False or not re.search("_view|_monitor|_converged_", option):  # those take a file's name

@@ -1,7 +1,7 @@
 """The library's survey, with the model that it holds at the time."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ._keywords import as_options, reworded
 from ._petsc import PETSc, core
 from ._progress import Progress
 
-Result = TypeVar("Result")
 Monitor = Callable[[float], object]
 # By name, as [x][z] or [x][y][z] in the user's units. A constant has one sample. The arrays are never changed.
 Model = Mapping[str, Array]
@@ -22,10 +21,10 @@ PROPERTIES = {"velocity": np.nan, "density": 1.0, "quality": np.inf}
 INTERRUPTED = 59  # PETSC_ERR_SIG
 
 
-def _call(work: Callable[[], Result]) -> Result:
-    def translated() -> Result:
+def _call(function: Any, *arguments: Any) -> Any:
+    def translated() -> Any:
         try:
-            return work()
+            return function(*arguments)
         except core.LibraryError as error:
             code, message = error.args[0], reworded(error.args[1].decode(errors="replace"))
         if code == INTERRUPTED:
@@ -47,7 +46,7 @@ class Survey:
         self._shown = progress and comm.getRank() == 0
         holder = PETSc.Vec().create(comm)
         try:
-            self._core = _call(lambda: core.Survey(holder, options, files, tolerance))
+            self._core = _call(core.Survey, holder, options, files, tolerance)
         finally:
             holder.destroy()
         self.facts: dict[str, Any] = _call(self._core.facts)
@@ -58,14 +57,14 @@ class Survey:
         self.first: Model = {name: found[0] for name, found in stored.items() if found is not None}
         self._held: dict[str, Array] = {}
         self.hold(self.first)
-        _call(lambda: self._core.set_up(None if memory is None else memory * 2**30))
+        _call(self._core.set_up, None if memory is None else memory * 2**30)
 
     def hold(self, model: Model) -> None:
         for index, (name, idle) in enumerate(PROPERTIES.items()):
             if model.get(name) is self._held.get(name):
                 continue
             samples = model.get(name, np.full((1,) * self.facts["dim"], idle))
-            _call(lambda: self._core.set_model(index, self.factors[name] * samples))
+            _call(self._core.set_model, index, self.factors[name] * samples)
             self._held[name] = samples
 
     def run(self, model: Model, method: str, *arguments: Any, monitor: Monitor | None = None) -> Any:
@@ -78,7 +77,7 @@ class Survey:
                 if monitor is not None:
                     monitor(done)
 
-            return _call(lambda: getattr(self._core, method)(watch, *arguments))
+            return _call(getattr(self._core, method), watch, *arguments)
 
     def figures(self) -> tuple[list[float], ...]:
         """For each frequency the unknowns, the mesh's estimated error and the most iterations."""
