@@ -73,7 +73,7 @@ struct Experiment {
     dataSize = static_cast<std::size_t>(sizes[0]) * 12;
   }
 
-  [[nodiscard]] std::size_t samples() const { return static_cast<std::size_t>(shape[0] * shape[1] * (dim == 3 ? shape[2] : 1)); }
+  [[nodiscard]] std::size_t samples() const { return std::size_t{1} * shape[0] * shape[1] * (dim == 3 ? shape[2] : 1); }
   void set(int property, const Reals &values)
   {
     check(PetscShiftTGSurveySetModel(survey, static_cast<PetscShiftTGProperty>(property), shape.data(), values.data()));

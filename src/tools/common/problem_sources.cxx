@@ -289,21 +289,21 @@ std::vector<PetscScalar> Problem::delayedAmplitudes(Shot shot) const
   return amplitudes;
 }
 
-void Problem::load(Mat A, Shot which, Vec b) const
+void Problem::load(Mat A, Shot shot, Vec b) const
 {
   check(VecZeroEntries(b));
-  if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector(which.frequency).data(), incident_->density, b));
-  if (options_.vibrates()) addVibration(A, frequencies_[which.frequency], b);
-  const io::PointList shot = acquisition_.sourcesOf(which.source);
-  const std::vector<PetscScalar> amplitudes = delayedAmplitudes(which);
+  if (incident_) return check(MatShiftTGAddIncidentWave(A, incidentWavevector(shot.frequency).data(), incident_->density, b));
+  if (options_.vibrates()) addVibration(A, frequencies_[shot.frequency], b);
+  const io::PointList sources = acquisition_.sourcesOf(shot.source);
+  const std::vector<PetscScalar> amplitudes = delayedAmplitudes(shot);
   if (hasPointLoads())
-    return check(MatShiftTGAddPointLoads(A, pointCount(shot.coordinates), shot.coordinates.data(), orNull(shot.directions),
-                                         amplitudes.data(), b));
-  for (std::size_t i = 0; i < shot.size(); ++i) {
+    return check(MatShiftTGAddPointLoads(A, pointCount(sources.coordinates), sources.coordinates.data(),
+                                         orNull(sources.directions), amplitudes.data(), b));
+  for (std::size_t i = 0; i < sources.size(); ++i) {
     const std::size_t first = i * domain().dim;
-    Gaussian gaussian{&shot.coordinates[first], domain().longestSide(), amplitudes[i]};
+    Gaussian gaussian{&sources.coordinates[first], domain().longestSide(), amplitudes[i]};
     if (const std::optional<TransducerChoice> &transducer = options_.transducer)
-      check(MatShiftTGAddTransducerLoad(A, &shot.coordinates[first], &shot.directions[first], transducer->aperture,
+      check(MatShiftTGAddTransducerLoad(A, &sources.coordinates[first], &sources.directions[first], transducer->aperture,
                                         transducer->radius, amplitudes[i], b));
     else check(MatShiftTGAddVolumeLoad(A, Gaussian::evaluate, &gaussian, b));
   }
