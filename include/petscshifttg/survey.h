@@ -382,7 +382,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSurveyGetPlan(PetscShiftTGSurvey survey,
   Level: intermediate
 
   Note:
-  What is not kept is computed again, with the same result. Unless it is 0, each group also keeps the solver that it used last.
+  What is not kept is computed again, with the same result to the solver's tolerance. Unless it is 0, each group also keeps
+  the solver that it used last.
 
 .seealso: `PetscShiftTGSurvey`, `PetscShiftTGSurveyComputeGradient()`
 @*/
@@ -402,7 +403,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSurveySetMemory(PetscShiftTGSurvey surve
 
   Note:
   The survey then needs no model, except for derivatives. If it has one, the operators must have the one of `PetscShiftTGSurveySetUp()`.
-  A property that is set after that replaces the operator's, outside the regions of `MatShiftTGSetMaterial()`.
+  A property that is set after that replaces the operator's, outside the regions of `MatShiftTGSetMaterial()`. A density
+  of their own can be replaced only if the survey has had its samples from the start.
 
 .seealso: `PetscShiftTGSurveyOperatorFn`, `PetscShiftTGSurveyGetPlan()`
 @*/
@@ -491,7 +493,8 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSurveySetErrorIfNotConverged(PetscShiftT
   Level: intermediate
 
   Note:
-  The first solve calls it too. It builds nothing. New frequencies, points, or callbacks other than the monitor undo it.
+  The first solve calls it too. It builds nothing. New frequencies or points undo it, and so do callbacks other than the
+  monitor, `PetscShiftTGSurveySetCausalQuality()` and `PetscShiftTGSurveyGetPlan()`.
 
 .seealso: `PetscShiftTGSurvey`, `PetscShiftTGSurveySetModel()`
 @*/
@@ -530,6 +533,9 @@ PETSC_EXTERN PetscErrorCode PetscShiftTGSurveyForward(PetscShiftTGSurvey survey,
 . values - [frequency][shot][point] for those that are asked for, with NaN outside the mesh
 
   Level: beginner
+
+  Note:
+  The near field is that of the present model, where the data keep the first one's.
 
 .seealso: `PetscShiftTGSurveyForward()`, `MatShiftTGEvaluate()`
 @*/

@@ -110,9 +110,8 @@ CellMedium<Number> CellSampler::project(const Patch &patch, bool lossy, Trace *t
   ProjectedField<Number> mass = projected<Number>(Component::Mass, !space_.topology().mesh().graded(), trace);
   ProjectedField<Number> loss, buoyancy, drag;
   std::vector<ProjectedField<Number> *> together{&mass};
-  const bool stiff = !trace || trace->stiffnessWanted;
-  if (medium_.hasDensity() && stiff) together.push_back(&(buoyancy = projected<Number>(Component::Buoyancy, true, trace)));
-  if (porous && stiff) together.push_back(&(drag = projected<Number>(Component::Drag, false, trace)));
+  if (medium_.hasDensity()) together.push_back(&(buoyancy = projected<Number>(Component::Buoyancy, true, trace)));
+  if (porous) together.push_back(&(drag = projected<Number>(Component::Drag, false, trace)));
   limitOvershoot(projection(), together, tuned::shareOfMeanSample);
   if (lossy || porous) loss = projected<Number>(Component::Loss, !porous, trace);
   limitOvershoot<Number>(projection(), {&loss}, 0);
@@ -120,7 +119,7 @@ CellMedium<Number> CellSampler::project(const Patch &patch, bool lossy, Trace *t
 
   CellMedium<Number> result{
       std::move(mass.values), std::move(loss.values), std::move(buoyancy.values), std::move(drag.values), {}};
-  if (!stiff) return result;
+  if (trace && !trace->stiffnessWanted) return result;
   for (const Tensor &tensor : projectedAnisotropy())
     std::copy(tensor.begin(), tensor.end(), result.anisotropy.emplace_back().begin());
   const std::vector<Scalar> &fine = fine_.buoyancy;

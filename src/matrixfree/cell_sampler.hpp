@@ -34,7 +34,7 @@ struct Trace {
   };
 
   bool densityVaries = false;
-  bool stiffnessWanted = true; ///< if not, only the mass and the loss are found
+  bool stiffnessWanted = true; ///< if not, the anisotropy and the beds are left out
   Tape tape;
   std::vector<Input> inputs;
 };

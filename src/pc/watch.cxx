@@ -59,6 +59,20 @@ std::size_t realBytes(const PcState &state, bool wantsDouble)
   return single ? sizeof(float) : sizeof(double);
 }
 
+/// Of a stronger set-up, unless memory is short or its factors fail.
+bool succeeds(IfSingular singular, const std::function<void()> &setUp)
+{
+  try {
+    setUp();
+    return true;
+  } catch (const FactorizationFailure &) {
+    if (singular == IfSingular::Report) throw;
+  } catch (const Error &error) {
+    if (error.code() != PETSC_ERR_MEM || error.scope() != ErrorScope::AllRanks) throw;
+  }
+  return false;
+}
+
 /// The costs are only a model. Where they were wrong, the old cycle comes back and the watch ends.
 void rebuild(PC pc, PcState &state, Strength strength, IfSingular singular, const std::string &change)
 {
@@ -68,15 +82,7 @@ void rebuild(PC pc, PcState &state, Strength strength, IfSingular singular, cons
   const bool wasBySchwarz = bySchwarz();
   const PetscObjectState setUpFor = compat::changeCount(pc->matstate);
   const PetscInt sweepsLostAt = state.sweepsLostAt;
-  bool better = false;
-  try {
-    rebuildCycle(pc, state, strength, singular);
-    better = wasBySchwarz || !bySchwarz();
-  } catch (const FactorizationFailure &) {
-    if (singular == IfSingular::Report) throw;
-  } catch (const Error &error) {
-    if (error.code() != PETSC_ERR_MEM || error.scope() != ErrorScope::AllRanks) throw;
-  }
+  const bool better = succeeds(singular, [&] { rebuildCycle(pc, state, strength, singular); }) && (wasBySchwarz || !bySchwarz());
   if (better) {
     seen.changes.push_back(change);
     seen.blockTried = false;
@@ -222,8 +228,14 @@ Verdict review(PC pc, PcState &state, PetscInt iteration, double norm, double ta
 void setUpFromExperience(PC pc, PcState &state)
 {
   const Watch last = state.built.watch;
-  if (!pc->setupcalled || pc->flag != SAME_NONZERO_PATTERN || last.begun < last.manyFrom) return setUpCycle(pc, state);
-  setUpCycle(pc, state, state.built.strength);
+  const Strength strength = state.built.strength;
+  const PetscObjectState setUpFor = compat::changeCount(pc->matstate);
+  const bool repaid = pc->setupcalled && pc->flag == SAME_NONZERO_PATTERN && last.begun >= last.manyFrom && state.built.size &&
+                      fits(pc, state, wholeCost(*state.built.size, realBytes(state, true)));
+  if (!repaid || !succeeds(IfSingular::Throw, [&] { setUpCycle(pc, state, strength, IfSingular::Throw); })) {
+    compat::changeCount(pc->matstate) = setUpFor; // a failure has cleared it
+    return setUpCycle(pc, state);
+  }
   if (!state.built.strength.whole) return;
   state.built.watch.manyFrom = last.manyFrom;
   state.built.watch.changes = {text("from the start, since the last matrix had ", last.begun, " right-hand sides")};

@@ -9,6 +9,13 @@
 namespace shifttg
 {
 
+/// Exact at both ends, even where one is so large that the other is lost in their difference.
+template <class Value>
+Value between(Value from, Value to, double share)
+{
+  return share < 1 ? from + share * (to - from) : to;
+}
+
 /// The last axis runs fastest. Beyond the grid the field goes on as on its edge.
 class SampleGrid
 {
@@ -39,13 +46,13 @@ public:
     Sample left{}, right{};
     const auto enter = [&](const Row &row, std::size_t corner, bool next) {
       const auto across = [&](const Sample *at) {
-        const auto alongY = [&](const Sample *front) { return front[0] + row.y * (front[step_[1]] - front[0]); };
+        const auto alongY = [&](const Sample *front) { return between(front[0], front[step_[1]], row.y); };
         const Sample top = alongY(at);
-        return dim_ == 2 ? top : top + row.z * (alongY(at + step_[2]) - top);
+        return dim_ == 2 ? top : between(top, alongY(at + step_[2]), row.z);
       };
       left = next ? right : across(samples + corner), right = across(samples + corner + step_[0]);
     };
-    walk(points, enter, [&](std::size_t i, double x) { values[i] = left + x * (right - left); });
+    walk(points, enter, [&](std::size_t i, double x) { values[i] = between(left, right, x); });
   }
 
   /// The transpose of that, which adds to the samples.

@@ -97,8 +97,9 @@ PetscErrorCode PetscShiftTGSurveySetSources(PetscShiftTGSurvey survey, PetscInt 
   return guarded(commOfSurvey(survey), [&] {
     checkArguments(survey, nshots, n);
     survey->requireDomain();
-    survey->change().shots.setSources(nshots, Probes::from(survey->setting().dim, n, points, directions), amplitudes, delays,
-                                      shots);
+    Shots changed = survey->setting().shots;
+    changed.setSources(nshots, Probes::from(survey->setting().dim, n, points, directions), amplitudes, delays, shots);
+    survey->change().shots = std::move(changed);
   });
 }
 
@@ -108,7 +109,9 @@ PetscErrorCode PetscShiftTGSurveySetReceivers(PetscShiftTGSurvey survey, PetscIn
   return guarded(commOfSurvey(survey), [&] {
     checkArguments(survey, n);
     survey->requireDomain();
-    survey->change().shots.setReceivers(Probes::from(survey->setting().dim, n, points, directions), shots);
+    Shots changed = survey->setting().shots;
+    changed.setReceivers(Probes::from(survey->setting().dim, n, points, directions), shots);
+    survey->change().shots = std::move(changed);
   });
 }
 

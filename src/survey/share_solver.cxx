@@ -1,7 +1,7 @@
 #include "survey/share_solver.hpp"
 
-#include "method/tuning/surveys.hpp"
 #include "support/groups.hpp"
+#include "survey/doubts.hpp"
 
 #include <iomanip>
 
@@ -40,25 +40,25 @@ void ShareSolver::followModel()
   for (std::size_t shot = share_.firstShot; shot < share_.endShot && !setting_.model.empty(); ++shot) points_.remember(shot);
   if (model_ == setting_.model) return;
   Discretization &discretization = discretizationOf(A_);
+  if (discretization.medium().density && !model_.has(PETSC_SHIFTTG_DENSITY) && setting_.model.has(PETSC_SHIFTTG_DENSITY))
+    fail(PETSC_ERR_ARG_WRONGSTATE, "The operators have a density of their own; to change it, give the survey its samples before "
+                                   "PetscShiftTGSurveySetUp()");
+  const Scalar frequency = setting_.frequencies[share_.frequency];
   const std::array leastInPml = discretization.matrixFree().coefficients()->resolution.leastInPml;
   fields_.clear();
   solverCurrent_ = false;
   Medium &medium = editMedium(A_);
   medium.leastInPml = leastInPml;
-  setting_.model.replace(std::exchange(model_, setting_.model), setting_.frequencies[share_.frequency], medium);
-  warnOfDrift(discretization.matrixFree().coefficients()->resolution.largestPhase() / firstPhase_);
+  setting_.model.replace(std::exchange(model_, setting_.model), frequency, medium);
+  // The first share speaks for the mesh, and a field that only decays has no phase.
+  const double phase = discretization.matrixFree().coefficients()->resolution.largestPhase();
+  const bool compared = share_.firstShot == 0 && frequency.real() > frequency.imag();
+  warnOnce(driftNoted_, doubtOfDrift(compared ? phase / firstPhase_ : 1, points_.changeAtSources(model_)));
 }
 
-void ShareSolver::warnOfDrift(double shortening)
+void ShareSolver::warnOnce(bool &given, const std::string &doubt) const
 {
-  const double atSources = points_.changeAtSources(model_);
-  const bool shorter = shortening > tuned::mostModelDrift && share_.firstShot == 0;
-  if (!(shorter || atSources > tuned::mostModelDrift) || std::exchange(driftNoted_, true)) return;
-  const std::string cause = shorter ? text("the new model's waves are up to ", std::setprecision(2), shortening,
-                                           " times as short as those that the mesh was made for, so the error")
-                                    : text("the velocity at a source has changed by a factor of ", std::setprecision(2),
-                                           atSources, " since the mesh was made, so the error of the receivers near it");
-  warn(commOf(A_.get()), cause + " may be larger than was asked; start afresh from this model for a new mesh");
+  if (!doubt.empty() && !std::exchange(given, true)) warn(commOf(A_.get()), doubt);
 }
 
 BlockSolver &ShareSolver::solver()
@@ -91,39 +91,11 @@ std::shared_ptr<VectorBlock> ShareSolver::solve(const Batch &shots, const std::f
   return solutions;
 }
 
-void ShareSolver::warnOfSilence(const std::vector<Scalar> &values, Vec u) const
-{
-  constexpr double rounding = 1e-15;
-  const Probes receivers = setting_.shots.receiversOf(0);
-  PetscReal peak = 0;
-  check(VecNorm(u, NORM_INFINITY, &peak));
-  std::vector<Point> silent;
-  for (std::size_t i = 0; i < values.size(); ++i)
-    if (std::abs(values[i]) < rounding * peak && receivers.direction(i) == Point{}) silent.push_back(receivers.points[i]);
-  if (silent.empty()) return;
-  warn(commOf(u), text(silent.size(), " of the ", values.size(), " receivers record 0, the first at ",
-                       describe(setting_.dim, silent[0]), ". The field is 0 on a free surface",
-                       discretizationOf(A_).mesh().cartesian ? ": move receivers that lie on one below it"
-                                                             : ", and in a piece of the mesh that no wave reaches"));
-}
-
-void ShareSolver::warnOfGaps(const ByProperty<Scalar> &sought) const
-{
-  const Point gaps = gapsOfSampling(discretizationOf(A_));
-  double worst = 0;
-  for (int property = 0; property < PETSC_SHIFTTG_PROPERTIES; ++property)
-    for (int axis = 0; axis < setting_.dim && sought[property]; ++axis)
-      worst = std::max(worst, gaps[axis] / model_.grid(property).spacing(axis));
-  if (worst > tuned::mostSamplesInGap)
-    warn(commOf(A_.get()),
-         text("the mesh reads the model only at every ", std::setprecision(2), worst,
-              " samples in places, so the gradient is exact but striped; smooth it, or invert for fewer samples"));
-}
-
 std::vector<Scalar> ShareSolver::record(std::size_t shot, Vec u)
 {
   std::vector<Scalar> values = points_.record(shot, u);
-  if (shot == 0 && share_.frequency == 0 && !std::exchange(silenceChecked_, true)) warnOfSilence(values, u);
+  if (shot == 0 && share_.frequency == 0 && !silenceNoted_)
+    warnOnce(silenceNoted_, doubtOfSilence(discretizationOf(A_).mesh(), setting_.shots.receiversOf(0), values, u));
   points_.addNearField(
       shot, [&](const Point &source) { return model_.valueAt(PETSC_SHIFTTG_DENSITY, setting_.dim, source); }, values);
   return values;
@@ -151,8 +123,9 @@ std::vector<ShareSolver::SharedVec> ShareSolver::fieldsOf(const Batch &shots, bo
   }
   std::vector<SharedVec> fields;
   for (const std::size_t shot : shots) fields.push_back(fields_.at(shot));
-  if (fieldBytes() > allowance_.bytesForFields)
-    for (const std::size_t shot : missing) fields_.erase(shot);
+  const bool room = fieldBytes() <= allowance_.bytesForFields;
+  for (std::size_t i = 0; i < missing.size(); ++i)
+    if (!room || !outcomes_[i].failure.empty()) fields_.erase(missing[i]);
   return fields;
 }
 
@@ -222,7 +195,7 @@ void ShareSolver::run(const SurveyPass &pass, const Allowance &allowance)
     runBatch(pass, shots, batch + 1 == batches, change ? &*change : nullptr, products ? &*products : nullptr);
   }
   if (products) passToMedium(discretization, *products, sought);
-  if (products && share_.firstShot == 0 && !std::exchange(gapsChecked_, true)) warnOfGaps(pass.sums);
+  if (products && share_.firstShot == 0) warnOnce(gapsNoted_, doubtOfGaps(discretization, model_, pass.sums));
   state_.done = allowance.doneAfter;
   report(PETSC_SHIFTTG_SURVEY_SHARE);
 }

@@ -53,14 +53,12 @@ private:
   void report(PetscShiftTGSurveyEvent event);
   void reportIteration(PetscInt iteration, double residual);
   void followModel();
-  void warnOfDrift(double shortening);
+  void warnOnce(bool &given, const std::string &doubt) const;
   BlockSolver &solver();
   /// The solutions for the loads that fill(i, b) sets.
   std::shared_ptr<VectorBlock> solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill);
   std::vector<SharedVec> fieldsOf(const Batch &shots, bool lastSolve);
   std::vector<Scalar> record(std::size_t shot, Vec u);
-  void warnOfSilence(const std::vector<Scalar> &values, Vec u) const;
-  void warnOfGaps(const ByProperty<Scalar> &sought) const;
   void runBatch(const SurveyPass &pass, const Batch &shots, bool last, PointForm *change, PointForm *products);
 
   const SurveySetting &setting_;
@@ -72,7 +70,7 @@ private:
   ShotPoints points_;
   std::function<OwnedKSP()> createKsp_;
   std::unique_ptr<BlockSolver> solver_;
-  bool begun_ = false, solverCurrent_ = false, silenceChecked_ = false, gapsChecked_ = false, driftNoted_ = false;
+  bool begun_ = false, solverCurrent_ = false, silenceNoted_ = false, gapsNoted_ = false, driftNoted_ = false;
   std::map<std::size_t, SharedVec> fields_;
 
   // Of the pass under way.

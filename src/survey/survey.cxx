@@ -42,8 +42,8 @@ GroupedSurvey::SplitComm::~SplitComm()
 
 GroupedSurvey::GroupedSurvey(MPI_Comm comm, int groups)
     : allHolder_(holderOf(comm)), groupCount_(groups),
-      groupNumber_(static_cast<int>(std::int64_t{rankOf(comm)} * groups / rankCount(comm))), group_(comm, groups, groupNumber_),
-      work_(this->comm(), group_)
+      groupNumber_(static_cast<int>(std::int64_t{rankOf(comm)} * groups / rankCount(comm))),
+      group_(this->comm(), groups, groupNumber_), work_(this->comm(), group_)
 {
 }
 
@@ -210,7 +210,7 @@ void GroupedSurvey::run(const SurveyPass &pass)
     for (const auto &[frequency, whole] : finished) {
       PetscShiftTGSurveyState state{};
       state.frequency = static_cast<PetscInt>(frequency), state.done = done;
-      if (whole) setting_.monitor(PETSC_SHIFTTG_SURVEY_FREQUENCY, &state);
+      if (whole) collectively(comm(), [&] { setting_.monitor(PETSC_SHIFTTG_SURVEY_FREQUENCY, &state); });
     }
     work_.throwInAll(failure);
   }

@@ -78,12 +78,13 @@ struct Experiment {
   {
     check(PetscShiftTGSurveySetModel(survey, static_cast<PetscShiftTGProperty>(property), shape.data(), values.data()));
   }
-  /// Two flat layers, whose samples tie, with contrasts that the projection has to limit.
+  /// Two layers with a fault, whose samples tie, with contrasts that the projection has to limit.
   void setLayers()
   {
     const std::array<std::array<double, 2>, 3> layers{{{1500, 3000}, {200, 2500}, {1000, 20}}};
     for (int property = 0; property < PETSC_SHIFTTG_PROPERTIES; ++property) {
-      for (std::size_t i = 0; i < samples(); ++i) model.at(property).push_back(layers.at(property).at(i % shape.at(dim - 1) > 3));
+      for (std::size_t i = 0; i < samples(); ++i)
+        model.at(property).push_back(layers.at(property).at(i % shape.at(dim - 1) > (2 * i < samples() ? 3U : 5U)));
       set(property, model.at(property));
     }
   }
@@ -246,6 +247,21 @@ void productsAgreeWhateverIsKept()
   }
 }
 
+void oneGroupStopsAll(int groups)
+{
+  for (PetscShiftTGSurveyEvent event : {PETSC_SHIFTTG_SURVEY_SHOT, PETSC_SHIFTTG_SURVEY_FREQUENCY}) {
+    Experiment cube(2, groups, {5, 6, 7}, 0.05);
+    cube.set(0, Reals(cube.samples(), 2000));
+    const auto stop = [](PetscShiftTGSurveyEvent now, const PetscShiftTGSurveyState *, void *when) {
+      return guarded(PETSC_COMM_SELF, [&] {
+        if (PetscGlobalRank == 0 && now == *static_cast<PetscShiftTGSurveyEvent *>(when)) fail(PETSC_ERR_USER, "enough");
+      });
+    };
+    check(PetscShiftTGSurveySetMonitor(cube.survey, stop, &event));
+    expectError([&] { return cube.forward(); }, "enough");
+  }
+}
+
 void refusesBadInput()
 {
   Experiment cube(2, 1, {5}, 0.05);
@@ -273,12 +289,24 @@ void refusesBadInput()
       "has 3 shots");
   (void)cube.forward();
   cube.set(0, Reals(cube.samples(), 1400));
-  expectOneWarning([&] { (void)cube.forward(); }, "1.4 times as short");
+  Values slow;
+  expectOneWarning([&] { slow = cube.forward(); }, "1.4 times as short");
+  expectError([&] { return PetscShiftTGSurveySetSources(cube.survey, 0, 0, nullptr, nullptr, nullptr, nullptr, nullptr); },
+              "one shot");
+  expect(cube.forward() == slow, "a call that was refused has changed the data");
+  Reals quality(cube.samples(), HUGE_VAL);
+  quality.back() = 50;
+  cube.set(PETSC_SHIFTTG_QUALITY, quality);
+  expectBelow(distance(cube.forward(), slow), 0.01, "the change by a loss in one corner");
   check(PetscShiftTGSurveySetReceivers(cube.survey, 1, Reals{10, 2 * side}.data(), nullptr, nullptr));
   expectError([&] { return PetscShiftTGSurveyForward(cube.survey, data.data()); }, "outside the box");
   check(PetscShiftTGSurveySetReceivers(cube.survey, 1, cube.receivers.data(), nullptr, nullptr));
   check(PetscOptionsInsertString(nullptr, "-shifttg_survey_ksp_max_it 2 -shifttg_survey_pc_type none"));
   expectError([&] { return PetscShiftTGSurveyForward(cube.survey, data.data()); }, "Shot 0 has not converged at 5 Hz");
+  check(PetscShiftTGSurveySetErrorIfNotConverged(cube.survey, PETSC_FALSE));
+  check(PetscShiftTGSurveyForward(cube.survey, data.data()));
+  check(PetscShiftTGSurveySetErrorIfNotConverged(cube.survey, PETSC_TRUE));
+  expectError([&] { return PetscShiftTGSurveyForward(cube.survey, data.data()); }, "has not converged");
 }
 
 } // namespace
@@ -293,6 +321,7 @@ int main(int argc, char **argv)
     if (ranks > 1 && !sanitized) derivativesAreExact(2, ranks);
     if (!sanitized) derivativesAreExact(3, 1);
     productsAgreeWhateverIsKept();
+    oneGroupStopsAll(ranks);
     refusesBadInput();
   });
 }

@@ -37,7 +37,7 @@ def test_data_are_the_tools_and_the_free_field(ranks, script, tool, tmp_path):
     script("""
         common = dict(survey, bc_top="free", quality=40, model_layout="zx")
         stored = shifttg.Helmholtz("slowness.npy", **{**common, "sources": "s.txt"}, model_unit="s/km")
-        given = shifttg.Helmholtz(1 / np.load("slowness.npy"), **common, groups=stored.comm.size)
+        given = shifttg.Helmholtz(1 / np.load("slowness.npy"), **common, model_unit="km/s", groups=stored.comm.size)
         data = stored.forward()
         assert data.shape == stored.shape == (2, 2, 4) and distance(data, np.load("d.npy")) < 1e-6
         assert distance(given.forward(), data) < 1e-6 and distance(stored.velocity, given.velocity) < 1e-15
@@ -59,7 +59,8 @@ def test_data_are_the_tools_and_the_free_field(ranks, script, tool, tmp_path):
 CASES = """
 layers = lambda above, below: np.where(z < 120, above, below) * 1.0
 cases = {
-    "in km/s, depth first": (smooth.T / 1000, dict(model_layout="zx", density=2000, quality=(60 + z).T, bc_top="free")),
+    "in km/s, depth first": (smooth.T / 1000, dict(model_layout="zx", model_unit="km/s", density=2000,
+                                                 quality=(60 + z).T, bc_top="free")),
     "equal cells": (layers(1500, 4500), dict(density=layers(1, 2500), quality=layers(1000, 30), cells=(10, 8), order=3)),
     "rough ground": (smooth, dict(density=layers(1500, 2400), quality=50, topography=[(0, 20), (150, 0), (400, 25)],
                                   epsilon=0.2, tilt=20, attenuation=1e-4)),
@@ -95,7 +96,7 @@ def test_jacobian_is_exact(ranks, names, script):
 @pytest.mark.smoke
 def test_misfit_and_gauss_newton_follow_from_the_jacobian(script):
     script("""
-        spread = {"x": [30, 380, 200], "z": [250, 70, 280], "shot": [0, 1, 1]}
+        spread = [receivers[1:2], receivers[2:]]
         problem = shifttg.Helmholtz(smooth, **{**survey, "receivers": spread}, rtol=1e-11)
         observed = problem.forward()
         assert np.isnan(observed[:, 0, 1]).all() and np.isnan(problem.receivers[0, 1]).all()
@@ -108,6 +109,23 @@ def test_misfit_and_gauss_newton_follow_from_the_jacobian(script):
         change = rng.standard_normal(J.shape[1])
         product = (J.H @ (weights * (J @ change).reshape(problem.shape)).ravel()).real
         assert distance(problem.gauss_newton(names, weights=weights) @ change, product) < 1e-8
+        real = problem.jacobian(names, real=True)
+        assert distance(real.T @ (np.repeat(weights, 8) * (real @ change)), product) < 1e-8
+        masked = np.ma.masked_array(observed, np.broadcast_to(weights == 3, observed.shape))
+        assert problem.misfit(masked)[0] == pytest.approx(np.nansum(abs(residual[0]) ** 2) / 2, rel=1e-9)
+    """)
+
+
+def test_units_of_an_array_and_threads(script):
+    script("""
+        from concurrent.futures import ThreadPoolExecutor
+        data = shifttg.Helmholtz(smooth, **survey).forward()
+        with pytest.warns(shifttg.ShiftTGWarning, match="taken as km/s"):
+            assert distance(shifttg.Helmholtz(smooth / 1000, **survey).forward(), data) < 1e-6
+        slow = dict(survey, frequencies=[0.009, 0.006])
+        with ThreadPoolExecutor(4) as pool:
+            for found in pool.map(lambda _: shifttg.Helmholtz(smooth / 1000, **slow).forward(), range(8)):
+                assert distance(found, data) < 1e-6
     """)
 
 
@@ -135,6 +153,7 @@ def test_bad_input_raises_on_every_rank(ranks, script):
             (ValueError, "`spacing`", smooth, dict(spacing=None)),
             (ValueError, "`frequencies` must be positive", smooth, dict(frequencies=[4, -1])),
             (ValueError, "row 1: the receiver at .* is outside", smooth, dict(receivers=[(5, 5), (5, 5000)])),
+            (ValueError, "for 1 shots", smooth, dict(receivers=[receivers])),
             (ValueError, "no side", smooth, dict(bc_roof="free")),
             (MemoryError, "memory|units", smooth, dict(spacing=1e5)),
             (shifttg.ConvergenceError, "`ksp_max_it` stopped it", smooth, dict(ksp_max_it=1, pc_type="none")),
@@ -146,7 +165,7 @@ def test_bad_input_raises_on_every_rank(ranks, script):
         for kind, words, call in [
             (ValueError, r"nan at \\[3, 4\\]", lambda: problem.update(velocity=1.1 * smooth, density=holed)),
             (ValueError, "shape", lambda: problem.update(velocity=smooth.T)),
-            (ValueError, "give it a quality", lambda: problem.jacobian("quality")),
+            (ValueError, "a finite quality", lambda: problem.jacobian("quality")),
             (ValueError, "not finite", lambda: problem.misfit(data * np.nan)),
             (ValueError, "not finite", lambda: problem.jacobian() @ holed.ravel()),
             (IndexError, "no source 2", lambda: problem.wavefield(0, 2)),
@@ -154,7 +173,16 @@ def test_bad_input_raises_on_every_rank(ranks, script):
         ]:
             with pytest.raises(kind, match=words):
                 call()
+        if problem.comm.size > 1:
+            rank = problem.comm.rank
+            for call in (lambda: shifttg.Helmholtz(smooth, **{**survey, "sources": sources[rank]}),
+                         lambda: problem.misfit(rank * data), lambda: problem.wavefield(source=rank)):
+                with pytest.raises(ValueError, match="every rank must give the same"):
+                    call()
         assert distance(problem.forward(), data) < 1e-7
+        problem.close()
+        with pytest.raises(ValueError, match="closed"):
+            problem.forward()
     """, ranks=ranks)
     assert result.stderr == ""
 
@@ -179,6 +207,7 @@ def test_limits_are_warnings(script):
 def test_ctrl_c_on_one_rank_stops_all_and_the_problem_goes_on(ranks, groups, script):
     result = script(f"""
         import os, signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
         problem, steps = shifttg.Helmholtz(smooth, **{{**survey, "frequencies": [9, 6, 7, 8]}}, groups={groups}), []
         def interrupt(done):
             steps.append(done)

@@ -121,7 +121,6 @@ def test_delays_dipoles_and_kilometres(script, tmp_path):
         gather = tiny(velocity=np.full((3, 3), 1.5), spacing=0.1, wavelet=shifttg.ricker(10, 0.005), dt=0.005, duration=0.5,
                       sources={"x": [0.05], "z": [0.1], "dx": [0], "dz": [1], "delay": [0.1]}, receivers=[(0.15, 0.05)],
                       accuracy=0.01)
-        assert gather.length_unit == "km"
         np.save("trace.npy", gather.traces[0])
     """)
     times, wavelet = 0.005 * np.arange(101), exact.ricker(10)

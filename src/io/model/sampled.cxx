@@ -1,6 +1,7 @@
 #include "io/model/sampled.hpp"
 
 #include "support/mpi.hpp"
+#include "support/sample_grid.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -81,15 +82,15 @@ void SampledWindow::interpolateIn(const Real *samples, std::size_t count, const 
     const std::int64_t cell = std::min(static_cast<std::int64_t>(index), lastCell[a]);
     return std::pair(cell * stride[a], index - static_cast<double>(cell));
   };
-  const auto blend = [](double from, double to, double weight) { return from + weight * (to - from); };
   // Places come in rows along x, and several lie between the same two samples.
   for (std::size_t i = 0; i < count;) {
     const Fraction3 row = places[i];
     const std::pair y = solid ? locate(row, 1) : std::pair<std::int64_t, double>(), z = locate(row, 2);
     const auto inRow = [&](std::int64_t offset) {
       const Real *at = samples + offset + y.first + z.first;
-      const double front = blend(at[0], at[stride[2]], z.second);
-      return solid ? blend(front, blend(at[stride[1]], at[stride[1] + stride[2]], z.second), y.second) : front;
+      const double front = between<double>(at[0], at[stride[2]], z.second);
+      return solid ? between<double>(front, between<double>(at[stride[1]], at[stride[1] + stride[2]], z.second), y.second)
+                   : front;
     };
     std::int64_t known = -2 * stride[0];
     double left = 0, right = 0;
@@ -100,7 +101,7 @@ void SampledWindow::interpolateIn(const Real *samples, std::size_t count, const 
         right = inRow(offset + stride[0]);
         known = offset;
       }
-      values[i] = blend(left, right, weight);
+      values[i] = between<double>(left, right, weight);
     } while (++i < count && places[i][1] == row[1] && places[i][2] == row[2]);
   }
 }

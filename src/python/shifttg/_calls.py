@@ -2,6 +2,7 @@
 
 import re
 import sys
+import threading
 import warnings
 from collections.abc import Callable
 from types import FrameType
@@ -11,6 +12,8 @@ from ._errors import ConvergenceError, ShiftTGWarning, exception_for
 from ._petsc import PETSc, core
 
 Result = TypeVar("Result")
+# PETSc's state is global, and a callback in Python lets other threads run.
+LOCK = threading.RLock()
 
 
 def _users_level() -> int:
@@ -22,19 +25,25 @@ def _users_level() -> int:
     return level
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, ShiftTGWarning, stacklevel=_users_level())
+
+
 def call(work: Callable[[], Result], reword: Callable[[str], str] = str) -> Result:
-    """Returns work(). The library's warnings are issued, or join the message of a ConvergenceError, which they explain."""
+    """Returns work(). The library's warnings are issued, or join the message of an error that they may explain."""
     caught: list[str] = []
     try:
-        result: Result = core.catch_warnings(work, caught)
+        with LOCK:
+            result: Result = core.catch_warnings(work, caught)
     except PETSc.Error as error:
         if error.__cause__:  # later releases of petsc4py wrap what a callback raises, such as KeyboardInterrupt
             raise error.__cause__ from None
         # It is a traceback, whose last line is the message.
         message = re.sub(r"^\[\d+\] ", "", str(error).rstrip().rsplit("\n", 1)[-1])
         raise exception_for(error.ierr, re.sub(r"-py\d+_", "-", message)) from None
-    except ConvergenceError as error:
-        raise ConvergenceError(". ".join([str(error), *map(reword, dict.fromkeys(caught))])) from None
+    except (ConvergenceError, MemoryError) as error:
+        raise (MemoryError if isinstance(error, MemoryError) else ConvergenceError)(
+            ". ".join([str(error), *map(reword, dict.fromkeys(caught))])) from None
     for message in caught:
-        warnings.warn(reword(message), ShiftTGWarning, stacklevel=_users_level())
+        warn(reword(message))
     return result

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ._arrays import Array
+from ._keywords import real_array
 from ._survey import PROPERTIES, Model, Survey
 
 
@@ -28,7 +29,7 @@ class Linearisation:
     def _by_model(self, dtype: type, method: str, *arguments: Any) -> tuple[Any, dict[str, Array]]:
         """What a method returns, and the arrays that it fills."""
         sums: dict[str, Array] = {name: np.empty(self._model[name].shape, dtype) for name in self._parameters}
-        result = self._survey.run(self._model, method, *arguments, [sums.get(name) for name in PROPERTIES])
+        result = self._survey.run(self._model, method, arguments, [sums.get(name) for name in PROPERTIES])
         return result, {name: self._survey.factors[name] * array for name, array in sums.items()}
 
     def _joined(self, method: str, *arguments: Any) -> Array:
@@ -40,13 +41,25 @@ class Linearisation:
     def jacobian(self) -> LinearOperator:
         def product(change: Array) -> Array:
             data = np.empty(self._data_shape, complex)
-            self._survey.run(self._model, "jacobian", self._split(change), data)
+            self._survey.run(self._model, "jacobian", [self._split(change)], data)
             return data.ravel()
 
         def adjoint(data: Array) -> Array:
             return self._joined("adjoint", np.ascontiguousarray(data, complex))
 
         return LinearOperator((int(np.prod(self._data_shape)), self._ends[-1]), product, adjoint, dtype=complex)
+
+    def real_jacobian(self) -> LinearOperator:
+        J = self.jacobian()
+
+        def product(change: Array) -> Array:
+            return np.asarray(J.matvec(real_array(change, "a real Jacobian's vector").ravel())).view(float)
+
+        def transpose(data: Array) -> Array:
+            pairs = np.ascontiguousarray(real_array(data, "a real Jacobian's vector").ravel())
+            return np.array(J.rmatvec(pairs.view(complex)).real)
+
+        return LinearOperator((2 * J.shape[0], J.shape[1]), product, transpose, dtype=float)
 
     def gauss_newton(self, weights: Array | None) -> LinearOperator:
         def product(change: Array) -> Array:

@@ -4,7 +4,7 @@ import math
 import operator
 import os
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import Any, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ._arrays import Array, numbers
 from ._derivatives import Linearisation
-from ._keywords import real_array
+from ._keywords import is_by_shot, real_array
 from ._petsc import PETSc
 from ._rows import communicator
 from ._survey import PROPERTIES, Model, Monitor, Survey
@@ -58,6 +58,7 @@ class Helmholtz:
         self._user_comm = comm  # mpi4py may free one that nothing refers to
         self._survey = Survey(dict(named, density=density, quality=quality, rtol=rtol, **options), self.comm, memory, progress)
         self._model: Model = self._survey.first
+        self._units = self._survey.units
         self._depth_first = str(options.get("model_layout")).lower() == "zx"
         self._scatters = options.get("incident_wave") is not None
         facts = self._survey.facts
@@ -71,6 +72,26 @@ class Helmholtz:
         self.receivers = _frozen(self._channels(np.reshape(facts["receivers"], (-1, dim)), facts["receivers_of_shots"]))
         #: of the data
         self.shape = (len(hertz), *self.receivers.shape[:2])
+        if is_by_shot(receivers) and len(receivers) != len(self.sources):
+            raise ValueError(f"receivers has points for {len(receivers)} shots, and there are {len(self.sources)}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and (name in vars(self) or name in PROPERTIES):
+            raise AttributeError(f"{name} cannot be set; update() changes the model, and anything else needs a new problem")
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a problem cannot be pickled or copied; make another from the same keywords")
+
+    def close(self) -> None:
+        """Frees the solvers and the fields at once."""
+        self._survey.close()
+
+    def __enter__(self) -> "Helmholtz":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
     def _channels(self, points: Array, rows_of_shots: list[list[int]]) -> Array:
         if not rows_of_shots:
@@ -144,7 +165,7 @@ class Helmholtz:
         """The data as [frequency][shot][channel]. A monitor is told the part that is done, in place of the progress bar."""
         self._require_receivers()
         data = np.empty(self.shape, complex)
-        self._survey.run(self._model, "forward", data, monitor=monitor)
+        self._survey.run(self._model, "forward", [], data, monitor)
         return data
 
     def wavefield(self, frequency: int = 0, source: int = 0, *, points: ArrayLike | None = None) -> Array:
@@ -166,15 +187,17 @@ class Helmholtz:
         if places.shape[-1:] != (dim,) or not places.size:
             raise ValueError(f"points must have {dim} coordinates each, and their shape is {places.shape}")
         values = np.empty((*(self.shape[:2] if source == ALL else (1, 1)), *places.shape[:-1]), complex)
-        self._survey.run(self._model, "evaluate", frequency, source, np.ascontiguousarray(places.reshape(-1, dim)), values)
+        self._survey.run(self._model, "evaluate", [frequency, source, np.ascontiguousarray(places.reshape(-1, dim))], values)
         return values
 
-    def jacobian(self, parameters: str | Sequence[str] = "velocity") -> LinearOperator:
+    def jacobian(self, parameters: str | Sequence[str] = "velocity", *, real: bool = False) -> LinearOperator:
         """J, from the flat samples of "velocity", "density" or "quality", or of several in turn, to the flat data.
 
         It stays that of the present model. The gradient of |data - observed|^2 / 2 is (J.H @ (data - observed).ravel()).real.
+        With `real` it goes to data.ravel().view(float) instead, for SciPy's least_squares and lsqr.
         """
-        return self._linearised(parameters).jacobian()
+        linearisation = self._linearised(parameters)
+        return linearisation.real_jacobian() if real else linearisation.jacobian()
 
     def gauss_newton(self, parameters: str | Sequence[str] = "velocity", *, weights: ArrayLike | None = None) -> LinearOperator:
         """The real and symmetric Re(J^H W J), where W has the weights of the data on its diagonal."""
@@ -193,7 +216,10 @@ class Helmholtz:
         linearisation, data = self._linearised(parameters), np.ascontiguousarray(observed, complex)
         if data.shape not in (self.shape, (math.prod(self.shape),)):
             raise ValueError(f"observed must have the data's shape {self.shape}, or be flat, and its shape is {data.shape}")
-        value, gradients = linearisation.gradient(data, self._weights(weights))
+        factors = self._weights(weights)
+        if isinstance(observed, np.ma.MaskedArray):
+            factors = np.where(observed.mask, 0.0, np.ones(data.shape) if factors is None else factors.reshape(data.shape))
+        value, gradients = linearisation.gradient(data, factors)
         turned = {name: self._turned(gradient) for name, gradient in gradients.items()}
         return value, turned[parameters] if isinstance(parameters, str) else turned
 
@@ -222,6 +248,6 @@ class Helmholtz:
         if not names or len(set(names)) < len(names):
             raise ValueError(f"parameters must name at least one, and none twice, not {names}")
         if "quality" in names and "quality" not in self._model:
-            raise ValueError("the problem has no losses to differentiate by; give it a quality")
+            raise ValueError("the problem has no losses to differentiate by; give it a finite quality")
         self._model = {**self._model, **{name: self._samples(name) for name in names}}
         return Linearisation(self._survey, self._model, names, self.shape, "F" if self._depth_first else "C")

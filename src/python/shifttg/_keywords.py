@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array
+from ._calls import warn
 
 # Keywords whose options have other names.
 OPTIONS = {
@@ -16,8 +17,9 @@ OPTIONS = {
 }
 MODELS = ("model", "density", "quality", "density_imaginary", "attenuation", "epsilon", "tilt", "azimuth")
 TABLES = ("sources", "receivers", "topography")
-# In km/s. An array of lower velocities is in that unit, and one of higher ones in m/s, unless a unit is given.
-FASTEST_SOUND = 20
+FASTEST_SOUND = 20  # km/s
+# A model with fewer would, in km/s, be less than a twentieth of a wavelength across.
+MANY_WAVES = 50
 
 _KEYWORDS = {option: keyword for keyword, option in OPTIONS.items()}
 
@@ -66,6 +68,13 @@ def _model_file(name: str, given: Any) -> bytes:
     return stream.getvalue()
 
 
+def is_by_shot(points: Any) -> bool:
+    """Whether it is [shot][point][coordinate], with any number of points for each shot."""
+    if isinstance(points, np.ndarray):
+        return points.ndim == 3
+    return isinstance(points, list | tuple) and len(points) > 0 and np.ndim(points[0]) == 2
+
+
 def _columns(name: str, given: Any) -> dict[str, Array]:
     if hasattr(given, "keys") or getattr(getattr(given, "dtype", None), "names", None):
         names = list(given.keys() if hasattr(given, "keys") else given.dtype.names)
@@ -73,12 +82,17 @@ def _columns(name: str, given: Any) -> dict[str, Array]:
             return dict(zip(names, (each.ravel() for each in np.broadcast_arrays(*(np.asarray(given[key]) for key in names)))))
         except ValueError:
             raise ValueError(f"the columns of {name} differ in length") from None
-    points = np.atleast_2d(real_array(given, name))
-    if points.ndim > 3 or points.shape[-1] not in (2, 3) or not points.size:
-        raise ValueError(f"{name} must be [point][coordinate] or [shot][point][coordinate], and its shape is {points.shape}")
-    columns = dict(zip("xz" if points.shape[-1] == 2 else "xyz", points.reshape(-1, points.shape[-1]).T))
-    if points.ndim == 3:
-        columns["shot"] = np.repeat(np.arange(len(points)), points.shape[1])
+    by_shot = is_by_shot(given)
+    shots = [np.atleast_2d(real_array(shot, name)) for shot in (given if by_shot else [given])]
+    if {shot.shape[1:] for shot in shots} not in ({(2,)}, {(3,)}):
+        raise ValueError(f"{name} must be [point][coordinate] or [shot][point][coordinate], with 2 or 3 coordinates")
+    if by_shot:  # without any padding
+        shots = [shot[~np.isnan(shot).all(1)] for shot in shots]
+    if not all(map(len, shots)) and name == "sources" or not any(map(len, shots)):
+        raise ValueError(f"{name} has no points{' for some shot' if by_shot else ''}")
+    columns = dict(zip("xz" if shots[0].shape[1] == 2 else "xyz", np.concatenate(shots).T))
+    if by_shot:
+        columns["shot"] = np.repeat(np.arange(len(shots)), [len(shot) for shot in shots])
     return columns
 
 
@@ -88,6 +102,20 @@ def _table_file(name: str, given: Any) -> bytes:
         columns["amplitude"], columns["phase"] = np.abs(amplitude), np.angle(amplitude, deg=True) + columns.get("phase", 0)
     rows = zip(*(column.tolist() for column in columns.values()))
     return "".join(",".join(map(str, row)) + "\n" for row in [columns, *rows]).encode()
+
+
+def _in_kilometres(velocity: Array, words: Mapping[str, str]) -> bool:
+    """Whether they could be km/s, and as they stand would put over a wavelength between two samples. It warns if so."""
+
+    def sizes(option: str) -> list[float]:
+        return [float(word) for word in re.findall(r"\d+\.?\d*(?:e[-+]?\d+)?", words.get(option, "0"))] or [0.0]
+
+    spacing = min(sizes("model_spacing")) or min(sizes("model_extent")) / max(velocity.shape)
+    waves = spacing * max(sizes("frequency")) / velocity.min() if 0 < velocity.min() <= velocity.max() < FASTEST_SOUND else 0
+    if waves <= 1 or waves * max(velocity.shape) < MANY_WAVES:
+        return False
+    warn("the velocities are taken as km/s and the lengths as m; give `model_unit` and `length_unit` to end this warning")
+    return True
 
 
 def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
@@ -111,6 +139,8 @@ def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, b
             words.update(model="constant", velocity=_word(name, value))
         elif value is not False or not re.search("_view|_monitor|_converged_", option):  # those take a file's name
             words[option] = _word(name, value)
-    if "the velocity array" in files and "length_unit" not in words:
-        words.setdefault("model_unit", "km/s" if np.max(given["model"]) < FASTEST_SOUND else "m/s")
+    if "help" in words:
+        raise TypeError("unexpected keyword argument `help`; help(shifttg.Helmholtz) lists the keywords")
+    if "the velocity array" in files and not {"model_unit", "length_unit"} & words.keys():
+        words.update(model_unit="km/s" if _in_kilometres(np.asarray(given["model"]), words) else "m/s", length_unit="m")
     return {f"-{option}": word for option, word in words.items()}, files

@@ -241,7 +241,9 @@ def _responses(velocity: Any, synthesis: Synthesis, progress: bool, options: dic
                 responses = np.empty((*survey.receivers.shape[:2], len(frequencies)), np.complex128)
                 bar = stack.enter_context(Progress("Seismograms", progress and problem.comm.getRank() == 0))
                 work = abs(frequencies) ** survey.receivers.shape[-1]  # as the unknowns
-            if problem.length_unit != survey.length_unit:  # one that is left open is guessed from the frequencies
+                if "length_unit" not in options and "model_unit" not in options and not isinstance(velocity, str | os.PathLike):
+                    options.update(problem._units)  # a guess is made once, at the highest frequencies
+            if problem.length_unit != survey.length_unit:  # that of a file is guessed from the frequencies too
                 raise ValueError(f"the lengths could be in {survey.length_unit} or in {problem.length_unit}: give length_unit")
             done, share = work[indices[0] + 1:].sum() / work.sum(), work[indices].sum() / work.sum()
             with _once_each(seen, band):

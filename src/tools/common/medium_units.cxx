@@ -41,7 +41,7 @@ std::string rangeText(io::Extremes range)
 io::VelocityUnit velocityUnitOf(const io::ModelFile &file, const ProblemOptions &options)
 {
   if (const auto stated = io::velocityUnitCalled(options.velocityUnit.value_or(file.array().unit))) {
-    if (options.physical()) questionStatedUnit(file, *stated, options.velocityUnit.has_value());
+    if (options.physical() && !options.model.inMemory) questionStatedUnit(file, *stated, options.velocityUnit.has_value());
     return *stated;
   }
   if (file.max() > 30 && file.max() > 50 * file.min())
@@ -84,7 +84,7 @@ std::string lengthUnitOf(const ProblemOptions &options, const io::ModelFile &fil
   const double slowest = 1000 * std::min(unit.velocity(file.min()), unit.velocity(file.max()));
   const double wavelengthsIfMetres = domain.longestSide() * options.highestFrequency() / slowest;
   const double spacing = domain.extent(0) / static_cast<double>(file.shape().size[0] - 1);
-  return (spacing < 1 || options.model.inMemory) && wavelengthsIfMetres < 0.5 ? "km" : "m";
+  return spacing < 1 && wavelengthsIfMetres < 0.5 ? "km" : "m";
 }
 
 void doubtTypedVelocities(const ProblemOptions &options, const std::string &lengthUnit)
