@@ -62,29 +62,31 @@ std::size_t BlockSolver::width(int vectors) const
   return static_cast<std::size_t>(allReduce(commOf(A_), std::clamp(fit, 1.0, tuned::mostShotsTogether), MPI_MIN));
 }
 
-std::vector<BlockSolver::Outcome> BlockSolver::solve(const VectorBlock &loads, const VectorBlock &solutions)
+std::vector<BlockSolver::Outcome> BlockSolver::solve(const VectorBlock &loads, const VectorBlock &solutions, bool last)
 {
   const double start = MPI_Wtime();
   if (loads.size() > 1) check(KSPMatSolve(ksp_, loads.matrix(), solutions.matrix()));
   else check(KSPSolve(ksp_, loads[0], solutions[0]));
   seconds_ += allReduce(commOf(A_), MPI_Wtime() - start, MPI_MAX);
   solutions.markChanged();
+  PetscInt iterations = 0;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetIterationNumber(ksp_, &iterations));
+  check(KSPGetConvergedReason(ksp_, &reason));
+  if (last) check(KSPReset(ksp_));
   OwnedVec work;
   check(MatCreateVecs(A_, work.out(), nullptr));
   std::vector<Outcome> outcomes;
-  for (std::size_t i = 0; i < loads.size(); ++i) outcomes.push_back(judge(loads[i], solutions[i], work));
+  for (std::size_t i = 0; i < loads.size(); ++i) outcomes.push_back(judge(iterations, reason, loads[i], solutions[i], work));
   return outcomes;
 }
 
-BlockSolver::Outcome BlockSolver::judge(Vec b, Vec x, Vec work)
+BlockSolver::Outcome BlockSolver::judge(PetscInt iterations, KSPConvergedReason reason, Vec b, Vec x, Vec work)
 {
-  Outcome outcome{0, relativeResidual(A_, b, x, work), {}};
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  Outcome outcome{iterations, relativeResidual(A_, b, x, work), {}};
   PetscReal relative = 0, absolute = 0, load = 0;
   const char *prefix = nullptr;
   PetscBool asked = PETSC_FALSE;
-  check(KSPGetIterationNumber(ksp_, &outcome.iterations));
-  check(KSPGetConvergedReason(ksp_, &reason));
   check(KSPGetTolerances(ksp_, &relative, &absolute, nullptr, nullptr));
   check(KSPGetOptionsPrefix(ksp_, &prefix));
   check(PetscOptionsHasName(nullptr, prefix, "-ksp_rtol", &asked));

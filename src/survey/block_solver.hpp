@@ -49,12 +49,13 @@ public:
   void setUp(Mat A);
   /// How many shots go together, if each needs so many vectors.
   [[nodiscard]] std::size_t width(int vectors) const;
-  std::vector<Outcome> solve(const VectorBlock &loads, const VectorBlock &solutions);
+  /// With `last` it frees its work at once, and needs a new setUp().
+  std::vector<Outcome> solve(const VectorBlock &loads, const VectorBlock &solutions, bool last);
   /// In all solves so far.
   [[nodiscard]] double seconds() const { return seconds_; }
 
 private:
-  Outcome judge(Vec b, Vec x, Vec work);
+  Outcome judge(PetscInt iterations, KSPConvergedReason reason, Vec b, Vec x, Vec work);
 
   OwnedKSP ksp_;
   Mat A_ = nullptr;

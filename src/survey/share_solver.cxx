@@ -74,15 +74,16 @@ BlockSolver &ShareSolver::solver()
   return *solver_;
 }
 
-std::shared_ptr<VectorBlock> ShareSolver::solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill)
+std::shared_ptr<VectorBlock> ShareSolver::solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill, bool last)
 {
   BlockSolver &ready = solver();
   const VectorBlock loads(A_, shots.size());
   auto solutions = std::make_shared<VectorBlock>(A_, shots.size());
   for (std::size_t i = 0; i < shots.size(); ++i) fill(i, loads[i]);
   state_.shot = static_cast<PetscInt>(shots.front()), state_.shots = static_cast<PetscInt>(shots.size());
-  outcomes_ = ready.solve(loads, *solutions);
+  outcomes_ = ready.solve(loads, *solutions, last);
   state_.solveSeconds = ready.seconds();
+  if (last) solver_.reset(), solverCurrent_ = false;
   solved_ += static_cast<double>(shots.size());
   for (std::size_t i = 0; i < shots.size() && setting_.errorIfNotConverged; ++i)
     if (!outcomes_[i].failure.empty())
@@ -107,8 +108,8 @@ std::vector<ShareSolver::SharedVec> ShareSolver::fieldsOf(const Batch &shots, bo
   std::copy_if(shots.begin(), shots.end(), std::back_inserter(missing),
                [&](std::size_t shot) { return fields_.count(shot) == 0; });
   if (!missing.empty()) {
-    const std::shared_ptr<VectorBlock> block = solve(missing, [&](std::size_t i, Vec b) { points_.load(missing[i], b); });
-    if (lastSolve && !allowance_.solverKept) solver_.reset(), solverCurrent_ = false; // room for what the monitor does
+    const std::shared_ptr<VectorBlock> block = solve(
+        missing, [&](std::size_t i, Vec b) { points_.load(missing[i], b); }, lastSolve && !allowance_.solverKept);
     for (std::size_t i = 0; i < missing.size(); ++i) {
       fields_[missing[i]] = {block, (*block)[i]};
       if (!setting_.monitor) continue;

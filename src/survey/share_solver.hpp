@@ -56,7 +56,7 @@ private:
   void warnOnce(bool &given, const std::string &doubt) const;
   BlockSolver &solver();
   /// The solutions for the loads that fill(i, b) sets.
-  std::shared_ptr<VectorBlock> solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill);
+  std::shared_ptr<VectorBlock> solve(const Batch &shots, const std::function<void(std::size_t, Vec)> &fill, bool last = false);
   std::vector<SharedVec> fieldsOf(const Batch &shots, bool lastSolve);
   std::vector<Scalar> record(std::size_t shot, Vec u);
   void runBatch(const SurveyPass &pass, const Batch &shots, bool last, PointForm *change, PointForm *products);
