@@ -2,7 +2,6 @@
 
 #include "method/tuning/meshes.hpp"
 #include "support/basis.hpp"
-#include "support/blas.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -20,14 +19,15 @@ std::array<int, 2> around(const Extent &extent, int axis)
 }
 
 /// Along one axis, turns each cell's samples into its `points` values, or back by the transpose.
-std::vector<double> contractCells(const std::vector<double> &values, Extent &extent, int axis, const CellProjection::Line &line,
+std::vector<double> contractCells(const double *values, int parts, Extent &extent, int axis, const CellProjection::Line &line,
                                   int points, Transpose transpose)
 {
-  const auto [stride, lines] = around(extent, axis);
+  const auto [before, lines] = around(extent, axis);
+  const int stride = parts * before;
   const bool back = transpose == Transpose::Yes;
   const int cells = static_cast<int>(line.firsts.size()) - 1, to = back ? line.firsts.back() : cells * points;
   const int from = std::exchange(extent[axis], to);
-  std::vector<double> result(product(extent));
+  std::vector<double> result(parts * product(extent));
   for (int cell = 0; cell < cells; ++cell) {
     const int length = line.firsts[cell + 1] - line.firsts[cell];
     const double *block = &line.weights[line.firsts[cell] * points];
@@ -119,24 +119,29 @@ Lines CellProjection::places() const
   return needed_ ? Lines{lines_[0].points, lines_[1].points, lines_[2].points} : grid_.lines;
 }
 
-std::vector<double> CellProjection::operator()(const std::vector<double> &samples) const
+std::vector<double> CellProjection::contract(const double *values, int parts, Transpose transpose) const
 {
-  if (!needed_) return samples;
+  if (!needed_) return {values, values + parts * grid_.byCell.size()};
   const SerialBlas serial;
-  Extent now = extent();
-  std::vector<double> values;
-  for (int axis = grid_.dim - 1; axis >= 0; --axis)
-    values = contractCells(axis == grid_.dim - 1 ? samples : values, now, axis, lines_[axis], pointsACell_, Transpose::No);
-  return values;
+  const bool back = transpose == Transpose::Yes;
+  Extent now = back ? grid_.extent : extent();
+  std::vector<double> result;
+  for (int step = 0; step < grid_.dim; ++step) { // the first axis has the shortest runs, so it goes where the grid is smallest
+    const int axis = back ? step : grid_.dim - 1 - step;
+    result = contractCells(step == 0 ? values : result.data(), parts, now, axis, lines_[axis], pointsACell_, transpose);
+  }
+  return result;
 }
 
-std::vector<double> CellProjection::transposed(std::vector<double> atPoints) const
+std::vector<double> CellProjection::operator()(const std::vector<double> &samples) const
 {
-  const SerialBlas serial;
-  Extent now = grid_.extent;
-  for (int axis = 0; axis < grid_.dim && needed_; ++axis)
-    atPoints = contractCells(atPoints, now, axis, lines_[axis], pointsACell_, Transpose::Yes);
-  return atPoints;
+  return contract(samples.data(), 1, Transpose::No);
+}
+
+void CellProjection::addTo(const Scalar *from, Scalar *to, Transpose transpose) const
+{
+  const std::vector<double> result = contract(reinterpret_cast<const double *>(from), 2, transpose);
+  kernels::best<double>().add(result.size() / 2, reinterpret_cast<const Scalar *>(result.data()), to);
 }
 
 } // namespace shifttg

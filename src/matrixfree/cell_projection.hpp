@@ -3,6 +3,7 @@
 
 #include "matrixfree/medium.hpp"
 #include "matrixfree/quadrature.hpp"
+#include "support/blas.hpp"
 
 namespace shifttg
 {
@@ -39,7 +40,8 @@ public:
 
   /// The values at the Gauss points.
   [[nodiscard]] std::vector<double> operator()(const std::vector<double> &samples) const;
-  [[nodiscard]] std::vector<double> transposed(std::vector<double> atPoints) const;
+  /// Adds those of complex samples to `to`, or with the transpose goes from the points to the samples.
+  void addTo(const Scalar *from, Scalar *to, Transpose transpose) const;
 
   /// Calls visit(number, weight) on a cell's Gauss points.
   template <class Visit>
@@ -60,6 +62,9 @@ public:
   }
 
 private:
+  /// Each value has `parts` numbers.
+  [[nodiscard]] std::vector<double> contract(const double *values, int parts, Transpose transpose) const;
+
   const PointGrid &grid_;
   int pointsACell_;
   bool detailed_, needed_;

@@ -58,53 +58,56 @@ private:
     if (input.tape) link(changes_[input.slot], slope, output);
   }
 
-  /// Calls `links` with each variable's changes at some points.
+  /// Calls `links` with each variable's changes at some points, which for the transpose it sets.
   template <class Links>
   void passVariables(const Patch &patch, const std::vector<double> &points, const MediumSamples &samples, Links links)
   {
     for (const Variable &variable : variables_) {
       medium_.slopes(mesh_, patch, samples, variable.parameter, slopes_);
       if (Forward) variable.atPoints(points, values_);
-      else values_.resize(slopes_.size()), clear(values_);
+      else values_.resize(slopes_.size());
       links(variable.parameter == Parameter::Density, variable.scale);
       if (!Forward) variable.atPoints(points, values_);
     }
   }
 
-  void passSamples(const Patch &patch)
+  /// From a variable to the components that it reaches.
+  template <bool OfDensity>
+  void linkSamples(const std::array<Scalar *, componentCount> changes, double scale)
   {
     const MediumSamples &fine = cells_.fineSamples();
+    const Scalar *wavenumbers = fine.wavenumber.data(), *slopes = slopes_.data();
+    const Scalar *buoyancy = fine.buoyancy.empty() ? nullptr : fine.buoyancy.data();
+    Scalar *values = values_.data();
+    for (std::size_t i = 0, count = values_.size(); i < count; ++i) {
+      const Scalar k = wavenumbers[i], slope = scale * slopes[i];
+      const Scalar ofMass = OfDensity ? k * k * slope : buoyancy ? 2.0 * k * slope * buoyancy[i] : 2.0 * k * slope;
+      Scalar value = Forward ? values[i] : 0;
+      const auto pass = [&](Component component) {
+        if (Scalar *change = changes[static_cast<int>(component)])
+          link(value, component == Component::Density ? scale : linearComponent(component, ofMass, slope), change[i]);
+      };
+      pass(Component::Mass), pass(Component::Loss);
+      if constexpr (OfDensity) pass(Component::Buoyancy), pass(Component::Drag), pass(Component::Density);
+      if constexpr (!Forward) values[i] = value;
+    }
+  }
+
+  void passSamples(const Patch &patch)
+  {
     std::array<Scalar *, componentCount> changes{};
     for (const Trace::Input &input : trace_.inputs) changes.at(static_cast<int>(input.component)) = &changes_[input.samples];
-    passVariables(patch, cells_.finePoints(), fine, [&](bool ofDensity, double scale) {
-      for (std::size_t i = 0; i < values_.size(); ++i) {
-        const Scalar k = fine.wavenumber[i], slope = scale * slopes_[i];
-        const Scalar ofMass = k * slope * (ofDensity ? k : 2.0 * fine.buoyancyAt(i));
-        Scalar value = values_[i];
-        const auto pass = [&](Component component) {
-          if (Scalar *change = changes[static_cast<int>(component)])
-            link(value, component == Component::Density ? scale : linearComponent(component, ofMass, slope), change[i]);
-        };
-        pass(Component::Mass), pass(Component::Loss);
-        if (ofDensity) pass(Component::Buoyancy), pass(Component::Drag), pass(Component::Density);
-        values_[i] = value;
-      }
+    passVariables(patch, cells_.finePoints(), cells_.fineSamples(), [&](bool ofDensity, double scale) {
+      if (ofDensity) linkSamples<true>(changes, scale);
+      else linkSamples<false>(changes, scale);
     });
   }
 
-  /// It is real, and takes the two parts of a change in turn.
   void passProjection()
   {
-    const std::size_t samples = cells_.fineSamples().wavenumber.size(), points = cells_.projection().grid().byCell.size();
-    std::vector<double> part(Forward ? samples : points);
     for (const Trace::Input &input : trace_.inputs)
-      for (const int offset : {0, 1}) {
-        const double *from = reinterpret_cast<double *>(&changes_[Forward ? input.samples : input.points]) + offset;
-        double *to = reinterpret_cast<double *>(&changes_[Forward ? input.points : input.samples]) + offset;
-        for (std::size_t i = 0; i < part.size(); ++i) part[i] = from[2 * i];
-        const std::vector<double> result = Forward ? cells_.projection()(part) : cells_.projection().transposed(part);
-        for (std::size_t i = 0; i < result.size(); ++i) to[2 * i] += result[i];
-      }
+      if (Forward) cells_.projection().addTo(&changes_[input.samples], &changes_[input.points], Transpose::No);
+      else cells_.projection().addTo(&changes_[input.points], &changes_[input.samples], Transpose::Yes);
   }
 
   /// Calls visit(number, weight) on a grid's points. A side has one across.
@@ -185,6 +188,7 @@ private:
     medium_.sample(mesh_, patch, points, samples);
     const Scalar spreading = profile_.spreadingAt(patch, side.side);
     passVariables(patch, points, samples, [&](bool ofDensity, double scale) {
+      if (!Forward) clear(values_);
       forEachWeight(grid, [&](std::size_t i, double weight) {
         const std::size_t at = i * kernels::lanes + lane;
         const Scalar factor = ofDensity ? samples.buoyancyAt(i) : samples.wavenumber[i] + spreading;
