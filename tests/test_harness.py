@@ -66,7 +66,7 @@ def passed(report):
 def as_case(source):
     marks = [] if source.stem in ("box", "orders", "physics", "shapes", "shifts") else [pytest.mark.smoke]
     marks += [pytest.mark.dear] if source.stem in ("convergence", "meshes", "own_matrices") else []
-    marks += [pytest.mark.slow] if source.stem in ("own_kinds", "own_watch", "remedies") else []
+    marks += [pytest.mark.slow] if source.stem in ("own_kinds", "own_watch", "remedies", "orders", "shapes", "shifts") else []
     return pytest.param(source, id=f"{source.parent.name}-{source.stem}", marks=marks)
 
 

@@ -7,6 +7,8 @@ import sys
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_method_solves(run, root, tmp_path):
     pytest.importorskip("matplotlib")
@@ -27,7 +29,6 @@ def test_assembled_matrices_are_compared(case, ranks, solves, run, root):
     assert len(re.findall(r"\| [\d.]+, [\d.]+ \(\d+\)", last)) == solves, last
 
 
-@pytest.mark.slow
 def test_accuracy_is_compared(run, root, shared_data):
     pytest.importorskip("matplotlib")
     command = [sys.executable, root / "tests/bench/run.py", "accuracy", "estimates", "--coarsen", 3, "--ranks", 1, "--runs", 1]

@@ -93,6 +93,7 @@ def periodic_twogrid(dim, order, coarse_cells, lam):
 
 
 @pytest.mark.parametrize("dim, order, coarse_cells, k", [(2, 2, 3, 34), (2, 3, 3, 66), (3, 1, 3, 30), (3, 3, 1, 50)])
+@pytest.mark.slow
 def test_symbols_match_an_assembled_periodic_grid(lfa, dim, order, coarse_cells, k):
     expected = abs(np.linalg.eigvals(periodic_twogrid(dim, order, coarse_cells, (k**2 + 1j * k**1.3) / 4**5))).max()
     frequencies = itertools.combinations_with_replacement(np.pi * np.arange(coarse_cells // 2 + 1) / coarse_cells, dim)

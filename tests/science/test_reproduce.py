@@ -68,6 +68,7 @@ def test_bad_input(tool, arguments, cause):
     assert cause in tool("reproduce", *arguments, status=1).stderr
 
 
+@pytest.mark.slow
 def test_larger_domains_want_larger_shifts(tool, tmp_path):
     output = tool("reproduce", "-scenarios", "domains", "-coarsen", 4).stdout
     at_largest_kh = {line[:10].strip(): float(line.split()[-1]) for line in output.splitlines() if line.startswith("  s")}

@@ -96,6 +96,7 @@ def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):
 
 
 @pytest.mark.parametrize("dim, wavelengths, count", [(2, 20, 10), pytest.param(3, 5, 5, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_accuracy_is_met_without_waste(errors, dim, wavelengths, count):
     shares = []
     for layered in (False, True):
