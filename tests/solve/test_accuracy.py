@@ -95,7 +95,7 @@ def test_a_small_body_is_seen_wherever_it_lies(solve, tmp_path, difference):
     assert difference(planned.values, solve(problem, "-order 3 -cells 240,160", receivers=receivers).values) < 0.02
 
 
-@pytest.mark.parametrize("dim, wavelengths, count", [(2, 20, 10), pytest.param(3, 5, 5, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("dim, wavelengths, count", [(2, 20, 10), (3, 5, 5)])
 @pytest.mark.slow
 def test_accuracy_is_met_without_waste(errors, dim, wavelengths, count):
     shares = []
