@@ -20,6 +20,15 @@ def numbers(given: Any, name: str) -> Array:
     return array
 
 
+def real_array(given: Any, name: str) -> Array:
+    if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
+        raise ValueError(f"{name} has masked entries")
+    array: Array = np.asarray(given)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be an array of real numbers, not {type(given).__name__} of {array.dtype}")
+    return array.astype(float, copy=False)
+
+
 def matrix(given: Any, name: str) -> Any:
     """A copy in CSR form, with sorted and summed entries."""
     if not sparse.issparse(given):

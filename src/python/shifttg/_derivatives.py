@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ._arrays import Array
-from ._keywords import real_array
+from ._arrays import Array, real_array
 from ._survey import PROPERTIES, Model, Survey
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ._arrays import Array, numbers
+from ._arrays import Array, numbers, real_array
 from ._derivatives import Linearisation
-from ._keywords import is_by_shot, real_array
+from ._keywords import is_by_shot
 from ._petsc import PETSc
 from ._rows import communicator
 from ._survey import PROPERTIES, Model, Monitor, Survey

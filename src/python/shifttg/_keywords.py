@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array
+from ._arrays import Array, real_array
 from ._calls import warn
+from ._options import is_given
 
 # Keywords whose options have other names.
 OPTIONS = {
@@ -48,15 +49,6 @@ def _word(name: str, value: Any) -> str:
     if not words:
         raise ValueError(f"{name} is empty")
     return ",".join(words)
-
-
-def real_array(given: Any, name: str) -> Array:
-    if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
-        raise ValueError(f"{name} has masked entries")
-    array: Array = np.asarray(given)
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be an array of real numbers, not {type(given).__name__} of {array.dtype}")
-    return array.astype(float, copy=False)
 
 
 def _model_file(name: str, given: Any) -> bytes:
@@ -122,7 +114,7 @@ def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, b
     """The options with their dashes, and the bytes of the files that stand for arrays. None is a keyword that is not given."""
     given: dict[str, Any] = {}
     for keyword, value in keywords.items():
-        if value is None:
+        if not is_given(keyword, value):
             continue
         if (option := OPTIONS.get(keyword, keyword)) in given:
             raise TypeError(f"{_KEYWORDS[option]} and {option} are the same; give one of them")
@@ -137,7 +129,7 @@ def as_options(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, b
             files[words[option]] = (_table_file if option in TABLES else _model_file)(name, value)
         elif option == "model" and not isinstance(value, str | os.PathLike):
             words.update(model="constant", velocity=_word(name, value))
-        elif value is not False or not re.search("_view|_monitor|_converged_", option):  # those take a file's name
+        else:
             words[option] = _word(name, value)
     if "help" in words:
         raise TypeError("unexpected keyword argument `help`; help(shifttg.Helmholtz) lists the keywords")

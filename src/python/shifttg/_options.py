@@ -14,6 +14,11 @@ _VIEWER = re.compile(r"_view|_monitor(?!_cancel)|_converged_(reason|rate)")
 _INNER = re.compile(r"_(ksp|pc)_|(^|_)mat_")
 
 
+def is_given(name: str, value: object) -> bool:
+    """None is no option, and neither is a viewer that is False."""
+    return value is not None and not (value is False and _VIEWER.search(name))
+
+
 def _word(value: object) -> str | None:
     if isinstance(value, list | tuple):
         return ",".join(map(str, value))
@@ -28,8 +33,7 @@ class Options:
         for name in keywords:
             if not re.fullmatch(r"\w+_\w+", name, re.ASCII):
                 raise TypeError(f"unexpected keyword argument {name!r}")
-        self.words = {name: _word(value) for name, value in keywords.items()
-                      if value is not None and not (value is False and _VIEWER.search(name))}
+        self.words = {name: _word(value) for name, value in keywords.items() if is_given(name, value)}
         # PETSc 3.18 looks for this one only after a solve.
         self._unread = {name for name in self.words if not name.endswith("ksp_converged_reason")}
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._petsc import PETSc
+from ._rows import Rows
 from ._wavelets import Reals
 
 # Revision 1 has signed fields of two and four bytes, and segyio reads them so.
@@ -142,16 +142,9 @@ def write(path: str | os.PathLike[str], traces: Reals, dt: float, sources: Reals
 
 
 def _from_first_rank(comm: Any, message: bytes) -> bytes:
-    """A broadcast through a Vec, for petsc4py has no other without mpi4py."""
-    own = np.array([*message, 0] if comm.getRank() == 0 else [], PETSc.ScalarType)  # never empty
-    spread = PETSc.Vec().createMPI((len(own), PETSc.DECIDE), comm=comm)
-    spread.setArray(own)
-    scatter, whole = PETSc.Scatter.toAll(spread)
-    scatter.scatter(spread, whole)
-    received = bytes(whole.getArray(readonly=True).real.astype(np.uint8)[:-1])
-    for each in (scatter, whole, spread):
-        each.destroy()
-    return received
+    """A broadcast, for which the other ranks give no bytes."""
+    own = np.array([[*message, 0] if comm.getRank() == 0 else []], complex)  # never empty in all
+    return bytes(Rows(0, comm).gather(own)[0].real.astype(np.uint8)[:-1])
 
 
 def on_first_rank(comm: Any, action: Callable[[], None]) -> None:

@@ -24,6 +24,13 @@ struct Shot {
 /// By PetscShiftTGErrorPart.
 using ErrorParts = std::array<double, PETSC_SHIFTTG_ERROR_PARTS>;
 
+/// An optional array of the C API, from one of its entries on.
+template <class Value>
+const Value *orNull(const std::vector<Value> &values, std::size_t first = 0)
+{
+  return values.empty() ? nullptr : &values[first];
+}
+
 /// Such as "(800, 100)".
 std::string pointText(const double *point, int dim);
 /// A field's own values, and NaN outside the mesh. Collective.

@@ -97,11 +97,6 @@ void broadcastPoints(MPI_Comm comm, io::PointList &points)
   for (std::string name; std::getline(lines, name);) points.shots.push_back(name);
 }
 
-const double *orNull(const std::vector<double> &values, std::size_t first = 0)
-{
-  return values.empty() ? nullptr : &values[first];
-}
-
 bool hasDirection(const io::PointList &points)
 {
   return std::any_of(points.directions.begin(), points.directions.end(), [](double component) { return component != 0; });

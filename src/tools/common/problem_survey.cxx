@@ -5,16 +5,6 @@
 
 namespace shifttg::tools
 {
-namespace
-{
-
-template <class Value>
-const Value *dataOrNull(const std::vector<Value> &values)
-{
-  return values.empty() ? nullptr : values.data();
-}
-
-} // namespace
 
 ProblemSurvey::ProblemSurvey(PetscShiftTGSurvey survey, Problem &problem, std::vector<std::size_t> frequencies, Monitor monitor,
                              std::optional<double> tolerance)
@@ -60,10 +50,10 @@ void ProblemSurvey::describePoints(PetscShiftTGSurvey survey) const
                       &receivers = acquisition.receivers();
   check(PetscShiftTGSurveySetSources(survey, static_cast<PetscInt>(acquisition.shotCount()),
                                      static_cast<PetscInt>(sources.size()), sources.coordinates.data(),
-                                     dataOrNull(sources.directions), problem_.amplitudesOf(sources).data(),
-                                     dataOrNull(sources.delays), acquisition.shotsOfSources().data()));
+                                     orNull(sources.directions), problem_.amplitudesOf(sources).data(), orNull(sources.delays),
+                                     acquisition.shotsOfSources().data()));
   check(PetscShiftTGSurveySetReceivers(survey, static_cast<PetscInt>(receivers.size()), receivers.coordinates.data(),
-                                       dataOrNull(receivers.directions), dataOrNull(acquisition.shotsOfReceivers())));
+                                       orNull(receivers.directions), orNull(acquisition.shotsOfReceivers())));
 }
 
 OwnedMat ProblemSurvey::createOperator(std::size_t frequency) const
