@@ -11,6 +11,7 @@ VERSION := $(shell awk '/^project/ {print $$3}' CMakeLists.txt)
 ENV     := . $(abspath $(BUILD))/env.sh &&
 TESTING := $(ENV) . share/scripts/test-environment.sh &&
 COMPILE := $(ENV) cmake --build $(BUILD) --parallel $(JOBS) --target
+IS_REAL := grep -qx 'SHIFTTG_COMPLEX:INTERNAL=OFF' $(BUILD)/CMakeCache.txt
 SOURCES  = $(shell find include src tests examples -name '*.[ch]' -o -name '*.[ch]pp' -o -name '*.cxx')
 NEEDS   := $(filter test lint bench,$(MAKECMDGOALS))
 
@@ -31,9 +32,12 @@ setup: ## install what is missing, and configure
 	  cmake -S . -B $(BUILD) --log-level=NOTICE -DSHIFTTG_UNITY=ON $(CMAKE_FLAGS) || { rm -f $(BUILD)/cmake_install.cmake; exit 1; }; \
 	fi
 
-run: setup ## solve the built-in wedge and draw it in wedge.png
-	@$(COMPILE) shifttg-solve
-	@$(ENV) $(BUILD)/bin/shifttg-solve -output wedge.png $(or $(ARGS),-accuracy 0.01)
+run: setup ## solve the built-in wedge and draw it in wedge.png; on a real PETSc, the example's in wedge.ppm
+	@if $(IS_REAL); then \
+	  $(COMPILE) example_real_form && $(BUILD)/bin/example_real_form -picture wedge.ppm $(ARGS); \
+	else \
+	  $(COMPILE) shifttg-solve && $(BUILD)/bin/shifttg-solve -output wedge.png $(or $(ARGS),-accuracy 0.01); \
+	fi
 
 test: setup ## run the tests; ARGS goes to pytest, as in ARGS='-k harness'
 	@$(COMPILE) all tests examples benchmarks

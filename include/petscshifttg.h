@@ -4,8 +4,8 @@
 
 #include <petscksp.h>
 
-#if !defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-#error "shifttg needs a double-precision PETSc configured with --with-scalar-type=complex"
+#ifndef PETSC_USE_REAL_DOUBLE
+#error "shifttg needs a PETSc in double precision"
 #endif
 
 #include <petscshifttg/derivatives.h>

@@ -18,6 +18,7 @@
 . -pc_shifttg_smoothing_steps <n>                             - see `PCShiftTGSetSmoother()`
 . -pc_shifttg_damping <w>                                     - see `PCShiftTGSetSmoother()`
 . -pc_shifttg_precision <auto,single,double>                  - see `PCShiftTGSetPrecision()`
+. -pc_shifttg_layout <auto,interleaved,stacked,scalar>        - see `PCShiftTGSetLayout()`
 . -pc_shifttg_coarse_ratio <r>                                - see `PCShiftTGSetCoarseRatio()`
 . -pc_shifttg_coarse_solver <solver>                          - see `PCShiftTGSetCoarseSolver()`
 . -pc_shifttg_schwarz_subdomain_size <n>                      - see `PCShiftTGSetSchwarz()`
@@ -33,6 +34,8 @@
   Notes:
   It takes the matrix-free operator of `MatCreateShiftTGBox()` and its like, or an application's own scalar Helmholtz matrix,
   for which `PCShiftTGSetCoordinates()` helps most. `PCView()` says what it chose and why.
+
+  On a real PETSc the matrix is a real one, or the real form [R -I; I R] of a complex one: see `PCShiftTGSetLayout()`.
 
   The setters of these options do nothing on a `PC` of another type, and take effect at the next set-up. The getters and
   `PCShiftTGMultShifted()` refuse a `PC` of another type.
@@ -77,6 +80,27 @@ PETSC_EXTERN const char *const PCShiftTGVariants[];
 E*/
 typedef enum { PC_SHIFTTG_PRECISION_AUTO, PC_SHIFTTG_PRECISION_SINGLE, PC_SHIFTTG_PRECISION_DOUBLE } PCShiftTGPrecision;
 PETSC_EXTERN const char *const PCShiftTGPrecisions[];
+
+/*E
+  PCShiftTGLayout - Where a real matrix has the real and the imaginary parts of a complex system
+
+  Values:
++ `PC_SHIFTTG_LAYOUT_AUTO`        - found from the matrix
+. `PC_SHIFTTG_LAYOUT_INTERLEAVED` - in rows 2i and 2i + 1
+. `PC_SHIFTTG_LAYOUT_STACKED`     - in the two halves of each rank's rows, or of all rows
+- `PC_SHIFTTG_LAYOUT_SCALAR`      - nowhere: the matrix has one real field
+
+  Level: intermediate
+
+.seealso: `PCSHIFTTG`, `PCShiftTGSetLayout()`
+E*/
+typedef enum {
+  PC_SHIFTTG_LAYOUT_AUTO,
+  PC_SHIFTTG_LAYOUT_INTERLEAVED,
+  PC_SHIFTTG_LAYOUT_STACKED,
+  PC_SHIFTTG_LAYOUT_SCALAR
+} PCShiftTGLayout;
+PETSC_EXTERN const char *const PCShiftTGLayouts[];
 
 /*E
   PCShiftTGCoarseSolver - The solver of the coarsest level of `PCSHIFTTG`
@@ -283,6 +307,30 @@ PETSC_EXTERN PetscErrorCode PCShiftTGSetSmoother(PC pc, PetscInt steps, PetscRea
 .seealso: `PCSHIFTTG`, `PCShiftTGPrecision`, `KSPSHIFTTG`, `KSPFGMRES`
 @*/
 PETSC_EXTERN PetscErrorCode PCShiftTGSetPrecision(PC pc, PCShiftTGPrecision precision);
+
+/*@C
+  PCShiftTGSetLayout - Tells `PCSHIFTTG` on a real PETSc where the real and the imaginary parts are
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- layout - the layout; `PC_SHIFTTG_LAYOUT_AUTO` by default
+
+  Options Database Key:
+. -pc_shifttg_layout <auto,interleaved,stacked,scalar> - the layout
+
+  Level: intermediate
+
+  Notes:
+  It is needed only where a matrix fits more than one layout. `PCSetUp()` fails if the matrix is not [R -I; I R] in the layout
+  given, whatever real factors its second rows have.
+
+  It has no effect on a complex PETSc.
+
+.seealso: `PCSHIFTTG`, `PCShiftTGLayout`, `KSPSHIFTTG`
+@*/
+PETSC_EXTERN PetscErrorCode PCShiftTGSetLayout(PC pc, PCShiftTGLayout layout);
 
 /*@C
   PCShiftTGSetCoarseRatio - Sets the size of a coarse cell in the `matched` cycle of `PCSHIFTTG`

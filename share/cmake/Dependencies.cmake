@@ -1,4 +1,4 @@
-# What the plugin needs: a complex PETSc with its MPI and its MUMPS, nlohmann-json, and optionally p4est.
+# What the plugin needs: a PETSc with its MPI and its MUMPS, nlohmann-json, and optionally p4est.
 find_package(PkgConfig REQUIRED)
 foreach(root "$ENV{SLEPC_DIR}" "$ENV{PETSC_DIR}")
   if(root)
@@ -14,6 +14,11 @@ execute_process(COMMAND bash ${PROJECT_SOURCE_DIR}/share/scripts/check-petsc.sh 
   RESULT_VARIABLE unusable ERROR_VARIABLE reason)
 if(unusable)
   message(FATAL_ERROR ${reason})
+endif()
+file(STRINGS ${SHIFTTG_PETSCCONF} complex REGEX "^#define PETSC_USE_COMPLEX( |$)")
+set(SHIFTTG_COMPLEX OFF CACHE INTERNAL "Whether PETSc's scalars are complex")
+if(complex)
+  set(SHIFTTG_COMPLEX ON CACHE INTERNAL "Whether PETSc's scalars are complex")
 endif()
 # PETSc's own directories come first in every search, so that each library is the one that PETSc has loaded.
 set(SHIFTTG_PETSC_ROOTS ${PETSC_STATIC_LIBRARY_DIRS})
@@ -32,9 +37,10 @@ find_package(MPI REQUIRED)
 # The system's p4est and parallel HDF5 serve the system's MPI alone.
 string(REGEX MATCH "^/usr/lib" SHIFTTG_SYSTEM_MPI "${MPI_C_LIBRARIES}")
 
-# PETSc links one precision of MUMPS, and its name tells the flavour, as in zmumps_64.
-string(REGEX MATCH "zmumps[^;]*" zmumps "${PETSC_STATIC_LIBRARIES};zmumps")
-string(REPLACE zmumps cmumps cmumps ${zmumps})
+# PETSc links MUMPS for its own scalars, and that name tells the flavour, as in zmumps_64.
+string(REGEX MATCH "[dz]mumps[^;]*" mumps "${PETSC_STATIC_LIBRARIES};zmumps")
+string(REGEX REPLACE "^[dz]mumps" zmumps zmumps ${mumps})
+string(REGEX REPLACE "^[dz]mumps" cmumps cmumps ${mumps})
 find_library(SHIFTTG_ZMUMPS ${zmumps})
 find_library(SHIFTTG_CMUMPS ${cmumps})
 if(NOT SHIFTTG_ZMUMPS OR NOT SHIFTTG_CMUMPS)
@@ -56,6 +62,10 @@ add_library(shifttg_headers INTERFACE)
 target_include_directories(shifttg_headers INTERFACE include src)
 target_include_directories(shifttg_headers SYSTEM INTERFACE ${SHIFTTG_MUMPS_INCLUDE} ${SHIFTTG_JSON_INCLUDE})
 target_link_libraries(shifttg_headers INTERFACE PkgConfig::PETSC MPI::MPI_CXX)
+if(NOT SHIFTTG_COMPLEX)
+  return() # the rest serves the matrix-free operator and the tools
+endif()
+target_compile_definitions(shifttg_headers INTERFACE SHIFTTG_HAVE_OPERATOR)
 
 if(SHIFTTG_P4EST)
   if(NOT SHIFTTG_SYSTEM_MPI)

@@ -1,7 +1,11 @@
 # libshifttg.so, and two archives of the same code. shifttg_base has the helpers and the mathematics, which the tools share with
 # the library. shifttg_core has everything, for the tests that reach behind the API.
 shifttg_sources(base_sources support method shift)
-shifttg_sources(plugin_sources mesh coarse cycle matrixfree assembled pc ksp survey)
+set(layers scalars coarse cycle assembled pc ksp)
+if(SHIFTTG_COMPLEX)
+  list(PREPEND layers mesh matrixfree survey)
+endif()
+shifttg_sources(plugin_sources ${layers})
 
 # The kernels are one set of templates, compiled for each instruction set and chosen at run time.
 shifttg_sources(kernel_sources kernels)
@@ -40,7 +44,7 @@ target_link_libraries(shifttg_core PUBLIC shifttg_headers ${SHIFTTG_PRIVATE_LIBR
 add_library(shifttg SHARED ${all_objects})
 add_library(shifttg::shifttg ALIAS shifttg)
 set_target_properties(shifttg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_include_directories(shifttg INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_include_directories(shifttg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(shifttg PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE ${SHIFTTG_PRIVATE_LIBRARIES})
 # Hidden visibility alone leaves the standard library's template instances exported.
 target_link_options(shifttg PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)

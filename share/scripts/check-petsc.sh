@@ -9,6 +9,5 @@ need() {
   exit 1
 }
 
-need PETSC_USE_COMPLEX "has real scalars, and shifttg needs complex ones" "--with-scalar-type=complex"
 need PETSC_USE_REAL_DOUBLE "is not in double precision" "--with-precision=double"
 need PETSC_HAVE_MUMPS "has no MUMPS, which solves shifttg's coarse level" "--download-mumps --download-scalapack"

@@ -13,7 +13,7 @@ shifttg_undo
 build=$1
 purposes=" ${*:2} "
 stack=${STACK:-}
-conda_prefix=${SHIFTTG_CONDA_PREFIX:-${XDG_CACHE_HOME:-$HOME/.cache}/shifttg/petsc-3.24}
+scalars=complex
 
 say() { echo "shifttg: $*" >&2; }
 die() { say "$@"; exit 1; }
@@ -39,9 +39,12 @@ Or, without root: make STACK=conda"
 
 # What every PETSc but conda-forge's needs beside it.
 apt_install_with() {
-  local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev zlib1g-dev libcairo2-dev fonts-dejavu-core
-    libsegyio-dev libmatio-dev libnifti2-dev "$@")
-  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy,scipy,h5py,pil,meshio,segyio,matplotlib,netcdf4,nibabel}); fi
+  local packages=(g++ cmake ninja-build pkg-config nlohmann-json3-dev "$@")
+  if for_purpose test; then packages+=(git python3-{pytest,pytest-xdist,numpy}); fi
+  if [[ $scalars == complex ]]; then
+    packages+=(zlib1g-dev libcairo2-dev fonts-dejavu-core libsegyio-dev libmatio-dev libnifti2-dev)
+    if for_purpose test; then packages+=(python3-{scipy,h5py,pil,meshio,segyio,matplotlib,netcdf4,nibabel}); fi
+  fi
   if for_purpose bench; then packages+=(python3-{pytest,matplotlib}); fi
   apt_install "${packages[@]}"
 }
@@ -49,11 +52,13 @@ apt_install_with() {
 use_debian() {
   local width=$1
   have apt-get || die "STACK=$stack needs apt-get"
-  local packages=("libpetsc$width-complex-dev" "libslepc$width-complex-dev" libp4est-dev libopenblas-dev libnetcdf-mpi-dev
-    "python3-petsc4py${width:+-$width}-complex" pybind11-dev python3-{dev,numpy,scipy,tqdm,segyio})
+  local packages=("libpetsc$width-$scalars-dev" libopenblas-dev "python3-petsc4py${width:+-$width}-$scalars")
+  petsc_dir=/usr/lib/petscdir/petsc$width-$scalars slepc_dir=
+  if [[ $scalars == complex ]]; then
+    packages+=("libslepc$width-complex-dev" libp4est-dev libnetcdf-mpi-dev pybind11-dev python3-{dev,numpy,scipy,tqdm,segyio})
+    slepc_dir=/usr/lib/slepcdir/slepc$width-complex
+  fi
   apt_install_with "${packages[@]}"
-  petsc_dir=/usr/lib/petscdir/petsc$width-complex
-  slepc_dir=/usr/lib/slepcdir/slepc$width-complex
   for_purpose test || return 0
   # PETSc's test harness is packaged with its examples, under a name with the release in it.
   local release
@@ -62,13 +67,18 @@ use_debian() {
 }
 
 use_conda() {
-  local manager packages=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich 'libblas=*=*openblas' nlohmann_json zlib
-    cairo fonts-conda-forge libmatio libnetcdf cmake ninja pkg-config petsc4py pybind11 scipy tqdm)
+  local manager packages=(mpich 'libblas=*=*openblas' nlohmann_json cmake ninja pkg-config petsc4py) name=petsc-3.24
+  if [[ $scalars == complex ]]; then
+    packages+=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' zlib cairo fonts-conda-forge libmatio libnetcdf pybind11 scipy tqdm)
+    if for_purpose test; then packages+=('fenics-dolfinx=0.10' h5py pillow pip); fi
+  else
+    packages+=('petsc[version=">=3.26",build="real*"]') name=petsc-real
+  fi
   have c++ || packages+=(c-compiler cxx-compiler)
-  if for_purpose test; then packages+=('fenics-dolfinx=0.10' pytest pytest-xdist h5py pillow pip); fi
+  if for_purpose test; then packages+=(pytest pytest-xdist); fi
   if for_purpose bench; then packages+=(pytest matplotlib-base); fi
-  petsc_dir=$conda_prefix
-  slepc_dir=$conda_prefix
+  local conda_prefix=${SHIFTTG_CONDA_PREFIX:-${XDG_CACHE_HOME:-$HOME/.cache}/shifttg/$name}
+  petsc_dir=$conda_prefix slepc_dir=$conda_prefix
   local list=$conda_prefix/shifttg-packages.txt
   if [[ -f $list ]] && ! printf '%s\n' "${packages[@]}" | grep -qvxFf "$list"; then return; fi
   manager=$(command -v micromamba || command -v mamba || command -v conda) ||
@@ -76,11 +86,12 @@ use_conda() {
   local action=create
   [[ -d $conda_prefix/conda-meta ]] && action=install
   say "installing from conda-forge into $conda_prefix: ${packages[*]}"
-  # Every request names the complex PETSc, or the solver may put a real one in its place.
+  # Every request names PETSc's scalars, or the solver may put the other kind in its place.
   "$manager" "$action" -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" >"$build/conda.log" ||
     die "$manager failed; see $build/conda.log"
   # Apart, since it is not built for every Python, and must not choose that.
-  "$manager" install -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" segyio >>"$build/conda.log" 2>&1 ||
+  [[ $scalars == real ]] ||
+    "$manager" install -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" segyio >>"$build/conda.log" 2>&1 ||
     say "$manager found no segyio for this Python, so the Python package writes no SEG-Y files"
   printf '%s\n' "${packages[@]}" >"$list"
 }
@@ -90,8 +101,11 @@ use_given() {
   [[ -f $conf ]] || die "there is no PETSc in $petsc_dir: $conf does not exist. Check PETSC_DIR and PETSC_ARCH."
   bash "$scripts/check-petsc.sh" "$conf"
   if [[ -z $slepc_dir && -f $petsc_dir/$petsc_arch/include/slepcconf.h ]]; then slepc_dir=$petsc_dir/$petsc_arch; fi
-  have apt-get || return 0
-  if grep -q PETSC_HAVE_HDF5 "$conf"; then apt_install_with libnetcdf-dev; else apt_install_with libnetcdf-dev libhdf5-dev; fi
+  local packages=()
+  if ! grep -Eq '^#define PETSC_USE_COMPLEX( |$)' "$conf"; then scalars=real
+  elif grep -q PETSC_HAVE_HDF5 "$conf"; then packages=(libnetcdf-dev)
+  else packages=(libnetcdf-dev libhdf5-dev); fi
+  if have apt-get; then apt_install_with "${packages[@]}"; fi
 }
 
 # The first usable PETSc in the active conda environment or known to pkg-config.
@@ -99,6 +113,8 @@ find_petsc() {
   local prefix
   for prefix in "${CONDA_PREFIX:-}" "$(pkg-config --variable=prefix petsc 2>/dev/null)"; do
     if [[ -n $prefix ]] && bash "$scripts/check-petsc.sh" "$prefix/include/petscconf.h" 2>/dev/null; then
+      # Where Debian has both kinds, pkg-config names the real one, and the complex one gives more.
+      if [[ $prefix -ef /usr/lib/petscdir/petsc-real && -d /usr/lib/petscdir/petsc-complex ]]; then prefix=/usr/lib/petscdir/petsc-complex; fi
       echo "$prefix"
       return
     fi
@@ -118,9 +134,10 @@ choose_stack() {
       "") if have apt-get; then stack=debian; else stack=conda; fi ;;
       *) stack=given ;;
     esac
-    # Debian's own complex PETSc, under any of its names, gets the packages that go with it.
+    # Debian's own PETSc, under any of its names, gets the packages that go with it.
     if [[ $petsc_dir -ef /usr/lib/petscdir/petsc-complex ]]; then stack=debian; fi
     if [[ $petsc_dir -ef /usr/lib/petscdir/petsc64-complex ]]; then stack=debian64; fi
+    if [[ $petsc_dir -ef /usr/lib/petscdir/petsc-real ]]; then stack=debian-real; fi
   fi
   [[ $stack == given ]] || petsc_arch=
 }
@@ -130,7 +147,7 @@ find_python() {
   local python modules wishes=("petsc4py pytest" petsc4py pytest)
   case $stack in
     debian*) echo /usr/bin/python3 && return ;;
-    conda) echo "$petsc_dir/bin/python3" && return ;;
+    conda*) echo "$petsc_dir/bin/python3" && return ;;
   esac
   if for_purpose test; then wishes=("petsc4py pytest" pytest); fi
   for modules in "${wishes[@]}"; do
@@ -175,12 +192,13 @@ write_environment() {
 
 mkdir -p "$build"
 choose_stack
+if [[ $stack == *-real ]]; then scalars=real; fi
 case $stack in
-  debian) use_debian "" ;;
+  debian | debian-real) use_debian "" ;;
   debian64) use_debian 64 ;;
-  conda) use_conda ;;
+  conda | conda-real) use_conda ;;
   given) use_given ;;
-  *) die "STACK must be debian, debian64 or conda, not $stack" ;;
+  *) die "STACK must be debian, debian64, debian-real, conda or conda-real, not $stack" ;;
 esac
 if for_purpose lint && have apt-get; then apt_install clang-format clang-tidy flake8 mypy shellcheck python3-numpy; fi
 

@@ -93,8 +93,7 @@ Choice chooseSpace(const Known &known, const Settings &settings, std::size_t rea
     if (const char *reason = predictedTrouble(known, settings, realBytes)) return {SpaceKind::Whole, reason};
   if (!known.hints.interpolation) return own;
 
-  PetscInt rows = 0, columns = 0;
-  check(MatGetSize(known.hints.interpolation, &rows, &columns));
+  const PetscInt rows = known.hints.interpolation.rows.total(), columns = known.hints.interpolation.columns.total();
   const double ratio = std::pow(static_cast<double>(rows) / std::max<PetscInt>(columns, 1), 1.0 / known.analysis.dim);
   // Linear tetrahedra are hard to match, and too far from elements of high order.
   const bool poor =

@@ -5,44 +5,30 @@
 namespace shifttg::assembled
 {
 
-ScaledShell readShell(Mat matrix)
+ScaledShell readShell(Mat matrix, const Form &form, DM dm)
 {
   PetscBool hasDiagonal = PETSC_FALSE;
   check(MatHasOperation(matrix, MATOP_GET_DIAGONAL, &hasDiagonal));
   if (!hasDiagonal)
     fail(PETSC_ERR_SUP, "The smoother needs the matrix's diagonal: give the MATSHELL MATOP_GET_DIAGONAL, or an assembled Pmat");
-  PetscInt first = 0, end = 0;
-  OwnedVec in, out;
-  check(MatGetOwnershipRange(matrix, &first, &end));
-  check(MatCreateVecs(matrix, in.out(), out.out()));
-  check(MatGetDiagonal(matrix, out));
-  ScaledShell shell{matrix, 1, std::vector<Scalar>(end - first), std::vector<char>(end - first)};
-  std::copy_n(VecReader(out).data(), end - first, shell.diagonal.begin());
+  const auto map = std::make_shared<const ComplexMap>(matrix, form, dm);
+  const PetscInt first = sumBelow<PetscInt>(form.comm(), form.size());
+  ScaledShell shell{map, 1, map->diagonal(), std::vector<char>(form.size())};
   requireNonzeroDiagonal(commOf(matrix), shell.diagonal, first, "the matrix");
 
-  const auto probe = [&](PetscInt i) { return Scalar(2 + noise(2 * (first + i)), noise(2 * (first + i) + 1)); };
-  {
-    const VecWriter values(in);
-    for (PetscInt i = 0; i < end - first; ++i) values[i] = probe(i);
-  }
-  check(MatMult(matrix, in, out));
-  const VecReader image(out);
-  for (PetscInt i = 0; i < end - first; ++i)
-    shell.fixed[i] = static_cast<char>(std::abs(image[i] / shell.diagonal[i] - probe(i)) < 1e-6);
+  const auto probe = [](PetscInt i) { return Scalar(2 + noise(2 * i), noise(2 * i + 1)); };
+  const std::vector<Scalar> image = map->productWith(probe);
+  for (Index i = 0; i < form.size(); ++i)
+    shell.fixed[i] = static_cast<char>(std::abs(image[i] / shell.diagonal[i] - probe(first + i)) < 1e-6);
   shell.scale = commonScaleOf(commOf(matrix), shell.diagonal, shell.fixed);
   return shell;
 }
 
 std::vector<double> probeShell(const ScaledShell &shell, const std::vector<Point> &points, const Point &wavevector)
 {
-  OwnedVec wave, image;
-  check(MatCreateVecs(shell.matrix, wave.out(), image.out()));
-  {
-    const VecWriter values(wave);
-    for (std::size_t i = 0; i < points.size(); ++i) values[i] = shell.fixed[i] ? 0 : std::polar(1.0, dot(wavevector, points[i]));
-  }
-  check(MatMult(shell.matrix, wave, image));
-  const VecReader in(wave), out(image);
+  std::vector<Scalar> in(points.size()), out(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) in[i] = shell.fixed[i] ? 0 : std::polar(1.0, dot(wavevector, points[i]));
+  shell.matrix->multiply(Transpose::No, in.data(), out.data());
   std::vector<double> symbol(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) symbol[i] = (shell.scale * out[i] * std::conj(in[i])).real();
   return symbol;
@@ -55,8 +41,7 @@ GivenCoarseLevel readCoarseLevel(const Hints &hints, const std::vector<char> &fi
   Interpolation interpolation = readInterpolation(hints.interpolation, static_cast<Index>(fixed.size()));
   const Index coarseRows = interpolation.layout.owned();
   collectively(interpolation.layout.comm(), [&] {
-    PetscInt rows = 0, columns = 0;
-    check(MatGetLocalSize(hints.coarse, &rows, &columns));
+    const Index rows = hints.coarse.rows.size(), columns = hints.coarse.columns.size();
     if (rows != coarseRows || columns != rows)
       fail(PETSC_ERR_ARG_SIZ, "The coarse matrix is ", rows, " x ", columns, " on a rank where the interpolation has ",
            coarseRows, " columns");

@@ -8,7 +8,7 @@ namespace shifttg::assembled
 {
 
 /// Reads a shell's diagonal, and finds its Dirichlet rows with one product. Collective.
-ScaledShell readShell(Mat matrix);
+ScaledShell readShell(Mat matrix, const Form &form, DM dm);
 
 /// The real part of exp(-i k.x) A exp(i k.x) at each node. Collective.
 std::vector<double> probeShell(const ScaledShell &shell, const std::vector<Point> &points, const Point &wavevector);

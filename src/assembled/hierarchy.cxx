@@ -10,6 +10,7 @@
 #include "method/coarsening.hpp"
 #include "method/tuning/coarsening.hpp"
 #include "method/tuning/recognition.hpp"
+#include "scalars/labelled_rows.hpp"
 #include "shift/shift.hpp"
 #include "support/sampling.hpp"
 
@@ -21,31 +22,6 @@ namespace
 constexpr const char *positionsWouldHelp =
     "no node positions, so the coarse level keeps its own dispersion. They would help most: call PCSetCoordinates(), compose "
     "\"" PC_SHIFTTG_COORDINATES "\" on the matrix, or set a DM";
-
-/// The local size of a matrix that can be a scalar Helmholtz operator.
-Index checkedRows(Mat matrix)
-{
-  PetscInt rows = 0, columns = 0, blockSize = 1;
-  check(MatGetSize(matrix, &rows, &columns));
-  if (rows != columns) fail(PETSC_ERR_ARG_SIZ, "PCSHIFTTG needs a square matrix, not one of ", rows, " x ", columns);
-  check(MatGetBlockSize(matrix, &blockSize));
-  if (blockSize > 1)
-    fail(PETSC_ERR_SUP, "The matrix has ", blockSize, " unknowns at each node, and PCSHIFTTG is for one. Apply it to each ",
-         "Helmholtz field with PCFIELDSPLIT");
-  check(MatGetLocalSize(matrix, &rows, &columns));
-  collectively(commOf(matrix), [&] {
-    if (rows != columns) fail(PETSC_ERR_ARG_SIZ, "The matrix has ", rows, " rows but ", columns, " columns on one rank");
-    if (static_cast<double>(rows) > 1e9) fail(PETSC_ERR_SUP, "One rank holds ", rows, " rows: use more ranks");
-  });
-  return static_cast<Index>(rows);
-}
-
-bool hasEntries(Mat matrix)
-{
-  PetscBool rows = PETSC_FALSE;
-  check(MatHasOperation(matrix, MATOP_GET_ROW, &rows));
-  return rows || isOfType(asObject(matrix), MATNEST, MATIS);
-}
 
 /// `dim` is 0 if the points are not known.
 CooMatrix handOver(const CsrMatrix &matrix, bool symmetric, int dim, const std::vector<Point> &points)
@@ -72,19 +48,19 @@ template <class Real>
 class Builder
 {
 public:
-  Builder(PC pc, const Settings &settings) : settings_(settings), paper_(settings.variant == PC_SHIFTTG_VARIANT_PAPER)
+  Builder(PC pc, Form form, const Settings &settings)
+      : settings_(settings), paper_(settings.variant == PC_SHIFTTG_VARIANT_PAPER), form_(std::move(form))
   {
     check(PCGetOperators(pc, &amat_, &pmat_));
     check(PCGetDM(pc, &dm_));
-    rows_ = checkedRows(pmat_);
-    empty_ = !onAnyRank(commOf(pmat_), rows_ > 0);
-    if (!empty_) hints_ = readHints(pc, rows_);
+    empty_ = form_.total() == 0;
+    if (!empty_) hints_ = readHints(pc, form_);
   }
 
   /// For a level of our own. Below the first, vectors keep their numbering.
   Builder(Mat matrix, Nodes nodes, const Settings &settings, bool first)
       : settings_(settings), paper_(false), ownMatrix_(true), mayRenumber_(first), amat_(matrix), pmat_(matrix),
-        rows_(checkedRows(matrix))
+        form_(Form::own(commOf(matrix), static_cast<PetscInt>(nodes.points.size())))
   {
     hints_.nodes = std::move(nodes);
   }
@@ -148,7 +124,7 @@ private:
     if (!hints_.coarse || !hints_.interpolation)
       fail(PETSC_ERR_SUP, "PCSHIFTTG cannot read the entries of this matrix. Give an assembled Pmat, or both ",
            "PCShiftTGSetInterpolation() and PCShiftTGSetCoarseMatrix()");
-    const ScaledShell shell = readShell(pmat_);
+    const ScaledShell shell = readShell(pmat_, form_, dm_);
     GivenCoarseLevel given = readCoarseLevel(hints_, shell.fixed, shell.scale);
     note("matrix: used through its products and its diagonal", paper_ ? ", without a shift: give a shifted Pmat" : "");
     notePositions();
@@ -169,7 +145,7 @@ private:
     const bool renumber = mayRenumber_ && nodes() && !lines && !paper_ && !settings_.smootherKsp && !hints_.coarse;
     std::vector<Index> &order = hierarchy_.order;
     if (renumber) order = orderAlongCurve(*nodes());
-    CsrMatrix matrix = readMatrix(pmat_, "the matrix", order);
+    CsrMatrix matrix = readMatrix({pmat_, form_, form_, true}, "the matrix", order);
     if (renumber) {
       renumberColumns(order, matrix);
       hints_.nodes->points = inOrder(order, hints_.nodes->points);
@@ -189,7 +165,7 @@ private:
     hierarchy_.coarseScale = scaled.commonScale;
     note(describe(scaled));
     notePositions();
-    if (isShiftedCopy(pmat_, amat_, dm_))
+    if (isShiftedCopy(pmat_, amat_, form_, dm_))
       note("Pmat is shifted, and is used as it is",
            nodes() && !paper_ ? "; with node positions, Pmat = Amat would be faster" : "");
     else if (paper_) shiftAsAsked(scaled, analysis);
@@ -230,10 +206,10 @@ private:
       return addLevel(known, readCoarseLevel(hints_, scaled.fixed, scaled.commonScale), true);
 
     const bool given = choice.kind == SpaceKind::GivenInterpolation;
-    CoarseSpace space =
-        given     ? givenSpace(readInterpolation(hints_.interpolation, rows_, hierarchy_.order), scaled, nodes(), known.analysis)
-        : nodes() ? overlay(known, lines)
-                  : aggregatedSpace(scaled, known.analysis);
+    CoarseSpace space = given     ? givenSpace(readInterpolation(hints_.interpolation, form_.size(), hierarchy_.order), scaled,
+                                               nodes(), known.analysis)
+                        : nodes() ? overlay(known, lines)
+                                  : aggregatedSpace(scaled, known.analysis);
     if (space.interpolation.layout.total() == 0 && given) return coarsen(known, chooseOwnSpace(known, settings_), lines);
     if (space.whole || space.interpolation.layout.total() == 0)
       return factorise(known, {SpaceKind::Whole,
@@ -339,7 +315,7 @@ private:
   bool paper_, ownMatrix_ = false, mayRenumber_ = true, empty_ = false;
   Mat amat_ = nullptr, pmat_ = nullptr;
   DM dm_ = nullptr;
-  Index rows_ = 0;
+  Form form_;
   Hints hints_;
   Hierarchy<Real> hierarchy_;
 };
@@ -351,9 +327,9 @@ namespace shifttg
 {
 
 template <class Real>
-Hierarchy<Real> buildAssembledHierarchy(PC pc, const Settings &settings)
+Hierarchy<Real> buildAssembledHierarchy(PC pc, const Form &form, const Settings &settings)
 {
-  return assembled::Builder<Real>(pc, settings).build();
+  return assembled::Builder<Real>(pc, form, settings).build();
 }
 
 template <class Real>
@@ -383,7 +359,7 @@ void coarsenFurther(Hierarchy<Real> &hierarchy, const Settings &settings)
 
 template void coarsenFurther(Hierarchy<float> &, const Settings &);
 template void coarsenFurther(Hierarchy<double> &, const Settings &);
-template Hierarchy<float> buildAssembledHierarchy(PC, const Settings &);
-template Hierarchy<double> buildAssembledHierarchy(PC, const Settings &);
+template Hierarchy<float> buildAssembledHierarchy(PC, const Form &, const Settings &);
+template Hierarchy<double> buildAssembledHierarchy(PC, const Form &, const Settings &);
 
 } // namespace shifttg

@@ -1,5 +1,6 @@
 #include "assembled/hints.hpp"
 
+#include "scalars/recognition.hpp"
 #include "support/arguments.hpp"
 
 namespace shifttg::assembled
@@ -28,33 +29,39 @@ Object findHint(PC pc, const char *name)
   return reinterpret_cast<Object>(hint);
 }
 
-std::vector<double> realParts(Vec vector)
+/// The PC's, and then Pmat's.
+std::array<DM, 2> dmsOf(PC pc)
 {
-  PetscInt size = 0;
-  check(VecGetLocalSize(vector, &size));
-  const VecReader values(vector);
-  std::vector<double> parts(size);
-  for (PetscInt i = 0; i < size; ++i) parts[i] = values[i].real();
-  return parts;
+  std::array<DM, 2> dms{};
+  Mat pmat = nullptr;
+  check(PCGetOperators(pc, nullptr, &pmat));
+  check(PCGetDM(pc, &dms[0]));
+  check(MatGetDM(pmat, &dms[1]));
+  return dms;
 }
 
 } // namespace
 
-Hints readHints(PC pc, Index rows)
+Form recogniseForm(PC pc, PCShiftTGLayout layout)
 {
-  Hints hints{findHint<Mat>(pc, PC_SHIFTTG_INTERPOLATION), findHint<Mat>(pc, PC_SHIFTTG_MASS_MATRIX),
-              findHint<Mat>(pc, PC_SHIFTTG_COARSE_MATRIX), findHint<Vec>(pc, PC_SHIFTTG_WAVENUMBERS), std::nullopt};
   Mat pmat = nullptr;
   check(PCGetOperators(pc, nullptr, &pmat));
-  if (Vec coordinates = findHint<Vec>(pc, PC_SHIFTTG_COORDINATES)) {
-    hints.nodes = nodesFromCoordinates(commOf(pmat), realParts(coordinates), rows, "the given coordinates");
-    return hints;
-  }
-  std::array<DM, 2> dms{};
-  check(PCGetDM(pc, &dms[0]));
-  check(MatGetDM(pmat, &dms[1]));
-  for (DM dm : dms)
-    if (!hints.nodes) hints.nodes = nodesFromDM(dm, rows);
+  const std::array<DM, 2> dms = dmsOf(pc);
+  return shifttg::recogniseForm(pmat, {layout, dms[1] ? dms[1] : dms[0], findHint<Vec>(pc, PC_SHIFTTG_COORDINATES)});
+}
+
+Hints readHints(PC pc, const Form &form)
+{
+  Hints hints;
+  hints.interpolation = hintMatrix(findHint<Mat>(pc, PC_SHIFTTG_INTERPOLATION), "the interpolation", form.total(), form);
+  hints.mass = hintMatrix(findHint<Mat>(pc, PC_SHIFTTG_MASS_MATRIX), "the mass matrix", form.total(), form);
+  hints.coarse = hintMatrix(findHint<Mat>(pc, PC_SHIFTTG_COARSE_MATRIX), "the coarse matrix",
+                            hints.interpolation ? hints.interpolation.columns.total() : -1, form);
+  if (Vec wavenumbers = findHint<Vec>(pc, PC_SHIFTTG_WAVENUMBERS)) hints.wavenumbers = hintValues(wavenumbers, form);
+  if (Vec coordinates = findHint<Vec>(pc, PC_SHIFTTG_COORDINATES))
+    hints.nodes = nodesFromCoordinates(form.comm(), hintCoordinates(coordinates, form), form.size(), "the given coordinates");
+  for (DM dm : dmsOf(pc))
+    if (!hints.nodes) hints.nodes = nodesFromDM(dm, form);
   return hints;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "assembled/nodes.hpp"
+#include "scalars/entries.hpp"
 
 #include <petscshifttg.h>
 
@@ -10,8 +11,8 @@ namespace shifttg::assembled
 
 /// Borrowed objects; null where there is no hint.
 struct Hints {
-  Mat interpolation = nullptr, mass = nullptr, coarse = nullptr;
-  Vec wavenumbers = nullptr;
+  FormedMatrix interpolation, mass, coarse;
+  std::optional<std::vector<double>> wavenumbers;
   std::optional<Nodes> nodes; ///< from coordinates, or else from a DM
 };
 
@@ -19,7 +20,8 @@ struct Hints {
 inline constexpr std::array hintNames{PC_SHIFTTG_COORDINATES, PC_SHIFTTG_INTERPOLATION, PC_SHIFTTG_MASS_MATRIX,
                                       PC_SHIFTTG_WAVENUMBERS, PC_SHIFTTG_COARSE_MATRIX};
 
-/// `rows` is the matrix's local size. Collective.
-Hints readHints(PC pc, Index rows);
+/// That of the PC's Pmat. Collective, like the next.
+Form recogniseForm(PC pc, PCShiftTGLayout layout);
+Hints readHints(PC pc, const Form &form);
 
 } // namespace shifttg::assembled

@@ -16,24 +16,20 @@ class ShellOperator final : public JacobiOperator<Real>
 
 public:
   ShellOperator(const ScaledShell &shell, std::vector<RowKind> kinds)
-      : JacobiOperator<Real>({commOf(shell.matrix), static_cast<Index>(shell.diagonal.size())}, shell.diagonal, std::move(kinds)),
-        matrix_(OwnedMat::share(shell.matrix))
+      : JacobiOperator<Real>({shell.matrix->form().comm(), shell.matrix->form().size()}, shell.diagonal, std::move(kinds)),
+        matrix_(shell.matrix)
   {
-    check(MatCreateVecs(matrix_, in_.out(), out_.out()));
   }
 
   void step(Transpose transpose, Real keep, const std::array<Real, 3> &weights, const Complex *b, Complex *x, Complex *y) override
   {
-    std::copy_n(x, this->layout.owned(), VecWriter(in_).data());
-    check(transpose == Transpose::Yes ? MatMultTranspose(matrix_, in_, out_) : MatMult(matrix_, in_, out_));
-    const VecReader out(out_);
+    matrix_->multiply(transpose, x, y);
     for (Index i = 0; i < this->layout.owned(); ++i)
-      y[i] = keep * x[i] + weights[this->kinds[i]] * this->inverse[i] * (b[i] - Complex(out[i]));
+      y[i] = keep * x[i] + weights[this->kinds[i]] * this->inverse[i] * (b[i] - y[i]);
   }
 
 private:
-  OwnedMat matrix_;
-  OwnedVec in_, out_;
+  std::shared_ptr<const ComplexMap> matrix_;
 };
 
 } // namespace

@@ -12,11 +12,12 @@ namespace
 {
 
 /// Evenly spaced, whatever the DMDA's coordinates: the matching reads any stretching or mapping from the matrix.
-std::optional<Nodes> nodesOfGrid(DM dm, Index rows)
+std::optional<Nodes> nodesOfGrid(DM dm, const Form &form)
 {
+  const Index rows = form.size();
   DMDALocalInfo grid;
   check(DMDAGetLocalInfo(dm, &grid));
-  if (onAnyRank(commOf(dm), grid.dof != 1 || grid.xm * grid.ym * grid.zm != rows)) return std::nullopt;
+  if (onAnyRank(commOf(dm), grid.dof * rows != form.rows() || grid.xm * grid.ym * grid.zm != rows)) return std::nullopt;
   Vec given = nullptr;
   check(DMGetCoordinates(dm, &given));
   const std::array<PetscInt, 3> counts{grid.mx, grid.my, grid.mz};
@@ -34,52 +35,61 @@ std::optional<Nodes> nodesOfGrid(DM dm, Index rows)
   return nodesFromCoordinates(commOf(dm), coordinates, rows, "the DMDA");
 }
 
-bool hasOneLagrangeField(DM dm)
+/// The components of each field, if all are Lagrange elements.
+std::vector<PetscInt> lagrangeComponents(DM dm)
 {
-  PetscInt fields = 0, components = 0;
+  PetscInt fields = 0;
   check(DMGetNumFields(dm, &fields));
-  if (fields != 1) return false;
-  PetscObject discretisation = nullptr;
-  PetscClassId id = 0;
-  check(DMGetField(dm, 0, nullptr, &discretisation));
-  if (discretisation) check(PetscObjectGetClassId(discretisation, &id));
-  if (id != PETSCFE_CLASSID) return false;
-  auto *element = reinterpret_cast<PetscFE>(discretisation);
-  PetscDualSpace dual = nullptr;
-  check(PetscFEGetNumComponents(element, &components));
-  check(PetscFEGetDualSpace(element, &dual));
-  return components == 1 && isOfType(asObject(dual), PETSCDUALSPACELAGRANGE);
+  std::vector<PetscInt> components(fields);
+  for (PetscInt field = 0; field < fields; ++field) {
+    PetscObject discretisation = nullptr;
+    PetscClassId id = 0;
+    check(DMGetField(dm, field, nullptr, &discretisation));
+    if (discretisation) check(PetscObjectGetClassId(discretisation, &id));
+    if (id != PETSCFE_CLASSID) return {};
+    auto *element = reinterpret_cast<PetscFE>(discretisation);
+    PetscDualSpace dual = nullptr;
+    check(PetscFEGetNumComponents(element, &components[field]));
+    check(PetscFEGetDualSpace(element, &dual));
+    if (!isOfType(asObject(dual), PETSCDUALSPACELAGRANGE)) return {};
+  }
+  return components;
 }
 
-/// Interpolates the coordinates, two at a time as the real and imaginary parts of a field.
-std::optional<Nodes> nodesOfPlex(DM dm, Index rows)
+/// Interpolates the coordinates, two at a time as the real and imaginary parts of a field where it has both.
+std::optional<Nodes> nodesOfPlex(DM dm, const Form &form)
 {
-  if (!hasOneLagrangeField(dm)) return std::nullopt;
+  const std::vector<PetscInt> components = lagrangeComponents(dm);
+  if (std::accumulate(components.begin(), components.end(), PetscInt(0)) != (form.paired() ? 2 : 1)) return std::nullopt;
   OwnedVec field;
   PetscInt size = 0, dim = 0;
   check(DMCreateGlobalVector(dm, field.out()));
   check(VecGetLocalSize(field, &size));
   check(DMGetCoordinateDim(dm, &dim));
-  if (onAnyRank(commOf(dm), size != rows)) return std::nullopt;
+  if (onAnyRank(commOf(dm), size != form.rows())) return std::nullopt;
 
   using Function = PetscErrorCode (*)(PetscInt, PetscReal, const PetscReal[], PetscInt, PetscScalar *, void *);
-  Function pair = [](PetscInt, PetscReal, const PetscReal x[], PetscInt, PetscScalar *u, void *context) -> PetscErrorCode {
-    const auto [axis, axes] = *static_cast<std::array<PetscInt, 2> *>(context);
-    *u = Scalar(x[axis], axis + 1 < axes ? x[axis + 1] : 0);
+  const Function fromAxis = [](PetscInt, PetscReal, const PetscReal x[], PetscInt count, PetscScalar *u,
+                               void *context) -> PetscErrorCode {
+    const auto [first, axes] = *static_cast<std::array<PetscInt, 2> *>(context);
+    const auto along = [x, end = axes](PetscInt axis) { return axis < end ? x[axis] : 0; };
+    for (PetscInt c = 0; c < count; ++c) u[c] = toPetsc({along(first + c), along(first + 1)});
     return PETSC_SUCCESS;
   };
-  std::vector<double> coordinates(3 * static_cast<std::size_t>(rows));
-  for (PetscInt axis = 0; axis < dim; axis += 2) {
-    std::array<PetscInt, 2> request{axis, dim};
-    void *context = &request;
-    check(DMProjectFunction(dm, 0, &pair, &context, INSERT_VALUES, field));
-    const VecReader values(field);
-    for (std::size_t i = 0; i < static_cast<std::size_t>(rows); ++i) {
+  std::vector<double> coordinates(3 * static_cast<std::size_t>(form.size()));
+  std::vector<Scalar> values(form.size());
+  for (PetscInt axis = 0; axis < dim; axis += form.real() ? 1 : 2) {
+    std::array<std::array<PetscInt, 2>, 2> requests{{{axis, dim}, {axis + 1, dim}}};
+    std::array functions{fromAxis, fromAxis};
+    std::array<void *, 2> contexts{&requests[0], &requests[1]};
+    check(DMProjectFunction(dm, 0, functions.data(), contexts.data(), INSERT_VALUES, field));
+    form.read(Role::Solution, VecReader(field).data(), values.data());
+    for (std::size_t i = 0; i < values.size(); ++i) {
       coordinates[3 * i + axis] = values[i].real();
       if (axis == 0) coordinates[3 * i + 1] = values[i].imag();
     }
   }
-  return nodesFromCoordinates(commOf(dm), coordinates, rows, "the DMPlex and its PetscFE");
+  return nodesFromCoordinates(commOf(dm), coordinates, form.size(), "the DMPlex and its PetscFE");
 }
 
 /// The distances from the diagonal, above 1, at which most rows have an entry.
@@ -173,10 +183,10 @@ Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates
   return nodes;
 }
 
-std::optional<Nodes> nodesFromDM(DM dm, Index rows)
+std::optional<Nodes> nodesFromDM(DM dm, const Form &form)
 {
-  if (dm && isOfType(asObject(dm), DMDA)) return nodesOfGrid(dm, rows);
-  if (dm && isOfType(asObject(dm), DMPLEX)) return nodesOfPlex(dm, rows);
+  if (dm && isOfType(asObject(dm), DMDA)) return nodesOfGrid(dm, form);
+  if (dm && isOfType(asObject(dm), DMPLEX)) return nodesOfPlex(dm, form);
   return std::nullopt;
 }
 

@@ -1,6 +1,7 @@
 // Where the unknowns lie.
 #pragma once
 
+#include "scalars/form.hpp"
 #include "support/geometry.hpp"
 #include "support/sparse.hpp"
 #include <optional>
@@ -24,8 +25,8 @@ Bounds boundingBox(MPI_Comm comm, const std::vector<Point> &points);
 /// From the same number of coordinates for each of `rows` rows. Axes along which all points agree are dropped.
 Nodes nodesFromCoordinates(MPI_Comm comm, const std::vector<double> &coordinates, Index rows, std::string source);
 
-/// From a DMDA, or a DMPlex with a nodal PetscFE, if its global vectors have `rows` entries here.
-std::optional<Nodes> nodesFromDM(DM dm, Index rows);
+/// From a DMDA, or a DMPlex with a nodal PetscFE, if its global vectors have this form.
+std::optional<Nodes> nodesFromDM(DM dm, const Form &form);
 
 /// From the sparsity pattern, if it is that of a grid in two or three dimensions numbered line by line.
 std::optional<Nodes> nodesFromPattern(const CsrMatrix &matrix);

@@ -1,6 +1,7 @@
 // An application's matrix brought into one form, whatever its sign, row scaling and treatment of Dirichlet nodes.
 #pragma once
 
+#include "scalars/complex_map.hpp"
 #include "support/sparse.hpp"
 
 namespace shifttg::assembled
@@ -21,7 +22,7 @@ struct ScaledMatrix {
 
 /// A MATSHELL, scaled likewise.
 struct ScaledShell {
-  Mat matrix;
+  std::shared_ptr<const ComplexMap> matrix;
   Scalar scale;
   std::vector<Scalar> diagonal; ///< unscaled
   std::vector<char> fixed;

@@ -1,6 +1,7 @@
 #include "assembled/shifting.hpp"
 
 #include "method/tuning/recognition.hpp"
+#include "scalars/complex_map.hpp"
 
 namespace shifttg::assembled
 {
@@ -12,29 +13,24 @@ Scalar totalOf(MPI_Comm comm, const std::vector<Scalar> &values)
   return allReduce(comm, std::accumulate(values.begin(), values.end(), Scalar()), MPI_SUM);
 }
 
-std::vector<double> readWavenumbers(Vec given, const GhostedLayout &layout)
+std::vector<double> checkedWavenumbers(std::vector<double> wavenumbers, const GhostedLayout &layout)
 {
-  std::vector<double> wavenumbers;
   collectively(layout.comm(), [&] {
-    PetscInt size = 0;
-    check(VecGetLocalSize(given, &size));
-    if (size != layout.owned())
-      fail(PETSC_ERR_ARG_SIZ, "There are ", size, " wavenumbers on a rank with ", layout.owned(), " rows");
-    const VecReader values(given);
-    for (PetscInt i = 0; i < size; ++i) {
-      if (!std::isfinite(values[i].real())) fail(PETSC_ERR_FP, "The wavenumbers hold NaN or infinity");
-      wavenumbers.push_back(std::abs(values[i].real()));
+    if (wavenumbers.size() != static_cast<std::size_t>(layout.owned()))
+      fail(PETSC_ERR_ARG_SIZ, "There are ", wavenumbers.size(), " wavenumbers on a rank with ", layout.owned(), " rows");
+    for (double &k : wavenumbers) {
+      if (!std::isfinite(k)) fail(PETSC_ERR_FP, "The wavenumbers hold NaN or infinity");
+      k = std::abs(k);
     }
   });
   return wavenumbers;
 }
 
 /// The given mass matrix, scaled as the matrix is, positive, and without the fixed unknowns.
-CsrMatrix readMass(Mat given, const ScaledMatrix &scaled)
+CsrMatrix readMass(const FormedMatrix &given, const ScaledMatrix &scaled)
 {
   collectively(scaled.comm(), [&] {
-    PetscInt rows = 0, columns = 0;
-    check(MatGetLocalSize(given, &rows, &columns));
+    const Index rows = given.rows.size(), columns = given.columns.size();
     if (rows != scaled.matrix.rows() || columns != rows)
       fail(PETSC_ERR_ARG_SIZ, "The mass matrix is ", rows, " x ", columns, " on a rank with ", scaled.matrix.rows(), " rows");
   });
@@ -70,7 +66,7 @@ void subtractScaled(ScaledMatrix &scaled, CsrMatrix mass, const std::vector<Scal
 {
   const std::vector<Scalar> shifts = mass.layout.extend(ownedShifts);
   mass.edit([&](Index row, Index column, Scalar value) { return -(shifts[row] + shifts[column]) / 2.0 * value; });
-  scaled.matrix = sumOf(withCoupling(scaled), toAij(mass)); // it has other ghosts, which the coupling must share
+  scaled.matrix = sumOf(withCoupling(scaled), listEntries(mass)); // it has other ghosts, which the coupling must share
   separateFixed(scaled);
   scaled.symmetric = asymmetricShare(scaled.matrix) == 0;
 }
@@ -89,7 +85,7 @@ std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hi
 
   const std::optional<CsrMatrix> mass = hints.mass ? std::optional(readMass(hints.mass, scaled)) : std::nullopt;
   std::vector<double> wavenumbers = analysis.wavenumber;
-  if (hints.wavenumbers) wavenumbers = readWavenumbers(hints.wavenumbers, matrix.layout);
+  if (hints.wavenumbers) wavenumbers = checkedWavenumbers(*hints.wavenumbers, matrix.layout);
   else if (mass) wavenumbers = wavenumbersFrom(*mass, massTimesKSquared);
   std::vector<Scalar> shifts(matrix.rows());
   collectively(scaled.comm(), [&] {
@@ -107,32 +103,11 @@ std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hi
               conjugate ? "+" : "-", "i omega t)");
 }
 
-OwnedVec productWith(Mat matrix, DM dm, Scalar (*entry)(PetscInt))
-{
-  OwnedVec in, out;
-  PetscInt first = 0, end = 0;
-  check(MatCreateVecs(matrix, in.out(), out.out()));
-  for (Vec vector : {in.get(), out.get()}) {
-    DM own = nullptr;
-    check(VecGetDM(vector, &own));
-    if (!own) check(VecSetDM(vector, dm));
-  }
-  check(VecGetOwnershipRange(in, &first, &end));
-  {
-    const VecWriter values(in);
-    for (PetscInt i = first; i < end; ++i) values[i - first] = entry(i);
-  }
-  check(MatMult(matrix, in, out));
-  return out;
-}
-
-bool isShiftedCopy(Mat pmat, Mat amat, DM dm)
+bool isShiftedCopy(Mat pmat, Mat amat, const Form &form, DM dm)
 {
   if (pmat == amat) return false;
-  const auto absorption = [dm](Mat matrix) {
-    PetscScalar total = 0;
-    check(VecSum(productWith(matrix, dm, [](PetscInt) { return Scalar(1); }), &total));
-    return total.imag();
+  const auto absorption = [&](Mat matrix) {
+    return totalOf(form.comm(), ComplexMap(matrix, form, dm).productWith([](PetscInt) { return 1; })).imag();
   };
   const double shifted = absorption(pmat), plain = absorption(amat);
   return std::abs(shifted - plain) > tuned::shiftedShare * (std::abs(shifted) + std::abs(plain));

@@ -16,11 +16,7 @@ using ShiftOf = std::function<Scalar(double k)>;
 /// and wavenumbers go before the analysis's. Returns what it used, for -ksp_view. Collective.
 std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hints &hints, const ShiftOf &shift);
 
-/// The product with a vector whose entry of each global number is given. A shell may look for its DM on the vectors that it
-/// multiplies, so they get `dm`, which may be null. Collective.
-OwnedVec productWith(Mat matrix, DM dm, Scalar (*entry)(PetscInt));
-
 /// Whether `pmat` absorbs more or less than `amat` does, as a shifted copy of it would. Collective.
-bool isShiftedCopy(Mat pmat, Mat amat, DM dm);
+bool isShiftedCopy(Mat pmat, Mat amat, const Form &form, DM dm);
 
 } // namespace shifttg::assembled

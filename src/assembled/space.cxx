@@ -93,14 +93,14 @@ NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char
   return numbered;
 }
 
-Interpolation readInterpolation(Mat interpolation, Index rows, const std::vector<Index> &order)
+Interpolation readInterpolation(const FormedMatrix &interpolation, Index rows, const std::vector<Index> &order)
 {
-  PetscInt givenRows = 0, total = 0, columns = 0;
-  check(MatGetLocalSize(interpolation, &givenRows, nullptr));
-  check(MatGetSize(interpolation, &total, &columns));
-  if (isOfType(asObject(interpolation), MATSHELL))
+  MPI_Comm comm = interpolation.rows.comm();
+  const PetscInt givenRows = interpolation.rows.size(), total = interpolation.rows.total(),
+                 columns = interpolation.columns.total();
+  if (isOfType(asObject(interpolation.mat), MATSHELL))
     fail(PETSC_ERR_ARG_WRONG, "The interpolation must be an assembled matrix, not a MATSHELL");
-  collectively(commOf(interpolation), [&] {
+  collectively(comm, [&] {
     if (givenRows != rows)
       fail(PETSC_ERR_ARG_SIZ, "The interpolation has ", givenRows, " rows on a rank where the matrix has ", rows,
            total < columns ? ". It looks like a restriction: give its transpose" : "");
@@ -109,14 +109,13 @@ Interpolation readInterpolation(Mat interpolation, Index rows, const std::vector
   entries.removeIf([](Index, Index, Scalar weight) { return std::norm(weight) < 1e-24; });
   Interpolation real{{std::move(entries.start), std::move(entries.column), {}}, std::move(entries.layout)};
   real.value.reserve(entries.value.size());
-  collectively(commOf(interpolation), [&] {
+  collectively(comm, [&] {
     for (const Scalar weight : entries.value) {
       if (std::abs(weight.imag()) > 1e-12) fail(PETSC_ERR_ARG_WRONG, "The interpolation must be real, but holds ", weight);
       real.value.push_back(weight.real());
     }
   });
-  if (columns > 0 && !onAnyRank(commOf(interpolation), !real.value.empty()))
-    fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
+  if (columns > 0 && !onAnyRank(comm, !real.value.empty())) fail(PETSC_ERR_ARG_WRONG, "The interpolation is zero");
   return real;
 }
 

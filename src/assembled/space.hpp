@@ -3,6 +3,7 @@
 
 #include "assembled/tensor_grid.hpp"
 #include "method/row_matching.hpp"
+#include "scalars/entries.hpp"
 
 namespace shifttg::assembled
 {
@@ -30,7 +31,7 @@ struct NumberedRows {
 NumberedRows numberColumns(MPI_Comm comm, KeyedRows rows, const std::vector<char> &fixed);
 
 /// Checks an interpolation against a matrix with `rows` rows here, and reads them in `order` if that is given.
-Interpolation readInterpolation(Mat interpolation, Index rows, const std::vector<Index> &order = {});
+Interpolation readInterpolation(const FormedMatrix &interpolation, Index rows, const std::vector<Index> &order = {});
 
 /// The positions of the coarse nodes, ghosts included, that the interpolation takes to the fine nodes' positions.
 std::vector<Point> coarsePoints(const Interpolation &interpolation, const std::vector<Point> &fine);

@@ -65,13 +65,12 @@ PieceRatios ratiosBetweenPieces(const CsrMatrix &matrix, const std::vector<Place
     matrix.forRow(row, [&](Index column, Scalar value) {
       if (column >= matrix.rows()) crossing.add(layout.global(column), layout.global(row), value);
     });
-  const OwnedMat transposed = toAij(crossing);
+  const GlobalRows<Scalar> transposed = rowsOf(std::move(crossing));
   std::map<std::pair<PetscInt, PetscInt>, std::vector<Scalar>> candidates;
   for (Index row = 0; row < matrix.rows(); ++row)
     matrix.forRow(row, [&](Index column, Scalar value) {
       if (column < matrix.rows() || std::norm(value) < weakBound(matrix, row)) return;
-      Scalar mirrored;
-      check(MatGetValue(transposed, layout.global(row), layout.global(column), &mirrored));
+      const Scalar mirrored = transposed.at(row, layout.global(column));
       const Placement &here = placements[row], &there = placements[column];
       if (mirrored != 0.0) candidates[{here.piece, there.piece}].push_back(here.scale * value / (there.scale * mirrored));
     });

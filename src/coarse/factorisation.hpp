@@ -25,7 +25,7 @@ public:
   {
     return (symmetric_ ? 2 : 1) * estimate().bytes / sizeof(std::complex<Real>);
   }
-  [[nodiscard]] OwnedMat matrix() const override { return toAij(heldEntries()); }
+  [[nodiscard]] CooMatrix heldEntries() const override;
   [[nodiscard]] double reusableBytes() const override { return estimate().bytes; }
 
 protected:
@@ -36,7 +36,6 @@ protected:
   /// Calls visit(row, column, value) on the entries that this rank holds, as they were given.
   virtual void forEachEntry(const std::function<void(int, int, Scalar)> &visit) const = 0;
   /// Collective.
-  [[nodiscard]] CooMatrix heldEntries() const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int localSize_ = 0;

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "coarse/solver.hpp"
+#include "scalars/entries.hpp"
+#include "scalars/inner_ksp.hpp"
 #include "support/events.hpp"
-#include "support/inner_ksp.hpp"
 
 namespace shifttg
 {
@@ -12,8 +13,9 @@ template <class Real>
 class KspSolver final : public CoarseSolver<Real>
 {
 public:
-  /// Sets up a KSP that has its operators. -ksp_view shows `title`, and the KSP's own view if `detailed`. Collective.
-  KspSolver(KSP ksp, std::string title, bool detailed) : ksp_(ksp), title_(std::move(title)), detailed_(detailed)
+  /// Sets up a KSP whose operator is from toAij(). -ksp_view shows `title`, and the KSP's own view if `detailed`. Collective.
+  KspSolver(KSP ksp, const Form &form, std::string title, bool detailed)
+      : ksp_(ksp, form), title_(std::move(title)), detailed_(detailed)
   {
     const LoggedEvent event(Event::CoarseFactor);
     const SerialBlas serial;
@@ -24,22 +26,21 @@ public:
   void solve(Transpose transpose, int columns, std::complex<Real> *block) override
   {
     const SerialBlas serial;
-    for (int column = 0; column < columns; ++column, ++solves_, block += ksp_.localSize())
+    for (int column = 0; column < columns; ++column, ++solves_, block += ksp_.form().size())
       iterations_ += ksp_.solve(transpose, block, block, InnerKsp::Guess::Zero);
   }
   [[nodiscard]] bool iterative() const override { return true; }
   [[nodiscard]] double reusableBytes() const override { return HUGE_VAL; } // unknown
-  [[nodiscard]] OwnedMat matrix() const override
+  [[nodiscard]] CooMatrix heldEntries() const override
   {
-    OwnedMat copy;
-    check(MatDuplicate(ksp_.matrix(), MAT_COPY_VALUES, copy.out()));
-    return copy;
+    return listEntries(readMatrix({ksp_.matrix(), ksp_.form(), ksp_.form()}, "the coarse matrix"));
   }
   void view(PetscViewer viewer) const override
   {
     PetscInt size = 0;
     check(MatGetSize(ksp_.matrix(), &size, nullptr));
-    printLine(viewer, size, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_, " solves");
+    printLine(viewer, size / rowsAnUnknown, " coarse unknowns, ", title_, "; ", iterations_, " iterations in ", solves_,
+              " solves");
     if (detailed_) ksp_.view(viewer);
   }
 

@@ -2,8 +2,9 @@
 
 #include "coarse/ksp_solver.hpp"
 #include "coarse/mumps.hpp"
-#include "mesh/bisection.hpp"
 #include "method/tuning/solvers.hpp"
+#include "scalars/offer.hpp"
+#include "support/bisection.hpp"
 #include "support/ghosts.hpp"
 
 #include <algorithm>
@@ -21,26 +22,36 @@ std::vector<Point> pointsOf(const CooMatrix &matrix)
 }
 
 /// Compact parts of this rank's unknowns, by their positions or else by the matrix's graph.
-std::vector<OwnedIS> splitUnknowns(const CooMatrix &matrix, Mat aij, PetscInt subdomainSize)
+std::vector<std::vector<PetscInt>> splitUnknowns(const CooMatrix &matrix, PetscInt subdomainSize)
 {
   const PetscInt count = std::max<PetscInt>(matrix.localSize - 1, 0) / subdomainSize + 1;
-  std::vector<OwnedIS> parts(count);
+  std::vector<std::vector<PetscInt>> members(count);
   if (onAnyRank(matrix.comm, matrix.localSize > 0 && matrix.positions.empty())) {
     IS *made = nullptr;
-    check(PCASMCreateSubdomains(aij, count, &made));
-    for (PetscInt part = 0; part < count; ++part) *parts[part].out() = made[part];
+    check(PCASMCreateSubdomains(graphOf(matrix), count, &made));
+    for (PetscInt part = 0; part < count; ++part) {
+      members[part] = indicesOf(made[part]);
+      check(ISDestroy(&made[part]));
+    }
     check(PetscFree(made));
-    return parts;
+    return members;
   }
   const std::vector<Point> points = pointsOf(matrix);
-  std::vector<std::vector<PetscInt>> members(count);
   PetscInt unknown = sumBelow(matrix.comm, matrix.localSize);
   for (const int part : partitionPoints(points, std::vector<double>(points.size(), 1), static_cast<int>(count)))
     members[part].push_back(unknown++);
-  for (PetscInt part = 0; part < count; ++part)
-    check(ISCreateGeneral(PETSC_COMM_SELF, static_cast<PetscInt>(members[part].size()), members[part].data(), PETSC_COPY_VALUES,
-                          parts[part].out()));
-  return parts;
+  return members;
+}
+
+/// The rows of some unknowns in a matrix from toAij().
+OwnedIS rowsOfUnknowns(const std::vector<PetscInt> &unknowns)
+{
+  std::vector<PetscInt> rows(rowsAnUnknown * unknowns.size());
+  for (PetscInt i = 0; i < static_cast<PetscInt>(rows.size()); ++i)
+    rows[i] = rowsAnUnknown * unknowns[i / rowsAnUnknown] + i % rowsAnUnknown;
+  OwnedIS set;
+  check(ISCreateGeneral(PETSC_COMM_SELF, static_cast<PetscInt>(rows.size()), rows.data(), PETSC_COPY_VALUES, set.out()));
+  return set;
 }
 
 /// What a row that has lost neighbours gains on its diagonal: theory (10.1). `losses` is the sign of the matrix's damping.
@@ -54,27 +65,30 @@ Scalar absorbingTerm(Scalar wholeSum, Scalar lost, double losses)
 /// A subdomain's matrix with absorbing edges.
 CooMatrix absorbingMatrix(Mat block, bool symmetric, const Scalar *wholeSums, double losses)
 {
-  CooMatrix matrix;
-  matrix.comm = PETSC_COMM_SELF;
-  matrix.symmetric = symmetric;
-  check(MatGetSize(block, &matrix.localSize, nullptr));
-  for (PetscInt row = 0; row < matrix.localSize; ++row) {
-    PetscInt count = 0;
-    const PetscInt *columns = nullptr;
-    const PetscScalar *values = nullptr;
-    check(MatGetRow(block, row, &count, &columns, &values));
+  PetscInt rows = 0;
+  check(MatGetSize(block, &rows, nullptr));
+  const Form form = Form::own(PETSC_COMM_SELF, rows / rowsAnUnknown);
+  const CsrMatrix entries = readMatrix({block, form, form}, "a subdomain's matrix");
+  CooMatrix matrix{PETSC_COMM_SELF, form.size(), symmetric};
+  for (Index row = 0; row < entries.rows(); ++row) {
     Scalar lost = wholeSums[row];
     double size = 0;
-    for (PetscInt i = 0; i < count; ++i) {
-      lost -= values[i];
-      size += std::norm(values[i]);
-      if (!symmetric || columns[i] >= row) matrix.add(row, columns[i], values[i]);
-    }
-    check(MatRestoreRow(block, row, &count, &columns, &values));
+    entries.forRow(row, [&](Index column, Scalar value) {
+      lost -= value;
+      size += std::norm(value);
+      if (!symmetric || column >= row) matrix.add(row, column, value);
+    });
     if (std::norm(lost) > 1e-20 * size) matrix.add(row, row, absorbingTerm(wholeSums[row], lost, losses));
   }
   return matrix;
 }
+
+template <class Real>
+struct Subdomain {
+  Form form;
+  Mumps<Real> factors;
+  explicit Subdomain(const CooMatrix &matrix) : form(Form::own(matrix.comm, matrix.localSize)), factors(matrix, 0) {}
+};
 
 constexpr const char *subdomainKey = "shifttg_subdomain";
 
@@ -82,12 +96,11 @@ template <class Real, Transpose How>
 PetscErrorCode solveSubdomain(PC pc, Vec b, Vec x)
 {
   return guarded(PETSC_COMM_SELF, [&] {
-    PetscInt size = 0;
-    check(VecGetLocalSize(b, &size));
-    std::vector<std::complex<Real>> work(size);
-    std::copy_n(VecReader(b).data(), size, work.begin());
-    attached<Mumps<Real>>(asObject(pc), subdomainKey)->solve(How, 1, work.data());
-    std::copy(work.begin(), work.end(), VecWriter(x).data());
+    auto &[form, factors] = *attached<Subdomain<Real>>(asObject(pc), subdomainKey);
+    std::vector<std::complex<Real>> work(form.size());
+    form.read(loadRole(How), VecReader(b).data(), work.data());
+    factors.solve(How, 1, work.data());
+    form.write(solutionRole(How), work.data(), VecWriter(x).data());
   });
 }
 
@@ -98,14 +111,14 @@ void factorSubdomain(KSP ksp, const CooMatrix &matrix)
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, matrix.localSize > 0 ? PCSHELL : PCNONE));
   if (matrix.localSize == 0) return;
-  attach(asObject(pc), subdomainKey, std::make_unique<Mumps<Real>>(matrix, 0)).factor();
+  attach(asObject(pc), subdomainKey, std::make_unique<Subdomain<Real>>(matrix)).factors.factor();
   check(PCShellSetName(pc, "MUMPS, with absorbing edges"));
   check(PCShellSetApply(pc, solveSubdomain<Real, Transpose::No>));
   check(PCShellSetApplyTranspose(pc, solveSubdomain<Real, Transpose::Yes>));
 }
 
 template <class Real>
-void factorSubdomains(PC schwarz, Mat aij, const CooMatrix &whole)
+void factorSubdomains(PC schwarz, Mat aij, const Form &form, const CooMatrix &whole)
 {
   PetscInt count = 0;
   IS *overlapping = nullptr;
@@ -114,25 +127,20 @@ void factorSubdomains(PC schwarz, Mat aij, const CooMatrix &whole)
   check(PCASMGetSubKSP(schwarz, &count, nullptr, &solvers));
   std::vector<PetscInt> members;
   for (PetscInt part = 0; part < count; ++part) {
-    PetscInt size = 0;
-    check(ISGetLocalSize(overlapping[part], &size));
-    std::copy_n(ISReader(overlapping[part]).data(), size, std::back_inserter(members));
+    for (const PetscInt row : indicesOf(overlapping[part]))
+      if (row % rowsAnUnknown == 0) members.push_back(row / rowsAnUnknown);
   }
-  OwnedVec sums;
-  PetscScalar total;
-  PetscInt owned = 0;
-  check(MatGetLocalSize(aij, &owned, nullptr));
-  check(MatCreateVecs(aij, sums.out(), nullptr));
-  check(MatGetRowSum(aij, sums));
-  check(VecSum(sums, &total));
-  const GhostedLayout layout(commOf(aij), static_cast<Index>(owned), members);
+  const std::vector<Scalar> sums = ComplexMap(aij, form).productWith([](PetscInt) { return 1; });
+  const Scalar total = allReduce(commOf(aij), std::accumulate(sums.begin(), sums.end(), Scalar()), MPI_SUM);
+  const Index owned = form.size();
+  const GhostedLayout layout(commOf(aij), owned, members);
   const auto atMembers = [&](const auto *values) {
     auto all = layout.extend(std::vector(values, values + owned));
     decltype(all) chosen;
     for (const PetscInt member : members) chosen.push_back(all[layout.local(member)]);
     return chosen;
   };
-  const std::vector<Scalar> wholeSums = atMembers(VecReader(sums).data());
+  const std::vector<Scalar> wholeSums = atMembers(sums.data());
   const std::vector<PetscInt64> &keys = whole.eliminationKeys;
   const bool ordered = !onAnyRank(commOf(aij), keys.size() != static_cast<std::size_t>(owned));
   const std::vector<PetscInt64> memberKeys = ordered ? atMembers(keys.data()) : keys;
@@ -162,8 +170,11 @@ void factorSubdomains(PC schwarz, Mat aij, const CooMatrix &whole)
 template <class Real>
 std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzRequest &request)
 {
+  std::vector<OwnedIS> parts;
+  for (const std::vector<PetscInt> &unknowns : splitUnknowns(matrix, *request.subdomainSize))
+    parts.push_back(rowsOfUnknowns(unknowns));
   const OwnedMat aij = toAij(matrix);
-  const std::vector<OwnedIS> parts = splitUnknowns(matrix, aij, *request.subdomainSize);
+  const Form form = Form::own(matrix.comm, matrix.localSize);
   matrix.rows = std::vector<PetscInt>();
   matrix.columns = std::vector<PetscInt>();
   matrix.values = std::vector<Scalar>();
@@ -183,10 +194,11 @@ std::unique_ptr<CoarseSolver<Real>> makeSchwarz(CooMatrix matrix, const SchwarzR
   check(PCSetType(pc, PCASM));
   check(PCASMSetLocalSubdomains(pc, static_cast<PetscInt>(subdomains.size()), subdomains.data(), nullptr));
   check(PCASMSetOverlap(pc, overlap));
+  offerForm(pc, aij, form);
   check(KSPSetUp(ksp));
-  factorSubdomains<Real>(pc, aij, matrix);
+  factorSubdomains<Real>(pc, aij, form, matrix);
   const PetscInt count = allReduce(commOf(pc), static_cast<PetscInt>(parts.size()), MPI_SUM);
-  return std::make_unique<KspSolver<Real>>(ksp,
+  return std::make_unique<KspSolver<Real>>(ksp, form,
                                            text("solved to ", tolerance, " in at most ", mostSteps,
                                                 " steps by overlapping Schwarz on ", count,
                                                 " subdomains with absorbing edges and an overlap of ", overlap),

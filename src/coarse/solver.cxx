@@ -6,6 +6,7 @@
 #include "coarse/schwarz.hpp"
 #include "method/coarsening.hpp"
 #include "method/tuning/solvers.hpp"
+#include "scalars/entries.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
 
@@ -134,7 +135,7 @@ std::unique_ptr<CoarseSolver<Real>> makeCoarseSolver(CooMatrix matrix, const Coa
     const OwnedMat aij = toAij(matrix);
     check(compat::resetKeepingViewers(request.ksp));
     check(KSPSetOperators(request.ksp, aij, aij));
-    return std::make_unique<KspSolver<Real>>(request.ksp, "solved by the coarse KSP", true);
+    return std::make_unique<KspSolver<Real>>(request.ksp, Form::own(comm, matrix.localSize), "solved by the coarse KSP", true);
   }
 
   const bool factorsAsked = request.kind == PC_SHIFTTG_COARSE_DIRECT || request.kind == PC_SHIFTTG_COARSE_LOWRANK;

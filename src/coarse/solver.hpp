@@ -29,8 +29,8 @@ public:
   [[nodiscard]] virtual double entriesRead() const { return 0; }
   /// Bytes over all ranks that the next set-up frees or uses again.
   [[nodiscard]] virtual double reusableBytes() const = 0;
-  /// A new MATAIJ with the entries that it holds. Collective.
-  [[nodiscard]] virtual OwnedMat matrix() const = 0;
+  /// Those that it holds. Collective.
+  [[nodiscard]] virtual CooMatrix heldEntries() const = 0;
   /// A line or two for -ksp_view, on an ASCII viewer.
   virtual void view(PetscViewer viewer) const = 0;
 };
@@ -53,7 +53,7 @@ public:
   /// Back substitution in place, from its solutions.
   virtual void expand(int columns, Complex *block, const Complex *reduced) = 0;
   /// The whole coarse matrix, assembled anew.
-  [[nodiscard]] virtual OwnedMat matrix() const = 0;
+  [[nodiscard]] virtual CooMatrix wholeEntries() const = 0;
   virtual void view(PetscViewer viewer) const = 0;
 };
 

@@ -30,7 +30,7 @@ public:
   [[nodiscard]] double outgrownAt() const override { return costs_ ? costs_->repayingRightHandSides(steps()) : HUGE_VAL; }
   [[nodiscard]] double entriesRead() const override;
   [[nodiscard]] double reusableBytes() const override { return bytes_; }
-  [[nodiscard]] OwnedMat matrix() const override { return toAij(matrix_->entries()); }
+  [[nodiscard]] CooMatrix heldEntries() const override { return matrix_->entries(); }
   void view(PetscViewer viewer) const override;
 
 private:

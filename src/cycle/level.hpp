@@ -2,8 +2,7 @@
 #pragma once
 
 #include "method/smoothing.hpp"
-#include "support/blas.hpp"
-#include "support/coo.hpp"
+#include "scalars/entries.hpp"
 
 namespace shifttg
 {

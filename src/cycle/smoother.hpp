@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cycle/level.hpp"
-#include "support/inner_ksp.hpp"
+#include "scalars/inner_ksp.hpp"
 
 namespace shifttg
 {
@@ -66,7 +66,7 @@ class KspSmoother final : public Smoother<Real>
 {
 public:
   using typename Smoother<Real>::Columns;
-  explicit KspSmoother(KSP ksp) : ksp_(ksp) {}
+  KspSmoother(KSP ksp, const Form &form) : ksp_(ksp, form) {}
 
   void presmooth(Level<Real> &, Transpose transpose, const Columns &columns, InnerKsp::Guess guess) override
   {

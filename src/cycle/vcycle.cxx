@@ -95,7 +95,7 @@ void VCycle<Real>::ascend(Transpose transpose, int first, int end)
 
 /// Theory (1.3).
 template <class Real>
-void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
+void VCycle<Real>::apply(Transpose transpose, int columns, Columns<const Scalar> b, Columns<Scalar> x)
 {
   makeRoom(columns);
   const std::size_t size = hierarchy_.levels.front().level->localSize();
@@ -188,9 +188,9 @@ OwnedMat VCycle<Real>::interpolation() const
 template <class Real>
 OwnedMat VCycle<Real>::coarseMatrix() const
 {
-  OwnedMat matrix = hierarchy_.reduction ? hierarchy_.reduction->matrix() : coarse_->matrix();
-  check(MatScale(matrix, 1.0 / hierarchy_.coarseScale));
-  return matrix;
+  CooMatrix matrix = hierarchy_.reduction ? hierarchy_.reduction->wholeEntries() : coarse_->heldEntries();
+  for (Scalar &value : matrix.values) value /= hierarchy_.coarseScale;
+  return toAij(matrix);
 }
 
 template <class Real>

@@ -6,22 +6,14 @@
 namespace shifttg
 {
 
-/// Columns of vectors, this rank's part of them.
-template <class Entry>
-struct Columns {
-  Entry *first;
-  std::size_t stride;
-  Entry *operator[](int column) const { return first + column * stride; }
-};
-
 /// A cycle of either precision.
 class Cycle
 {
 public:
   virtual ~Cycle() = default;
-  /// The columns share one coarse solve. Collective.
-  virtual void apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x) = 0;
-  /// From the coarsest level to the finest. Collective, like the next.
+  /// The columns share one coarse solve. x may be b. Collective.
+  virtual void apply(Transpose transpose, int columns, Columns<const Scalar> b, Columns<Scalar> x) = 0;
+  /// From the coarsest level to the finest, as toAij() makes it. Collective, like the next.
   [[nodiscard]] virtual OwnedMat interpolation() const = 0;
   /// A new matrix, scaled like P^T A P.
   [[nodiscard]] virtual OwnedMat coarseMatrix() const = 0;
@@ -43,7 +35,7 @@ class VCycle final : public Cycle
 public:
   /// `coarse` has taken the hierarchy's coarse matrix.
   VCycle(MPI_Comm comm, Hierarchy<Real> hierarchy, std::unique_ptr<CoarseSolver<Real>> coarse);
-  void apply(Transpose transpose, int columns, Columns<const PetscScalar> b, Columns<PetscScalar> x) override;
+  void apply(Transpose transpose, int columns, Columns<const Scalar> b, Columns<Scalar> x) override;
   [[nodiscard]] OwnedMat interpolation() const override;
   [[nodiscard]] OwnedMat coarseMatrix() const override;
   void view(PetscViewer viewer) const override;

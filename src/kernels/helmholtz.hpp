@@ -305,9 +305,15 @@ constexpr OfEachOrder<Real> ofEachOrder(std::integer_sequence<int, Lower...>)
   return {{operatorKernels<Real, Bytes, Dim, Lower + 1>...}};
 }
 
+// These take longer to compile than all the rest of a build without the matrix-free operator.
+#ifdef SHIFTTG_HAVE_OPERATOR
+using Orders = std::make_integer_sequence<int, maxPoints - 1>;
+#else
+using Orders = std::integer_sequence<int>;
+#endif
+
 template <class Real, int Bytes>
-constexpr Kernels<Real> kernelTable{{ofEachOrder<Real, Bytes, 2>(std::make_integer_sequence<int, maxPoints - 1>()),
-                                     ofEachOrder<Real, Bytes, 3>(std::make_integer_sequence<int, maxPoints - 1>())},
+constexpr Kernels<Real> kernelTable{{ofEachOrder<Real, Bytes, 2>(Orders()), ofEachOrder<Real, Bytes, 3>(Orders())},
                                     Streams<Real, Bytes>::finish,
                                     Streams<Real, Bytes>::scale,
                                     Streams<Real, Bytes>::add,

@@ -18,11 +18,7 @@ bool isPlain(Vec vector)
   return !ghosted;
 }
 
-namespace
-{
-
-/// A vector with the layout of a matrix's rows, and no entries until VecPlaceArray() lends it some.
-OwnedVec emptyVector(Mat A)
+OwnedVec emptyVectorLike(Vec model, Mat A)
 {
   PetscInt local = 0, global = 0, block = 1;
   check(MatGetBlockSize(A, &block));
@@ -31,41 +27,48 @@ OwnedVec emptyVector(Mat A)
   OwnedVec vector;
   if (rankCount(commOf(A)) == 1) check(VecCreateSeqWithArray(commOf(A), block, local, nullptr, vector.out()));
   else check(VecCreateMPIWithArray(commOf(A), block, local, global, nullptr, vector.out()));
+  DM dm = nullptr;
+  check(VecGetDM(model, &dm));
+  check(VecSetDM(vector, dm));
   return vector;
 }
 
-} // namespace
-
-ArrayVector arrayVectorLike(Vec model, Mat A)
+ArrayVector::ArrayVector(Vec model, Mat A, Form form, Role role)
+    : form_(std::move(form)), role_(role), copies_(!isPlain(model) || !form_.isDirect(role))
 {
-  ArrayVector view{{}, !isPlain(model)};
-  if (view.copies) {
-    check(VecDuplicate(model, view.vector.out()));
-    return view;
-  }
-  DM dm = nullptr;
-  view.vector = emptyVector(A);
-  check(VecGetDM(model, &dm));
-  check(VecSetDM(view.vector, dm));
-  return view;
+  if (copies_) check(VecDuplicate(model, vector_.out()));
+  else vector_ = emptyVectorLike(model, A);
 }
 
-PlacedArray::PlacedArray(const ArrayVector &view, PetscScalar *entries) : view_(view), entries_(entries)
+void ArrayVector::lend(Scalar *values, const Use &use) const
 {
-  check(VecGetLocalSize(view.vector, &size_));
-  if (view.copies) std::copy_n(entries, size_, VecWriter(view.vector).data());
-  else check(VecPlaceArray(view.vector, entries));
+  check(VecPlaceArray(vector_, asEntries(values)));
+  const std::unique_ptr<_p_Vec, PetscErrorCode (*)(Vec)> placed(vector_, VecResetArray);
+  use(vector_);
 }
 
-PlacedArray::~PlacedArray()
+void ArrayVector::show(Scalar *values, const Use &use) const
 {
-  const PetscScalar *own = nullptr;
-  if (!view_.copies) {
-    (void)VecResetArray(view_.vector);
-  } else if (VecGetArrayRead(view_.vector, &own) == PETSC_SUCCESS) {
-    std::copy_n(own, size_, entries_);
-    (void)VecRestoreArrayRead(view_.vector, &own);
-  }
+  if (!copies_) return lend(values, use);
+  form_.write(role_, values, VecWriter(vector_).data());
+  use(vector_);
+}
+
+void ArrayVector::fill(Scalar *values, const Use &make) const
+{
+  if (!copies_) return lend(values, make);
+  make(vector_);
+  form_.read(role_, VecReader(vector_).data(), values);
+}
+
+void ArrayVector::edit(Vec vector, const std::function<void(Scalar *)> &change) const
+{
+  const VecWriter entries(vector);
+  if (form_.isDirect(role_)) return change(asUnknowns(entries.data()));
+  Array<Scalar> values(form_.size());
+  form_.read(role_, entries.data(), values.data());
+  change(values.data());
+  form_.write(role_, values.data(), entries.data());
 }
 
 } // namespace shifttg

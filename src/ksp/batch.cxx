@@ -1,6 +1,8 @@
 #include "ksp/batch.hpp"
 
+#include "kernels/kernels.hpp"
 #include "method/tuning/solvers.hpp"
+#include "scalars/recognition.hpp"
 #include "support/blas.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"
@@ -81,6 +83,21 @@ void requireRows(KSP ksp, PetscInt ofRight, PetscInt ofSolution)
   });
 }
 
+Form krylovForm(KSP ksp)
+{
+  Mat A = systemMatrix(ksp);
+  const auto rows = static_cast<PetscInt>(localRows(ksp));
+  if (!complexPetsc) check(PCSetUp(ksp->pc)); // as its first application would
+  FormOffer *offer = attached<FormOffer>(asObject(ksp->pc), FormOffer::key);
+  if (!offer || !offer->form.paired() || onAnyRank(commOf(ksp), offer->form.rows() != rows))
+    return Form::single(commOf(ksp), rows);
+  if (onAnyRank(commOf(ksp), offer->tested != versionOf(A))) {
+    offer->fits = hasForm(A, offer->form, ksp->dm);
+    offer->tested = versionOf(A);
+  }
+  return offer->fits ? offer->form : Form::single(commOf(ksp), rows);
+}
+
 /// Makes the KSP look as if it were solving this column alone, to its convergence test and its monitors.
 void BatchSolver::show(Column &column)
 {
@@ -110,19 +127,23 @@ void BatchSolver::test(Column &column, double norm)
   column.tolerance = ksp_->ttol;
 }
 
-double BatchSolver::trueResidual(const Column &column, PetscScalar *residual)
+double BatchSolver::trueResidual(Column &column, Scalar *residual)
 {
-  const PlacedArray r(in_, residual);
-  const bool fromZero = column.system->iterations == 0 && ksp_->guess_zero;
-  if (!fromZero) check(KSP_MatMult(ksp_, systemMatrix(ksp_), column.system->x, r));
-  const SerialBlas serial;
   PetscReal norm = 0;
-  check(fromZero ? VecCopy(column.system->b, r) : VecAYPX(r, -1, column.system->b));
-  check(VecNorm(r, NORM_2, &norm));
+  in_.fill(residual, [&](Vec r) {
+    const bool fromZero = column.system->iterations == 0 && ksp_->guess_zero;
+    if (!fromZero) check(KSP_MatMult(ksp_, systemMatrix(ksp_), column.system->x, r));
+    const SerialBlas serial;
+    check(fromZero ? VecCopy(column.system->b, r) : VecAYPX(r, -1, column.system->b));
+    check(VecNorm(r, NORM_2, &norm));
+  });
+  if (!form_.keepsNorm() && std::isnormal(norm))
+    column.normRatio =
+        norm / std::sqrt(allReduce(comm_, kernels::best<double>().dot(pool_.size(), residual, residual).real(), MPI_SUM));
   return norm;
 }
 
-void BatchSolver::begin(Column &column, PetscScalar *work)
+void BatchSolver::begin(Column &column, Scalar *work)
 {
   column.pcState = stateOf(ksp_->pc);
   column.startNorm = setUpFailed_ ? HUGE_VAL : trueResidual(column, work);
@@ -133,25 +154,34 @@ void BatchSolver::begin(Column &column, PetscScalar *work)
   startSpace(column, work);
 }
 
-void BatchSolver::startSpace(Column &column, PetscScalar *work)
+void BatchSolver::startSpace(Column &column, Scalar *work)
 {
   const double target = settings_->isCompact(ksp_) && ksp_->normtype != KSP_NORM_NONE ? column.expected : 0;
-  collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm, target); });
+  collectively(comm_, [&] { column.arnoldi.start(work, column.startNorm / column.normRatio, target / column.normRatio); });
+}
+
+void BatchSolver::finishSpace(Column &column)
+{
+  out_.edit(column.system->x, [&](Scalar *x) { column.arnoldi.addCorrection(x); });
+  column.arnoldi.clear();
 }
 
 void BatchSolver::precondition(std::size_t count)
 {
+  const FormOffer *offer = complexPetsc ? nullptr : attached<FormOffer>(asObject(ksp_->pc), FormOffer::key);
+  if (offer && offer->apply && offer->form.paired() == form_.paired())
+    return offer->apply(ksp_->transpose_solve ? Transpose::Yes : Transpose::No, static_cast<PetscInt>(count),
+                        {inputs_.data(), pool_.size()}, {outputs_.data(), pool_.size()});
   // Several of PETSc's types refuse a block, or get it wrong.
-  const auto isType = [&](PCType type) { return isOfType(asObject(ksp_->pc), type); };
-  if (count == 1 || ksp_->transpose_solve || !(isType(PCSHIFTTG) || isType(PCLU) || isType(PCCHOLESKY))) {
+  if (count == 1 || !complexPetsc || ksp_->transpose_solve || !isOfType(asObject(ksp_->pc), PCSHIFTTG, PCLU, PCCHOLESKY)) {
     for (std::size_t i = 0; i < count; ++i)
-      check(KSP_PCApply(ksp_, PlacedArray(in_, slot(inputs_, i)), PlacedArray(out_, slot(outputs_, i))));
+      in_.show(slot(inputs_, i), [&](Vec b) { out_.fill(slot(outputs_, i), [&](Vec x) { check(KSP_PCApply(ksp_, b, x)); }); });
     return;
   }
   const auto asMatrix = [&](ComplexArray<double> &block) {
     OwnedMat dense;
     check(MatCreateDense(comm_, static_cast<PetscInt>(pool_.size()), PETSC_DECIDE, PETSC_DETERMINE, static_cast<PetscInt>(count),
-                         block.data(), dense.out()));
+                         asEntries(block.data()), dense.out()));
     check(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
     check(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
     return dense;
@@ -165,32 +195,29 @@ bool BatchSolver::restartIsDue(const Column &column) const
   if (column.pcState != stateOf(ksp_->pc)) return true; // it has made itself another preconditioner
   const auto steps = static_cast<PetscInt>(column.arnoldi.steps());
   if (settings_->restart) return *settings_->restart > 0 && steps >= *settings_->restart;
-  PetscInt rows = 0;
-  check(MatGetSize(systemMatrix(ksp_), &rows, nullptr));
   const double limit = settings_->basisMemory > 0 ? settings_->basisMemory : tuned::basisGibibytes * gibibyte * rankCount(comm_);
-  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_->bytesAStep(ksp_, rows) > limit &&
+  return steps >= tuned::fewestStepsToRestart && static_cast<double>(steps) * settings_->bytesAStep(ksp_, unknowns_) > limit &&
          column.arnoldi.residualNorm() < column.firstStepNorm * std::pow(tuned::fastRate, steps - 1);
 }
 
-void BatchSolver::advance(Column &column, PetscScalar *work, PetscScalar *z)
+void BatchSolver::advance(Column &column, Scalar *work, Scalar *z)
 {
   LinearSystem &system = *column.system;
   Arnoldi &arnoldi = column.arnoldi;
   collectively(comm_, [&] { arnoldi.keepDirection(z); });
-  check(KSP_MatMult(ksp_, systemMatrix(ksp_), PlacedArray(out_, z), PlacedArray(in_, work)));
+  out_.show(z, [&](Vec x) { in_.fill(work, [&](Vec y) { check(KSP_MatMult(ksp_, systemMatrix(ksp_), x, y)); }); });
   arnoldi.extend(work);
   if (std::isfinite(arnoldi.residualNorm())) ++system.iterations;
   if (arnoldi.steps() == 1) column.firstStepNorm = arnoldi.residualNorm();
-  test(column, arnoldi.residualNorm());
+  test(column, column.normRatio * arnoldi.residualNorm());
   const bool full = restartIsDue(column);
   if (!system.reason && !full && !arnoldi.exhausted()) return;
 
-  arnoldi.addCorrection(VecWriter(system.x).data());
-  arnoldi.clear();
+  finishSpace(column);
   column.pcState = stateOf(ksp_->pc);
   // Only a claim about the residual's size is confirmed. A user's own test may have a memory, and is not asked twice without need.
   const bool claimed = (system.reason == KSP_CONVERGED_RTOL || system.reason == KSP_CONVERGED_ATOL) &&
-                       (ksp_->converged == KSPConvergedDefault || settings_->isCompact(ksp_));
+                       (ksp_->converged == KSPConvergedDefault || settings_->isCompact(ksp_) || form_.paired());
   if (system.reason && !claimed) return;
   const double before = std::exchange(column.startNorm, trueResidual(column, work));
   test(column, column.startNorm);
@@ -220,8 +247,7 @@ void BatchSolver::monitor(std::vector<Column> &columns)
   for (Column &column : columns) {
     if (ksp_->reason == before || !ksp_->reason || column.system->reason) continue;
     column.system->reason = ksp_->reason;
-    column.arnoldi.addCorrection(VecWriter(column.system->x).data());
-    column.arnoldi.clear();
+    finishSpace(column);
   }
 }
 
@@ -238,10 +264,13 @@ void BatchSolver::solve(const KrylovSettings &settings, std::vector<LinearSystem
   alone_ = systems.size() == 1;
   setUpFailed_ = setUpHasFailed(ksp_);
   // The operator can change its size behind the KSP's back, through PCReset() or KSPSetPC().
-  if (pool_.size() != localRows(ksp_)) pool_ = VectorPool(localRows(ksp_));
+  form_ = krylovForm(ksp_);
+  unknowns_ = form_.total();
+  if (pool_.size() != static_cast<std::size_t>(form_.size())) pool_ = VectorPool(form_.size());
   if (ksp_->res_hist_reset) ksp_->res_hist_len = 0;
-  in_ = arrayVectorLike(systems.front().b, systemMatrix(ksp_));
-  out_ = arrayVectorLike(systems.front().x, systemMatrix(ksp_));
+  const Transpose transpose = ksp_->transpose_solve ? Transpose::Yes : Transpose::No;
+  in_ = {systems.front().b, systemMatrix(ksp_), form_, loadRole(transpose)};
+  out_ = {systems.front().x, systemMatrix(ksp_), form_, solutionRole(transpose)};
   collectively(comm_, [&] {
     inputs_.reserve(systems.size() * pool_.size() + 1);
     outputs_.reserve(systems.size() * pool_.size() + 1);
@@ -283,8 +312,7 @@ void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &wait
     if (active.empty()) return;
     for (Column *last = &active.back();
          active.size() > 1 && static_cast<double>(active.size() * last->arnoldi.steps()) > mostSteps; last = &active.back()) {
-      last->arnoldi.addCorrection(VecWriter(last->system->x).data());
-      last->arnoldi.clear();
+      finishSpace(*last);
       waiting.push_back(std::move(*last));
       active.pop_back();
     }
@@ -301,7 +329,7 @@ void BatchSolver::iterate(std::vector<Column> &active, std::vector<Column> &wait
 void BatchSolver::buildSolution(Vec solution) const
 {
   check(VecCopy(ksp_->vec_sol, solution));
-  if (shown_) shown_->arnoldi.addCorrection(VecWriter(solution).data());
+  if (shown_) out_.edit(solution, [&](Scalar *x) { shown_->arnoldi.addCorrection(x); });
 }
 
 } // namespace shifttg

@@ -3,6 +3,7 @@
 
 #include "ksp/arnoldi.hpp"
 #include "ksp/array_vector.hpp"
+#include "scalars/offer.hpp"
 
 #include <optional>
 
@@ -26,7 +27,10 @@ struct KrylovSettings {
   /// Whether the KSP may round its basis to single precision.
   [[nodiscard]] bool isCompact(KSP ksp) const;
   /// Of a basis vector and its preconditioned one.
-  [[nodiscard]] double bytesAStep(KSP ksp, PetscInt rows) const { return static_cast<double>(rows) * (isCompact(ksp) ? 16 : 32); }
+  [[nodiscard]] double bytesAStep(KSP ksp, PetscInt unknowns) const
+  {
+    return static_cast<double>(unknowns) * (isCompact(ksp) ? 16 : 32);
+  }
 };
 
 /// One system: its vectors, and how its solve went.
@@ -42,6 +46,10 @@ Mat systemMatrix(KSP ksp);
 /// Fails unless the operator is square, and right-hand sides and solutions with these rows on this rank suit it. Collective.
 void requireRows(KSP ksp, PetscInt ofRight, PetscInt ofSolution);
 
+/// That in which the method sees its vectors. On a real PETSc it is paired, and the arithmetic complex, if the PC offers a form that
+/// the operator has. Collective.
+Form krylovForm(KSP ksp);
+
 /// Each column has its own Krylov space, convergence test and restarts. They share the applications of the preconditioner.
 class BatchSolver
 {
@@ -54,6 +62,8 @@ public:
   void buildSolution(Vec solution) const;
   /// That column's since its last restart, or after a solve that of the last one to finish.
   [[nodiscard]] const Hessenberg &hessenberg() const { return shown_ ? shown_->arnoldi.hessenberg() : finished_; }
+  /// That of the last solve.
+  [[nodiscard]] const Form &form() const { return form_; }
 
 private:
   struct Column {
@@ -63,26 +73,30 @@ private:
     PetscReal firstNorm = 0, tolerance = 0; ///< the default test's state
     double expected = 0;                    ///< the residual at which its test is likely to be met
     double startNorm = 0;
+    double normRatio = 1;     ///< of the residual's norm to that of its complex form, when its Krylov space began
     double firstStepNorm = 0; ///< the first step removes much of a rough residual, and says nothing of the rate
   };
 
   void show(Column &column);
   void test(Column &column, double norm);
-  double trueResidual(const Column &column, PetscScalar *residual);
-  void begin(Column &column, PetscScalar *work);
-  void startSpace(Column &column, PetscScalar *work);
+  double trueResidual(Column &column, Scalar *residual);
+  void begin(Column &column, Scalar *work);
+  void startSpace(Column &column, Scalar *work);
   void precondition(std::size_t count);
   [[nodiscard]] bool restartIsDue(const Column &column) const;
-  void advance(Column &column, PetscScalar *work, PetscScalar *z);
+  void advance(Column &column, Scalar *work, Scalar *z);
   void iterate(std::vector<Column> &active, std::vector<Column> &waiting, double mostSteps);
+  void finishSpace(Column &column);
   void monitor(std::vector<Column> &columns);
-  PetscScalar *slot(ComplexArray<double> &block, std::size_t i) { return block.data() + i * pool_.size(); }
+  Scalar *slot(ComplexArray<double> &block, std::size_t i) { return block.data() + i * pool_.size(); }
 
   KSP ksp_;
   MPI_Comm comm_;
   const KrylovSettings *settings_ = nullptr;
   bool alone_ = true;        ///< whether there is one system, whose residuals go straight into the KSP's history
   bool setUpFailed_ = false; ///< of the PC, on any rank
+  Form form_;
+  PetscInt unknowns_ = 0; ///< over all ranks
   VectorPool pool_{0};
   ComplexArray<double> inputs_, outputs_;
   ArrayVector in_, out_;

@@ -101,9 +101,9 @@ void solveSingly(KSP ksp, Vec x, const Block<DenseReader> &B, const Block<DenseW
 }
 
 /// The steps, of all columns together, that a batch has memory for.
-double stepsThatFit(KSP ksp, const KrylovSettings &settings, double budget, PetscInt rows)
+double stepsThatFit(KSP ksp, const KrylovSettings &settings, double budget, PetscInt unknowns)
 {
-  return budget / settings.bytesAStep(ksp, std::max<PetscInt>(rows, 1));
+  return budget / settings.bytesAStep(ksp, std::max<PetscInt>(unknowns, 1));
 }
 
 /// How many columns go together if each takes `iterations`.
@@ -123,24 +123,23 @@ void solveInBatches(KSP ksp, BatchSolver &solver, const KrylovSettings &settings
                     const Block<DenseWriter> &X, Outcome &outcome)
 {
   Mat A = systemMatrix(ksp);
-  const ArrayVector pattern = arrayVectorLike(model, A);
+  const OwnedVec pattern = emptyVectorLike(model, A);
   model.reset();
-  PetscInt rows = 0;
-  check(MatGetSize(A, &rows, nullptr));
   check(tellPcOfFlexibility(ksp, B.columns)); // KSPMatSolve() calls no PCPreSolve()
+  const PetscInt unknowns = krylovForm(ksp).total();
   const double budget = settings.batchMemory > 0 ? settings.batchMemory : tuned::batchMemoryShare * availableMemory(commOf(ksp));
-  const double steps = stepsThatFit(ksp, settings, budget, rows);
+  const double steps = stepsThatFit(ksp, settings, budget, unknowns);
   const double cheapSteps =
       settings.batchMemory > 0
           ? steps
-          : stepsThatFit(ksp, settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), rows);
+          : stepsThatFit(ksp, settings, tuned::cheapBatchGibibytes * gibibyte * rankCount(commOf(ksp)), unknowns);
   PetscInt expected = std::min<PetscInt>(ksp->max_it, std::max<PetscInt>(ksp->its, tuned::expectedIterations));
   for (PetscInt first = 0; first < B.columns;) {
     const PetscInt left = B.columns - first, batches = (left - 1) / batchWidth(settings, steps, cheapSteps, expected) + 1;
     std::vector<OwnedVec> vectors;
     std::vector<LinearSystem> systems;
     const auto vectorOf = [&](const PetscScalar *column) {
-      check(VecPlaceArray(vectors.emplace_back(arrayVectorLike(pattern.vector, A).vector), column));
+      check(VecPlaceArray(vectors.emplace_back(emptyVectorLike(pattern, A)), column));
       return vectors.back().get();
     };
     for (const PetscInt end = first + (left - 1) / batches + 1; first < end; ++first)

@@ -171,6 +171,8 @@ PetscErrorCode kspView(KSP ksp, PetscViewer viewer)
               : settings.restart   ? "no restart"
                                    : "no restart unless the basis is large and convergence fast",
               ", basis in ", settings.isCompact(ksp) ? "single precision where the tolerance allows" : "double precision");
+    if (const Form &form = kspState(ksp).solver.form(); !complexPetsc && form.comm() != MPI_COMM_NULL)
+      printLine(viewer, "  the last solve was in ", form.paired() ? "complex" : "real", " arithmetic");
   });
 }
 

@@ -1,6 +1,6 @@
 // The C functions that create the operator and describe its medium.
-#include "matrixfree/assembly.hpp"
 #include "matrixfree/discretization.hpp"
+#include "matrixfree/hierarchy.hpp"
 #include "matrixfree/sampling.hpp"
 #include "mesh/forest.hpp"
 #include "mesh/plex.hpp"
@@ -333,7 +333,6 @@ PetscErrorCode MatShiftTGAssemble(Mat A, Mat *aij)
 {
   return guarded(commOf(A), [&] {
     checkArguments(A, aij);
-    const Operator<double> &matrixFree = discretizationOf(A).matrixFree();
-    *aij = toAij(assembleOperator(matrixFree.space(), *matrixFree.coefficients())).release();
+    *aij = levelSourceOf(discretizationOf(A))->assemble().release();
   });
 }

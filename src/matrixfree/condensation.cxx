@@ -1,6 +1,6 @@
 #include "matrixfree/condensation.hpp"
 
-#include "mesh/bisection.hpp"
+#include "support/bisection.hpp"
 #include "support/events.hpp"
 #include "support/host.hpp"
 #include "support/mpi.hpp"

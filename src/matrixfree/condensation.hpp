@@ -27,7 +27,7 @@ public:
   [[nodiscard]] double entriesRead() const override { return 2 * bytes() / sizeof(Complex); }
   void reduce(int columns, Complex *block, Complex *reduced) override;
   void expand(int columns, Complex *block, const Complex *reduced) override;
-  [[nodiscard]] OwnedMat matrix() const override { return toAij(assemblePairs(space_, {fixed_, fixedDiagonal_}, integrals_())); }
+  [[nodiscard]] CooMatrix wholeEntries() const override { return assemblePairs(space_, {fixed_, fixedDiagonal_}, integrals_()); }
   void view(PetscViewer viewer) const override;
 
 private:

@@ -1,6 +1,7 @@
 #include "matrixfree/discretization.hpp"
 
 #include "matrixfree/assembly.hpp"
+#include "matrixfree/hierarchy.hpp"
 #include "support/events.hpp"
 #include "support/mpi.hpp"
 
@@ -95,11 +96,9 @@ Locator &Discretization::locator()
   return *locator_;
 }
 
-Discretization *findDiscretization(Mat A) { return A ? attached<Discretization>(asObject(A), discretizationKey) : nullptr; }
-
 Discretization &discretizationOf(Mat A)
 {
-  Discretization *found = findDiscretization(A);
+  Discretization *found = A ? attached<Discretization>(asObject(A), discretizationKey) : nullptr;
   if (!found)
     fail(PETSC_ERR_ARG_WRONG, "The matrix is not a shifttg operator; create it with MatCreateShiftTGBox() or one of its like");
   return *found;
@@ -122,7 +121,8 @@ OwnedMat createShell(PatchMesh mesh, int order)
   check(MatCreateShell(space.comm(), local, local, space.globalSize(), space.globalSize(), nullptr, A.out()));
   // PETSc would otherwise scale or shift the product behind the back of the preconditioner and of the assembly.
   check(MatShellSetManageScalingShifts(A));
-  attach(asObject(A.get()), discretizationKey, std::move(discretization));
+  Discretization &attached = attach(asObject(A.get()), discretizationKey, std::move(discretization));
+  attach(asObject(A.get()), LevelSource::key, levelSourceOf(attached));
   setShellOperation(A, MATOP_MULT, shellMult);
   setShellOperation(A, MATOP_MULT_TRANSPOSE, shellMult);
   setShellOperation(A, MATOP_GET_DIAGONAL, shellDiagonal);

@@ -31,9 +31,7 @@ private:
   std::unique_ptr<Locator> locator_;
 };
 
-/// Null unless the matrix is one of ours.
-Discretization *findDiscretization(Mat A);
-/// The same, or an error.
+/// Fails unless the matrix is one of ours.
 Discretization &discretizationOf(Mat A);
 inline int dimensionOf(Mat A) { return discretizationOf(A).mesh().dim; }
 /// Marks the matrix as changed, so that a preconditioner sets itself up again. Collective.

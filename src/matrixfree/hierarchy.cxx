@@ -304,6 +304,45 @@ Hierarchy<Real> buildMatched(Discretization &discretization, const Settings &set
   return hierarchy;
 }
 
+class MatrixFreeLevels final : public LevelSource
+{
+public:
+  explicit MatrixFreeLevels(Discretization &discretization) : discretization_(discretization) {}
+
+  void prepare() override { discretization_.matrixFree(); }
+  void build(const Settings &settings, Hierarchy<float> &hierarchy) override { hierarchy = levels<float>(settings); }
+  void build(const Settings &settings, Hierarchy<double> &hierarchy) override { hierarchy = levels<double>(settings); }
+
+  Product shiftedProduct(const Shift &shift) override
+  {
+    const std::shared_ptr<const Space> space = discretization_.space();
+    return [space, shifted = std::make_shared<Operator<double>>(space, shiftedCoefficients(discretization_, space, shift))](
+               Vec x, Vec y) {
+      requireLayout(*space, x);
+      requireLayout(*space, y);
+      shifted->apply({kernels::Outcome::Product, VecReader(x).data(), VecWriter(y).data()});
+    };
+  }
+
+  OwnedMat assemble() override
+  {
+    const Operator<double> &matrixFree = discretization_.matrixFree();
+    return toAij(assembleOperator(matrixFree.space(), *matrixFree.coefficients()));
+  }
+
+private:
+  template <class Real>
+  Hierarchy<Real> levels(const Settings &settings)
+  {
+    if (settings.strength.whole) return buildWhole<Real>(discretization_, settings.strength.whole);
+    warnIfUnresolved(*discretization_.space(), discretization_.matrixFree().coefficients()->resolution);
+    return settings.variant == PC_SHIFTTG_VARIANT_PAPER ? buildPaper<Real>(discretization_, settings)
+                                                        : buildMatched<Real>(discretization_, settings);
+  }
+
+  Discretization &discretization_;
+};
+
 } // namespace
 
 std::shared_ptr<const Coefficients<double>> shiftedCoefficients(const Discretization &discretization,
@@ -316,16 +355,9 @@ std::shared_ptr<const Coefficients<double>> shiftedCoefficients(const Discretiza
       }));
 }
 
-template <class Real>
-Hierarchy<Real> buildMatrixFreeHierarchy(Discretization &discretization, const Settings &settings)
+std::unique_ptr<LevelSource> levelSourceOf(Discretization &discretization)
 {
-  if (settings.strength.whole) return buildWhole<Real>(discretization, settings.strength.whole);
-  warnIfUnresolved(*discretization.space(), discretization.matrixFree().coefficients()->resolution);
-  return settings.variant == PC_SHIFTTG_VARIANT_PAPER ? buildPaper<Real>(discretization, settings)
-                                                      : buildMatched<Real>(discretization, settings);
+  return std::make_unique<MatrixFreeLevels>(discretization);
 }
-
-template Hierarchy<float> buildMatrixFreeHierarchy(Discretization &, const Settings &);
-template Hierarchy<double> buildMatrixFreeHierarchy(Discretization &, const Settings &);
 
 } // namespace shifttg

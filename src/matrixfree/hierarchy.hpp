@@ -1,15 +1,14 @@
 // The levels that the matrix-free operator supplies.
 #pragma once
 
-#include "cycle/hierarchy.hpp"
+#include "cycle/level_source.hpp"
 #include "matrixfree/discretization.hpp"
 
 namespace shifttg
 {
 
-/// Collective; for float and double.
-template <class Real>
-Hierarchy<Real> buildMatrixFreeHierarchy(Discretization &discretization, const Settings &settings);
+/// The discretization must outlive it.
+std::unique_ptr<LevelSource> levelSourceOf(Discretization &discretization);
 
 /// The matrix that `paper` cycles on, matrix-free, on any space over the same patches. Collective.
 std::shared_ptr<const Coefficients<double>> shiftedCoefficients(const Discretization &discretization,

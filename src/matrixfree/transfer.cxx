@@ -3,6 +3,7 @@
 #include "matrixfree/entries.hpp"
 #include "method/pml_chain.hpp"
 #include "method/tuning/smoothing.hpp"
+#include "scalars/entries.hpp"
 #include "support/basis.hpp"
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // Nested dissection from the geometry, in place of a graph partitioner's slow analysis.
-#include "mesh/bisection.hpp"
 #include "mesh/space.hpp"
+#include "support/bisection.hpp"
 #include "support/mpi.hpp"
 
 #include <map>

@@ -1,6 +1,6 @@
 // The topology of a DMPlex of boxes, cell by cell.
-#include "mesh/bisection.hpp"
 #include "mesh/plex.hpp"
+#include "support/bisection.hpp"
 #include "support/mpi.hpp"
 
 #include <algorithm>

@@ -1,5 +1,4 @@
 // The C functions of PCSHIFTTG.
-#include "matrixfree/hierarchy.hpp"
 #include "pc/state.hpp"
 #include "support/arguments.hpp"
 #include "support/host.hpp"
@@ -11,6 +10,8 @@ using namespace shifttg;
 
 const char *const PCShiftTGVariants[] = {"auto", "paper", "matched", "PCShiftTGVariant", "PC_SHIFTTG_VARIANT_", nullptr};
 const char *const PCShiftTGPrecisions[] = {"auto", "single", "double", "PCShiftTGPrecision", "PC_SHIFTTG_PRECISION_", nullptr};
+const char *const PCShiftTGLayouts[] = {"auto", "interleaved", "stacked", "scalar", "PCShiftTGLayout", "PC_SHIFTTG_LAYOUT_",
+                                        nullptr};
 const char *const PCShiftTGCoarseSolvers[] = {
     "auto", "direct", "lowrank", "schwarz", "ksp", "sweep", "PCShiftTGCoarseSolver", "PC_SHIFTTG_COARSE_", nullptr};
 
@@ -131,6 +132,12 @@ PetscErrorCode PCShiftTGSetPrecision(PC pc, PCShiftTGPrecision precision)
   });
 }
 
+PetscErrorCode PCShiftTGSetLayout(PC pc, PCShiftTGLayout layout)
+{
+  return changeSetting(std::tuple(pc, layout),
+                       [&](PcState &state) { state.layout = within(layout, 0, PC_SHIFTTG_LAYOUT_SCALAR, "The layout"); });
+}
+
 PetscErrorCode PCShiftTGSetCoarseRatio(PC pc, PetscReal ratio)
 {
   return changeSetting(std::tuple(pc, ratio), [&](PcState &state) {
@@ -185,7 +192,7 @@ PetscErrorCode PCShiftTGGetInterpolation(PC pc, Mat *interpolation)
 {
   return guarded(commOf(pc), [&] {
     PcState::Built &built = requireCycle(pc, interpolation);
-    if (!built.interpolation) built.interpolation = built.cycle->interpolation();
+    if (!built.interpolation) built.interpolation = handOut(built.cycle->interpolation(), findState(pc)->form, true);
     *interpolation = built.interpolation;
   });
 }
@@ -194,7 +201,7 @@ PetscErrorCode PCShiftTGGetCoarseMatrix(PC pc, Mat *coarse)
 {
   return guarded(commOf(pc), [&] {
     PcState::Built &built = requireCycle(pc, coarse);
-    if (!built.coarseMatrix) built.coarseMatrix = built.cycle->coarseMatrix();
+    if (!built.coarseMatrix) built.coarseMatrix = handOut(built.cycle->coarseMatrix(), findState(pc)->form, false);
     *coarse = built.coarseMatrix;
   });
 }
@@ -212,12 +219,9 @@ PetscErrorCode PCShiftTGMultShifted(PC pc, Vec x, Vec y)
     check(PCSetUp(pc));
     check(PCGetOperators(pc, nullptr, &matrix));
     if (built.variant != PC_SHIFTTG_VARIANT_PAPER) return check(MatMult(matrix, x, y));
-    const Discretization &discretization = discretizationOf(matrix);
-    const auto &space = discretization.space();
-    requireLayout(*space, x);
-    requireLayout(*space, y);
-    if (!built.shifted)
-      built.shifted = std::make_unique<Operator<double>>(space, shiftedCoefficients(discretization, space, *built.shift));
-    built.shifted->apply({kernels::Outcome::Product, VecReader(x).data(), VecWriter(y).data()});
+    LevelSource *source = findLevelSource(matrix);
+    if (!source) fail(PETSC_ERR_ARG_WRONG, "The matrix is not a shifttg operator, and only that has a shifted product");
+    if (!built.shifted) built.shifted = source->shiftedProduct(*built.shift);
+    built.shifted(x, y);
   });
 }

@@ -1,8 +1,7 @@
 // The KSPs inside the PC that users can reach: the coarse solver and the smoother.
-#include "matrixfree/discretization.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "pc/state.hpp"
-#include "support/inner_ksp.hpp"
+#include "scalars/inner_ksp.hpp"
 #include "support/invalidate.hpp"
 #include "support/sampling.hpp"
 
@@ -84,31 +83,28 @@ void updateSmootherKsp(PcState &state)
   Mat matrix = nullptr, entries = nullptr;
   if (std::exchange(state.smoother.optionsUnread, false)) check(KSPSetFromOptions(ksp));
   check(KSPGetOperators(ksp, &matrix, &entries));
-  if (findDiscretization(entries) && !isOfType(asObject(pcOf(ksp)), PCNONE, PCJACOBI, PCSHELL)) {
-    OwnedMat assembled;
-    check(MatShiftTGAssemble(entries, assembled.out()));
-    check(KSPSetOperators(ksp, matrix, assembled));
-  }
+  if (LevelSource *source = findLevelSource(entries); source && !isOfType(asObject(pcOf(ksp)), PCNONE, PCJACOBI, PCSHELL))
+    check(KSPSetOperators(ksp, matrix, source->assemble()));
   if (const PCFailedReason reason = setUpOnAllRanks(ksp); reason != PC_NOERROR)
     fail(PETSC_ERR_NOT_CONVERGED, "The set-up of the smoother KSP failed: ", PCFailedReasons[reason]);
 }
 
-bool isLinear(KSP smoother)
+bool isLinear(KSP smoother, const Form &form)
 {
   // A convergence test changes the steps from one vector to another, though hardly between random ones.
   KSPNormType norm = KSP_NORM_NONE;
   check(KSPGetNormType(smoother, &norm));
   if (norm != KSP_NORM_NONE) return false;
-  InnerKsp ksp(smoother);
+  InnerKsp ksp(smoother, form);
   std::array<std::vector<Scalar>, 3> x;
-  for (PetscInt i = 0; i < ksp.localSize(); ++i) {
+  for (PetscInt i = 0; i < form.size(); ++i) {
     x[0].emplace_back(noise(2 * i), noise(2 * i + 1));
     x[1].emplace_back(1);
     x[2].push_back(x[0][i] + x[1][i]);
   }
   for (std::vector<Scalar> &vector : x) ksp.solve(Transpose::No, vector.data(), vector.data(), InnerKsp::Guess::Zero);
   std::array<double, 2> squares{};
-  for (PetscInt i = 0; i < ksp.localSize(); ++i)
+  for (PetscInt i = 0; i < form.size(); ++i)
     squares = {squares[0] + std::norm(x[0][i] + x[1][i] - x[2][i]), squares[1] + std::norm(x[2][i])};
   allReduce(commOf(smoother), squares.data(), 2, MPI_SUM);
   return squares[0] <= 1e-20 * squares[1];

@@ -93,6 +93,9 @@ PetscErrorCode setPcFromOptions(PC pc, compat::OptionItems items)
     if (const auto precision = options.choice("-pc_shifttg_precision", "Precision of the cycle", "PCShiftTGSetPrecision",
                                               PCShiftTGPrecisions, now.precision))
       check(PCShiftTGSetPrecision(pc, *precision));
+    if (const auto layout = options.choice("-pc_shifttg_layout", "On a real PETSc, where the real and imaginary parts are",
+                                           "PCShiftTGSetLayout", PCShiftTGLayouts, state.layout))
+      check(PCShiftTGSetLayout(pc, *layout));
     if (const auto ratio =
             options.real("-pc_shifttg_coarse_ratio", "Size of a matched coarse cell in fine cells (-2: as the wave allows)",
                          "PCShiftTGSetCoarseRatio", now.coarseRatio.value_or(PETSC_DEFAULT)))

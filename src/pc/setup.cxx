@@ -1,7 +1,7 @@
 // From the user's settings and operator to a cycle.
 #include "assembled/hierarchy.hpp"
+#include "assembled/hints.hpp"
 #include "coarse/sweep_choice.hpp"
-#include "matrixfree/hierarchy.hpp"
 #include "method/tuning/solvers.hpp"
 #include "method/tuning/sweeps.hpp"
 #include "pc/state.hpp"
@@ -72,8 +72,8 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
   MPI_Comm comm = commOf(pc);
   if (auto *old = dynamic_cast<VCycle<Real> *>(state.built.cycle.get())) previous = old->takeCoarseSolver();
   state.built = {};
-  PetscInt fineSize = 0;
-  check(MatGetSize(pc->pmat, &fineSize, nullptr));
+  const Form &form = state.form;
+  const PetscInt fineSize = form.total();
   CoarseRequest &request = settings.coarse;
   const double resident = residentMemory(comm);
   if (!state.residentAtFirst) state.residentAtFirst = resident;
@@ -81,13 +81,13 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
   request.reusable =
       std::clamp(resident - *state.residentAtFirst, 0.0, request.reserved + (previous ? previous->reusableBytes() : 0));
 
-  Discretization *discretization = findDiscretization(pc->pmat);
+  LevelSource *source = findLevelSource(pc->pmat);
   Hierarchy<Real> hierarchy;
   {
-    if (discretization) discretization->matrixFree();
+    if (source) source->prepare();
     const LoggedEvent event(Event::Levels);
-    hierarchy =
-        discretization ? buildMatrixFreeHierarchy<Real>(*discretization, settings) : buildAssembledHierarchy<Real>(pc, settings);
+    if (source) source->build(settings, hierarchy);
+    else hierarchy = buildAssembledHierarchy<Real>(pc, form, settings);
     if (hierarchy.tooFine) coarsenFurther(hierarchy, settings);
   }
   PcState::Built built;
@@ -106,19 +106,23 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
   built.request.reusable = 0;
   built.notes = std::move(hierarchy.notes);
   built.notes.insert(built.notes.begin(), describeVariant(state.settings.variant, paper, hierarchy.matched));
+  if (!complexPetsc)
+    built.notes.insert(built.notes.begin() + 1,
+                       form.paired() ? "real form of a complex matrix: " + form.description() : "a real matrix, with one field");
   if (settings.smootherKsp && hierarchy.exact)
     built.notes.emplace_back("the smoother KSP is not used, since nothing is coarsened");
   else if (settings.smootherKsp) {
     Mat matrix = hierarchy.shifted ? hierarchy.shifted.get() : pc->pmat;
     check(KSPSetOperators(state.smoother.ksp, matrix, matrix));
     updateSmootherKsp(state);
-    hierarchy.levels.front().smoother = std::make_unique<KspSmoother<Real>>(state.smoother.ksp);
-    built.smootherKsp = true;
+    built.smootherKsp = hierarchy.shifted ? Form::own(comm, form.size()) : form;
+    hierarchy.levels.front().smoother = std::make_unique<KspSmoother<Real>>(state.smoother.ksp, *built.smootherKsp);
   }
   request.whole = hierarchy.exact;
   request.reduced = hierarchy.reduction != nullptr;
   if (request.reduced) request.kind = PC_SHIFTTG_COARSE_DIRECT;
-  if (request.kind == PC_SHIFTTG_COARSE_KSP) request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric);
+  if (request.kind == PC_SHIFTTG_COARSE_KSP)
+    request.ksp = preparedCoarseKsp(pc, state, hierarchy.coarse.symmetric && complexPetsc);
   SweepChoice<Real> sweeps;
   if (request.kind == PC_SHIFTTG_COARSE_SWEEP || (settings.maySweep && !paper && !hierarchy.exact)) {
     const bool lostBefore =
@@ -149,7 +153,7 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
   built.cycle = std::make_unique<VCycle<Real>>(comm, std::move(hierarchy), std::move(solver));
   state.built = std::move(built);
   // The set-up on a matrix's entries leaves holes in the heap that are too small for the Krylov vectors.
-  if (!discretization) releaseFreedMemory();
+  if (!source) releaseFreedMemory();
   warnIfMemoryIsShort(comm, state, request);
 }
 
@@ -179,7 +183,7 @@ const char *nonlinearPart(PcState &state)
   if (state.built.iterative) return state.built.swept ? "the coarse solve by sweeps" : "Schwarz's coarse solve";
   if (!state.built.smootherKsp) return nullptr;
   updateSmootherKsp(state);
-  return isLinear(state.smoother.ksp) ? nullptr : "this smoother KSP";
+  return isLinear(state.smoother.ksp, *state.built.smootherKsp) ? nullptr : "this smoother KSP";
 }
 
 } // namespace
@@ -244,6 +248,8 @@ void rebuildCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 void setUpCycle(PC pc, PcState &state, Strength strength, IfSingular singular)
 try {
   Settings settings = resolveSettings(pc, state);
+  state.form = assembled::recogniseForm(pc, state.layout);
+  offerCycle(pc, state);
   if (!settings.open) strength.whole = nullptr; // the user has chosen since it was found
   settings.strength = strength;
   for (Mat matrix : {pc->mat, pc->pmat}) {

@@ -1,8 +1,8 @@
 // What a PCSHIFTTG holds.
 #pragma once
 
+#include "cycle/level_source.hpp"
 #include "cycle/vcycle.hpp"
-#include "matrixfree/operator.hpp"
 #include "pc/watch.hpp"
 #include "shift/shift.hpp"
 
@@ -22,6 +22,9 @@ struct InnerSolver {
 struct PcState {
   Settings settings;
   ShiftRequest shiftRequest;
+  PCShiftTGLayout layout = PC_SHIFTTG_LAYOUT_AUTO;
+  Form form;            ///< of Pmat, at the last set-up
+  Array<Scalar> staged; ///< the columns of an application, where PETSc's arrays are not those of the unknowns
   InnerSolver coarse{"shifttg_coarse_"}, smoother{"shifttg_smoother_"};
 
   Caller caller = Caller::Unknown;
@@ -38,11 +41,11 @@ struct PcState {
     std::unique_ptr<Cycle> cycle;
     PCShiftTGVariant variant = PC_SHIFTTG_VARIANT_AUTO;
     PetscInt coarseSize = 0;
-    bool single = false;            ///< one way in which the cycle may not be a linear operator
-    bool iterative = false;         ///< another: Schwarz or sweeps solve the coarse level, or a block
-    bool swept = false;             ///< whether that is sweeps
-    bool smootherKsp = false;       ///< which may be a third
-    bool coarseKspIterates = false; ///< a fourth, which the user may have made harmless
+    bool single = false;             ///< one way in which the cycle may not be a linear operator
+    bool iterative = false;          ///< another: Schwarz or sweeps solve the coarse level, or a block
+    bool swept = false;              ///< whether that is sweeps
+    std::optional<Form> smootherKsp; ///< which may be a third: the form of its matrix
+    bool coarseKspIterates = false;  ///< a fourth, which the user may have made harmless
     bool unseenCallerChecked = false;
     bool exact = false;              ///< nothing is coarsened
     std::optional<ProblemSize> size; ///< given if the cycle is ours to strengthen
@@ -52,9 +55,8 @@ struct PcState {
     Watch watch;
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
-    std::unique_ptr<Operator<double>> shifted; ///< this and the next are made when the user asks for them
+    LevelSource::Product shifted; ///< this and the next are made when the user asks for them
     OwnedMat interpolation, coarseMatrix;
-
   } built;
 };
 
@@ -67,6 +69,9 @@ enum class IfSingular { Report, Throw };
 void setUpCycle(PC pc, PcState &state, Strength strength = {}, IfSingular singular = IfSingular::Report);
 /// The same without the user's knowledge, so that what they have borrowed lives on.
 void rebuildCycle(PC pc, PcState &state, Strength strength, IfSingular singular = IfSingular::Report);
+
+/// Tells KSPSHIFTTG of state.form, and how to apply the cycle in it.
+void offerCycle(PC pc, const PcState &state);
 
 bool isFlexible(const std::string &kspType);
 /// Makes the cycle linear for a method that is not flexible, or refuses.
@@ -85,7 +90,7 @@ KSP preparedCoarseKsp(PC pc, PcState &state, bool symmetric);
 /// Brings a smoother that has its operator up to date with whatever the user has changed in it.
 void updateSmootherKsp(PcState &state);
 /// Whether it is a linear operator, as far as three solves show.
-bool isLinear(KSP smoother);
+bool isLinear(KSP smoother, const Form &form);
 /// Keeps a copy of the arguments of PCSetCoordinates(), and asks for a new set-up.
 void storeCoordinates(PC pc, PetscInt dim, PetscInt nloc, const PetscReal coords[]);
 /// Drops every hint that the PC holds.

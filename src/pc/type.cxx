@@ -1,6 +1,8 @@
 // PCSHIFTTG as a PETSc type, built on PCSHELL.
 #include "method/tuning/solvers.hpp"
 #include "pc/state.hpp"
+#include "scalars/offer.hpp"
+#include "support/events.hpp"
 
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
@@ -42,23 +44,47 @@ PetscErrorCode pcPostSolve(PC pc, KSP, Vec, Vec)
 }
 
 /// After a failed set-up the result is infinite, which every KSP turns into KSP_DIVERGED_PC_FAILED.
-void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
+void applyCycle(PC pc, Transpose transpose, PetscInt columns, Columns<const Scalar> b, Columns<Scalar> x)
 {
   PcState &state = *findState(pc);
-  suitCycleToUnseenCaller(pc, state);
-  watchSolve(pc, state, columns);
-  if (state.built.smootherKsp) updateSmootherKsp(state);
-  if (Cycle *cycle = state.built.cycle.get()) return cycle->apply(transpose, static_cast<int>(columns), b, x);
-  PetscInt size = 0;
-  check(MatGetLocalSize(pc->pmat, &size, nullptr));
-  for (int column = 0; column < columns; ++column) std::fill_n(x[column], size, std::numeric_limits<double>::infinity());
-  pc->failedreason = PC_FACTOR_NUMERIC_ZEROPIVOT;
+  for (PetscInt first = 0; first < columns; first += tuned::mostColumnsPerCycle) {
+    const int at = static_cast<int>(first),
+              count = static_cast<int>(std::min<PetscInt>(tuned::mostColumnsPerCycle, columns - first));
+    suitCycleToUnseenCaller(pc, state);
+    watchSolve(pc, state, count);
+    if (state.built.smootherKsp) updateSmootherKsp(state);
+    if (Cycle *cycle = state.built.cycle.get()) {
+      cycle->apply(transpose, count, {b[at], b.stride}, {x[at], x.stride});
+      continue;
+    }
+    for (int column = at; column < at + count; ++column) std::fill_n(x[column], state.form.size(), HUGE_VAL);
+    pc->failedreason = PC_FACTOR_NUMERIC_ZEROPIVOT;
+  }
+}
+
+/// The same on PETSc's arrays.
+void applyToEntries(PC pc, Transpose transpose, PetscInt columns, Columns<const PetscScalar> b, Columns<PetscScalar> x)
+{
+  PcState &state = *findState(pc);
+  const Form form = state.form;
+  if (form.isDirect(loadRole(transpose)) && form.isDirect(solutionRole(transpose)) && (complexPetsc || columns == 1))
+    return applyCycle(pc, transpose, columns, {asUnknowns(b.first), b.stride}, {asUnknowns(x.first), x.stride});
+  const int together = static_cast<int>(std::min<PetscInt>(tuned::mostColumnsPerCycle, columns));
+  const auto size = static_cast<std::size_t>(form.size());
+  collectively(commOf(pc), [&] { state.staged.reserve(together * size); });
+  const Columns<Scalar> staged{state.staged.data(), size};
+  for (int first = 0; first < columns; first += together) {
+    const int count = std::min(together, static_cast<int>(columns) - first);
+    for (int c = 0; c < count; ++c) form.read(loadRole(transpose), b[first + c], staged[c]);
+    applyCycle(pc, transpose, count, {staged.first, size}, staged);
+    for (int c = 0; c < count; ++c) form.write(solutionRole(transpose), staged[c], x[first + c]);
+  }
 }
 
 template <Transpose How>
 PetscErrorCode pcApply(PC pc, Vec b, Vec x)
 {
-  return guarded(commOf(pc), [&] { applyCycle(pc, How, 1, {VecReader(b).data(), 0}, {VecWriter(x).data(), 0}); });
+  return guarded(commOf(pc), [&] { applyToEntries(pc, How, 1, {VecReader(b).data(), 0}, {VecWriter(x).data(), 0}); });
 }
 
 template <Transpose How>
@@ -69,13 +95,8 @@ PetscErrorCode pcMatApply(PC pc, Mat B, Mat X)
     check(MatGetSize(B, nullptr, &columns));
     check(MatDenseGetLDA(B, &strideB));
     check(MatDenseGetLDA(X, &strideX));
-    const DenseReader b(B);
-    const DenseWriter x(X);
-    const PetscInt together = tuned::mostColumnsPerCycle;
-    for (PetscInt first = 0; first < columns; first += together)
-      applyCycle(pc, How, std::min(together, columns - first),
-                 {b.data() + first * static_cast<std::size_t>(strideB), static_cast<std::size_t>(strideB)},
-                 {x.data() + first * static_cast<std::size_t>(strideX), static_cast<std::size_t>(strideX)});
+    applyToEntries(pc, How, columns, {DenseReader(B).data(), static_cast<std::size_t>(strideB)},
+                   {DenseWriter(X).data(), static_cast<std::size_t>(strideX)});
   });
 }
 
@@ -96,6 +117,9 @@ PetscErrorCode pcReset(PC pc)
   return guarded(commOf(pc), [&] {
     PcState &state = *findState(pc);
     state.built = {};
+    state.form = {};
+    state.staged = {};
+    check(PetscObjectCompose(asObject(pc), FormOffer::key, nullptr));
     state.stillBorrowed.clear();
     state.residentAtFirst.reset();
     state.sweepsLostAt = 0;
@@ -128,7 +152,7 @@ PetscErrorCode pcDestroy(PC pc)
 {
   return guarded(PETSC_COMM_SELF, [&] {
     forgetHints(pc);
-    check(PetscObjectCompose(asObject(pc), stateKey, nullptr));
+    for (const char *key : {stateKey, FormOffer::key}) check(PetscObjectCompose(asObject(pc), key, nullptr));
     check(PetscObjectComposeFunction(asObject(pc), "PCSetCoordinates_C", nullptr));
     check(PetscObjectComposeFunction(asObject(pc), "PCShiftTGNoteFlexibleKSP_C", nullptr));
   });
@@ -137,6 +161,17 @@ PetscErrorCode pcDestroy(PC pc)
 } // namespace
 
 PcState *findState(PC pc) { return attached<PcState>(asObject(pc), stateKey); }
+
+void offerCycle(PC pc, const PcState &state)
+{
+  FormOffer &offer = offerForm(pc, pc->pmat, state.form);
+  if (offer.apply) return; // it may be running
+  offer.apply = [pc](Transpose transpose, PetscInt columns, Columns<const Scalar> b, Columns<Scalar> x) {
+    check(PCSetUp(pc));
+    const LoggedEvent event(PC_Apply);
+    applyCycle(pc, transpose, columns, b, x);
+  };
+}
 
 PetscErrorCode createPc(PC pc)
 {

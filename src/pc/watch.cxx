@@ -1,8 +1,8 @@
-#include "assembled/shifting.hpp"
 #include "ksp/arnoldi.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/smoothing.hpp"
 #include "pc/state.hpp"
+#include "scalars/complex_map.hpp"
 #include "support/sampling.hpp"
 
 #include <petsc/private/kspimpl.h>
@@ -29,21 +29,21 @@ bool mayChange(PC pc, const PcState &state)
   return isCurrent(pc, state) && state.built.size && (state.built.single || !state.built.exact);
 }
 
-OwnedVec randomImage(PC pc, Mat matrix)
+double normOf(MPI_Comm comm, const std::vector<Scalar> &values)
 {
-  return assembled::productWith(matrix, pc->dm, [](PetscInt i) { return Scalar(noise(i)); });
+  double squares = 0;
+  for (const Scalar value : values) squares += std::norm(value);
+  return std::sqrt(allReduce(comm, squares, MPI_SUM));
 }
 
 /// If Pmat is not the system's matrix, no cycle on it would converge faster, and the watch ends.
 bool confirmPmat(PC pc, PcState &state)
 {
   if (pc->mat == pc->pmat) return true;
-  const OwnedVec image = randomImage(pc, pc->pmat);
-  PetscReal size = 0, gap = 0;
-  check(VecNorm(image, NORM_2, &size));
-  check(VecAXPY(image, -1, randomImage(pc, pc->mat)));
-  check(VecNorm(image, NORM_2, &gap));
-  if (gap > tightTolerance * size) state.built.size.reset();
+  const std::vector<Scalar> image = ComplexMap(pc->pmat, state.form, pc->dm).productWith(noise);
+  std::vector<Scalar> gap = ComplexMap(pc->mat, state.form, pc->dm).productWith(noise);
+  std::transform(gap.begin(), gap.end(), image.begin(), gap.begin(), std::minus<>());
+  if (normOf(commOf(pc), gap) > tightTolerance * normOf(commOf(pc), image)) state.built.size.reset();
   return state.built.size.has_value();
 }
 
@@ -285,26 +285,23 @@ void tryCycle(PC pc, PcState &state)
   state.built.watch.norms.clear();
   state.built.watch.changedAt = 0;
   MPI_Comm comm = commOf(pc);
-  const OwnedVec residual = randomImage(pc, pc->pmat); // so that it is in the range of a singular matrix
-  OwnedVec direction;
-  PetscInt size = 0;
-  PetscReal norm = 0;
-  check(VecDuplicate(residual, direction.out()));
-  check(VecGetLocalSize(residual, &size));
-  check(VecNorm(residual, NORM_2, &norm));
-  VectorPool pool(size);
+  const ComplexMap matrix(pc->pmat, state.form, pc->dm);
+  std::vector<Scalar> residual = matrix.productWith(noise); // so that it is in the range of a singular matrix
+  std::vector<Scalar> direction(residual.size());
+  const double norm = normOf(comm, residual);
+  VectorPool pool(residual.size());
   Arnoldi arnoldi(comm, pool);
-  arnoldi.start(VecWriter(residual).data(), norm, 0);
+  arnoldi.start(residual.data(), norm, 0);
   const double target = tightTolerance * norm;
   for (PetscInt iteration = 0; arnoldi.residualNorm() > target && !arnoldi.exhausted(); ++iteration) {
     const std::size_t changes = state.built.watch.changes.size();
     const Verdict verdict = review(pc, state, iteration, arnoldi.residualNorm(), target);
     if (state.built.watch.changes.size() > changes) return tryCycle(pc, state); // each remedy is taken once
     if (verdict == Verdict::Fine || iteration >= tuned::mostTrialSteps || !mayChange(pc, state)) break;
-    state.built.cycle->apply(Transpose::No, 1, {VecReader(residual).data(), 0}, {VecWriter(direction).data(), 0});
-    arnoldi.keepDirection(VecWriter(direction).data());
-    check(MatMult(pc->pmat, direction, residual));
-    arnoldi.extend(VecWriter(residual).data());
+    state.built.cycle->apply(Transpose::No, 1, {residual.data(), 0}, {direction.data(), 0});
+    arnoldi.keepDirection(direction.data());
+    matrix.multiply(Transpose::No, direction.data(), residual.data());
+    arnoldi.extend(residual.data());
   }
   state.built.watch.tried = true;
 }

@@ -57,4 +57,12 @@ private:
 template <class Real>
 using ComplexArray = Array<std::complex<Real>>;
 
+/// Columns of vectors, this rank's part of them.
+template <class Entry>
+struct Columns {
+  Entry *first;
+  std::size_t stride;
+  Entry *operator[](int column) const { return first + column * stride; }
+};
+
 } // namespace shifttg

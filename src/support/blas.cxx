@@ -94,6 +94,14 @@ void SHIFTTG_FORTRAN(dsyev)(Flag, Flag, Size, double *, Size, double *, double *
 void SHIFTTG_FORTRAN(zggev)(Flag, Flag, Size, Scalar *, Size, Scalar *, Size, Scalar *, Scalar *, Scalar *, Size, Scalar *, Size,
                             Scalar *, Size, double *, PetscBLASInt *);
 void SHIFTTG_FORTRAN(zgesv)(Size, Size, Scalar *, Size, PetscBLASInt *, Scalar *, Size, PetscBLASInt *);
+void SHIFTTG_FORTRAN(zgeev)(Flag, Flag, Size, Scalar *, Size, Scalar *, Scalar *, Size, Scalar *, Size, Scalar *, Size, double *,
+                            PetscBLASInt *);
+void SHIFTTG_FORTRAN(zgesvd)(Flag, Flag, Size, Size, Scalar *, Size, double *, Scalar *, Size, Scalar *, Size, Scalar *, Size,
+                             double *, PetscBLASInt *);
+void SHIFTTG_FORTRAN(zhegv)(Size, Flag, Flag, Size, Scalar *, Size, Scalar *, Size, double *, Scalar *, Size, double *,
+                            PetscBLASInt *);
+void SHIFTTG_FORTRAN(zgetrf)(Size, Size, Scalar *, Size, PetscBLASInt *, PetscBLASInt *);
+void SHIFTTG_FORTRAN(zgetrs)(Flag, Size, Size, const Scalar *, Size, const PetscBLASInt *, Scalar *, Size, PetscBLASInt *);
 void SHIFTTG_FORTRAN(daxpy)(Size, const double *, const double *, Size, double *, Size);
 }
 
@@ -143,6 +151,60 @@ std::pair<std::vector<double>, std::vector<double>> symmetricModes(int size, std
   (ByAddress(1), "V", "L", n, K.data(), n, M.data(), n, values.data(), work.data(), ByAddress(3 * size), &failure);
   if (failure) fail(PETSC_ERR_LIB, "LAPACK found no modes of a row of cells");
   return {std::move(values), std::move(K)};
+}
+
+std::vector<Scalar> eigenvaluesOf(int size, int stride, Scalar *matrix)
+{
+  const ByAddress one = 1;
+  std::vector<Scalar> values(size), work(4 * size);
+  std::vector<double> reals(2 * size);
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zgeev)
+  ("N", "N", ByAddress(size), matrix, ByAddress(stride), values.data(), nullptr, one, nullptr, one, work.data(),
+   ByAddress(4 * size), reals.data(), &failure);
+  if (failure) throw Error(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a Hessenberg matrix", ErrorScope::ThisRank);
+  return values;
+}
+
+std::vector<double> singularValuesOf(int rows, int columns, Scalar *matrix)
+{
+  const ByAddress m = rows, one = 1;
+  std::vector<double> values(columns), reals(5 * rows);
+  std::vector<Scalar> work(5 * rows);
+  Scalar noVectors;
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zgesvd)
+  ("N", "N", m, ByAddress(columns), matrix, m, values.data(), &noVectors, one, &noVectors, one, work.data(), ByAddress(5 * rows),
+   reals.data(), &failure);
+  if (failure) throw Error(PETSC_ERR_LIB, "LAPACK found no singular values of a Hessenberg matrix", ErrorScope::ThisRank);
+  return values;
+}
+
+std::vector<double> hermitianEigenvalues(int size, Scalar *H, Scalar *M)
+{
+  const ByAddress n = size;
+  std::vector<double> values(size), reals(3 * size);
+  std::vector<Scalar> work(3 * size);
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zhegv)
+  (ByAddress(1), "N", "U", n, H, n, M, n, values.data(), work.data(), ByAddress(3 * size), reals.data(), &failure);
+  if (failure) throw Error(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a Bloch wave", ErrorScope::ThisRank);
+  return values;
+}
+
+bool factorDense(int size, Scalar *matrix, PetscBLASInt *pivots)
+{
+  const ByAddress n = size;
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zgetrf)(n, n, matrix, n, pivots, &failure);
+  return failure == 0;
+}
+
+void solveFactored(int size, const Scalar *factors, const PetscBLASInt *pivots, Scalar *values)
+{
+  const ByAddress n = size;
+  PetscBLASInt failure = 0;
+  SHIFTTG_FORTRAN(zgetrs)("N", n, ByAddress(1), factors, n, pivots, values, n, &failure);
 }
 
 DiagonalPencil diagonalise(int size, const std::array<std::vector<Scalar>, 2> &pencil)

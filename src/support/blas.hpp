@@ -1,9 +1,10 @@
-// The BLAS and LAPACK calls that PETSc does not declare, since they are not in its precision.
+// The BLAS and LAPACK calls that PETSc does not declare, since they are not in its precision, or not of its scalars.
 #pragma once
 
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <petscsys.h>
 #include <vector>
 
 namespace shifttg
@@ -40,6 +41,17 @@ double largestEigenvalue(int size, std::vector<double> matrix);
 
 /// The eigenvalues of K x = lambda M x, for a positive definite M, and the vectors as columns that M makes orthonormal.
 std::pair<std::vector<double>, std::vector<double>> symmetricModes(int size, std::vector<double> K, std::vector<double> M);
+
+/// Of the leading `size` rows and columns of a matrix whose columns are `stride` apart, which is overwritten.
+std::vector<std::complex<double>> eigenvaluesOf(int size, int stride, std::complex<double> *matrix);
+/// From the largest down, of a matrix with no more columns than rows, which is overwritten.
+std::vector<double> singularValuesOf(int rows, int columns, std::complex<double> *matrix);
+/// The eigenvalues of H x = lambda M x, for Hermitian matrices of which M is positive definite. Both are overwritten.
+std::vector<double> hermitianEigenvalues(int size, std::complex<double> *H, std::complex<double> *M);
+
+/// LU factors with pivoting, in place. False if the matrix is singular.
+bool factorDense(int size, std::complex<double> *matrix, PetscBLASInt *pivots);
+void solveFactored(int size, const std::complex<double> *factors, const PetscBLASInt *pivots, std::complex<double> *values);
 
 /// Two matrices that become diagonal between `left` and `right`, with these values. Each pair of values has the length 1.
 struct DiagonalPencil {

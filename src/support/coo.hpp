@@ -33,10 +33,4 @@ struct CooMatrix {
   }
 };
 
-OwnedMat matrixProduct(Mat left, Mat right);
-/// An empty MATAIJ with these local sizes.
-OwnedMat createAij(MPI_Comm comm, PetscInt rows, PetscInt columns);
-/// The matrix as a MATAIJ, both triangles of it. It is square unless it is given its local columns.
-OwnedMat toAij(const CooMatrix &matrix, std::optional<PetscInt> localColumns = {});
-
 } // namespace shifttg

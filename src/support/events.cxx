@@ -25,16 +25,16 @@ void registerEvents()
   eventsRegistered = true;
 }
 
-LoggedEvent::LoggedEvent(Event event) : event_(event)
+LoggedEvent::LoggedEvent(Event event) : LoggedEvent(loggedEvents[static_cast<std::size_t>(event)]) {}
+
+LoggedEvent::LoggedEvent(PetscLogEvent event) : event_(event)
 {
-  if (eventsRegistered)
-    check(PetscLogEventBegin(loggedEvents[static_cast<std::size_t>(event_)], nullptr, nullptr, nullptr, nullptr));
+  if (eventsRegistered) check(PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr));
 }
 
 LoggedEvent::~LoggedEvent()
 {
-  if (eventsRegistered)
-    (void)PetscLogEventEnd(loggedEvents[static_cast<std::size_t>(event_)], nullptr, nullptr, nullptr, nullptr);
+  if (eventsRegistered) (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr);
 }
 
 } // namespace shifttg

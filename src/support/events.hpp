@@ -16,12 +16,14 @@ class LoggedEvent
 {
 public:
   explicit LoggedEvent(Event event);
+  /// One of PETSc's.
+  explicit LoggedEvent(PetscLogEvent event);
   LoggedEvent(const LoggedEvent &) = delete;
   LoggedEvent &operator=(const LoggedEvent &) = delete;
   ~LoggedEvent();
 
 private:
-  Event event_;
+  PetscLogEvent event_;
 };
 
 } // namespace shifttg

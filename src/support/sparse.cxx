@@ -7,15 +7,18 @@ namespace shifttg
 namespace
 {
 
-/// The matrix, or a copy in a format whose MatGetRow() gives whole rows.
-OwnedMat withWholeRows(Mat matrix)
+using RowEntry = std::pair<PetscInt, Scalar>;
+
+/// Appends a row with the columns in order, and the entries of one column summed.
+void addSorted(RowEntry *first, RowEntry *end, GlobalRows<Scalar> &rows)
 {
-  PetscBool aij = PETSC_FALSE;
-  check(PetscObjectBaseTypeCompareAny(asObject(matrix), &aij, MATSEQAIJ, MATMPIAIJ, ""));
-  if (aij) return OwnedMat::share(matrix);
-  OwnedMat copy;
-  check(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, copy.out()));
-  return copy;
+  const auto before = [](const RowEntry &a, const RowEntry &b) { return a.first < b.first; };
+  if (!std::is_sorted(first, end, before)) std::sort(first, end, before);
+  for (const RowEntry *entry = first; entry != end; ++entry) {
+    if (entry != first && entry->first == rows.column.back()) rows.value.back() += entry->second;
+    else rows.add(entry->first, entry->second);
+  }
+  rows.endRow();
 }
 
 /// Entries that cancel to rounding would widen the stencil. The test is the same for (i, j) and (j, i).
@@ -79,34 +82,43 @@ Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns)
 template CsrMatrix localise(GlobalRows<Scalar>, const GhostedLayout &);
 template Interpolation localise(GlobalRows<double>, const GhostedLayout &);
 
-CsrMatrix readMatrix(Mat matrix, const char *name, const std::vector<Index> &order)
+GlobalRows<Scalar> rowsOf(CooMatrix entries)
 {
-  const OwnedMat aij = withWholeRows(matrix);
-  PetscInt first = 0, end = 0, localColumns = 0;
-  MatInfo info;
-  check(MatGetOwnershipRange(aij, &first, &end));
-  check(MatGetLocalSize(aij, nullptr, &localColumns));
-  check(MatGetInfo(aij, MAT_LOCAL, &info));
+  struct Entry {
+    PetscInt row, column;
+    Scalar value;
+  };
+  MPI_Comm comm = entries.comm;
+  const PetscInt size = entries.localSize, first = sumBelow(comm, size);
   GlobalRows<Scalar> rows;
-  collectively(commOf(matrix), [&] {
-    rows.reserve(end - first, static_cast<std::size_t>(info.nz_used));
-    for (PetscInt place = 0; place < end - first; ++place) {
-      const PetscInt row = first + (order.empty() ? place : order[place]);
-      PetscInt count = 0;
-      const PetscInt *columns = nullptr;
-      const PetscScalar *values = nullptr;
-      check(MatGetRow(aij, row, &count, &columns, &values));
-      Scalar sum = 0;
-      for (PetscInt e = 0; e < count; ++e) {
-        if (values[e] != 0.0) rows.add(columns[e], values[e]);
-        sum += values[e];
-      }
-      check(MatRestoreRow(aij, row, &count, &columns, &values));
-      rows.endRow();
-      if (!std::isfinite(sum.real() + sum.imag())) fail(PETSC_ERR_FP, "Row ", row, " of ", name, " holds NaN or infinity");
-    }
+  if (!onAnyRank(comm, !entries.values.empty())) {
+    rows.start.assign(size + 1, 0);
+    return rows;
+  }
+  const std::vector<PetscInt> ends = gather(comm, std::vector{first + size});
+  const auto ownerOf = [&](PetscInt row) { return std::upper_bound(ends.begin(), ends.end(), row) - ends.begin(); };
+  std::vector<int> starts(ends.size() + 1);
+  Array<Entry> byRank;
+  collectively(comm, [&] { byRank = Array<Entry>(entries.values.size()); });
+  for (const PetscInt row : entries.rows) ++starts[ownerOf(row) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<int> next = starts;
+  for (std::size_t e = 0; e < entries.values.size(); ++e)
+    byRank[next[ownerOf(entries.rows[e])]++] = {entries.rows[e], entries.columns[e], entries.values[e]};
+  entries = {};
+  byRank = exchange(comm, byRank, starts);
+
+  collectively(comm, [&] {
+    std::vector<std::size_t> rowEnds(size + 1); // their starts, until the entries are in place
+    for (const Entry &entry : byRank) ++rowEnds[entry.row - first + 1];
+    std::partial_sum(rowEnds.begin(), rowEnds.end(), rowEnds.begin());
+    Array<RowEntry> byRow(byRank.size());
+    for (const Entry &entry : byRank) byRow[rowEnds[entry.row - first]++] = {entry.column, entry.value};
+    rows.reserve(size, byRow.size());
+    for (PetscInt row = 0; row < size; ++row)
+      addSorted(byRow.data() + (row ? rowEnds[row - 1] : 0), byRow.data() + rowEnds[row], rows);
   });
-  return localise(std::move(rows), {commOf(matrix), static_cast<Index>(localColumns)});
+  return rows;
 }
 
 CsrMatrix withGhostRowsSummed(CsrMatrix matrix)
@@ -118,7 +130,7 @@ CsrMatrix withGhostRowsSummed(CsrMatrix matrix)
   matrix.start.resize(layout.owned() + 1);
   matrix.column.resize(matrix.start.back());
   matrix.value.resize(matrix.start.back());
-  return sumOf(std::move(matrix), onAnyRank(others.comm, !others.values.empty()) ? toAij(others) : OwnedMat());
+  return sumOf(std::move(matrix), std::move(others));
 }
 
 void EnergyTerms::add(const std::vector<Index> &nodes, const std::vector<double> &B)
@@ -142,12 +154,29 @@ void EnergyTerms::add(const std::vector<Index> &nodes, const std::vector<double>
   for (const Index node : nodes) places_[node] = -1;
 }
 
-CsrMatrix sumOf(CsrMatrix matrix, Mat other)
+CsrMatrix sumOf(CsrMatrix matrix, CooMatrix others)
 {
-  if (!other) return withoutCancelled(std::move(matrix));
-  const OwnedMat sum = toAij(matrix);
-  check(MatAXPY(sum, 1, other, DIFFERENT_NONZERO_PATTERN));
-  return withoutCancelled(readMatrix(sum, "the coarse matrix"));
+  if (!onAnyRank(others.comm, !others.values.empty())) return withoutCancelled(std::move(matrix));
+  const GlobalRows<Scalar> added = rowsOf(std::move(others));
+  const GhostedLayout layout = matrix.layout;
+  GlobalRows<Scalar> sum;
+  collectively(layout.comm(), [&] {
+    sum.reserve(matrix.rows(), matrix.column.size() + added.column.size());
+    std::vector<RowEntry> both;
+    for (Index row = 0; row < matrix.rows(); ++row) {
+      if (added.length(row) == 0) {
+        matrix.forRow(row, [&](Index column, Scalar value) { sum.add(layout.global(column), value); });
+        sum.endRow();
+        continue;
+      }
+      both.clear();
+      matrix.forRow(row, [&](Index column, Scalar value) { both.emplace_back(layout.global(column), value); });
+      added.forRow(row, [&](PetscInt column, Scalar value) { both.emplace_back(column, value); });
+      addSorted(both.data(), both.data() + both.size(), sum);
+    }
+  });
+  matrix = {};
+  return withoutCancelled(localise(std::move(sum), layout));
 }
 
 } // namespace shifttg

@@ -1,5 +1,5 @@
 // A rank's rows of a sparse matrix, with ghost columns, for a set-up that reads and changes each entry several times. An MPIAIJ
-// keeps a row in two pieces with two numberings. Products, and entries for other ranks, go through PETSc's matrices.
+// keeps a row in two pieces with two numberings, and on a real PETSc it cannot hold complex entries.
 #pragma once
 
 #include "support/coo.hpp"
@@ -99,31 +99,25 @@ inline double magnitude(Scalar value) { return std::abs(value.real()) + std::abs
 // All of the following are collective.
 
 template <class Value>
-Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns);
-/// The nonzero entries of any assembled matrix, both triangles of it. `name` is what errors call it. `order` lists this rank's
-/// rows, if they are wanted in another order.
-CsrMatrix readMatrix(Mat matrix, const char *name, const std::vector<Index> &order = {});
+CooMatrix listEntries(const Csr<Value> &matrix)
+{
+  CooMatrix entries{matrix.layout.comm(), matrix.rows()};
+  const PetscInt first = sumBelow(entries.comm, entries.localSize);
+  entries.reserve(matrix.column.size());
+  for (Index row = 0; row < matrix.rows(); ++row)
+    matrix.forRow(row, [&](Index column, Value value) { entries.add(first + row, matrix.layout.global(column), value); });
+  return entries;
+}
 
 template <class Value>
-OwnedMat toAij(const Csr<Value> &matrix)
-{
-  const std::vector<PetscInt> starts(matrix.start.begin(), matrix.start.end());
-  std::vector<PetscInt> columns(matrix.column.size());
-  std::transform(matrix.column.begin(), matrix.column.end(), columns.begin(), [&](Index c) { return matrix.layout.global(c); });
-  std::vector<Scalar> widened;
-  const Scalar *values = nullptr;
-  if constexpr (std::is_same_v<Value, Scalar>) values = matrix.value.data();
-  else values = (widened = {matrix.value.begin(), matrix.value.end()}).data();
-  OwnedMat aij = createAij(matrix.layout.comm(), matrix.rows(), matrix.layout.owned());
-  check(MatSeqAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values));
-  check(MatMPIAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values));
-  return aij;
-}
+Csr<Value> localise(GlobalRows<Value> rows, const GhostedLayout &columns);
+/// This rank's rows of a list that holds both triangles, each with its columns in order.
+GlobalRows<Scalar> rowsOf(CooMatrix entries);
 
 /// The sum of this rank's rows of a square matrix and of the rows of ghosts that follow them, here and on other ranks.
 CsrMatrix withGhostRowsSummed(CsrMatrix matrix);
-/// The sum of a square matrix and another, if there is one, without the entries that cancel. Its ghosts may differ.
-CsrMatrix sumOf(CsrMatrix matrix, Mat other);
+/// The sum of a square matrix and other entries, without those that cancel. Its ghosts may differ.
+CsrMatrix sumOf(CsrMatrix matrix, CooMatrix others);
 
 /// Adds terms to the quadratic form of a square matrix. They may reach ghosts, and entries that are not stored yet.
 class EnergyTerms
@@ -144,11 +138,7 @@ public:
       for (std::size_t b = 0; b < Count; ++b) addEntry(nodes[a], nodes[b], weight * (z[a] * z[b]));
   }
   /// Completes the matrix. Its layout may change. Collective.
-  void finish()
-  {
-    const OwnedMat others = onAnyRank(pending_.comm, !pending_.values.empty()) ? toAij(pending_) : OwnedMat();
-    matrix_ = sumOf(std::move(matrix_), others);
-  }
+  void finish() { matrix_ = sumOf(std::move(matrix_), std::move(pending_)); }
 
 private:
   void addEntry(Index row, Index column, Scalar value)

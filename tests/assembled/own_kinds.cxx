@@ -107,7 +107,7 @@ void fromZeroFrequencyUp()
 void graphShowsTheDimension()
 {
   const auto expectDimension = [](const Problem &problem, const std::string &name) {
-    const int found = assembled::dimensionOfGraph(readMatrix(toMat(problem.matrix), "Pmat"));
+    const int found = assembled::dimensionOfGraph(readMatrix(singleMatrix(toMat(problem.matrix)), "Pmat"));
     expect(found == problem.dim, name, " were taken for ", found, "D");
   };
   for (const int order : {1, 2, 4, 6}) {
@@ -124,9 +124,9 @@ void productsAgreeWithPetsc()
   const Problem problem = cabin(2, 12000, 10);
   const OwnedMat A = toMat(problem.matrix), P = toMat(problem.interpolation);
   check(MatRealPart(A));
-  const CsrMatrix matrix = readMatrix(A, "Pmat");
-  const Interpolation weights = assembled::readInterpolation(P, matrix.rows());
-  const Interpolation step = assembled::readInterpolation(A, matrix.rows());
+  const CsrMatrix matrix = readMatrix(singleMatrix(A), "Pmat");
+  const Interpolation weights = assembled::readInterpolation(singleMatrix(P), matrix.rows());
+  const Interpolation step = assembled::readInterpolation(singleMatrix(A), matrix.rows());
   const OwnedMat gap = matrixProduct(A, P);
   PetscReal size = 0, error = 0;
   check(MatNorm(gap, NORM_FROBENIUS, &size));

@@ -30,12 +30,12 @@ inline Medium layered(double wavelengths)
 
 /// A matrix that every rank holds whole.
 struct Entries {
-  std::vector<std::vector<std::pair<PetscInt, PetscScalar>>> rows;
+  std::vector<std::vector<std::pair<PetscInt, Scalar>>> rows;
   PetscInt columns = 0;
 
   Entries() = default;
   Entries(std::size_t rowCount, std::size_t columnCount) : rows(rowCount), columns(static_cast<PetscInt>(columnCount)) {}
-  PetscScalar &operator()(PetscInt row, PetscInt column)
+  Scalar &operator()(PetscInt row, PetscInt column)
   {
     for (auto &entry : rows[row])
       if (entry.first == column) return entry.second;
@@ -119,7 +119,7 @@ inline Problem inSlabs(Problem problem)
 }
 
 /// The factor by which a PML of this thickness inside the unit box stretches a coordinate.
-inline PetscScalar stretch(double x, double thickness, double strength = 3)
+inline Scalar stretch(double x, double thickness, double strength = 3)
 {
   return {1, thickness > 0 ? strength * std::pow(std::max({thickness - x, x - 1 + thickness, 0.0}) / thickness, 2) : 0};
 }
@@ -146,14 +146,14 @@ inline Problem differences(int dim, PetscInt points, const Medium &medium, Sides
     for (int a = 0; a < dim; ++a)
       for (const PetscInt way : {-1, 1}) {
         const PetscInt i = row / stride[a] % points, next = row + way * stride[a];
-        const PetscScalar weight = 1.0 / (stretch(i * h, layer) * stretch((i + way / 2.0) * h, layer) * h * h);
+        const Scalar weight = 1.0 / (stretch(i * h, layer) * stretch((i + way / 2.0) * h, layer) * h * h);
         problem.matrix(row, row) += weight;
         if (i + way >= 0 && i + way < points) problem.matrix(row, next) -= weight;
         else if (sides == Sides::Periodic && a == 0) problem.matrix(row, next - way * points) -= weight;
         else {
           problem.onBoundary[row] = 1;
           if (sides == Sides::Layer) continue;
-          problem.matrix(row, row) -= weight * PetscScalar(sides == Sides::OneSided, (sides == Sides::OneSided ? 1 : 2) * k * h);
+          problem.matrix(row, row) -= weight * Scalar(sides == Sides::OneSided, (sides == Sides::OneSided ? 1 : 2) * k * h);
           if (sides != Sides::OneSided) problem.matrix(row, row - way * stride[a]) -= weight;
         }
       }
@@ -162,15 +162,15 @@ inline Problem differences(int dim, PetscInt points, const Medium &medium, Sides
 }
 
 /// The weights of a neighbour in the Laplacian and in the mass. `second` holds each axis's second difference.
-inline std::pair<PetscScalar, double> stencilWeights(int dim, bool averaged, const std::array<int, 3> &offset,
-                                                     const std::array<std::array<PetscScalar, 3>, 3> &second)
+inline std::pair<Scalar, double> stencilWeights(int dim, bool averaged, const std::array<int, 3> &offset,
+                                                const std::array<std::array<Scalar, 3>, 3> &second)
 {
   // Shares of 1/12 would give the fourth order. Codes take a little more, for less dispersion on coarse grids.
   const auto share = [&](int a, double neighbour) { return offset[a] ? averaged * neighbour : 1 - 2 * averaged * neighbour; };
-  PetscScalar laplacian = 0;
+  Scalar laplacian = 0;
   double mass = 1;
   for (int a = 0; a < dim; ++a) {
-    PetscScalar term = second[a][offset[a] + 1];
+    Scalar term = second[a][offset[a] + 1];
     for (int b = 0; b < dim; ++b) term *= a == b ? 1 : share(b, 0.105);
     laplacian += term;
     mass *= share(a, 0.09);
@@ -206,11 +206,11 @@ inline Problem seismic(int points, double unknowns, double nodesPerWavelength)
       problem.matrix(row, row) = 1;
       continue;
     }
-    std::array<std::array<PetscScalar, 3>, 3> second{};
+    std::array<std::array<Scalar, 3>, 3> second{};
     for (int a = 0; a < dim; ++a) {
       const double length = counts[a] - 1;
       const auto s = [&](double step) { return stretch((problem.nodes[row][a] + step) / length, layer / length, strength); };
-      const PetscScalar before = 1.0 / (s(0) * s(-0.5)), after = 1.0 / (s(0) * s(0.5));
+      const Scalar before = 1.0 / (s(0) * s(-0.5)), after = 1.0 / (s(0) * s(0.5));
       second[a] = {before, -before - after, after};
     }
     for (int point = 0; point < (dim == 2 ? 9 : 27); ++point) {
@@ -244,14 +244,14 @@ inline Interval intervalElements(int order, PetscInt cells, double k, double lay
   const std::size_t n = order * cells + 1;
   Interval line{{n, n}, {n, n}};
   for (PetscInt cell = 0; cell < cells; ++cell) {
-    const PetscScalar length = stretch((cell + 0.5) / cells, layer) / static_cast<double>(cells);
+    const Scalar length = stretch((cell + 0.5) / cells, layer) / static_cast<double>(cells);
     for (int e = 0; e < nodes * nodes; ++e) {
       const PetscInt i = order * cell + e / nodes, j = order * cell + e % nodes;
       line.stiffness(i, j) += entry(stiffness, e) / length;
       line.mass(i, j) += entry(mass, e) * length;
     }
   }
-  for (const PetscInt end : {PetscInt(0), order * cells}) line.stiffness(end, end) -= PetscScalar(0, layer > 0 ? 0 : k);
+  for (const PetscInt end : {PetscInt(0), order * cells}) line.stiffness(end, end) -= Scalar(0, layer > 0 ? 0 : k);
   return line;
 }
 
@@ -281,7 +281,7 @@ inline Problem squareOf(Interval line, double k)
       problem.nodes.push_back({x / (points - 1.0), y / (points - 1.0), 0});
       for (const auto &[j, ky] : line.stiffness.rows[y])
         for (const auto &[i, kx] : line.stiffness.rows[x]) {
-          const PetscScalar mx = line.mass(x, i), my = line.mass(y, j), value = kx * my + mx * ky - k * k * mx * my;
+          const Scalar mx = line.mass(x, i), my = line.mass(y, j), value = kx * my + mx * ky - k * k * mx * my;
           if (value != 0.0) problem.matrix.rows[y * points + x].emplace_back(j * points + i, value);
         }
     }

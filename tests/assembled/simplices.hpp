@@ -42,9 +42,9 @@ public:
   [[nodiscard]] std::size_t size() const { return powers.size(); }
   [[nodiscard]] double mass(std::size_t i, std::size_t j) const { return mass_[i * size() + j]; }
   /// `products` holds the dot products of the barycentric coordinates' gradients.
-  [[nodiscard]] PetscScalar stiffness(std::size_t i, std::size_t j, const std::vector<PetscScalar> &products) const
+  [[nodiscard]] Scalar stiffness(std::size_t i, std::size_t j, const std::vector<Scalar> &products) const
   {
-    return std::inner_product(products.begin(), products.end(), &stiffness_[(i * size() + j) * products.size()], PetscScalar());
+    return std::inner_product(products.begin(), products.end(), &stiffness_[(i * size() + j) * products.size()], Scalar());
   }
 
 private:
@@ -150,7 +150,7 @@ void addSymmetric(Entries &matrix, const std::vector<PetscInt> &nodes, std::vect
     for (std::size_t slot = 0; slot < row.size(); ++slot) slots[row[slot].first] = slot;
     for (std::size_t j = 0; j < nodes.size(); ++j) {
       const std::size_t slot = slots[nodes[j]];
-      const PetscScalar value = entry(std::min(i, j), std::max(i, j));
+      const Scalar value = entry(std::min(i, j), std::max(i, j));
       if (slot < row.size() && row[slot].first == nodes[j]) row[slot].second += value;
       else row.emplace_back(nodes[j], value);
     }
@@ -181,10 +181,10 @@ inline Problem elements(const Mesh &mesh, int order, const Acoustics &acoustics)
     const auto geometry = simplexGeometry(mesh, cell);
     const Position middle = centreOf(mesh, cell);
     const double k = acoustics.wavenumber(middle);
-    PetscScalar volume = geometry.second / acoustics.density(middle);
-    std::vector<PetscScalar> products(cell.size() * cell.size());
+    Scalar volume = geometry.second / acoustics.density(middle);
+    std::vector<Scalar> products(cell.size() * cell.size());
     for (int a = 0; a < mesh.dim; ++a) {
-      const PetscScalar s = stretch(middle[a], acoustics.layer, acoustics.strength), factor = 1.0 / (s * s);
+      const Scalar s = stretch(middle[a], acoustics.layer, acoustics.strength), factor = 1.0 / (s * s);
       volume *= s;
       for (std::size_t p = 0; p < products.size(); ++p)
         products[p] += geometry.first[p / cell.size()][a] * geometry.first[p % cell.size()][a] * factor;
@@ -203,7 +203,7 @@ inline Problem elements(const Mesh &mesh, int order, const Acoustics &acoustics)
     const double loss = acoustics.wavenumber(middle) * acoustics.admittance(centreOf(mesh, side)) / acoustics.density(middle);
     const std::vector<PetscInt> nodes = numbering.of(facet, side);
     for (const PetscInt node : nodes) problem.onBoundary[node] = 1;
-    addSymmetric(problem.matrix, nodes, slots, [&](auto i, auto j) { return PetscScalar(0, -loss * area * facet.mass(i, j)); });
+    addSymmetric(problem.matrix, nodes, slots, [&](auto i, auto j) { return Scalar(0, -loss * area * facet.mass(i, j)); });
   }
   return problem;
 }

@@ -1,6 +1,7 @@
 // Matching by row, seen through the interpolation and the coarse matrix that the PC gives out.
 #include "assembled/solving.hpp"
 #include "method/row_matching.hpp"
+#include "scalars/entries.hpp"
 #include "support/view.hpp"
 
 using namespace shifttg;
@@ -39,7 +40,7 @@ struct Levels {
     check(PCShiftTGGetInterpolation(solver.pc, &P));
     check(PCShiftTGGetCoarseMatrix(solver.pc, &coarse));
     // Each coarse node is the fine one at which its function is 1.
-    const CsrMatrix weights = readMatrix(P, "P");
+    const CsrMatrix weights = readMatrix(singleMatrix(P), "P");
     const PetscInt first = sumBelow<PetscInt>(PETSC_COMM_WORLD, weights.rows());
     points.resize(weights.layout.size());
     for (Index row = 0; row < weights.rows(); ++row) {
@@ -125,7 +126,7 @@ void narrowingKeepsLinearFunctions()
     places.push_back(placeOf(i));
     linear.emplace_back(2 + dot({1, -3, 0}, points.emplace_back(pointOf(i))));
   }
-  CsrMatrix narrow = readMatrix(wide, "the matrix");
+  CsrMatrix narrow = readMatrix(singleMatrix(wide), "the matrix");
   narrowStencil(narrow, places, points, true);
   const std::vector<Scalar> before = productWith(wide, linear), after = productWith(toAij(narrow), linear);
   for (Index row = 0; row < narrow.rows(); ++row) {

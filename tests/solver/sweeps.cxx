@@ -3,6 +3,7 @@
 #include "coarse/sweep_solver.hpp"
 #include "method/slabs.hpp"
 #include "operator/cases.hpp"
+#include "scalars/entries.hpp"
 #include "support/sampling.hpp"
 #include "support/view.hpp"
 
@@ -84,7 +85,8 @@ std::unique_ptr<SweepSolver<Real>> expectSolves(const CooMatrix &matrix, double 
     expectBelow(relativeDistance(image, loads[column == zero ? 0 : column]), column == zero ? 0 : 1.01 * tolerance, name,
                 ": the residual of column ", column);
   }
-  expectBelow(relativeDistance(productOf(solver->matrix(), x), productOf(A, x)), 1e-6, name, ": the error of its matrix");
+  expectBelow(relativeDistance(productOf(toAij(solver->heldEntries()), x), productOf(A, x)), 1e-6, name,
+              ": the error of its matrix");
   return solver;
 }
 

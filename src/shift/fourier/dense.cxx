@@ -1,11 +1,10 @@
 #include "shift/fourier/dense.hpp"
 
-#include "support/error.hpp"
+#include "support/blas.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <petscblaslapack.h>
 
 namespace shifttg::fourier
 {
@@ -35,17 +34,10 @@ Complex removeComponent(const Vector &unit, Vector &vector)
 }
 
 /// Of the leading block with `size` rows.
-double largestEigenvalue(Matrix &matrix, PetscBLASInt size)
+double largestModulus(Matrix &matrix, int size)
 {
-  const PetscBLASInt stride = matrix.rows(), one = 1, workSize = 4 * size;
-  Vector values(size), work(workSize);
-  std::vector<double> realWork(workSize);
-  PetscBLASInt info = 0;
-  LAPACKgeev_("N", "N", &size, matrix.data(), &stride, values.data(), nullptr, &one, nullptr, &one, work.data(), &workSize,
-              realWork.data(), &info);
-  if (info != 0) throw Error(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a Fourier symbol", ErrorScope::ThisRank);
   double largest = 0;
-  for (const Complex &value : values) largest = std::max(largest, std::abs(value));
+  for (const Complex &value : eigenvaluesOf(size, matrix.rows(), matrix.data())) largest = std::max(largest, std::abs(value));
   return largest;
 }
 
@@ -89,29 +81,14 @@ Vector contract(const Matrix &matrix, const Vector &tensor, Vector sum)
 
 LUFactors::LUFactors(Matrix matrix) : factors_(std::move(matrix)), pivots_(factors_.rows())
 {
-  const PetscBLASInt size = factors_.rows();
-  PetscBLASInt info = 0;
-  LAPACKgetrf_(&size, &size, factors_.data(), &size, pivots_.data(), &info);
-  singular_ = info != 0;
+  singular_ = !factorDense(factors_.rows(), factors_.data(), pivots_.data());
 }
 
-void LUFactors::solve(Vector &values)
-{
-  const PetscBLASInt size = factors_.rows(), one = 1;
-  PetscBLASInt info = 0;
-  LAPACKgetrs_("N", &size, &one, factors_.data(), &size, pivots_.data(), values.data(), &size, &info);
-}
+void LUFactors::solve(Vector &values) { solveFactored(factors_.rows(), factors_.data(), pivots_.data(), values.data()); }
 
 std::vector<double> pencilEigenvalues(Matrix hermitian, Matrix definite)
 {
-  const PetscBLASInt size = hermitian.rows(), problemType = 1, workSize = 3 * size;
-  std::vector<double> values(size), realWork(workSize);
-  Vector work(workSize);
-  PetscBLASInt info = 0;
-  LAPACKsygv_(&problemType, "N", "U", &size, hermitian.data(), &size, definite.data(), &size, values.data(), work.data(),
-              &workSize, realWork.data(), &info);
-  if (info != 0) throw Error(PETSC_ERR_LIB, "LAPACK found no eigenvalues of a Bloch wave", ErrorScope::ThisRank);
-  return values;
+  return hermitianEigenvalues(hermitian.rows(), hermitian.data(), definite.data());
 }
 
 double spectralRadius(int size, const std::function<Vector(Vector)> &apply, int steps)
@@ -129,7 +106,7 @@ double spectralRadius(int size, const std::function<Vector(Vector)> &apply, int 
     for (int pass = 0; pass < 2; ++pass)
       for (int i = 0; i <= j; ++i) hessenberg(i, j) += removeComponent(basis[i], next);
     const double after = length(next);
-    if (j + 1 == steps || after <= 1e-12 * before) return largestEigenvalue(hessenberg, j + 1);
+    if (j + 1 == steps || after <= 1e-12 * before) return largestModulus(hessenberg, j + 1);
     hessenberg(j + 1, j) = after;
     basis.push_back(divided(std::move(next), after));
   }

@@ -1,4 +1,4 @@
-#include "mesh/bisection.hpp"
+#include "support/bisection.hpp"
 
 #include <algorithm>
 #include <cmath>

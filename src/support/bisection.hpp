@@ -1,7 +1,10 @@
 // Recursive coordinate bisection, for partitions and for nested dissection.
 #pragma once
 
-#include "mesh/patch.hpp"
+#include "support/geometry.hpp"
+
+#include <petscsys.h>
+#include <vector>
 
 namespace shifttg
 {

@@ -1,11 +1,7 @@
 // A PETSc solver inside the cycle, on arrays of the cycle's precision.
 #pragma once
 
-#include "support/blas.hpp"
-#include "support/handle.hpp"
-#include "support/mpi.hpp"
-
-#include <algorithm>
+#include "scalars/complex_map.hpp"
 
 namespace shifttg
 {
@@ -28,14 +24,10 @@ class InnerKsp
 public:
   enum class Guess : bool { Zero, Given };
 
-  /// The KSP has its operators. Collective, like every method.
-  explicit InnerKsp(KSP ksp) : ksp_(OwnedKSP::share(ksp))
-  {
-    check(MatCreateVecs(matrix(), x_.out(), b_.out()));
-    check(VecGetLocalSize(b_, &size_));
-  }
+  /// The KSP has its operators, which are in this form. Collective, like every method.
+  InnerKsp(KSP ksp, Form form) : ksp_(OwnedKSP::share(ksp)), map_(matrix(), std::move(form)) {}
 
-  [[nodiscard]] PetscInt localSize() const { return size_; }
+  [[nodiscard]] const Form &form() const { return map_.form(); }
   [[nodiscard]] Mat matrix() const
   {
     Mat matrix = nullptr;
@@ -43,22 +35,19 @@ public:
     return matrix;
   }
 
-  /// x may be b. Returns the iterations.
+  /// x may be b if the guess is zero. Returns the iterations.
   template <class Complex>
   PetscInt solve(Transpose transpose, const Complex *b, Complex *x, Guess guess)
   {
-    std::copy_n(b, size_, VecWriter(b_).data());
-    // KSPPREONLY takes no guess, so every KSP solves for the correction.
-    if (guess == Guess::Given) {
-      if (!product_) check(VecDuplicate(b_, product_.out()));
-      std::copy_n(x, size_, VecWriter(x_).data());
-      check(transpose == Transpose::Yes ? MatMultTranspose(matrix(), x_, product_) : MatMult(matrix(), x_, product_));
-      check(VecAXPY(b_, -1, product_));
+    if (guess == Guess::Zero) {
+      map_.solve(ksp_, transpose, b, x);
+    } else { // KSPPREONLY takes no guess, so every KSP solves for the correction
+      work_.assign(x, x + form().size());
+      map_.multiply(transpose, work_.data(), work_.data());
+      for (std::size_t i = 0; i < work_.size(); ++i) work_[i] = Scalar(b[i]) - work_[i];
+      map_.solve(ksp_, transpose, work_.data(), work_.data());
+      for (std::size_t i = 0; i < work_.size(); ++i) x[i] += Complex(work_[i]);
     }
-    check(VecZeroEntries(x_));
-    check(transpose == Transpose::Yes ? KSPSolveTranspose(ksp_, b_, x_) : KSPSolve(ksp_, b_, x_));
-    const VecReader solution(x_);
-    for (PetscInt i = 0; i < size_; ++i) x[i] = (guess == Guess::Given ? x[i] : Complex()) + Complex(solution[i]);
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp_, &iterations));
     return iterations;
@@ -73,8 +62,8 @@ public:
 
 private:
   OwnedKSP ksp_;
-  OwnedVec b_, x_, product_;
-  PetscInt size_ = 0;
+  ComplexMap map_;
+  std::vector<Scalar> work_;
 };
 
 } // namespace shifttg
