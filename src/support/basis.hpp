@@ -42,7 +42,13 @@ struct FiniteElement {
 
   /// The share tau of Lobatto's mass matrix in its own.
   [[nodiscard]] double lumping() const { return rule == Rule::Blended ? order / (order + 1.0) : rule == Rule::Lobatto ? 1 : 0; }
+  /// The rule outlives the element. GCC cannot know that, and would warn of each call on a temporary.
+#pragma GCC diagnostic push
+#if __GNUC__ >= 13
+#pragma GCC diagnostic ignored "-Wdangling-reference"
+#endif
   [[nodiscard]] const Quadrature &quadrature() const;
+#pragma GCC diagnostic pop
   /// On the unit interval, row by row.
   [[nodiscard]] std::pair<std::vector<double>, std::vector<double>> massAndStiffness() const;
 };
