@@ -3,7 +3,6 @@
 
 #include "mesh/contacts.hpp"
 #include "mesh/curved_cells.hpp"
-#include "mesh/plex_bounds.hpp"
 #include "mesh/pml_region.hpp"
 #include "method/tuning/meshes.hpp"
 #include "support/mpi.hpp"

@@ -5,8 +5,9 @@
 #include <array>
 #include <cmath>
 #include <limits>
-#include <petscsys.h>
+#include <petscdm.h>
 #include <string>
+#include <vector>
 
 namespace shifttg
 {
@@ -63,6 +64,11 @@ struct Bounds {
   /// Whether z is the same throughout, but for rounding.
   [[nodiscard]] bool level() const { return side(2) <= 1e-9 * longestSide(); }
 };
+
+/// Around the cells or faces of a DMPlex that the ranks list. Collective.
+Bounds boundsOfPoints(DM dm, const std::vector<PetscInt> &points);
+/// Unlike DMGetBoundingBox(), it leaves out vertices that no cell uses. Collective.
+Bounds boundsOfCells(DM dm);
 
 /// A symmetric tensor is its diagonal, then xy, xz and yz. This is the place of an entry.
 constexpr int tensorEntry(int dim, int a, int b) { return a == b ? a : dim + a + b - 1; }

@@ -2,7 +2,7 @@
 
 #include "io/file.hpp"
 #include "io/words.hpp"
-#include "mesh/plex_bounds.hpp"
+#include "support/geometry.hpp"
 #include "support/mpi.hpp"
 
 namespace shifttg::tools
