@@ -2,6 +2,7 @@
 #include "io/array_output.hpp"
 #include "io/field/writers.hpp"
 #include "io/file.hpp"
+#include "io/root.hpp"
 #include "support/mpi.hpp"
 
 namespace shifttg::io
@@ -92,14 +93,10 @@ void writeSampledField(MPI_Comm comm, const std::string &path, const RegularGrid
                        const FieldFacts &facts)
 {
   const auto dim = static_cast<int>(grid.shape.size());
-  const auto onRoot = [&](const std::function<void()> &work) {
-    collectively(
-        comm, rankOf(comm) == 0 ? work : [] {});
-  };
   std::optional<PendingFile> pending;
   std::optional<FileWriter> npy;
   std::optional<Hdf5Writer> hdf5;
-  onRoot([&] {
+  onRoot(comm, [&] {
     const std::string temporary = pending.emplace(path).temporaryPath();
     if (extensionOf(path) == ".npy") npy.emplace(temporary, path).write(npyHeader(NumberKind::Complex, grid.shape));
     else createFieldDatasets(hdf5.emplace(temporary, path, Hdf5Writer::Mode::Create), dim, 0, grid, facts);
@@ -113,12 +110,12 @@ void writeSampledField(MPI_Comm comm, const std::string &path, const RegularGrid
         if (dim == 3) points.push_back(grid.coordinate(2, k));
       }
     const std::vector<PetscScalar> values = sample(points);
-    onRoot([&] {
+    onRoot(comm, [&] {
       if (npy) npy->write(values.data(), values.size() * sizeof(PetscScalar));
       if (hdf5) hdf5->writeBlock("field", first, sheet, values.data());
     });
   }
-  onRoot([&] {
+  onRoot(comm, [&] {
     if (npy) npy->close();
     if (hdf5) hdf5->flush();
     hdf5.reset();

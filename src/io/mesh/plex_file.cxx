@@ -4,6 +4,7 @@
 #include "io/file.hpp"
 #include "io/mesh/other_formats.hpp"
 #include "io/mesh/plain_gmsh.hpp"
+#include "io/root.hpp"
 #include "support/mpi.hpp"
 
 #include <cstdio>
@@ -53,8 +54,7 @@ OwnedDM plexOfGmsh(MPI_Comm comm, PlainGmsh &plain, const std::string &path)
   for (const char *option : {"-dm_plex_gmsh_use_regions", "-dm_plex_gmsh_use_generic"})
     check(PetscOptionsClearValue(nullptr, option));
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> stream(nullptr, std::fclose);
-  collectively(comm, [&] {
-    if (rankOf(comm) != 0) return;
+  onRoot(comm, [&] {
     stream.reset(fmemopen(plain.contents.data(), plain.contents.size(), "r"));
     if (!stream) throw std::bad_alloc();
   });
@@ -127,8 +127,7 @@ PlexFile readPlexFile(MPI_Comm comm, const std::string &path)
   ByteSource source{path, 0, {}};
   PlexFile file;
   const auto build = [&](MPI_Comm on) { return file.gmsh ? plexOfGmsh(on, plain, path) : plexOfOtherFormat(on, source); };
-  collectively(comm, [&] {
-    if (rankOf(comm) != 0) return;
+  onRoot(comm, [&] {
     source = fileSource(path);
     if (source.size == 0) fail(PETSC_ERR_FILE_UNEXPECTED, path, " is empty");
     file.gmsh = isGmsh(source);

@@ -1,6 +1,7 @@
 #include "tools/common/boundary_choice.hpp"
 
 #include "io/file.hpp"
+#include "io/root.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/options.hpp"
@@ -13,8 +14,7 @@ namespace shifttg::tools
 void OverFrequency::readTable(MPI_Comm comm)
 {
   if (constant) return;
-  collectively(comm, [&] {
-    if (rankOf(comm) != 0) return;
+  io::onRoot(comm, [&] {
     if (std::error_code ignored; !std::filesystem::exists(word, ignored))
       fail(PETSC_ERR_USER_INPUT, option, ": '", word, "' is neither a finite number, such as 2 or 2+1i, nor a file");
     table = io::readSpectrum(io::fileSource(word));

@@ -1,4 +1,5 @@
 // The problem's right-hand sides, and the points that the user gives.
+#include "io/root.hpp"
 #include "io/words.hpp"
 #include "method/tuning/surveys.hpp"
 #include "support/mpi.hpp"
@@ -151,8 +152,7 @@ io::PointList Problem::readPoints(io::PointRequest request, const std::string &w
   const std::string &path = request.path;
   const int dim = domain().dim;
   io::PointList points;
-  collectively(all_, [&] {
-    if (rankOf(all_) != 0) return;
+  io::onRoot(all_, [&] {
     const auto own = options_.tablesInMemory.find(path);
     points = io::readPointList(own == options_.tablesInMemory.end() ? io::fileSource(path) : own->second, request, dim,
                                domain().lengthUnit);

@@ -143,13 +143,6 @@ bool isReadAtExit(const std::string &name)
   return std::any_of(prefixes.begin(), prefixes.end(), [&](const char *prefix) { return io::startsWith(name, prefix); });
 }
 
-void onRoot(MPI_Comm comm, const std::function<void()> &work)
-{
-  collectively(comm, [&] {
-    if (rankOf(comm) == 0) work();
-  });
-}
-
 void say(MPI_Comm comm, const std::string &line)
 {
   check(PetscPrintf(comm, "%s\n", line.c_str()));

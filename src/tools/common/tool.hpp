@@ -1,6 +1,7 @@
 // What every program shares: start-up, errors, progress, time and memory.
 #pragma once
 
+#include "io/root.hpp"
 #include "support/groups.hpp"
 #include "tools/common/options.hpp"
 
@@ -24,8 +25,7 @@ int runTool(int argc, char **argv, ToolInfo info, const std::function<ExitStatus
 /// Whether PETSc looks at an option only when the program ends.
 bool isReadAtExit(const std::string &name);
 
-/// Runs `work` on rank 0, and throws its error on every rank. Collective.
-void onRoot(MPI_Comm comm, const std::function<void()> &work);
+using io::onRoot;
 
 /// One line on the standard output of rank 0, at once.
 void say(MPI_Comm comm, const std::string &line);
