@@ -3,7 +3,10 @@
 
 #include "support/handle.hpp"
 
+#include <cmath>
+#include <memory>
 #include <petscshifttg.h>
+#include <vector>
 
 namespace shifttg
 {
@@ -59,6 +62,19 @@ inline bool isRoundingError(double residualNorm, Mat A, Vec x, Vec work)
   check(MatMult(A, error, work));
   check(VecNorm(work, NORM_2, &image));
   return residualNorm <= roundings * PETSC_MACHINE_EPSILON * image;
+}
+
+/// A field's own values, and NaN outside the mesh.
+inline std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points)
+{
+  PetscInt dim = 0;
+  check(MatShiftTGGetDiscretization(A, &dim, nullptr));
+  std::vector<PetscScalar> values(points.size() / dim);
+  const auto inside = std::make_unique<PetscBool[]>(values.size());
+  check(MatShiftTGEvaluate(A, u, static_cast<PetscInt>(values.size()), points.data(), values.data(), inside.get()));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (!inside[i]) values[i] = {std::nan(""), std::nan("")};
+  return values;
 }
 
 } // namespace shifttg

@@ -4,6 +4,7 @@
 #include "matrixfree/load.hpp"
 #include "matrixfree/near_field.hpp"
 #include "method/tuning/surveys.hpp"
+#include "support/solving.hpp"
 
 namespace shifttg
 {
@@ -136,16 +137,12 @@ double ShotPoints::changeAtSources(const GriddedModel &model) const
 
 std::vector<Scalar> ShotPoints::evaluate(std::size_t shot, Vec u, const std::vector<double> &points)
 {
-  std::vector<Scalar> values(points.size() / setting_.dim);
+  std::vector<Scalar> values = valuesAt(A_, u, points);
   const auto count = static_cast<PetscInt>(values.size());
-  const auto inside = std::make_unique<PetscBool[]>(values.size());
-  check(MatShiftTGEvaluate(A_, u, count, points.data(), values.data(), inside.get()));
   forEachNearField(shot, Probes::from(setting_.dim, count, points.data(), nullptr),
                    [&](const Point &, const std::vector<Scalar> &correction) {
                      std::transform(values.begin(), values.end(), correction.begin(), values.begin(), std::plus<>());
                    });
-  for (std::size_t i = 0; i < values.size(); ++i)
-    if (!inside[i]) values[i] = {std::nan(""), std::nan("")};
   return values;
 }
 

@@ -33,8 +33,6 @@ const Value *orNull(const std::vector<Value> &values, std::size_t first = 0)
 
 /// Such as "(800, 100)".
 std::string pointText(const double *point, int dim);
-/// A field's own values, and NaN outside the mesh. Collective.
-std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points);
 
 class Problem
 {

@@ -3,6 +3,7 @@
 #include "io/words.hpp"
 #include "method/tuning/surveys.hpp"
 #include "support/mpi.hpp"
+#include "support/solving.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/problem.hpp"
 
@@ -125,18 +126,6 @@ std::string pointText(const double *point, int dim)
   std::vector<std::string> coordinates(dim);
   for (int a = 0; a < dim; ++a) coordinates[a] = io::roundedText(point[a], 10);
   return "(" + io::join(coordinates, ", ") + ")";
-}
-
-std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points)
-{
-  PetscInt dim = 0;
-  check(MatShiftTGGetDiscretization(A, &dim, nullptr));
-  std::vector<PetscScalar> values(points.size() / dim);
-  const auto inside = std::make_unique<PetscBool[]>(values.size());
-  check(MatShiftTGEvaluate(A, u, static_cast<PetscInt>(values.size()), points.data(), values.data(), inside.get()));
-  for (std::size_t i = 0; i < values.size(); ++i)
-    if (!inside[i]) values[i] = {std::nan(""), std::nan("")};
-  return values;
 }
 
 std::vector<double> Problem::source(std::size_t index) const

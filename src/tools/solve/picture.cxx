@@ -3,6 +3,7 @@
 #include "io/plot/figure.hpp"
 #include "io/units.hpp"
 #include "io/words.hpp"
+#include "support/solving.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/tool.hpp"
 
