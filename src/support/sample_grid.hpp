@@ -9,6 +9,9 @@
 namespace shifttg
 {
 
+/// What an infinite sample is taken as, so that it can be interpolated.
+constexpr double standInForInfinity = 1e20;
+
 /// Exact at both ends, even where one is so large that the other is lost in their difference.
 template <class Value>
 Value between(Value from, Value to, double share)

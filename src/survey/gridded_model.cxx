@@ -21,10 +21,9 @@ Variable variableOf(int property, Scalar frequency, Field atPoints)
 
 void GriddedModel::set(PetscShiftTGProperty property, const SampleGrid &grid, const PetscReal samples[])
 {
-  constexpr double lossless = 1e20; // in place of an infinite Q, which could not be interpolated
   Property given{grid, {samples, samples + grid.size()}};
   for (double &sample : given.samples) {
-    if (property == PETSC_SHIFTTG_QUALITY) sample = std::min(sample, lossless);
+    if (property == PETSC_SHIFTTG_QUALITY) sample = std::min(sample, standInForInfinity);
     if (!(sample > 0 && std::isnormal(sample * sample)))
       fail(PETSC_ERR_ARG_OUTOFRANGE, "Sample ", &sample - given.samples.data(), " of the ", PetscShiftTGProperties[property],
            " is ", sample, "; it must be positive and finite");

@@ -3,6 +3,7 @@
 #include "io/crash_note.hpp"
 #include "io/words.hpp"
 #include "support/mpi.hpp"
+#include "support/sample_grid.hpp"
 
 #include <algorithm>
 #include <cmath>

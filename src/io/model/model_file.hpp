@@ -16,9 +16,6 @@ struct Window {
   bool operator==(const Window &other) const { return first == other.first && last == other.last; }
 };
 
-/// What an infinite sample is read as, so that it can be interpolated.
-constexpr double standInForInfinity = 1e20;
-
 class ModelFile
 {
 public:

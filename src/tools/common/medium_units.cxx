@@ -2,6 +2,7 @@
 
 #include "io/file.hpp"
 #include "io/words.hpp"
+#include "support/sample_grid.hpp"
 
 namespace shifttg::tools
 {
@@ -34,7 +35,7 @@ void questionStatedUnit(const io::ModelFile &file, const io::VelocityUnit &unit,
 
 std::string rangeText(io::Extremes range)
 {
-  const auto valueText = [](double value) { return value == io::standInForInfinity ? "infinite" : io::roundedText(value, 5); };
+  const auto valueText = [](double value) { return value == standInForInfinity ? "infinite" : io::roundedText(value, 5); };
   return range.min == range.max ? valueText(range.min) : valueText(range.min) + " to " + valueText(range.max);
 }
 

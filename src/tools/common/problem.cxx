@@ -2,6 +2,8 @@
 #include "tools/common/problem.hpp"
 
 #include "io/words.hpp"
+#include "method/tuning/accuracy.hpp"
+#include "method/tuning/meshes.hpp"
 #include "support/mpi.hpp"
 #include "tools/common/medium_fields.hpp"
 #include "tools/common/mesh_file.hpp"
@@ -210,8 +212,7 @@ OwnedMat Problem::createOperator(std::size_t frequency)
 
 OwnedMat Problem::createFinerOperator(Mat A)
 {
-  constexpr double finerOnBox = 1.5, usualReflection = 1e-3;
-  const auto [bytes, unknowns] = sizeOf(chosen(), mesh_ ? 2 : finerOnBox);
+  const auto [bytes, unknowns] = sizeOf(chosen(), mesh_ ? 2 : tuned::finerNodes);
   PetscLogDouble available = 0;
   check(PetscShiftTGGetAvailableMemory(comm_, &available));
   OwnedMat finer;
@@ -222,7 +223,7 @@ OwnedMat Problem::createFinerOperator(Mat A)
   }
   if (mesh_)
     finer = createOnMeshFile(order(), chosen().refinements + 1,
-                             (chosen().reflection > 0 ? chosen().reflection : usualReflection) / 4);
+                             (chosen().reflection > 0 ? chosen().reflection : tuned::regionReflection) / 4);
   else check(MatCreateShiftTGFiner(chosen().plan, A, finer.out()));
   setMedium(finer, current_, !mesh_);
   return finer;
