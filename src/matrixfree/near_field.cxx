@@ -49,11 +49,9 @@ void addRefined(double from, double to, double source, double finest, double coa
 }
 
 /// Points and directions in the coordinates of the flat box. Those outside the mesh are far away. Collective.
-Probes inFlatBox(Locator &locator, const Probes &probes)
+Probes inFlatBox(const Space &space, const Probes &probes, const Placement &placement)
 {
-  const Space &space = locator.space();
   const int dim = space.dim();
-  const Placement placement = locator.place(probes.points, probes.directions);
   Probes flat{std::vector<Point>(probes.points.size()), std::vector<Point>(probes.points.size())};
   for (const auto &[i, location] : placement.own) {
     const Patch &patch = space.patch(location.batch, location.lane);
@@ -105,7 +103,8 @@ public:
     for (std::size_t i = 0; i < receivers.points.size(); ++i)
       if (norm(receivers.points[i] - source) < farthest)
         numbers.push_back(i), close.points.push_back(receivers.points[i]), close.directions.push_back(receivers.direction(i));
-    const Probes flat = inFlatBox(discretization_.locator(), close);
+    const Probes flat =
+        inFlatBox(*discretization_.space(), close, discretization_.locator().place(close.points, close.directions));
     std::size_t kept = 0;
     close = {};
     for (std::size_t i = 0; i < numbers.size(); ++i) {
@@ -223,7 +222,7 @@ private:
       for (Zone &zone : grid_[a].zones) zone.size *= scales_[a];
     }
     std::copy_n(found.begin() + 8, anisotropy_.size(), anisotropy_.begin());
-    const Probes flat = inFlatBox(discretization_.locator(), source);
+    const Probes flat = inFlatBox(*discretization_.space(), source, placement);
     source_ = scaled(flat.points[0]), direction_ = scaled(flat.directions[0]);
     skewed_ = mesh_.topography && mesh_.topography->taper(flat.points[0][dim - 1]) > 0;
     for (int c = dim; c < tensorSize(dim); ++c) skewed_ = skewed_ || std::abs(anisotropy_[c].real()) > 1e-6;
