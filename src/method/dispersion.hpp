@@ -1,4 +1,4 @@
-// The waves that a row of equal cells carries, from the element's own matrices: theory (4.5) and section 9.
+// The waves that a row of equal cells carries, from the element's own matrices: theory (4.5), and sections 9 and 12.
 #pragma once
 
 #include "support/array.hpp"
@@ -34,6 +34,28 @@ private:
 
   FiniteElement element_;
   std::array<Half, 2> halves_;
+};
+
+/// How much a row of cells reflects where it meets others: theory (12.5).
+double mismatchOf(const Dispersion &element, double phase, int cells);
+
+/// The error within a cell of a wave with this phase across it, relative to the wave: theory (12.3).
+class ShapeError
+{
+public:
+  explicit ShapeError(int order);
+
+  double operator()(double phase) const;
+  /// Its size at this share of the cell, over its mean size. It vanishes at the nodes, but what follows it does not.
+  [[nodiscard]] double weightAt(double share) const;
+  /// The same for its derivative, over that of a wave with this phase.
+  [[nodiscard]] double slopeWeightAt(double share, double phase) const;
+  /// How much larger it is, against a wave that is 0 on the cell's face, at this share of the cell from there.
+  [[nodiscard]] double gainNearZero(double phase, double share) const;
+
+private:
+  int order_;
+  double norm_, factor_;
 };
 
 } // namespace shifttg

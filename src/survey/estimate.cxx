@@ -9,57 +9,6 @@ namespace shifttg
 namespace
 {
 
-/// The error within a cell of a wave with this phase across it, relative to the wave: theory (12.3).
-class ShapeError
-{
-public:
-  explicit ShapeError(int order)
-      : order_(order), norm_(std::sqrt(1.0 / (2 * order + 3) + 1.0 / (2 * order - 1))),
-        factor_(norm_ * std::tgamma(order + 2) / std::tgamma(2 * order + 3))
-  {
-  }
-
-  double operator()(double phase) const { return std::min(factor_ * std::pow(phase, order_ + 1), 1.0); }
-  /// Its size at this share of the cell, over its mean size. It vanishes at the nodes, but what follows it does not.
-  [[nodiscard]] double weightAt(double share) const
-  {
-    const auto degree = static_cast<unsigned>(order_);
-    const double x = std::clamp(2 * share - 1, -1.0, 1.0);
-    return std::max(std::abs(std::legendre(degree + 1, x) - std::legendre(degree - 1, x)) / norm_, tuned::leastShapeWeight);
-  }
-  /// The same for its derivative, over that of a wave with this phase.
-  [[nodiscard]] double slopeWeightAt(double share, double phase) const
-  {
-    const double shape = std::abs(std::legendre(static_cast<unsigned>(order_), std::clamp(2 * share - 1, -1.0, 1.0)));
-    return 2 * (2 * order_ + 1) / norm_ * std::max(shape, 1 / std::sqrt(2 * order_ + 1)) / phase;
-  }
-  /// How much larger it is, against a wave that is 0 on the cell's face, at this share of the cell from there.
-  [[nodiscard]] double gainNearZero(double phase, double share) const
-  {
-    return std::min(2 * (2 * order_ + 1) / norm_ * share, 1.0) / std::sin(std::clamp(phase * share, 1e-9, M_PI / 2));
-  }
-
-private:
-  int order_;
-  double norm_, factor_;
-};
-
-/// How much a row of cells reflects where it meets others: theory (12.5).
-double mismatchOf(const Dispersion &element, double phase, int cells)
-{
-  const auto mismatch = [&](double kh) {
-    const auto [even, odd] = element.condensed(kh * kh);
-    return std::min(std::abs(std::sqrt(-even * odd) / kh - 1.0) / 2, 1.0);
-  };
-  // Within a stop band it grows with the cells, and some oblique wave meets each band below.
-  const double nearest = M_PI * std::max(std::round(phase / M_PI), 1.0),
-               width = std::clamp(1.0 / cells, tuned::narrowestStopBand, 0.5);
-  double worst = mismatch(std::abs(phase - nearest) < width ? nearest - width : phase);
-  for (int band = 1; band * M_PI < phase && band <= element.element().order; ++band)
-    worst = std::max(worst, mismatch(band * M_PI - 0.5) * std::sqrt(cells));
-  return worst;
-}
-
 double missedAt(const std::vector<Roughness> &table, double gap)
 {
   const auto finer = std::partition_point(table.begin() + 1, table.end() - 1, [&](const Roughness &r) { return r.gap > gap; });
