@@ -19,7 +19,6 @@ void Report::setInteger(const std::string &key, std::int64_t value) { (*json_)[k
 void Report::setFlag(const std::string &key, bool value) { (*json_)[key] = value; }
 void Report::setText(const std::string &key, const std::string &value) { (*json_)[key] = value; }
 void Report::setNumbers(const std::string &key, const std::vector<double> &values) { (*json_)[key] = values; }
-void Report::setIntegers(const std::string &key, const std::vector<std::int64_t> &values) { (*json_)[key] = values; }
 void Report::setObject(const std::string &key, const Report &object) { (*json_)[key] = *object.json_; }
 void Report::append(const std::string &key, const Report &object) { (*json_)[key].push_back(*object.json_); }
 

@@ -24,7 +24,6 @@ public:
   void setFlag(const std::string &key, bool value);
   void setText(const std::string &key, const std::string &value);
   void setNumbers(const std::string &key, const std::vector<double> &values);
-  void setIntegers(const std::string &key, const std::vector<std::int64_t> &values);
   void setObject(const std::string &key, const Report &object);
   /// Adds an object to the array under `key`.
   void append(const std::string &key, const Report &object);

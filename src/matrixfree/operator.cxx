@@ -1,7 +1,5 @@
 #include "matrixfree/operator.hpp"
 
-#include "matrixfree/quadrature.hpp"
-
 #include <algorithm>
 
 namespace shifttg

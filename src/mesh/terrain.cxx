@@ -1,6 +1,5 @@
 #include "mesh/terrain.hpp"
 
-#include "support/basis.hpp"
 #include "support/mpi.hpp"
 
 namespace shifttg

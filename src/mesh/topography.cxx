@@ -35,14 +35,15 @@ std::vector<double> knotsBetween(const std::vector<double> &knots, double from, 
   return between;
 }
 
-} // namespace
-
+/// From the values of a broken line at its knots to those at some points.
 LineOperator brokenLineAt(const std::vector<double> &knots, const std::vector<double> &points)
 {
   LineOperator line{static_cast<int>(knots.size()), {}};
   for (const double x : points) addValueAt(knots, x, 1, line.rows.emplace_back());
   return line;
 }
+
+} // namespace
 
 LineOperator surfaceProjection(const std::vector<double> &knots, const std::vector<double> &faces, int order)
 {

@@ -46,9 +46,7 @@ private:
 
 /// From the values of a broken line at its knots to those of Q_order on cells with these faces: theory (13.2).
 LineOperator surfaceProjection(const std::vector<double> &knots, const std::vector<double> &faces, int order);
-/// From the same values to those at some points.
-LineOperator brokenLineAt(const std::vector<double> &knots, const std::vector<double> &points);
-/// Applies one of those along an axis of a grid that has `inner` entries before that axis.
+/// Applies such an operator along an axis of a grid that has `inner` entries before that axis.
 std::vector<double> applyAlong(const LineOperator &line, std::size_t inner, const std::vector<double> &values);
 
 } // namespace shifttg

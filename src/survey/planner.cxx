@@ -9,6 +9,8 @@ namespace shifttg
 namespace
 {
 
+FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }
+
 /// The meshes of one order.
 class OrderPlanner
 {
@@ -200,8 +202,6 @@ double PlannedMesh::cost() const
          coarse * (layout.grid.size() == 2 ? tuned::costOfCoarse2D
                                            : std::min(coarse / tuned::coarseAsDearAsFine3D, tuned::costOfCoarse3D));
 }
-
-FiniteElement plannedElement(int order) { return {order, order >= tuned::firstLobattoOrder ? Rule::Lobatto : Rule::Blended}; }
 
 double meshBudget(double accuracy) { return tuned::meshShare * accuracy; }
 

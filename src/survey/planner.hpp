@@ -31,8 +31,6 @@ PlannedMesh planMesh(const Estimator &estimator, const MeshRequest &request, dou
 /// One with more nodes and a better PML, against which the error of a layout shows.
 PlannedMesh finerMesh(const Estimator &estimator, const Layout &layout, double error);
 
-/// The element that a plan uses at an order.
-FiniteElement plannedElement(int order);
 /// The share of an accuracy that is left to the mesh.
 double meshBudget(double accuracy);
 /// Whether one mesh serves better than another: it meets the budget for less, or comes closer at a fair price.

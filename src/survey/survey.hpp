@@ -16,7 +16,6 @@ public:
 
   [[nodiscard]] MPI_Comm comm() const { return commOf(allHolder_.get()); }
   [[nodiscard]] MPI_Comm groupComm() const { return group_; }
-  [[nodiscard]] int groupCount() const { return groupCount_; }
   [[nodiscard]] int groupNumber() const { return groupNumber_; }
 
   [[nodiscard]] const SurveySetting &setting() const { return setting_; }

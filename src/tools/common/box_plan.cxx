@@ -1,7 +1,6 @@
 #include "tools/common/box_plan.hpp"
 
 #include "io/file.hpp"
-#include "io/words.hpp"
 
 #include <cmath>
 #include <petscshifttg.h>

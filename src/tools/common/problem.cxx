@@ -4,7 +4,6 @@
 #include "io/words.hpp"
 #include "method/tuning/accuracy.hpp"
 #include "method/tuning/meshes.hpp"
-#include "support/mpi.hpp"
 #include "tools/common/medium_fields.hpp"
 #include "tools/common/mesh_file.hpp"
 #include "tools/common/tool.hpp"

@@ -1,6 +1,4 @@
 // The problem's boundaries: their conditions, their vibration, and the topography of its top.
-#include "io/words.hpp"
-#include "support/mpi.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/mesh_file.hpp"
 #include "tools/common/problem.hpp"

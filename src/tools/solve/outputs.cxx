@@ -3,7 +3,6 @@
 #include "io/field/writers.hpp"
 #include "io/file.hpp"
 #include "io/words.hpp"
-#include "support/mpi.hpp"
 #include "support/solving.hpp"
 #include "tools/common/tool.hpp"
 #include "tools/solve/picture.hpp"

@@ -155,11 +155,6 @@ RealShiftWeights fitRealShift(const std::vector<Sample> &samples, int order)
   return weightsAt(leastSquares(residuals, {{0.1, 0, 0}, {-0.1, 0, 0}}));
 }
 
-double loss(const SigmaWeights &weights, const std::vector<Sample> &samples)
-{
-  return squaredLength(WeightedErrors(samples).ofSigma(weights));
-}
-
 double rmsError(const SigmaWeights &weights, const std::vector<Sample> &samples)
 {
   double sum = 0;
