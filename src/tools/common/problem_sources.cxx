@@ -1,7 +1,9 @@
 // The problem's right-hand sides, and the points that the user gives.
+#include "io/root.hpp"
 #include "io/words.hpp"
 #include "method/tuning/surveys.hpp"
 #include "support/mpi.hpp"
+#include "support/solving.hpp"
 #include "tools/common/medium.hpp"
 #include "tools/common/problem.hpp"
 
@@ -126,18 +128,6 @@ std::string pointText(const double *point, int dim)
   return "(" + io::join(coordinates, ", ") + ")";
 }
 
-std::vector<PetscScalar> valuesAt(Mat A, Vec u, const std::vector<double> &points)
-{
-  PetscInt dim = 0;
-  check(MatShiftTGGetDiscretization(A, &dim, nullptr));
-  std::vector<PetscScalar> values(points.size() / dim);
-  const auto inside = std::make_unique<PetscBool[]>(values.size());
-  check(MatShiftTGEvaluate(A, u, static_cast<PetscInt>(values.size()), points.data(), values.data(), inside.get()));
-  for (std::size_t i = 0; i < values.size(); ++i)
-    if (!inside[i]) values[i] = {std::nan(""), std::nan("")};
-  return values;
-}
-
 std::vector<double> Problem::source(std::size_t index) const
 {
   std::vector<double> points = acquisition_.sourcesOf(index).coordinates;
@@ -151,8 +141,7 @@ io::PointList Problem::readPoints(io::PointRequest request, const std::string &w
   const std::string &path = request.path;
   const int dim = domain().dim;
   io::PointList points;
-  collectively(all_, [&] {
-    if (rankOf(all_) != 0) return;
+  io::onRoot(all_, [&] {
     const auto own = options_.tablesInMemory.find(path);
     points = io::readPointList(own == options_.tablesInMemory.end() ? io::fileSource(path) : own->second, request, dim,
                                domain().lengthUnit);
