@@ -50,9 +50,9 @@ dist: ## pack the last commit as a source archive in the build directory
 	@mkdir -p $(BUILD)
 	git archive --prefix=shifttg-$(VERSION)/ -o $(BUILD)/shifttg-$(VERSION).tar.gz HEAD
 
-bench: setup ## measure shifttg against the direct solver and others
+bench: setup ## measure shifttg against the direct solver and others; on a real PETSc, against the complex build that ARGS names
 	@$(COMPILE) all benchmarks
-	@$(ENV) "$$SHIFTTG_PYTHON" tests/bench/run.py $(ARGS)
+	@$(ENV) "$$SHIFTTG_PYTHON" tests/bench/$$($(IS_REAL) && echo layouts || echo run).py $(ARGS)
 
 ranges: setup ## move each tuned constant to the ends of its safe range; ARGS names some
 	@$(TESTING) "$$SHIFTTG_PYTHON" tests/bench/ranges.py $(ARGS)

@@ -16,6 +16,7 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = (ROOT / os.environ.get("SHIFTTG_BUILD", "build")).resolve()
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+REAL = (BUILD / "CMakeCache.txt").exists() and "SHIFTTG_COMPLEX:INTERNAL=OFF" in (BUILD / "CMakeCache.txt").read_text()
 # Slow builds, such as the sanitizers', stretch every time-out.
 PATIENCE = float(os.environ.get("SHIFTTG_PATIENCE", "1"))
 if (BUILD / "lib" / "libyield.so").exists():
@@ -26,6 +27,18 @@ if "PYTEST_XDIST_WORKER" in os.environ:
     cores, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
     first = int(os.environ["PYTEST_XDIST_WORKER"][2:]) % len(cores)
     os.sched_setaffinity(0, cores[first::workers])
+
+
+def pytest_ignore_collect(collection_path):
+    """A build on a real PETSc has tests of its own, and no others."""
+    if collection_path.parent.parent == ROOT / "tests" and (collection_path.parent.name == "real") != REAL:
+        return True
+    return None
+
+
+def pytest_collection_modifyitems(items):
+    """The same for those that PETSc's harness runs."""
+    items[:] = [item for item in items if item.path.parent != ROOT / "tests" or ("[real-" in item.name) == REAL]
 
 
 def run_command(*command, ranks=1, status=0, timeout=120, cwd=None, env=None):

@@ -111,7 +111,7 @@ private:
 
   static Pack inverseOfPivot(Pack pivot, const Real *smallest)
   {
-    Pack inverse;
+    Pack inverse{};
     for (int i = 0; i < S::reals; i += 2) {
       const Real size = pivot[i] * pivot[i] + pivot[i + 1] * pivot[i + 1], least = smallest[i / 2];
       inverse[i] = size < least * least ? 0 : pivot[i] / size;

@@ -9,11 +9,11 @@ using kernels::lanes;
 using kernels::Metric;
 
 /// How a kind lays out its values.
-struct Form {
+struct MetricForm {
   std::size_t pointsAnEntry;
   int components, parts;
 
-  Form(const BatchPoints &points, Metric kind)
+  MetricForm(const BatchPoints &points, Metric kind)
       : pointsAnEntry(kind == Metric::Stretched                               ? points.perCell
                       : kind == Metric::Rectangular || kind == Metric::Affine ? points.count()
                                                                               : 1),
@@ -55,7 +55,7 @@ Metric cheapestKind(const BatchPoints &points, const std::vector<Tensor> &tensor
 PackedMetric packMetric(const BatchPoints &points, const std::vector<Tensor> &tensors)
 {
   const Metric kind = cheapestKind(points, tensors);
-  const Form form(points, kind);
+  const MetricForm form(points, kind);
   PackedMetric packed{kind, Array<double>(form.placeOf(points.count(), 0))};
   for (std::size_t point = 0; point < points.count(); point += form.pointsAnEntry) {
     const Tensor *given = &tensors[tensors.size() > lanes ? point * lanes : 0];
@@ -72,7 +72,7 @@ PackedMetric packMetric(const BatchPoints &points, const std::vector<Tensor> &te
 
 Tensor metricAt(const BatchPoints &points, Metric kind, const double *values, std::size_t point, int lane)
 {
-  const Form form(points, kind);
+  const MetricForm form(points, kind);
   const double *value = values + form.placeOf(point, 0) + lane;
   Tensor tensor{};
   for (int c = 0; c < form.components; ++c, value += form.parts * lanes)

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 GOOD = ["PETSC_USE_COMPLEX", "PETSC_USE_REAL_DOUBLE", "PETSC_HAVE_MUMPS"]
-UNUSABLE = [(GOOD[0], "has real scalars"), (GOOD[1], "not in double precision"), (GOOD[2], "has no MUMPS")]
+UNUSABLE = [(GOOD[1], "not in double precision"), (GOOD[2], "has no MUMPS")]
 SECOND = 'STACK=conda SHIFTTG_CONDA_PREFIX=$HOME/conda bash "$SETUP" second'
 
 
@@ -85,9 +85,9 @@ def test_unusable_petsc_is_explained_before_anything_is_installed(lacking, messa
 
 
 def test_cmake_alone_explains_it_too(run, root, tmp_path):
-    petsc = fake_petsc(tmp_path / "petsc", GOOD[1:])
+    petsc = fake_petsc(tmp_path / "petsc", GOOD[:2])
     result = run("cmake", "-S", root, "-B", tmp_path / "build", env={"PETSC_DIR": str(petsc), "PETSC_ARCH": ""}, status=1)
-    assert "has real scalars" in " ".join(result.stderr.split())
+    assert "has no MUMPS" in " ".join(result.stderr.split())
 
 
 def test_wrong_petsc_dir(setup, tmp_path):
@@ -109,6 +109,19 @@ def test_apt_installs_what_it_announces(setup, tmp_path):
     call = (tmp_path / "calls").read_text().splitlines()[-1]
     assert "libpetsc-complex-dev" in packages and call.endswith(packages)
     assert call.startswith("apt-get install" if os.geteuid() == 0 else "sudo ")
+
+
+def test_a_real_petsc_gets_only_what_the_plugin_needs(setup, shell, tmp_path):
+    petsc = fake_petsc(tmp_path / "petsc", GOOD[1:])
+    said = setup("apt-get", "sudo", PETSC_DIR=petsc)
+    assert "nlohmann-json3-dev" in said and "cairo" not in said and "complex" not in said
+    assert shell(". build/env.sh")["PETSC_DIR"] == str(petsc)
+
+
+def test_a_real_petsc_is_found(setup, shell, tmp_path):
+    petsc = fake_petsc(tmp_path / "environment", GOOD[1:])
+    setup(CONDA_PREFIX=petsc)
+    assert shell(". build/env.sh")["PETSC_DIR"] == str(petsc)
 
 
 def test_without_apt_it_is_conda_forge(setup, tmp_path):
