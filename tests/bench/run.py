@@ -15,6 +15,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import answers
 import numpy as np
 import plot
 import rival
@@ -27,7 +28,6 @@ MARMOUSI = Path(os.environ.get("SHIFTTG_DATA", "../shared/data")) / "velocity" /
 # Each is tried, and the direct solver is credited with the best time and the best memory of any.
 DIRECT = {"MUMPS, tuned": "-method dissection", "MUMPS in PETSc": "-ksp_type preonly -pc_type cholesky"}
 ITERATIVE = {"paper": "-pc_shifttg_variant paper", "PCMG": "-method multigrid -mg_coarse_mat_mumps_icntl_14 100"}
-PATIENCE_SECONDS = 15  # after this long, no further run of a method starts
 REPEATED = ("again_seconds", "together_seconds", "product_seconds", "aij_seconds")  # timed after the solve, or in its place
 HINTS = {"bare": "no hint", "positions": "positions", "interpolation": "positions and P"}
 MILLION = "cabin-P2-10"  # the kind that is too large for MUMPS
@@ -77,9 +77,9 @@ class Bench:
         ranks = ranks or self.arguments.ranks
         command = [*MPIEXEC, "-n", ranks, BUILD / "bin" / program, *words]
         crowded = CROWDED if ranks > os.cpu_count() else {}
-        runs, start = [], time.monotonic()
+        runs, end = [], time.monotonic() + self.arguments.patience
         with tempfile.TemporaryDirectory() as scratch:
-            while not runs or (len(runs) < (most_runs or self.arguments.runs) and time.monotonic() - start < PATIENCE_SECONDS):
+            while not runs or (len(runs) < (most_runs or self.arguments.runs) and time.monotonic() < end):
                 result = subprocess.run([*map(str, command), "-report", f"{scratch}/r.json"], capture_output=True, text=True,
                                         env={**os.environ, **crowded})
                 if result.returncode:
@@ -111,6 +111,29 @@ class Bench:
         plot.draw(drawn, self.arguments.plot)
         print(f"\nThe plot is {self.arguments.plot}.")
 
+    def full(self):
+        """The paper's full 2D sizes."""
+        header("order", "kmax", "unknowns", "iterations", "set-up, s", "solve, s", "MiB")
+        for case in map(self.sized, [Case(2, 1, 1024, 600), Case(2, 2, 1024, 1250), Case(2, 3, 1024, 1900)]):
+            run = self.measure(case)
+            row(case.order, f"{case.kmax:g}", f"{run['unknowns']:,}", *size_cells(run)[2:])
+
+    def settings(self):
+        """Iterations with a point source and default options."""
+        header("setting", "iterations")
+        salt = ["-model", MARMOUSI.with_name("SEGmodel2Dsalt.dat"), "-model_layout", "zx"]
+        uniform = ["-model", "constant", "-kmax", 80 * math.pi / 2**self.arguments.coarsen]
+        hole = [*uniform, "-mesh", MARMOUSI.parents[1] / "meshes" / "helmholtz.msh", "-source", "0.15,0.2"]
+        open_box = [*uniform, "-bc", "pml", "-points_per_wavelength"]
+        levels = range(8 - self.arguments.coarsen, 12 - self.arguments.coarsen)
+        for label, runs in {
+            "salt": [[*salt, "-level", level, "-kmax", 0.6 * 2**level] for level in levels],
+            "uniform": [[*open_box, 12, "-order", order] for order in (1, 3)],
+            "triangles": [[*hole, "-refine", 1, "-order", 2]],
+        }.items():
+            if all(word.exists() for word in runs[0] if isinstance(word, Path)):
+                row(label, ", ".join(str(self.run_once(*words, "-source_type", "point")["iterations"]) for words in runs))
+
     def time_domain(self):
         """Time against error in 3D on one rank, beside steps in time. Then the times over the rival's at the same error."""
         with tempfile.TemporaryDirectory() as scratch:
@@ -123,12 +146,23 @@ class Bench:
             for label, run, each, *ratios in race.ratios():
                 row(label, run["iterations"], each, mebibytes(run), *ratios)
 
+    def echoes(self):
+        """The gradient medium at an accuracy of 0.01 between rigid walls, on one rank."""
+        header("walls", "Q", "iterations", "seconds", "MiB")
+        with tempfile.TemporaryDirectory() as scratch:
+            options = [*rival.model_options("gradient", Path(scratch)), "-frequency", rival.FREQUENCY / 2**self.arguments.coarsen]
+            sides = [word for side in ("left", "right", "front", "back") for word in (f"-bc_{side}", "rigid")]
+            for label, quality, walls in (("PML", 100, []), ("rigid sides and bottom", 100, [*sides, "-bc_bottom", "rigid"]),
+                                          ("PML", "inf", []), ("rigid sides", "inf", sides)):
+                run = self.run_to_accuracy(*options, "-accuracy", 0.01, "-quality", quality, *walls)
+                row(label, quality, run["iterations"], rival.seconds(run), mebibytes(run))
+
     def large(self):
         """3D surveys with -accuracy alone: 8 times the unknowns, the thrust model, and the ranks' memory."""
         header("case", "ranks", *SIZE_TITLES[1:], "largest rank ÷ mean")
         with tempfile.TemporaryDirectory() as scratch:
             for name, ranks, words in rival.large_cases(Path(scratch), MARMOUSI.parent, self.arguments.coarsen):
-                run = self.run_to_accuracy(*words, ranks=ranks)
+                run = self.run_to_accuracy(*words, ranks=ranks, runs=1 if ranks > os.cpu_count() else None)
                 row(name, ranks, *size_cells(run), ranks * run["largest_rank_memory_bytes"] / run["peak_memory_bytes"])
 
     def run_to_accuracy(self, *words, program="shifttg-solve", ranks=1, runs=None):
@@ -194,12 +228,33 @@ class Bench:
     def gradients(self):
         """A misfit with its gradient, against the data alone. Each follows a change of the model, on one rank."""
         header("model", "shots", "by", "unknowns", "forward, s", "gradient, s", "ratio")
-        command = [sys.executable, HERE / "gradients.py", MARMOUSI, self.arguments.runs, self.arguments.coarsen]
-        for cells in json.loads(subprocess.run([*map(str, command)], stdout=subprocess.PIPE, check=True).stdout):
-            row(*cells)
+        rows_of("gradients.py", self.arguments.runs, self.arguments.coarsen)
+
+    def traces(self):
+        """The worst trace of a shot at the default accuracy, and the CPU seconds on one rank."""
+        header("model", "Ricker, record", "frequencies", "error, %", "seconds")
+        rows_of("traces.py", self.arguments.coarsen)
+
+    def shapes(self):
+        """Slopes, tilted media and a curved mesh, against known answers."""
+        header("case", "dimension", "`-accuracy`", "error, %", "iterations")
+        self.known(answers.Answers.shapes)
+
+    def skulls(self):
+        """A bowl's focus behind flat layers."""
+        header("benchmark", "focus", "iterations", "from Stride's field in the brain, %")
+        self.known(answers.Answers.skulls)
+
+    def known(self, table):
+        with tempfile.TemporaryDirectory() as scratch:
+            for cells in table(answers.Answers(self.run_once, Path(scratch), MARMOUSI.parents[1], self.arguments.coarsen)):
+                row(*cells)
 
     def run_tool(self, *words, runs=None):
         return self.fastest(words, program="shifttg-solve", may_stall=runs == 1, most_runs=runs)
+
+    def run_once(self, *words):
+        return self.fastest(words, program="shifttg-solve", most_runs=1)
 
     def assembled(self, kind, method, loads=1):
         scale = 2.0 ** (-kind["dim"] * self.arguments.coarsen)
@@ -242,7 +297,7 @@ class Bench:
         velocity[(x - 0.55) ** 2 + (y - 0.45) ** 2 < 0.06 * (z - 0.3)] = 4500
         with tempfile.TemporaryDirectory() as scratch:
             np.save(f"{scratch}/dome.npy", velocity)
-            options = "-model_spacing 25 -bc pml -bc_top free -source 1000,1200,50".split()
+            options = "-model_spacing 25 -order 3 -bc pml -bc_top free -source 1000,1200,50".split()
             run = self.fastest(["-model", f"{scratch}/dome.npy", "-frequency", 10.2 / 2**self.arguments.coarsen, *options])
         header(*SIZE_TITLES)
         row("3D Q3", *size_cells(run))
@@ -255,6 +310,12 @@ class Bench:
                 run = self.measure(self.sized(at_level(3, 6)), f"-pc_shifttg_coarse_solver {solver} -pc_shifttg_coarse_ratio 2",
                                    ranks=ranks)
                 row(solver, ranks, run["iterations"], f"{run['messages']:,.0f}", run["message_bytes"] / 2**20)
+
+
+def rows_of(script, *words):
+    """A script that imports the package runs apart, since a process that has initialised MPI cannot launch mpiexec."""
+    for cells in json.loads(subprocess.check_output([*map(str, (sys.executable, HERE / script, MARMOUSI, *words))])):
+        row(*cells)
 
 
 def build_mfem_product():
@@ -322,12 +383,14 @@ def header(*titles):
 
 def main():
     usual = ["solvers", "time_domain", "products", "survey", "ranks", "growth", "accuracy", "matrices", "gradients"]
-    long = ["estimates", "large", "levels", "dome", "messages", "million"]
+    long = ["full", "settings", "echoes", "estimates", "shapes", "skulls", "traces", "large", "levels", "dome", "messages",
+            "million"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"by default {' '.join(usual)}; there are also {' '.join(long)}")
     parser.add_argument("--ranks", type=int, default=2, help="for every method (2)")
     parser.add_argument("--coarsen", type=int, default=0, help="halve the cells along each axis this many times (0)")
     parser.add_argument("--runs", type=int, default=3, help="the most of each measurement; the fastest counts (3)")
+    parser.add_argument("--patience", type=float, default=15, help="the seconds after which no further run starts (15)")
     parser.add_argument("--only", default="*", help="a pattern for the cases of the part matrices, such as 'cabin*'")
     parser.add_argument("--plot", default=str(BUILD / "bench.png"))
     arguments = parser.parse_args()

@@ -29,20 +29,21 @@ def at_equal_error(solve, directory, coarsen):
             np.savetxt(receivers, np.linspace((0.3 * width + 500, 50), (0.98 * width, 50), 150))
             survey = ["-model", directory / file, *options.split(), "-frequency", frequency / 2**coarsen, "-bc", "pml",
                       "-bc_top", "free", "-source", f"{0.3 * width},50", "-receivers", receivers, "-receivers_output", data]
-            solve(*survey, "-order", 5, "-points_per_wavelength", 24, "-accuracy", ACCURACY / 30, "-ksp_rtol", 1e-8)
+            solve(*survey, "-order", 5, "-points_per_wavelength", 24, "-accuracy", ACCURACY / 30, "-ksp_rtol", 1e-8, runs=1)
             thirds = np.array_split(np.load(data).ravel(), 3)
 
-            def judged(*mesh):
-                run = solve(*survey, *mesh)
+            def judged(*mesh, runs=None):
+                run = solve(*survey, *mesh, runs=runs)
                 pairs = zip(np.array_split(np.load(data).ravel(), 3), thirds)
                 return {**run, "error": max(np.linalg.norm(values - best) / np.linalg.norm(best) for values, best in pairs)}
 
             found = {"planned": judged("-accuracy", ACCURACY, "-ksp_rtol", 1e-8)}
             for peer, flags in PEERS.items():
                 for points in POINTS:
-                    found[peer] = judged(*flags, "-order", 3, "-points_per_wavelength", points)
-                    if found[peer]["error"] <= found["planned"]["error"]:
+                    equal = [*flags, "-order", 3, "-points_per_wavelength", points]
+                    if points == POINTS[-1] or judged(*equal, runs=1)["error"] <= found["planned"]["error"]:
                         break
+                found[peer] = judged(*equal)
             for mesh, run in found.items():
                 yield (f"{name}, {frequency} Hz", mesh, f"{run['unknowns']:,}", run["iterations"], 100 * float(run["error"]),
                        run["seconds"], run["seconds"] / found["planned"]["seconds"])

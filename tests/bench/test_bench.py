@@ -42,6 +42,14 @@ def test_gradients_are_compared(run, root, package):
     assert run(*command, env={"SHIFTTG_DATA": os.devnull}).stdout.count("| all three |") == 4
 
 
+def test_known_answers_are_compared(run, root, package):
+    pytest.importorskip("matplotlib")
+    command = [sys.executable, root / "tests/bench/run.py", "shapes", "skulls", "settings", "--coarsen", 3, "--ranks", 1]
+    printed = run(*command, env={"SHIFTTG_DATA": os.devnull}).stdout
+    errors = re.findall(r"(?:15%|tilt \d+`) \| [23]D \| [\d.]+ \| ([\d.]+) \|", printed)
+    assert len(errors) == 6 and max(map(float, errors)) < 2 and printed.count(" kPa at ") == 3, printed
+
+
 def test_the_time_domain_has_the_image_solution(run, build, tmp_path):
     source, receivers = np.array([310, 420, 55]), np.random.default_rng(0).uniform((600, 0, 30), (900, 900, 500), (40, 3))
     np.savetxt(tmp_path / "r.txt", receivers)
