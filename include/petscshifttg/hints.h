@@ -32,6 +32,8 @@
   The `PC` keeps a reference to the vector, and reads its real parts at the next set-up. It can instead be composed on the
   matrix as `PC_SHIFTTG_COORDINATES`.
 
+  In the real form of a complex matrix, both rows of an unknown have its position.
+
 .seealso: `PCSHIFTTG`, `PCShiftTGSetInterpolation()`, `PCSetCoordinates()`, `KSPSetDM()`
 @*/
 PETSC_EXTERN PetscErrorCode PCShiftTGSetCoordinates(PC pc, Vec coordinates);

@@ -25,6 +25,9 @@
   `KSPGMRESSetRestart()`, `KSPGMRESGetRestart()`, `KSPFGMRESSetModifyPC()`, their options, `KSPComputeEigenvalues()` and
   `KSPComputeExtremeSingularValues()` work as for `KSPFGMRES`. The settings of its orthogonalization do not apply.
 
+  On a real PETSc it orthogonalises in complex arithmetic, if its `PCSHIFTTG` has found the real form of a complex matrix and Amat
+  has that form. The eigenvalues are then those of the complex operator, without their conjugates.
+
   The setters do nothing on a `KSP` of another type.
 
 .seealso: `PCSHIFTTG`, `PetscShiftTGInitializePackage()`, `KSPShiftTGSetRestart()`, `KSPShiftTGSetCompact()`,

@@ -501,7 +501,7 @@ PETSC_EXTERN PetscErrorCode PCShiftTGGetSmootherKSP(PC pc, KSP *ksp);
   Note:
   The call sets the `PC` up if need be, and assembles a copy of what the cycle uses, rounded to the cycle's precision. Dirichlet
   rows are empty, unless a matrix is factorised whole. It need not equal what `PCShiftTGSetInterpolation()` was given: unused
-  columns are dropped, and the nodes of a PML are added.
+  columns are dropped, and the nodes of a PML are added. For the real form of a complex matrix, the coarse unknowns are interleaved.
 
 .seealso: `PCSHIFTTG`, `PCShiftTGGetCoarseMatrix()`, `PCShiftTGSetInterpolation()`, `PCShiftTGSetPrecision()`
 @*/

@@ -67,9 +67,10 @@ use_debian() {
 }
 
 use_conda() {
-  local manager packages=(mpich 'libblas=*=*openblas' nlohmann_json cmake ninja pkg-config petsc4py) name=petsc-3.24
+  local manager packages=('libblas=*=*openblas' nlohmann_json cmake ninja pkg-config petsc4py) name=petsc-3.24
   if [[ $scalars == complex ]]; then
-    packages+=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' zlib cairo fonts-conda-forge libmatio libnetcdf pybind11 scipy tqdm)
+    packages+=('petsc=3.24.5=complex*' 'slepc=3.24.3=complex*' mpich zlib cairo fonts-conda-forge libmatio libnetcdf pybind11 scipy
+      tqdm)
     if for_purpose test; then packages+=('fenics-dolfinx=0.10' h5py pillow pip); fi
   else
     packages+=('petsc[version=">=3.26",build="real*"]') name=petsc-real
@@ -85,6 +86,9 @@ use_conda() {
     die "PETSc comes from conda-forge here, and that needs micromamba, mamba or conda on the PATH. Install one, or set PETSC_DIR."
   local action=create
   [[ -d $conda_prefix/conda-meta ]] && action=install
+  if [[ -f $list ]] && ! grep -q "^petsc.*$scalars" "$list"; then
+    die "$conda_prefix has a PETSc whose scalars are not $scalars, and other builds may need it. Choose another SHIFTTG_CONDA_PREFIX."
+  fi
   say "installing from conda-forge into $conda_prefix: ${packages[*]}"
   # Every request names PETSc's scalars, or the solver may put the other kind in its place.
   "$manager" "$action" -y -q -p "$conda_prefix" --override-channels -c conda-forge "${packages[@]}" >"$build/conda.log" ||
@@ -114,7 +118,9 @@ find_petsc() {
   for prefix in "${CONDA_PREFIX:-}" "$(pkg-config --variable=prefix petsc 2>/dev/null)"; do
     if [[ -n $prefix ]] && bash "$scripts/check-petsc.sh" "$prefix/include/petscconf.h" 2>/dev/null; then
       # Where Debian has both kinds, pkg-config names the real one, and the complex one gives more.
-      if [[ $prefix -ef /usr/lib/petscdir/petsc-real && -d /usr/lib/petscdir/petsc-complex ]]; then prefix=/usr/lib/petscdir/petsc-complex; fi
+      if [[ $prefix -ef /usr/lib/petscdir/petsc-real && -d /usr/lib/petscdir/petsc-complex && ${PKG_CONFIG_PATH:-} != *petsc* ]]; then
+        prefix=/usr/lib/petscdir/petsc-complex
+      fi
       echo "$prefix"
       return
     fi

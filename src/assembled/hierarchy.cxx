@@ -163,6 +163,9 @@ private:
     ScaledMatrix scaled = readEntries(lines);
     RowAnalysis analysis = analyseRows(scaled, nodes());
     hierarchy_.coarseScale = scaled.commonScale;
+    for (Index row = 0; row < scaled.matrix.rows(); ++row)
+      if (scaled.fixed[row] && tuned::penaltyFactor * magnitude(scaled.rowScale[row]) < magnitude(scaled.commonScale))
+        hierarchy_.penalised.push_back(hierarchy_.order.empty() ? row : hierarchy_.order[row]);
     note(describe(scaled));
     notePositions();
     if (isShiftedCopy(pmat_, amat_, form_, dm_))

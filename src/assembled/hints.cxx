@@ -1,5 +1,6 @@
 #include "assembled/hints.hpp"
 
+#include "scalars/hint_forms.hpp"
 #include "scalars/recognition.hpp"
 #include "support/arguments.hpp"
 

@@ -105,7 +105,7 @@ std::string addShift(ScaledMatrix &scaled, const RowAnalysis &analysis, const Hi
 
 bool isShiftedCopy(Mat pmat, Mat amat, const Form &form, DM dm)
 {
-  if (pmat == amat) return false;
+  if (pmat == amat || !hasSizeOf(amat, form)) return false;
   const auto absorption = [&](Mat matrix) {
     return totalOf(form.comm(), ComplexMap(matrix, form, dm).productWith([](PetscInt) { return 1; })).imag();
   };

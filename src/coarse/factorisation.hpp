@@ -35,7 +35,6 @@ protected:
   double testResidual();
   /// Calls visit(row, column, value) on the entries that this rank holds, as they were given.
   virtual void forEachEntry(const std::function<void(int, int, Scalar)> &visit) const = 0;
-  /// Collective.
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   int localSize_ = 0;

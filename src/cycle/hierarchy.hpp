@@ -56,6 +56,7 @@ struct Hierarchy {
   double factoredShare = 1;                   ///< as in a SweepContext
   bool matched = false;                       ///< whether any dispersion was
   std::vector<std::int32_t> order;            ///< empty, or Pmat's local row for each of the finest level's
+  std::vector<std::int32_t> penalised;        ///< the unknowns that Pmat fixes by a penalty
   std::optional<double> finer;     ///< how many times as many cells Strength::finer would give each axis, if it changes anything
   std::optional<ProblemSize> size; ///< given if factors of the whole of Pmat would solve the system
   std::vector<std::string> notes;  ///< lines for -ksp_view: what was used, why, and what would help

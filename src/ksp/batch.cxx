@@ -2,6 +2,7 @@
 
 #include "kernels/kernels.hpp"
 #include "method/tuning/solvers.hpp"
+#include "scalars/complex_map.hpp"
 #include "scalars/recognition.hpp"
 #include "support/blas.hpp"
 #include "support/host.hpp"
@@ -74,12 +75,16 @@ Mat systemMatrix(KSP ksp)
 
 void requireRows(KSP ksp, PetscInt ofRight, PetscInt ofSolution)
 {
-  PetscInt rows = 0, columns = 0;
+  PetscInt rows = 0, columns = 0, ofPmat = 0;
+  Mat pmat = nullptr;
   check(MatGetLocalSize(systemMatrix(ksp), &rows, &columns));
+  check(PCGetOperators(ksp->pc, nullptr, &pmat));
+  check(MatGetLocalSize(pmat, &ofPmat, nullptr));
   collectively(commOf(ksp), [&] {
     if (columns != rows || ofRight != rows || ofSolution != rows)
       fail(PETSC_ERR_ARG_SIZ, "On rank ", rankOf(commOf(ksp)), " the operator is ", rows, " by ", columns,
            ", the right-hand side has ", ofRight, " rows and the solution ", ofSolution, "; all four must be equal");
+    if (ofPmat != rows) fail(PETSC_ERR_ARG_SIZ, "On rank ", rankOf(commOf(ksp)), " Amat has ", rows, " rows and Pmat ", ofPmat);
   });
 }
 
@@ -89,8 +94,7 @@ Form krylovForm(KSP ksp)
   const auto rows = static_cast<PetscInt>(localRows(ksp));
   if (!complexPetsc) check(PCSetUp(ksp->pc)); // as its first application would
   FormOffer *offer = attached<FormOffer>(asObject(ksp->pc), FormOffer::key);
-  if (!offer || !offer->form.paired() || onAnyRank(commOf(ksp), offer->form.rows() != rows))
-    return Form::single(commOf(ksp), rows);
+  if (!offer || !offer->form.paired() || !hasSizeOf(A, offer->form)) return Form::single(commOf(ksp), rows);
   if (onAnyRank(commOf(ksp), offer->tested != versionOf(A))) {
     offer->fits = hasForm(A, offer->form, ksp->dm);
     offer->tested = versionOf(A);
@@ -169,7 +173,7 @@ void BatchSolver::finishSpace(Column &column)
 void BatchSolver::precondition(std::size_t count)
 {
   const FormOffer *offer = complexPetsc ? nullptr : attached<FormOffer>(asObject(ksp_->pc), FormOffer::key);
-  if (offer && offer->apply && offer->form.paired() == form_.paired())
+  if (offer && offer->apply && offer->form.paired() == form_.paired() && hasSizeOf(systemMatrix(ksp_), offer->form))
     return offer->apply(ksp_->transpose_solve ? Transpose::Yes : Transpose::No, static_cast<PetscInt>(count),
                         {inputs_.data(), pool_.size()}, {outputs_.data(), pool_.size()});
   // Several of PETSc's types refuse a block, or get it wrong.

@@ -163,7 +163,7 @@ double leastMemory(int dim, int order, double cells, double kh)
   const double coarse =
       unknowns / std::pow(std::max(coarseningRatio(kh / order, tuned::steepestPhase, 0, tuned::widestOnPatches), 1.0), dim);
   return (sizeof(double) + sizeof(float)) * points + (tuned::operatorBytes + tuned::krylovBytes) * unknowns +
-         std::min(factorBytes(dim, coarse), dim == 3 ? tuned::sweepBytes * coarse : leastSchwarzBytes(coarse, sizeof(float)));
+         std::min(factorBytes(dim, coarse), dim == 3 ? tuned::sweepBytes * coarse : HUGE_VAL);
 }
 
 double leastSchwarzBytes(double unknowns, std::size_t realBytes)

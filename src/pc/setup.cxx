@@ -98,6 +98,7 @@ void buildCycle(PC pc, PcState &state, Settings settings, std::unique_ptr<Coarse
   built.coarseSize =
       hierarchy.reduction ? hierarchy.reduction->globalSize() : allReduce(comm, hierarchy.coarse.localSize, MPI_SUM);
   built.exact = hierarchy.exact;
+  built.penalised = std::move(hierarchy.penalised);
   if (settings.open) built.size = hierarchy.size;
   if (!settings.strength.finer) built.finer = hierarchy.finer;
   built.strength = settings.strength;

@@ -32,7 +32,7 @@ struct PcState {
   std::vector<OwnedMat>
       stillBorrowed; ///< the interpolations and coarse matrices of cycles that were rebuilt without the user's knowledge
   std::optional<double> residentAtFirst; ///< bytes over all ranks, before the first set-up
-  bool memoryWarned = false;
+  bool memoryWarned = false, penaltyWarned = false, arithmeticWarned = false;
   bool underRichardson = false; ///< it has been, and a few steps of that may be taken for a linear operator
   PetscInt sweepsLostAt = 0;    ///< the size of the last coarse level on which factors were quicker
 
@@ -53,6 +53,7 @@ struct PcState {
     Strength strength;
     CoarseRequest request; ///< for that
     Watch watch;
+    std::vector<std::int32_t> penalised; ///< as in a Hierarchy
     std::vector<std::string> notes;
     std::shared_ptr<const Shift> shift;
     LevelSource::Product shifted; ///< this and the next are made when the user asks for them

@@ -1,6 +1,6 @@
 // PCSHIFTTG as a PETSc type, built on PCSHELL.
 #include "method/tuning/solvers.hpp"
-#include "pc/state.hpp"
+#include "pc/advice.hpp"
 #include "scalars/offer.hpp"
 #include "support/events.hpp"
 
@@ -30,9 +30,12 @@ PetscErrorCode pcSetUp(PC pc)
   });
 }
 
-PetscErrorCode pcPreSolve(PC pc, KSP ksp, Vec, Vec)
+PetscErrorCode pcPreSolve(PC pc, KSP ksp, Vec b, Vec)
 {
-  const PetscErrorCode code = guarded(commOf(pc), [&] { suitCycleTo(ksp, pc, *findState(pc)); });
+  const PetscErrorCode code = guarded(commOf(pc), [&] {
+    suitCycleTo(ksp, pc, *findState(pc));
+    warnIfPenaltiesHideTheResidual(ksp, b, *findState(pc));
+  });
   if (code != PETSC_SUCCESS) --pc->presolvedone; // no PCPostSolve() will follow
   return code;
 }

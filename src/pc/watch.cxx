@@ -1,7 +1,7 @@
 #include "ksp/arnoldi.hpp"
 #include "method/tuning/costs.hpp"
 #include "method/tuning/smoothing.hpp"
-#include "pc/state.hpp"
+#include "pc/advice.hpp"
 #include "scalars/complex_map.hpp"
 #include "support/sampling.hpp"
 
@@ -40,6 +40,10 @@ double normOf(MPI_Comm comm, const std::vector<Scalar> &values)
 bool confirmPmat(PC pc, PcState &state)
 {
   if (pc->mat == pc->pmat) return true;
+  if (!hasSizeOf(pc->mat, state.form)) {
+    state.built.size.reset();
+    return false;
+  }
   const std::vector<Scalar> image = ComplexMap(pc->pmat, state.form, pc->dm).productWith(noise);
   std::vector<Scalar> gap = ComplexMap(pc->mat, state.form, pc->dm).productWith(noise);
   std::transform(gap.begin(), gap.end(), image.begin(), gap.begin(), std::minus<>());
@@ -256,6 +260,7 @@ void watchSolve(PC pc, PcState &state, PetscInt columns)
   if (state.caller == Caller::Linear) state.built.watch.applied += static_cast<double>(columns);
   if (!held || state.caller != Caller::Flexible || !isCurrent(pc, state)) return;
   KSP ksp = *held;
+  warnIfRealArithmeticIsSlow(ksp, state);
   const auto open = [&] { return ksp->normtype != KSP_NORM_NONE && mayChange(pc, state); };
   if (ksp->its == 0) {
     Watch &watch = state.built.watch;

@@ -8,27 +8,16 @@
 namespace shifttg
 {
 
-/// The vectors of a square matrix. A shell may look for its DM on them, so they get `dm` if they have none. Collective.
-inline std::array<OwnedVec, 2> vectorsOf(Mat matrix, DM dm)
-{
-  std::array<OwnedVec, 2> vectors;
-  check(MatCreateVecs(matrix, vectors[0].out(), vectors[1].out()));
-  for (const OwnedVec &vector : vectors) {
-    DM own = nullptr;
-    check(VecGetDM(vector, &own));
-    if (!own) check(VecSetDM(vector, dm));
-  }
-  return vectors;
-}
+/// The vectors of a square matrix. A shell may look for its DM on them, so they get `dm` if they have none. Collective, like the next.
+std::array<OwnedVec, 2> vectorsOf(Mat matrix, DM dm);
+/// Whether both of its sides have the form's rows on each rank.
+bool hasSizeOf(Mat matrix, const Form &form);
 
 /// A square Mat as the complex operator that it stands for. All calls are collective.
 class ComplexMap
 {
 public:
-  ComplexMap(Mat matrix, Form form, DM dm = nullptr)
-      : matrix_(OwnedMat::share(matrix)), form_(std::move(form)), vectors_(vectorsOf(matrix, dm))
-  {
-  }
+  ComplexMap(Mat matrix, Form form, DM dm = nullptr);
 
   [[nodiscard]] const Form &form() const { return form_; }
 
@@ -61,16 +50,8 @@ public:
     });
   }
 
-  /// That of a paired form shows only the real parts.
-  [[nodiscard]] std::vector<Scalar> diagonal() const
-  {
-    std::vector<Scalar> values(form_.size());
-    check(MatGetDiagonal(matrix_, vectors_[1]));
-    form_.read(Role::Solution, VecReader(vectors_[1]).data(), values.data());
-    if (form_.paired())
-      for (Scalar &value : values) value.imag(0);
-    return values;
-  }
+  /// PETSc gives only the real parts of a paired form's, and the imaginary ones are estimated.
+  [[nodiscard]] std::vector<Scalar> diagonal() const;
 
 private:
   /// A real map takes the imaginary parts in a second turn.

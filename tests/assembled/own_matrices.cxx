@@ -96,6 +96,18 @@ void traitsOfAMatrix(int dim)
   }).expectView("not symmetric");
 }
 
+void loadsOnPenaltiesAreNamed()
+{
+  Problem problem = differences(2, 40, uniform(3));
+  problem.matrix.edit([&](PetscInt i, PetscInt j, PetscScalar &a) {
+    if (i == j && problem.nodes[i][1] == 0) a = 1e20;
+  });
+  const Solver solver(problem, Given::Coordinates);
+  const OwnedVec b = randomVector(solver.matrix), x = randomVector(solver.matrix);
+  check(MatMult(solver.matrix, x, b));
+  expectOneWarning([&] { check(KSPSolve(solver.ksp, b, x)); }, "nearly all in rows with a penalty");
+}
+
 void boundariesAndLayers()
 {
   Solver(differences(2, 85, layered(7), Sides::Layer), Given::Coordinates).expectIterations(13, "differences with a PML");
@@ -354,6 +366,7 @@ int main(int argc, char **argv)
       traitsOfAMatrix(dim);
       shellWithCoarseMatrix(dim);
     }
+    loadsOnPenaltiesAreNamed();
     boundariesAndLayers();
     highOrdersAndShortWaves();
     thinWall();

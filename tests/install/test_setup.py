@@ -131,6 +131,7 @@ def test_without_apt_it_is_conda_forge(setup, tmp_path):
     setup(SHIFTTG_CONDA_PREFIX=petsc)
     call, optional = (tmp_path / "calls").read_text().splitlines()
     assert "=complex*" in optional and optional.endswith(" segyio")
+    assert "scalars are not real" in setup(SHIFTTG_CONDA_PREFIX=petsc, STACK="conda-real", status=1)
     assert call.startswith("micromamba create") and "=complex*" in call and "cxx-compiler" in call
 
 

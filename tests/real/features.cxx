@@ -124,6 +124,22 @@ void anotherAmat(const Problem &problem)
   check(KSPSetOperators(other.ksp, other.matrix, application.matrix));
   expectBelow(other.solve("no form"), 3 * iterations, "the iterations with an Amat that is no real form");
   expectInView(other.ksp.get(), "in real arithmetic");
+
+  const Problem smaller = differences(2, 41, uniform(3));
+  for (const KSPType type : {KSPSHIFTTG, KSPFGMRES}) {
+    Application unequal(smaller, {});
+    unequal.renewSolver(type);
+    check(KSPSetOperators(unequal.ksp, unequal.matrix, application.matrix));
+    expectError([&] { return KSPSolve(unequal.ksp, unequal.randomLoad(), unequal.randomLoad()); }, " rows");
+  }
+}
+
+void slowRealArithmeticIsNamed(const Problem &problem)
+{
+  const WithOptions options("-ksp_type fgmres -pc_shifttg_shift_scale 20");
+  const Application application(problem, {});
+  const OwnedVec b = application.randomLoad(), x = application.randomLoad();
+  expectOneWarning([&] { check(KSPSolve(application.ksp, b, x)); }, "-ksp_type shifttg works in complex arithmetic");
 }
 
 double gapBetween(Mat left, Mat right)
@@ -180,7 +196,9 @@ void hints(const Problem &problem)
       expectInView(application.pc, "on the given mass matrix, with the given wavenumbers");
     }
 
-  const Application application(problem, {Layout::Stacked});
+  Problem turned = problem; // so that its diagonal is mostly imaginary
+  turned.matrix.edit([](PetscInt, PetscInt, Scalar &value) { value *= std::polar(1.0, 1.4); });
+  const Application application(turned, {Layout::Stacked});
   const OwnedMat P = inStyle(problem.interpolation, {Layout::Stacked}), shell = shellAround(application.matrix);
   OwnedMat coarse;
   check(MatPtAP(application.matrix, P, MAT_INITIAL_MATRIX, PETSC_DEFAULT, coarse.out()));
@@ -221,6 +239,7 @@ int main(int argc, char **argv)
     for (const Style &style : someStyles) manyColumns(grid, style);
     manyColumns(lossless, {Layout::Single});
     anotherAmat(grid);
+    slowRealArithmeticIsNamed(grid);
     for (const Layout layout : {Layout::Single, Layout::Interleaved, Layout::StackedOverAll})
       levelsComeOutAsRealMatrices(triangles, {layout});
     hints(triangles);

@@ -103,6 +103,14 @@ void otherFieldsAreRefused(const Problem &problem)
   chunks.givePositions();
   expectError([&] { return PCSetUp(chunks.pc); }, "by its node positions");
 
+  const Problem small = differences(2, 30, uniform(1));
+  const OwnedMat large = inStyle(problem.matrix, {Layout::Single}), other = inStyle(small.matrix, {Layout::Single});
+  std::array<Mat, 4> blocks{large, nullptr, nullptr, other};
+  Application unequal(small, {});
+  check(MatCreateNest(PETSC_COMM_WORLD, 2, nullptr, 2, nullptr, blocks.data(), unequal.matrix.out()));
+  unequal.renewSolver(KSPSHIFTTG);
+  expectError([&] { return PCSetUp(unequal.pc); }, "by its MATNEST");
+
   const Application stacked(problem, {Layout::Stacked});
   check(PCShiftTGSetLayout(stacked.pc, PC_SHIFTTG_LAYOUT_INTERLEAVED));
   expectError([&] { return PCSetUp(stacked.pc); }, "by -pc_shifttg_layout interleaved");
@@ -147,6 +155,25 @@ void realMatrices()
       expectInView(application.pc, "a real matrix, with one field");
     }
   }
+  // Halves that do not meet: two equal rooms, and then two that differ.
+  Problem rooms = withoutLosses(differences(2, 48, uniform(2.2)));
+  const PetscInt half = rooms.matrix.columns / 2;
+  rooms.matrix.edit([&](PetscInt row, PetscInt column, Scalar &value) {
+    if (row >= half) value = column < half ? 0 : rooms.matrix(row - half, column - half);
+  });
+  for (PetscInt row = half - 48; row < half; ++row) rooms.matrix(row, row + 48) = 0;
+  for (const bool equal : {true, false}) {
+    rooms.matrix(100, 100) *= equal ? 1 : 1.01;
+    const Application application(rooms, {Layout::Single});
+    if (equal) application.givePositions();
+    expectBelow(application.solve("two rooms"), 45, "the iterations in two rooms");
+    expectInView(application.pc, "a real matrix, with one field");
+  }
+  const Application blocked(problems.front().second, {Layout::Single, false, false, true});
+  expectError([&] { return PCSetUp(blocked.pc); }, "give -pc_shifttg_layout scalar");
+  check(PCShiftTGSetLayout(blocked.pc, PC_SHIFTTG_LAYOUT_SCALAR));
+  expectBelow(blocked.solve("stated"), 45, "the iterations of a matrix that is said to be scalar");
+
   const Problem lossless = withoutLosses(problems.front().second);
   for (const Layout layout : pairedLayouts)
     expectBelow(Application(lossless, {layout, true}).solve("no losses"), 20, "the iterations of a form without losses");

@@ -19,6 +19,18 @@ constexpr double mostOddShare = 0.05;
 /// Pmat is a shifted copy if its absorption differs from Amat's by this share. Safe from 0.001 to 0.05.
 constexpr double shiftedShare = 0.01;
 
+/// The misfit of a real form: far above rounding, and above that of a Jacobian by differences. Safe from 0.0000001 to 0.00001.
+constexpr double formTolerance = 1e-6;
+/// The iterations of a real Krylov method on a real form after which a complex one is advised: two of its usual restarts.
+/// Safe from 30 to 120.
+constexpr int slowRealIterations = 60;
+/// The products that estimate the imaginary diagonal of a shell in a real form, to a tenth of the diagonal at worst. Safe from 16 to 64.
+constexpr int diagonalProbes = 32;
+
+/// A Dirichlet row whose diagonal is this many times the usual one is a penalty, and a load there that is so much larger than the rest
+/// hides the rest from the tolerance. Safe from 10000 to 100000000.
+constexpr double penaltyFactor = 1e6;
+
 /// A row that sums to more than this share of its diagonal may have lost entries to a Dirichlet boundary. Safe from 0.005 to 0.05.
 constexpr double suspectRowSum = 0.02;
 /// But the long rows at the vertices of P2 tetrahedra have a negative lumped mass, up to this many times their neighbours'.

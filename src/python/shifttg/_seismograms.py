@@ -101,7 +101,7 @@ class Synthesis:
 
     def __init__(self, wavelet: Reals, dt: float, count: int, accuracy: float) -> None:
         self.count, self.size = count, math.ceil(PERIOD_RATIO * count)
-        decay = -math.log(WRAP_SHARE * accuracy)  # σT of (15.3)
+        decay = -math.log(WRAP_SHARE * accuracy)  # σP of (15.3)
         self.damping = np.exp(-decay * np.arange(self.size) / self.size)
         self.gain = math.sqrt(np.sum(self.damping[:count] ** -2) / self.size)  # (15.4)
         self.frequencies = (np.arange(self.size // 2 + 1) + 0.5j * decay / np.pi) / (self.size * dt)
