@@ -107,7 +107,8 @@ int main(int argc, char **argv)
 {
   PetscReal wavelengths = 40, omega, norm;
   PetscInt iterations, rows;
-  char picture[PETSC_MAX_PATH_LEN] = "";
+  char picture[PETSC_MAX_PATH_LEN];
+  PetscBool drawn;
   DM da;
   Vec u;
   KSP ksp;
@@ -117,7 +118,7 @@ int main(int argc, char **argv)
   PetscCheck(!PetscDefined(USE_COMPLEX), PETSC_COMM_WORLD, PETSC_ERR_SUP, "This example is for a real PETSc; see dmda.c");
   PetscCall(PetscShiftTGInitializePackage());
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-wavelengths", &wavelengths, NULL));
-  PetscCall(PetscOptionsGetString(NULL, NULL, "-picture", picture, sizeof picture, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-picture", picture, sizeof picture, &drawn));
   omega = 2 * PETSC_PI * wavelengths;
   PetscCall(DMDACreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_STAR, 481, 481, PETSC_DECIDE,
                          PETSC_DECIDE, 2, 1, NULL, NULL, &da));
@@ -142,7 +143,7 @@ int main(int argc, char **argv)
   PetscCall(VecNorm(u, NORM_2, &norm));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "rows: %" PetscInt_FMT "\niterations: %" PetscInt_FMT "\nnorm: %.10g\n", rows,
                         iterations, norm));
-  if (*picture) {
+  if (drawn) {
     PetscCall(Draw(da, u, 2 * norm / PetscSqrtReal(rows / 2.0), picture));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "The real part of the wave is drawn in %s\n", picture));
   }

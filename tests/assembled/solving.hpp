@@ -3,6 +3,7 @@
 
 #include "assembled/simplices.hpp"
 #include "support/expect.hpp"
+#include "support/shell.hpp"
 #include "support/view.hpp"
 
 namespace shifttg::test
@@ -72,27 +73,6 @@ inline OwnedVec randomVector(Mat matrix, int seed = 0)
   std::vector<PetscScalar> values;
   for (PetscInt64 i = first; i < end; ++i) values.emplace_back(noise(64 * i + seed), noise(64 * i + 32 + seed));
   return toVec(values);
-}
-
-/// A MATSHELL that hides `inner`, which must outlive it.
-inline OwnedMat shellAround(Mat inner, bool withDiagonal = true)
-{
-  static const auto hidden = [](Mat shell) {
-    Mat context = nullptr;
-    (void)MatShellGetContext(shell, &context);
-    return context;
-  };
-  PetscInt rows = 0;
-  OwnedMat shell;
-  check(MatGetLocalSize(inner, &rows, nullptr));
-  check(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, inner, shell.out()));
-  const auto set = [&](MatOperation operation, auto function) {
-    check(MatShellSetOperation(shell, operation, reinterpret_cast<void (*)()>(+function)));
-  };
-  set(MATOP_MULT, [](Mat a, Vec x, Vec y) { return MatMult(hidden(a), x, y); });
-  set(MATOP_MULT_TRANSPOSE, [](Mat a, Vec x, Vec y) { return MatMultTranspose(hidden(a), x, y); });
-  if (withDiagonal) set(MATOP_GET_DIAGONAL, [](Mat a, Vec d) { return MatGetDiagonal(hidden(a), d); });
-  return shell;
 }
 
 enum class Given { Nothing, Coordinates, Interpolation, Both };

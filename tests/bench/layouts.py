@@ -41,7 +41,8 @@ def main():
     for kind in arguments.kinds:
         runs = {ranks: fastest(builds, ranks, kind, arguments.rounds) for ranks in arguments.ranks}
         columns = [(ksp, ranks) for ksp in ("shifttg", "fgmres") for ranks in runs]
-        print(f"| {kind} | " + " | ".join(f"`{ksp}`, {ranks}" for ksp, ranks in columns) + " |\n|---" + "|---" * len(columns) + "|")
+        print(f"| {kind} | " + " | ".join(f"`{ksp}`, {ranks}" for ksp, ranks in columns) + " |")
+        print("|---" * (len(columns) + 1) + "|")
         for layout in dict.fromkeys(layout for layout, _ in runs[arguments.ranks[0]]):
             cells = []
             for ksp, ranks in columns:

@@ -1,5 +1,6 @@
 // On a real PETSc: the options, hints and other Krylov methods that reach PETSc's own scalars inside the cycle.
 #include "real/layouts.hpp"
+#include "support/shell.hpp"
 #include "support/view.hpp"
 
 namespace shifttg::test
@@ -88,27 +89,6 @@ void manyColumns(const Problem &problem, const Style &style)
   check(VecAXPY(y, -1, x));
   check(VecNorm(y, NORM_2, &gap));
   expectBelow(gap, 1e-4 * size, style.name(), ": the gap between PCMatApply() and PCApply()");
-}
-
-/// It hides `inner`, which must outlive it.
-OwnedMat shellAround(Mat inner)
-{
-  static const auto hidden = [](Mat shell) {
-    Mat context = nullptr;
-    (void)MatShellGetContext(shell, &context);
-    return context;
-  };
-  PetscInt rows = 0;
-  OwnedMat shell;
-  check(MatGetLocalSize(inner, &rows, nullptr));
-  check(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, inner, shell.out()));
-  const auto set = [&](MatOperation operation, auto function) {
-    check(MatShellSetOperation(shell, operation,
-                               reinterpret_cast<compat::ShellOperation>(reinterpret_cast<void (*)()>(+function))));
-  };
-  set(MATOP_MULT, [](Mat a, Vec x, Vec y) { return MatMult(hidden(a), x, y); });
-  set(MATOP_GET_DIAGONAL, [](Mat a, Vec d) { return MatGetDiagonal(hidden(a), d); });
-  return shell;
 }
 
 void anotherAmat(const Problem &problem)

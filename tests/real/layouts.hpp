@@ -4,6 +4,8 @@
 #include "assembled/kinds.hpp"
 #include "support/expect.hpp"
 
+#include <optional>
+
 namespace shifttg::test
 {
 
