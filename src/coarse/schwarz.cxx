@@ -21,23 +21,51 @@ std::vector<Point> pointsOf(const CooMatrix &matrix)
   return points;
 }
 
-/// Compact parts of this rank's unknowns, by their positions or else by the matrix's graph.
+/// Stand-ins for the positions of this rank's unknowns: the steps through its entries from three that lie far apart. PETSc's
+/// partitioners would do too, but on Debian's 64-bit build they call a 32-bit Scotch, which may never return.
+std::vector<Point> pointsOnGraph(const CooMatrix &matrix, PetscInt first)
+{
+  const auto size = static_cast<std::size_t>(matrix.localSize);
+  std::vector<std::vector<Index>> neighbours(size);
+  for (std::size_t e = 0; e < matrix.rows.size(); ++e) {
+    const PetscInt i = matrix.rows[e] - first, j = matrix.columns[e] - first;
+    if (std::min(i, j) < 0 || std::max(i, j) >= matrix.localSize) continue;
+    neighbours[i].push_back(static_cast<Index>(j));
+    neighbours[j].push_back(static_cast<Index>(i));
+  }
+  // Parts that do not meet follow one another.
+  const auto stepsFrom = [&](std::size_t start) {
+    std::vector<double> steps(size, -1);
+    std::vector<std::size_t> queue;
+    for (std::size_t k = 0, next = 0; k < size; ++k) {
+      const std::size_t root = (start + k) % size;
+      if (steps[root] >= 0) continue;
+      steps[root] = queue.empty() ? 0 : steps[queue.back()];
+      for (queue.push_back(root); next < queue.size(); ++next)
+        for (const Index other : neighbours[queue[next]])
+          if (steps[other] < 0) steps[queue.emplace_back(other)] = steps[queue[next]] + 1;
+    }
+    return steps;
+  };
+  std::vector<Point> points(size);
+  std::vector<double> nearest = stepsFrom(0);
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<double> steps = stepsFrom(std::max_element(nearest.begin(), nearest.end()) - nearest.begin());
+    for (std::size_t i = 0; i < size; ++i) {
+      points[i][axis] = steps[i];
+      nearest[i] = axis == 0 ? steps[i] : std::min(nearest[i], steps[i]);
+    }
+  }
+  return points;
+}
+
+/// Compact parts of this rank's unknowns.
 std::vector<std::vector<PetscInt>> splitUnknowns(const CooMatrix &matrix, PetscInt subdomainSize)
 {
   const PetscInt count = std::max<PetscInt>(matrix.localSize - 1, 0) / subdomainSize + 1;
   std::vector<std::vector<PetscInt>> members(count);
-  if (onAnyRank(matrix.comm, matrix.localSize > 0 && matrix.positions.empty())) {
-    IS *made = nullptr;
-    check(PCASMCreateSubdomains(graphOf(matrix), count, &made));
-    for (PetscInt part = 0; part < count; ++part) {
-      members[part] = indicesOf(made[part]);
-      check(ISDestroy(&made[part]));
-    }
-    check(PetscFree(made));
-    return members;
-  }
-  const std::vector<Point> points = pointsOf(matrix);
   PetscInt unknown = sumBelow(matrix.comm, matrix.localSize);
+  const std::vector<Point> points = matrix.positions.empty() ? pointsOnGraph(matrix, unknown) : pointsOf(matrix);
   for (const int part : partitionPoints(points, std::vector<double>(points.size(), 1), static_cast<int>(count)))
     members[part].push_back(unknown++);
   return members;

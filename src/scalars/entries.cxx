@@ -120,9 +120,24 @@ GlobalRows<Scalar> readPaired(const FormedMatrix &matrix, const char *name, cons
   return rows;
 }
 
-/// Each entry becomes a block of `block` rows and columns.
-OwnedMat assembleBlocks(const CooMatrix &matrix, PetscInt localColumns, PetscInt block)
+} // namespace
+
+FormedMatrix singleMatrix(Mat matrix)
 {
+  PetscInt rows = 0, columns = 0;
+  check(MatGetLocalSize(matrix, &rows, &columns));
+  return {matrix, Form::single(commOf(matrix), rows), Form::single(commOf(matrix), columns)};
+}
+
+CsrMatrix readMatrix(const FormedMatrix &matrix, const char *name, const std::vector<Index> &order)
+{
+  GlobalRows<Scalar> rows = (matrix.rows.paired() ? readPaired : readSingle)(matrix, name, order);
+  return localise(std::move(rows), {matrix.columns.comm(), matrix.columns.size()});
+}
+
+OwnedMat toAij(const CooMatrix &matrix, std::optional<PetscInt> localColumns)
+{
+  constexpr PetscInt block = rowsAnUnknown;
   std::vector<PetscInt> rows, columns;
   std::vector<PetscScalar> values;
   const auto add = [&](PetscInt row, PetscInt column, Scalar value) {
@@ -143,7 +158,8 @@ OwnedMat assembleBlocks(const CooMatrix &matrix, PetscInt localColumns, PetscInt
   }
   OwnedMat assembled, compact;
   check(MatCreate(matrix.comm, assembled.out()));
-  check(MatSetSizes(assembled, block * matrix.localSize, block * localColumns, PETSC_DETERMINE, PETSC_DETERMINE));
+  check(MatSetSizes(assembled, block * matrix.localSize, block * localColumns.value_or(matrix.localSize), PETSC_DETERMINE,
+                    PETSC_DETERMINE));
   check(MatSetBlockSize(assembled, block));
   check(MatSetType(assembled, MATAIJ));
   check(MatSetPreallocationCOO(assembled, static_cast<PetscCount>(values.size()), rows.data(), columns.data()));
@@ -153,31 +169,9 @@ OwnedMat assembleBlocks(const CooMatrix &matrix, PetscInt localColumns, PetscInt
   values = std::vector<PetscScalar>();
   // A copy is rid of the maps from entries to positions, which are as large as the matrix.
   check(MatDuplicate(assembled, MAT_COPY_VALUES, compact.out()));
-  if (matrix.symmetric && block == 1) check(MatSetOption(compact, MAT_SYMMETRIC, PETSC_TRUE));
+  if (matrix.symmetric && complexPetsc) check(MatSetOption(compact, MAT_SYMMETRIC, PETSC_TRUE));
   return compact;
 }
-
-} // namespace
-
-FormedMatrix singleMatrix(Mat matrix)
-{
-  PetscInt rows = 0, columns = 0;
-  check(MatGetLocalSize(matrix, &rows, &columns));
-  return {matrix, Form::single(commOf(matrix), rows), Form::single(commOf(matrix), columns)};
-}
-
-CsrMatrix readMatrix(const FormedMatrix &matrix, const char *name, const std::vector<Index> &order)
-{
-  GlobalRows<Scalar> rows = (matrix.rows.paired() ? readPaired : readSingle)(matrix, name, order);
-  return localise(std::move(rows), {matrix.columns.comm(), matrix.columns.size()});
-}
-
-OwnedMat toAij(const CooMatrix &matrix, std::optional<PetscInt> localColumns)
-{
-  return assembleBlocks(matrix, localColumns.value_or(matrix.localSize), rowsAnUnknown);
-}
-
-OwnedMat graphOf(const CooMatrix &matrix) { return assembleBlocks(matrix, matrix.localSize, 1); }
 
 OwnedMat matrixProduct(Mat left, Mat right)
 {

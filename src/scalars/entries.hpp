@@ -32,9 +32,6 @@ OwnedMat toAij(const Csr<Value> &matrix)
   return toAij(listEntries(matrix), matrix.layout.owned());
 }
 
-/// A MATAIJ with one row for each unknown, of which only the pattern means anything.
-OwnedMat graphOf(const CooMatrix &matrix);
-
 OwnedMat matrixProduct(Mat left, Mat right);
 
 /// One of our matrices, for a user whose vectors have `form`. With `fineRows` its rows are those of the user's unknowns.
