@@ -185,6 +185,9 @@ void fieldsOfAPlex()
   OwnedDM dm;
   const std::array<PetscInt, 2> cells{12, 12};
   check(compat::createBoxMesh(PETSC_COMM_WORLD, 2, cells.data(), dm.out()));
+  PetscPartitioner partitioner = nullptr;
+  check(DMPlexGetPartitioner(dm, &partitioner));
+  check(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
   check(DMSetFromOptions(dm));
   for (int field = 0; field < 2; ++field) {
     Handle<PetscFE, PetscFEDestroy> element;
