@@ -1,5 +1,6 @@
 #include "mesh/terrain.hpp"
 
+#include "mesh/box.hpp"
 #include "support/mpi.hpp"
 
 namespace shifttg
@@ -27,12 +28,26 @@ std::vector<double> facesAlong(const PatchMesh &mesh, int axis)
   return faces;
 }
 
+void warnOfKinks(const PatchMesh &mesh, const Topography &topography)
+{
+  std::string steep;
+  for (int side = 0; side < 2 * (mesh.dim - 1); ++side)
+    if (const double slope = std::abs(topography.slopeAt(side));
+        mesh.pmlThickness[side] > 0 && slope > tuned::steepestBeyond + tuned::harmlessKink)
+      steep += text(steep.empty() ? "" : " and ", std::lround(100 * slope), "% at ", sideName(side));
+  if (!steep.empty())
+    warn(mesh.comm,
+         text("the topography has a slope of ", steep, ", and a PML continues at most ", 100 * tuned::steepestBeyond,
+              "%. What the kink scatters is not in the estimated error; widen the box to where the ground is flatter"));
+}
+
 } // namespace
 
 void followTopography(PatchMesh &mesh, std::shared_ptr<const Topography> topography, int order)
 {
   const int dim = mesh.dim, down = dim - 1;
   if (mesh.pmlThickness[2 * down] > 0) fail(PETSC_ERR_ARG_INCOMP, "The side that follows the topography cannot have a PML");
+  warnOfKinks(mesh, *topography);
   const double top = topography->box().lower[down];
   Lines faces;
   Extent counts{1, 1, 1};

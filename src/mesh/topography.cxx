@@ -122,8 +122,12 @@ void Topography::measureSlopes()
       inside[axis] += step;
       slopes_[side] += (depthAt(inside) - depthAt(edge)) / step / static_cast<double>(lines_[1 - axis].size());
     }
-    slopes_[side] = std::clamp(slopes_[side], -tuned::steepestBeyond, tuned::steepestBeyond);
   }
+}
+
+double Topography::slopeBeyond(int side) const
+{
+  return std::clamp(slopes_[side], -tuned::steepestBeyond, tuned::steepestBeyond);
 }
 
 double Topography::depthAt(const Point &point) const

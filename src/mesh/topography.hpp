@@ -25,8 +25,9 @@ public:
   /// From the flat box to the domain, and back.
   [[nodiscard]] Point followed(Point flat) const;
   [[nodiscard]] Point flattened(Point point) const;
-  /// The slope with which the surface goes on beyond a side, along that side's axis.
-  [[nodiscard]] double slopeBeyond(int side) const { return slopes_[side]; }
+  /// The slope with which the surface meets a side, along that side's axis, and that with which it goes on in a PML.
+  [[nodiscard]] double slopeAt(int side) const { return slopes_[side]; }
+  [[nodiscard]] double slopeBeyond(int side) const;
 
   /// The depths are multilinear between those on a grid: its lines along the horizontal axes, and its values, x fastest.
   [[nodiscard]] const Lines &lines() const { return lines_; }

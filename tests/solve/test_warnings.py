@@ -45,7 +45,8 @@ def inputs(tmp_path):
         "twice.opts": b"-source 1,1\n-source 200,200\n",
         "defaults.opts": b"-source 200,200 # overruled\r\n",
         "shots.csv": b"shot,x,z,amplitude,fold\n1,100,100,2,12\n",
-        "hill.txt": b"0 0\n200 -300\n400 300\n1000 0\n",
+        "hill.txt": b"0 0\n100 0\n200 -300\n400 300\n850 75\n1000 75\n",
+        "ramp.txt": b"0 0\n200 100\n1000 340\n",
         "surface.txt": b"100 100\n300 0\n",
     })
 
@@ -59,6 +60,8 @@ def inputs(tmp_path):
     (f"{SURVEY} -topography hill.txt -source 700,150", ["rises to a depth of -300", "(700, 150) lies on the free surface"]),
     (f"-model model.npy -model_spacing 25,50 {SMALL} -origin 0,-300 -topography hill.txt -source 700,150 -source_direction 0,1",
      []),
+    (f"{SURVEY} -topography ramp.txt -source 500,400", ["a slope of 50% at xmin, and a PML"]),
+    (f"{SURVEY} -topography ramp.txt -source 500,400 -bc_left absorbing", []),
     (f"{SURVEY} -tilt 3 -quality_frequency 2 -sound_level -receivers surface.txt -receivers_output d.npy",
      ["-tilt has no", "-quality_frequency has no", "-sound_level has no"]),
     (f"{SURVEY} -bc_top free -frequency 1 -receivers surface.txt -receivers_output d.csv",

@@ -72,6 +72,8 @@ constexpr double terrainSqueeze = 1.0 / 3;
 constexpr double slopeBeyondShare = 0.1;
 /// The steepest that it continues. Waves that run down a PML grow in it by this share of their decay. Safe from 0.2 to 0.4.
 constexpr double steepestBeyond = 0.3;
+/// A surface that is steeper than that by more than this gets a warning: its kink then scatters about 1%. Safe from 0.02 to 0.1.
+constexpr double harmlessKink = 0.05;
 /// The radius, in their usual distances, within which scattered points of a surface are first fitted. Safe from 1.5 to 4.
 constexpr double planeFitReach = 2.5;
 /// How far from a line those points must be: 0.25 if they are spread evenly, and 0 on one. Safe from 0.003 to 0.05.
