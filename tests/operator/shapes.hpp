@@ -126,8 +126,12 @@ inline OwnedMat ridge(PetscInt dim, PetscInt order, PetscInt cells, PetscInt pml
   const std::array<PetscInt, 3> counts{cells, cells, cells};
   const std::array<PetscInt, 6> layers{pml, pml, dim == 3 ? pml : 0, pml, 0, pml};
   OwnedMat A;
-  check(MatCreateShiftTGTerrain(PETSC_COMM_WORLD, dim, order, counts.data(), nullptr, nullptr, layers.data(),
-                                static_cast<PetscInt>(surface.size()), packed(dim, surface).data(), A.out()));
+  const auto create = [&] {
+    check(MatCreateShiftTGTerrain(PETSC_COMM_WORLD, dim, order, counts.data(), nullptr, nullptr, layers.data(),
+                                  static_cast<PetscInt>(surface.size()), packed(dim, surface).data(), A.out()));
+  };
+  if (pml > 0) expectOneWarning(create, "a slope of 40% at xmax, and");
+  else create();
   return A;
 }
 
